@@ -1,0 +1,1 @@
+"""A revenue management simulator for hotels, airlines and car rental."""

@@ -1,0 +1,1 @@
+"""What a script calls: load a scenario, compare policies, read the study."""

@@ -1,0 +1,26 @@
+"""The two ways in which a study fails."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, setting or name is wrong. The message gives the place and the cause."""
+
+
+class PolicyError(RuntimeError):
+    """A method raised, or returned something that cannot be used."""
+
+
+def require(holds: object, message: str) -> None:
+    if not holds:
+        raise InputError(message)
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """The error for a mistyped name, with the nearest valid ones."""
+    choices = list(valid)
+    nearest = get_close_matches(name.lower(), choices, n=3)
+    if nearest:
+        return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
+    return InputError(f"unknown {kind} {name!r}; choose from {', '.join(choices) or 'nothing'}")

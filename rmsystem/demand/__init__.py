@@ -1,0 +1,1 @@
+"""The truth: who comes, when, and wanting what."""

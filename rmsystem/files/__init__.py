@@ -1,0 +1,1 @@
+"""Text to specs and tables: the only parsing of files."""

@@ -1,0 +1,1 @@
+"""From history to a forecast, one method a file."""

@@ -1,0 +1,1 @@
+"""Hotel, airline and car rental: validated specs that build a scenario."""

@@ -1,0 +1,1 @@
+"""A parsed booking log, and the replay made from it."""

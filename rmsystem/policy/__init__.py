@@ -1,0 +1,1 @@
+"""The seller: a forecaster, an optimizer and their schedules."""

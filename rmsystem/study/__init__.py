@@ -1,0 +1,1 @@
+"""Method names, oracles, hindsight, replications and intervals."""

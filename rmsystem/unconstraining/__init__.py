@@ -1,0 +1,1 @@
+"""From censored sales to demand, one method a file."""
