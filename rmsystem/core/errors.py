@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+MAX_CELLS = 50_000_000
+
 
 class InputError(ValueError):
     """A file, setting or name is wrong. The message gives the place and the cause."""
@@ -24,3 +26,11 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     if nearest:
         return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
     return InputError(f"unknown {kind} {name!r}; choose from {', '.join(choices) or 'nothing'}")
+
+
+def check_cells(cells: int, table: str, keys: str) -> None:
+    """Refuse a table that is too large, before it is allocated."""
+    require(
+        cells <= MAX_CELLS,
+        f"{table} needs {cells:,} cells, above the limit of {MAX_CELLS:,}: reduce {keys}",
+    )

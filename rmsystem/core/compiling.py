@@ -1,0 +1,17 @@
+"""Numba, for the loops that NumPy cannot express. Machine code is kept on disk after first use."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    return cast(Function, numba.njit(cache=True)(function))
+
+
+def compiled_in_place(function: Function) -> Function:
+    """For code that makes no arrays: skip counting references to those that it is given."""
+    return cast(Function, numba.njit(cache=True, _nrt=False)(function))

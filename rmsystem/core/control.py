@@ -1,0 +1,46 @@
+"""What the seller posts. It is data, so no method ever sees a refused request."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.errors import PolicyError
+from rmsystem.core.stock import Stock
+
+
+@dataclass(frozen=True)
+class Control:
+    """A request is accepted if it passes every part given. Dates and days are the stock's."""
+
+    # The fare must cover those of the units that it takes; a tie is accepted. By day and
+    # resource, or also by units left from 1 up, the last column serving for any more.
+    bid_prices: Floats | None = None
+    # Units that a sale must leave unsold, by date and row of `network.uses`.
+    reserves: Floats | None = None
+    # Further units that may be sold, by date and product: 0 closes, infinity is no limit.
+    limits: Floats | None = None
+    # Units that may be sold above capacity, by day and resource.
+    overbooking: Floats | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return all(getattr(self, part.name) is None for part in fields(self))
+
+    def check(self, stock: Stock) -> None:
+        shapes = {
+            "bid_prices": (*stock.capacity.shape, *np.shape(self.bid_prices)[2:3]),  # type: ignore[arg-type]
+            "reserves": (len(stock.held), len(stock.network.uses.day)),
+            "limits": stock.held.shape,
+            "overbooking": stock.capacity.shape,
+        }
+        for name, shape in shapes.items():
+            values = getattr(self, name)
+            if values is None:
+                continue
+            if np.shape(values) != shape:
+                raise PolicyError(f"the control's {name} has shape {np.shape(values)}, not {shape}")
+            if not np.min(values) >= 0:
+                raise PolicyError(f"the control's {name} holds {np.min(values)}")
+        if self.overbooking is not None and np.isinf(self.overbooking).any():
+            raise PolicyError("the control's overbooking holds inf")

@@ -1,0 +1,75 @@
+"""What an unconstrainer takes and what it returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.errors import InputError, require
+
+WHOLLY_OPEN = 1 - 1e-9  # open time is a sum of fractions of days
+
+
+class Curves:
+    """Finished booking curves of one product, by curve and period, the earliest period first.
+
+    `open` is the share of each period in which the product was on sale, and `days` the length
+    of each period (1 by default).
+
+    >>> Curves([[18, 19, 13]], open=[[1, 1, 0.5]]).open_days.sum().item()
+    2.5
+    """
+
+    def __init__(self, sales: ArrayLike, open: ArrayLike, days: ArrayLike = 1.0) -> None:
+        self.sales: Floats = np.array(sales, dtype=float, order="C")
+        self.open: Floats = np.array(open, dtype=float, order="C")
+        require(
+            self.sales.ndim == 2 and self.sales.size and self.sales.shape == self.open.shape,
+            "sales and open must be tables of one shape: a row a curve, a column a period",
+        )
+        self.days: Floats = np.full(self.sales.shape[1], days, dtype=float)
+        require(self.days.min() > 0, "every period must last more than 0 days")
+        _every_cell((self.sales >= 0) & (self.sales < np.inf), "sales must be a number from 0 up")
+        _every_cell((self.open >= 0) & (self.open <= 1), "open must be a share from 0 to 1")
+        _every_cell((self.sales == 0) | (self.open > 0), "sales in a period that was never open")
+
+    @property
+    def totals(self) -> Floats:
+        return self.sales.sum(axis=1)
+
+    @property
+    def closed(self) -> Bools:
+        """By curve: whether it was ever closed."""
+        return self.open.min(axis=1) < WHOLLY_OPEN
+
+    @property
+    def open_days(self) -> Floats:
+        return self.open * self.days
+
+    @property
+    def closed_days(self) -> Floats:
+        return (1 - self.open) * self.days
+
+
+def _every_cell(holds: Bools, cause: str) -> None:
+    if not holds.all():
+        row, period = np.argwhere(~holds)[0]
+        raise InputError(f"row {row}, period {period}: {cause}")
+
+
+@dataclass(frozen=True)
+class Unconstrained:
+    """The estimated demand of each curve, and the variance of each estimate."""
+
+    demand: Floats
+    variance: Floats | float = 0.0
+
+    @property
+    def mean(self) -> float:
+        return float(self.demand.mean())
+
+    @property
+    def sd(self) -> float:
+        """The deviation of demand. Filled-in values alone vary too little."""
+        return float(np.sqrt(self.demand.var() + np.mean(self.variance)))

@@ -1,0 +1,39 @@
+"""All that the seller knows: what it sold, and for how long each product was on sale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.curves import Curves
+from rmsystem.core.network import Network
+
+
+@dataclass(frozen=True)
+class History:
+    """Read-only records from date 0. The first `served` dates are finished; the rest are coming.
+
+    A coming date's curve is still selling: it is neither complete nor closed.
+    """
+
+    network: Network
+    served: int
+    sales: Floats  # gross units, by date, product and period
+    cancellations: Floats  # by date, product and the period in which they came
+    open_days: Floats  # time on sale, by date, product and period
+    no_shows: Floats  # by date and product
+    fares: Floats  # list fares of the coming dates only, by date and product
+
+    @property
+    def coming(self) -> Ints:
+        """The dates to forecast."""
+        return np.arange(self.served, self.served + len(self.fares))
+
+    def curves(self, dates: Ints, product: int) -> Curves:
+        """The product's finished curves. Periods after its advance purchase are no part of them."""
+        offered = slice(int(self.network.offered[product].sum()))
+        days = self.network.period_days[offered]
+        sales = self.sales[: self.served][dates, product, offered]
+        share = self.open_days[dates, product, offered] / days
+        # A sale at the very instant of opening can close the product again.
+        return Curves(sales, np.minimum(np.maximum(share, 1e-9 * (sales > 0)), 1), days)

@@ -1,0 +1,124 @@
+"""What is for sale. One model serves flights, stays and rentals.
+
+A product starts on a date and uses resources on that day and the following ones. Date `s` is
+served at the end of day `s`, so at time `t` it has `s + 1 - t` days to go.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rmsystem.core.arrays import Bools, Floats, Ints, read_only
+from rmsystem.core.errors import require
+
+
+@dataclass(frozen=True)
+class Product:
+    name: str
+    fare_class: int = 0  # 0 is the dearest
+    length: int = 1  # days
+    resources: tuple[int, ...] = (0,)
+    advance_purchase: int = 0  # must be booked at least this many days before its date
+
+
+class Uses(NamedTuple):
+    """A row for each unit that a product takes: which resource, and how long after its date."""
+
+    product: Ints
+    resource: Ints
+    day: Ints
+
+
+@dataclass(frozen=True)
+class Network:
+    resources: tuple[str, ...]
+    classes: tuple[str, ...]
+    products: tuple[Product, ...]
+    periods: tuple[int, ...]  # the days to go at which each booking period starts, falling
+    denied_cost: float = 0.0  # paid for each unit denied, on top of the refund
+    denied_days: float = 0.0  # the same, in days at the customer's own rate
+    cycle: int = 7  # dates this far apart are alike
+
+    def __post_init__(self) -> None:
+        require((self.period_days > 0).all(), "booking periods must fall, and stay above 0")
+        for product in self.products:
+            require(
+                product.advance_purchase in (*self.periods[1:], 0),
+                f"{product.name!r}: the advance purchase must end a booking period",
+            )
+
+    @property
+    def horizon(self) -> int:
+        """For how many days a date is on sale, its own day included."""
+        return self.periods[0]
+
+    @cached_property
+    def period_days(self) -> Floats:
+        return read_only(-np.diff([*self.periods, 0.0]))
+
+    @cached_property
+    def period_of(self) -> Ints:
+        """The booking period by days before the date, where 0 is the day itself."""
+        periods = np.arange(len(self.periods))
+        return read_only(np.repeat(periods, self.period_days.astype(int))[::-1])
+
+    @cached_property
+    def offered(self) -> Bools:
+        """By product and period: whether the advance-purchase rule allows a sale."""
+        return read_only(np.array(self.periods) > self.advance_purchase[:, None])
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return read_only(np.array([product.length for product in self.products]))
+
+    @cached_property
+    def fare_class(self) -> Ints:
+        return read_only(np.array([product.fare_class for product in self.products]))
+
+    @cached_property
+    def advance_purchase(self) -> Ints:
+        return read_only(np.array([product.advance_purchase for product in self.products]))
+
+    @cached_property
+    def longest(self) -> int:
+        return int(self.lengths.max())
+
+    @cached_property
+    def uses(self) -> Uses:
+        rows = [
+            (index, resource, day)
+            for index, product in enumerate(self.products)
+            for resource in product.resources
+            for day in range(product.length)
+        ]
+        return Uses(*read_only(np.array(rows).T.copy()))
+
+    def penalty(self, fare: Floats, length: Ints) -> Floats:
+        """What denying one unit costs, beyond refunding its fare."""
+        return self.denied_cost + self.denied_days * fare / length
+
+    def usage(self, dates: int) -> sparse.csr_array:
+        """The units of each (day, resource) that each (date, product) takes, both flattened."""
+        return _usage(self, dates)
+
+    def load(self, units: Floats) -> Floats:
+        """Turn units by date and product into units by day and resource."""
+        return np.reshape(self.usage(len(units)) @ units.ravel(), (-1, len(self.resources)))
+
+    def total(self, values: Floats) -> Floats:
+        """Add up values by day and resource over what each date and product uses."""
+        dates = len(values) - self.longest + 1
+        return np.reshape(self.usage(dates).T @ values.ravel(), (dates, -1))
+
+
+@lru_cache(maxsize=8)
+def _usage(network: Network, dates: int) -> sparse.csr_array:
+    uses, resources, products = network.uses, len(network.resources), len(network.products)
+    date = np.arange(dates)[:, None]
+    rows = ((date + uses.day) * resources + uses.resource).ravel()
+    columns = (date * products + uses.product).ravel()
+    shape = ((dates + network.longest - 1) * resources, dates * products)
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

@@ -1,0 +1,26 @@
+"""The three kinds of method. None is ever given a request, the demand model or the simulation."""
+
+from typing import Protocol
+
+from numpy.random import Generator
+
+from rmsystem.core.control import Control
+from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.stock import Stock
+
+
+class Unconstrainer(Protocol):
+    def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate what each curve would have sold had it stayed open."""
+
+
+class Forecaster(Protocol):
+    def forecast(self, history: History) -> Forecast:
+        """Forecast the whole booking curves of `history.coming`."""
+
+
+class Optimizer(Protocol):
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Decide what to sell, given the demand to come."""

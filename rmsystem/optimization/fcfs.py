@@ -1,0 +1,18 @@
+from dataclasses import dataclass
+from typing import ClassVar
+
+from numpy.random import Generator
+
+from rmsystem.core.control import Control
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+
+
+@dataclass(frozen=True)
+class FCFS:
+    """First come, first served: sell to anyone while there is room."""
+
+    needs_forecast: ClassVar[bool] = False
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        return Control()

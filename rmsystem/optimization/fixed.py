@@ -1,0 +1,37 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.control import Control
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """Your own nested protection levels, the same on every date.
+
+    Level k holds units back for class k and all dearer ones. The cheapest class has none.
+    """
+
+    levels: Sequence[float]
+    needs_forecast: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        rising = all(low <= high for low, high in pairwise([0, *self.levels]))
+        require(rising, "levels must start from 0 or more and never fall")
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        network = stock.network
+        require(
+            len(self.levels) == len(network.classes) - 1,
+            f"levels needs {len(network.classes) - 1} values, one for each class but the "
+            f"cheapest ({', '.join(network.classes)}), and has {len(self.levels)}",
+        )
+        reserves = np.array([0.0, *self.levels])[network.fare_class[network.uses.product]]
+        return Control(reserves=np.tile(reserves, (len(stock.held), 1)))

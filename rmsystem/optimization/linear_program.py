@@ -1,0 +1,78 @@
+"""The one file that knows PuLP and HiGHS."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pulp
+from scipy import sparse
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.errors import PolicyError, require
+
+MAX_VARIABLES = 500_000
+
+
+class Solution(NamedTuple):
+    value: float
+    amounts: Floats
+    shadow_prices: Floats
+
+
+def check_size(variables: int) -> None:
+    require(
+        variables <= MAX_VARIABLES,
+        f"the linear programme needs {variables:,} variables, above the limit of "
+        f"{MAX_VARIABLES:,}: reduce days, the booking horizon or the number of products",
+    )
+
+
+class LinearProgram:
+    """Maximise `profit @ x` subject to `usage @ x <= capacity` and `0 <= x <= most`.
+
+    The problem is stated once in PuLP. Each solve changes the numbers inside HiGHS, which
+    starts from its last basis: building the problem costs far more than solving it.
+    """
+
+    def __init__(self, usage: sparse.csr_array) -> None:
+        check_size(usage.shape[1])
+        self.usage = usage
+        self._highs: Any = None
+
+    def __reduce__(self) -> tuple[type["LinearProgram"], tuple[sparse.csr_array]]:
+        return LinearProgram, (self.usage,)  # a live solver cannot be copied
+
+    def solve(self, profit: Floats, most: Floats, capacity: Floats) -> Solution:
+        highs = self._highs = self._highs or self._state()
+        rows, columns = self.usage.shape
+        every_column = np.arange(columns, dtype=np.int32)
+        # Minimise the negative: PuLP 3 and 4 differ on the sign of duals when maximising.
+        highs.changeColsCost(columns, every_column, -profit)
+        highs.changeColsBounds(columns, every_column, np.zeros(columns), most)
+        for row, units in enumerate(np.maximum(capacity, 0).tolist()):
+            highs.changeRowBounds(row, -highspy.kHighsInf, units)
+        highs.run()
+        status = highs.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise PolicyError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
+        solution = highs.getSolution()
+        amounts = np.array(solution.col_value)
+        shadow_prices = np.maximum(-np.array(solution.row_dual[:rows]), 0)
+        return Solution(float(profit @ amounts), amounts, shadow_prices)
+
+    def _state(self) -> Any:
+        problem = pulp.LpProblem("revenue", pulp.LpMinimize)
+        # Names are padded indices, because PuLP 3 orders columns by name.
+        x = [problem.add_variable(f"x{index:06}", 0, 0) for index in range(self.usage.shape[1])]
+        problem += pulp.lpSum(x)
+        columns, units = self.usage.indices.tolist(), self.usage.data.tolist()
+        for start, stop in pairwise(self.usage.indptr.tolist()):
+            terms = [(x[columns[entry]], units[entry]) for entry in range(start, stop)]
+            problem += _linear(terms or [(x[0], 0.0)]) <= 0
+        problem.solve(pulp.HiGHS(msg=False, mip=False, presolve="off", threads=1))
+        return problem.solverModel
+
+
+# PuLP 4 builds expressions through a class method.
+_linear = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)

@@ -1,0 +1,62 @@
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.control import Control
+from rmsystem.core.errors import check_cells, require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.counts import chance_of_at_least
+from rmsystem.optimization.linear_program import LinearProgram, Solution, check_size
+
+NEGLIGIBLE = 0.001  # units that sell with a smaller chance are left out
+
+
+@dataclass
+class PNLP:
+    """Partitioned booking limits from the probabilistic non-linear programme.
+
+    Maximise the sum of fare * E[min(limit, demand)] with the limits within the stock left
+    (Kourentzes, Li and Strauss 2017). Expected sales are concave in the limit, so up to
+    `segments` straight pieces, which break at whole units, make this a linear programme.
+    """
+
+    segments: int = 16
+
+    def __post_init__(self) -> None:
+        require(self.segments >= 2, "segments must be at least 2")
+        self._usage: object = None
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        network = stock.network
+        limits = self.solve(forecast, stock).amounts.reshape(*stock.held.shape, -1).sum(axis=2)
+        # Units that no product wants are not held back: a limit there would only refuse sales.
+        is_full = stock.left - network.load(limits) < 1
+        return Control(limits=np.where(network.total(is_full * 1.0) > 0, limits, np.inf))
+
+    def solve(self, forecast: Forecast, stock: Stock) -> Solution:
+        usage = stock.network.usage(len(stock.held))
+        if self._usage is not usage:
+            check_size(usage.shape[1] * self.segments)
+            columns = np.repeat(np.arange(usage.shape[1]), self.segments)
+            self._usage, self._program = usage, LinearProgram(usage[:, columns])
+        widths, slopes = expected_sales_pieces(forecast, int(stock.left.max()), self.segments)
+        profit = forecast.fares[..., None] * slopes
+        return self._program.solve(profit.ravel(), widths.ravel(), stock.left.ravel() * 1.0)
+
+
+def expected_sales_pieces(forecast: Forecast, room: int, segments: int) -> tuple[Floats, Floats]:
+    """The width and slope of each piece of E[min(limit, demand)], by date, product and piece."""
+    far_tail = (forecast.mean + 5 * np.sqrt(np.maximum(forecast.variance, forecast.mean))).max()
+    most = min(room, int(far_tail) + 3) + 1
+    check_cells(forecast.mean.size * most, "PNLP's table of chances", "demand_factor")
+    chance = chance_of_at_least(forecast.mean, forecast.variance, most)
+    sure = (chance > 1 - NEGLIGIBLE).sum(axis=2, keepdims=True)
+    likely = (chance > NEGLIGIBLE).sum(axis=2, keepdims=True)
+    # One piece for the units that are sure to sell, and the rest spread evenly.
+    ends: Ints = sure + np.ceil((likely - sure) * np.linspace(0, 1, segments) - 1e-9).astype(int)
+    sales = np.concatenate([np.zeros_like(chance[..., :1]), chance.cumsum(axis=2)], axis=2)
+    widths = np.diff(ends, prepend=0).astype(float)
+    return widths, ratio(np.diff(np.take_along_axis(sales, ends, axis=2), prepend=0), widths)

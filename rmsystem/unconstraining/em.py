@@ -1,0 +1,53 @@
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.compiling import compiled
+from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.fallbacks import AllClosed, NotConverged, fall_back
+from rmsystem.unconstraining.normal import hazard
+
+MAX_ITERATIONS = 10_000
+TOLERANCE = 1e-8
+ALL_CLOSED_RAISE = 1.1  # Queenan et al. (2007) raise protection by 10% in this case
+
+
+@dataclass(frozen=True)
+class EM:
+    """Fit a normal distribution to the totals by expectation maximisation.
+
+    A closed curve says only that demand was at least its sales. It is given the conditional
+    mean and variance of demand above them.
+    """
+
+    def unconstrain(self, curves: Curves) -> Unconstrained:
+        if curves.closed.all():
+            fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
+            return Unconstrained(ALL_CLOSED_RAISE * curves.totals)
+        demand, variance, converged = censored_normal(curves.totals, curves.closed)
+        if not converged:
+            fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
+        return Unconstrained(demand, variance)
+
+
+@compiled
+def censored_normal(sales: Floats, closed: Bools) -> tuple[Floats, Floats, bool]:
+    demand, variance = sales.copy(), np.zeros(len(sales))
+    mean, sd = sales.mean(), sales.std()
+    scale = mean + sd
+    for _ in range(MAX_ITERATIONS):
+        if sd <= TOLERANCE * scale:
+            return demand, variance, True
+        for curve in range(len(sales)):
+            if closed[curve]:
+                z = (sales[curve] - mean) / sd
+                excess = hazard(z)
+                demand[curve] = mean + sd * excess
+                variance[curve] = sd**2 * max(1 - excess * (excess - z), 0.0)
+        last_mean, last_sd = mean, sd
+        mean, sd = demand.mean(), math.sqrt(demand.var() + variance.mean())
+        if abs(mean - last_mean) + abs(sd - last_sd) <= TOLERANCE * scale:
+            return demand, variance, True
+    return demand, variance, False
