@@ -1,1 +1,9 @@
-"""A revenue management simulator for hotels, airlines and car rental."""
+"""A revenue management simulator for hotels, airlines and car rental.
+
+The public names are those of `__init__.pyi`; every submodule is private. They load on first
+use, so that the command line starts quickly.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

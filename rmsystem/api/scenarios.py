@@ -1,0 +1,41 @@
+"""Getting a scenario to compare policies in."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rmsystem.files.scenario_file import read_scenario, validate
+from rmsystem.industries.business import Business
+from rmsystem.logs.replay import Replay
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def load_scenario(source: str | Path, /, **settings: object) -> Business:
+    """Load a built-in scenario by name, or a TOML file, with any of its keys replaced.
+
+    >>> load_scenario("hotel", rooms=120).rooms
+    120
+    """
+    return read_scenario(source, settings)
+
+
+def load_replay(
+    log: "str | Path | DataFrame",
+    capacity: int,
+    *,
+    start: date | str | None = None,
+    walk_cost: float = 1.0,
+    date_format: str | None = None,
+) -> Replay:
+    """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
+
+    Arrivals from `start` on are measured. A walk costs the stay, plus `walk_cost` nights.
+    """
+    from rmsystem.files.booking_log import read_booking_log  # needs pandas, which is slow to load
+
+    bookings = read_booking_log(log, date_format)
+    settings = {"capacity": capacity, "start": start, "walk_cost": walk_cost}
+    name, description = Path(bookings.name).name, f"A replay of the log at a capacity of {capacity}"
+    return validate(Replay, {"name": name, "description": description, "log": bookings, **settings})

@@ -1,0 +1,60 @@
+"""Independent demand: each customer wants one product, and leaves if it is closed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
+from rmsystem.demand.model import Seeds, Stream
+from rmsystem.demand.requests import Requests, in_time_order
+
+
+@dataclass(frozen=True)
+class PoissonDemand:
+    """Poisson requests, their rates multiplied by one gamma shock for each date."""
+
+    network: Network
+    means: Floats  # requests by date and product; the calendar repeats
+    timing: Floats  # the share of requests, by product and period
+    fares: Floats  # by date and product; the calendar repeats
+    cancel_rate: Floats  # the chance that a booking is cancelled in a day, by product
+    no_show: Floats  # by product
+    cv: float = 0.0  # of the shock
+
+    def draw(self, dates: int, seeds: Seeds) -> Requests:
+        return in_time_order(
+            [self._draw_date(date, seeds.rng(Stream.DEMAND, date)) for date in range(dates)]
+        )
+
+    def _draw_date(self, date: int, rng: np.random.Generator) -> Requests:
+        network = self.network
+        shock = rng.gamma(self.cv**-2, self.cv**2) if self.cv > 1e-9 else 1.0
+        counts = rng.poisson(shock * self.means[date % len(self.means), :, None] * self.timing)
+        cells = np.repeat(np.arange(counts.size), counts.ravel())
+        product, period = np.divmod(cells, len(network.periods))
+        into_period, turning_up = rng.random((2, len(cells)))
+        days_to_go = np.take(network.periods, period) - into_period * network.period_days[period]
+        time = date + 1 - days_to_go
+        with np.errstate(divide="ignore"):
+            lasts = rng.exponential(size=len(cells)) / np.abs(np.log1p(-self.cancel_rate))[product]
+        return Requests(
+            time=time,
+            date=np.full(len(cells), date),
+            product=product,
+            units=np.ones_like(cells),
+            fare=self.fares[date % len(self.fares), product],
+            cancel_time=np.where(lasts < days_to_go, time + lasts, np.inf),
+            shows=turning_up >= self.no_show[product],
+        )
+
+    def expect(self, dates: Ints) -> Forecast:
+        network = self.network
+        demand = self.means[dates % len(self.means), :, None] * (self.timing * network.offered)
+        mean = demand.sum(axis=2)
+        days_left = network.periods - network.period_days
+        shows = (1 - self.no_show[:, None]) * (1 - self.cancel_rate[:, None]) ** days_left
+        return Forecast(
+            demand, mean + (self.cv * mean) ** 2, self.fares[dates % len(self.fares)], shows
+        )

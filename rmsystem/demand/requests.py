@@ -1,0 +1,39 @@
+"""Customers, with everything that they will do already drawn."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.network import Network
+
+
+class Requests(NamedTuple):
+    time: Floats
+    date: Ints
+    product: Ints
+    units: Ints  # all or nothing
+    fare: Floats  # for one unit and the whole stay
+    cancel_time: Floats  # after `time`; infinity for a customer who never cancels
+    shows: Bools  # if not cancelled
+
+    @property
+    def would_stay(self) -> Bools:
+        return self.shows & (self.cancel_time >= self.date + 1)
+
+    @property
+    def days_before(self) -> Ints:
+        return self.date - np.floor(self.time).astype(np.int64)
+
+    def is_offered(self, network: Network) -> Bools:
+        """Whether each came in time for its product's advance purchase."""
+        return self.days_before >= network.advance_purchase[self.product]
+
+    def select(self, rows: Bools | Ints) -> "Requests":
+        return Requests._make(column[rows] for column in self)
+
+
+def in_time_order(batches: Sequence[Requests]) -> Requests:
+    joined = Requests._make(np.concatenate(column) for column in zip(*batches, strict=True))
+    return joined.select(np.argsort(joined.time, kind="stable"))

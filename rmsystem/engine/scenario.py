@@ -1,0 +1,43 @@
+"""A business, ready to simulate."""
+
+from dataclasses import dataclass
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.network import Network
+from rmsystem.demand.model import Demand
+
+
+@dataclass(frozen=True)
+class Scenario:
+    network: Network
+    demand: Demand
+    capacity: Ints  # by day and resource; the calendar repeats
+    fares: Floats | None  # by date and product, repeating; None if each request has its own
+    days: int  # measured, after the warm-up
+    warm_up: int = 0
+    head_start: int = 0  # the policy takes over this many days before the warm-up ends
+
+    @property
+    def opening(self) -> int:
+        """The day on which date 0 goes on sale."""
+        return 1 - self.network.horizon
+
+    @property
+    def takeover(self) -> int:
+        return max(self.warm_up - self.head_start, self.opening)
+
+    @property
+    def end(self) -> int:
+        return self.warm_up + self.days
+
+    @property
+    def measured(self) -> slice:
+        return slice(self.warm_up, self.end)
+
+    @property
+    def dates_sold(self) -> int:
+        """Selling goes on to the end, for dates that are never served."""
+        return self.end + self.network.horizon - 1
+
+    def capacity_for(self, days: int) -> Ints:
+        return self.capacity.take(range(days), axis=0, mode="wrap")

@@ -1,0 +1,85 @@
+"""One policy's run: the SimPy processes around the inventory controller."""
+
+from collections import Counter
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+import simpy
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.errors import InputError, PolicyError
+from rmsystem.core.fallbacks import counting_fallbacks
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.controller import InventoryController
+from rmsystem.engine.scenario import Scenario
+from rmsystem.policy.journal import Journal
+from rmsystem.policy.policy import Policy
+from rmsystem.policy.seller import Seller
+
+Process = Generator[simpy.Event, None, None]
+
+
+@dataclass(frozen=True)
+class Run:
+    fates: Ints  # of each request
+    open_days: Floats  # by date, product and period
+    journal: Journal
+    fallbacks: Counter[str]
+
+
+class Simulation:
+    """`warm_up_policy` sells until the scenario's takeover, and `policy` from then on."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        requests: Requests,
+        policy: Policy,
+        warm_up_policy: Policy,
+        rng: np.random.Generator,
+    ) -> None:
+        network, policies = scenario.network, (warm_up_policy, policy)
+        dates = scenario.end + max(each.dates_to_forecast(network) for each in policies)
+        self.scenario = scenario
+        self.env = simpy.Environment(scenario.opening)
+        self.controller = InventoryController(scenario, requests, dates)
+        self.journal = Journal(network, scenario.end)
+        self.seller, self.successor = (
+            Seller(each, self.controller, self.journal, rng) for each in policies
+        )
+
+    def run(self) -> Run:
+        clock = self.env.process(self.clock())
+        self.env.process(self.customers())
+        with counting_fallbacks() as fallbacks:
+            try:
+                self.env.run(until=clock)
+            except InputError:
+                raise
+            except Exception as error:
+                cause = error if isinstance(error, PolicyError) else repr(error)
+                raise PolicyError(f"day {int(self.controller.now // 1)}: {cause}") from error
+        return Run(self.controller.fates, self.controller.books.open_days, self.journal, fallbacks)
+
+    def clock(self) -> Process:
+        """At midnight: serve the day that ended, open a new date, refit, re-optimise."""
+        for day in range(self.scenario.opening, self.scenario.end):
+            self.controller.start_day(day)
+            if day == self.scenario.takeover:
+                self.seller = self.successor
+            self.seller.start_day()
+            yield self.env.timeout(1)
+            self.controller.end_day(day)
+
+    def customers(self) -> Process:
+        """Send requests and cancellations to the controller, in time order.
+
+        Nothing else can happen before the next SimPy event, so all up to it go in one batch.
+        Whatever is scheduled for an instant comes before the customers of that instant.
+        """
+        while True:
+            next_event = min(self.env.peek(), self.scenario.end)
+            while self.controller.sell(next_event, self.seller.reacts_to_sales):
+                self.seller.after_sale()
+            yield self.env.timeout(next_event - self.env.now)

@@ -1,0 +1,40 @@
+"""What a hotel's rate class and an airline's fare class share."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from rmsystem.core.errors import require
+from rmsystem.industries.business import Business
+from rmsystem.industries.fields import Amount, Chance, Count, Model, Shares, Week
+
+
+class BookingClass(Model):
+    name: Annotated[str, Field(min_length=1)]
+    """Shown in reports."""
+    demand: Amount
+    """Mean requests for one date."""
+    booking_curve: Shares
+    """The share of requests that comes in each of `booking_bands`."""
+    weekdays: Week = Field(default=[1.0] * 7)
+    """Demand factors, Sunday first."""
+    advance_purchase: Count = 0
+    """Must be booked at least this many days before the date. Later requests are refused."""
+    cancel_rate: Chance = 0.0
+    """The chance that a booking is cancelled on any one day."""
+    no_show: Chance = 0.0
+    """The chance that a booking still held on the day does not turn up."""
+
+
+def check_classes(business: Business, classes: Sequence[BookingClass]) -> None:
+    names = [each.name for each in classes]
+    for index, each in enumerate(classes):
+        key = f"classes.{index}"
+        require(each.name not in names[:index], f"{key}.name: {each.name!r} is used twice")
+        business.check_curve(f"{key}.booking_curve", each.booking_curve)
+        require(
+            each.advance_purchase < business.booking_bands[0],
+            f"{key}.advance_purchase: must be less than the booking horizon, "
+            f"{business.booking_bands[0]} days",
+        )

@@ -1,0 +1,35 @@
+"""The kinds of value that a scenario's keys take."""
+
+from typing import Annotated, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+Item = TypeVar("Item")
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def _no_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return value
+
+
+def _some_positive(shares: list[float]) -> list[float]:
+    if not any(shares):
+        raise ValueError("needs at least one share above 0")
+    return shares
+
+
+Number = Annotated[Item, BeforeValidator(_no_flag)]
+Amount = Annotated[Number[float], Field(ge=0, le=1e12)]
+Count = Annotated[Number[int], Field(ge=0, le=10**9)]
+Chance = Annotated[Number[float], Field(ge=0, lt=1)]
+Days = Annotated[Number[int], Field(ge=1, le=1100)]
+Shares = Annotated[list[Amount], AfterValidator(_some_positive)]  # scaled to add up to 1
+Week = Annotated[list[Amount], Field(min_length=7, max_length=7)]  # Sunday first
+Year = Annotated[list[Amount], Field(min_length=12, max_length=12)]  # January first

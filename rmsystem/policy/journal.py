@@ -1,0 +1,55 @@
+"""What the seller believed and decided, kept for reports."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.control import Control
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
+
+
+class Journal:
+    """Notes on each date as it enters each booking period. NaN where no solve fell on that day."""
+
+    def __init__(self, network: Network, dates: int) -> None:
+        products, periods = network.offered.shape
+        self.forecast = np.full((dates, products, periods), np.nan)  # of the demand to come
+        self.controls: dict[str, Floats] = defaultdict(lambda: np.full((dates, periods), np.nan))
+
+    def note_forecast(self, served: int, stock: Stock, forecast: Forecast) -> None:
+        date, period = self._entering(served, stock)
+        self.forecast[served + date, :, period] = forecast.mean[date]
+
+    def note_control(self, served: int, stock: Stock, control: Control, due: Bools) -> None:
+        if control.is_empty:
+            return
+        date, period = self._entering(served, stock)
+        date, period = date[due[date]], period[due[date]]
+        for name, by_date in headlines(control, stock).items():
+            self.controls[name][served + date, period] = by_date[date]
+
+    def _entering(self, served: int, stock: Stock) -> tuple[Ints, Ints]:
+        days_to_go = stock.days_to_go[: len(self.forecast) - served, None]
+        date, period = np.nonzero(days_to_go == stock.network.periods)
+        return date, period
+
+
+def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
+    """One number a date for each part of a control."""
+    found = {}
+    if control.bid_prices is not None:
+        table = np.atleast_3d(control.bid_prices)
+        next_unit = np.clip(stock.left - 1, 0, table.shape[2] - 1)[..., None]
+        found["bid price"] = np.take_along_axis(table, next_unit, axis=2).mean(axis=(1, 2))
+    if control.reserves is not None:
+        reserves = np.max(np.asarray(control.reserves)[:, stock.network.uses.day == 0], axis=1)
+        found["largest protection level"] = reserves
+    if control.limits is not None:
+        room = stock.left[: len(stock.held)].sum(axis=1)
+        found["sum of booking limits"] = np.minimum(np.sum(control.limits, axis=1), room)
+    if control.overbooking is not None:
+        found["overbooking allowance"] = np.sum(control.overbooking, axis=1)
+    return found

@@ -1,0 +1,38 @@
+"""When a forecast is refitted, or a control re-optimised."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools
+from rmsystem.core.errors import require
+from rmsystem.core.stock import Stock
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Every so many days, or for each date at the given days before it; and after each sale.
+
+    With `days_before`, a date is also due on the day that it goes on sale.
+    """
+
+    every: int = 1
+    days_before: Sequence[int] | None = None
+    after_sale: bool = False
+
+    def __post_init__(self) -> None:
+        require(1 <= self.every <= 366, "every must be from 1 to 366 days")
+        if self.days_before is not None:
+            require(self.every == 1, "give every or days_before, not both")
+            require(min(self.days_before, default=0) >= 0, "days_before must be 0 or more")
+
+    def is_due(self, days_in_charge: int) -> bool:
+        return days_in_charge % self.every == 0
+
+    def dates_due(self, stock: Stock, count: int) -> Bools:
+        """Which of the next `count` dates take the new result."""
+        if self.days_before is None:
+            return np.ones(count, dtype=bool)
+        days_before = stock.days_before[0] + np.arange(count)
+        return np.isin(days_before, self.days_before) | (days_before >= stock.network.horizon - 1)

@@ -1,0 +1,100 @@
+"""A policy at work."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Bools, Ints
+from rmsystem.core.control import Control
+from rmsystem.core.errors import PolicyError
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
+from rmsystem.policy.journal import Journal
+from rmsystem.policy.policy import Policy
+
+
+class Inventory(Protocol):
+    """All that a seller may do with the inventory controller."""
+
+    network: Network
+
+    @property
+    def served(self) -> int: ...
+
+    def history(self, dates: int) -> History: ...
+
+    def stock(self, dates: int) -> Stock: ...
+
+    def post(self, control: Control, due: Bools) -> None: ...
+
+
+class Seller:
+    """Refits and re-optimises when its policy's schedules say so."""
+
+    def __init__(self, policy: Policy, inventory: Inventory, journal: Journal, rng: Generator):
+        self.policy, self.inventory, self.journal, self.rng = policy, inventory, journal, rng
+        self.days_in_charge = 0
+        self.forecast_from = 0
+        dates = policy.dates_to_control(inventory.network)
+        nothing = np.broadcast_to(0.0, (dates, *inventory.network.offered.shape))
+        self.forecast = Forecast(nothing, nothing[..., 0], nothing[..., 0])
+
+    @property
+    def reacts_to_sales(self) -> bool:
+        return self.policy.refit.after_sale or self.policy.reoptimize.after_sale
+
+    def start_day(self) -> None:
+        refit, reoptimize = self.policy.refit, self.policy.reoptimize
+        if refit.is_due(self.days_in_charge):
+            self._refit(every_date=self.days_in_charge == 0)
+        if reoptimize.is_due(self.days_in_charge):
+            self._reoptimize(every_date=self.days_in_charge == 0)
+        self.days_in_charge += 1
+
+    def after_sale(self) -> None:
+        if self.policy.refit.after_sale:
+            self._refit(every_date=True)
+        if self.policy.reoptimize.after_sale:
+            self._reoptimize(every_date=True)
+
+    def _refit(self, every_date: bool) -> None:
+        if self.policy.forecaster is None:
+            return
+        inventory = self.inventory
+        dates = self.policy.dates_to_forecast(inventory.network)
+        forecast = self.policy.forecaster.forecast(inventory.history(dates))
+        if not isinstance(forecast, Forecast):
+            raise PolicyError(f"the forecaster returned {type(forecast).__name__}, not a Forecast")
+        forecast.check(inventory.network, dates)
+        due = self.policy.refit.dates_due(inventory.stock(1), dates) | every_date
+        if not due.all():
+            forecast = self._keep_forecasts(np.flatnonzero(~due), forecast)
+        self.forecast, self.forecast_from = forecast, inventory.served
+
+    def _keep_forecasts(self, kept: Ints, new: Forecast) -> Forecast:
+        old = self._coming(len(new.demand))
+        demand, variance = new.demand.copy(), new.variance.copy()
+        demand[kept], variance[kept] = old.demand[kept], old.variance[kept]
+        return Forecast(demand, variance, new.fares, new.show_chance)
+
+    def _coming(self, dates: int) -> Forecast:
+        passed = self.inventory.served - self.forecast_from
+        return self.forecast.for_dates(slice(passed, passed + dates))
+
+    def _reoptimize(self, every_date: bool) -> None:
+        inventory = self.inventory
+        dates = self.policy.dates_to_control(inventory.network)
+        stock, forecast = inventory.stock(dates), self.forecast
+        if self.policy.forecaster is not None:
+            forecast = self._coming(dates).to_come(stock.network, stock.days_to_go)
+            self.journal.note_forecast(inventory.served, stock, forecast)
+        control = self.policy.optimizer.optimize(forecast, stock, self.rng)
+        if not isinstance(control, Control):
+            raise PolicyError(f"the optimizer returned {type(control).__name__}, not a Control")
+        control.check(stock)
+        due = self.policy.reoptimize.dates_due(stock, len(stock.capacity)) | every_date
+        inventory.post(control, due)
+        self.journal.note_control(inventory.served, stock, control, due)

@@ -1,0 +1,57 @@
+"""The answer in plain words."""
+
+from rmsystem.study.intervals import Estimate
+from rmsystem.study.results import Results
+
+
+def verdict(results: Results) -> list[str]:
+    """A sentence each. Oracles cannot be used in practice, so they never win."""
+    setting = results.setting
+    ranked = sorted(setting.policies, key=lambda name: -results.total(name, "revenue").mean())
+    usable = [name for name in ranked if name not in setting.oracles]
+    best, rivals = usable[0], usable[1:]
+    sentences = [_winner(results, best, rivals) if rivals else f"{best} is the only usable policy."]
+    if setting.baseline not in (best, *rivals[:1]):
+        sentences.append(_against(results, best, setting.baseline))
+    won = results.opportunity(best)
+    if best == "fcfs" or won is None:
+        if (most := results.total("fcfs", "revenue").mean()) > 0:
+            more = results.hindsight.mean() / most - 1
+            sentences.append(f"Perfect hindsight would earn {max(more, 0):.1%} more than fcfs.")
+    else:
+        sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
+    sentences += [_against(results, oracle, best, ", an oracle,") for oracle in setting.oracles]
+    return sentences
+
+
+def _winner(results: Results, best: str, rivals: list[str]) -> str:
+    if len(results.replications) == 1:
+        return f"{best} earned most, but one replication cannot show whether that is chance."
+    gains = {rival: results.gain(best, rival) for rival in rivals}
+    tied = [rival for rival, gain in gains.items() if gain is not None and not gain.excludes_zero]
+    if tied:
+        return f"There is no detectable difference between {best} and {' or '.join(tied)}."
+    gain = gains[rivals[0]]
+    if gain is None:
+        return f"{rivals[0]} earns nothing, so there is no gain to measure against it."
+    return f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(gain)}."
+
+
+def _against(results: Results, policy: str, other: str, label: str = "") -> str:
+    gain = results.gain(policy, other)
+    if gain is None:
+        return f"{other} earns nothing, so there is no gain to measure against it."
+    if gain.low is not None and not gain.excludes_zero:
+        return f"There is no detectable difference between {policy}{label} and {other}."
+    return f"{policy}{label} earns {_difference(gain)} than {other}{_interval(gain)}."
+
+
+def _difference(gain: Estimate) -> str:
+    return f"{abs(gain.mean):.2%} {'more' if gain.mean >= 0 else 'less'}"
+
+
+def _interval(gain: Estimate) -> str:
+    if gain.low is None or gain.high is None:
+        return ""
+    low, high = sorted((abs(gain.low), abs(gain.high)))
+    return f" (95% interval {low:.2%} to {high:.2%})"

@@ -1,0 +1,20 @@
+"""The one forecaster that sees the truth."""
+
+from dataclasses import dataclass, field
+
+from rmsystem.core.errors import InputError
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.demand.model import KnownDemand
+
+
+@dataclass(frozen=True)
+class TrueRates:
+    """An oracle: the true demand rates, though never the requests that were drawn."""
+
+    demand: KnownDemand | None = field(default=None, repr=False)  # the study fills this in
+
+    def forecast(self, history: History) -> Forecast:
+        if self.demand is None:
+            raise InputError("the true rates are known only to a policy's own forecaster")
+        return self.demand.expect(history.coming)

@@ -1,0 +1,67 @@
+"""A policy from its text: `OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]`."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.protocols import Optimizer
+from rmsystem.optimization.overbooking import Overbook
+from rmsystem.policy.policy import Policy
+from rmsystem.policy.schedule import Schedule
+from rmsystem.study.method_text import Call, construct, method_class, parameters, parse_call
+from rmsystem.study.methods import METHODS
+
+SCHEDULE_KEYS = tuple(parameters(Schedule))
+
+
+def parse_policy(text: str, named: Mapping[str, str]) -> Policy:
+    """Read a policy's text, or look it up by name among the scenario's own."""
+    try:
+        calls = [parse_call(part) for part in named.get(text, text).split("/")]
+        if len(calls) == 1 and text not in named and calls[0].name not in METHODS["optimizer"]:
+            raise unknown_name("policy", calls[0].name, [*named, *METHODS["optimizer"]])
+        require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")
+        return _assemble(*calls)
+    except InputError as error:
+        raise InputError(f"policy {text!r}: {error}") from None
+
+
+def _assemble(
+    optimizing: Call, forecasting: Call | None = None, unconstraining: Call | None = None
+) -> Policy:
+    reoptimize = _take_schedule(optimizing)
+    overbook = optimizing.arguments.pop("overbook", None)
+    method = method_class("optimizer", optimizing.name)
+    optimizer = _overbooked(construct(method, optimizing, ["overbook", *SCHEDULE_KEYS]), overbook)
+    if forecasting is None and not getattr(optimizer, "needs_forecast", True):
+        return Policy(None, optimizer, reoptimize=reoptimize)
+
+    forecasting = forecasting or Call("moving-average", {})
+    refit = _take_schedule(forecasting)
+    method = method_class("forecaster", forecasting.name)
+    supplied = {}
+    if unconstraining is not None:
+        require(
+            "unconstrainer" in inspect.signature(method).parameters,
+            f"{forecasting.name} takes no unconstrainer",
+        )
+        unconstrainer = method_class("unconstrainer", unconstraining.name)
+        supplied["unconstrainer"] = construct(unconstrainer, unconstraining)
+    forecaster = construct(method, forecasting, SCHEDULE_KEYS, **supplied)
+    return Policy(forecaster, optimizer, refit, reoptimize)
+
+
+def _take_schedule(call: Call) -> Any:
+    given = {key: call.arguments.pop(key) for key in SCHEDULE_KEYS if key in call.arguments}
+    return construct(Schedule, Call(call.name, given))
+
+
+def _overbooked(optimizer: Optimizer, rule: object) -> Optimizer:
+    if rule is None:
+        return optimizer
+    if rule == "cost":
+        return Overbook(optimizer)
+    if isinstance(rule, float):
+        return Overbook(optimizer, service_level=rule)
+    raise InputError(f"overbook must be cost, or a service level such as 0.95 (found {rule!r})")

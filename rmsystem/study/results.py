@@ -1,0 +1,128 @@
+"""A finished study: totals and series by replication, and the figures derived from them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.study.intervals import Estimate, estimate_mean, estimate_ratio
+from rmsystem.study.replication import Replication
+
+SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What was run."""
+
+    name: str
+    description: str
+    unit_day: str  # such as "room-night"
+    rules: tuple[str, ...]
+    facts: dict[str, Any]
+    classes: tuple[str, ...]
+    periods: tuple[int, ...]
+    takeover: int
+    warm_up: int
+    days: int
+    seed: int
+    baseline: str
+    policies: dict[str, str]  # name to definition
+    oracles: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One policy's results. Counts are means over replications."""
+
+    name: str
+    revenue: Estimate
+    gain: Estimate | None  # over the baseline, as a fraction of its revenue
+    opportunity: Estimate | None  # the share of the gap from fcfs to hindsight that was won
+    utilisation: float  # units used over capacity
+    yield_: float  # revenue for a unit and a day
+    spill: float  # the share of requests refused, other than by advance purchase
+    spoilage: float  # the share of capacity left idle on days for which a stay was refused
+    requests: float
+    bookings: float
+    cancelled: float
+    no_shows: float
+    denied: float
+    fallbacks: float
+    fallbacks_by_cause: dict[str, float]
+    oracle: bool
+
+
+@dataclass(frozen=True)
+class Results:
+    setting: Setting
+    replications: Sequence[Replication]
+
+    @property
+    def hindsight(self) -> Floats:
+        return np.array([replication.hindsight for replication in self.replications])
+
+    def total(self, policy: str, name: str) -> Floats:
+        """By replication."""
+        return np.array([each.outcomes[policy].totals[name] for each in self.replications])
+
+    def series(self, policy: str, name: str) -> Floats:
+        """The mean over replications."""
+        return _mean([each.outcomes[policy].series[name] for each in self.replications])
+
+    def demand(self, name: str) -> Floats:
+        return _mean([each.demand[name] for each in self.replications])
+
+    def controls(self, policy: str) -> dict[str, Floats]:
+        posted = [each.outcomes[policy].controls for each in self.replications]
+        names = dict.fromkeys(name for parts in posted for name in parts)
+        return {name: _mean([parts[name] for parts in posted if name in parts]) for name in names}
+
+    def gain(self, policy: str, over: str) -> Estimate | None:
+        base = self.total(over, "revenue")
+        return estimate_ratio(self.total(policy, "revenue") - base, base)
+
+    def opportunity(self, policy: str) -> Estimate | None:
+        fcfs = self.total("fcfs", "revenue")
+        gap = self.hindsight - fcfs
+        if gap.mean() < SMALLEST_GAP * fcfs.mean():
+            return None
+        return estimate_ratio(self.total(policy, "revenue") - fcfs, gap)
+
+    def figures(self) -> list[Figures]:
+        return [self._figures(policy) for policy in self.setting.policies]
+
+    def _figures(self, policy: str) -> Figures:
+        outcomes = [each.outcomes[policy] for each in self.replications]
+        mean = {name: float(self.total(policy, name).mean()) for name in outcomes[0].totals}
+        fallbacks = sum((Counter(outcome.fallbacks) for outcome in outcomes), Counter[str]())
+
+        def share(top: str, bottom: str) -> float:
+            return mean[top] / mean[bottom] if mean[bottom] else 0.0
+
+        return Figures(
+            name=policy,
+            revenue=estimate_mean(self.total(policy, "revenue")),
+            gain=self.gain(policy, over=self.setting.baseline),
+            opportunity=self.opportunity(policy),
+            utilisation=share("used", "capacity"),
+            yield_=share("revenue", "used"),
+            spill=share("refused", "requests"),
+            spoilage=share("spoiled", "capacity"),
+            requests=mean["requests"],
+            bookings=mean["bookings"],
+            cancelled=mean["cancelled"],
+            no_shows=mean["no_shows"],
+            denied=mean["denied"],
+            fallbacks=fallbacks.total() / len(outcomes),
+            fallbacks_by_cause={cause: n / len(outcomes) for cause, n in sorted(fallbacks.items())},
+            oracle=policy in self.setting.oracles,
+        )
+
+
+def _mean(tables: Sequence[Floats]) -> Floats:
+    """Cell by cell, over the tables that have a value there."""
+    return ratio(np.nansum(tables, axis=0), np.isfinite(tables).sum(axis=0), otherwise=np.nan)
