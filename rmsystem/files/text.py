@@ -52,8 +52,9 @@ def decode(data: bytes, name: str) -> str:
         raise InputError(not_text) from None
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z
     require(text.strip(), f"{name}: the file is empty")
-    # Windows-1252 decodes almost any bytes, so control characters are what give junk away.
-    require(not _CONTROL_CHARACTER.search(text, endpos=4096) and "\0" not in text, not_text)
+    # Windows-1252 decodes almost any bytes, so junk shows by its share of control characters.
+    opening = text[:4096]
+    require(len(_CONTROL_CHARACTER.findall(opening)) < len(opening) / 25, not_text)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
