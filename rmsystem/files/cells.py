@@ -1,0 +1,53 @@
+"""One cell of a table: text as it was typed, or a value that a spreadsheet or DataFrame held."""
+
+import re
+import unicodedata
+import warnings
+from datetime import date, datetime
+
+import numpy as np
+
+# A fraction or a date that is already typed stays so, since as text it could be ambiguous.
+Cell = str | float | date
+
+
+class InputWarning(UserWarning):
+    """A file was read, but perhaps not as its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def to_cell(value: object) -> Cell:
+    if isinstance(value, datetime):
+        return value.date()
+    if isinstance(value, date):
+        return value
+    if isinstance(value, float | np.floating):
+        return str(int(value)) if value.is_integer() else float(value)
+    return "" if value is None else str(value)
+
+
+def tidy(cell: Cell) -> Cell:
+    """Drop the padding, and give each accent one spelling."""
+    if not isinstance(cell, str):
+        return cell
+    if cell.isascii() and cell.isprintable():
+        return cell.strip()
+    return unicodedata.normalize("NFC", re.sub("[\0\u200b\ufeff]", "", cell)).strip()
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether the cell holds only spaces and dashes. A row of these is a gap or a ruled line."""
+    return not str(cell).replace("-", "").strip()
+
+
+def keyword(cell: Cell) -> str:
+    """What is left to compare when case, spaces and punctuation do not count.
+
+    >>> keyword(" No-Show"), keyword("-1")
+    ('noshow', '-1')
+    """
+    text = unicodedata.normalize("NFKC", str(cell)).casefold()
+    return re.sub(r"[\W_]", "", text) if re.search(r"[^\W\d]", text) else text.strip()

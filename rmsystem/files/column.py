@@ -1,0 +1,140 @@
+"""One column of a table, read as text, keywords, flags, numbers or dates."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.errors import InputError
+from rmsystem.files.cells import keyword, tidy
+from rmsystem.files.dates import date_readings, example_formats, readings_in_format
+from rmsystem.files.notation import Readings, disputed, fitting, narrow, read_all
+from rmsystem.files.numbers import currency_of, number_readings
+from rmsystem.files.sheet import Sheet
+
+_LARGEST = 1e15  # up to here whole numbers are exact, and sums cannot overflow
+_NO_DATE = {"", "-", "NA", "N/A", "#N/A", "NAN", "NAT", "NONE", "NULL"}
+_YES = ("yes", "y", "true", "t", "1", "1.0")
+_NO = ("no", "n", "false", "f", "0", "0.0")
+
+
+class Column:
+    """Each distinct cell is parsed once, and the results are spread over the rows."""
+
+    def __init__(self, sheet: Sheet, position: int) -> None:
+        self._sheet = sheet
+        self._heading = str(tidy(sheet.header[position]))
+        distinct, self._codes = sheet.columns[position]
+        self._cells = [tidy(cell) for cell in distinct]
+
+    def fail(self, row: int, cause: str) -> NoReturn:
+        """Raise an error that names the file, line, column and value, followed by `cause`."""
+        text = str(self._cells[self._codes[row]])
+        value = repr(text if len(text) <= 60 else f"{text[:57]}...") if text else "an empty cell"
+        raise InputError(f"{self._sheet.place(row)}, column {self._heading!r}: {value} {cause}")
+
+    def refuse(self, wrong: Bools, cause: str) -> None:
+        """Fail at the first row that is marked as wrong, if there is one."""
+        if wrong.any():
+            self.fail(int(wrong.argmax()), cause)
+
+    def is_empty(self) -> bool:
+        return all(cell == "" for cell in self._cells)
+
+    def text(self) -> list[str]:
+        texts = [str(cell) for cell in self._cells]
+        return [texts[code] for code in self._codes]
+
+    def keywords(self, spellings: Mapping[int, tuple[str, ...]]) -> Ints:
+        """The key that each cell spells. Errors offer the first spelling of each key."""
+        keys = {keyword(word): key for key, words in spellings.items() for word in words}
+        words = [keyword(cell) for cell in self._cells]
+        choices = ", ".join(first for first, *_ in spellings.values())
+        self._refuse_cells([word not in keys for word in words], f"is not one of {choices}")
+        return np.array([keys[word] for word in words], dtype=np.int64)[self._codes]
+
+    def flags(self) -> Bools:
+        return self.keywords({True: _YES, False: _NO}).astype(bool)
+
+    def numbers(self, peers: Iterable["Column"] = ()) -> Floats:
+        """Finite numbers. Where 1.234 could be either, the table's other numbers may settle it."""
+        values = read_all(self._cells, number_readings)
+        self._refuse_cells(np.isnan(values).all(axis=1), "is not a number")
+        self._require_one_currency()
+        self._require_one_notation(values, "has another decimal mark than")
+        values = narrow(values, self._decimal_hints(peers))
+        if (unsettled := disputed(values)).any():
+            low, high = sorted(values[unsettled.argmax()], key=abs)
+            self._refuse_cells(
+                unsettled,
+                f"could be {low:g} or {high:.0f}, and nothing in the table settles it; "
+                f"write it as {low:.4f} or as {high:.0f}",
+            )
+        self._refuse_cells(np.abs(values[:, 0]) > _LARGEST, "is too large")
+        return values[:, 0].take(self._codes)
+
+    def whole_numbers(self, peers: Iterable["Column"] = ()) -> Ints:
+        values = self.numbers(peers)
+        self.refuse(values % 1 != 0, "is not a whole number")
+        return values.astype(np.int64)
+
+    def dates(
+        self, date_format: str | None = None, peers: Iterable["Column"] = (), *, gaps: bool = False
+    ) -> NDArray[np.datetime64]:
+        """Whole days, with NaT for a missing one if `gaps` is true.
+
+        Where 01/02/2024 could be either, the table's other dates may settle it.
+        """
+        readings: Readings = date_readings
+        fix = "give the format with --date-format (date_format in Python), such as"
+        cause = f"is not a date; correct it, or {fix} %d/%m/%Y"
+        if date_format is not None:
+            readings = readings_in_format(date_format)
+            cause = f"is not a date in the format {date_format}"
+        values = read_all(self._cells, readings)
+        missing = np.array([str(cell).upper() in _NO_DATE for cell in self._cells])
+        self._refuse_cells(missing & (not gaps), "is not a date")
+        self._refuse_cells(np.isnan(values).all(axis=1) & ~missing, cause)
+        self._require_one_notation(values, "has its day and month in another order than")
+        values = narrow(values, (peer._fitting(readings) for peer in peers))
+        if (unsettled := disputed(values)).any():
+            rivals = np.unique(values[unsettled.argmax()]).astype("datetime64[D]")
+            example = example_formats(self._cells[unsettled.argmax()])
+            self._refuse_cells(
+                unsettled, f"could be {' or '.join(map(str, rivals))}; {fix} {example}"
+            )
+        return values[:, 0].astype("datetime64[D]")[self._codes]
+
+    def _fitting(self, readings: Readings) -> Bools:
+        return fitting(read_all(self._cells, readings))
+
+    def _decimal_hints(self, peers: Iterable["Column"]) -> Iterator[Bools]:
+        yield from (peer._fitting(number_readings) for peer in peers)
+        # Between commas, 1.234 is how every program writes a fraction. "1,234" stays in doubt.
+        if self._sheet.separator == "," and not any("," in str(cell) for cell in self._cells):
+            yield np.array([True, False])
+
+    def _require_one_currency(self) -> None:
+        currencies = np.array([currency_of(cell) for cell in self._cells])
+        named = currencies != ""
+        first = currencies[self._codes[named[self._codes].argmax()]]
+        self._refuse_cells(
+            named & (currencies != first),
+            f"is not in {first}, as the amounts above it are; write them all in one currency",
+        )
+
+    def _require_one_notation(self, values: Floats, clash: str) -> None:
+        if fitting(values).any():
+            return
+        unread = np.isnan(values)
+        readable = ~unread.all(axis=1)
+        commonest = unread[self._codes].sum(axis=0).argmin()
+        odd = unread[:, commonest] & readable
+        witness = (~unread[:, commonest] & unread[:, unread[odd.argmax()].argmin()]).argmax()
+        self._refuse_cells(odd, f"{clash} {self._cells[witness]!r}; write the whole column alike")
+
+    def _refuse_cells(self, wrong: ArrayLike, cause: str) -> None:
+        """Like `refuse`, with a mark for each distinct cell."""
+        self.refuse(np.asarray(wrong)[self._codes], cause)

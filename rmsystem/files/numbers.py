@@ -1,0 +1,67 @@
+"""Numbers as people write them."""
+
+import re
+from math import nan
+
+from rmsystem.files.cells import Cell
+
+CURRENCY = re.compile(
+    r"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[£¥\u20a0-\u20c0]|zł|Kč|\bkr\b\.?"
+    r"|(?<![A-Z])(?:AED|AUD|BRL|CAD|CHF|CNY|CZK|DKK|EUR|GBP|HKD|HUF|INR|JPY|MXN|NOK|NZD|PLN|SEK"
+    r"|SGD|THB|TRY|USD|ZAR)(?![A-Z])",
+    re.IGNORECASE,
+)
+
+_GROUP_MARKS = " \u00a0\u2009\u202f'\u2019"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # to ASCII
+_NEGATIVE = re.compile(r"\((.+)\)|[-\u2212\u2013](.+)|(.+)-")
+
+
+class _Notation:
+    def __init__(self, decimal: str, thousands: str) -> None:
+        groups = thousands + _GROUP_MARKS
+        whole = rf"\d+|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+"
+        self._pattern = re.compile(
+            rf"\+?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+        )
+        self._plain = str.maketrans(decimal, ".", groups)
+
+    def read(self, text: str) -> float:
+        return float(text.translate(self._plain)) if self._pattern.fullmatch(text) else nan
+
+
+_POINT = _Notation(decimal=".", thousands=",")
+_COMMA = _Notation(decimal=",", thousands=".")
+_PLAIN_FRACTION = re.compile(r"\d+\.\d\d?")
+
+
+def number_readings(cell: Cell) -> tuple[float, float]:
+    """The cell's value with a decimal point and with a decimal comma; NaN where it has none.
+
+    >>> number_readings("1.234"), number_readings("€ 12,50")
+    ((1.234, 1234.0), (nan, 12.5))
+    """
+    if isinstance(cell, float):
+        return cell, cell
+    text = str(cell)
+    if _PLAIN_FRACTION.fullmatch(text):  # most cells, and several times quicker
+        return float(text), nan
+    text, sign = _without_currency(text.translate(_FULL_WIDTH)), 1
+    if negative := _NEGATIVE.fullmatch(text):
+        text, sign = "".join(negative.groups("")).strip(), -1
+    return sign * _POINT.read(text), sign * _COMMA.read(text)
+
+
+def currency_of(cell: Cell) -> str:
+    """The currency that the cell names, or an empty string."""
+    text = str(cell)
+    found = None if _PLAIN_FRACTION.fullmatch(text) else CURRENCY.search(text)
+    return found[0].upper() if found else ""
+
+
+def _without_currency(text: str) -> str:
+    # A sign between digits stays, so that 12€50 is refused instead of read as 1250.
+    before, *after = CURRENCY.split(text, maxsplit=1)
+    if not after or (re.search(r"\d", before) and re.search(r"\d", after[0])):
+        return text
+    return before.strip() + after[0].strip()
