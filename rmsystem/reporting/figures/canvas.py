@@ -1,0 +1,92 @@
+"""What all figures share. They are narrow enough for a phone, and a laptop shows two abreast.
+
+Users' names pass through `parse_math=False`, or Matplotlib would read `$99_$199` as a formula.
+"""
+
+import textwrap
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.reporting.palette import GREY, INK, PALE, Look
+from rmsystem.study.results import Setting
+
+WIDTH, HEIGHT = 5.0, 3.1  # inches
+FONT = 9  # points
+LINE_HEIGHT = 0.19  # inches
+LINE_LENGTH = 62  # the characters that fit across a figure
+TRUE_DEMAND = "True demand"
+
+
+def new_figure(height: float = HEIGHT) -> Figure:
+    return Figure((WIDTH, height), layout="constrained")
+
+
+def add_axes(figure: Figure, rows: int = 1, columns: int = 1, index: int = 0) -> Axes:
+    grid = figure.axes[0].get_gridspec() if figure.axes else None
+    axes = figure.add_subplot((grid or figure.add_gridspec(rows, columns))[index])
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.spines["bottom"].set_color(GREY)
+    axes.tick_params(length=0, pad=4, labelsize=FONT - 0.5, labelcolor=INK)
+    axes.grid(axis="y", color=PALE, linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5], integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{round(value, 9) + 0:,.10g}")
+    for label in (axes.xaxis.label, axes.yaxis.label):
+        label.set(fontsize=FONT, color=INK)
+    return axes
+
+
+def draw_line(axes: Axes, x: Ints, y: Floats, look: Look, *, dots: bool = False) -> None:
+    dots = dots or len(x) == 1
+    axes.plot(
+        x,
+        y,
+        label=look.label,
+        color=look.colour,
+        linewidth=1.0 if look.is_baseline else 1.5,
+        zorder=3 if look.is_baseline else 2,  # thin and on top, so it shows where lines coincide
+        linestyle="none" if dots else look.dashes,
+        marker=look.marker if dots else "none",
+        markersize=3.5,
+    )
+
+
+def add_legend(figure: Figure) -> Figure:
+    """List all that is labelled, below the axes. The figure grows, so that they keep their size."""
+    artists = [each for axes in figure.axes for each in (*axes.collections, *axes.lines)]
+    handles = {str(each.get_label()): each for each in artists if each.get_gid() != "guide"}
+    labels = [wrap(label) for label in handles]
+    columns = _legend_columns(labels)
+    # Labels are filled in afterwards, since Matplotlib drops those that start with "_".
+    legend = figure.legend(
+        list(handles.values()),
+        [" "] * len(labels),
+        loc="outside lower left",
+        ncols=columns,
+        frameon=False,
+        fontsize=FONT - 0.5,
+        columnspacing=1.2,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False, color=INK)
+    lines = sum(label.count("\n") + 1 for label in labels)
+    figure.set_figheight(figure.get_figheight() + LINE_HEIGHT * -(-lines // columns))
+    return figure
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    with_handle = max(map(len, labels), default=0) + 5
+    return max(1, min(LINE_LENGTH // with_handle, len(labels)))
+
+
+def wrap(name: str, length: int = LINE_LENGTH) -> str:
+    return textwrap.fill(name, length, break_on_hyphens=False)
+
+
+def units(setting: Setting) -> str:
+    """What a booking takes: "rooms" where capacity is counted in room-nights."""
+    return setting.unit_day.partition("-")[0] + "s"

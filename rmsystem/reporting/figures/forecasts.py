@@ -1,0 +1,86 @@
+"""What each policy expected, against the demand that came."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rmsystem.core.arrays import Floats
+from rmsystem.reporting.figures.canvas import (
+    TRUE_DEMAND,
+    add_axes,
+    add_legend,
+    new_figure,
+    units,
+    wrap,
+)
+from rmsystem.reporting.figures.timeline import (
+    day_label,
+    draw_series,
+    lead_label,
+    longest_lead,
+    mark_phases,
+    smoothing,
+)
+from rmsystem.reporting.palette import INK, Look, looks
+from rmsystem.study.results import Results
+
+SLOT = 0.8  # the share of the space between classes that one fills
+
+
+def forecast_over_time(results: Results) -> Figure:
+    setting, forecasts = results.setting, _forecasts(results)
+    period = longest_lead(setting, forecasts.values())
+    series = [(Look(TRUE_DEMAND, INK), results.demand("to_come")[:, period])]
+    series += [(looks(setting)[name], table[:, period]) for name, table in forecasts.items()]
+    window = smoothing(values for _, values in series)
+    figure = new_figure()
+    axes = add_axes(figure)
+    for look, values in series:
+        draw_series(axes, values, look, window)
+    mark_phases(axes, setting)
+    axes.set(xlabel=day_label(window), ylabel=_to_come(results, period))
+    return add_legend(figure)
+
+
+def forecast_by_class(results: Results) -> Figure:
+    setting, forecasts = results.setting, _forecasts(results)
+    period = longest_lead(setting, forecasts.values())
+    classes = np.arange(len(setting.classes))
+    figure = new_figure()
+    axes = add_axes(figure)
+    demand = results.demand("to_come_by_class")[:, period]
+    axes.hlines(demand, classes - SLOT / 2, classes + SLOT / 2, color=INK, label=TRUE_DEMAND)
+    for place, name in enumerate(forecasts):
+        look = looks(setting)[name]
+        axes.plot(
+            classes + SLOT * ((place + 0.5) / len(forecasts) - 0.5),
+            results.series(name, "forecast_by_class")[:, period],
+            label=look.label,
+            color=look.colour,
+            marker=look.marker,
+            markersize=5,
+            linestyle="none",
+            clip_on=False,
+        )
+    is_crowded = len(classes) * max(map(len, setting.classes)) > 54
+    names = [wrap(name, 16) for name in setting.classes]
+    axes.set_xticks(classes, names, rotation=90 if is_crowded else 0, parse_math=False)
+    axes.set(xlabel="Class", ylabel=_to_come(results, period), ylim=(0, None))
+    return add_legend(figure)
+
+
+def has_forecasts(results: Results) -> bool:
+    return bool(_forecasts(results))
+
+
+def _forecasts(results: Results) -> dict[str, Floats]:
+    """By date and period, for each policy that forecast a measured date."""
+    setting = results.setting
+    tables = {name: results.series(name, "forecast") for name in setting.policies}
+    return {
+        name: table for name, table in tables.items() if np.isfinite(table[setting.warm_up :]).any()
+    }
+
+
+def _to_come(results: Results, period: int) -> str:
+    setting = results.setting
+    return f"Demand to come, {lead_label(setting, period)} ({units(setting)})"

@@ -1,0 +1,80 @@
+"""Series by day: smoothing them, and marking the phases of a run."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.reporting.figures.canvas import FONT, draw_line
+from rmsystem.reporting.palette import GREY, Look
+from rmsystem.study.results import Setting
+
+WEEK = 7
+MOST_POINTS = 200  # of a smoothed line; more would swell the page and not be seen
+
+
+def smoothing(series: Iterable[Floats]) -> int:
+    """The days to average over: a week, unless a series is short or has gaps.
+
+    A mean with gaps would weigh the weekdays unevenly, and could not be set beside a full one.
+    """
+    is_smoothable = all(
+        len(days) >= 3 * WEEK and not _has_gaps(days) for days in map(_days, series)
+    )
+    return WEEK if is_smoothable else 1
+
+
+def smooth(values: Floats, window: int) -> tuple[Ints, Floats]:
+    """The days on which a full window ends, and its mean. It trails, so no effect shows early.
+
+    >>> smooth(np.array([np.nan, 1, 3, 7]), 2)
+    (array([2, 3]), array([2., 5.]))
+    """
+    means = sliding_window_view(values, window).mean(axis=1)
+    days = _days(means)
+    if window > 1:
+        days = days[:: -(len(days) // MOST_POINTS + 1)][::-1]
+    return days + window - 1, means[days]
+
+
+def draw_series(axes: Axes, values: Floats, look: Look, window: int) -> None:
+    draw_line(axes, *smooth(values, window), look, dots=_has_gaps(_days(values)))
+
+
+def day_label(window: int) -> str:
+    return "Day of service" + (f" (means of the last {window} days)" if window > 1 else "")
+
+
+def mark_phases(axes: Axes, setting: Setting) -> None:
+    """Shade the warm-up, and rule the day on which the policies take over."""
+    style: dict[str, Any] = {"color": GREY, "fontsize": FONT - 1, "textcoords": "offset points"}
+    along_top = axes.get_xaxis_transform()
+    if setting.warm_up > 0:
+        axes.axvspan(0, setting.warm_up, color=GREY, alpha=0.1, linewidth=0)
+        axes.annotate("warm-up", (0, 1), (3, -10), xycoords=along_top, **style)
+    if setting.takeover > 0:
+        axes.axvline(setting.takeover, color=GREY, linewidth=0.8, linestyle="dashed", gid="guide")
+        axes.annotate("takeover", (setting.takeover, 1), (0, 3), along_top, ha="center", **style)
+    axes.margins(x=0.01, y=0.12)
+
+
+def longest_lead(setting: Setting, tables: Iterable[Floats]) -> int:
+    """The earliest booking period in which these (date, period) tables are well filled."""
+    filled = np.sum([np.isfinite(table[setting.warm_up :]).sum(axis=0) for table in tables], axis=0)
+    return int(np.argmax(filled >= filled.max() / 2))
+
+
+def lead_label(setting: Setting, period: int) -> str:
+    days = setting.periods[period] - 1
+    return {0: "on the day", 1: "1 day before"}.get(days, f"{days} days before")
+
+
+def _days(values: Floats) -> Ints:
+    return np.flatnonzero(np.isfinite(values))
+
+
+def _has_gaps(days: Ints) -> bool:
+    return bool((np.diff(days) > 1).any())

@@ -1,0 +1,39 @@
+"""How each policy looks, in every figure and on the page."""
+
+from itertools import cycle
+from typing import NamedTuple
+
+from rmsystem.study.results import Setting
+
+# Okabe and Ito's colour-blind-safe set, less the yellow, which is faint on white.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+DASHES = ("solid", "dashed", "dotted", "dashdot")  # tell apart the policies that share a colour
+MARKERS = ("o", "s", "^", "D")
+INK = "#1f2933"
+GREY = "#6b7280"
+PALE = "#dde1e6"
+
+
+class Look(NamedTuple):
+    label: str
+    colour: str
+    dashes: str = DASHES[0]
+    marker: str = MARKERS[0]
+    is_baseline: bool = False
+
+
+def looks(setting: Setting) -> dict[str, Look]:
+    """By policy. The baseline is grey."""
+    styles = cycle(
+        (colour, dashes, marker)
+        for dashes, marker in zip(DASHES, MARKERS, strict=True)
+        for colour in COLOURS
+    )
+    found = {}
+    for name in setting.policies:
+        label = f"{name} (oracle)" if name in setting.oracles else name
+        if name == setting.baseline:
+            found[name] = Look(label, GREY, is_baseline=True)
+        else:
+            found[name] = Look(label, *next(styles))
+    return found
