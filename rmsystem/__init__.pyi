@@ -1,4 +1,5 @@
 from .api.comparison import compare as compare
+from .api.protection import protect as protect
 from .api.scenarios import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
 from .api.study import Study as Study

@@ -31,7 +31,7 @@ class Study:
         """A row for each policy. Columns that end in `_low` and `_high` are 95% intervals."""
         import pandas as pd
 
-        rows = {}
+        rows: dict[str, dict[str, Any]] = {}
         for policy in map(_plain, self._results.figures()):
             row = rows[policy.pop("name")] = {}
             for name in ESTIMATES:

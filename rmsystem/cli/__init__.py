@@ -1,1 +1,32 @@
-"""The command line."""
+"""The command line. Commands import what they need as they run, so that `--help` is quick."""
+
+import sys
+import warnings
+
+import typer
+
+from rmsystem.cli.catalogue import list_names, new
+from rmsystem.cli.protect import protect
+from rmsystem.cli.simulate import replay, run
+from rmsystem.core.errors import InputError, PolicyError
+
+app = typer.Typer(
+    help="Simulate revenue management: which policy earns more, by how much, and how surely?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run, replay, protect, new):
+    app.command()(command)
+app.command("list")(list_names)
+
+
+def main() -> None:
+    """Exit with 2 for bad input and 1 for a failure, with a message and no traceback."""
+    warnings.formatwarning = lambda message, *place, **line: f"warning: {message}\n"
+    try:
+        app()
+    except (InputError, PolicyError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

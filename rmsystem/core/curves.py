@@ -36,12 +36,12 @@ class Curves:
 
     @property
     def totals(self) -> Floats:
-        return self.sales.sum(axis=1)
+        return np.asarray(self.sales.sum(axis=1))
 
     @property
     def closed(self) -> Bools:
         """By curve: whether it was ever closed."""
-        return self.open.min(axis=1) < WHOLLY_OPEN
+        return np.asarray(self.open.min(axis=1) < WHOLLY_OPEN)
 
     @property
     def open_days(self) -> Floats:

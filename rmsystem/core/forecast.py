@@ -26,7 +26,7 @@ class Forecast:
     @cached_property
     def mean(self) -> Floats:
         """Expected requests by date and product."""
-        return self.demand.sum(axis=2)
+        return np.asarray(self.demand.sum(axis=2))
 
     def for_dates(self, dates: slice) -> "Forecast":
         return Forecast(

@@ -4,8 +4,8 @@ A product starts on a date and uses resources on that day and the following ones
 served at the end of day `s`, so at time `t` it has `s + 1 - t` days to go.
 """
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +41,9 @@ class Network:
     denied_cost: float = 0.0  # paid for each unit denied, on top of the refund
     denied_days: float = 0.0  # the same, in days at the customer's own rate
     cycle: int = 7  # dates this far apart are alike
+    _usages: dict[int, sparse.csr_array] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     def __post_init__(self) -> None:
         require((self.period_days > 0).all(), "booking periods must fall, and stay above 0")
@@ -102,7 +105,14 @@ class Network:
 
     def usage(self, dates: int) -> sparse.csr_array:
         """The units of each (day, resource) that each (date, product) takes, both flattened."""
-        return _usage(self, dates)
+        if dates not in self._usages:
+            uses, resources, products = self.uses, len(self.resources), len(self.products)
+            date = np.arange(dates)[:, None]
+            rows = ((date + uses.day) * resources + uses.resource).ravel()
+            columns = (date * products + uses.product).ravel()
+            shape = ((dates + self.longest - 1) * resources, dates * products)
+            self._usages[dates] = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
+        return self._usages[dates]
 
     def load(self, units: Floats) -> Floats:
         """Turn units by date and product into units by day and resource."""
@@ -112,13 +122,3 @@ class Network:
         """Add up values by day and resource over what each date and product uses."""
         dates = len(values) - self.longest + 1
         return np.reshape(self.usage(dates).T @ values.ravel(), (dates, -1))
-
-
-@lru_cache(maxsize=8)
-def _usage(network: Network, dates: int) -> sparse.csr_array:
-    uses, resources, products = network.uses, len(network.resources), len(network.products)
-    date = np.arange(dates)[:, None]
-    rows = ((date + uses.day) * resources + uses.resource).ravel()
-    columns = (date * products + uses.product).ravel()
-    shape = ((dates + network.longest - 1) * resources, dates * products)
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

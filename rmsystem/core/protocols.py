@@ -12,15 +12,21 @@ from rmsystem.core.stock import Stock
 
 
 class Unconstrainer(Protocol):
+    """From censored sales to demand."""
+
     def unconstrain(self, curves: Curves) -> Unconstrained:
         """Estimate what each curve would have sold had it stayed open."""
 
 
 class Forecaster(Protocol):
+    """From history to a forecast."""
+
     def forecast(self, history: History) -> Forecast:
         """Forecast the whole booking curves of `history.coming`."""
 
 
 class Optimizer(Protocol):
+    """From a forecast and the stock to a control."""
+
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Decide what to sell, given the demand to come."""

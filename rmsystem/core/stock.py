@@ -21,7 +21,7 @@ class Stock:
     @property
     def left(self) -> Ints:
         """Units still to sell by day and resource. An oversold resource has none."""
-        return np.maximum(self.capacity - self.booked, 0)
+        return np.where(self.booked < self.capacity, self.capacity - self.booked, 0)
 
     @property
     def days_before(self) -> Ints:

@@ -11,11 +11,15 @@ from rmsystem.industries.fields import Amount, Count
 
 
 class FareClass(BookingClass):
+    """One of a flight's fares, with its demand."""
+
     fare: Amount
     """The price of a seat."""
 
 
 class Airline(Business):
+    """A scenario with one flight a day."""
+
     unit_day: ClassVar[str] = "seat"
 
     industry: Literal["airline"] = "airline"

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from rmsystem.core.arrays import Floats
+from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
 from rmsystem.core.network import Network, Product
 from rmsystem.demand.poisson import PoissonDemand
@@ -130,4 +130,4 @@ class Business(Spec):
         band = (bands >= np.array(network.periods)[:, None]).sum(axis=1) - 1
         a_day = np.array([offer.booking_curve for offer in offers]) / -np.diff(bands, append=0)
         timing: Floats = a_day[:, band] * network.period_days
-        return timing / timing.sum(axis=1, keepdims=True)
+        return ratio(timing, timing.sum(axis=1, keepdims=True))

@@ -11,6 +11,8 @@ from rmsystem.industries.fields import Amount, Chance, Count, Model, Shares, Wee
 
 
 class Rental(Model):
+    """One length of rental, with its prices and demand."""
+
     days: Annotated[Count, Field(ge=1, le=366)]
     """The length of the rental."""
     share: Amount
@@ -28,6 +30,8 @@ class Rental(Model):
 
 
 class CarRental(Business):
+    """A scenario with one station and one car group."""
+
     unit_day: ClassVar[str] = "car-day"
 
     industry: Literal["car-rental"] = "car-rental"

@@ -11,6 +11,8 @@ from rmsystem.industries.fields import Amount, Count, Shares
 
 
 class RateClass(BookingClass):
+    """One of a hotel's rates, with its demand."""
+
     rate: Amount
     """The price of a night."""
     lengths: Annotated[Shares, Field(max_length=366)]
@@ -18,6 +20,8 @@ class RateClass(BookingClass):
 
 
 class Hotel(Business):
+    """A scenario with one pool of rooms."""
+
     unit_day: ClassVar[str] = "room-night"
 
     industry: Literal["hotel"] = "hotel"

@@ -18,6 +18,7 @@ from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog, Status
 
 PERIOD_EDGES = (1, 2, 4, 7, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540)
+MAX_DAYS = 10_000
 MOMENT = 1e-6  # of a day
 
 RULES = (
@@ -71,6 +72,11 @@ class Replay(Spec):
         start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
         measured = start >= 0
         days = int((start + log.length)[measured].max())
+        require(
+            days <= MAX_DAYS,
+            f"{log.name}: arrivals run from {first} to {log.start.max()}, above the limit of "
+            f"{MAX_DAYS:,} days; look for a mistyped year, or measure from a later date",
+        )
         lengths, product = np.unique(log.length[measured], return_inverse=True)
         horizon = int((start - booked)[measured].max()) + 1
         network = Network(
@@ -91,7 +97,9 @@ class Replay(Spec):
             shows=log.stays[measured],
         )
         capacity = self._free_rooms(start, days + horizon + 2 * network.longest)
-        return Scenario(network, LoggedDemand(requests), capacity[:, None], None, days)
+        return Scenario(
+            network, LoggedDemand(requests), capacity[:, None], None, days, head_start=horizon
+        )
 
     def _free_rooms(self, start: Ints, days: int) -> Ints:
         """By night, after the stays that began before the first measured date."""
@@ -99,4 +107,5 @@ class Replay(Spec):
         earlier = log.stays & (start < 0)
         leaving = np.clip(start + log.length, 0, days)[earlier]
         gone = np.bincount(leaving, log.units[earlier], minlength=days + 1).cumsum()
-        return np.maximum(self.capacity - (gone[-1] - gone[:days]).astype(np.int64), 0)
+        blocked: Ints = (gone[-1] - gone[:days]).astype(np.int64)
+        return np.clip(self.capacity - blocked, 0, None)

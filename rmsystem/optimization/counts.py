@@ -19,4 +19,5 @@ def chance_of_at_least(mean: Floats, variance: Floats, most: int) -> Floats:
     # P(k) / P(k - 1), in logs so that a large mean does not underflow.
     steps = np.log((mean + excess * np.maximum(k - 1, 0)) / ((1 + excess) * np.maximum(k, 1)))
     steps[..., :1] = -mean * np.log1p(excess) / excess
-    return np.maximum(1 - np.exp(steps.cumsum(axis=-1)).cumsum(axis=-1), 0)
+    below: Floats = np.exp(steps.cumsum(axis=-1)).cumsum(axis=-1)
+    return np.maximum(1 - below, 0)

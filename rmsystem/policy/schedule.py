@@ -35,4 +35,5 @@ class Schedule:
         if self.days_before is None:
             return np.ones(count, dtype=bool)
         days_before = stock.days_before[0] + np.arange(count)
-        return np.isin(days_before, self.days_before) | (days_before >= stock.network.horizon - 1)
+        is_new: Bools = days_before >= stock.network.horizon - 1
+        return is_new | np.isin(days_before, self.days_before)

@@ -10,6 +10,8 @@ def verdict(results: Results) -> list[str]:
     ranked = sorted(setting.policies, key=lambda name: -results.total(name, "revenue").mean())
     usable = [name for name in ranked if name not in setting.oracles]
     best, rivals = usable[0], usable[1:]
+    if not results.hindsight.any():
+        return ["There was nothing to earn: no request could be served."]
     sentences = [_winner(results, best, rivals) if rivals else f"{best} is the only usable policy."]
     if setting.baseline not in (best, *rivals[:1]):
         sentences.append(_against(results, best, setting.baseline))

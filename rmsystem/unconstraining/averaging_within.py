@@ -33,4 +33,4 @@ class AveragingWithin:
 
         rate = ratio((sales * is_open).sum(axis=1), is_open @ days)
         missed = np.maximum(rate[:, None] * days - sales, 0) * ~is_open
-        return fill(curves, missed.sum(axis=1), known=is_open.any(axis=1))
+        return fill(curves, missed.sum(axis=1), known=is_open @ days > 0)

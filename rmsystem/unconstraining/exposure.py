@@ -20,7 +20,7 @@ class Exposure:
 
     Sales of curve i in bucket b are Poisson with mean g_i * rate_b * open time, where the
     curve's own level g_i is Gamma(k, k). Periods are merged into buckets, from the last
-    backwards, until each holds `bucket_sales` sales.
+    backwards, until each holds `bucket_sales` sales, or was open long enough to expect as many.
 
     >>> Exposure(bucket_sales=50).unconstrain(Curves([[18, 19, 13]], [[1, 1, 0.5]])).demand
     array([60.])
@@ -37,7 +37,9 @@ class Exposure:
             fall_back(TooLittleOpen("no curve was ever open, so sales stand for demand"))
         if not (totals.any() and curves.closed.any()):
             return Unconstrained(totals)
-        starts = bucket_starts(curves.sales.sum(axis=0), self.bucket_sales)
+        starts = bucket_starts(
+            curves.sales.sum(axis=0), curves.open_days.sum(axis=0), self.bucket_sales
+        )
         sales, open_days, closed_days = (
             np.add.reduceat(table, starts, axis=1)
             for table in (curves.sales, curves.open_days, curves.closed_days)
@@ -51,14 +53,15 @@ class Exposure:
 
 
 @compiled
-def bucket_starts(sales: Floats, enough: int) -> Ints:
-    """The first period of each bucket. Early periods with too few sales join the first."""
+def bucket_starts(sales: Floats, open_days: Floats, enough: int) -> Ints:
+    """The first period of each bucket. Early periods that show too little join the first."""
     is_start = np.zeros(len(sales), dtype=np.bool_)
-    gathered, earliest = 0.0, 0
+    enough_days = enough * open_days.sum() / sales.sum()
+    sold, days, earliest = 0.0, 0.0, 0
     for period in range(len(sales) - 1, -1, -1):
-        gathered += sales[period]
-        if gathered >= enough:
-            is_start[period], gathered, earliest = True, 0.0, period
+        sold, days = sold + sales[period], days + open_days[period]
+        if sold >= enough or days >= enough_days:
+            is_start[period], sold, days, earliest = True, 0.0, 0.0, period
     is_start[earliest] = False
     is_start[0] = True
     return np.flatnonzero(is_start)
@@ -75,7 +78,7 @@ def gamma_poisson(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Flo
             shape = likeliest_shape(totals, expected)
         level = (shape + totals) / (shape + expected)
         last, rates = rates, level.mean() * sales / (level @ open_days)
-        was_settled, settled = settled, np.abs(rates / last - 1).max() < TOLERANCE
+        was_settled, settled = settled, bool((np.abs(rates - last) <= TOLERANCE * last).all())
         if settled and was_settled:
             return rates, shape, True
     return rates, shape, False

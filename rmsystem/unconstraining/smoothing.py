@@ -31,4 +31,4 @@ def project(curves: Curves, smoother: Smoother, *constants: float | None) -> Unc
     rates = smoother(curves.sales, curves.open, curves.days, grid)
     errors = ((curves.sales - rates * curves.open_days) ** 2).sum(axis=2)
     best = rates[errors.argmin(axis=0), np.arange(len(curves.sales))]
-    return fill(curves, (best * curves.closed_days).sum(axis=1), known=curves.open.any(axis=1))
+    return fill(curves, (best * curves.closed_days).sum(axis=1), known=curves.open.sum(axis=1) > 0)

@@ -1,0 +1,25 @@
+"""Protection levels for a table of fare classes."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from rmsystem.files.fare_classes import read_fare_classes
+from rmsystem.optimization.protection import protection_levels
+
+
+def protect(
+    classes: str | Path | pd.DataFrame, capacity: int, method: str = "emsr-b"
+) -> pd.DataFrame:
+    """Nested protection levels and booking limits, from the columns class, fare, mean and sd.
+
+    The dearest class comes first. A protection level is for a class and all above it.
+
+    >>> classes = {"class": ["Y", "Q"], "fare": [200, 100], "mean": [30, 90], "sd": [5, 9]}
+    >>> protect(pd.DataFrame(classes), capacity=100)
+      class   fare  protection  booking_limit
+    0     Y  200.0        30.0            100
+    1     Q  100.0         NaN             70
+    """
+    levels = protection_levels(read_fare_classes(classes), capacity, method)
+    return pd.DataFrame(levels).rename(columns={"name": "class"}).astype({"protection": float})

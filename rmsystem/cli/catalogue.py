@@ -1,0 +1,57 @@
+"""`list` and `new`."""
+
+import inspect
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.terminal import show_table, show_text
+from rmsystem.core.errors import require
+
+
+def list_names(as_json: options.Json = False) -> None:
+    """Show the built-in scenarios and the methods."""
+    from rmsystem.files.scenario_file import built_in_names
+    from rmsystem.study.methods import METHODS
+
+    names = {
+        "scenario": {name: rmsystem.load_scenario(name).description for name in built_in_names()}
+    }
+    for kind, methods in METHODS.items():
+        names[kind] = {name: _describe(method) for name, method in methods.items()}
+    if as_json:
+        print(json.dumps({f"{kind}s": entries for kind, entries in names.items()}, indent=2))
+        return
+    for kind, entries in names.items():
+        show_table([(kind.capitalize(), ""), *entries.items()], text_columns=2)
+    show_text(
+        "A policy is OPTIMIZER[/FORECASTER[/UNCONSTRAINER]], as in dlp/moving-average(window=8)/em."
+        " Any optimizer also takes overbook=cost or overbook=0.95. An optimizer or a forecaster "
+        "also takes a schedule: every=7, days_before=[28,7,1] or after_sale=true."
+    )
+
+
+def _describe(method: type) -> str:
+    from rmsystem.study.method_text import parameters
+
+    summary = (inspect.getdoc(method) or "").split("\n")[0]
+    takes = ", ".join(parameters(method))
+    return f"{summary} Takes {takes}." if takes else summary
+
+
+def new(
+    name: Annotated[str, Argument(help="The built-in scenario to start from.")],
+    file: Annotated[Path, Argument(help="The TOML file to write.")],
+) -> None:
+    """Write a commented scenario to edit."""
+    from rmsystem.files.saving import save_text
+    from rmsystem.files.scenario_file import built_in_text
+
+    text = built_in_text(name)
+    require(not file.exists(), f"{file} exists already; choose another name")
+    save_text(file, text)
+    show_text(f"Wrote {file}. Edit it, then: rmsystem run {file}")

@@ -1,0 +1,36 @@
+"""`protect`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.terminal import show_table, show_text
+
+
+def protect(
+    file: Annotated[Path, Argument(help="A table with the columns class, fare, mean, sd.")],
+    capacity: options.Capacity,
+    method: Annotated[str, Option(help="emsr-a or emsr-b.")] = "emsr-b",
+    as_json: options.Json = False,
+) -> None:
+    """Protection levels and booking limits for one resource."""
+    classes = rmsystem.protect(file, capacity, method).to_dict("records")
+    classes[-1]["protection"] = None
+    if as_json:
+        print(json.dumps({"classes": classes}, indent=2, allow_nan=False))
+        return
+    rows = [
+        [
+            row["class"],
+            f"{row['fare']:,.2f}",
+            "-" if row["protection"] is None else f"{row['protection']:,.2f}",
+            f"{row['booking_limit']:,}",
+        ]
+        for row in classes
+    ]
+    show_table([["Class", "Fare", "Protection", "Booking limit"], *rows])
+    show_text("Protection is for a class and all above it; a limit, for a class and all below it.")

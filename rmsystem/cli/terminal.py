@@ -1,0 +1,45 @@
+"""Printing. Users' text is never read as markup."""
+
+import shutil
+import textwrap
+from collections.abc import Sequence
+
+
+def show_text(text: str) -> None:
+    width = min(shutil.get_terminal_size().columns, 100)
+    print(textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False))
+
+
+def show_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """The first row is the header. A table that is too wide goes on below; no figure is cut."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console()
+    widths = [
+        max(cell_len(line) for cell in column for line in cell.split("\n")) + 2
+        for column in zip(*rows, strict=True)
+    ]
+    blocks = [list(range(text_columns))]
+    for index in range(text_columns, len(widths)):
+        is_full = sum(widths[each] for each in (*blocks[-1], index)) - 2 > console.width
+        if is_full and len(blocks[-1]) > text_columns:
+            blocks.append([0])
+        blocks[-1].append(index)
+    for block in blocks:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for index in block:
+            is_text = index < text_columns
+            table.add_column(
+                Text(rows[0][index]),
+                justify="left" if is_text else "right",
+                overflow="fold",
+                no_wrap=not is_text,
+            )
+        for row in rows[1:]:
+            table.add_row(*(Text(row[index]) for index in block))
+        console.print(table)
+        console.print()

@@ -1,0 +1,42 @@
+"""Protection levels and booking limits for one resource, outside any simulation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.errors import require, unknown_name
+from rmsystem.core.fare_classes import FareClasses
+from rmsystem.optimization.emsr_a import emsr_a
+from rmsystem.optimization.emsr_b import emsr_b
+from rmsystem.optimization.nesting import reserves_by_class
+
+RULES = {"emsr-a": emsr_a, "emsr-b": emsr_b}
+MAX_CLASSES = 1_000
+
+
+class Protection(NamedTuple):
+    name: str
+    fare: float
+    protection: float | None  # for this class and all above it; None for the last
+    booking_limit: int  # for this class and all below it
+
+
+def protection_levels(classes: FareClasses, capacity: int, method: str) -> list[Protection]:
+    """Dearest class first."""
+    if method not in RULES:
+        raise unknown_name("method", method, RULES)
+    require(0 <= capacity <= 10**9, f"capacity must be from 0 to 1,000,000,000 (found {capacity})")
+    require(len(classes.names) <= MAX_CLASSES, f"there may be at most {MAX_CLASSES:,} classes")
+    order = np.argsort(-classes.fares, kind="stable")
+    fares, means, variances = (
+        classes.fares[order],
+        classes.means[order],
+        classes.deviations[order] ** 2,
+    )
+    reserves = reserves_by_class(RULES[method], fares, means, variances, capacity).tolist()
+    return [
+        Protection(classes.names[index], fare, level, int(capacity - round(reserve)))
+        for index, fare, level, reserve in zip(
+            order, fares.tolist(), [*reserves[1:], None], reserves, strict=True
+        )
+    ]

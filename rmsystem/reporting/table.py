@@ -1,0 +1,74 @@
+"""The results as text cells, for the terminal and the page alike."""
+
+from math import isclose
+
+from rmsystem.core.fallbacks import Fallback
+from rmsystem.study.intervals import Estimate, estimate_mean
+from rmsystem.study.results import Figures, Results
+
+HEADER = [
+    "Policy",
+    "Revenue",
+    "Gain",
+    "Gap won",
+    "Utilisation",
+    "Yield",
+    "Spill",
+    "Spoilage",
+    "Denied",
+    "Fallbacks",
+]
+
+
+def results_table(results: Results) -> list[list[str]]:
+    """The header, then a row for each policy. An interval is the second line of its cell."""
+    return [HEADER, *(_row(policy, results.setting.baseline) for policy in results.figures())]
+
+
+def _row(policy: Figures, baseline: str) -> list[str]:
+    return [
+        policy.name + (" (oracle)" if policy.oracle else ""),
+        _estimate(policy.revenue, ",.0f"),
+        "baseline" if policy.name == baseline else _estimate(policy.gain, "+.2%"),
+        "-" if policy.name == "fcfs" else _estimate(policy.opportunity, ".1%"),
+        f"{policy.utilisation:.1%}",
+        f"{policy.yield_:,.2f}",
+        f"{policy.spill:.1%}",
+        f"{policy.spoilage:.1%}",
+        f"{policy.denied:,.1f}",
+        f"{policy.fallbacks:,.1f}",
+    ]
+
+
+def _estimate(estimate: Estimate | None, style: str) -> str:
+    if estimate is None:
+        return "-"
+    if estimate.high is None or isclose(estimate.high, estimate.mean):
+        return f"{estimate.mean:{style}}"
+    return f"{estimate.mean:{style}}\n±{estimate.high - estimate.mean:{style.lstrip('+')}}"
+
+
+def table_notes(results: Results) -> list[str]:
+    setting, count = results.setting, len(results.replications)
+    hindsight = _estimate(estimate_mean(results.hindsight), ",.0f").replace("\n", " ")
+    runs = f"Means of {count} replications" if count > 1 else "One replication"
+    span = f"{setting.days:,} days" if setting.days > 1 else "one day"
+    notes = [
+        f"{runs} of {span}{'; ± gives a 95% interval' if count > 1 else ''}. "
+        f"Perfect hindsight earns {hindsight}.",
+        f"Gain is over {setting.baseline}, on the same customers. Gap won is the share of the way "
+        f"from fcfs to hindsight. Yield is revenue per {setting.unit_day} used. Spill is the share "
+        "of requests refused. Spoilage is the share of capacity left idle on days for which "
+        "someone was refused.",
+    ]
+    for policy in results.figures():
+        if policy.fallbacks:
+            causes = ", ".join(
+                f"{n:,.1f} {cause}" for cause, n in policy.fallbacks_by_cause.items()
+            )
+            notes.append(f"Fallbacks of {policy.name} in a replication: {causes}.")
+    causes_seen = {cause for policy in results.figures() for cause in policy.fallbacks_by_cause}
+    meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__()}
+    return notes + [
+        f"{cause}: {meanings[cause]}" for cause in sorted(causes_seen & meanings.keys())
+    ]

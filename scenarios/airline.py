@@ -1,0 +1,19 @@
+"""EMSR-b on one flight: how much unconstraining adds, and two ways to overbook."""
+
+from pathlib import Path
+
+from rmsystem import compare, load_scenario
+
+study = compare(
+    load_scenario("airline"),
+    {
+        "sales only": "emsr-b/moving-average/none",
+        "EM": "emsr-b/moving-average/em",
+        "exposure": "emsr-b/moving-average/exposure",
+        "overbook, 95% safe": "emsr-b(overbook=0.95)/moving-average/exposure",
+        "recommended": "recommended",
+    },
+    replications=20,
+)
+print(study.summary().round(4).to_string(), study.verdict(), sep="\n")
+study.report(Path(__file__).parents[1] / "reports" / "airline")

@@ -1,0 +1,19 @@
+"""What unconstraining and bid prices are worth at the station of Kourentzes, Li and Strauss."""
+
+from pathlib import Path
+
+from rmsystem import DLP, PNLP, Croston, MovingAverage, Policy, TrueRates, compare, load_scenario
+
+study = compare(
+    load_scenario("car-rental"),
+    {
+        "limits, sales only": Policy(MovingAverage(), PNLP()),
+        "limits, Croston": Policy(MovingAverage(Croston()), PNLP()),
+        "limits, true rates": Policy(TrueRates(), PNLP()),
+        "recommended": "recommended",
+        "bid prices, true rates": Policy(TrueRates(), DLP()),
+    },
+    replications=20,
+)
+print(study.summary().round(4).to_string(), study.verdict(), sep="\n")
+study.report(Path(__file__).parents[1] / "reports" / "car-rental")

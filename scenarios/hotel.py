@@ -1,0 +1,17 @@
+"""A hotel's gain, a step at a time: bid prices, then unconstraining, then overbooking."""
+
+from pathlib import Path
+
+from rmsystem import compare, load_scenario
+
+study = compare(
+    load_scenario("hotel"),
+    {
+        "bid prices on sales": "dlp/moving-average/none",
+        "with unconstraining": "dlp/moving-average/exposure",
+        "recommended": "recommended",
+        "true rates": "dlp(overbook=cost)/true",
+    },
+)
+print(study.summary().round(4).to_string(), study.verdict(), sep="\n")
+study.report(Path(__file__).parents[1] / "reports" / "hotel")

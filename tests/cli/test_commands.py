@@ -1,0 +1,101 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from rmsystem.cli import main
+
+QUICK = ["--days", "7", "--replications", "2", "--jobs", "1"]
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["rmsystem", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    return call
+
+
+def test_json_is_all_that_is_printed(command, tmp_path):
+    status, out, err = command("run", "littlewood", *QUICK, "-p", "exact", "--json", "--out", "o")
+    assert status == 0
+    assert [policy["name"] for policy in json.loads(out)["policies"]] == ["fcfs", "exact"]
+    assert "report.html" in err
+    assert "exact" in (tmp_path / "o" / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_table_fits_the_terminal_and_keeps_users_text(command):
+    name = "[/x] [deluxe]"
+    status, out, _ = command("run", "littlewood", *QUICK, "--set", f"policies.{name}=dlp")
+    assert status == 0
+    assert name in out
+    assert "Fallbacks" in out
+    assert max(map(len, out.splitlines())) <= 80
+
+
+def test_a_new_scenario_runs_and_is_never_overwritten(command):
+    assert command("new", "littlewood", "mine.toml")[0] == 0
+    assert command("run", "mine.toml", *QUICK, "--json") == command(
+        "run", "littlewood", *QUICK, "--json"
+    )
+    assert command("new", "hotel", "mine.toml")[0] == 2
+
+
+def test_someone_elses_file_is_never_overwritten(command, tmp_path):
+    (tmp_path / "report.html").write_text("mine")
+    assert command("run", "littlewood", *QUICK, "--out", ".")[0] == 2
+    assert (tmp_path / "report.html").read_text() == "mine"
+
+
+def test_protect(command, tmp_path):
+    (tmp_path / "c.csv").write_text("class,fare,mean,sd\nQ,100,90,9\nY,200,30.4,5\n")
+    assert json.loads(command("protect", "c.csv", "--capacity", "80", "--json")[1])["classes"] == [
+        {"class": "Y", "fare": 200, "protection": pytest.approx(30.4), "booking_limit": 80},
+        {"class": "Q", "fare": 100, "protection": None, "booking_limit": 50},
+    ]
+    assert "30.40" in command("protect", "c.csv", "--capacity", "80")[1]
+
+
+def test_replay(command, tmp_path):
+    (tmp_path / "log.csv").write_text("booked,start,length,rate\n2024-01-01,2024-01-09,3,50\n")
+    status, out, _ = command("replay", "log.csv", "--capacity", "1", "--jobs", "1")
+    assert status == 0
+    assert "150.00" in out
+
+
+def test_list(command):
+    assert "croston" in json.loads(command("list", "--json")[1])["unconstrainers"]
+    assert "car-rental" in command("list")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "word"),
+    [
+        ("run car-rentl", "car-rental"),
+        ("run missing.toml", "missing.toml"),
+        ("run hotel --set demand_factor", "KEY=VALUE"),
+        ("run hotel --replications 0", "replications"),
+        ("run hotel --seed -1", "seed"),
+        ("run hotel --jobs 0", "jobs"),
+        ("run hotel --days 0", "days"),
+        ("run hotel --baseline emsr", "emsr-b"),
+        ("run littlewood --jobs 1 -p fixed(levels=[1,2])", "levels"),
+        ("replay missing.csv --capacity 5", "missing.csv"),
+        ("new hotle x.toml", "hotel"),
+    ],
+)
+def test_bad_input_exits_with_2(command, arguments, word):
+    status, out, err = command(*arguments.split())
+    assert (status, out) == (2, "")
+    assert word in err
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, rmsystem.cli; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

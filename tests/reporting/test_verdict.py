@@ -1,0 +1,42 @@
+from types import SimpleNamespace
+
+from rmsystem.reporting.verdict import verdict
+from rmsystem.study.results import Results
+
+
+def said(baseline="fcfs", oracles=(), **revenues):
+    replications = [
+        SimpleNamespace(
+            hindsight=200.0,
+            outcomes={
+                name: SimpleNamespace(totals={"revenue": x})
+                for name, x in zip(revenues, row, strict=True)
+            },
+        )
+        for row in zip(*revenues.values(), strict=True)
+    ]
+    setting = SimpleNamespace(policies=revenues, baseline=baseline, oracles=oracles)
+    return verdict(Results(setting, replications))
+
+
+def test_a_clear_winner():
+    assert said(fcfs=[100, 100, 100], a=[109, 110, 111]) == [
+        "a earns most: 10.00% more than fcfs (95% interval 7.52% to 12.48%).",
+        "a wins 10% of the gap from fcfs to perfect hindsight.",
+    ]
+
+
+def test_a_tie_is_called_a_tie():
+    first, second, *_ = said(fcfs=[100, 100, 100], a=[109, 110, 112], b=[111, 110, 109])
+    assert first == "There is no detectable difference between a and b."
+    assert second.startswith("a earns 10.33% more than fcfs")
+
+
+def test_an_oracle_never_wins():
+    found = said(oracles=("o",), fcfs=[100, 100], a=[90, 90], o=[150, 150])
+    assert found[0].startswith("fcfs earns most")
+    assert found[-1].startswith("o, an oracle, earns 50.00% more than fcfs")
+
+
+def test_one_replication_claims_nothing():
+    assert "cannot show" in said(fcfs=[100], a=[150])[0]
