@@ -19,6 +19,7 @@ from rmsystem.study.plan import make_plan
 
 POLICY = "pnlp/moving-average/none"
 REPEATS = 5
+TEXTBOOK_PIECES = 16  # evenly spaced; they bring its optimum within about 0.05% of the exact one
 
 
 def run(days: int | None) -> Iterator[Figure]:
@@ -28,7 +29,7 @@ def run(days: int | None) -> Iterator[Figure]:
     assert isinstance(scenario, CarRental)
     yield Figure("Days measured", scenario.days, "{}")
 
-    station = Station(scenario, pieces=PNLP().segments)
+    station = Station(scenario, pieces=TEXTBOOK_PIECES)
     textbook_seconds, textbook_revenue = timed(station.run)
     yield Figure("Time, textbook", textbook_seconds, "{:.2f} s")
 

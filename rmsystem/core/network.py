@@ -120,5 +120,6 @@ class Network:
 
     def total(self, values: Floats) -> Floats:
         """Add up values by day and resource over what each date and product uses."""
-        dates = len(values) - self.longest + 1
-        return np.reshape(self.usage(dates).T @ values.ravel(), (dates, -1))
+        uses, date = self.uses, np.arange(len(values) - self.longest + 1)[:, None]
+        first_use = np.searchsorted(uses.product, np.arange(len(self.products)))
+        return np.add.reduceat(values[date + uses.day, uses.resource], first_use, axis=1)

@@ -17,6 +17,7 @@ class Stock:
     held: Ints  # bookings on hand, by date and product
     capacity: Ints  # by day and resource
     booked: Ints  # by day and resource, stays under way included
+    first_date: int = 0
 
     @property
     def left(self) -> Ints:

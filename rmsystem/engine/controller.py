@@ -87,6 +87,7 @@ class InventoryController:
             held=books.held[first : first + dates].copy(),
             capacity=books.capacity[days].copy(),
             booked=books.booked[days].copy(),
+            first_date=first,
         )
 
     def post(self, control: Control, due: Bools) -> None:

@@ -1,23 +1,43 @@
 """Demand in whole units, from its mean and variance."""
 
+import math
+
 import numpy as np
 
 from rmsystem.core.arrays import Floats
+from rmsystem.core.compiling import compiled
+from rmsystem.core.errors import check_cells
+
+NEGLIGIBLE = 0.001
 
 
-def chance_of_at_least(mean: Floats, variance: Floats, most: int) -> Floats:
-    """P(demand >= k) for k = 1 to `most`, on a new last axis.
+def chance_of_selling(mean: Floats, variance: Floats, most: int) -> Floats:
+    """P(demand >= k) for k from 1 to at most `most`, on a new last axis; 0 where negligible.
 
     Demand is negative binomial where the variance exceeds the mean, and Poisson elsewhere.
 
-    >>> chance_of_at_least(np.array(3.0), np.array(3.0), 3).cumsum().round(6)
+    >>> chance_of_selling(np.array([3.0]), np.array([3.0]), 3).cumsum().round(6)
     array([0.950213, 1.751065, 2.327875])
     """
-    mean = np.maximum(mean, 1e-12)[..., None]
-    excess = np.maximum(variance[..., None] / mean - 1, 1e-12)
-    k = np.arange(most)
-    # P(k) / P(k - 1), in logs so that a large mean does not underflow.
-    steps = np.log((mean + excess * np.maximum(k - 1, 0)) / ((1 + excess) * np.maximum(k, 1)))
-    steps[..., :1] = -mean * np.log1p(excess) / excess
-    below: Floats = np.exp(steps.cumsum(axis=-1)).cumsum(axis=-1)
-    return np.maximum(1 - below, 0)
+    far_tail = (mean + 6 * np.sqrt(np.maximum(variance, mean))).max()
+    most = min(most, int(far_tail) + 3)
+    check_cells(mean.size * most, "the table of demand", "demand_factor")
+    return _survival(mean.flatten(), variance.flatten(), most).reshape(*mean.shape, most)
+
+
+@compiled
+def _survival(means: Floats, variances: Floats, most: int) -> Floats:
+    chances = np.zeros((len(means), most))
+    for row, mean in enumerate(means):
+        if mean == 0:
+            continue
+        excess = max(variances[row] / mean - 1, 1e-12)
+        log_mass = -mean * math.log1p(excess) / excess  # in logs, so a large mean cannot underflow
+        above = 1.0
+        for k in range(most):
+            above -= math.exp(log_mass)
+            if above < NEGLIGIBLE:
+                break
+            chances[row, k] = above
+            log_mass += math.log((mean + excess * k) / ((1 + excess) * (k + 1)))
+    return chances

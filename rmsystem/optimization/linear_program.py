@@ -39,6 +39,7 @@ class LinearProgram:
         check_size(usage.shape[1])
         self.usage = usage
         self._highs: Any = None
+        self._most: Floats = np.zeros(usage.shape[1])
 
     def __reduce__(self) -> tuple[type["LinearProgram"], tuple[sparse.csr_array]]:
         return LinearProgram, (self.usage,)  # a live solver cannot be copied
@@ -46,10 +47,11 @@ class LinearProgram:
     def solve(self, profit: Floats, most: Floats, capacity: Floats) -> Solution:
         highs = self._highs = self._highs or self._state()
         rows, columns = self.usage.shape
-        every_column = np.arange(columns, dtype=np.int32)
         # Minimise the negative: PuLP 3 and 4 differ on the sign of duals when maximising.
-        highs.changeColsCost(columns, every_column, -profit)
-        highs.changeColsBounds(columns, every_column, np.zeros(columns), most)
+        highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), -profit)
+        moved = np.flatnonzero(most != self._most).astype(np.int32)
+        highs.changeColsBounds(len(moved), moved, np.zeros(len(moved)), most[moved])
+        self._most = most.copy()
         for row, units in enumerate(np.maximum(capacity, 0).tolist()):
             highs.changeRowBounds(row, -highspy.kHighsInf, units)
         highs.run()
@@ -57,7 +59,7 @@ class LinearProgram:
         if status != highspy.HighsModelStatus.kOptimal:
             raise PolicyError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
         solution = highs.getSolution()
-        amounts = np.array(solution.col_value)
+        amounts = np.fromiter(solution.col_value, float, columns)
         shadow_prices = np.maximum(-np.array(solution.row_dual[:rows]), 0)
         return Solution(float(profit @ amounts), amounts, shadow_prices)
 

@@ -19,20 +19,20 @@ class Journal:
         self.forecast = np.full((dates, products, periods), np.nan)  # of the demand to come
         self.controls: dict[str, Floats] = defaultdict(lambda: np.full((dates, periods), np.nan))
 
-    def note_forecast(self, served: int, stock: Stock, forecast: Forecast) -> None:
-        date, period = self._entering(served, stock)
-        self.forecast[served + date, :, period] = forecast.mean[date]
+    def note_forecast(self, stock: Stock, forecast: Forecast) -> None:
+        date, period = self._entering(stock)
+        self.forecast[stock.first_date + date, :, period] = forecast.mean[date]
 
-    def note_control(self, served: int, stock: Stock, control: Control, due: Bools) -> None:
+    def note_control(self, stock: Stock, control: Control, due: Bools) -> None:
         if control.is_empty:
             return
-        date, period = self._entering(served, stock)
+        date, period = self._entering(stock)
         date, period = date[due[date]], period[due[date]]
         for name, by_date in headlines(control, stock).items():
-            self.controls[name][served + date, period] = by_date[date]
+            self.controls[name][stock.first_date + date, period] = by_date[date]
 
-    def _entering(self, served: int, stock: Stock) -> tuple[Ints, Ints]:
-        days_to_go = stock.days_to_go[: len(self.forecast) - served, None]
+    def _entering(self, stock: Stock) -> tuple[Ints, Ints]:
+        days_to_go = stock.days_to_go[: len(self.forecast) - stock.first_date, None]
         date, period = np.nonzero(days_to_go == stock.network.periods)
         return date, period
 

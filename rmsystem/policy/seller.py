@@ -90,11 +90,11 @@ class Seller:
         stock, forecast = inventory.stock(dates), self.forecast
         if self.policy.forecaster is not None:
             forecast = self._coming(dates).to_come(stock.network, stock.days_to_go)
-            self.journal.note_forecast(inventory.served, stock, forecast)
+            self.journal.note_forecast(stock, forecast)
         control = self.policy.optimizer.optimize(forecast, stock, self.rng)
         if not isinstance(control, Control):
             raise PolicyError(f"the optimizer returned {type(control).__name__}, not a Control")
         control.check(stock)
         due = self.policy.reoptimize.dates_due(stock, len(stock.capacity)) | every_date
         inventory.post(control, due)
-        self.journal.note_control(inventory.served, stock, control, due)
+        self.journal.note_control(stock, control, due)

@@ -8,7 +8,7 @@ from scipy import optimize, sparse, stats
 
 from rmsystem import DLP, PNLP, InputError
 from rmsystem.core.network import Network, Product
-from rmsystem.optimization.counts import chance_of_at_least
+from rmsystem.optimization.counts import chance_of_selling
 from rmsystem.optimization.linear_program import LinearProgram
 
 
@@ -84,8 +84,10 @@ def test_chances_match_scipy(mean, variance):
         if variance == mean
         else stats.nbinom(mean**2 / (variance - mean), mean / variance)
     )
-    found = chance_of_at_least(np.array(mean * 1.0), np.array(variance * 1.0), 2500)
-    np.testing.assert_allclose(found, law.sf(np.arange(2500)), atol=1e-7)
+    found = chance_of_selling(np.array([mean * 1.0]), np.array([variance * 1.0]), 2500)[0]
+    expected = law.sf(np.arange(len(found)))
+    np.testing.assert_allclose(found, expected * (expected >= 0.001), atol=1e-7)
+    assert expected[-1] < 0.005
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,0 +1,61 @@
+"""The examples in the README and the docs run, and the references are complete."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import rmsystem
+from rmsystem.study.method_text import parameters
+from rmsystem.study.methods import METHODS
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    page: page.read_text(encoding="utf-8")
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+RUNNERS = {"python": [sys.executable, "-c"], "sh": ["sh", "-e", "-c"]}
+EXAMPLES = [
+    pytest.param([*runner, "\n".join(blocks)], id=f"{page.name}-{language}")
+    for page, text in PAGES.items()
+    for language, runner in RUNNERS.items()
+    if (blocks := re.findall(f"```{language}\n(.*?)```", text, re.DOTALL))
+]
+
+
+@pytest.mark.parametrize("command", EXAMPLES)
+def test_examples_run(command, tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        command, cwd=tmp_path, env={**os.environ, "PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", text):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_every_public_name_is_documented():
+    words = set(re.findall(r"\w+", " ".join(PAGES.values())))
+    assert set(rmsystem.__all__) <= words
+
+
+@pytest.mark.parametrize(
+    "model", ["Airline", "FareClass", "Hotel", "RateClass", "CarRental", "Rental"]
+)
+def test_every_scenario_key_is_in_the_reference(model):
+    page = PAGES[ROOT / "docs" / "scenarios.md"]
+    assert [key for key in getattr(rmsystem, model).model_fields if f"`{key}`" not in page] == []
+
+
+def test_every_method_and_parameter_is_in_the_reference():
+    page = PAGES[ROOT / "docs" / "methods.md"]
+    methods = [item for kind in METHODS.values() for item in kind.items()]
+    words = [word for name, method in methods for word in (name, *parameters(method))]
+    assert [word for word in words if f"`{word}`" not in page] == []
