@@ -34,6 +34,13 @@ class Curves:
         _every_cell((self.open >= 0) & (self.open <= 1), "open must be a share from 0 to 1")
         _every_cell((self.sales == 0) | (self.open > 0), "sales in a period that was never open")
 
+    @classmethod
+    def from_totals(cls, sales: ArrayLike, closed: ArrayLike) -> "Curves":
+        """For the methods that need only each curve's total, and whether it closed."""
+        require(np.isin(closed, (0, 1)).all(), "closed must be true or false, or 1 or 0")
+        share = np.where(closed, 0.5, 1)  # for how long it was open is not known
+        return cls(np.reshape(sales, (-1, 1)), share.reshape(-1, 1))
+
     @property
     def totals(self) -> Floats:
         return np.asarray(self.sales.sum(axis=1))
@@ -64,12 +71,15 @@ class Unconstrained:
 
     demand: Floats
     variance: Floats | float = 0.0
+    fitted: tuple[float, float] | None = None  # a method's own mean and deviation, if they differ
+    method: str | None = None  # the one that was picked, where there was a choice
 
     @property
     def mean(self) -> float:
-        return float(self.demand.mean())
+        return self.fitted[0] if self.fitted else float(self.demand.mean())
 
     @property
     def sd(self) -> float:
         """The deviation of demand. Filled-in values alone vary too little."""
-        return float(np.sqrt(self.demand.var() + np.mean(self.variance)))
+        spread = np.sqrt(self.demand.var() + np.mean(self.variance))
+        return self.fitted[1] if self.fitted else float(spread)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 
 class Fallback(UserWarning):
@@ -27,22 +28,31 @@ class NoHistory(Fallback):
     """No comparable date has been served yet."""
 
 
-_tally: ContextVar[Counter[str] | None] = ContextVar("tally", default=None)
+class Tally(NamedTuple):
+    fallbacks: Counter[str]  # by cause
+    picks: Counter[str]  # by the method that `auto` chose
+
+
+_tally: ContextVar[Tally | None] = ContextVar("tally", default=None)
 
 
 def fall_back(warning: Fallback) -> None:
     """Count the fallback inside a study; warn of it anywhere else."""
-    tally = _tally.get()
-    if tally is None:
-        warnings.warn(warning, stacklevel=3)
+    if tally := _tally.get():
+        tally.fallbacks[type(warning).__name__] += 1
     else:
-        tally[type(warning).__name__] += 1
+        warnings.warn(warning, stacklevel=3)
+
+
+def note_pick(method: str) -> None:
+    if tally := _tally.get():
+        tally.picks[method] += 1
 
 
 @contextmanager
-def counting_fallbacks() -> Iterator[Counter[str]]:
+def counting() -> Iterator[Tally]:
     # Not `warnings.catch_warnings`, which is shared between threads.
-    tally: Counter[str] = Counter()
+    tally = Tally(Counter(), Counter())
     token = _tally.set(tally)
     try:
         yield tally

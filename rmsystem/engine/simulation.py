@@ -1,6 +1,5 @@
 """One policy's run: the SimPy processes around the inventory controller."""
 
-from collections import Counter
 from collections.abc import Generator
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import simpy
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import InputError, PolicyError
-from rmsystem.core.fallbacks import counting_fallbacks
+from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.controller import InventoryController
 from rmsystem.engine.scenario import Scenario
@@ -25,7 +24,7 @@ class Run:
     fates: Ints  # of each request
     open_days: Floats  # by date, product and period
     journal: Journal
-    fallbacks: Counter[str]
+    tally: Tally
 
 
 class Simulation:
@@ -52,7 +51,7 @@ class Simulation:
     def run(self) -> Run:
         clock = self.env.process(self.clock())
         self.env.process(self.customers())
-        with counting_fallbacks() as fallbacks:
+        with counting() as tally:
             try:
                 self.env.run(until=clock)
             except InputError:
@@ -60,7 +59,7 @@ class Simulation:
             except Exception as error:
                 cause = error if isinstance(error, PolicyError) else repr(error)
                 raise PolicyError(f"day {int(self.controller.now // 1)}: {cause}") from error
-        return Run(self.controller.fates, self.controller.books.open_days, self.journal, fallbacks)
+        return Run(self.controller.fates, self.controller.books.open_days, self.journal, tally)
 
     def clock(self) -> Process:
         """At midnight: serve the day that ended, open a new date, refit, re-optimise."""

@@ -19,6 +19,7 @@ class Outcome:
     series: dict[str, Floats]
     controls: dict[str, Floats]  # by date and period, at the start of the period
     fallbacks: dict[str, int]  # by cause, over the whole run
+    picks: dict[str, int]  # how often `auto` chose each method
 
 
 class Accounts:
@@ -66,7 +67,7 @@ class Accounts:
             "forecast_by_class": self._by_class(run.journal.forecast),
         }
         totals = {name: float(value) for name, value in totals.items()}
-        return Outcome(totals, series, dict(run.journal.controls), dict(run.fallbacks))
+        return Outcome(totals, series, dict(run.journal.controls), *map(dict, run.tally))
 
     def _revenue_by_day(self, fates: Ints) -> Floats:
         """Fares are earned day by day. A denial earns nothing, and costs on its first day."""

@@ -5,7 +5,8 @@ import numpy as np
 from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.unconstraining.smoothing import check_constants, project
+from rmsystem.unconstraining.filling import fill
+from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Croston:
     """Project each curve by smoothing the size of sales and the open time between them.
 
     rate = smoothed size / smoothed interval (Croston 1972). Both start at their first values.
+    An interval is at least half a period: the inverse of a sliver of open time is unbounded.
 
     >>> Croston(alpha=0.1).unconstrain(Curves([[0, 4, 0, 0, 6, 0, 0]], [[1] * 6 + [0]])).demand
     array([12.])
@@ -24,27 +26,28 @@ class Croston:
         check_constants(alpha=self.alpha)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        return project(curves, croston_rates, self.alpha)
+        return fill(curves, missed_demand(curves, croston, span(self.alpha)))
 
 
 @compiled
-def croston_rates(sales: Floats, open: Floats, days: Floats, constants: Floats) -> Floats:
-    rates = np.zeros((len(constants), *sales.shape))
-    for row in range(len(constants)):
-        alpha = constants[row, 0]
-        for curve in range(len(sales)):
-            size = interval = waited = 0.0
-            for period in range(len(days)):
-                if interval > 0:
-                    rates[row, curve, period] = size / interval
-                waited += open[curve, period] * days[period]
-                sold = sales[curve, period]
-                if sold == 0:
-                    continue
-                if interval == 0:
-                    size, interval = sold, waited
-                    rates[row, curve, : period + 1] = size / interval
-                size += alpha * (sold - size)
-                interval += alpha * (waited - interval)
-                waited = 0.0
-    return rates
+def croston(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
+    for curve in range(len(sales)):
+        first = np.argmax(sales[curve] > 0)
+        if sales[curve, first] == 0:
+            continue
+        first_wait = 0.0
+        for period in range(first + 1):
+            first_wait += open[curve, period] * days[period]
+        for k, alpha in enumerate(constants[curve, 0]):
+            size, interval, waited = sales[curve, first], max(first_wait, days[first] / 2), 0.0
+            for period, length in enumerate(days):
+                sold, share, rate = sales[curve, period], open[curve, period], size / interval
+                errors[curve, k] += (sold - rate * share * length) ** 2
+                missed[curve, k] += rate * (1 - share) * length
+                waited += share * length
+                if sold > 0:
+                    size += alpha * (sold - size)
+                    interval += alpha * (max(waited, length / 2) - interval)
+                    waited = 0.0
+    return errors, missed

@@ -1,17 +1,18 @@
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.core.fallbacks import AllClosed, NotConverged, fall_back
-from rmsystem.unconstraining.normal import hazard
+from rmsystem.core.fallbacks import NotConverged, fall_back
+from rmsystem.unconstraining.filling import all_closed
+from rmsystem.unconstraining.normal import moments_above
 
 MAX_ITERATIONS = 10_000
 TOLERANCE = 1e-8
-ALL_CLOSED_RAISE = 1.1  # Queenan et al. (2007) raise protection by 10% in this case
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,11 @@ class EM:
     mean and variance of demand above them.
     """
 
+    needs_curves: ClassVar[bool] = False
+
     def unconstrain(self, curves: Curves) -> Unconstrained:
         if curves.closed.all():
-            fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
-            return Unconstrained(ALL_CLOSED_RAISE * curves.totals)
+            return all_closed(curves)
         demand, variance, converged = censored_normal(curves.totals, curves.closed)
         if not converged:
             fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
@@ -42,10 +44,7 @@ def censored_normal(sales: Floats, closed: Bools) -> tuple[Floats, Floats, bool]
             return demand, variance, True
         for curve in range(len(sales)):
             if closed[curve]:
-                z = (sales[curve] - mean) / sd
-                excess = hazard(z)
-                demand[curve] = mean + sd * excess
-                variance[curve] = sd**2 * max(1 - excess * (excess - z), 0.0)
+                demand[curve], variance[curve] = moments_above(sales[curve], mean, sd)
         last_mean, last_sd = mean, sd
         mean, sd = demand.mean(), math.sqrt(demand.var() + variance.mean())
         if abs(mean - last_mean) + abs(sd - last_sd) <= TOLERANCE * scale:

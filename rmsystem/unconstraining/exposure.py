@@ -8,6 +8,7 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
+from rmsystem.unconstraining.foresight import closed_level
 
 MAX_ITERATIONS = 2_000
 TOLERANCE = 1e-5
@@ -21,6 +22,7 @@ class Exposure:
     Sales of curve i in bucket b are Poisson with mean g_i * rate_b * open time, where the
     curve's own level g_i is Gamma(k, k). Periods are merged into buckets, from the last
     backwards, until each holds `bucket_sales` sales, or was open long enough to expect as many.
+    Where the closed curves were evidently picked for their high demand, they get a higher level.
 
     >>> Exposure(bucket_sales=50).unconstrain(Curves([[18, 19, 13]], [[1, 1, 0.5]])).demand
     array([60.])
@@ -44,11 +46,13 @@ class Exposure:
             np.add.reduceat(table, starts, axis=1)
             for table in (curves.sales, curves.open_days, curves.closed_days)
         )
+        foreseen = closed_level(curves.sales, curves.open, curves.days, curves.closed)
+        open_days[curves.closed] *= foreseen
         rates, shape, converged = gamma_poisson(totals, sales.sum(axis=0), open_days)
         if not converged:
             fall_back(NotConverged("the booking rates did not settle; the last are used"))
         level = (shape + totals) / (shape + open_days @ rates)
-        missed = level * (closed_days @ rates)
+        missed = foreseen * level * (closed_days @ rates)
         return Unconstrained(totals + missed, variance=missed + missed**2 / (shape + totals))
 
 

@@ -1,18 +1,19 @@
-"""The last step of the methods that look at one curve at a time."""
+"""The last step of several methods, and their shared fallbacks."""
 
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.core.fallbacks import TooLittleOpen, fall_back
+from rmsystem.core.fallbacks import AllClosed, TooLittleOpen, fall_back
 
 
-def fill(curves: Curves, missed: Floats, known: Bools) -> Unconstrained:
+def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstrained:
     """Add the missed demand, which is taken as Poisson, to each curve's sales.
 
-    A curve that is not `known` is raised to the mean of those that are.
+    A curve that is not `known` (by default, one never open) is raised to the mean of the others.
     """
     totals = curves.totals
+    known = curves.open.sum(axis=1) > 0 if known is None else known
     if not known.all():
         typical = (totals + missed)[known].mean() if known.any() else 0.0
         missed = np.where(known, missed, np.maximum(typical - totals, 0))
@@ -20,3 +21,9 @@ def fill(curves: Curves, missed: Floats, known: Bools) -> Unconstrained:
         count = f"{(~known).sum()} of {len(known)} curves"
         fall_back(TooLittleOpen(f"{count} were open too little to project, so {remedy}"))
     return Unconstrained(totals + missed, variance=missed)
+
+
+def all_closed(curves: Curves) -> Unconstrained:
+    """For a method of totals with no open curve. Queenan et al. (2007) also add 10% then."""
+    fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
+    return Unconstrained(1.1 * curves.totals)

@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from typing import ClassVar
 
 from rmsystem.core.curves import Curves, Unconstrained
 
@@ -6,6 +7,8 @@ from rmsystem.core.curves import Curves, Unconstrained
 @dataclass(frozen=True)
 class SalesOnly:
     """Take sales for demand. This is what starts the spiral-down."""
+
+    needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
         return Unconstrained(curves.totals)

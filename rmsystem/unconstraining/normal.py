@@ -15,3 +15,19 @@ def hazard(z: float) -> float:
     if z > 30:  # both underflow soon after
         return z + 1 / (z + 2 / (z + 3 / z))
     return math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(z / math.sqrt(2))
+
+
+@compiled
+def log_tail(z: float) -> float:
+    """log P(Z > z)."""
+    if z > 30:
+        return -z * z / 2 - math.log(math.sqrt(2 * math.pi) * hazard(z))
+    return math.log(math.erfc(z / math.sqrt(2)) / 2)
+
+
+@compiled
+def moments_above(floor: float, mean: float, sd: float) -> tuple[float, float]:
+    """The mean and variance of a normal variable that is known to exceed the floor."""
+    z = (floor - mean) / sd
+    excess = hazard(z)
+    return mean + sd * excess, sd**2 * max(1 - excess * (excess - z), 0.0)

@@ -5,7 +5,8 @@ import numpy as np
 from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.unconstraining.smoothing import check_constants, project
+from rmsystem.unconstraining.filling import fill
+from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
 
 
 @dataclass(frozen=True)
@@ -24,20 +25,23 @@ class SES:
         check_constants(alpha=self.alpha)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        return project(curves, ses_rates, self.alpha)
+        return fill(curves, missed_demand(curves, ses, span(self.alpha)))
 
 
 @compiled
-def ses_rates(sales: Floats, open: Floats, days: Floats, constants: Floats) -> Floats:
-    rates = np.empty((len(constants), *sales.shape))
+def ses(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
     for curve in range(len(sales)):
-        start = opening_rate(sales[curve], open[curve], days)
-        for row in range(len(constants)):
-            alpha, level = constants[row, 0], start
-            for period in range(len(days)):
-                rates[row, curve, period] = level
-                level += alpha * (sales[curve, period] / days[period] - level * open[curve, period])
-    return rates
+        alpha = constants[curve, 0]
+        level = np.full(len(alpha), opening_rate(sales[curve], open[curve], days))
+        for period, length in enumerate(days):
+            sold, share = sales[curve, period], open[curve, period]
+            for k in range(len(alpha)):
+                error = sold - level[k] * share * length
+                errors[curve, k] += error**2
+                missed[curve, k] += level[k] * (1 - share) * length
+                level[k] += alpha[k] * error / length
+    return errors, missed
 
 
 @compiled

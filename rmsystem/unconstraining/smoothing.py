@@ -1,19 +1,21 @@
-"""What the smoothing methods share: fitting their constants, and projecting closed time."""
+"""What the smoothing methods share: the search for their constants."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats
-from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.curves import Curves
 from rmsystem.core.errors import require
-from rmsystem.unconstraining.filling import fill
 
-# (sales, open, days, constants) -> the daily rate expected before each period, by row of
-# constants, curve and period.
-Smoother = Callable[[Floats, Floats, Floats, Floats], Floats]
+# (sales, open, days, constants by curve, name and candidate) -> by curve and candidate, the sum
+# of squared one-step errors and the demand missed while closed.
+Smoother = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+Range = tuple[float, float]
 
-GRID = np.linspace(0.05, 1, 20)
+POINTS = (21, 15, 7)  # on each side of the grid, for one, two and three free constants
+ZOOMS = 3
 
 
 def check_constants(**constants: float | None) -> None:
@@ -21,14 +23,44 @@ def check_constants(**constants: float | None) -> None:
         require(value is None or 0 <= value <= 1, f"{name} must lie between 0 and 1")
 
 
-def project(curves: Curves, smoother: Smoother, *constants: float | None) -> Unconstrained:
-    """Sell at the smoothed rate through the closed time.
+def span(constant: float | None, low: float = 0.05, high: float = 1.0) -> Range:
+    """Where to search: a constant that is None is fitted."""
+    return (low, high) if constant is None else (constant, constant)
 
-    A constant that is None is fitted to each curve, by least squares on one-step errors.
+
+def missed_demand(curves: Curves, smoother: Smoother, *ranges: Range) -> Floats:
+    """Project each closed curve with its own least-squares constants."""
+    closed, missed = curves.closed, np.zeros(len(curves.sales))
+    missed[closed] = least_squares(
+        smoother, curves.sales[closed], curves.open[closed], curves.days, ranges
+    )[1]
+    return missed
+
+
+def least_squares(
+    smoother: Smoother, sales: Floats, open: Floats, days: Floats, ranges: tuple[Range, ...]
+) -> tuple[Floats, Floats]:
+    """The least error of each curve, and the demand missed at it.
+
+    The errors have several local minima, so a grid covers the whole range and then zooms in.
     """
-    choices = [GRID if constant is None else [float(constant)] for constant in constants]
-    grid = np.stack(np.meshgrid(*choices), axis=-1).reshape(-1, len(constants))
-    rates = smoother(curves.sales, curves.open, curves.days, grid)
-    errors = ((curves.sales - rates * curves.open_days) ** 2).sum(axis=2)
-    best = rates[errors.argmin(axis=0), np.arange(len(curves.sales))]
-    return fill(curves, (best * curves.closed_days).sum(axis=1), known=curves.open.sum(axis=1) > 0)
+    low, high = np.array(ranges, dtype=float).T[..., None]
+    grid, step = _grid(tuple((low < high).ravel()))
+    rows = np.arange(len(sales))
+    centre, reach = np.tile((low + high) / 2, (len(sales), 1, 1)), (high - low) / 2
+    for _ in range(ZOOMS if step else 1):
+        constants = np.minimum(np.maximum(centre + reach * grid, low), high)
+        errors, missed = smoother(sales, open, days, constants)
+        best = errors.argmin(axis=1)
+        centre, reach = constants[rows, :, best][..., None], reach * step
+    return errors[rows, best], missed[rows, best]
+
+
+@cache
+def _grid(is_free: tuple[bool, ...]) -> tuple[Floats, float]:
+    """Points from -1 to 1 by constant and candidate, and the distance between them."""
+    if not any(is_free):
+        return np.zeros((len(is_free), 1)), 0.0
+    axis = np.linspace(-1, 1, POINTS[sum(is_free) - 1])
+    points = np.meshgrid(*(axis if free else [0.0] for free in is_free), indexing="ij")
+    return np.reshape(points, (len(is_free), -1)), float(axis[1] - axis[0])

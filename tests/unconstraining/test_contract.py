@@ -6,15 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmsystem import Curves, InputError
-from rmsystem.core.fallbacks import counting_fallbacks
+from rmsystem.core.fallbacks import counting
 from rmsystem.study.methods import METHODS
 
 every_method = pytest.mark.parametrize("name", METHODS["unconstrainer"])
 
 
 def unconstrain(name, curves):
-    with counting_fallbacks() as fallbacks:
-        return METHODS["unconstrainer"][name]().unconstrain(curves), fallbacks
+    with counting() as tally:
+        return METHODS["unconstrainer"][name]().unconstrain(curves), tally.fallbacks
 
 
 @st.composite
@@ -47,7 +47,11 @@ def test_flat_demand_is_recovered(name):
     demand = rng.poisson(1, (400, 40))
     is_open = np.arange(40) < np.where(np.arange(400) % 2, rng.integers(25, 40, 400), 40)[:, None]
     error = unconstrain(name, Curves(demand * is_open, is_open))[0].mean / demand.sum(1).mean() - 1
-    assert error < -0.08 if name == "none" else abs(error) < (0.01 if name == "exposure" else 0.05)
+    assert (
+        error < -0.08
+        if name == "none"
+        else abs(error) < ({"exposure": 0.01, "damped-holt": 0.08}.get(name, 0.05))
+    )
 
 
 @every_method

@@ -1,0 +1,47 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.compiling import compiled
+from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.unconstraining.filling import fill
+from rmsystem.unconstraining.ses import opening_rate
+from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
+
+
+@dataclass(frozen=True)
+class TSB:
+    """Project each curve by smoothing the size of sales and how often they come.
+
+    rate = size * frequency (Teunter, Syntetos and Babai 2011). The size moves by `alpha` at each
+    sale, and the frequency by `beta` in every open period.
+    """
+
+    alpha: float | None = None
+    beta: float | None = None
+
+    def __post_init__(self) -> None:
+        check_constants(alpha=self.alpha, beta=self.beta)
+
+    def unconstrain(self, curves: Curves) -> Unconstrained:
+        return fill(curves, missed_demand(curves, tsb, span(self.alpha), span(self.beta)))
+
+
+@compiled
+def tsb(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
+    for curve in range(len(sales)):
+        alpha, beta = constants[curve, 0], constants[curve, 1]
+        has_sale = np.sign(sales[curve])
+        size = np.full(len(alpha), sales[curve, np.argmax(has_sale)])
+        frequency = np.full(len(alpha), opening_rate(has_sale, open[curve], days))
+        for period, length in enumerate(days):
+            sold, share, sale = sales[curve, period], open[curve, period], has_sale[period]
+            for k in range(len(alpha)):
+                expected = size[k] * frequency[k] * length
+                errors[curve, k] += (sold - expected * share) ** 2
+                missed[curve, k] += expected * (1 - share)
+                size[k] += alpha[k] * sale * (sold - size[k])
+                frequency[k] += beta[k] * (sale / length - frequency[k] * share)
+    return errors, missed
