@@ -3,6 +3,7 @@ from .api.protection import protect as protect
 from .api.scenarios import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
 from .api.study import Study as Study
+from .api.unconstraining import unconstrain as unconstrain
 from .core.control import Control as Control
 from .core.curves import Curves as Curves
 from .core.curves import Unconstrained as Unconstrained
@@ -16,7 +17,10 @@ from .core.protocols import Forecaster as Forecaster
 from .core.protocols import Optimizer as Optimizer
 from .core.protocols import Unconstrainer as Unconstrainer
 from .core.stock import Stock as Stock
+from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
+from .forecasting.last_year import LastYear as LastYear
 from .forecasting.moving_average import MovingAverage as MovingAverage
+from .forecasting.pickup import Pickup as Pickup
 from .industries.airline import Airline as Airline
 from .industries.airline import FareClass as FareClass
 from .industries.car_rental import CarRental as CarRental

@@ -11,6 +11,7 @@ study = compare(
         "EM": "emsr-b/moving-average/em",
         "exposure": "emsr-b/moving-average/exposure",
         "overbook, 95% safe": "emsr-b(overbook=0.95)/moving-average/exposure",
+        "overbook by cost": "emsr-b(overbook=cost)/moving-average/exposure",
         "recommended": "recommended",
     },
     replications=20,

@@ -1,4 +1,4 @@
-"""A hotel's gain, a step at a time: bid prices, then unconstraining, then overbooking."""
+"""A hotel's gain, a step at a time: bid prices, unconstraining, overbooking, better forecasts."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ study = compare(
     {
         "bid prices on sales": "dlp/moving-average/none",
         "with unconstraining": "dlp/moving-average/exposure",
+        "with overbooking": "dlp(overbook=cost)/moving-average/exposure",
         "recommended": "recommended",
         "true rates": "dlp(overbook=cost)/true",
     },

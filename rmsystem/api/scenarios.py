@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rmsystem.core.errors import InputError
 from rmsystem.files.scenario_file import read_scenario, validate
 from rmsystem.industries.business import Business
 from rmsystem.logs.replay import Replay
@@ -35,6 +36,10 @@ def load_replay(
     """
     from rmsystem.files.booking_log import read_booking_log  # needs pandas, which is slow to load
 
+    try:
+        start = date.fromisoformat(start) if isinstance(start, str) else start
+    except ValueError:
+        raise InputError(f"--from (start in Python) must be YYYY-MM-DD, not {start!r}") from None
     bookings = read_booking_log(log, date_format)
     settings = {"capacity": capacity, "start": start, "walk_cost": walk_cost}
     name, description = Path(bookings.name).name, f"A replay of the log at a capacity of {capacity}"

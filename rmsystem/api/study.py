@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rmsystem.core.errors import require
 from rmsystem.files.saving import save_text
 from rmsystem.reporting.verdict import verdict
+from rmsystem.study.accuracy import Accuracy
 from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Figures, Results
 
@@ -40,9 +41,19 @@ class Study:
                     row[f"{name}_{end}".removesuffix("_mean")] = (
                         float("nan") if value is None else value
                     )
-            del policy["fallbacks_by_cause"]
+            del policy["fallbacks_by_cause"], policy["picks"]
             row.update(policy)
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("policy")
+
+    def forecast_accuracy(self) -> "DataFrame":
+        """Bias, absolute error and interval coverage against true demand, by policy and lead."""
+        import pandas as pd
+
+        results = self._results
+        rows = [
+            (name, *lead) for name in results.setting.policies for lead in results.accuracy(name)
+        ]
+        return pd.DataFrame(rows, columns=["policy", *Accuracy._fields])
 
     def to_json(self) -> str:
         """The document that `rmsystem run --json` prints."""
@@ -54,7 +65,14 @@ class Study:
             "replications": len(results.replications),
             "hindsight": estimate_mean(results.hindsight)._asdict(),
             # An optimizer's bound covers its window of dates, never a rolling measured span.
-            "policies": [{**_plain(policy), "bound": None} for policy in results.figures()],
+            "policies": [
+                {
+                    **_plain(policy),
+                    "bound": None,
+                    "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
+                }
+                for policy in results.figures()
+            ],
             **results.setting.facts,
         }
         return json.dumps(document, indent=2, allow_nan=False)

@@ -8,6 +8,7 @@ import typer
 from rmsystem.cli.catalogue import list_names, new
 from rmsystem.cli.protect import protect
 from rmsystem.cli.simulate import replay, run
+from rmsystem.cli.unconstrain import unconstrain
 from rmsystem.core.errors import InputError, PolicyError
 
 app = typer.Typer(
@@ -17,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, replay, protect, new):
+for command in (run, replay, unconstrain, protect, new):
     app.command()(command)
 app.command("list")(list_names)
 

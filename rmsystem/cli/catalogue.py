@@ -52,6 +52,7 @@ def new(
     from rmsystem.files.scenario_file import built_in_text
 
     text = built_in_text(name)
+    require(file.suffix.lower() == ".toml", f"{file}: the name must end in .toml")
     require(not file.exists(), f"{file} exists already; choose another name")
     save_text(file, text)
     show_text(f"Wrote {file}. Edit it, then: rmsystem run {file}")

@@ -42,5 +42,5 @@ class Control:
                 raise PolicyError(f"the control's {name} has shape {np.shape(values)}, not {shape}")
             if not np.min(values) >= 0:
                 raise PolicyError(f"the control's {name} holds {np.min(values)}")
-        if self.overbooking is not None and np.isinf(self.overbooking).any():
-            raise PolicyError("the control's overbooking holds inf")
+        if self.overbooking is not None and np.max(self.overbooking) > 1e12:
+            raise PolicyError(f"the control's overbooking holds {np.max(self.overbooking)}")

@@ -22,7 +22,8 @@ def require(holds: object, message: str) -> None:
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a mistyped name, with the nearest valid ones."""
     choices = list(valid)
-    nearest = get_close_matches(name.lower(), choices, n=3)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = [by_lower_case[near] for near in get_close_matches(name.lower(), by_lower_case, n=3)]
     if nearest:
         return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
     return InputError(f"unknown {kind} {name!r}; choose from {', '.join(choices) or 'nothing'}")
@@ -34,3 +35,10 @@ def check_cells(cells: int, table: str, keys: str) -> None:
         cells <= MAX_CELLS,
         f"{table} needs {cells:,} cells, above the limit of {MAX_CELLS:,}: reduce {keys}",
     )
+
+
+def was_interrupted(error: BaseException | None) -> bool:
+    """Whether Ctrl-C lies behind an error: inside compiled code it surfaces as another kind."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None

@@ -1,6 +1,6 @@
 """What the seller expects."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -43,7 +43,8 @@ class Forecast:
         demand = self.demand * ahead[:, None, :]
         share = np.minimum(ratio(demand.sum(axis=2), self.mean), 1)
         variance = share**2 * self.variance + share * (1 - share) * self.mean
-        return replace(self, demand=demand, variance=variance)
+        # Copies throughout, so that an optimizer cannot change the forecast of later days.
+        return Forecast(demand, variance, self.fares.copy(), np.copy(self.show_chance))
 
     def check(self, network: Network, dates: int) -> None:
         products, periods = network.offered.shape
@@ -58,10 +59,7 @@ class Forecast:
                 raise PolicyError(
                     f"the forecast's {name} has shape {np.shape(values)}, not {shape}"
                 )
-            if not (values.min() >= 0 and values.max() < np.inf):
-                where = tuple(np.argwhere(~(np.isfinite(values) & (values >= 0)))[0])
-                product = network.products[where[1]].name
-                raise PolicyError(f"the forecast's {name} for {product!r} is {values[where]}")
+            network.check_amounts(f"the forecast's {name}", values)
         chance = np.broadcast_to(self.show_chance, (products, periods))
         if not (chance.min() >= 0 and chance.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")

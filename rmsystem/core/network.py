@@ -12,7 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from rmsystem.core.arrays import Bools, Floats, Ints, read_only
-from rmsystem.core.errors import require
+from rmsystem.core.errors import PolicyError, require
+
+YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,12 @@ class Network:
     def penalty(self, fare: Floats, length: Ints) -> Floats:
         """What denying one unit costs, beyond refunding its fare."""
         return self.denied_cost + self.denied_days * fare / length
+
+    def check_amounts(self, name: str, values: Floats) -> None:
+        """Refuse a method's table by date and product if any value is negative or not finite."""
+        if not (values.min() >= 0 and values.max() < np.inf):
+            where = tuple(np.argwhere(~(np.isfinite(values) & (values >= 0)))[0])
+            raise PolicyError(f"{name} for {self.products[where[1]].name!r} is {values[where]}")
 
     def usage(self, dates: int) -> sparse.csr_array:
         """The units of each (day, resource) that each (date, product) takes, both flattened."""

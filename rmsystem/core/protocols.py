@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.stock import Stock
@@ -30,3 +31,12 @@ class Optimizer(Protocol):
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Decide what to sell, given the demand to come."""
+
+
+def require_method(plug_in: object, method: str) -> None:
+    """Refuse a class, a name or the wrong kind of method when it is given, not days into a run."""
+    require(
+        hasattr(plug_in, method) and not isinstance(plug_in, type),
+        f"expected an object with the method {method}, and found {plug_in!r}"
+        + (f"; write {plug_in.__name__}()" if isinstance(plug_in, type) else ""),
+    )

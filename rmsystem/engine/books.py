@@ -44,7 +44,7 @@ class Books(NamedTuple):
     in_service: Ints
     # The control in force.
     bid_prices: Floats
-    reserves: Floats
+    reserves: Floats  # one row of zeros until some are posted, since long stays make it large
     limits: Floats
     overbooking: Floats
     # The records, by date and product, and the first three by period too.
@@ -76,7 +76,7 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         booked=np.zeros_like(capacity),
         in_service=np.zeros_like(capacity),
         bid_prices=np.zeros((*capacity.shape, 1)),
-        reserves=np.zeros((dates, len(users))),
+        reserves=np.zeros((1, len(users))),
         limits=np.full((dates, products), np.inf),
         overbooking=np.zeros(capacity.shape),
         sales=np.zeros((dates, products, periods)),

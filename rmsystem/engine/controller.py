@@ -6,6 +6,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, read_only
 from rmsystem.core.control import Control
+from rmsystem.core.errors import check_cells
 from rmsystem.core.history import History
 from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import Requests
@@ -98,6 +99,10 @@ class InventoryController:
         bid_prices = None if control.bid_prices is None else self._deepen(control.bid_prices)
         days = np.flatnonzero(due)
         dates = days[days <= len(due) - self.network.longest]
+        if control.reserves is not None and len(self.books.reserves) < len(self.books.held):
+            shape = len(self.books.held), self.books.reserves.shape[1]
+            check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
+            self.books = self.books._replace(reserves=np.zeros(shape))
         books = self.books
         books.bid_prices[self.served + days] = 0 if bid_prices is None else bid_prices[days]
         for table, part, rows, default in (
@@ -105,7 +110,8 @@ class InventoryController:
             (books.limits, control.limits, dates, np.inf),
             (books.overbooking, control.overbooking, days, 0),
         ):
-            table[self.served + rows] = default if part is None else np.rint(part)[rows]
+            if len(table) > 1:
+                table[self.served + rows] = default if part is None else np.rint(part)[rows]
         selling.review_all(books, self.now)
 
     def _deepen(self, bid_prices: Floats) -> Floats:

@@ -20,7 +20,7 @@ def decide(books: Books, today: int, date: int, product: int, units: int, fare: 
         left = units_left(books, day, resource)
         if left < units:
             return Fate.SOLD_OUT
-        is_protected |= left - units < books.reserves[date, use]
+        is_protected |= left - units < reserve(books, date, use)
         for taken in range(units):
             price += bid_price(books, day, resource, left - taken)
     if units > books.limits[date, product]:
@@ -34,6 +34,11 @@ def decide(books: Books, today: int, date: int, product: int, units: int, fare: 
 def units_left(books: Books, day: int, resource: int) -> int:
     authorised = books.capacity[day, resource] + int(books.overbooking[day, resource])
     return int(authorised - books.booked[day, resource])
+
+
+@compiled_in_place
+def reserve(books: Books, date: int, use: int) -> float:
+    return float(books.reserves[min(date, len(books.reserves) - 1), use])
 
 
 @compiled_in_place
@@ -131,7 +136,7 @@ def take(books: Books, now: float, date: int, product: int, units: int) -> None:
             rival = books.users[user]
             rival_date = day - books.use_day[rival]
             if first_date <= rival_date < len(books.held) and (
-                repriced or fewer <= books.reserves[rival_date, rival] < more
+                repriced or fewer <= reserve(books, rival_date, rival) < more
             ):
                 review(books, now, rival_date, books.use_product[rival])
 

@@ -7,7 +7,7 @@ import numpy as np
 import simpy
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.core.errors import InputError, PolicyError
+from rmsystem.core.errors import InputError, PolicyError, was_interrupted
 from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.controller import InventoryController
@@ -54,9 +54,12 @@ class Simulation:
         with counting() as tally:
             try:
                 self.env.run(until=clock)
-            except InputError:
-                raise
+            except InputError as error:
+                place = "" if self.seller is self.successor else "warm_up_policy: "
+                raise InputError(f"{place}{error}") from None
             except Exception as error:
+                if was_interrupted(error):
+                    raise KeyboardInterrupt from None
                 cause = error if isinstance(error, PolicyError) else repr(error)
                 raise PolicyError(f"day {int(self.controller.now // 1)}: {cause}") from error
         return Run(self.controller.fates, self.controller.books.open_days, self.journal, tally)

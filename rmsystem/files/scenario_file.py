@@ -15,6 +15,7 @@ from rmsystem.industries.airline import Airline
 from rmsystem.industries.business import Business
 from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
+from rmsystem.study.policy_text import parse_policy
 
 AnyModel = TypeVar("AnyModel", bound=BaseModel)
 
@@ -50,7 +51,10 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         require("industry" in table, f"industry is missing; choose from {', '.join(INDUSTRIES)}")
         if str(table["industry"]) not in INDUSTRIES:
             raise unknown_name("industry", str(table["industry"]), INDUSTRIES)
-        return validate(INDUSTRIES[table["industry"]], table)
+        business = validate(INDUSTRIES[table["industry"]], table)
+        for policy in (*business.policies, business.warm_up_policy):
+            parse_policy(policy, business.policies)
+        return business
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{source}: not valid TOML: {error}{_line_at_fault(text, error)}"
@@ -104,6 +108,8 @@ def _row(rows: object, part: str, key: str) -> int:
 def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
     key = ".".join(map(str, fault["loc"]))
     if fault["type"] == "extra_forbidden":
+        if fault["loc"][-1] in model.model_fields:
+            return f"{key}: this key belongs at the top of the file, above the first [table]"
         for part in fault["loc"][:-1:2]:  # each is a list of tables, and then a position
             model = get_args(model.model_fields[part].annotation)[0]
         error = unknown_name("key", str(fault["loc"][-1]), model.model_fields)

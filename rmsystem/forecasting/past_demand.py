@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.curves import Unconstrained
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.history import History
 from rmsystem.core.protocols import Unconstrainer
@@ -15,15 +16,57 @@ class PastDemand(NamedTuple):
     variance: Floats  # of each estimated total, by date and product
 
 
+class DemandRecord:
+    """The demand of the served dates, each unconstrained together with `window` like it.
+
+    Work is redone only for a weekday that has a new date. With `pool`, all weekdays go together.
+    """
+
+    def __init__(self, unconstrainer: Unconstrainer, window: int, pool: bool) -> None:
+        self.unconstrainer, self.window, self.pool = unconstrainer, window, pool
+        self._served = 0
+        self._past: PastDemand | None = None
+
+    def recent(self, history: History, days: int) -> PastDemand:
+        """The last `days` served dates, or as many as there are."""
+        served, cycle = history.served, history.network.cycle
+        first = max(served - days, 0)
+        demand = np.zeros((served - first, *history.sales.shape[1:]))
+        past = PastDemand(demand, np.zeros(demand.shape[:2]))
+        is_same_run = self._past is not None and first < self._served <= served
+        known = self._served if is_same_run else first
+        if self._past is not None and known > first:
+            for table, old in zip(past, self._past, strict=True):
+                table[: known - first] = old[first - known :]
+        step, size = (1, self.window * cycle) if self.pool else (cycle, self.window)
+        # Batches go back from the newest date, and are applied oldest first so the newest wins.
+        lasts = [
+            last
+            for new in range(served - step, served)
+            for last in range(new, known - 1, -step * size)
+        ]
+        for last in sorted(lasts):
+            dates = np.arange(last, -1, -step)[:size][::-1]
+            kept = dates >= first
+            for table, found in zip(
+                past, past_demand(history, dates, self.unconstrainer), strict=True
+            ):
+                table[dates[kept] - first] = found[kept]
+        self._served, self._past = served, past
+        return past
+
+
 def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> PastDemand:
     """Unconstrain these served dates together, a product at a time."""
     network, sales = history.network, history.sales[dates]
     totals, variance = np.empty((2, *sales.shape[:2]))
-    for index, product in enumerate(network.products):
-        estimate = unconstrainer.unconstrain(history.curves(dates, index))
-        if np.shape(estimate.demand) != dates.shape:
-            raise PolicyError(f"{product.name!r}: the unconstrainer must give one value a curve")
-        totals[:, index], variance[:, index] = estimate.demand, estimate.variance
+    for product in range(len(network.products)):
+        estimate = unconstrainer.unconstrain(history.curves(dates, product))
+        if not isinstance(estimate, Unconstrained) or np.shape(estimate.demand) != dates.shape:
+            raise PolicyError("the unconstrainer must return Unconstrained, with one value a curve")
+        totals[:, product], variance[:, product] = estimate.demand, estimate.variance
+    for name, values in (("demand", totals), ("variance", variance)):
+        network.check_amounts(f"the unconstrainer's {name}", values)
 
     # The missed demand goes to the closed time, most where the product sells fastest.
     open_days = history.open_days[dates]

@@ -10,13 +10,12 @@ from pydantic import Field, field_validator, model_validator
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import YEAR, Network, Product
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.fields import Amount, Count, Days, Number, Year
 from rmsystem.industries.spec import Spec
 
-YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
 MAX_REQUESTS = 20_000_000
 
 
@@ -37,8 +36,9 @@ class Business(Spec):
     """Days measured, after the warm-up."""
     warm_up: Count = 120
     """Days served before measuring starts. Day 0 is a Sunday, and 1 January."""
-    head_start: Count = 0
-    """The compared policy takes over this many days before the warm-up ends."""
+    head_start: Count | None = None
+    """The compared policy takes over this many days before the warm-up ends. By default, the
+    booking horizon, so that it sells every measured date from the start."""
     demand_factor: Amount = 1.0
     """Multiplies all demand."""
     capacity_factor: Annotated[Amount, Field(le=1e6)] = 1.0
@@ -114,7 +114,8 @@ class Business(Spec):
             cv=self.demand_cv,
         )
         capacity = np.array([[round(self.units() * self.capacity_factor)]])
-        return Scenario(network, demand, capacity, fares, self.days, self.warm_up, self.head_start)
+        head_start = network.horizon if self.head_start is None else self.head_start
+        return Scenario(network, demand, capacity, fares, self.days, self.warm_up, head_start)
 
     def _periods(self, offers: list[Offer]) -> tuple[int, ...]:
         edges = {*self.booking_bands, *(offer.product.advance_purchase for offer in offers), 0}

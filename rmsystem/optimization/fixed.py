@@ -23,6 +23,7 @@ class Fixed:
     needs_forecast: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
+        require(np.ndim(self.levels) == 1, "levels must be a list, such as [41]")
         rising = all(low <= high for low, high in pairwise([0, *self.levels]))
         require(rising, "levels must start from 0 or more and never fall")
 

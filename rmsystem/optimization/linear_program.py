@@ -24,7 +24,8 @@ def check_size(variables: int) -> None:
     require(
         variables <= MAX_VARIABLES,
         f"the linear programme needs {variables:,} variables, above the limit of "
-        f"{MAX_VARIABLES:,}: reduce days, the booking horizon or the number of products",
+        f"{MAX_VARIABLES:,}: reduce days, the booking horizon, the number of products, or a "
+        "policy's segments or every",
     )
 
 

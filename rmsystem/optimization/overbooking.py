@@ -8,7 +8,7 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
-from rmsystem.core.protocols import Optimizer
+from rmsystem.core.protocols import Optimizer, require_method
 from rmsystem.core.stock import Stock
 
 
@@ -25,6 +25,7 @@ class Overbook:
     service_level: float | None = None
 
     def __post_init__(self) -> None:
+        require_method(self.optimizer, "optimize")
         level = self.service_level
         require(level is None or 0 < level < 1, "the service level must lie between 0 and 1")
 
@@ -44,6 +45,11 @@ class Overbook:
         chance = np.clip(ratio(shows, held + taken * wanted, otherwise=1.0), 0, 1)
 
         if self.service_level is None:
+            require(
+                network.denied_cost or network.denied_days or (chance == 1).all(),
+                "overbooking by cost would never stop, since denying service is free: set "
+                "denied_cost above 0, or give a service level such as overbook=0.95",
+            )
             weight = forecast.mean + stock.held
             fare = network.load(weight * forecast.fares)
             penalty = network.load(weight * network.penalty(forecast.fares, network.lengths))

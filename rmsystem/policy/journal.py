@@ -17,11 +17,13 @@ class Journal:
     def __init__(self, network: Network, dates: int) -> None:
         products, periods = network.offered.shape
         self.forecast = np.full((dates, products, periods), np.nan)  # of the demand to come
+        self.variance = self.forecast.copy()
         self.controls: dict[str, Floats] = defaultdict(lambda: np.full((dates, periods), np.nan))
 
     def note_forecast(self, stock: Stock, forecast: Forecast) -> None:
         date, period = self._entering(stock)
         self.forecast[stock.first_date + date, :, period] = forecast.mean[date]
+        self.variance[stock.first_date + date, :, period] = forecast.variance[date]
 
     def note_control(self, stock: Stock, control: Control, due: Bools) -> None:
         if control.is_empty:

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
-from rmsystem.core.errors import require
+from rmsystem.core.errors import InputError, require
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Forecaster, Optimizer
+from rmsystem.core.protocols import Forecaster, Optimizer, require_method
 from rmsystem.policy.schedule import Schedule
 
 
@@ -22,20 +22,13 @@ class Policy:
     reoptimize: Schedule = field(default_factory=Schedule)
 
     def __post_init__(self) -> None:
-        name = type(self.optimizer).__name__
-        require(
-            hasattr(self.optimizer, "optimize") and not isinstance(self.optimizer, type),
-            f"the optimizer must be an object with an optimize method, not {self.optimizer!r}",
-        )
-        if self.forecaster is None:
-            require(
-                not getattr(self.optimizer, "needs_forecast", True), f"{name} needs a forecaster"
-            )
-        else:
-            require(
-                hasattr(self.forecaster, "forecast") and not isinstance(self.forecaster, type),
-                f"the forecaster must be an object with a forecast method, not {self.forecaster!r}",
-            )
+        require_method(self.optimizer, "optimize")
+        if self.forecaster is not None:
+            require_method(self.forecaster, "forecast")
+        elif getattr(self.optimizer, "needs_forecast", True):
+            raise InputError(f"{type(self.optimizer).__name__} needs a forecaster")
+        for when in (self.refit, self.reoptimize):
+            require(isinstance(when, Schedule), f"expected Schedule(every=...), and found {when!r}")
 
     def __str__(self) -> str:
         schedules = {"refit": self.refit, "reoptimize": self.reoptimize}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from rmsystem.reporting.figures import bookings, controls, forecasts, gains, revenue
+from rmsystem.reporting.figures import accuracy, bookings, controls, forecasts, gains, revenue
 from rmsystem.study.results import Results
 
 
@@ -71,6 +71,29 @@ SECTIONS = {
             "Dots are forecasts and black rules are true demand, for an average measured date. "
             "A class that often closes is the hardest to forecast, since its refusals go unseen.",
             forecasts.has_forecasts,
+        ),
+    ),
+    "Forecast accuracy by lead time": (
+        Chart(
+            "Bias",
+            accuracy.forecast_bias,
+            "The forecast of the demand still to come, less the requests that then came, as a "
+            "share of the latter. Below zero, a policy expects too little.",
+            accuracy.has_accuracy,
+        ),
+        Chart(
+            "Absolute error",
+            accuracy.forecast_error,
+            "The mean size of the error for one product and date, as a share of true demand. Even "
+            "true rates err, and most when few requests are left to come.",
+            accuracy.has_accuracy,
+        ),
+        Chart(
+            "Coverage",
+            accuracy.forecast_coverage,
+            "How often true demand fell within 1.96 deviations of the forecast. Well under 95%, a "
+            "policy is surer of itself than it should be.",
+            accuracy.has_accuracy,
         ),
     ),
     "Controls": (

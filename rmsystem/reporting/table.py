@@ -16,16 +16,18 @@ HEADER = [
     "Spill",
     "Spoilage",
     "Denied",
+    "Forecast bias",
     "Fallbacks",
 ]
 
 
 def results_table(results: Results) -> list[list[str]]:
     """The header, then a row for each policy. An interval is the second line of its cell."""
-    return [HEADER, *(_row(policy, results.setting.baseline) for policy in results.figures())]
+    return [HEADER, *(_row(policy, results) for policy in results.figures())]
 
 
-def _row(policy: Figures, baseline: str) -> list[str]:
+def _row(policy: Figures, results: Results) -> list[str]:
+    baseline, accuracy = results.setting.baseline, results.accuracy(policy.name)
     return [
         policy.name + (" (oracle)" if policy.oracle else ""),
         _estimate(policy.revenue, ",.0f"),
@@ -36,6 +38,7 @@ def _row(policy: Figures, baseline: str) -> list[str]:
         f"{policy.spill:.1%}",
         f"{policy.spoilage:.1%}",
         f"{policy.denied:,.1f}",
+        f"{accuracy[0].bias:+.1%}" if accuracy else "-",
         f"{policy.fallbacks:,.1f}",
     ]
 
@@ -59,16 +62,25 @@ def table_notes(results: Results) -> list[str]:
         f"Gain is over {setting.baseline}, on the same customers. Gap won is the share of the way "
         f"from fcfs to hindsight. Yield is revenue per {setting.unit_day} used. Spill is the share "
         "of requests refused. Spoilage is the share of capacity left idle on days for which "
-        "someone was refused.",
+        "someone was refused. Forecast bias is against true demand, at the longest lead time.",
     ]
+    inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
+    if inherited > setting.days / 4:
+        notes.append(
+            f"The first {inherited} measured dates were partly sold before the takeover, which "
+            f"shrinks the gains. Set head_start={setting.periods[0]}, or measure more days."
+        )
     for policy in results.figures():
         if policy.fallbacks:
             causes = ", ".join(
                 f"{n:,.1f} {cause}" for cause, n in policy.fallbacks_by_cause.items()
             )
             notes.append(f"Fallbacks of {policy.name} in a replication: {causes}.")
+        if policy.picks:
+            picks = ", ".join(f"{method} {share:.1%}" for method, share in policy.picks.items())
+            notes.append(f"In {policy.name}, auto picked: {picks}.")
     causes_seen = {cause for policy in results.figures() for cause in policy.fallbacks_by_cause}
-    meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__()}
+    meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
     return notes + [
         f"{cause}: {meanings[cause]}" for cause in sorted(causes_seen & meanings.keys())
     ]

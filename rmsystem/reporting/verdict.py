@@ -12,31 +12,26 @@ def verdict(results: Results) -> list[str]:
     best, rivals = usable[0], usable[1:]
     if not results.hindsight.any():
         return ["There was nothing to earn: no request could be served."]
-    sentences = [_winner(results, best, rivals) if rivals else f"{best} is the only usable policy."]
-    if setting.baseline not in (best, *rivals[:1]):
-        sentences.append(_against(results, best, setting.baseline))
-    won = results.opportunity(best)
-    if best == "fcfs" or won is None:
-        if (most := results.total("fcfs", "revenue").mean()) > 0:
-            more = results.hindsight.mean() / most - 1
-            sentences.append(f"Perfect hindsight would earn {max(more, 0):.1%} more than fcfs.")
-    else:
-        sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
-    sentences += [_against(results, oracle, best, ", an oracle,") for oracle in setting.oracles]
-    return sentences
-
-
-def _winner(results: Results, best: str, rivals: list[str]) -> str:
     if len(results.replications) == 1:
-        return f"{best} earned most, but one replication cannot show whether that is chance."
+        return [f"{best} earned most, but one replication cannot show whether that is chance."]
     gains = {rival: results.gain(best, rival) for rival in rivals}
     tied = [rival for rival, gain in gains.items() if gain is not None and not gain.excludes_zero]
     if tied:
-        return f"There is no detectable difference between {best} and {' or '.join(tied)}."
-    gain = gains[rivals[0]]
-    if gain is None:
-        return f"{rivals[0]} earns nothing, so there is no gain to measure against it."
-    return f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(gain)}."
+        first = f"There is no detectable difference between {best} and {' or '.join(tied)}."
+    elif rivals and (gain := gains[rivals[0]]):
+        first = f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(gain)}."
+    else:
+        first = f"{best} earns most." if rivals else f"{best} is the only policy that is no oracle."
+    sentences = [first]
+    if setting.baseline not in (best, *(tied or rivals[:1]), *setting.oracles):
+        sentences.append(_against(results, best, setting.baseline))
+    won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
+    if won is not None and best != "fcfs" and "fcfs" not in tied:
+        sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
+    elif fcfs > 0:
+        more = max(results.hindsight.mean() / fcfs - 1, 0)
+        sentences.append(f"Perfect hindsight would earn {more:.1%} more than fcfs.")
+    return sentences + [_against(results, name, best, ", an oracle,") for name in setting.oracles]
 
 
 def _against(results: Results, policy: str, other: str, label: str = "") -> str:

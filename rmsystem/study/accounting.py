@@ -1,6 +1,7 @@
 """From the fate of each request to a run's figures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from rmsystem.demand.requests import Requests
 from rmsystem.engine.books import Fate
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Run
+from rmsystem.policy.journal import Journal
+from rmsystem.study.accuracy import error_sums
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,8 @@ class Accounts:
         """The series that are the same under every policy."""
         return {
             "by_days_before": self._booking_curves(self.is_offered),
-            "to_come": self._to_come().sum(axis=1),
-            "to_come_by_class": self._by_class(self._to_come()),
+            "to_come": self._to_come.sum(axis=1),
+            "to_come_by_class": self._by_class(self._to_come),
         }
 
     def outcome(self, run: Run) -> Outcome:
@@ -65,6 +68,7 @@ class Accounts:
             "sales_by_days_before": self._booking_curves(is_booked),
             "forecast": run.journal.forecast.sum(axis=1),
             "forecast_by_class": self._by_class(run.journal.forecast),
+            "forecast_errors": self._forecast_errors(run.journal),
         }
         totals = {name: float(value) for name, value in totals.items()}
         return Outcome(totals, series, dict(run.journal.controls), *map(dict, run.tally))
@@ -99,6 +103,7 @@ class Accounts:
         by_day = requests.days_before, network.horizon
         return self._units(rows & self.is_measured, by_class, by_day) / self.scenario.days
 
+    @cached_property
     def _to_come(self) -> Floats:
         """True demand from the start of each period on, by date, product and period."""
         network, requests, end = self.network, self.requests, self.scenario.end
@@ -109,6 +114,12 @@ class Accounts:
             (network.period_of[requests.days_before], len(network.periods)),
         )
         return demand[..., ::-1].cumsum(axis=2)[..., ::-1]
+
+    def _forecast_errors(self, journal: Journal) -> Floats:
+        dates, offered = self.scenario.measured, self.network.offered
+        return error_sums(
+            journal.forecast[dates], journal.variance[dates], self._to_come[dates], offered
+        )
 
     def _by_class(self, table: Floats) -> Floats:
         """Average a (date, product, period) table over the measured dates that have a value."""

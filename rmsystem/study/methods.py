@@ -1,6 +1,9 @@
 """The names of the methods, as policies and scenario files spell them."""
 
+from rmsystem.forecasting.exp_smoothing import ExpSmoothing
+from rmsystem.forecasting.last_year import LastYear
 from rmsystem.forecasting.moving_average import MovingAverage
+from rmsystem.forecasting.pickup import Pickup
 from rmsystem.optimization.dlp import DLP
 from rmsystem.optimization.emsr_a import EMSRa
 from rmsystem.optimization.emsr_b import EMSRb
@@ -35,6 +38,9 @@ METHODS: dict[str, dict[str, type]] = {
     },
     "forecaster": {
         "moving-average": MovingAverage,
+        "exp-smoothing": ExpSmoothing,
+        "pickup": Pickup,
+        "last-year": LastYear,
         "true": TrueRates,
     },
     "unconstrainer": {

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from rmsystem.core.errors import InputError, check_cells, require
 from rmsystem.demand.model import KnownDemand
@@ -11,7 +12,7 @@ from rmsystem.policy.policy import Policy
 from rmsystem.study.oracle import TrueRates
 from rmsystem.study.policy_text import parse_policy
 
-Policies = Mapping[str, Policy | str] | Iterable[str]
+Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,17 @@ def choose_policies(
     spec: Spec, policies: Policies | None, baseline: str
 ) -> dict[str, Policy | str]:
     """The policies by name, with `fcfs` and the baseline among them."""
-    if policies is None or isinstance(policies, str):
-        policies = list(spec.policies) if policies is None else [policies]
-    given = dict(policies) if isinstance(policies, Mapping) else {text: text for text in policies}
+    if policies is None:
+        policies = spec.policies.keys()
+    elif isinstance(policies, str | Policy):
+        policies = [policies]
+    pairs = (
+        policies.items() if isinstance(policies, Mapping) else ((each, each) for each in policies)
+    )
+    given: dict[str, Policy | str] = {str(name): policy for name, policy in pairs}
+    require(isinstance(baseline, str), "the baseline must be a policy's name or text")
+    if baseline not in given:
+        parse_policy(baseline, {**dict.fromkeys(given, "fcfs"), **spec.policies})
     require(
         given.get("fcfs", "fcfs") == spec.policies.get("fcfs", "fcfs") == "fcfs",
         "the name fcfs is kept for first come, first served",
@@ -54,8 +63,12 @@ def _prepare(name: str, policy: Policy | str, spec: Spec, scenario: Scenario) ->
     require(isinstance(policy, Policy), f"policy {name!r}: give a Policy or its text")
     network = scenario.network
     dates = scenario.end + policy.dates_to_forecast(network)
-    cells = dates * max(network.offered.size, len(network.uses.day))
-    check_cells(cells, "the history", "days, warm_up, or the number of periods or products")
+    keys = "days, warm_up, or the number of periods or products"
+    check_cells(
+        dates * network.offered.size,
+        "the history",
+        keys if scenario.fares is not None else "the log",
+    )
     if policy.forecaster is None:
         return policy
     if scenario.fares is None:
@@ -64,5 +77,5 @@ def _prepare(name: str, policy: Policy | str, spec: Spec, scenario: Scenario) ->
             "a method that needs no forecast"
         )
     if isinstance(policy.forecaster, TrueRates) and isinstance(scenario.demand, KnownDemand):
-        return replace(policy, forecaster=TrueRates(scenario.demand))
+        return replace(policy, forecaster=replace(policy.forecaster, demand=scenario.demand))
     return policy

@@ -20,7 +20,15 @@ def parse_policy(text: str, named: Mapping[str, str]) -> Policy:
     try:
         calls = [parse_call(part) for part in named.get(text, text).split("/")]
         if len(calls) == 1 and text not in named and calls[0].name not in METHODS["optimizer"]:
-            raise unknown_name("policy", calls[0].name, [*named, *METHODS["optimizer"]])
+            require(
+                calls[0].name not in named or "(" not in text,
+                f"to give parameters, write it out: {named.get(calls[0].name)}",
+            )
+            raise unknown_name("policy", text, [*named, *METHODS["optimizer"]])
+        if len(calls) == 2 and calls[1].name in METHODS["unconstrainer"]:
+            raise InputError(
+                f"a forecaster comes second; did you mean {calls[0].name}/moving-average/{calls[1].name}?"
+            )
         require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")
         return _assemble(*calls)
     except InputError as error:

@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 
 import joblib
+from threadpoolctl import threadpool_limits
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, PolicyError
@@ -34,7 +35,10 @@ def replicate(plan: Plan, index: int) -> Replication:
     scenario, seeds = plan.scenario, Seeds(plan.seed, index)
     requests = scenario.demand.draw(scenario.dates_sold, seeds)
     accounts = Accounts(scenario, requests)
-    outcomes = {name: accounts.outcome(run(plan, name, requests, seeds)) for name in plan.policies}
+    with threadpool_limits(1):  # how BLAS rounds can depend on its number of threads
+        outcomes = {
+            name: accounts.outcome(run(plan, name, requests, seeds)) for name in plan.policies
+        }
     return Replication(hindsight(scenario, requests), accounts.demand(), outcomes)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
+from rmsystem.study.accuracy import Accuracy, accuracy_of
 from rmsystem.study.intervals import Estimate, estimate_mean, estimate_ratio
 from rmsystem.study.replication import Replication
 
@@ -53,6 +54,7 @@ class Figures:
     denied: float
     fallbacks: float
     fallbacks_by_cause: dict[str, float]
+    picks: dict[str, float]  # the share of its fits in which `auto` chose each method
     oracle: bool
 
 
@@ -81,6 +83,10 @@ class Results:
         names = dict.fromkeys(name for parts in posted for name in parts)
         return {name: _mean([parts[name] for parts in posted if name in parts]) for name in names}
 
+    def accuracy(self, policy: str) -> list[Accuracy]:
+        """By lead time, the longest first. Empty for a policy that does not forecast."""
+        return accuracy_of(self.series(policy, "forecast_errors"), self.setting.periods)
+
     def gain(self, policy: str, over: str) -> Estimate | None:
         base = self.total(over, "revenue")
         return estimate_ratio(self.total(policy, "revenue") - base, base)
@@ -99,6 +105,7 @@ class Results:
         outcomes = [each.outcomes[policy] for each in self.replications]
         mean = {name: float(self.total(policy, name).mean()) for name in outcomes[0].totals}
         fallbacks = sum((Counter(outcome.fallbacks) for outcome in outcomes), Counter[str]())
+        picks = sum((Counter(outcome.picks) for outcome in outcomes), Counter[str]())
 
         def share(top: str, bottom: str) -> float:
             return mean[top] / mean[bottom] if mean[bottom] else 0.0
@@ -119,6 +126,7 @@ class Results:
             denied=mean["denied"],
             fallbacks=fallbacks.total() / len(outcomes),
             fallbacks_by_cause={cause: n / len(outcomes) for cause, n in sorted(fallbacks.items())},
+            picks={method: n / picks.total() for method, n in picks.most_common()},
             oracle=policy in self.setting.oracles,
         )
 

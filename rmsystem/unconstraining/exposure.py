@@ -22,13 +22,14 @@ class Exposure:
     Sales of curve i in bucket b are Poisson with mean g_i * rate_b * open time, where the
     curve's own level g_i is Gamma(k, k). Periods are merged into buckets, from the last
     backwards, until each holds `bucket_sales` sales, or was open long enough to expect as many.
-    Where the closed curves were evidently picked for their high demand, they get a higher level.
+    With `foresight`, closed curves that were evidently picked for high demand get a higher level.
 
     >>> Exposure(bucket_sales=50).unconstrain(Curves([[18, 19, 13]], [[1, 1, 0.5]])).demand
     array([60.])
     """
 
     bucket_sales: int = 10
+    foresight: bool = True
 
     def __post_init__(self) -> None:
         require(self.bucket_sales >= 1, "bucket_sales must be at least 1")
@@ -46,7 +47,9 @@ class Exposure:
             np.add.reduceat(table, starts, axis=1)
             for table in (curves.sales, curves.open_days, curves.closed_days)
         )
-        foreseen = closed_level(curves.sales, curves.open, curves.days, curves.closed)
+        foreseen = 1.0
+        if self.foresight:
+            foreseen = closed_level(curves.sales, curves.open, curves.days, curves.closed)
         open_days[curves.closed] *= foreseen
         rates, shape, converged = gamma_poisson(totals, sales.sum(axis=0), open_days)
         if not converged:

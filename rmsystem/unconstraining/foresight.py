@@ -17,7 +17,8 @@ def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> fl
     """The demand of the closed curves over that of the others, or 1 if that cannot be told.
 
     Under a booking limit the closed curves also sold more, but by luck, which does not last. So
-    the ratio counts only if closings clearly did not follow the curves' own sales.
+    the ratio counts only if closings clearly did not follow the curves' own sales, and if the two
+    kinds lie a Poisson deviation apart: sharing a resource that sells out gives less than that.
     """
     sold, time = np.zeros((2, len(days))), np.zeros((2, len(days)))  # open curves, then closed
     for curve in range(len(sales)):
@@ -25,7 +26,9 @@ def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> fl
             sold[int(closed[curve]), period] += sales[curve, period]
             time[int(closed[curve]), period] += open[curve, period] * days[period]
     ratio, error = rate_ratio(sold, time)
-    if ratio <= math.exp(CLEARLY * error):
+    open_mean = sold[0].sum() / max(len(sales) - closed.sum(), 1)
+    stands_apart = (ratio - 1) * open_mean > math.sqrt(open_mean * (1 + ratio) / 2)
+    if ratio <= math.exp(CLEARLY * error) or not stands_apart:
         return 1.0
 
     closings = at_a_sale = expected = variance = 0.0

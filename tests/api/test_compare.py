@@ -68,12 +68,59 @@ class Broken:
         (lambda curves: 1 / 0, "ZeroDivisionError"),
         (lambda curves: rm.Unconstrained(curves.totals * np.nan), "'high, 1-night' is nan"),
         (lambda curves: rm.Unconstrained(np.ones(99)), "one value a curve"),
+        (lambda curves: curves.totals, "must return Unconstrained"),
+        (lambda curves: rm.Unconstrained(curves.totals, -1.0), "unconstrainer's variance"),
     ],
 )
 def test_a_failing_method_names_the_policy_seed_replication_and_day(result, cause):
     policy = rm.Policy(rm.MovingAverage(Broken(result)), rm.DLP())
     with pytest.raises(rm.PolicyError, match=f"'mine', seed 5, replication 0, day 9: .*{cause}"):
         rm.compare(small_hotel(), {"mine": policy}, seed=5, jobs=1)
+
+
+def test_policies_may_come_in_any_natural_form():
+    fixed = rm.Policy(None, rm.Fixed([2]))
+    for policies, name in [
+        ({2: fixed}, "2"),
+        ([fixed], "Fixed(levels=[2])"),
+        (fixed, "Fixed(levels=[2])"),
+        ("dlp", "dlp"),
+    ]:
+        assert (
+            json.loads(rm.compare(small_hotel(), policies, jobs=1).to_json())["policies"][1]["name"]
+            == name
+        )
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda: rm.MovingAverage(rm.EM), r"write EM\(\)"),
+        (lambda: rm.MovingAverage(8), "method unconstrain"),
+        (lambda: rm.Overbook(rm.DLP), r"write DLP\(\)"),
+        (lambda: rm.Policy(None, rm.FCFS(), reoptimize=7), "Schedule"),
+        (lambda: rm.Schedule([7, 1]), "whole number"),
+        (lambda: rm.Fixed(41), "a list"),
+        (lambda: rm.compare(small_hotel(), {"Mine": "dlp"}, baseline="mien"), "did you mean Mine"),
+        (
+            lambda: rm.compare(small_hotel(warm_up_policy="fixed(levels=[1,2])"), jobs=1),
+            "warm_up_policy: levels",
+        ),
+    ],
+)
+def test_mistakes_are_named(mistake, message):
+    with pytest.raises(rm.InputError, match=message):
+        mistake()
+
+
+def test_ctrl_c_inside_compiled_code_is_no_failure_of_the_policy():
+    def interrupted(curves):
+        raise SystemError from KeyboardInterrupt()
+
+    with pytest.raises(KeyboardInterrupt):
+        rm.compare(
+            small_hotel(), rm.Policy(rm.MovingAverage(Broken(interrupted)), rm.DLP()), jobs=1
+        )
 
 
 def test_a_history_that_is_too_large_is_refused_before_it_is_allocated():

@@ -62,6 +62,20 @@ def test_protect(command, tmp_path):
     assert "30.40" in command("protect", "c.csv", "--capacity", "80")[1]
 
 
+def test_unconstrain(command, tmp_path):
+    (tmp_path / "s.csv").write_text("sales,closed\n10,0\n20,0\n12,1\n")
+    (group,) = json.loads(command("unconstrain", "s.csv", "--method", "averaging", "--json")[1])[
+        "groups"
+    ]
+    assert (group["group"], group["mean"], group["demand"], group["warnings"]) == (
+        None,
+        15,
+        [10, 20, 15],
+        [],
+    )
+    assert " em " in command("unconstrain", "s.csv")[1]
+
+
 def test_replay(command, tmp_path):
     (tmp_path / "log.csv").write_text("booked,start,length,rate\n2024-01-01,2024-01-09,3,50\n")
     status, out, _ = command("replay", "log.csv", "--capacity", "1", "--jobs", "1")
@@ -87,6 +101,8 @@ def test_list(command):
         ("run hotel --baseline emsr", "emsr-b"),
         ("run littlewood --jobs 1 -p fixed(levels=[1,2])", "levels"),
         ("replay missing.csv --capacity 5", "missing.csv"),
+        ("new hotel hotel", ".toml"),
+        ("replay log.csv --capacity 5 --from 01/06/2025", "YYYY-MM-DD"),
         ("new hotle x.toml", "hotel"),
     ],
 )

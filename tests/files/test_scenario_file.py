@@ -36,6 +36,8 @@ def test_settings_reach_into_lists_by_name_or_position():
         ("classes.1.advance_purchase=60", "less than the booking horizon"),
         ("classes=[{name='x'}]", "classes.0.demand is missing"),
         ("booking_bands=[1,7]", "booking_bands: must fall"),
+        ("policies.other=fixd", "policy 'other': unknown optimizer 'fixd'"),
+        ("classes.3.seed=1", "belongs at the top"),
         ("industry=hotle", "did you mean hotel"),
     ],
 )

@@ -19,7 +19,9 @@ def test_it_averages_the_last_curves_of_the_same_weekday():
     sales = [[99, 99], [99, 99], [1, 3], [10, 0], [3, 5], [20, 0], [77, 0]]
     forecast = MovingAverage(window=2).forecast(history_of(sales, served=6, cycle=2))
     assert forecast.demand[:, 0].tolist() == [[2, 4], [15, 0], [2, 4], [15, 0]]
-    assert forecast.variance[:2, 0].tolist() == [8 * 1.5, 50 * 1.5]
+    assert forecast.variance[:2, 0].tolist() == pytest.approx(
+        [mean * (8 + 50) / (6 + 15) * 1.5 for mean in (6, 15)]  # both weekdays' variance over mean
+    )
 
 
 def test_missed_demand_goes_to_the_closed_time_and_its_variance_is_carried():

@@ -3,10 +3,10 @@ import pytest
 from builders import RNG, forecast_of, network_of, stock_of
 from scipy import stats
 
-from rmsystem import FCFS, EMSRb, Overbook
+from rmsystem import FCFS, EMSRb, InputError, Overbook
 
 
-def extra(capacity, chance, cost=0, service_level=None):
+def extra(capacity, chance, cost=1, service_level=None):
     stock = stock_of(network_of([1], denied_cost=cost), capacity)
     forecast = forecast_of([100], [500], show_chance=chance)
     return Overbook(FCFS(), service_level).optimize(forecast, stock, RNG).overbooking.item()
@@ -37,6 +37,11 @@ def test_edges(level):
     assert extra(100, 1.0, service_level=level) == 0
     assert extra(0, 0.5, service_level=level) == 0
     assert extra(10, 0.0, service_level=level) == 10
+
+
+def test_by_cost_needs_a_cost():
+    with pytest.raises(InputError, match="denied_cost"):
+        extra(100, 0.9, cost=0)
 
 
 def test_guests_in_the_house_are_sure_to_stay():

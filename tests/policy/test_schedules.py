@@ -59,7 +59,7 @@ def test_a_control_stands_until_its_date_is_due(schedule, open_days):
 def test_mistakes_in_a_policy_are_refused():
     with pytest.raises(InputError, match="DLP needs a forecaster"):
         Policy(None, DLP())
-    with pytest.raises(InputError, match="optimize method"):
+    with pytest.raises(InputError, match="method optimize"):
         Policy(DLP(), Stamping())
     with pytest.raises(InputError, match="not both"):
         Schedule(every=2, days_before=[1])

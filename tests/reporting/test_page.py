@@ -11,7 +11,13 @@ from rmsystem.reporting.table import results_table
 from rmsystem.reporting.verdict import verdict
 from rmsystem.study.results import Results
 
-SERIES = ["Revenue over time", "Booking curves", "Forecast against true demand", "Controls"]
+SERIES = [
+    "Revenue over time",
+    "Booking curves",
+    "Forecast against true demand",
+    "Forecast accuracy by lead time",
+    "Controls",
+]
 
 
 class Page(HTMLParser):
@@ -43,7 +49,7 @@ def test_the_page_reads_from_the_verdict_to_what_was_run(page, littlewood):
     assert page.text("h2") == ["Verdict", "Gains", "Results", *SERIES, "What was run"]
     assert set(verdict(littlewood)) <= set(page.text("p"))
     assert page.text("code") == list(littlewood.setting.policies.values())
-    assert page.tags.count("svg") == page.tags.count("figcaption") == 9
+    assert page.tags.count("svg") == page.tags.count("figcaption") == 12
 
 
 def test_the_table_is_that_of_the_terminal(page, littlewood):
@@ -83,7 +89,7 @@ def test_names_appear_as_typed(run_littlewood):
     assert not {"b", "i", "u"} & set(page.tags)
     assert page.text("h1") == ["<b>"]
     drawn = page.text("text")
-    assert [drawn.count(name) for name in names] == [8, 9, 9, 9, 9]  # the baseline has no bar
+    assert [drawn.count(name) for name in names] == [11, 12, 12, 12, 12]  # the baseline has no bar
     assert [drawn.count(name) for name in setting.classes] == [2, 2]
     assert "Revenue gain over $99_$199 (%)" in drawn
 
@@ -92,9 +98,12 @@ def test_names_appear_as_typed(run_littlewood):
     ("settings", "left_out"),
     [
         ({"replications": 1, "days": 1, "warm_up": 0}, []),
-        ({"demand_factor": 0}, ["Gains", "Booking curves"]),
+        ({"demand_factor": 0}, ["Gains", "Booking curves", "Forecast accuracy by lead time"]),
         ({"capacity_factor": 0}, ["Gains"]),
-        ({"policies": ["fcfs"]}, ["Forecast against true demand", "Controls"]),
+        (
+            {"policies": ["fcfs"]},
+            ["Forecast against true demand", "Forecast accuracy by lead time", "Controls"],
+        ),
     ],
     ids=["one day", "no demand", "no capacity", "fcfs alone"],
 )

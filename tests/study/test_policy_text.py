@@ -42,6 +42,8 @@ def test_text_gives_the_policy(text, expected):
         ("dlp/true/em", "true takes no unconstrainer"),
         ("fixed", "needs the parameter levels"),
         ("dlp(overbook=lots)", "overbook must be cost"),
+        ("dlp/em", "did you mean dlp/moving-average/em"),
+        ("mine(every=2)", "write it out: dlp/true"),
         ("dlp(3)", "KEY=VALUE"),
         ("dlp(every=print(1))", "cannot read"),
         ("a/b/c/d", "OPTIMIZER"),

@@ -43,6 +43,7 @@ def test_demand_is_finite_at_least_sales_and_untouched_where_open(name, curves):
 
 @every_method
 def test_flat_demand_is_recovered(name):
+    """Closing by the calendar makes methods of totals guess high: the life table by 5% ± 1."""
     rng = np.random.default_rng(0)
     demand = rng.poisson(1, (400, 40))
     is_open = np.arange(40) < np.where(np.arange(400) % 2, rng.integers(25, 40, 400), 40)[:, None]
@@ -50,7 +51,8 @@ def test_flat_demand_is_recovered(name):
     assert (
         error < -0.08
         if name == "none"
-        else abs(error) < ({"exposure": 0.01, "damped-holt": 0.08}.get(name, 0.05))
+        else abs(error)
+        < ({"exposure": 0.01, "damped-holt": 0.08, "life-table": 0.06}.get(name, 0.05))
     )
 
 

@@ -1,0 +1,65 @@
+"""Demand from a table of censored sales."""
+
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+from rmsystem.core.errors import require
+from rmsystem.core.fallbacks import Fallback
+from rmsystem.core.protocols import Unconstrainer
+from rmsystem.files.sales import read_sales
+from rmsystem.study.method_text import construct, method_class, parse_call
+from rmsystem.study.methods import METHODS
+
+
+def unconstrain(
+    sales: str | Path | pd.DataFrame, method: str | Unconstrainer = "auto"
+) -> pd.DataFrame:
+    """Estimate demand from totals (`sales`, `closed`) or booking curves, each `group` on its own.
+
+    A row for each group has the `mean` and `sd` of demand, the `demand` of each curve, the
+    `method` used, and any `warnings`.
+
+    >>> totals = pd.DataFrame({"sales": [10, 20, 12, 18], "closed": [0, 0, 1, 1]})
+    >>> unconstrain(totals, "averaging").demand[0]
+    [10.0, 20.0, 15.0, 18.0]
+    """
+    label = method if isinstance(method, str) else type(method).__name__
+    if isinstance(method, str):
+        call = parse_call(method)
+        method = construct(method_class("unconstrainer", call.name), call)
+    assert not isinstance(method, str)
+    table = read_sales(sales)
+    of_totals = [name for name, kind in METHODS["unconstrainer"].items() if not _needs_curves(kind)]
+    require(
+        table.has_curves or not _needs_curves(method),
+        f"{table.name}: {label} needs booking curves (curve, days_before, sales, open); "
+        f"for totals, choose from {', '.join(of_totals)}",
+    )
+    rows = []
+    for group, curves in table.groups.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Fallback)
+            estimate = method.unconstrain(curves)
+        for warning in caught:
+            place = "" if group is None else f"group {group!r}: "
+            warnings.warn(f"{place}{warning.message}", warning.category, stacklevel=2)
+        rows.append(
+            {
+                "group": group,
+                "method": estimate.method or label,
+                "curves": len(curves.sales),
+                "closed": int(curves.closed.sum()),
+                "mean_sales": float(curves.totals.mean()),
+                "mean": estimate.mean,
+                "sd": estimate.sd,
+                "demand": estimate.demand.tolist(),
+                "warnings": [f"{each.category.__name__}: {each.message}" for each in caught],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _needs_curves(method: object) -> bool:
+    return getattr(method, "needs_curves", True)

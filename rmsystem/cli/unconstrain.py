@@ -1,0 +1,49 @@
+"""`unconstrain`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.terminal import show_table, show_text
+
+
+def unconstrain(
+    file: Annotated[
+        Path, Argument(help="Totals (sales, closed) or curves (curve, days_before, sales, open).")
+    ],
+    method: Annotated[
+        str, Option(help="An unconstrainer from `list`, such as pd(tau=0.4).")
+    ] = "auto",
+    as_json: options.Json = False,
+) -> None:
+    """Estimate demand from censored sales."""
+    groups = rmsystem.unconstrain(file, method).to_dict("records")
+    if as_json:
+        print(json.dumps({"groups": groups}, indent=2, allow_nan=False))
+        return
+    header = [
+        "Group",
+        "Method",
+        "Curves",
+        "Closed",
+        "Mean sales",
+        "Mean demand",
+        "Deviation",
+        "Warnings",
+    ]
+    rows = [
+        [
+            row["group"] or "all",
+            row["method"],
+            *(f"{row[count]:,}" for count in ("curves", "closed")),
+            *(f"{row[figure]:,.2f}" for figure in ("mean_sales", "mean", "sd")),
+            str(len(row["warnings"])),
+        ]
+        for row in groups
+    ]
+    show_table([header, *rows], text_columns=2)
+    show_text("--json also gives the demand of each curve.")

@@ -1,0 +1,118 @@
+"""Censored sales: a total for each curve, or whole booking curves."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.curves import Curves
+from rmsystem.core.errors import InputError, require
+from rmsystem.files.cells import keyword, warn
+from rmsystem.files.header import Layout
+from rmsystem.files.table import Source, Table, read_table
+
+CURVE_COLUMNS = ("curve", "days_before", "open")
+LAYOUT = Layout(
+    required=("sales",),
+    optional=("closed", *CURVE_COLUMNS, "group"),
+    aliases={
+        "sales": ("bookings", "sold"),
+        "closed": ("censored", "constrained"),
+        "days_before": ("days prior", "days out", "lead time"),
+        "open": ("open share", "share open"),
+    },
+)
+
+
+class Sales(NamedTuple):
+    name: str
+    groups: dict[str | None, Curves]  # in the order of the file, as are the curves
+    has_curves: bool
+
+
+def read_sales(source: Source) -> Sales:
+    table = read_table(source, LAYOUT)
+    missing = [name for name in CURVE_COLUMNS if name not in table.columns]
+    require(
+        not missing or ("closed" in table.columns and "days_before" in missing),
+        f"{table.name}: booking curves need the columns curve, days_before, sales and open "
+        f"(missing: {', '.join(missing)}); totals need only sales and closed",
+    )
+    sales = table["sales"].numbers()
+    table["sales"].refuse(sales < 0, "is negative")
+    if missing:
+        closed = table["closed"].flags()
+        groups = {
+            name: Curves.from_totals(sales[rows], closed[rows])
+            for name, rows in _groups(table).items()
+        }
+        return Sales(table.name, groups, has_curves=False)
+
+    days_before, share = table["days_before"].whole_numbers(), _open_shares(table)
+    table["days_before"].refuse(days_before < 0, "is negative")
+    table["sales"].refuse((sales > 0) & (share == 0), "was sold in a period that was never open")
+    names = np.array(table["curve"].text(), dtype=object)
+    table["curve"].refuse(names == "", "is not the name of a curve")
+    groups = {}
+    for group, rows in _groups(table).items():
+        cells, starts = _arrange(table, rows, names[rows], days_before[rows])
+        groups[group] = Curves(sales[cells], share[cells], _period_days(starts))
+    _warn_if_cumulative(table, list(groups.values()))
+    return Sales(table.name, groups, has_curves=True)
+
+
+def _groups(table: Table) -> dict[str | None, Ints]:
+    column = table.get("group")
+    if column is None:
+        return {None: np.arange(len(table))}
+    names = pd.Series(column.text(), dtype=object)
+    column.refuse((names == "").to_numpy(), "is not the name of a group")
+    spellings: dict[str, str] = {}
+    for name in names.unique():
+        if (first := spellings.setdefault(keyword(name) or name, name)) != name:
+            warn(f"{table.name}: {first!r} and {name!r} look alike, and are taken as two groups")
+    return {
+        str(name): np.asarray(rows)
+        for name, rows in names.groupby(names, sort=False).indices.items()
+    }
+
+
+def _open_shares(table: Table) -> Floats:
+    column = table["open"]
+    if all(text.isalpha() for text in column.text()):
+        return column.flags() * 1.0
+    share = column.numbers([table["sales"]])
+    column.refuse((share < 0) | (share > 1), "is not a share from 0 to 1")
+    return share
+
+
+def _arrange(table: Table, rows: Ints, names: np.ndarray, days_before: Ints) -> tuple[Ints, Ints]:
+    """The row of each curve and period, and the day on which each period starts."""
+    curve, distinct = pd.factorize(names)
+    starts, period = np.unique(-days_before, return_inverse=True)
+    cell = curve * len(starts) + period
+    if (is_repeat := pd.Index(cell).duplicated()).any():
+        table["days_before"].fail(int(rows[is_repeat.argmax()]), "comes twice in this curve")
+    if (is_short := np.bincount(curve) < len(starts)).any():
+        own = curve == is_short.argmax()
+        absent = -np.setdiff1d(starts, -days_before[own])[0]
+        raise InputError(
+            f"{table.place(int(rows[own][0]))}: curve {distinct[is_short.argmax()]!r} has no row "
+            f"for days_before {absent}; add one, with sales 0 if nothing was sold, or leave out a "
+            "curve that is still selling"
+        )
+    return rows[np.argsort(cell)].reshape(-1, len(starts)), -starts
+
+
+def _period_days(starts: Ints) -> Floats:
+    """A period lasts until the next. The last is as long as the one before, or ends on the day."""
+    days = -np.diff(starts, append=-1).astype(float)
+    days[-1] = days[-2:].min()
+    return days
+
+
+def _warn_if_cumulative(table: Table, groups: list[Curves]) -> None:
+    steps = np.concatenate([np.diff(curves.sales).ravel() for curves in groups])
+    if (steps >= 0).all() and (steps > 0).sum() >= 20:
+        warn(f"{table.name}: sales never fall; give each period's own, not the running total")

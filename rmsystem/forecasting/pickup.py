@@ -1,0 +1,63 @@
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.forecasting.moving_average import MovingAverage
+from rmsystem.forecasting.on_hand import rescale, sold_and_expected
+from rmsystem.forecasting.weighted_average import Basis
+
+
+@dataclass
+class Pickup(MovingAverage):
+    """Expect in each period what the last `window` curves to pass through it picked up.
+
+    Curves that are still selling count for the periods that they have finished, so the early
+    periods are fresher than a moving average's. The `multiplicative` form scales each product by
+    (bookings so far + 1) / (those expected + 1); the 1 keeps an empty curve from forecasting 0.
+    """
+
+    multiplicative: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(
+            not (self.multiplicative and self.update), "give multiplicative or update, not both"
+        )
+
+    def adjust(self, forecast: Forecast, basis: Basis) -> Forecast:
+        demand = self._with_curves_still_selling(forecast, basis)
+        variance = demand.sum(axis=2) * ratio(forecast.variance, forecast.mean, otherwise=1.0)
+        forecast = replace(forecast, demand=demand, variance=variance)
+        if not self.multiplicative:
+            return super().adjust(forecast, basis)
+        sold, expected = sold_and_expected(forecast, basis.history)
+        return rescale(forecast, (sold + 1) / (expected + 1), 1 / (sold + 1))
+
+    def _with_curves_still_selling(self, forecast: Forecast, basis: Basis) -> Floats:
+        history = basis.history
+        network, cycle = history.network, history.network.cycle
+        finished = basis.demand[-self.window * cycle :]
+        dates = np.arange(history.served - len(finished), history.coming[-1] + 1)
+        sales, closed = history.sales[dates], network.period_days - history.open_days[dates]
+        # Closed time misses demand at the rate that unconstraining found in the finished curves.
+        missed = ratio(
+            (finished - sales[: len(finished)]).sum(axis=0),
+            closed[: len(finished)].sum(axis=0).round(6),
+        )
+        demand = sales + np.maximum(missed * closed, 0)
+        demand[: len(finished)] = finished
+        season = basis.season.take(dates, mode="wrap")[:, None, None]
+
+        period_ends = network.periods - network.period_days
+        last_passed = history.served - 1 + period_ends * (history.served > 0)
+        age = last_passed - dates[:, None]  # by date and period
+        counts = (age >= 0) & (age < self.window * cycle)
+        alike = np.arange(cycle)[:, None] == dates % cycle
+        count = (alike * 1.0 @ counts)[history.coming % cycle, None, :]
+        total = np.tensordot(alike, demand / season * counts[:, None, :], axes=1)[
+            history.coming % cycle
+        ]
+        return ratio(total * season[len(finished) :], count, otherwise=forecast.demand)

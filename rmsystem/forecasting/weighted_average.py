@@ -1,0 +1,92 @@
+"""What the forecasters share: each is a weighted average of past unconstrained curves."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.errors import require
+from rmsystem.core.fallbacks import NoHistory, fall_back
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.protocols import Unconstrainer, require_method
+from rmsystem.forecasting.on_hand import update_from_bookings
+from rmsystem.forecasting.past_demand import DemandRecord
+from rmsystem.forecasting.season import SEASON_DAYS, seasonal_index
+from rmsystem.forecasting.show_chance import show_chance
+from rmsystem.forecasting.spread import Spread, spread_of
+from rmsystem.unconstraining.none import SalesOnly
+
+
+class Basis(NamedTuple):
+    """What a forecast was made from."""
+
+    history: History
+    demand: Floats  # of the last served dates, unconstrained
+    season: Floats  # an index by date, repeating
+    spread: Spread
+
+
+@dataclass
+class WeightedAverage(ABC):
+    unconstrainer: Unconstrainer = field(default_factory=SalesOnly)
+    window: int = 10  # curves that are unconstrained together, and that give the variance
+    pool: bool = False  # unconstrain all weekdays together
+    seasonal: bool = False  # take out, and put back, the pattern of earlier years
+    update: bool = False  # scale each date by how its bookings so far compare with the forecast
+
+    def __post_init__(self) -> None:
+        require_method(self.unconstrainer, "unconstrain")
+        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+        self._record = DemandRecord(self.unconstrainer, self.window, self.pool)
+
+    @abstractmethod
+    def weights(self, history: History, past: Ints) -> Floats:
+        """By coming date and past date, in any scale."""
+
+    def memory(self, cycle: int) -> int:
+        """For how many days back the weights reach."""
+        return self.window * cycle
+
+    def adjust(self, forecast: Forecast, basis: Basis) -> Forecast:
+        """Bring in the dates that are still selling."""
+        return (
+            update_from_bookings(forecast, basis.history, basis.spread) if self.update else forecast
+        )
+
+    def forecast(self, history: History) -> Forecast:
+        cycle, coming = history.network.cycle, history.coming
+        recent = self.window * cycle
+        past = self._record.recent(
+            history, max(recent, self.memory(cycle), self.seasonal * SEASON_DAYS)
+        )
+        dates = np.arange(history.served - len(past.demand), history.served)
+        totals = past.demand.sum(axis=2)
+        index = seasonal_index(dates, totals.sum(axis=1)) if self.seasonal else np.ones(1)
+        then, ahead = index.take(dates, mode="wrap"), index.take(coming, mode="wrap")
+
+        weights = self.weights(history, dates)
+        if (is_unknown := ~weights.any(axis=1)).any():
+            fall_back(NoHistory("a weekday has no served date yet, so the other days stand in"))
+            weights[is_unknown] = 1
+        weights = ratio(weights, weights.sum(axis=1, keepdims=True))
+        demand = np.tensordot(ahead[:, None] * weights / then, past.demand, axes=1)
+
+        spread = spread_of(
+            (totals / then[:, None])[-recent:], past.variance[-recent:], dates[-recent:] % cycle
+        )
+        # The average has an error of its own, on top of that of one more date.
+        errors = 1 + (weights**2).sum(axis=1, keepdims=True)
+        variance = spread.dispersion * demand.sum(axis=2) * errors
+        forecast = Forecast(demand, variance, history.fares, show_chance(history, recent))
+        return self.adjust(forecast, Basis(history, past.demand, index, spread))
+
+
+def weeks_back(history: History, past: Ints) -> Floats:
+    """By coming date and past date: 0 for the last date of the same weekday, 1 for the one before,
+    and infinity for another weekday."""
+    cycle = history.network.cycle
+    is_alike = history.coming[:, None] % cycle == past % cycle
+    return np.where(is_alike, (history.served - 1 - past) // cycle, np.inf)

@@ -1,0 +1,37 @@
+"""Forecasts of the demand to come, held against the requests that then came."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats
+
+Z_95 = 1.959964
+
+
+class Accuracy(NamedTuple):
+    """Over every product and measured date, at the start of one booking period."""
+
+    days_before: int
+    bias: float  # as a share of true demand
+    absolute_error: float  # likewise
+    coverage: float  # the share of demands within 1.96 deviations of the forecast
+
+
+def error_sums(forecast: Floats, variance: Floats, demand: Floats, offered: Bools) -> Floats:
+    """Sums by period, from tables by date, product and period. They add up over replications."""
+    counted = np.isfinite(forecast) & offered
+    error = forecast - demand
+    terms = 1, demand, error, np.abs(error), np.abs(error) <= Z_95 * np.sqrt(variance) + 1e-9
+    return np.array([np.where(counted, term, 0.0).sum(axis=(0, 1)) for term in terms])
+
+
+def accuracy_of(sums: Floats, periods: Sequence[int]) -> list[Accuracy]:
+    return [
+        Accuracy(start - 1, error / demand, absolute / demand, covered / count)
+        for start, (count, demand, error, absolute, covered) in zip(
+            periods, sums.T.tolist(), strict=True
+        )
+        if demand > 0
+    ]
