@@ -13,6 +13,8 @@ LEVELS = (0.2, 0.4, 0.6, 0.8, 0.98)  # the share of curves that is meant to clos
 SHAPES = ("flat", "rising", "falling")
 # Kourentzes, Li and Strauss (2017), Table B1: the days of each window, and its share of demand.
 CAR_RENTAL_WINDOWS = ((60, 0.17), (23, 0.36), (6, 0.31), (1, 0.16))
+CAR_RENTAL_MEANS = (6, 10, 14, 18)
+CAR_RENTAL_LEVELS = (0.2, 0.4, 0.6, 0.8, 1.0)
 
 
 class Sample(NamedTuple):
@@ -78,3 +80,34 @@ def kourentzes(rng: Generator, mean: float, level: float, closure: str) -> Sampl
     open_days = len(rates) - is_restricted * rng.integers(1, 15, CURVES)
     is_open = np.arange(len(rates)) < open_days[:, None]
     return Sample(Curves(demand * is_open, is_open), demand.sum(axis=1))
+
+
+def interrupted(rng: Generator, shape: str, mean: float, level: float, closure: str) -> Sample:
+    """Curves of 60 days that close midway, reopen and close again, as for Queenan et al.'s Table 3.
+
+    A `limit` that closes the share `level` of the curves is released in two parts, in proportion
+    to the demand of each half. By `calendar`, curves chosen at random lose each half's last 5 days.
+    """
+    rates = daily_rates(shape, mean, 60)
+    demand = rng.poisson(rates, (CURVES, len(rates)))
+    totals = demand.sum(axis=1)
+    if closure == "calendar":
+        is_chosen = rng.permutation(CURVES) < level * CURVES
+        is_open = ~np.outer(is_chosen, np.arange(len(rates)) % 30 >= 25)
+        return Sample(Curves(demand * is_open, is_open), totals)
+    early, late = np.hsplit(demand, 2)
+    early_share = rates[:30].sum() / mean
+    limit = np.quantile(np.maximum(early.sum(axis=1) / early_share, totals), 1 - level)
+    first = close_at_limits(early, np.full(CURVES, np.ceil(limit * early_share)), rng).curves
+    second = close_at_limits(late, np.ceil(limit) - first.totals, rng).curves
+    sales, shares = np.hstack([first.sales, second.sales]), np.hstack([first.open, second.open])
+    return Sample(Curves(sales, shares), totals)
+
+
+def closed_at_random(rng: Generator, rate: float = 2, level: float = 0.5) -> Sample:
+    """Flat demand over 40 days. Curves chosen at random close at a random time in the last 15."""
+    is_chosen = rng.permutation(CURVES) < level * CURVES
+    closing_time = np.where(is_chosen, rng.uniform(25, 40, CURVES), 40)
+    share = np.clip(closing_time[:, None] - np.arange(40), 0, 1)
+    demand = rng.poisson(rate, share.shape)
+    return Sample(Curves(rng.binomial(demand, share), share), demand.sum(axis=1))

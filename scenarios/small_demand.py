@@ -1,0 +1,130 @@
+"""The small-demand experiments of Queenan et al. (2007): does Croston's method beat Holt's?"""
+
+import numpy as np
+import pandas as pd
+from common.accuracy import average, fallbacks, measure, named
+from common.designs import LEVELS, SHAPES, Sample, closed_at_random, queenan
+from common.report import INK, Report, beside, draw, listing, panels
+from numpy.random import Generator
+
+from rmsystem import Croston
+from rmsystem.study.intervals import estimate_mean
+
+SEEDS = 200
+EMPTY_DAYS = (1, 5, 10, 20, 40, 60, 80)  # per cent
+CLOSURES = {"limit": "Closed by a booking limit", "random": "Closed at a random time"}
+FIXED_CROSTON = "croston(alpha=0.1)"
+RIVALS = named(["holt", "croston"]) | {FIXED_CROSTON: Croston(alpha=0.1)}
+
+
+def intermittent(rng: Generator, closure: str, empty: float) -> Sample:
+    """Flat demand over 40 days, of which `empty` per cent have none."""
+    rate = -np.log(empty / 100)
+    if closure == "random":
+        return closed_at_random(rng, rate, level=0.6)
+    return queenan(rng, "flat", level=0.6, mean=40 * rate, days=40)
+
+
+def winners(fits: pd.DataFrame, croston: str, value: str, by: str) -> pd.Series:
+    """The method with the smaller error, where the paired 95% interval tells them apart."""
+
+    def winner(group: pd.DataFrame) -> str:
+        errors = group.set_index("method")[value]
+        lead = estimate_mean(errors["holt"].to_numpy() - errors[croston].to_numpy())
+        return ("Croston" if lead.mean > 0 else "Holt") if lead.excludes_zero else "tie"
+
+    return fits.groupby(by)[["method", value]].apply(winner)
+
+
+def contests(fits: pd.DataFrame, by: str) -> pd.DataFrame:
+    rows = {
+        (f"`{croston}`", words): winners(fits, croston, value, by)
+        for croston in ("croston", FIXED_CROSTON)
+        for value, words in {"error": "the mean", "curve_error": "each curve"}.items()
+    }
+    return pd.DataFrame(rows).T.rename_axis(["holt against", "error of"])
+
+
+def table_2_design(report: Report, fits: pd.DataFrame, name: str) -> None:
+    figure, grid = panels([shape.capitalize() for shape in SHAPES], "Level", "Error of the mean, %")
+    for axes, shape in zip(grid, SHAPES, strict=True):
+        errors = average(fits[fits["shape"] == shape], "error")
+        draw(axes, errors.drop(FIXED_CROSTON, errors="ignore"), log=True)
+    report.figure(figure, name, "Absolute error of the mean, by shape and level")
+    report.text(
+        "Absolute error of the mean over the three shapes, and in brackets the deviation's."
+    )
+    report.table(beside(average(fits, "error"), average(fits, "sd_error"), digits=1))
+    report.text("Fits that fell back:")
+    report.table(fallbacks(fits), digits=0)
+
+
+def main() -> None:
+    report = Report(__file__, "Small demand")
+    report.text(f"""The [design of Table 2](../queenan-table-2/README.md) with little demand, over
+        {SEEDS} seeds. Errors are in per cent. Queenan et al. (2007) give these results only as
+        charts, so we compare with their findings and not with numbers.""")
+    grid = {"shape": SHAPES, "level": LEVELS}
+
+    report.section("A mean of 19 over 40 days")
+    theirs = ["averaging", "pd", "em", "life-table", "holt"]
+    methods = named(["none", *theirs, "exposure"])
+    fits = measure(queenan, methods, SEEDS, **grid, mean=[19], days=[40])
+    ranking = average(fits, "error").loc[theirs].mean(axis=1).sort_values()
+    report.text(f"""The paper finds EM and Holt best, and averaging worst. Averaged over shapes and
+        levels, our order is {listing(f"`{name}` ({e:.1f}%)" for name, e in ranking.items())}.
+        `holt` extends a curve's own trend, so its error depends on how steeply the rate changes,
+        which the paper does not give.""")
+    table_2_design(report, fits, "mean-19")
+
+    report.section("A mean of 12 over 60 days")
+    methods = named(["none", "em"]) | RIVALS | named(["exposure"])
+    fits = measure(queenan, methods, SEEDS, **grid, mean=[12], days=[60], curves=[60])
+    results = contests(fits, "level")
+    report.text(f"""A history has 60 curves. The paper finds Croston better than Holt at every
+        level. Here it has the clearly smaller error of the mean at
+        {(results.iloc[0] == "Croston").sum()} of the {len(LEVELS)} levels. The winners, by paired
+        95% intervals:""")
+    report.table(results)
+    report.text("The same by shape, for `croston` and the error of the mean:")
+    by_shape = {
+        shape: winners(fits[fits["shape"] == shape], "croston", "error", "level")
+        for shape in SHAPES
+    }
+    report.table(pd.DataFrame(by_shape).T.rename_axis("shape"))
+    table_2_design(report, fits, "mean-12")
+
+    report.section("Does Croston win once a tenth of the days have no demand?")
+    methods = RIVALS | named(["exposure"])
+    fits = measure(intermittent, methods, SEEDS, closure=CLOSURES, empty=EMPTY_DAYS)
+    report.text("""The paper says that it does. We vary a flat rate over 40 days, and close curves
+        either by Table 2's limits at the 60% level, or 60% of them at a random time in the last 15
+        days. Columns are the percentage of days with no demand.""")
+    figure, grid = panels(list(CLOSURES.values()), "Days with no demand, %", "Error of the mean, %")
+    for axes, closure in zip(grid, CLOSURES, strict=True):
+        errors = average(fits[fits.closure == closure], "error", columns="empty")
+        axes.axvline(10, color=INK, linewidth=0.8, linestyle=":")
+        draw(axes, errors.drop(FIXED_CROSTON), log=True)
+    report.figure(figure, "empty-days", "Error of the mean by the share of days with no demand")
+    for closure, words in CLOSURES.items():
+        closed_so = fits[fits.closure == closure]
+        results = contests(closed_so, "empty")
+        wins = results.columns[results.iloc[0] == "Croston"]
+        report.text(f"""**{words}.** Shares at which `croston` has the clearly smaller error of the
+            mean: {listing(f"{empty}%" for empty in wins)}. The second table has the
+            absolute errors of the mean, with the signed ones in brackets.""")
+        report.table(results)
+        errors, bias = (average(closed_so, value, columns="empty") for value in ("error", "bias"))
+        report.table(beside(errors, bias))
+    report.text("""Croston's rate comes out high for two reasons. It divides by a noisy interval,
+        and the fewer the sales, the more that adds. And a limit closes a curve at a sale, so the
+        last interval is one that ended early enough to close it. `holt` leaves out the closing
+        day, and starts from the curve's mean rate. The paper does not say how it starts or fits
+        Croston's method, or how it treats the closing day.""")
+    report.text("Fits that fell back:")
+    report.table(fallbacks(fits, "empty"), digits=0)
+    report.save()
+
+
+if __name__ == "__main__":
+    main()
