@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: demo test lint reports benchmarks
 
 demo: .venv/base
-	$(BIN)/rmsystem run car-rental --out out/demo
+	$(BIN)/rmsystem run car-rental --out out/demo --overwrite
 
 test: .venv/test
 	$(BIN)/pytest -n auto

@@ -3,12 +3,14 @@ from .api.protection import protect as protect
 from .api.scenarios import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
 from .api.study import Study as Study
+from .api.study import load_study as load_study
 from .api.unconstraining import unconstrain as unconstrain
 from .core.control import Control as Control
 from .core.curves import Curves as Curves
 from .core.curves import Unconstrained as Unconstrained
 from .core.errors import InputError as InputError
 from .core.errors import PolicyError as PolicyError
+from .core.errors import WorkerError as WorkerError
 from .core.fallbacks import Fallback as Fallback
 from .core.fallbacks import fall_back as fall_back
 from .core.forecast import Forecast as Forecast
@@ -17,6 +19,7 @@ from .core.protocols import Forecaster as Forecaster
 from .core.protocols import Optimizer as Optimizer
 from .core.protocols import Unconstrainer as Unconstrainer
 from .core.stock import Stock as Stock
+from .engine.desk import Desk as Desk
 from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
 from .forecasting.last_year import LastYear as LastYear
 from .forecasting.moving_average import MovingAverage as MovingAverage
@@ -36,6 +39,9 @@ from .optimization.overbooking import Overbook as Overbook
 from .optimization.pnlp import PNLP as PNLP
 from .policy.policy import Policy as Policy
 from .policy.schedule import Schedule as Schedule
+from .study.cautions import StudyWarning as StudyWarning
+from .study.contract import check_method as check_method
+from .study.methods import register as register
 from .study.oracle import TrueRates as TrueRates
 from .unconstraining.auto import Auto as Auto
 from .unconstraining.averaging import Averaging as Averaging

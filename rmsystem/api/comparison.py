@@ -1,15 +1,27 @@
 """The main job: which policy earns more?"""
 
-from rich.console import Console
-from rich.progress import track
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
 
+from rmsystem.api.progress import run_points
 from rmsystem.api.study import Study
 from rmsystem.core.errors import require
-from rmsystem.files.scenario_file import validate
+from rmsystem.engine.desk import UserProcess
+from rmsystem.files.settings import sweep_points, with_settings
+from rmsystem.files.store import Store
+from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec
-from rmsystem.study.plan import Policies, choose_policies, make_plan
-from rmsystem.study.replication import replicate_all
-from rmsystem.study.results import Results, Setting
+from rmsystem.study.campaign import Point, Workers
+from rmsystem.study.cautions import StudyWarning
+from rmsystem.study.cluster import run_on_cluster
+from rmsystem.study.fingerprint import digest, package_digest
+from rmsystem.study.plan import Plan, Policies, choose_policies, make_plan
+from rmsystem.study.setting import setting_of, versions
+from rmsystem.study.warm_up import find_warm_up, with_warm_up
+from rmsystem.study.workers import run_locally
 
 
 def compare(
@@ -19,48 +31,80 @@ def compare(
     baseline: str = "fcfs",
     replications: int | None = None,
     seed: int | None = None,
+    precision: float | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    processes: Sequence[UserProcess] = (),
     jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
 ) -> Study:
     """Run every policy on the same customers, beside `fcfs`, the baseline and hindsight.
 
-    `policies` is a list of names or texts such as "dlp/moving-average/em", or a mapping from
-    your own names to texts or `Policy` objects. It, `replications` and `seed` default to the
-    scenario's. `jobs` is the number of processes (by default one a core), and changes no result.
+    Args:
+        policies: Names, texts such as "dlp/moving-average/em" or `Policy` objects, or a mapping
+            from your own names to those. By default, the scenario's.
+        replications, seed, precision: Replace the scenario's.
+        vary: One or two keys, each with the values to sweep.
+        processes: SimPy processes of your own, each a generator function of `(env, desk)`.
+        jobs: Local processes; by default, one a core. It changes no result.
+        scheduler: The address of a trusted Dask cluster to run on instead.
+        out: A folder for results as they finish, the tables and the report. The same call resumes.
+        overwrite: Replace the study that `out` holds.
     """
     require(isinstance(scenario, Spec), "compare needs a scenario, such as load_scenario('hotel')")
     require(jobs is None or jobs >= 1, f"jobs must be at least 1 (found {jobs})")
-    given = {"replications": replications, "seed": seed}
-    changes = {key: value for key, value in given.items() if value is not None}
-    spec = validate(type(scenario), {**dict(scenario), **changes})
-    chosen = choose_policies(spec, policies, baseline)
-    plan = make_plan(spec, chosen, baseline)
+    given = {"replications": replications, "seed": seed, "precision": precision}
+    base = with_settings(
+        scenario, {key: value for key, value in given.items() if value is not None}
+    )
+    sweep = sweep_points(vary or {})
+    specs = [with_settings(base, settings) for settings in sweep]
 
-    setting = Setting(
-        name=spec.name,
-        description=spec.description,
-        unit_day=spec.unit_day,
-        rules=spec.rules,
-        facts=spec.facts(),
-        classes=plan.scenario.network.classes,
-        periods=plan.scenario.network.periods,
-        takeover=plan.scenario.takeover,
-        warm_up=plan.scenario.warm_up,
-        days=plan.scenario.days,
-        seed=spec.seed,
-        baseline=baseline,
-        policies={
-            name: spec.policies.get(policy, policy) if isinstance(policy, str) else str(policy)
-            for name, policy in chosen.items()
-        },
-        oracles=tuple(filter(plan.is_oracle, chosen)),
-    )
-    console = Console(stderr=True)
-    finished = track(
-        replicate_all(plan, jobs),
-        description="Replications",
-        total=plan.replications,
-        console=console,
-        transient=True,
-        disable=not (console.is_terminal or console.is_jupyter),
-    )
-    return Study(Results(setting, list(finished)))
+    def plan_for(spec: Spec) -> Plan:
+        return make_plan(spec, choose_policies(spec, policies, baseline), baseline, processes)
+
+    policies = list(policies) if isinstance(policies, Iterator) else policies
+    plans = [plan_for(spec) for spec in specs]
+    identity = _identity(base, sweep, plans)
+    store = None if out is None else Store(out)
+    stored = store.claim(identity, overwrite) if store else []
+
+    workers: Workers = partial(run_locally, jobs=jobs)
+    if scheduler is not None:
+        workers = partial(run_on_cluster, address=scheduler)
+    for number, (spec, plan) in enumerate(zip(specs, plans, strict=True)):
+        if isinstance(spec, Business) and spec.auto_warm_up:
+            warm_up = (
+                stored[number].setting.warm_up if stored else find_warm_up(spec, plan, workers)
+            )
+            specs[number] = with_warm_up(spec, plan, warm_up)
+            plans[number] = plan_for(specs[number])
+    points = [
+        Point(settings, setting_of(spec, plan), spec.replications)
+        for settings, spec, plan in zip(sweep, specs, plans, strict=True)
+    ]
+    run_points(points, plans, workers, store, identity)
+
+    study = Study(points, identity)
+    for message in study.warnings():
+        warnings.warn(message, StudyWarning, stacklevel=2)
+    if store:
+        study._publish(store.folder)
+    return study
+
+
+def _identity(spec: Spec, sweep: list[dict[str, Any]], plans: list[Plan]) -> dict[str, Any]:
+    """All that a replication's result depends on. How many are run is no part of it."""
+    keys = spec.model_dump(mode="json", exclude={"replications", "precision", "max_replications"})
+    return {
+        **{key: digest(value) for key, value in keys.items()},
+        "the log": digest(getattr(spec, "log", None)),
+        "the sweep": digest(sweep),
+        "the batches": digest([plan.batches for plan in plans]),
+        "the policies or their code": digest(
+            [(plan.baseline, plan.policies, plan.warm_up_policy) for plan in plans]
+        ),
+        "the processes": digest(plans[0].processes),
+        "package versions": digest((versions(), package_digest())),
+    }

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.scenario_file import read_scenario, validate
+from rmsystem.files.scenario_file import read_scenario
+from rmsystem.files.settings import validate
 from rmsystem.industries.business import Business
 from rmsystem.logs.replay import Replay
 
@@ -42,5 +43,5 @@ def load_replay(
         raise InputError(f"--from (start in Python) must be YYYY-MM-DD, not {start!r}") from None
     bookings = read_booking_log(log, date_format)
     settings = {"capacity": capacity, "start": start, "walk_cost": walk_cost}
-    name, description = Path(bookings.name).name, f"A replay of the log at a capacity of {capacity}"
+    name, description = Path(bookings.name).name, "A replay of the log's own requests"
     return validate(Replay, {"name": name, "description": description, "log": bookings, **settings})

@@ -1,105 +1,171 @@
-"""A finished comparison."""
+"""A finished comparison, or a sweep of them."""
 
 import json
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rmsystem.core.errors import require
-from rmsystem.files.saving import save_text
+from rmsystem.core.errors import InputError, require
+from rmsystem.files.saving import save_csv, save_text
+from rmsystem.files.store import TABLES, Store
 from rmsystem.reporting.verdict import verdict
-from rmsystem.study.accuracy import Accuracy
-from rmsystem.study.intervals import Estimate, estimate_mean
-from rmsystem.study.results import Figures, Results
+from rmsystem.study import tables
+from rmsystem.study.campaign import Point
+from rmsystem.study.cautions import StudyWarning, cautions
+from rmsystem.study.ranking import contenders
+from rmsystem.study.results import Results
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
-ESTIMATES = ("revenue", "gain", "opportunity")
-OUR_PAGE = b'<meta name="generator" content="rmsystem'
+Rows = Callable[[Results], Iterator[tables.Row]]
 
 
 class Study:
-    """What `compare` returns."""
+    """What `compare` and `load_study` return. A sweep's tables start with its varied keys."""
 
-    def __init__(self, results: Results) -> None:
-        self._results = results
+    def __init__(self, points: Sequence[Point], identity: dict[str, Any]) -> None:
+        self._points, self._identity = points, identity
 
     def verdict(self) -> str:
         """Which policy earns most, by how much and how surely, in plain words."""
-        return " ".join(verdict(self._results))
+        return "\n".join(point.label + " ".join(verdict(point.results)) for point in self._points)
+
+    def best(self) -> list[str]:
+        """The best policy that is no oracle, then those that cannot be told from it."""
+        return contenders(self._results)
+
+    def warnings(self) -> list[str]:
+        """Reasons to doubt the figures, such as a warm-up that is too short."""
+        return [point.label + text for point in self._points for text in cautions(point.results)]
 
     def summary(self) -> "DataFrame":
         """A row for each policy. Columns that end in `_low` and `_high` are 95% intervals."""
-        import pandas as pd
+        return self._frame(tables.summary_rows).set_index([*self._points[0].settings, "policy"])
 
-        rows: dict[str, dict[str, Any]] = {}
-        for policy in map(_plain, self._results.figures()):
-            row = rows[policy.pop("name")] = {}
-            for name in ESTIMATES:
-                estimate = policy.pop(name) or dict.fromkeys(Estimate._fields)
-                for end, value in estimate.items():
-                    row[f"{name}_{end}".removesuffix("_mean")] = (
-                        float("nan") if value is None else value
-                    )
-            del policy["fallbacks_by_cause"], policy["picks"]
-            row.update(policy)
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("policy")
+    def pairs(self) -> "DataFrame":
+        """The gain of each policy over each worse one, with intervals that all hold together."""
+        return self._frame(tables.pair_rows)
+
+    def by_replication(self) -> "DataFrame":
+        """A row for each policy and replication."""
+        return self._frame(tables.replication_rows)
+
+    def by_day(self) -> "DataFrame":
+        """A row for each policy, replication and day, the warm-up included."""
+        return self._frame(tables.day_rows)
 
     def forecast_accuracy(self) -> "DataFrame":
         """Bias, absolute error and interval coverage against true demand, by policy and lead."""
-        import pandas as pd
+        return self._frame(tables.accuracy_rows)
 
-        results = self._results
-        rows = [
-            (name, *lead) for name in results.setting.policies for lead in results.accuracy(name)
+    def at(self, **settings: object) -> "Study":
+        """The part of a sweep where the varied keys have these values."""
+        points = [
+            Point(
+                {key: value for key, value in point.settings.items() if key not in settings},
+                point.setting,
+                point.wanted,
+                point.done,
+            )
+            for point in self._points
+            if all(
+                key in point.settings and point.settings[key] == value
+                for key, value in settings.items()
+            )
         ]
-        return pd.DataFrame(rows, columns=["policy", *Accuracy._fields])
+        require(points, f"no point of the sweep has {settings}")
+        return Study(points, {**self._identity, "part": repr(settings)})
 
     def to_json(self) -> str:
         """The document that `rmsystem run --json` prints."""
-        results = self._results
-        document = {
-            "scenario": results.setting.name,
-            "seed": results.setting.seed,
-            "baseline": results.setting.baseline,
-            "replications": len(results.replications),
-            "hindsight": estimate_mean(results.hindsight)._asdict(),
-            # An optimizer's bound covers its window of dates, never a rolling measured span.
-            "policies": [
-                {
-                    **_plain(policy),
-                    "bound": None,
-                    "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
-                }
-                for policy in results.figures()
-            ],
-            **results.setting.facts,
-        }
+        runs = [
+            {"settings": point.settings, **tables.document(point.results)} for point in self._points
+        ]
+        document = {"runs": runs} if self._is_sweep else tables.document(self._results)
         return json.dumps(document, indent=2, allow_nan=False)
+
+    def figure(self, name: str) -> "Figure":
+        """One of the report's figures, as a Matplotlib figure."""
+        from rmsystem.reporting.catalogue import draw  # Matplotlib is slow to load
+
+        return draw(name, self._points)
 
     def report(self, folder: str | Path) -> Path:
         """Write `report.html`, one page that needs no other file, and return its path."""
-        from rmsystem.reporting.page import render_page  # needs Matplotlib, which is slow to load
+        from rmsystem.reporting.catalogue import page
 
-        path = report_path(folder)
-        save_text(path, render_page(self._results))
+        path = Store(folder).check_page()
+        save_text(path, page(self._points))
         return path
 
+    def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
+        """Store the results for `load_study`, with the CSV tables and the report."""
+        store = Store(folder)
+        store.claim(self._identity, overwrite)
+        store.save_manifest(self._identity, self._points)
+        for number, point in enumerate(self._points):
+            for index in point.finished:
+                store.save_result(number, index, point.done[index])
+        self._publish(store.folder)
 
-def report_path(folder: str | Path) -> Path:
-    """Where the page goes. An earlier report is replaced, and any other file is left alone."""
-    path = Path(folder) / "report.html"
-    for parent in path.parents:
-        require(parent.is_dir() or not parent.exists(), f"{parent} is a file, not a folder")
-    require(
-        not path.exists() or (path.is_file() and OUR_PAGE in path.read_bytes()[:1000]),
-        f"{path} exists and is not one of our reports; choose another folder",
+    def _publish(self, folder: Path) -> None:
+        for name, rows in zip(
+            TABLES, (tables.summary_rows, tables.replication_rows, tables.day_rows), strict=True
+        ):
+            save_csv(folder / name, self._rows(rows))
+        self.report(folder)
+
+    @property
+    def _is_sweep(self) -> bool:
+        return bool(self._points[0].settings)
+
+    @property
+    def _results(self) -> Results:
+        require(not self._is_sweep, "this is a sweep: choose one point first, with at(KEY=VALUE)")
+        return self._points[0].results
+
+    def _rows(self, rows: Rows) -> Iterator[tables.Row]:
+        for point in self._points:
+            settings = {
+                key: json.dumps(value) if isinstance(value, list | dict) else value
+                for key, value in point.settings.items()
+            }
+            # A sweep over `days` or `policy` must not lose its values to a column of that name.
+            yield from ({**settings, **row, **settings} for row in rows(point.results))
+
+    def _frame(self, rows: Rows) -> "DataFrame":
+        import pandas as pd
+
+        nan = float("nan")
+        return pd.DataFrame(
+            {key: nan if value is None else value for key, value in row.items()}
+            for row in self._rows(rows)
+        )
+
+    def __repr__(self) -> str:
+        return self.verdict()
+
+    def _repr_html_(self) -> str:
+        from rmsystem.reporting.catalogue import card
+
+        return card(self._points)
+
+
+def load_study(folder: str | Path) -> Study:
+    """Open a stored study, finished or not. No plug-in is needed, and no code is run."""
+    store = Store(folder)
+    identity, points = store.load()
+    for path in store.load_results(points):
+        raise InputError(f"{path} is damaged; run the study again to replace it")
+    finished, wanted = (
+        sum(len(point.finished) for point in points),
+        sum(point.wanted for point in points),
     )
-    return path
-
-
-def _plain(figures: Figures) -> dict[str, Any]:
-    return {
-        name.removesuffix("_"): value._asdict() if isinstance(value, Estimate) else value
-        for name, value in vars(figures).items()
-    }
+    require(finished, f"{folder}: no replication has finished yet")
+    if finished < wanted:
+        message = f"{folder}: only {finished} of {wanted} replications have finished"
+        warnings.warn(message, StudyWarning, stacklevel=2)
+    return Study([point for point in points if point.finished], identity)

@@ -7,9 +7,9 @@ import typer
 
 from rmsystem.cli.catalogue import list_names, new
 from rmsystem.cli.protect import protect
-from rmsystem.cli.simulate import replay, run
+from rmsystem.cli.simulate import replay, report, run
 from rmsystem.cli.unconstrain import unconstrain
-from rmsystem.core.errors import InputError, PolicyError
+from rmsystem.core.errors import InputError, PolicyError, WorkerError
 
 app = typer.Typer(
     help="Simulate revenue management: which policy earns more, by how much, and how surely?",
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, replay, unconstrain, protect, new):
+for command in (run, replay, report, unconstrain, protect, new):
     app.command()(command)
 app.command("list")(list_names)
 
@@ -28,6 +28,6 @@ def main() -> None:
     warnings.formatwarning = lambda message, *place, **line: f"warning: {message}\n"
     try:
         app()
-    except (InputError, PolicyError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+    except (InputError, PolicyError, WorkerError, OSError) as error:
+        print(f"error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

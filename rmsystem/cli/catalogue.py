@@ -13,11 +13,12 @@ from rmsystem.cli.terminal import show_table, show_text
 from rmsystem.core.errors import require
 
 
-def list_names(as_json: options.Json = False) -> None:
+def list_names(plugins: options.Plugins = None, as_json: options.Json = False) -> None:
     """Show the built-in scenarios and the methods."""
     from rmsystem.files.scenario_file import built_in_names
     from rmsystem.study.methods import METHODS
 
+    options.load_plugins(plugins)
     names = {
         "scenario": {name: rmsystem.load_scenario(name).description for name in built_in_names()}
     }

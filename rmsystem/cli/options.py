@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
+Scenario = Annotated[str, Argument(help="A built-in name (see `list`) or a TOML file.")]
 Policies = Annotated[
     list[str] | None,
     Option(
@@ -17,8 +18,52 @@ Policies = Annotated[
 ]
 Baseline = Annotated[str, Option(metavar="POLICY", help="Gains are measured against this.")]
 Replications = Annotated[int | None, Option(help="Independent runs.")]
+Precision = Annotated[
+    float | None,
+    Option(
+        metavar="SHARE", help="Add replications until every gain is known to ± this, such as 0.001."
+    ),
+]
 Seed = Annotated[int | None, Option(help="One seed gives one result.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a scenario's key, or METHOD.PARAMETER. Repeatable.",
+    ),
+]
+Vary = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=V1,V2", help="Sweep anything that --set can change. Up to two keys."),
+]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE.py", help="Run this file, and add its methods. Repeatable."),
+]
 Jobs = Annotated[int | None, Option(help="Processes; by default, one for each core.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write report.html in this folder.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this trusted Dask cluster.")
+]
+Out = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR", help="Store results, tables and report.html here. The same command resumes."
+    ),
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the study that --out holds.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Capacity = Annotated[int, Option(help="Units for sale.")]
+
+
+def load_plugins(paths: list[Path] | None) -> None:
+    from rmsystem.files.plugin import load_plugin
+
+    for path in paths or []:
+        load_plugin(path)
+
+
+def parse_settings(texts: list[str] | None) -> dict[str, object]:
+    from rmsystem.files.settings import parse_setting
+
+    return dict(map(parse_setting, texts or []))

@@ -1,46 +1,54 @@
-"""`run` and `replay`."""
+"""`run`, `replay` and `report`."""
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.terminal import show_table, show_text
+from rmsystem.cli.results import show_study
+from rmsystem.core.errors import require
 
 if TYPE_CHECKING:
-    from rmsystem.api.study import Study
+    from rmsystem.industries.spec import Spec
 
 
 def run(
-    scenario: Annotated[str, Argument(help="A built-in name (see `list`) or a TOML file.")],
+    scenario: options.Scenario,
     policies: options.Policies = None,
     baseline: options.Baseline = "fcfs",
     replications: options.Replications = None,
+    precision: options.Precision = None,
     days: Annotated[int | None, Option(help="Days measured.")] = None,
-    warm_up: Annotated[int | None, Option(help="Days before measuring starts.")] = None,
-    seed: options.Seed = None,
-    jobs: options.Jobs = None,
-    settings: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable."),
+    warm_up: Annotated[
+        str | None,
+        Option(metavar="DAYS|auto", help="Days before measuring starts; auto finds them."),
     ] = None,
+    batch_means: Annotated[
+        bool, Option("--batch-means", help="Make the replications batches of one long run.")
+    ] = False,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    vary: options.Vary = None,
+    plugins: options.Plugins = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = None,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Compare policies by simulation."""
-    from rmsystem.files.scenario_file import parse_setting
-
-    changes = dict(map(parse_setting, settings or []))
-    changes |= {key: n for key, n in (("days", days), ("warm_up", warm_up)) if n is not None}
-    spec = rmsystem.load_scenario(scenario, **changes)
-    _check(out)
-    study = rmsystem.compare(
-        spec, policies or None, baseline=baseline, replications=replications, seed=seed, jobs=jobs
+    options.load_plugins(plugins)
+    flags = {"days": days, "batch_means": batch_means or None, "replications": replications}
+    changes = {**flags, **({"auto_warm_up": True} if warm_up == "auto" else {"warm_up": warm_up})}
+    given = {key: value for key, value in changes.items() if value is not None}
+    spec = rmsystem.load_scenario(scenario, **options.parse_settings(settings) | given)
+    how = {"jobs": jobs, "scheduler": scheduler, "overwrite": overwrite}
+    _compare(
+        spec, policies, vary, out, as_json, baseline=baseline, precision=precision, seed=seed, **how
     )
-    _present(study, out, as_json)
 
 
 def replay(
@@ -56,49 +64,64 @@ def replay(
     policies: options.Policies = None,
     baseline: options.Baseline = "fcfs",
     replications: options.Replications = None,
+    precision: options.Precision = None,
     seed: options.Seed = None,
+    settings: options.Settings = None,
+    vary: options.Vary = None,
+    plugins: options.Plugins = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = None,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Compare policies on a booking log's own requests."""
+    from rmsystem.files.settings import with_settings
+
+    options.load_plugins(plugins)
     spec = rmsystem.load_replay(
         log, capacity, start=start, walk_cost=walk_cost, date_format=date_format
     )
-    _check(out)
-    study = rmsystem.compare(
-        spec, policies or None, baseline=baseline, replications=replications, seed=seed, jobs=jobs
+    spec = with_settings(spec, options.parse_settings(settings))
+    how = {
+        "jobs": jobs,
+        "scheduler": scheduler,
+        "overwrite": overwrite,
+        "replications": replications,
+    }
+    _compare(
+        spec, policies, vary, out, as_json, baseline=baseline, precision=precision, seed=seed, **how
     )
-    _present(study, out, as_json)
 
 
-def _check(out: Path | None) -> None:
-    """Refuse a folder that cannot take the report before the run, not after it."""
-    from rmsystem.api.study import report_path
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where --out stored a study.")],
+    as_json: options.Json = False,
+) -> None:
+    """Rebuild the report and the tables from stored results."""
+    study = rmsystem.load_study(folder)
+    study._publish(folder)
+    show_study(study, as_json)
+    print(f"Report: {folder / 'report.html'}", file=sys.stderr)
 
+
+def _compare(
+    spec: "Spec",
+    policies: list[str] | None,
+    vary: list[str] | None,
+    out: Path | None,
+    as_json: bool,
+    **how: Any,
+) -> None:
+    from rmsystem.files.settings import parse_sweep
+
+    axes = dict(map(parse_sweep, vary or []))
+    require(len(axes) == len(vary or []), "--vary: a key comes twice; list its values together")
+    try:
+        study = rmsystem.compare(spec, policies or None, vary=axes, out=out, **how)
+    except KeyboardInterrupt as stop:
+        print("Interrupted.", *getattr(stop, "__notes__", ()), file=sys.stderr)
+        sys.exit(130)
+    show_study(study, as_json)
     if out is not None:
-        report_path(out)
-
-
-def _present(study: "Study", out: Path | None, as_json: bool) -> None:
-    from rmsystem.reporting.table import results_table, table_notes
-
-    if as_json:
-        print(study.to_json())
-    else:
-        results = study._results
-        show_text(": ".join(filter(None, (results.setting.name, results.setting.description))))
-        print()
-        show_table(results_table(results))
-        for note in table_notes(results):
-            show_text(note)
-        if log := results.setting.facts.get("log"):
-            skipped = ", ".join(f"{n:,} ({reason})" for reason, n in log["skipped"].items())
-            show_text(
-                f"The log has {log['rows']:,} rows; skipped: {skipped or 'none'}. Its stays earn "
-                f"{log['revenue']:,.2f} and fill at most {log['peak']:,} units."
-            )
-        print()
-        show_text(study.verdict())
-    if out is not None:
-        print(f"Report: {study.report(out)}", file=sys.stderr)
+        print(f"Report: {out / 'report.html'}", file=sys.stderr)

@@ -18,9 +18,11 @@ def unconstrain(
     method: Annotated[
         str, Option(help="An unconstrainer from `list`, such as pd(tau=0.4).")
     ] = "auto",
+    plugins: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
     """Estimate demand from censored sales."""
+    options.load_plugins(plugins)
     groups = rmsystem.unconstrain(file, method).to_dict("records")
     if as_json:
         print(json.dumps({"groups": groups}, indent=2, allow_nan=False))

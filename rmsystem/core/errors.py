@@ -1,4 +1,4 @@
-"""The two ways in which a study fails."""
+"""The ways in which a study fails."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -12,6 +12,10 @@ class InputError(ValueError):
 
 class PolicyError(RuntimeError):
     """A method raised, or returned something that cannot be used."""
+
+
+class WorkerError(RuntimeError):
+    """A process or cluster that ran replications was lost."""
 
 
 def require(holds: object, message: str) -> None:

@@ -14,6 +14,7 @@ from rmsystem.demand.requests import Requests
 class Stream(IntEnum):
     DEMAND = 0
     POLICY = 1
+    PROCESS = 2
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,14 @@ class Requests(NamedTuple):
         """Whether each came in time for its product's advance purchase."""
         return self.days_before >= network.advance_purchase[self.product]
 
+    def days_within(self, network: Network, span: slice) -> Ints:
+        """How many of each one's days of service lie in the span."""
+        leaving = self.date + network.lengths[self.product]
+        days: Ints = np.clip(leaving, span.start, span.stop) - np.clip(
+            self.date, span.start, span.stop
+        )
+        return days
+
     def select(self, rows: Bools | Ints) -> "Requests":
         return Requests._make(column[rows] for column in self)
 

@@ -23,6 +23,7 @@ class InventoryController:
         self.fates = np.zeros(len(requests.time), dtype=np.int64)
         self.now = float(scenario.opening)
         self._is_controlled = False
+        self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
 
         # At one instant, cancellations come before requests.
         cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
@@ -113,6 +114,11 @@ class InventoryController:
             if len(table) > 1:
                 table[self.served + rows] = default if part is None else np.rint(part)[rows]
         selling.review_all(books, self.now)
+
+    def change_capacity(self, days: slice, resource: int, units: int) -> None:
+        self._planned_capacity[days, resource] += units
+        self.books.capacity[days] = np.maximum(self._planned_capacity[days], 0)
+        selling.review_all(self.books, self.now)
 
     def _deepen(self, bid_prices: Floats) -> Floats:
         """Give the posted table and the stored one the same number of units."""

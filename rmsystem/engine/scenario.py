@@ -16,6 +16,7 @@ class Scenario:
     days: int  # measured, after the warm-up
     warm_up: int = 0
     head_start: int = 0  # the policy takes over this many days before the warm-up ends
+    first_weekday: int = 0  # of day 0, where 0 is Sunday
 
     @property
     def opening(self) -> int:

@@ -1,7 +1,8 @@
 """One policy's run: the SimPy processes around the inventory controller."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import simpy
@@ -11,6 +12,7 @@ from rmsystem.core.errors import InputError, PolicyError, was_interrupted
 from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.controller import InventoryController
+from rmsystem.engine.desk import Desk, UserProcess
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.policy import Policy
@@ -23,8 +25,18 @@ Process = Generator[simpy.Event, None, None]
 class Run:
     fates: Ints  # of each request
     open_days: Floats  # by date, product and period
+    capacity: Ints  # by day and resource, as it stood when served, or more if stays kept units
     journal: Journal
     tally: Tally
+
+
+class Midnight(simpy.Event):
+    """A timeout of one day that comes before anything else scheduled for the same instant."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        env.schedule(self, simpy.events.URGENT, delay=1)
 
 
 class Simulation:
@@ -43,26 +55,34 @@ class Simulation:
         self.scenario = scenario
         self.env = simpy.Environment(scenario.opening)
         self.controller = InventoryController(scenario, requests, dates)
+        self._joined: list[Callable[[], Process]] = []
         self.journal = Journal(network, scenario.end)
         self.seller, self.successor = (
             Seller(each, self.controller, self.journal, rng) for each in policies
         )
 
+    def join(self, process: UserProcess, rng: np.random.Generator) -> None:
+        self._joined.append(partial(process, self.env, Desk(self.env, self.controller, rng)))
+
     def run(self) -> Run:
         clock = self.env.process(self.clock())
-        self.env.process(self.customers())
         with counting() as tally:
             try:
+                for process in (*self._joined, self.customers):
+                    self.env.process(process())
                 self.env.run(until=clock)
             except InputError as error:
-                place = "" if self.seller is self.successor else "warm_up_policy: "
+                is_warming_up = self.seller is not self.successor and not self._joined
+                place = "warm_up_policy: " if is_warming_up else ""
                 raise InputError(f"{place}{error}") from None
             except Exception as error:
                 if was_interrupted(error):
                     raise KeyboardInterrupt from None
                 cause = error if isinstance(error, PolicyError) else repr(error)
-                raise PolicyError(f"day {int(self.controller.now // 1)}: {cause}") from error
-        return Run(self.controller.fates, self.controller.books.open_days, self.journal, tally)
+                raise PolicyError(f"day {int(self.env.now // 1)}: {cause}") from error
+        books, days = self.controller.books, self.scenario.end + self.scenario.network.longest - 1
+        capacity = np.maximum(books.capacity, books.in_service)[:days]
+        return Run(self.controller.fates, books.open_days, capacity, self.journal, tally)
 
     def clock(self) -> Process:
         """At midnight: serve the day that ended, open a new date, refit, re-optimise."""
@@ -71,7 +91,7 @@ class Simulation:
             if day == self.scenario.takeover:
                 self.seller = self.successor
             self.seller.start_day()
-            yield self.env.timeout(1)
+            yield Midnight(self.env)
             self.controller.end_day(day)
 
     def customers(self) -> Process:

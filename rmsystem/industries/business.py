@@ -39,6 +39,10 @@ class Business(Spec):
     head_start: Count | None = None
     """The compared policy takes over this many days before the warm-up ends. By default, the
     booking horizon, so that it sells every measured date from the start."""
+    auto_warm_up: bool = False
+    """Start measuring where a pilot study finds that revenue settles. The takeover stays put."""
+    batch_means: bool = False
+    """The replications are batches of one long run, each of `days`, with one warm-up."""
     demand_factor: Amount = 1.0
     """Multiplies all demand."""
     capacity_factor: Annotated[Amount, Field(le=1e6)] = 1.0
@@ -65,6 +69,14 @@ class Business(Spec):
     def offers(self) -> list[Offer]:
         """The products, dearest class first."""
 
+    @property
+    def batches(self) -> int:
+        return self.replications if self.batch_means else 1
+
+    @property
+    def is_stationary(self) -> bool:
+        return len(set(self.season)) == 1
+
     @field_validator("booking_bands")
     @classmethod
     def _bands_fall(cls, bands: list[int]) -> list[int]:
@@ -73,9 +85,17 @@ class Business(Spec):
 
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
+        require(
+            not (self.batch_means and self.precision),
+            "precision adds replications, so it cannot go with batch_means",
+        )
         offers = self.offers()
         a_date = sum(np.mean(offer.requests) for offer in offers) * max(self.season)
-        requests = self.demand_factor * a_date * (self.warm_up + self.days + self.booking_bands[0])
+        requests = (
+            self.demand_factor
+            * a_date
+            * (self.warm_up + self.days * self.batches + self.booking_bands[0])
+        )
         require(
             requests <= MAX_REQUESTS,
             f"a replication would draw about {requests:,.0f} requests, above the limit of "

@@ -26,6 +26,22 @@ class Spec(Model):
     seed: Annotated[Number[int], Field(ge=0)] = 0
     """One seed gives one result."""
 
+    precision: Annotated[Number[float], Field(gt=0, lt=1)] | None = None
+    """Add replications until every gain's 95% interval is within plus or minus this."""
+    max_replications: Annotated[Number[int], Field(ge=1, le=1_000_000)] = 1_000
+    """Where `precision` gives up."""
+    methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Parameters for the compared policies, by a method's name or kind."""
+
+    @property
+    def batches(self) -> int:
+        """How many measured spans follow one another in a run."""
+        return 1
+
+    @property
+    def is_stationary(self) -> bool:
+        return False
+
     @abstractmethod
     def build(self) -> Scenario: ...
 

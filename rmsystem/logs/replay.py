@@ -98,7 +98,13 @@ class Replay(Spec):
         )
         capacity = self._free_rooms(start, days + horizon + 2 * network.longest)
         return Scenario(
-            network, LoggedDemand(requests), capacity[:, None], None, days, head_start=horizon
+            network,
+            LoggedDemand(requests),
+            capacity[:, None],
+            None,
+            days,
+            head_start=horizon,
+            first_weekday=first.item().isoweekday() % 7,
         )
 
     def _free_rooms(self, start: Ints, days: int) -> Ints:

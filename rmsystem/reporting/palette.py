@@ -3,7 +3,7 @@
 from itertools import cycle
 from typing import NamedTuple
 
-from rmsystem.study.results import Setting
+from rmsystem.study.setting import Setting
 
 # Okabe and Ito's colour-blind-safe set, less the yellow, which is faint on white.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")

@@ -1,8 +1,10 @@
 """The results as text cells, for the terminal and the page alike."""
 
+from collections.abc import Sequence
 from math import isclose
 
 from rmsystem.core.fallbacks import Fallback
+from rmsystem.study.campaign import Point
 from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Figures, Results
 
@@ -24,6 +26,17 @@ HEADER = [
 def results_table(results: Results) -> list[list[str]]:
     """The header, then a row for each policy. An interval is the second line of its cell."""
     return [HEADER, *(_row(policy, results) for policy in results.figures())]
+
+
+def sweep_table(points: Sequence[Point]) -> list[list[str]]:
+    """The main columns of each point's table, with the point named on its first row."""
+    keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", "Gap won", "Fallbacks")]
+    rows = [[", ".join(points[0].settings), *(HEADER[index] for index in keep)]]
+    for point in points:
+        for number, row in enumerate(results_table(point.results)[1:]):
+            values = "" if number else ", ".join(map(str, point.settings.values()))
+            rows.append([values, *(row[index].replace("\n", " ") for index in keep)])
+    return rows
 
 
 def _row(policy: Figures, results: Results) -> list[str]:
@@ -54,7 +67,11 @@ def _estimate(estimate: Estimate | None, style: str) -> str:
 def table_notes(results: Results) -> list[str]:
     setting, count = results.setting, len(results.replications)
     hindsight = _estimate(estimate_mean(results.hindsight), ",.0f").replace("\n", " ")
-    runs = f"Means of {count} replications" if count > 1 else "One replication"
+    runs = (
+        f"Means of {count} {'batches' if setting.batch_means else 'replications'}"
+        if count > 1
+        else "One replication"
+    )
     span = f"{setting.days:,} days" if setting.days > 1 else "one day"
     notes = [
         f"{runs} of {span}{'; ± gives a 95% interval' if count > 1 else ''}. "
@@ -64,11 +81,9 @@ def table_notes(results: Results) -> list[str]:
         "of requests refused. Spoilage is the share of capacity left idle on days for which "
         "someone was refused. Forecast bias is against true demand, at the longest lead time.",
     ]
-    inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
-    if inherited > setting.days / 4:
+    if setting.scenario.get("auto_warm_up"):
         notes.append(
-            f"The first {inherited} measured dates were partly sold before the takeover, which "
-            f"shrinks the gains. Set head_start={setting.periods[0]}, or measure more days."
+            f"The takeover is on day {setting.takeover}, and MSER-5 set a warm-up of {setting.warm_up}."
         )
     for policy in results.figures():
         if policy.fallbacks:

@@ -1,24 +1,23 @@
 """The answer in plain words."""
 
 from rmsystem.study.intervals import Estimate
+from rmsystem.study.ranking import contenders, ranked
 from rmsystem.study.results import Results
 
 
 def verdict(results: Results) -> list[str]:
     """A sentence each. Oracles cannot be used in practice, so they never win."""
     setting = results.setting
-    ranked = sorted(setting.policies, key=lambda name: -results.total(name, "revenue").mean())
-    usable = [name for name in ranked if name not in setting.oracles]
-    best, rivals = usable[0], usable[1:]
+    best, *tied = contenders(results)
+    rivals = [name for name in ranked(results) if name not in (best, *setting.oracles)]
     if not results.hindsight.any():
         return ["There was nothing to earn: no request could be served."]
     if len(results.replications) == 1:
         return [f"{best} earned most, but one replication cannot show whether that is chance."]
-    gains = {rival: results.gain(best, rival) for rival in rivals}
-    tied = [rival for rival, gain in gains.items() if gain is not None and not gain.excludes_zero]
     if tied:
-        first = f"There is no detectable difference between {best} and {' or '.join(tied)}."
-    elif rivals and (gain := gains[rivals[0]]):
+        first = f"There is no detectable difference between {best} and {' or '.join(tied)}"
+        first += ", allowing for the number of comparisons." if len(setting.policies) > 2 else "."
+    elif rivals and (gain := results.gain(best, rivals[0])):
         first = f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(gain)}."
     else:
         first = f"{best} earns most." if rivals else f"{best} is the only policy that is no oracle."

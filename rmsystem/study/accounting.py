@@ -10,7 +10,6 @@ from rmsystem.demand.requests import Requests
 from rmsystem.engine.books import Fate
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Run
-from rmsystem.policy.journal import Journal
 from rmsystem.study.accuracy import error_sums
 
 
@@ -26,27 +25,47 @@ class Outcome:
 
 
 class Accounts:
-    def __init__(self, scenario: Scenario, requests: Requests) -> None:
-        self.scenario, self.network, self.requests = scenario, scenario.network, requests
+    """The books of one measured span: the scenario's own, or a later batch of a long run.
+
+    Tables by date and period are large and only drawn, so they are kept only with `detail`.
+    """
+
+    def __init__(self, scenario: Scenario, requests: Requests, batch: int = 0, detail: bool = True):
+        self.scenario, self.network, self.batch, self.detail = (
+            scenario,
+            scenario.network,
+            batch,
+            detail,
+        )
+        start = scenario.warm_up + batch * scenario.days
+        self.span = slice(start, start + scenario.days)
+        self.rows = (requests.date < self.span.stop) & (
+            requests.date > (start - self.network.longest if batch else -1)
+        )
+        self.requests = requests = requests.select(self.rows)
         self.length = self.network.lengths[requests.product]
-        self.is_measured = (requests.date >= scenario.warm_up) & (requests.date < scenario.end)
+        self.is_measured = requests.date >= start
         self.is_offered = requests.is_offered(self.network)
 
     def demand(self) -> dict[str, Floats]:
         """The series that are the same under every policy."""
         return {
             "by_days_before": self._booking_curves(self.is_offered),
-            "to_come": self._to_come.sum(axis=1),
             "to_come_by_class": self._by_class(self._to_come),
+            **({"to_come": self._by_date(self._to_come.sum(axis=1))} if self.detail else {}),
         }
 
     def outcome(self, run: Run) -> Outcome:
-        measured, fates = self.scenario.measured, run.fates
-        is_booked = fates >= Fate.BOOKED
+        network, span, journal, fates = self.network, self.span, run.journal, run.fates[self.rows]
+        is_booked, is_served = fates >= Fate.BOOKED, fates == Fate.SERVED
         is_refused = ~is_booked & self.is_offered
-        revenue = self._revenue_by_day(fates)
-        capacity = self.scenario.capacity_for(self.scenario.end)
-        used = self._load(fates == Fate.SERVED)
+        a_day = self.requests.units * self.requests.fare / self.length * is_served
+        penalty = (
+            self.requests.units
+            * network.penalty(self.requests.fare, self.length)
+            * (fates == Fate.DENIED)
+        )
+        revenue, used = self._revenue_by_day(a_day, penalty), self._load(is_served)
         was_wanted = self._load(is_refused & self.requests.would_stay) > 0
         counted = {
             "requests": np.ones_like(is_booked),
@@ -57,33 +76,53 @@ class Accounts:
             "denied": fates == Fate.DENIED,
         }
         totals = {
-            "revenue": revenue[measured].sum(),
-            "capacity": capacity[measured].sum(),
-            "used": used[measured].sum(),
-            "spoiled": ((capacity - used) * was_wanted)[measured].sum(),
+            "revenue": revenue[span].sum(),
+            "penalties": penalty[self.is_measured].sum(),
+            "capacity": run.capacity[span].sum(),
+            "used": used[span].sum(),
+            "spoiled": ((run.capacity[span] - used[span]) * was_wanted[span]).sum(),
             **{name: (rows & self.is_measured).sum() for name, rows in counted.items()},
         }
+        days = self.requests.days_within(network, span)
+        weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
+        errors = error_sums(
+            journal.forecast[span], journal.variance[span], self._to_come[span], network.offered
+        )
         series = {
-            "revenue": revenue,
+            "revenue": self._by_date(revenue),
+            "used": self._by_date(used.sum(axis=1)),
+            "revenue_by_weekday": np.bincount(weekday, revenue[span], 7) * 1.0,
+            "fares_by_product": self._by_product(a_day * days),
+            "used_by_product": self._by_product(self.requests.units * is_served * days),
             "sales_by_days_before": self._booking_curves(is_booked),
-            "forecast": run.journal.forecast.sum(axis=1),
-            "forecast_by_class": self._by_class(run.journal.forecast),
-            "forecast_errors": self._forecast_errors(run.journal),
+            "closed_by_class": self._closed_by_class(run.open_days),
+            "forecast_by_class": self._by_class(journal.forecast),
+            "forecast_errors": errors,
         }
+        controls = {}
+        if self.detail:
+            series["forecast"] = self._by_date(journal.forecast[: span.stop].sum(axis=1))
+            controls = {name: self._by_date(table) for name, table in journal.controls.items()}
         totals = {name: float(value) for name, value in totals.items()}
-        return Outcome(totals, series, dict(run.journal.controls), *map(dict, run.tally))
+        return Outcome(
+            totals, series, controls, *(dict(part) if self.batch == 0 else {} for part in run.tally)
+        )
 
-    def _revenue_by_day(self, fates: Ints) -> Floats:
+    def _revenue_by_day(self, a_day: Floats, penalty: Floats) -> Floats:
         """Fares are earned day by day. A denial earns nothing, and costs on its first day."""
-        requests, days = self.requests, self.scenario.end
-        a_day = requests.units * requests.fare / self.length * (fates == Fate.SERVED)
-        revenue = np.zeros(days)
+        date, days = self.requests.date, self.span.stop + self.network.longest
+        revenue = np.bincount(date, -penalty, days) * 1.0
         for offset in range(self.network.longest):
-            revenue += np.bincount(requests.date + offset, a_day * (offset < self.length), days)[
-                :days
-            ]
-        penalty = requests.units * self.network.penalty(requests.fare, self.length)
-        return revenue - np.bincount(requests.date, penalty * (fates == Fate.DENIED), days)[:days]
+            revenue += np.bincount(date + offset, a_day * (offset < self.length), days)
+        return revenue
+
+    def _by_date(self, table: Floats) -> Floats:
+        """The warm-up and then the span. A later batch has no warm-up of its own."""
+        warm_up = table[: self.scenario.warm_up] * (np.nan if self.batch else 1)
+        return np.concatenate([warm_up, table[self.span]])
+
+    def _by_product(self, values: Floats | Ints) -> Floats:
+        return np.bincount(self.requests.product, values, len(self.network.products)) * 1.0
 
     def _units(self, rows: Bools, *axes: tuple[Ints, int]) -> Floats:
         """The units of these requests, in a table with the given (index, size) axes."""
@@ -91,10 +130,15 @@ class Accounts:
         cells = np.ravel_multi_index([index[rows] for index in indices], shape)
         return np.bincount(cells, self.requests.units[rows], np.prod(shape)).reshape(shape) * 1.0
 
+    @property
+    def _date_and_product(self) -> tuple[tuple[Ints, int], ...]:
+        return (self.requests.date, self.span.stop), (
+            self.requests.product,
+            len(self.network.products),
+        )
+
     def _load(self, rows: Bools) -> Floats:
-        requests, end = self.requests, self.scenario.end
-        axes = (requests.date, end), (requests.product, len(self.network.products))
-        return self.network.load(self._units(rows & (requests.date < end), *axes))[:end]
+        return self.network.load(self._units(rows, *self._date_and_product))
 
     def _booking_curves(self, rows: Bools) -> Floats:
         """Units for an average measured date, by class and days before."""
@@ -106,25 +150,24 @@ class Accounts:
     @cached_property
     def _to_come(self) -> Floats:
         """True demand from the start of each period on, by date, product and period."""
-        network, requests, end = self.network, self.requests, self.scenario.end
-        demand = self._units(
-            self.is_offered & (requests.date < end),
-            (requests.date, end),
-            (requests.product, len(network.products)),
-            (network.period_of[requests.days_before], len(network.periods)),
-        )
+        by_period = self.network.period_of[self.requests.days_before], len(self.network.periods)
+        demand = self._units(self.is_offered, *self._date_and_product, by_period)
         return demand[..., ::-1].cumsum(axis=2)[..., ::-1]
 
-    def _forecast_errors(self, journal: Journal) -> Floats:
-        dates, offered = self.scenario.measured, self.network.offered
-        return error_sums(
-            journal.forecast[dates], journal.variance[dates], self._to_come[dates], offered
-        )
+    def _closed_by_class(self, open_days: Floats) -> Floats:
+        """The share of each period in which a class's products were closed; NaN if not offered."""
+        offered = self.network.offered * self.network.period_days
+        on_sale, possible = self._by_class(open_days), self._add_classes(offered)
+        return 1 - ratio(on_sale, possible, otherwise=np.nan)
 
     def _by_class(self, table: Floats) -> Floats:
         """Average a (date, product, period) table over the measured dates that have a value."""
-        table = table[self.scenario.measured]
-        mean = ratio(np.nansum(table, axis=0), np.isfinite(table).sum(axis=0), otherwise=np.nan)
-        by_class = np.zeros((len(self.network.classes), table.shape[2]))
-        np.add.at(by_class, self.network.fare_class, mean)
+        table = table[self.span]
+        return self._add_classes(
+            ratio(np.nansum(table, axis=0), np.isfinite(table).sum(axis=0), otherwise=np.nan)
+        )
+
+    def _add_classes(self, by_product: Floats) -> Floats:
+        by_class = np.zeros((len(self.network.classes), by_product.shape[1]))
+        np.add.at(by_class, self.network.fare_class, by_product)
         return by_class

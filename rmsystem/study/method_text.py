@@ -11,12 +11,14 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.study.methods import METHODS
 
-SUPPLIED_BY_THE_STUDY = ("unconstrainer", "demand")
-
 
 class Call(NamedTuple):
     name: str
     arguments: dict[str, Any]
+
+    def __str__(self) -> str:
+        listed = ",".join(f"{key}={value!r}" for key, value in self.arguments.items())
+        return f"{self.name}({listed})" if listed else self.name
 
 
 def parse_call(text: str) -> Call:
@@ -47,7 +49,13 @@ def method_class(kind: str, name: str) -> type:
 def parameters(method: type) -> dict[str, inspect.Parameter]:
     """Those that text can set."""
     found = inspect.signature(method).parameters
-    return {name: found[name] for name in found if name not in SUPPLIED_BY_THE_STUDY}
+    return {
+        name: parameter
+        for name, parameter in found.items()
+        if name != "unconstrainer"
+        and name[0] != "_"
+        and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    }
 
 
 def construct(method: type, call: Call, also_valid: Iterable[str] = (), **supplied: object) -> Any:
@@ -63,10 +71,15 @@ def construct(method: type, call: Call, also_valid: Iterable[str] = (), **suppli
         return method(**arguments, **supplied)
     except InputError as error:
         raise InputError(f"{call.name}: {error}") from None
+    except Exception as error:  # from a user's own class
+        raise InputError(f"{call.name}: {error!r}") from error
 
 
 def _typed(parameter: inspect.Parameter, value: object) -> object:
-    adapter = TypeAdapter(parameter.annotation, config=ConfigDict(allow_inf_nan=False))
+    if parameter.annotation is parameter.empty or isinstance(parameter.annotation, str):
+        return value
+    config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+    adapter = TypeAdapter(parameter.annotation, config=config)
     try:
         return adapter.validate_python(value)
     except ValidationError as error:

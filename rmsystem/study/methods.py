@@ -1,5 +1,9 @@
 """The names of the methods, as policies and scenario files spell them."""
 
+import re
+from typing import TypeVar
+
+from rmsystem.core.errors import InputError, require
 from rmsystem.forecasting.exp_smoothing import ExpSmoothing
 from rmsystem.forecasting.last_year import LastYear
 from rmsystem.forecasting.moving_average import MovingAverage
@@ -62,3 +66,24 @@ METHODS: dict[str, dict[str, type]] = {
         "auto": Auto,
     },
 }
+VERBS = {"optimizer": "optimize", "forecaster": "forecast", "unconstrainer": "unconstrain"}
+
+Method = TypeVar("Method", bound=type)
+
+
+def kind_of(method: type) -> str | None:
+    return next((kind for kind, verb in VERBS.items() if hasattr(method, verb)), None)
+
+
+def register(method: Method) -> Method:
+    """Let policy texts name your class: `CloseWhenBusy` becomes `close-when-busy`. A decorator."""
+    kind = kind_of(method)
+    if kind is None or not isinstance(method, type):
+        raise InputError(f"{method!r} is no class with a method unconstrain, forecast or optimize")
+    name = re.sub(
+        r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", "-", method.__name__
+    ).lower()
+    is_taken = name in METHODS[kind] and METHODS[kind][name].__module__.startswith("rmsystem.")
+    require(not is_taken, f"{name} is the name of a built-in {kind}; rename {method.__name__}")
+    METHODS[kind][name] = method
+    return method

@@ -12,9 +12,9 @@ from rmsystem.demand.model import KnownDemand
 class TrueRates:
     """An oracle: the true demand rates, though never the requests that were drawn."""
 
-    demand: KnownDemand | None = field(default=None, repr=False)  # the study fills this in
+    _truth: KnownDemand | None = field(default=None, repr=False)  # the study fills this in
 
     def forecast(self, history: History) -> Forecast:
-        if self.demand is None:
+        if self._truth is None:
             raise InputError("the true rates are known only to a policy's own forecaster")
-        return self.demand.expect(history.coming)
+        return self._truth.expect(history.coming)

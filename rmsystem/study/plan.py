@@ -1,28 +1,37 @@
 """A study before it runs: everything that can be refused is refused here."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from rmsystem.core.errors import InputError, check_cells, require
 from rmsystem.demand.model import KnownDemand
+from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.spec import Spec
 from rmsystem.policy.policy import Policy
 from rmsystem.study.oracle import TrueRates
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.policy_text import parse_policy, with_parameters
 
 Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 
 
 @dataclass(frozen=True)
 class Plan:
+    """What a worker needs."""
+
     scenario: Scenario
     policies: dict[str, Policy]
+    definitions: dict[str, str]  # of the policies, for reports
     warm_up_policy: Policy
     baseline: str
     seed: int
-    replications: int
+    batches: int = 1  # measured spans that follow one another in each run
+    processes: tuple[UserProcess, ...] = ()
+
+    @property
+    def whole_run(self) -> Scenario:
+        return replace(self.scenario, days=self.scenario.days * self.batches)
 
     def is_oracle(self, name: str) -> bool:
         return isinstance(self.policies[name].forecaster, TrueRates)
@@ -50,32 +59,57 @@ def choose_policies(
     return {"fcfs": "fcfs", baseline: baseline, **given}
 
 
-def make_plan(spec: Spec, chosen: Mapping[str, Policy | str], baseline: str) -> Plan:
-    scenario = spec.build()
-    policies = {name: _prepare(name, policy, spec, scenario) for name, policy in chosen.items()}
-    warm_up_policy = _prepare("warm_up_policy", spec.warm_up_policy, spec, scenario)
-    return Plan(scenario, policies, warm_up_policy, baseline, spec.seed, spec.replications)
+def make_plan(
+    spec: Spec,
+    chosen: Mapping[str, Policy | str],
+    baseline: str,
+    processes: Sequence[UserProcess] = (),
+) -> Plan:
+    for name, policy in chosen.items():
+        require(isinstance(policy, Policy | str), f"policy {name!r}: give a Policy or its text")
+    require(
+        all(map(callable, processes)), "a process must be a function of (env, desk) that yields"
+    )
+    texts = {name: policy for name, policy in chosen.items() if isinstance(policy, str)}
+    for text in texts.values():
+        parse_policy(text, spec.policies)
+    texts = with_parameters(
+        {name: spec.policies.get(text, text) for name, text in texts.items()}, spec.methods
+    )
+    policies = {
+        name: policy if isinstance(policy, Policy) else parse_policy(name, texts)
+        for name, policy in chosen.items()
+    }
+    plan = Plan(
+        spec.build(),
+        policies,
+        definitions={name: texts.get(name, str(policy)) for name, policy in policies.items()},
+        warm_up_policy=parse_policy(spec.warm_up_policy, spec.policies),
+        baseline=baseline,
+        seed=spec.seed,
+        batches=spec.batches,
+        processes=tuple(processes),
+    )
+    return replace(
+        plan,
+        policies={name: _fit(name, policy, plan.whole_run) for name, policy in policies.items()},
+        warm_up_policy=_fit("warm_up_policy", plan.warm_up_policy, plan.whole_run),
+    )
 
 
-def _prepare(name: str, policy: Policy | str, spec: Spec, scenario: Scenario) -> Policy:
-    if isinstance(policy, str):
-        policy = parse_policy(policy, spec.policies)
-    require(isinstance(policy, Policy), f"policy {name!r}: give a Policy or its text")
+def _fit(name: str, policy: Policy, scenario: Scenario) -> Policy:
+    """Check that the policy can run in the scenario, and give an oracle the truth."""
     network = scenario.network
     dates = scenario.end + policy.dates_to_forecast(network)
     keys = "days, warm_up, or the number of periods or products"
     check_cells(
-        dates * network.offered.size,
-        "the history",
-        keys if scenario.fares is not None else "the log",
+        dates * network.offered.size, "the history", "the log" if scenario.fares is None else keys
     )
-    if policy.forecaster is None:
-        return policy
-    if scenario.fares is None:
+    if policy.forecaster is not None and scenario.fares is None:
         raise InputError(
             f"policy {name!r} forecasts by list fare, and a log has none; a replay runs fcfs, or "
             "a method that needs no forecast"
         )
     if isinstance(policy.forecaster, TrueRates) and isinstance(scenario.demand, KnownDemand):
-        return replace(policy, forecaster=replace(policy.forecaster, demand=scenario.demand))
+        return replace(policy, forecaster=replace(policy.forecaster, _truth=scenario.demand))
     return policy

@@ -26,13 +26,32 @@ def parse_policy(text: str, named: Mapping[str, str]) -> Policy:
             )
             raise unknown_name("policy", text, [*named, *METHODS["optimizer"]])
         if len(calls) == 2 and calls[1].name in METHODS["unconstrainer"]:
-            raise InputError(
-                f"a forecaster comes second; did you mean {calls[0].name}/moving-average/{calls[1].name}?"
-            )
+            meant = f"{calls[0]}/moving-average/{calls[1]}"
+            raise InputError(f"a forecaster comes second; did you mean {meant}?")
         require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")
         return _assemble(*calls)
     except InputError as error:
         raise InputError(f"policy {text!r}: {error}") from None
+
+
+def with_parameters(
+    texts: Mapping[str, str], methods: Mapping[str, Mapping[str, Any]]
+) -> dict[str, str]:
+    """Give the parameters to each part of each policy that has that name, or is of that kind."""
+    changed, unused = dict(texts), dict.fromkeys(methods)
+    for name, text in texts.items():
+        calls = [parse_call(part) for part in text.split("/")]
+        if len(calls) == 1 and parse_policy(text, {}).forecaster is not None:
+            calls.append(Call("moving-average", {}))
+        for kind, call in zip(METHODS, calls, strict=False):
+            for target in (kind, call.name):
+                if target in methods and name != "fcfs":
+                    unused.pop(target, None)
+                    call.arguments.update(methods[target])
+                    changed[name] = "/".join(map(str, calls))
+    for target in unused:
+        raise InputError(f"methods.{target}: no policy that is given as text uses {target}")
+    return changed
 
 
 def _assemble(

@@ -1,11 +1,11 @@
-"""Replications: one draw of customers, met by every policy."""
+"""A replication: one draw of customers, met by every policy."""
 
-from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import cache
 
-import joblib
-from threadpoolctl import threadpool_limits
+import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, PolicyError
@@ -16,6 +16,10 @@ from rmsystem.study.accounting import Accounts, Outcome
 from rmsystem.study.hindsight import hindsight
 from rmsystem.study.plan import Plan
 
+DETAILED = 20  # so many replications keep the tables that only figures use
+
+_thread_pools = cache(ThreadpoolController)
+
 
 @dataclass(frozen=True)
 class Replication:
@@ -24,30 +28,43 @@ class Replication:
     outcomes: dict[str, Outcome]
 
 
-def replicate_all(plan: Plan, jobs: int | None) -> Iterator[Replication]:
-    """In order, on `jobs` processes (by default, one a core)."""
-    workers = min(jobs or joblib.cpu_count(), plan.replications)
-    tasks = (joblib.delayed(replicate)(plan, index) for index in range(plan.replications))
-    yield from joblib.Parallel(workers, return_as="generator", max_nbytes=None)(tasks)
-
-
-def replicate(plan: Plan, index: int) -> Replication:
-    scenario, seeds = plan.scenario, Seeds(plan.seed, index)
-    requests = scenario.demand.draw(scenario.dates_sold, seeds)
-    accounts = Accounts(scenario, requests)
-    with threadpool_limits(1):  # how BLAS rounds can depend on its number of threads
-        outcomes = {
-            name: accounts.outcome(run(plan, name, requests, seeds)) for name in plan.policies
-        }
-    return Replication(hindsight(scenario, requests), accounts.demand(), outcomes)
+def replicate(plan: Plan, index: int) -> dict[int, Replication]:
+    """By index: this one replication, or every batch of the one long run."""
+    seeds, whole = Seeds(plan.seed, index), plan.whole_run
+    requests = whole.demand.draw(whole.dates_sold, seeds)
+    books = {
+        index + batch: Accounts(plan.scenario, requests, batch, detail=index + batch < DETAILED)
+        for batch in range(plan.batches)
+    }
+    outcomes: dict[int, dict[str, Outcome]] = {each: {} for each in books}
+    capacities = []
+    for name in plan.policies:
+        finished = run(plan, name, requests, seeds)
+        capacities.append(finished.capacity)
+        for each, accounts in books.items():
+            outcomes[each][name] = accounts.outcome(finished)
+    capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
+    return {
+        each: Replication(
+            hindsight(whole.network, accounts.requests, capacity, accounts.span).revenue,
+            accounts.demand(),
+            outcomes[each],
+        )
+        for each, accounts in books.items()
+    }
 
 
 def run(plan: Plan, name: str, requests: Requests, seeds: Seeds) -> Run:
     # Fresh copies, so that nothing learnt in one run reaches another.
     policy, warm_up_policy = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
-    rng = seeds.rng(Stream.POLICY)
+    simulation = Simulation(
+        plan.whole_run, requests, policy, warm_up_policy, seeds.rng(Stream.POLICY)
+    )
+    for number, process in enumerate(deepcopy(plan.processes)):
+        simulation.join(process, seeds.rng(Stream.PROCESS, number))
     try:
-        return Simulation(plan.scenario, requests, policy, warm_up_policy, rng).run()
+        with _thread_pools().limit(limits=1):  # how BLAS rounds can depend on its threads
+            return simulation.run()
     except InputError as error:
         raise InputError(f"policy {name!r}: {error}") from None
     except PolicyError as error:

@@ -1,9 +1,8 @@
 """A finished study: totals and series by replication, and the figures derived from them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,28 +10,9 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.accuracy import Accuracy, accuracy_of
 from rmsystem.study.intervals import Estimate, estimate_mean, estimate_ratio
 from rmsystem.study.replication import Replication
+from rmsystem.study.setting import Setting
 
 SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What was run."""
-
-    name: str
-    description: str
-    unit_day: str  # such as "room-night"
-    rules: tuple[str, ...]
-    facts: dict[str, Any]
-    classes: tuple[str, ...]
-    periods: tuple[int, ...]
-    takeover: int
-    warm_up: int
-    days: int
-    seed: int
-    baseline: str
-    policies: dict[str, str]  # name to definition
-    oracles: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -72,24 +52,28 @@ class Results:
         return np.array([each.outcomes[policy].totals[name] for each in self.replications])
 
     def series(self, policy: str, name: str) -> Floats:
-        """The mean over replications."""
-        return _mean([each.outcomes[policy].series[name] for each in self.replications])
+        """The mean over the replications that kept it."""
+        return _mean(each.outcomes[policy].series.get(name) for each in self.replications)
+
+    def daily(self, policy: str) -> Floats:
+        """Revenue by replication and day."""
+        return np.array([each.outcomes[policy].series["revenue"] for each in self.replications])
 
     def demand(self, name: str) -> Floats:
-        return _mean([each.demand[name] for each in self.replications])
+        return _mean(each.demand.get(name) for each in self.replications)
 
     def controls(self, policy: str) -> dict[str, Floats]:
         posted = [each.outcomes[policy].controls for each in self.replications]
         names = dict.fromkeys(name for parts in posted for name in parts)
-        return {name: _mean([parts[name] for parts in posted if name in parts]) for name in names}
+        return {name: _mean(parts.get(name) for parts in posted) for name in names}
 
     def accuracy(self, policy: str) -> list[Accuracy]:
         """By lead time, the longest first. Empty for a policy that does not forecast."""
         return accuracy_of(self.series(policy, "forecast_errors"), self.setting.periods)
 
-    def gain(self, policy: str, over: str) -> Estimate | None:
+    def gain(self, policy: str, over: str, level: float = 0.95) -> Estimate | None:
         base = self.total(over, "revenue")
-        return estimate_ratio(self.total(policy, "revenue") - base, base)
+        return estimate_ratio(self.total(policy, "revenue") - base, base, level)
 
     def opportunity(self, policy: str) -> Estimate | None:
         fcfs = self.total("fcfs", "revenue")
@@ -131,6 +115,7 @@ class Results:
         )
 
 
-def _mean(tables: Sequence[Floats]) -> Floats:
+def _mean(kept: Iterable[Floats | None]) -> Floats:
     """Cell by cell, over the tables that have a value there."""
+    tables = [table for table in kept if table is not None]
     return ratio(np.nansum(tables, axis=0), np.isfinite(tables).sum(axis=0), otherwise=np.nan)

@@ -28,7 +28,7 @@ def test_a_clear_winner():
 
 def test_a_tie_is_called_a_tie():
     first, second, *_ = said(fcfs=[100, 100, 100], a=[109, 110, 112], b=[111, 110, 109])
-    assert first == "There is no detectable difference between a and b."
+    assert first.startswith("There is no detectable difference between a and b, allowing for")
     assert second.startswith("a earns 10.33% more than fcfs")
 
 

@@ -49,7 +49,9 @@ def test_hindsight_matches_brute_force(seed):
     best = (choices @ earned)[(choices @ nights).max(axis=1) <= 2].max()
     rows = zip(dates, products, rates, shows, strict=True)
     requests = in_time_order([request(d, d, p, fare=r * (p + 1), shows=s) for d, p, r, s in rows])
-    assert hindsight(scenario, requests) == pytest.approx(best)
+    assert hindsight(
+        scenario.network, requests, scenario.capacity_for(6), scenario.measured
+    ).revenue == pytest.approx(best)
 
 
 def test_intervals_match_scipy_and_a_paired_ratio_covers_the_truth():

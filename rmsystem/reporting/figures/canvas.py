@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.reporting.palette import GREY, INK, PALE, Look
-from rmsystem.study.results import Setting
+from rmsystem.study.setting import Setting
 
 WIDTH, HEIGHT = 5.0, 3.1  # inches
 FONT = 9  # points

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.reporting.figures.canvas import FONT, draw_line
 from rmsystem.reporting.palette import GREY, Look
-from rmsystem.study.results import Setting
+from rmsystem.study.setting import Setting
 
 WEEK = 7
 MOST_POINTS = 200  # of a smoothed line; more would swell the page and not be seen

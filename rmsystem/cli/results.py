@@ -1,0 +1,34 @@
+"""A study in the terminal."""
+
+from typing import TYPE_CHECKING
+
+from rmsystem.cli.terminal import show_table, show_text
+
+if TYPE_CHECKING:
+    from rmsystem.api.study import Study
+
+
+def show_study(study: "Study", as_json: bool) -> None:
+    from rmsystem.reporting.table import results_table, sweep_table, table_notes
+
+    if as_json:
+        print(study.to_json())
+        return
+    setting = study._points[0].setting
+    show_text(": ".join(filter(None, (setting.name, setting.description))))
+    print()
+    if study._is_sweep:
+        show_table(sweep_table(study._points), text_columns=2)
+    else:
+        show_table(results_table(study._results))
+        for note in table_notes(study._results):
+            show_text(note)
+    if log := setting.facts.get("log"):
+        skipped = ", ".join(f"{n:,} ({reason})" for reason, n in log["skipped"].items())
+        show_text(
+            f"The log has {log['rows']:,} rows; skipped: {skipped or 'none'}. Its stays earn "
+            f"{log['revenue']:,.2f} and fill at most {log['peak']:,} units."
+        )
+    print()
+    for line in study.verdict().splitlines():
+        show_text(line)

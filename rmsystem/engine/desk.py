@@ -1,0 +1,45 @@
+"""What a user's own SimPy process may see and do."""
+
+import math
+from collections.abc import Callable, Generator
+from typing import Any
+
+import numpy as np
+import simpy
+
+from rmsystem.core.errors import require
+from rmsystem.core.stock import Stock
+from rmsystem.engine.controller import InventoryController
+
+
+class Desk:
+    """A process's way into the run. Time is in days, and `rng` is the same under every policy."""
+
+    def __init__(
+        self, env: simpy.Environment, controller: InventoryController, rng: np.random.Generator
+    ) -> None:
+        self._env, self._controller, self.rng = env, controller, rng
+
+    def stock(self) -> Stock:
+        """The dates on sale now."""
+        self._controller.now = self._env.now
+        return self._controller.stock(self._controller.network.horizon)
+
+    def change_capacity(
+        self, units: int, days: int | None = None, start: int | None = None, resource: int = 0
+    ) -> None:
+        """Add units, or remove them, for `days` days (or for good) from day `start` (or today).
+
+        Capacity stops at 0. Nobody is evicted, but arrivals that no longer fit are denied.
+        """
+        today = math.floor(self._env.now)
+        start = today if start is None else start
+        require(start >= today, f"change_capacity: day {start} has passed; it is day {today}")
+        require(days is None or days >= 0, "change_capacity: days must be 0 or more")
+        require(units == int(units), "change_capacity: units must be a whole number")
+        span = slice(max(start, 0), None if days is None else max(start + days, 0))
+        self._controller.now = self._env.now
+        self._controller.change_capacity(span, resource, int(units))
+
+
+UserProcess = Callable[[simpy.Environment, Desk], Generator[simpy.Event, Any, Any]]

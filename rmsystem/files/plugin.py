@@ -1,0 +1,38 @@
+"""A user's own methods, from a Python file that they name."""
+
+import runpy
+import sys
+import traceback
+from pathlib import Path
+
+from rmsystem.core.errors import InputError, require
+from rmsystem.study.methods import kind_of, register
+
+MODULE = "<plugin>"  # no worker can import this, so its classes travel by value
+
+
+def load_plugin(path: Path) -> None:
+    """Run the file, and register each class of its own that is a method."""
+    require(path.is_file(), f"{path}: there is no such file")
+    sys.path.append(str(path.resolve().parent))  # for the modules beside it
+    try:
+        names = runpy.run_path(str(path), run_name=MODULE)
+    except Exception as error:
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == str(path)
+        ]
+        place = f"{path}, line {lines[-1]}" if lines else str(path)
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None
+    methods = [
+        each
+        for name, each in names.items()
+        if isinstance(each, type) and each.__module__ == MODULE and kind_of(each) and name[0] != "_"
+    ]
+    require(methods, f"{path}: no class in it has a method unconstrain, forecast or optimize")
+    for method in methods:
+        try:
+            register(method)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None

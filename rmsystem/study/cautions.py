@@ -1,0 +1,25 @@
+"""What a reader must know before trusting a study's figures."""
+
+from rmsystem.study.precision import half_width
+from rmsystem.study.results import Results
+from rmsystem.study.steady_state import doubts
+
+
+class StudyWarning(UserWarning):
+    """The study ran, but its figures may not mean what they seem to."""
+
+
+def cautions(results: Results) -> list[str]:
+    setting, found = results.setting, doubts(results)
+    inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
+    if inherited > setting.days / 4 and len(setting.policies) > 1 and not setting.batch_means:
+        found.append(
+            f"The first {inherited} measured dates were partly sold before the takeover, which "
+            f"shrinks the gains. Set head_start={setting.periods[0]}, or measure more days."
+        )
+    if setting.precision is not None and (reached := half_width(results)) > setting.precision:
+        found.append(
+            f"The precision of ±{setting.precision:.3%} was not reached: "
+            f"{len(results.replications)} replications give ±{reached:.3%}. Raise max_replications."
+        )
+    return found

@@ -1,0 +1,111 @@
+"""The test that every method must pass, ours and yours."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.errors import InputError, PolicyError
+from rmsystem.core.fallbacks import counting
+from rmsystem.forecasting.moving_average import MovingAverage
+from rmsystem.industries.hotel import Hotel, RateClass
+from rmsystem.optimization.emsr_b import EMSRb
+from rmsystem.optimization.overbooking import Overbook
+from rmsystem.policy.policy import Policy
+from rmsystem.study.plan import make_plan
+from rmsystem.study.replication import replicate
+
+AWKWARD: dict[str, dict[str, Any]] = {
+    "an ordinary hotel": {},
+    "no capacity": {"rooms": 0},
+    "no demand": {"demand_factor": 0},
+    "ten times too much demand": {"demand_factor": 10},
+    "no history": {"warm_up": 0},
+}
+
+
+def check_method(method: Any) -> None:
+    """Try a method of any of the three kinds on awkward input; raise AssertionError if it fails.
+
+    It must return finite values of the right shape, and the same ones each time. The hotel that it
+    is tried in has two rate classes, stays of up to three nights, cancellations and no-shows.
+    """
+    if hasattr(method, "unconstrain"):
+        policy = Policy(MovingAverage(method), EMSRb())
+        for case, curves in _awkward_curves():
+            _check_unconstrainer(deepcopy(method), curves, case)
+    elif hasattr(method, "forecast"):
+        policy = Policy(method, Overbook(EMSRb()))
+    else:
+        policy = Policy(MovingAverage(), method)
+    for case, changes in AWKWARD.items():
+        plan = make_plan(_hotel(changes), {"yours": policy}, "yours")
+        try:
+            first, second = (replicate(plan, 0)[0].outcomes["yours"] for _ in range(2))
+        except (PolicyError, InputError) as error:
+            raise AssertionError(f"with {case}: {error}") from error
+        _expect(
+            all(
+                np.array_equal(first.series[name], values, equal_nan=True)
+                for name, values in second.series.items()
+            ),
+            f"with {case}: two runs from one seed differ; draw random numbers only from rng, and "
+            "keep state on the object, not on its class or in a global",
+        )
+
+
+def _check_unconstrainer(method: Any, curves: Curves, case: str) -> None:
+    totals, is_open = curves.totals, ~curves.closed
+    try:
+        with counting():
+            estimate = method.unconstrain(curves)
+    except Exception as error:
+        raise AssertionError(f"with {case}: {error!r}") from error
+    _expect(isinstance(estimate, Unconstrained), f"with {case}: it must return an Unconstrained")
+    _expect(np.shape(estimate.demand) == totals.shape, f"with {case}: give one demand a curve")
+    _expect(np.isfinite([estimate.mean, estimate.sd]).all(), f"with {case}: a value is not finite")
+    _expect(np.min(estimate.variance) >= 0, f"with {case}: a variance is negative")
+    _expect((estimate.demand >= totals - 1e-9).all(), f"with {case}: demand is less than sales")
+    _expect(
+        np.allclose(estimate.demand[is_open], totals[is_open]),
+        f"with {case}: an open curve's demand is not its sales",
+    )
+
+
+def _awkward_curves() -> Iterator[tuple[str, Curves]]:
+    rng = np.random.default_rng(0)
+    shares: dict[str, list[float]] = {
+        "curves that close and reopen": [0, 1, 1],
+        "partly open periods": [0.01, 0.5, 1],
+        "every curve open": [1],
+        "every curve closed": [0.5],
+        "nothing ever open": [0],
+    }
+    for case, choices in shares.items():
+        for shape in ((1, 1), (1, 9), (3, 2), (20, 4)):
+            for rate in (0, 0.1, 3, 500):
+                share, days = rng.choice(choices, shape), rng.choice([1, 7], shape[1])
+                label = f"{case} ({shape[0]} by {shape[1]}, {rate} requests a day)"
+                yield label, Curves(rng.poisson(rate * share * days), share, days)
+
+
+def _hotel(changes: dict[str, Any]) -> Hotel:
+    shared: dict[str, Any] = {
+        "demand": 3,
+        "lengths": [3, 2, 1],
+        "cancel_rate": 0.03,
+        "no_show": 0.1,
+    }
+    classes = [
+        RateClass(name="high", rate=200, booking_curve=[1, 2, 4], **shared),
+        RateClass(name="low", rate=80, booking_curve=[5, 2, 1], advance_purchase=1, **shared),
+    ]
+    usual = {"rooms": 7, "booking_bands": [8, 4, 2], "denied_cost": 50, "warm_up": 21, "days": 7}
+    return Hotel(classes=classes, **{**usual, **changes})
+
+
+def _expect(holds: object, message: str) -> None:
+    if not holds:
+        raise AssertionError(message)

@@ -1,0 +1,43 @@
+"""All pairs of policies, and those that cannot be told from the best."""
+
+from itertools import combinations
+from math import comb
+from typing import NamedTuple
+
+from rmsystem.study.intervals import Estimate
+from rmsystem.study.results import Results
+
+
+class Pair(NamedTuple):
+    better: str
+    worse: str
+    gain: Estimate | None  # of the better over the worse; None if the worse earns nothing
+
+    @property
+    def is_clear(self) -> bool:
+        return self.gain is None or self.gain.excludes_zero
+
+
+def ranked(results: Results) -> list[str]:
+    return sorted(results.setting.policies, key=lambda name: -results.total(name, "revenue").mean())
+
+
+def all_pairs(results: Results) -> list[Pair]:
+    """With Bonferroni's intervals, which all hold together with a chance of at least 95%."""
+    names = ranked(results)
+    level = 1 - 0.05 / max(comb(len(names), 2), 1)
+    return [
+        Pair(better, worse, results.gain(better, worse, level))
+        for better, worse in combinations(names, 2)
+    ]
+
+
+def contenders(results: Results) -> list[str]:
+    """The best policy that is no oracle, and then those that cannot be told from it."""
+    usable = [name for name in ranked(results) if name not in results.setting.oracles]
+    tied = [
+        pair.worse
+        for pair in all_pairs(results)
+        if pair.better == usable[0] and pair.worse in usable and not pair.is_clear
+    ]
+    return [usable[0], *tied]

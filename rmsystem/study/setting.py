@@ -1,0 +1,91 @@
+"""What was run, in plain values that can be stored."""
+
+import platform
+import shlex
+import sys
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from rmsystem.industries.spec import Spec
+from rmsystem.study.plan import Plan
+
+PACKAGES = (
+    "rmsystem",
+    "numpy",
+    "scipy",
+    "numba",
+    "simpy",
+    "pulp",
+    "highspy",
+)  # that affect results
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    description: str
+    unit_day: str  # "seat", "room-night" or "car-day"
+    rules: list[str]
+    facts: dict[str, Any]
+    classes: list[str]
+    product_classes: list[int]
+    product_lengths: list[int]
+    periods: list[int]
+    takeover: int
+    warm_up: int
+    days: int
+    seed: int
+    baseline: str
+    policies: dict[str, str]  # name to definition
+    oracles: list[str]
+    batch_means: bool  # the replications are batches of one long run
+    precision: float | None
+    can_settle: bool  # false where seasons, a log or a user's process keep revenue moving
+    scenario: dict[str, Any]  # every key, resolved
+    command: str
+    versions: dict[str, str]
+
+
+def setting_of(spec: Spec, plan: Plan) -> Setting:
+    scenario, network = plan.scenario, plan.scenario.network
+    return Setting(
+        name=spec.name,
+        description=spec.description,
+        unit_day=spec.unit_day,
+        rules=list(spec.rules),
+        facts=spec.facts(),
+        classes=list(network.classes),
+        product_classes=network.fare_class.tolist(),
+        product_lengths=network.lengths.tolist(),
+        periods=list(network.periods),
+        takeover=scenario.takeover,
+        warm_up=scenario.warm_up,
+        days=scenario.days,
+        seed=spec.seed,
+        baseline=plan.baseline,
+        policies=plan.definitions,
+        oracles=list(filter(plan.is_oracle, plan.policies)),
+        batch_means=plan.batches > 1,
+        precision=spec.precision,
+        can_settle=spec.is_stationary and not plan.processes,
+        scenario=spec.model_dump(mode="json"),
+        command=_command(),
+        versions=versions(),
+    )
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
+
+
+def _command() -> str:
+    """How this process was started; empty in a notebook or at the prompt."""
+    program = Path(sys.argv[0] if sys.argv else "")
+    if "rmsystem" in (program.stem, program.parent.name if program.stem == "__main__" else None):
+        return shlex.join(["rmsystem", *sys.argv[1:]])
+    is_script = program.suffix == ".py" and program.stem not in ("__main__", "ipykernel_launcher")
+    return shlex.join(["python", program.name, *sys.argv[1:]]) if is_script else ""

@@ -1,0 +1,100 @@
+"""Whether revenue has settled, and from which day."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.study.results import Results
+
+BATCH = 5
+DOUBT = 0.01  # the chance of a false warning about a study that has settled
+NOTICEABLE = 0.002  # of revenue
+
+
+def mser(series: Floats) -> int:
+    """MSER-5 (White, Cobb and Spratt 2000): how many leading values to drop.
+
+    In means of five, it minimises the variance of what is left over its length, in the first half.
+
+    >>> mser(np.array([0.0] * 15 + [1.0] * 85))
+    15
+    """
+    means = series[: len(series) // BATCH * BATCH].reshape(-1, BATCH).mean(axis=1)
+    scores = [means[drop:].var() / (len(means) - drop) for drop in range((len(means) + 1) // 2)]
+    return BATCH * int(np.argmin(scores)) if scores else 0
+
+
+def signal(results: Results, policy: str) -> Floats:
+    """Revenue by replication and day, less the swings that do not show settling.
+
+    Taking away fcfs removes the luck of the draw, and taking away each weekday's mean the week.
+    """
+    daily = results.daily(policy)
+    if policy != "fcfs":
+        daily = daily - results.daily("fcfs")
+    day = np.arange(daily.shape[1])
+    late = day >= (results.setting.warm_up + len(day)) // 2
+    by_weekday = ratio(
+        np.bincount(day[late] % 7, daily.mean(axis=0)[late], 7),
+        np.bincount(day[late] % 7, minlength=7),
+    )
+    return daily - by_weekday[day % 7]
+
+
+def settling_day(results: Results, policy: str) -> int:
+    """The first day that MSER-5 keeps, looking from the takeover on."""
+    first = max(results.setting.takeover, 0)
+    return first + mser(signal(results, policy).mean(axis=0)[first:])
+
+
+def doubts(results: Results) -> list[str]:
+    """Reasons to think that the measured span is not a steady state."""
+    setting = results.setting
+    if not setting.can_settle or len(results.replications) < 3:
+        return []
+    if setting.batch_means:
+        return _doubts_of_batches(results)
+    found = []
+    for policy in setting.policies if setting.days >= 28 else ():
+        daily = signal(results, policy)[:, setting.warm_up :]
+        early = settling_day(results, policy) - setting.warm_up
+        third = setting.days // 3
+        if drift := _shift(results, daily[:, -third:], daily[:, third:-third]):
+            found.append(
+                f"The revenue of {policy} is still drifting: it moves by {drift:+.1%} "
+                "from the middle third of the measured days to the last."
+            )
+        elif early > 0 and (bias := _shift(results, daily, daily[:, early:])):
+            found.append(
+                f"The warm-up is too short for {policy}: it settles about {early} days into the "
+                f"measured span, which moves its revenue by {bias:+.1%}. Try --warm-up auto."
+            )
+    return found
+
+
+def _shift(results: Results, days: Floats, others: Floats) -> float:
+    """Their difference as a share of revenue, or 0 unless it is both sure and noticeable."""
+    difference = days.mean(axis=1) - others.mean(axis=1)
+    tests, count = 2 * len(results.setting.policies), len(difference)
+    margin = stdtrit(count - 1, 1 - DOUBT / tests / 2) * difference.std(ddof=1) / np.sqrt(count)
+    a_day = results.total("fcfs", "revenue").mean() / results.setting.days
+    is_clear = a_day > 0 and abs(difference.mean()) > max(margin, NOTICEABLE * a_day)
+    return float(difference.mean() / a_day) if is_clear else 0.0
+
+
+def _doubts_of_batches(results: Results) -> list[str]:
+    """Von Neumann's test that each batch is unlike its neighbour."""
+    found, count = [], len(results.replications)
+    limit = 2.33 * np.sqrt((count - 2) / (count**2 - 1))  # 1%, one-sided
+    for policy in results.setting.policies:
+        revenue = results.total(policy, "revenue")
+        series = revenue - (policy != "fcfs") * results.total("fcfs", "revenue")
+        if (
+            series.var() > 0
+            and 1 - (np.diff(series) ** 2).sum() / (2 * count * series.var()) > limit
+        ):
+            found.append(
+                f"Neighbouring batches of {policy} are alike, so its intervals are too narrow: "
+                "revenue is drifting, or the batches are too short. Raise days or warm_up."
+            )
+    return found
