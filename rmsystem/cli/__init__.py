@@ -6,10 +6,11 @@ import warnings
 import typer
 
 from rmsystem.cli.catalogue import list_names, new
+from rmsystem.cli.explain import explain
 from rmsystem.cli.protect import protect
 from rmsystem.cli.simulate import replay, report, run
 from rmsystem.cli.unconstrain import unconstrain
-from rmsystem.core.errors import InputError, PolicyError, WorkerError
+from rmsystem.core.errors import InputError, PolicyError, WorkerError, was_interrupted
 
 app = typer.Typer(
     help="Simulate revenue management: which policy earns more, by how much, and how surely?",
@@ -18,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, replay, report, unconstrain, protect, new):
+for command in (run, replay, report, explain, unconstrain, protect, new):
     app.command()(command)
 app.command("list")(list_names)
 
@@ -28,6 +29,11 @@ def main() -> None:
     warnings.formatwarning = lambda message, *place, **line: f"warning: {message}\n"
     try:
         app()
-    except (InputError, PolicyError, WorkerError, OSError) as error:
-        print(f"error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+    except (Exception, KeyboardInterrupt) as error:
+        if was_interrupted(error):
+            sys.exit(130)
+        if not isinstance(error, InputError | PolicyError | WorkerError | OSError | MemoryError):
+            raise
+        message = "out of memory" if isinstance(error, MemoryError) else error
+        print(f"error: {message}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
