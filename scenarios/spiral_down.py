@@ -144,7 +144,9 @@ def main() -> None:
         {listing(MEANS.astype(int))}. The starts, {STARTS["high"]} and {STARTS["low"]}, were chosen
         to give about the paper's opening revenue, so agreement in round 0 is no evidence. Flat
         demand suits `holt`, which extends a curve's trend. The paper's curves change slope, which
-        would slow it and leave it short of the best levels.""")
+        may be why its Holt is slower and ends lower. How many rounds `em` needs depends on how many
+        steps of 10% the start lies below demand. From our high start the dear classes seldom close,
+        so even `none` learns good levels once, before it begins to slide.""")
     for name in FARES:
         report_rounds(report, rounds[rounds.fares == name], name)
     after_one = rounds[(rounds["round"] == 1) & rounds.method.isin(["em", "holt"])]
