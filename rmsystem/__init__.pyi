@@ -1,4 +1,6 @@
 from .api.comparison import compare as compare
+from .api.explanation import Explanation as Explanation
+from .api.explanation import explain as explain
 from .api.protection import protect as protect
 from .api.scenarios import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario

@@ -18,7 +18,8 @@ def show_study(study: "Study", as_json: bool) -> None:
     show_text(": ".join(filter(None, (setting.name, setting.description))))
     print()
     if study._is_sweep:
-        show_table(sweep_table(study._points), text_columns=2)
+        (keys, *header), *rows = sweep_table(study._points)
+        show_table([[keys.replace(", ", ",\n"), *header], *rows], text_columns=2)
     else:
         show_table(results_table(study._results))
         for note in table_notes(study._results):

@@ -27,7 +27,7 @@ def show_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     for index in range(text_columns, len(widths)):
         is_full = sum(widths[each] for each in (*blocks[-1], index)) - 2 > console.width
         if is_full and len(blocks[-1]) > text_columns:
-            blocks.append([0])
+            blocks.append(list(range(text_columns)))
         blocks[-1].append(index)
     for block in blocks:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))

@@ -125,7 +125,12 @@ def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
             return f"{key}: this key belongs at the top of the file, above the first [table]"
         for part in fault["loc"][:-1:2]:  # each is a list of tables, and then a position
             model = get_args(model.model_fields[part].annotation)[0]
-        error = unknown_name("key", str(fault["loc"][-1]), model.model_fields)
+        methods = (
+            [name for names in METHODS.values() for name in names]
+            if isinstance(fault["input"], dict)
+            else []
+        )
+        error = unknown_name("key", str(fault["loc"][-1]), [*model.model_fields, *methods])
         return f"{key}: {error}" if len(fault["loc"]) > 1 else str(error)
     if fault["type"] == "missing":
         return f"{key} is missing"

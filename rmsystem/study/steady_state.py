@@ -57,17 +57,19 @@ def doubts(results: Results) -> list[str]:
     found = []
     for policy in setting.policies if setting.days >= 28 else ():
         daily = signal(results, policy)[:, setting.warm_up :]
-        early = settling_day(results, policy) - setting.warm_up
-        third = setting.days // 3
-        if drift := _shift(results, daily[:, -third:], daily[:, third:-third]):
+        settled = settling_day(results, policy) - setting.warm_up
+        half = setting.days // 2
+        limit = (setting.days - (setting.warm_up - max(setting.takeover, 0))) / 2
+        # MSER cuts at most half, so a cut near that limit means that it found no steady state.
+        if settled < 0.8 * limit and (bias := _shift(results, daily, daily[:, max(settled, 0) :])):
             found.append(
-                f"The revenue of {policy} is still drifting: it moves by {drift:+.1%} "
-                "from the middle third of the measured days to the last."
-            )
-        elif early > 0 and (bias := _shift(results, daily, daily[:, early:])):
-            found.append(
-                f"The warm-up is too short for {policy}: it settles about {early} days into the "
+                f"The warm-up is too short for {policy}: it settles about {settled} days into the "
                 f"measured span, which moves its revenue by {bias:+.1%}. Try --warm-up auto."
+            )
+        elif drift := _shift(results, daily[:, half:], daily[:, :half]):
+            found.append(
+                f"The revenue of {policy} is still drifting: it moves by {drift:+.1%} from the "
+                "first half of the measured days to the second."
             )
     return found
 

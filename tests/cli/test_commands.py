@@ -83,6 +83,21 @@ def test_replay(command, tmp_path):
     assert "150.00" in out
 
 
+def test_a_sweep(command):
+    status, out, _ = command(
+        "run", "littlewood", *QUICK, "-p", "exact", "--vary", "fixed.levels=[0],[41]"
+    )
+    assert status == 0
+    assert "At fixed.levels=[0]: There is no detectable difference" in out
+
+
+def test_explain(command):
+    status, out, _ = command("explain", "littlewood", "--day", "50")
+    assert status == 0
+    assert "Day 50, a Monday, under recommended" in out
+    assert "Hindsight" in out
+
+
 def test_list(command):
     assert "croston" in json.loads(command("list", "--json")[1])["unconstrainers"]
     assert "car-rental" in command("list")[1]
@@ -98,6 +113,10 @@ def test_list(command):
         ("run hotel --seed -1", "seed"),
         ("run hotel --jobs 0", "jobs"),
         ("run hotel --days 0", "days"),
+        ("run hotel --warm-up soon", "warm_up"),
+        ("run hotel --vary rooms", "KEY=V1,V2"),
+        ("run hotel --plugin missing.py", "missing.py"),
+        ("explain hotel --day 9999", "day must be"),
         ("run hotel --baseline emsr", "emsr-b"),
         ("run littlewood --jobs 1 -p fixed(levels=[1,2])", "levels"),
         ("replay missing.csv --capacity 5", "missing.csv"),

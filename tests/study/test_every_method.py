@@ -1,33 +1,61 @@
-"""One contract for every registered method: it runs in awkward businesses, within hindsight."""
+"""The contract that users can run on their methods holds for all of ours, and can fail."""
 
-import json
-
+import numpy as np
 import pytest
-from builders import small_hotel
 
-from rmsystem import compare
+from rmsystem import Control, Exposure, Forecast, Overbook, Unconstrained, check_method
 from rmsystem.study.methods import METHODS
 
-POLICIES = [
-    *(name if name != "fixed" else "fixed(levels=[2])" for name in METHODS["optimizer"]),
-    *(f"emsr-b(overbook=cost)/{name}" for name in METHODS["forecaster"]),
-    *(
-        f"dlp/{name}(seasonal=true,update=true,every=20)/em"
-        for name in METHODS["forecaster"]
-        if name != "true"
-    ),
-    *(f"pnlp/pickup(window=3,pool=true)/{name}" for name in METHODS["unconstrainer"]),
-]
+ARGUMENTS = {"fixed": [[2]]}
+OURS = {
+    name: method(*ARGUMENTS.get(name, []))
+    for kind in METHODS.values()
+    for name, method in kind.items()
+}
+OURS |= {
+    f"{name}, all options": method(Exposure(), window=3, pool=True, seasonal=True, update=True)
+    for name, method in METHODS["forecaster"].items()
+    if name != "true"
+}
+OURS["overbooked"] = Overbook(OURS["pnlp"])
+
+
+@pytest.mark.parametrize("name", OURS)
+def test_every_method_keeps_the_contract(name):
+    check_method(OURS[name])
+
+
+class DividesByOpenTime:
+    def unconstrain(self, curves):
+        with np.errstate(all="ignore"):
+            return Unconstrained(curves.totals / curves.open.mean(axis=1))
+
+
+class Discounts:
+    def unconstrain(self, curves):
+        return Unconstrained(0.9 * curves.totals)
+
+
+class NeedsHistory:
+    def forecast(self, history):
+        demand = np.tile(history.sales[: history.served][-1], (len(history.coming), 1, 1))
+        return Forecast(demand, demand.sum(axis=2), history.fares)
+
+
+class RollsItsOwnDice:
+    def optimize(self, forecast, stock, rng):
+        return Control(bid_prices=np.random.default_rng().uniform(0, 200, stock.left.shape))
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"rooms": 0}, {"demand_factor": 0}, {"warm_up": 0, "head_start": 9}]
+    ("method", "message"),
+    [
+        (DividesByOpenTime(), "not finite"),
+        (Discounts(), "less than sales"),
+        (NeedsHistory(), "no history.*IndexError"),
+        (RollsItsOwnDice(), "two runs from one seed differ"),
+    ],
 )
-def test_every_method_runs(changes):
-    found = json.loads(compare(small_hotel(**changes), POLICIES, replications=1, jobs=1).to_json())
-    assert len(found["policies"]) == len(POLICIES)
-    assert (
-        max(policy["revenue"]["mean"] for policy in found["policies"])
-        <= found["hindsight"]["mean"] + 1e-6
-    )
-    assert sum(found["policies"][-1]["picks"].values()) == pytest.approx(1)
+def test_it_catches_what_goes_wrong(method, message):
+    with pytest.raises(AssertionError, match=message):
+        check_method(method)

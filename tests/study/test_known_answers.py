@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from builders import small_hotels
+from common.littlewood import exact_revenue
 from hypothesis import given, settings
 from scipy import stats
 
@@ -19,22 +20,27 @@ def test_a_fleet_with_walk_in_customers_follows_the_erlang_loss_formula():
     assert fcfs.spill == pytest.approx(expected, abs=0.012)
 
 
-def littlewood_revenue(protected):
-    counts = np.arange(250)
-    discount = np.minimum(counts, 100 - protected)
-    full = np.minimum(counts, 100 - discount[:, None]) @ stats.poisson.pmf(counts, 40)
-    return stats.poisson.pmf(counts, 80) @ (120 * discount + 300 * full)
-
-
 def test_littlewood_earns_its_exact_revenue():
-    assert max(range(100), key=littlewood_revenue) == 41
-    assert (littlewood_revenue(41), littlewood_revenue(0)) == pytest.approx(
-        (18461.49, 15572.37), abs=0.01
-    )
+    assert max(range(100), key=exact_revenue) == 41
+    assert (exact_revenue(41), exact_revenue(0)) == pytest.approx((18461.49, 15572.37), abs=0.01)
     scenario = load_scenario("littlewood", days=500, warm_up=2)
     found = compare(scenario, ["exact", "emsr-b/true"], replications=8, jobs=1).summary() / 500
     for policy, protected in [("fcfs", 0), ("exact", 41), ("emsr-b/true", 42)]:
-        assert found.revenue[policy] == pytest.approx(littlewood_revenue(protected), rel=0.004)
+        assert found.revenue[policy] == pytest.approx(exact_revenue(protected), rel=0.004)
+
+
+def test_intervals_cover_littlewoods_exact_gain():
+    """A quick form of scenarios/coverage.py."""
+    flight, gain = (
+        load_scenario("littlewood", days=7, warm_up=1),
+        exact_revenue(41) / exact_revenue(0) - 1,
+    )
+    found = (
+        compare(flight, "exact", replications=3, vary={"seed": range(200)}, jobs=1)
+        .summary()
+        .xs("exact", level=1)
+    )
+    assert 0.9 < ((found.gain_low < gain) & (gain < found.gain_high)).mean() < 0.99
 
 
 def test_four_poisson_classes_earn_what_the_exact_programme_does():

@@ -1,0 +1,45 @@
+"""Why one date sold as it did."""
+
+import json
+from dataclasses import asdict
+
+import pandas as pd
+
+from rmsystem.core.errors import require
+from rmsystem.industries.business import Business
+from rmsystem.policy.policy import Policy
+from rmsystem.reporting.explanation import narrative
+from rmsystem.study.plan import make_plan
+from rmsystem.study.story import Story, tell
+
+
+class Explanation:
+    """What `explain` returns. Printed, it tells the story in words."""
+
+    def __init__(self, story: Story) -> None:
+        self._story = story
+
+    def by_period(self) -> pd.DataFrame:
+        """The forecast and control as each booking period began, and its sales and refusals."""
+        return pd.DataFrame(self._story.periods)
+
+    def by_product(self) -> pd.DataFrame:
+        """What became of each product's requests, and how many hindsight would have served."""
+        return pd.DataFrame(self._story.products)
+
+    def to_json(self) -> str:
+        return json.dumps(
+            {**asdict(self._story), "story": narrative(self._story)}, indent=2, allow_nan=False
+        )
+
+    def __repr__(self) -> str:
+        return " ".join(narrative(self._story))
+
+
+def explain(
+    scenario: Business, policy: Policy | str, day: int, *, replication: int = 0
+) -> Explanation:
+    """Tell the story of one date, in the same run that `compare` makes with the scenario's seed."""
+    require(isinstance(scenario, Business), "explain needs a simulated scenario")
+    plan = make_plan(scenario, {str(policy): policy}, str(policy))
+    return Explanation(tell(plan, str(policy), day, replication))

@@ -1,0 +1,71 @@
+"""One date's story, in words and text cells."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rmsystem.study.story import Story
+
+REASONS = {
+    "under_bid_price": "the fare was under the bid price",
+    "protected": "the units left were protected for dearer classes",
+    "over_limit": "the product had reached its limit",
+    "sold_out": "a day was sold out",
+    "not_offered": "it was too late for the advance purchase",
+}
+HEADINGS = {"under_bid_price": "Under bid", "not_offered": "Too late", "no_show": "No-show"}
+ALWAYS_SHOWN = ("days_before", "requests", "served", "sold", "refused", "hindsight")
+
+
+def narrative(story: Story) -> list[str]:
+    return list(_sentences(story))
+
+
+def _sentences(story: Story) -> Iterator[str]:
+    def total(name: str) -> int:
+        return sum(row[name] for row in story.products)
+
+    yield f"Day {story.day}, a {story.weekday}, under {story.policy}."
+    if story.is_inherited:
+        yield f"The warm-up policy sold it until the takeover, on day {story.takeover}."
+    if first := next((row for row in story.periods if row["forecast"] is not None), None):
+        yield (
+            f"With {first['days_before'] + 1} days to go, the policy expected "
+            f"{first['forecast']:,.1f} more requests, and {first['demand_to_come']:,} came in time."
+        )
+    refused = {reason: total(name) for name, reason in REASONS.items() if total(name)}
+    why = "; ".join(f"{count:,} because {reason}" for reason, count in refused.items())
+    yield f"Of {total('requests'):,} requests, " + (
+        f"{sum(refused.values()):,} were refused: {why}." if refused else "none was refused."
+    )
+    yield (
+        f"Of the bookings, {total('cancelled'):,} cancelled, {total('no_show'):,} did not show, "
+        f"{total('denied'):,} were denied and {total('served'):,} were served, earning "
+        f"{story.revenue:,.0f}. The day used {story.used:,} of {story.capacity:,} units."
+    )
+    yield (
+        f"Hindsight would have served {total('hindsight'):,.0f} for "
+        f"{story.revenue_in_hindsight:,.0f}, and used {story.used_in_hindsight:,.0f} units."
+    )
+    if story.revenue_in_hindsight < story.revenue - 1e-6:
+        yield "It earns less on these arrivals, to earn more on the dates around them."
+    changes = {row["product"]: round(row["hindsight"] - row["served"]) for row in story.products}
+    for pick, word, sign in ((max, "more", 1), (min, "fewer", -1)):
+        product = pick(changes, key=lambda name: changes[name], default=None)
+        if product is not None and changes[product] * sign > 0:
+            yield f"It takes {abs(changes[product])} {word} of {product}."
+
+
+def cells(rows: Sequence[dict[str, Any]]) -> list[list[str]]:
+    """A header and rows, without the columns in which nothing happened."""
+    columns = [name for name in rows[0] if name in ALWAYS_SHOWN or any(row[name] for row in rows)]
+    header = [
+        HEADINGS.get(name, name.replace("_", " ").capitalize()).replace(" ", "\n", 1)
+        for name in columns
+    ]
+    return [header, *([_cell(row[name]) for name in columns] for row in rows)]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.1f}".removesuffix(".0")
+    return "-" if value is None else str(value)

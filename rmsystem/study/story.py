@@ -1,0 +1,114 @@
+"""One date of one run: what was expected, posted, sold and refused."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools
+from rmsystem.core.errors import require
+from rmsystem.core.network import Network
+from rmsystem.demand.model import Seeds
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.books import Fate
+from rmsystem.engine.simulation import Run
+from rmsystem.study.hindsight import hindsight
+from rmsystem.study.plan import Plan
+from rmsystem.study.replication import run
+
+WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+OUTCOMES = [fate for fate in Fate if fate not in (Fate.NOT_YET_MADE, Fate.BOOKED)]
+
+
+@dataclass(frozen=True)
+class Story:
+    """Counts are in units, for requests that start on the day."""
+
+    policy: str
+    day: int
+    weekday: str
+    takeover: int
+    is_inherited: bool  # the date went on sale before the policy took over
+    capacity: int
+    used: int  # on the day, earlier arrivals included
+    used_in_hindsight: float
+    revenue: float  # of the day's arrivals, over their whole stays
+    revenue_in_hindsight: float
+    periods: list[dict[str, Any]]
+    products: list[dict[str, Any]]
+
+
+def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
+    scenario, seeds = plan.whole_run, Seeds(plan.seed, replication)
+    require(
+        0 <= day < scenario.end,
+        f"day must be from 0 to {scenario.end - 1}, the last that is served",
+    )
+    require(replication >= 0, "replication must be 0 or more")
+    network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
+    finished = run(plan, policy, everyone, seeds)
+    best = hindsight(network, everyone, finished.capacity, slice(0, scenario.end)).accepted
+    is_today = everyone.date == day
+    requests, fates = everyone.select(is_today), finished.fates[is_today]
+
+    fares = np.bincount(requests.product, requests.fare, len(network.products)) / np.maximum(
+        np.bincount(requests.product, minlength=len(network.products)), 1
+    )
+    products = [
+        {
+            "product": product.name,
+            "fare": float(fares[index]),
+            "requests": _units(requests, is_asked),
+            **{
+                fate.name.lower(): _units(requests, is_asked & (fates == fate)) for fate in OUTCOMES
+            },
+            "hindsight": round(float(best[day, index]), 6),
+        }
+        for index, product in enumerate(network.products)
+        if (is_asked := requests.product == index).any()
+    ]
+    penalty = network.penalty(requests.fare, network.lengths[requests.product])
+    earned = requests.fare * (fates == Fate.SERVED) - penalty * (fates == Fate.DENIED)
+    in_service = everyone.days_within(network, slice(day, day + 1)) * (
+        finished.fates == Fate.SERVED
+    )
+    return Story(
+        policy,
+        day,
+        WEEKDAYS[(day + scenario.first_weekday) % 7],
+        scenario.takeover,
+        is_inherited=day + 1 - network.horizon < scenario.takeover,
+        capacity=int(finished.capacity[day].sum()),
+        used=int(in_service @ everyone.units),
+        used_in_hindsight=round(float(network.load(best)[day].sum()), 6),
+        revenue=float(earned @ requests.units),
+        revenue_in_hindsight=float(best[day] @ fares),
+        periods=_periods(network, finished, day, requests, fates >= Fate.BOOKED),
+        products=products,
+    )
+
+
+def _periods(
+    network: Network, finished: Run, day: int, requests: Requests, is_sold: Bools
+) -> list[dict[str, Any]]:
+    """The forecast and the control as each period began, and what happened in it."""
+    period, is_offered = network.period_of[requests.days_before], requests.is_offered(network)
+    notes = {"forecast": finished.journal.forecast[day].sum(axis=0)}
+    notes |= {name: table[day] for name, table in finished.journal.controls.items()}
+    return [
+        {
+            "days_before": start - 1,
+            "demand_to_come": _units(requests, is_offered & (period >= index)),
+            **{
+                name.replace(" ", "_"): float(values[index]) if np.isfinite(values[index]) else None
+                for name, values in notes.items()
+            },
+            "sold": _units(requests, is_sold & (period == index)),
+            "refused": _units(requests, ~is_sold & (period == index)),
+        }
+        for index, start in enumerate(network.periods)
+    ]
+
+
+def _units(requests: Requests, rows: Bools) -> int:
+    return int(requests.units[rows].sum())
