@@ -2,9 +2,48 @@
 
 from collections.abc import Sequence
 
-from rmsystem.reporting.page import render_page
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from rmsystem.core.errors import InputError, unknown_name
+from rmsystem.reporting.chart import Chart, Subject, applicable
+from rmsystem.reporting.charts import CHARTS
+from rmsystem.reporting.page import render_study, render_sweep
+from rmsystem.reporting.remembered import remembered
+from rmsystem.reporting.sweep import Sweep
+from rmsystem.reporting.sweep_charts import SWEEP_CHARTS
 from rmsystem.study.campaign import Point
 
 
 def page(points: Sequence[Point]) -> str:
-    return render_page(points[0].results)
+    """One HTML page that needs no other file."""
+    if points[0].settings:
+        return render_sweep("sweep.html.j2", Sweep(points))
+    return render_study("study.html.j2", remembered(points[0].results))
+
+
+def card(points: Sequence[Point]) -> str:
+    """A fragment of HTML for a notebook."""
+    if points[0].settings:
+        return render_sweep("card.html.j2", Sweep(points))
+    return render_study("card.html.j2", remembered(points[0].results))
+
+
+def draw(name: str, points: Sequence[Point]) -> Figure:
+    if points[0].settings:
+        return _draw(name, SWEEP_CHARTS, Sweep(points))
+    return _draw(name, CHARTS, remembered(points[0].results))
+
+
+def _draw(name: str, charts: Sequence[Chart[Subject]], subject: Subject) -> Figure:
+    valid = applicable(charts, subject)
+    if name in valid:
+        with matplotlib.style.context("default"):  # our inks are chosen for a white ground
+            return valid[name].draw(subject)
+    of_a_study = [chart.name for chart in CHARTS]
+    if name not in of_a_study + [chart.name for chart in SWEEP_CHARTS]:
+        raise unknown_name("figure", str(name), valid)
+    message = f"the figure {name!r} does not apply to this study; choose from {', '.join(valid)}"
+    if isinstance(subject, Sweep) and name in of_a_study:
+        message += ", or choose one point first, with at(KEY=VALUE)"
+    raise InputError(message)

@@ -1,19 +1,98 @@
-"""The report: one HTML page that needs no other file."""
+"""Filling the templates of the pages and the notebook card."""
 
-from functools import partial
-from importlib.metadata import version
+import json
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from rmsystem.reporting import details
+from rmsystem.reporting.chart import applicable
+from rmsystem.reporting.charts import CHARTS
 from rmsystem.reporting.palette import looks
-from rmsystem.reporting.sections import GAINS, sections
+from rmsystem.reporting.sources import classes_are_lengths
 from rmsystem.reporting.svg import inline_svg
-from rmsystem.reporting.table import results_table, table_notes
+from rmsystem.reporting.sweep import Sweep
+from rmsystem.reporting.sweep_charts import SWEEP_CHARTS
+from rmsystem.reporting.table import (
+    fallback_meanings,
+    reading_notes,
+    results_table,
+    run_nouns,
+    sweep_table,
+)
 from rmsystem.reporting.verdict import verdict
+from rmsystem.study.cautions import cautions
+from rmsystem.study.ranking import contenders
 from rmsystem.study.results import Results
+from rmsystem.study.setting import Setting
 
 
-def render_page(results: Results) -> str:
+def render_study(template: str, results: Results) -> str:
+    charts = applicable(CHARTS, results)
+    if classes_are_lengths(results.setting):
+        charts.pop("gain-by-class", None)
+    return _render(
+        template,
+        results.setting,
+        [results],
+        charts=charts,
+        svg=partial(inline_svg, subject=results),
+        verdict=verdict(results),
+        warnings=cautions(results),
+        table=results_table(results),
+        keys=[],
+        notes=reading_notes(results),
+        contenders=contenders(results),
+        measures=details.measures_table(results),
+        sources=details.sources_table(results),
+        pairs=details.pairs_table(results),
+        fallbacks=details.fallbacks_table(results),
+        meanings=fallback_meanings(results),
+    )
+
+
+def render_sweep(template: str, sweep: Sweep) -> str:
+    points, studies = sweep.points, list(sweep.cells.values())
+    findings = [
+        (point, verdict(results), cautions(results))
+        for point, results in zip(points, studies, strict=True)
+    ]
+    return _render(
+        template,
+        sweep.setting,
+        studies,
+        charts=applicable(SWEEP_CHARTS, sweep),
+        svg=partial(inline_svg, subject=sweep),
+        verdict=sweep.verdict(),
+        warnings=[point.label + text for point, _, doubts in findings for text in doubts],
+        table=sweep_table(points),
+        keys=list(points[0].settings),
+        findings=findings,
+        first_point=_as_arguments(points[0].settings),
+    )
+
+
+def _render(template: str, setting: Setting, studies: Sequence[Results], **values: Any) -> str:
+    run, runs = run_nouns(setting)
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            setting=setting,
+            settings=[results.setting for results in studies],
+            counts=[len(results.replications) for results in studies],
+            looks=looks(setting),
+            run=run,
+            runs=runs,
+            **values,
+        )
+    )
+
+
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("rmsystem.reporting"),
         autoescape=True,
@@ -22,15 +101,15 @@ def render_page(results: Results) -> str:
         lstrip_blocks=True,
     )
     templates.filters["number"] = "{:,.0f}".format
-    return templates.get_template("page.html.j2").render(
-        version=version("rmsystem"),
-        setting=results.setting,
-        replications=len(results.replications),
-        looks=looks(results.setting),
-        verdict=verdict(results),
-        gains=GAINS if GAINS.applies(results) else None,
-        table=results_table(results),
-        notes=table_notes(results),
-        sections=sections(results),
-        svg=partial(inline_svg, results=results),
-    )
+    templates.filters["json"] = partial(json.dumps, ensure_ascii=False)
+    return templates
+
+
+def _as_arguments(settings: dict[str, Any]) -> str:
+    """
+    >>> _as_arguments({"days": 7}), _as_arguments({"methods.dlp.x": "a"})
+    ('days=7', "**{'methods.dlp.x': 'a'}")
+    """
+    if all(map(str.isidentifier, settings)):
+        return ", ".join(f"{key}={value!r}" for key, value in settings.items())
+    return f"**{settings!r}"

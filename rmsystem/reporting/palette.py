@@ -9,6 +9,7 @@ from rmsystem.study.setting import Setting
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 DASHES = ("solid", "dashed", "dotted", "dashdot")  # tell apart the policies that share a colour
 MARKERS = ("o", "s", "^", "D")
+HATCHES = ("", "////", "....", "xxxx")
 INK = "#1f2933"
 GREY = "#6b7280"
 PALE = "#dde1e6"
@@ -20,6 +21,11 @@ class Look(NamedTuple):
     dashes: str = DASHES[0]
     marker: str = MARKERS[0]
     is_baseline: bool = False
+
+    @property
+    def hatch(self) -> str:
+        """What dashes are to a line, for a bar."""
+        return HATCHES[DASHES.index(self.dashes)]
 
 
 def looks(setting: Setting) -> dict[str, Look]:

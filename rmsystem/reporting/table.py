@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from math import isclose
 
 from rmsystem.core.fallbacks import Fallback
+from rmsystem.reporting.remembered import remembered
 from rmsystem.study.campaign import Point
 from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Figures, Results
+from rmsystem.study.setting import Setting
+
+Table = list[list[str]]
 
 HEADER = [
     "Policy",
@@ -23,12 +27,12 @@ HEADER = [
 ]
 
 
-def results_table(results: Results) -> list[list[str]]:
+def results_table(results: Results) -> Table:
     """The header, then a row for each policy. An interval is the second line of its cell."""
     return [HEADER, *(_row(policy, results) for policy in results.figures())]
 
 
-def sweep_table(points: Sequence[Point]) -> list[list[str]]:
+def sweep_table(points: Sequence[Point]) -> Table:
     """The main columns of each point's table, with the point named on its first row."""
     keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", "Gap won", "Fallbacks")]
     rows = [[", ".join(points[0].settings), *(HEADER[index] for index in keep)]]
@@ -43,9 +47,9 @@ def _row(policy: Figures, results: Results) -> list[str]:
     baseline, accuracy = results.setting.baseline, results.accuracy(policy.name)
     return [
         policy.name + (" (oracle)" if policy.oracle else ""),
-        _estimate(policy.revenue, ",.0f"),
-        "baseline" if policy.name == baseline else _estimate(policy.gain, "+.2%"),
-        "-" if policy.name == "fcfs" else _estimate(policy.opportunity, ".1%"),
+        estimate_cell(policy.revenue, ",.0f"),
+        "baseline" if policy.name == baseline else estimate_cell(policy.gain, "+.2%"),
+        "-" if policy.name == "fcfs" else estimate_cell(policy.opportunity, ".1%"),
         f"{policy.utilisation:.1%}",
         f"{policy.yield_:,.2f}",
         f"{policy.spill:.1%}",
@@ -56,22 +60,29 @@ def _row(policy: Figures, results: Results) -> list[str]:
     ]
 
 
-def _estimate(estimate: Estimate | None, style: str) -> str:
+def estimate_cell(estimate: Estimate | None, style: str) -> str:
     if estimate is None:
         return "-"
-    if estimate.high is None or isclose(estimate.high, estimate.mean):
+    if estimate.high is None or isclose(estimate.high, estimate.mean, abs_tol=1e-12):
         return f"{estimate.mean:{style}}"
     return f"{estimate.mean:{style}}\n±{estimate.high - estimate.mean:{style.lstrip('+')}}"
 
 
 def table_notes(results: Results) -> list[str]:
+    """For the terminal, which has no table of fallbacks."""
+    results = remembered(results)
+    notes, (run, _) = reading_notes(results), run_nouns(results.setting)
+    for policy in results.figures():
+        if causes := [f"{n:,.1f} {cause}" for cause, n in policy.fallbacks_by_cause.items()]:
+            notes.append(f"Fallbacks of {policy.name} in a {run}: {', '.join(causes)}.")
+    return notes + fallback_meanings(results)
+
+
+def reading_notes(results: Results) -> list[str]:
     setting, count = results.setting, len(results.replications)
-    hindsight = _estimate(estimate_mean(results.hindsight), ",.0f").replace("\n", " ")
-    runs = (
-        f"Means of {count} {'batches' if setting.batch_means else 'replications'}"
-        if count > 1
-        else "One replication"
-    )
+    hindsight = estimate_cell(estimate_mean(results.hindsight), ",.0f").replace("\n", " ")
+    one, several = run_nouns(setting)
+    runs = f"Means of {count:,} {several}" if count > 1 else f"One {one}"
     span = f"{setting.days:,} days" if setting.days > 1 else "one day"
     notes = [
         f"{runs} of {span}{'; ± gives a 95% interval' if count > 1 else ''}. "
@@ -83,19 +94,22 @@ def table_notes(results: Results) -> list[str]:
     ]
     if setting.scenario.get("auto_warm_up"):
         notes.append(
-            f"The takeover is on day {setting.takeover}, and MSER-5 set a warm-up of {setting.warm_up}."
+            f"The takeover is on day {setting.takeover}, "
+            f"and MSER-5 set a warm-up of {setting.warm_up} days."
         )
     for policy in results.figures():
-        if policy.fallbacks:
-            causes = ", ".join(
-                f"{n:,.1f} {cause}" for cause, n in policy.fallbacks_by_cause.items()
-            )
-            notes.append(f"Fallbacks of {policy.name} in a replication: {causes}.")
         if policy.picks:
             picks = ", ".join(f"{method} {share:.1%}" for method, share in policy.picks.items())
             notes.append(f"In {policy.name}, auto picked: {picks}.")
-    causes_seen = {cause for policy in results.figures() for cause in policy.fallbacks_by_cause}
+    return notes
+
+
+def fallback_meanings(results: Results) -> list[str]:
+    seen = {cause for policy in results.figures() for cause in policy.fallbacks_by_cause}
     meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
-    return notes + [
-        f"{cause}: {meanings[cause]}" for cause in sorted(causes_seen & meanings.keys())
-    ]
+    return [f"{cause}: {meanings[cause]}" for cause in sorted(seen & meanings.keys())]
+
+
+def run_nouns(setting: Setting) -> tuple[str, str]:
+    """What one observation is called, and several."""
+    return ("batch", "batches") if setting.batch_means else ("replication", "replications")

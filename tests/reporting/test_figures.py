@@ -6,16 +6,21 @@ from matplotlib.colors import to_hex
 from numpy.testing import assert_allclose
 
 from rmsystem import DLP, MovingAverage, Policy, Schedule
+from rmsystem.reporting.charts import CHARTS
 from rmsystem.reporting.figures.bookings import booking_curves, booking_curves_by_class
+from rmsystem.reporting.figures.closures import closures
 from rmsystem.reporting.figures.controls import controls_by_days_before, controls_over_time
 from rmsystem.reporting.figures.forecasts import forecast_by_class, forecast_over_time
 from rmsystem.reporting.figures.gains import gains
 from rmsystem.reporting.figures.revenue import gain_over_time, revenue_over_time
+from rmsystem.reporting.figures.sources import gain_by_class
 from rmsystem.reporting.figures.timeline import MOST_POINTS, longest_lead, smooth
+from rmsystem.reporting.figures.welch import welch
 from rmsystem.reporting.palette import looks
-from rmsystem.reporting.sections import SECTIONS
+from rmsystem.study.steady_state import settling_day, signal
 
-CHARTS = [chart for charts in SECTIONS.values() for chart in charts]
+NAMES = [chart.name for chart in CHARTS]
+LINE_CHARTS = [c for c in CHARTS[NAMES.index("revenue") :] if c.name not in ("welch", "closures")]
 
 
 def line(axes, label):
@@ -113,6 +118,32 @@ def test_each_kind_of_control_has_a_panel(littlewood, draw):
     assert line(bid_price, "dlp/true (oracle)").get_ydata()[0] == pytest.approx(120)
 
 
+def test_bars_by_class_keep_the_policy_colour_and_add_up(littlewood):
+    (axes,) = gain_by_class(littlewood).axes
+    (bars,) = (each for each in axes.containers if each.get_label() == "exact")
+    assert {to_hex(bar.get_facecolor()) for bar in bars} == {
+        looks(littlewood.setting)["exact"].colour
+    }
+    assert_allclose(bars.datavalues.sum(), littlewood.gain("exact", "fcfs").mean)
+
+
+def test_welch_is_a_centred_mean_with_the_settling_day_marked(littlewood):
+    axes = welch(littlewood).axes[1]
+    values = signal(littlewood, "recommended").mean(axis=0)
+    days, means = line(axes, "recommended").get_data()
+    assert_allclose(means, [values[day - 3 : day + 4].mean() for day in days], atol=1e-9)
+    assert line(axes, "Settled, by MSER-5").get_xdata()[0] == settling_day(
+        littlewood, "recommended"
+    )
+
+
+def test_a_class_that_is_not_offered_is_not_shaded(littlewood):
+    cells = closures(littlewood).axes[1].images[0].get_array()
+    is_offered = np.isfinite(littlewood.series("exact", "closed_by_class"))
+    assert not is_offered.all()
+    assert ((cells[..., 3] > 0) == is_offered).all()
+
+
 def test_a_long_series_is_thinned_and_keeps_its_end():
     days, means = smooth(np.arange(10_000.0), 7)
     assert len(days) <= MOST_POINTS
@@ -120,7 +151,7 @@ def test_a_long_series_is_thinned_and_keeps_its_end():
     assert_allclose(means, days - 3)
 
 
-@pytest.mark.parametrize("chart", CHARTS, ids=lambda chart: chart.title)
+@pytest.mark.parametrize("chart", LINE_CHARTS, ids=lambda chart: chart.name)
 def test_a_policy_keeps_its_colour_and_axes_are_labelled(littlewood, chart):
     figure = chart.draw(littlewood)
     colours = {

@@ -1,1 +1,1 @@
-"""Each figure is a function from `Results` to a Matplotlib figure, and none uses pyplot."""
+"""Each figure is a function from `Results` or a `Sweep` to a figure, and none uses pyplot."""

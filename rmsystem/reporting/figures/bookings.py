@@ -6,17 +6,16 @@ from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import Floats
 from rmsystem.reporting.figures.canvas import (
-    FONT,
-    HEIGHT,
     TRUE_DEMAND,
     add_axes,
     add_legend,
+    add_panels,
     draw_line,
+    label_panels,
     new_figure,
     units,
-    wrap,
 )
-from rmsystem.reporting.palette import INK, PALE, looks
+from rmsystem.reporting.palette import PALE, looks
 from rmsystem.study.results import Results
 
 DAYS_BEFORE = "Days before service"
@@ -33,19 +32,12 @@ def booking_curves(results: Results) -> Figure:
 def booking_curves_by_class(results: Results) -> Figure:
     classes = results.setting.classes
     columns = min(len(classes), 2 if len(classes) <= 4 else 3)
-    rows = -(-len(classes) // columns)
-    height = max(HEIGHT, 0.4 + 1.2 * rows)
-    figure = new_figure(height)
-    for index, name in enumerate(classes):
-        axes = add_axes(figure, rows, columns, index)
+    figure, panels = add_panels(classes, columns, height=1.2)
+    for index, axes in enumerate(panels):
         _draw_curves(axes, results, slice(index, index + 1))
-        axes.set_title(wrap(name, 48 // columns), size=FONT, color=INK, pad=3, parse_math=False)
-        if index >= len(classes) - columns:
-            axes.set_xlabel(DAYS_BEFORE)
-    add_legend(figure)
-    middle_of_panels = 1 - height / 2 / figure.get_figheight()
-    figure.supylabel(_so_far(results), y=middle_of_panels, size=FONT, color=INK)
-    return figure
+    for axes in panels[-columns:]:
+        axes.set_xlabel(DAYS_BEFORE)
+    return label_panels(figure, _so_far(results))
 
 
 def has_demand(results: Results) -> bool:

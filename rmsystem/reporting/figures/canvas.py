@@ -3,12 +3,15 @@
 Users' names pass through `parse_math=False`, or Matplotlib would read `$99_$199` as a formula.
 """
 
+import io
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.reporting.palette import GREY, INK, PALE, Look
@@ -18,11 +21,21 @@ WIDTH, HEIGHT = 5.0, 3.1  # inches
 FONT = 9  # points
 LINE_HEIGHT = 0.19  # inches
 LINE_LENGTH = 62  # the characters that fit across a figure
+MOST_ROWS = 14  # that are named on a vertical axis
 TRUE_DEMAND = "True demand"
 
 
+class NotebookFigure(Figure):
+    """A notebook shows a plain figure only once pyplot has been set up."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=220)
+        return file.getvalue(), {"width": round(110 * self.get_figwidth())}  # sharp on any screen
+
+
 def new_figure(height: float = HEIGHT) -> Figure:
-    return Figure((WIDTH, height), layout="constrained")
+    return NotebookFigure((WIDTH, height), layout="constrained")
 
 
 def add_axes(figure: Figure, rows: int = 1, columns: int = 1, index: int = 0) -> Axes:
@@ -40,7 +53,47 @@ def add_axes(figure: Figure, rows: int = 1, columns: int = 1, index: int = 0) ->
     return axes
 
 
-def draw_line(axes: Axes, x: Ints, y: Floats, look: Look, *, dots: bool = False) -> None:
+def add_panels(
+    titles: Sequence[str], columns: int, height: float = 1.4, title_pad: float = 3
+) -> tuple[Figure, list[Axes]]:
+    """A new figure with a panel of about this height for each title."""
+    rows = -(-len(titles) // columns)
+    figure = new_figure(max(HEIGHT, 0.4 + height * rows))
+    panels = [add_axes(figure, rows, columns, index) for index in range(len(titles))]
+    for axes, title in zip(panels, titles, strict=True):
+        text = wrap(title, 48 // columns)
+        axes.set_title(text, size=FONT, color=INK, pad=title_pad, parse_math=False)
+    return figure, panels
+
+
+def label_panels(figure: Figure, label: str) -> Figure:
+    """Add the legend, and one label for every vertical axis."""
+    height = figure.get_figheight()
+    add_legend(figure)
+    middle_of_panels = 1 - height / 2 / figure.get_figheight()
+    figure.supylabel(label, y=middle_of_panels, size=FONT, color=INK)
+    return figure
+
+
+def name_ticks(axis: Axis, names: Sequence[str], at: Floats | None = None) -> None:
+    """Name the places 0, 1, 2 and so on, or as many of them as there is room for."""
+    grid = axis.axes.get_gridspec()
+    if axis is axis.axes.xaxis:
+        room = (LINE_LENGTH - 10) // (grid.ncols if grid else 1)  # characters
+        length = min(max(room // len(names) - 1, 8), max(map(len, names)))
+        most = max(room // (length + 1), 1)
+    else:
+        length, most = 20, MOST_ROWS
+    shown = slice(None, None, -(-len(names) // most))
+    places = range(len(names)) if at is None else at
+    axis.set_ticks(places[shown], [wrap(name, length) for name in names[shown]], parse_math=False)
+
+
+def per_cent() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:,.6g}%")
+
+
+def draw_line(axes: Axes, x: Ints | Floats, y: Floats, look: Look, *, dots: bool = False) -> None:
     dots = dots or len(x) == 1
     axes.plot(
         x,
@@ -58,7 +111,9 @@ def draw_line(axes: Axes, x: Ints, y: Floats, look: Look, *, dots: bool = False)
 def add_legend(figure: Figure) -> Figure:
     """List all that is labelled, below the axes. The figure grows, so that they keep their size."""
     artists = [each for axes in figure.axes for each in (*axes.collections, *axes.lines)]
-    handles = {str(each.get_label()): each for each in artists if each.get_gid() != "guide"}
+    bars = [each for axes in figure.axes for each in axes.containers]
+    named: list[Any] = [*bars, *(each for each in artists if each.get_gid() != "guide")]
+    handles = {str(each.get_label()): each for each in named}
     labels = [wrap(label) for label in handles]
     columns = _legend_columns(labels)
     # Labels are filled in afterwards, since Matplotlib drops those that start with "_".
@@ -84,7 +139,7 @@ def _legend_columns(labels: Sequence[str]) -> int:
 
 
 def wrap(name: str, length: int = LINE_LENGTH) -> str:
-    return textwrap.fill(name, length, break_on_hyphens=False)
+    return textwrap.fill(name, max(length, 1), break_on_hyphens=False)
 
 
 def units(setting: Setting) -> str:

@@ -73,11 +73,16 @@ def has_forecasts(results: Results) -> bool:
 
 
 def _forecasts(results: Results) -> dict[str, Floats]:
-    """By date and period, for each policy that forecast a measured date."""
+    """By date and period, for each policy that forecast a measured date.
+
+    Only the first replications keep these tables, so a study that is not finished may have none.
+    """
     setting = results.setting
     tables = {name: results.series(name, "forecast") for name in setting.policies}
     return {
-        name: table for name, table in tables.items() if np.isfinite(table[setting.warm_up :]).any()
+        name: table
+        for name, table in tables.items()
+        if table.ndim and np.isfinite(table[setting.warm_up :]).any()
     }
 
 

@@ -47,7 +47,7 @@ def _ranked(results: Results) -> list[tuple[Look, Estimate]]:
 
 
 def _draw_bar(axes: Axes, y: float, look: Look, gain: Estimate, name: str) -> None:
-    axes.barh(y, gain.mean, height=0.8, color=look.colour)
+    axes.barh(y, gain.mean, height=0.8, color=look.colour, hatch=look.hatch)
     axes.vlines(0, y - 0.55, y + 0.55, color=GREY, linewidth=0.8)
     if gain.low is not None and gain.high is not None:
         axes.plot([gain.low, gain.high], [y, y], color=INK, linewidth=1, marker="|", markersize=6)

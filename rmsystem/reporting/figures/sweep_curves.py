@@ -1,0 +1,97 @@
+"""Gain and revenue against a sweep's first key, in a panel for each value of its second."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from rmsystem.core.arrays import Floats
+from rmsystem.reporting.figures.canvas import (
+    add_panels,
+    draw_line,
+    label_panels,
+    name_ticks,
+    per_cent,
+    wrap,
+)
+from rmsystem.reporting.palette import GREY
+from rmsystem.reporting.sweep import Axis, Sweep
+from rmsystem.study.intervals import Estimate, estimate_mean
+from rmsystem.study.results import Results
+
+Measure = Callable[[Results, str], Estimate | None]
+
+MOST_PANELS = 12  # spread evenly over the second key; the heat maps show every value
+MOST_MARKERS = 25
+WIDE_RANGE = 20  # values that span more than this factor may go on a logarithmic axis
+
+
+def gain_curves(sweep: Sweep) -> Figure:
+    figure = _curves(sweep, gains(sweep), "Gain over the baseline")
+    for axes in figure.axes:
+        axes.axhline(0, color=GREY, linewidth=0.8, gid="guide")
+        axes.yaxis.set_major_formatter(per_cent())
+    return figure
+
+
+def revenue_curves(sweep: Sweep) -> Figure:
+    revenue = _grids(sweep, lambda results, name: estimate_mean(results.total(name, "revenue")))
+    return _curves(sweep, revenue, "Revenue")
+
+
+def has_gains(sweep: Sweep) -> bool:
+    return bool(gains(sweep))
+
+
+def gains(sweep: Sweep) -> dict[str, Floats]:
+    base = sweep.setting.baseline
+    return _grids(sweep, lambda results, name: None if name == base else results.gain(name, base))
+
+
+def _grids(sweep: Sweep, measure: Measure) -> dict[str, Floats]:
+    """For each policy that has any: the mean, low and high by row and column, or NaN."""
+    shape = len(sweep.up) if sweep.up else 1, len(sweep.across), 3
+    grids = {name: np.full(shape, np.nan) for name in sweep.looks}
+    for cell, results in sweep.cells.items():
+        for name in results.setting.policies:
+            grids[name][cell] = np.array(measure(results, name), dtype=float)
+    return {name: grid for name, grid in grids.items() if np.isfinite(grid).any()}
+
+
+def _curves(sweep: Sweep, grids: dict[str, Floats], label: str) -> Figure:
+    titles = [f"{sweep.up.key} = {value}" for value in sweep.up.labels] if sweep.up else [""]
+    rows = np.unique(np.linspace(0, len(titles) - 1, MOST_PANELS).round().astype(int))
+    columns = 1 if len(rows) <= 3 else 2
+    figure, panels = add_panels([titles[row] for row in rows], columns)
+    for axes in panels[1:]:
+        axes.sharey(panels[0])
+    for axes, row in zip(panels, rows, strict=True):
+        x = _lay_out(axes, sweep.across)
+        for name, grid in grids.items():
+            look, (mean, low, high) = sweep.looks[name], grid[row].T
+            draw_line(axes, x, mean, look)
+            axes.lines[-1].set_marker(look.marker if len(x) <= MOST_MARKERS else ",")
+            axes.vlines(x, low, high, color=look.colour, linewidth=1, gid="guide")
+    for axes in panels[-columns:]:
+        axes.set_xlabel(wrap(sweep.across.key, 56 // columns), parse_math=False)
+    return label_panels(figure, label)
+
+
+def _lay_out(axes: Axes, across: Axis) -> Floats:
+    """Set up the horizontal axis, and return where each value lies on it."""
+    if not across.is_numeric:
+        name_ticks(axes.xaxis, across.labels)
+        axes.set_xlim(-0.5, len(across) - 0.5)
+        return np.arange(len(across), dtype=float)
+    x = np.array(across.values, dtype=float)
+    if x[0] > 0 and x[-1] > WIDE_RANGE * x[0] and np.median(x) < x[-1] / 3:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_locator(NullLocator())
+        name_ticks(axes.xaxis, across.labels, at=x)
+    else:
+        is_whole = all(isinstance(value, int) for value in across.values)
+        axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5], integer=is_whole))
+    axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)  # even if points are missing
+    return x

@@ -1,0 +1,101 @@
+"""Where a gain came from. Each split is by replication, and its parts add up to the gain."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.study.intervals import Estimate, estimate_ratio
+from rmsystem.study.results import Results
+from rmsystem.study.setting import Setting
+
+Parts = list[tuple[str, Floats]]  # a label, and revenue over the baseline's by replication
+Split = Callable[[Results, str], Parts]
+
+WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+MOST_LENGTHS = 8  # longer stays share the last bar
+
+
+def by_rate_and_volume(results: Results, policy: str) -> Parts:
+    """Each change is weighed at the midpoint of the other, which leaves no remainder."""
+    fares, used = (
+        np.array([_kept(results, name, series).sum(axis=1) for name in (policy, _base(results))])
+        for series in ("fares_by_product", "used_by_product")
+    )
+    # One that sold nothing has no rate, so it takes the other's and the change is all volume.
+    rate = ratio(fares, used, otherwise=ratio(fares, used)[::-1])
+    return [
+        ("Rate", (rate[0] - rate[1]) * used.mean(axis=0)),
+        ("Volume", (used[0] - used[1]) * rate.mean(axis=0)),
+        *_denial_costs(results, policy),
+    ]
+
+
+def by_class(results: Results, policy: str) -> Parts:
+    setting = results.setting
+    return _by_group(results, policy, setting.classes, setting.product_classes)
+
+
+def by_length(results: Results, policy: str) -> Parts:
+    setting = results.setting
+    day = setting.unit_day.partition("-")[2] or "day"
+    lengths = sorted(set(setting.product_lengths))
+    labels = [f"{length} {day}{'s' * (length > 1)}" for length in lengths[:MOST_LENGTHS]]
+    labels[-1] += " or more" * (len(lengths) > MOST_LENGTHS)
+    groups = [min(lengths.index(length), MOST_LENGTHS - 1) for length in setting.product_lengths]
+    return _by_group(results, policy, labels, groups)
+
+
+def by_weekday(results: Results, policy: str) -> Parts:
+    return list(zip(WEEKDAYS, _more(results, policy, "revenue_by_weekday").T, strict=True))
+
+
+def shares(results: Results, split: Split) -> dict[str, list[tuple[str, Estimate]]]:
+    """By policy, each part as a share of the baseline's revenue."""
+    base = results.total(_base(results), "revenue")
+    return {
+        policy: [
+            (label, share)
+            for label, part in split(results, policy)
+            if (share := estimate_ratio(part, base))
+        ]
+        for policy in results.setting.policies
+        if policy != _base(results)
+    }
+
+
+def has_sources(results: Results) -> bool:
+    earns = results.total(_base(results), "revenue").mean() > 0
+    return bool(earns) and len(results.setting.policies) > 1
+
+
+def classes_are_lengths(setting: Setting) -> bool:
+    """As for cars, where the split by class would only repeat that by length."""
+    kinds = set(zip(setting.product_classes, setting.product_lengths, strict=True))
+    return len(kinds) == len(setting.classes) == len(set(setting.product_lengths))
+
+
+def _by_group(results: Results, policy: str, labels: Sequence[str], groups: list[int]) -> Parts:
+    more = _more(results, policy, "fares_by_product")
+    fares = [(label, more @ np.equal(groups, group)) for group, label in enumerate(labels)]
+    return fares + _denial_costs(results, policy)
+
+
+def _denial_costs(results: Results, policy: str) -> Parts:
+    """Nothing, if no policy paid any."""
+    if not any(results.total(name, "penalties").any() for name in results.setting.policies):
+        return []
+    saved = results.total(_base(results), "penalties") - results.total(policy, "penalties")
+    return [("Denial costs", saved)]
+
+
+def _more(results: Results, policy: str, series: str) -> Floats:
+    return _kept(results, policy, series) - _kept(results, _base(results), series)
+
+
+def _kept(results: Results, policy: str, series: str) -> Floats:
+    return np.array([each.outcomes[policy].series[series] for each in results.replications])
+
+
+def _base(results: Results) -> str:
+    return results.setting.baseline

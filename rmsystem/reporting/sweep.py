@@ -1,0 +1,72 @@
+"""A sweep's points, laid out on the grid of its one or two keys."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from rmsystem.reporting.palette import looks
+from rmsystem.reporting.remembered import remembered
+from rmsystem.study.campaign import Point
+from rmsystem.study.ranking import contenders
+
+
+class Axis:
+    """The values of one varied key: numbers in rising order, and others as they came."""
+
+    def __init__(self, key: str, points: Sequence[Point]) -> None:
+        self.key = key
+        # By their text, since a list cannot be hashed.
+        found = {str(point.settings[key]): point.settings[key] for point in points}
+        self.is_numeric = all(type(value) in (int, float) for value in found.values())
+        self.values: list[Any] = sorted(found.values()) if self.is_numeric else [*found.values()]
+        self._places = {str(value): place for place, value in enumerate(self.values)}
+        self.labels = [f"{x:.6g}" if isinstance(x, float) else str(x) for x in self.values]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def place(self, point: Point) -> int:
+        return self._places[str(point.settings[self.key])]
+
+
+class Sweep:
+    """`cells` holds results by row and column. A sweep that is not finished lacks some."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        self.points = points
+        self.across, *others = (Axis(key, points) for key in points[0].settings)
+        self.up = others[0] if others else None
+        self.cells = {
+            (self.up.place(point) if self.up else 0, self.across.place(point)): remembered(
+                point.results
+            )
+            for point in points
+        }
+        policies: dict[str, str] = {}  # they may themselves be what varies
+        for point in points:
+            for name, definition in point.setting.policies.items():
+                policies.setdefault(name, definition)
+        self.setting = replace(
+            points[0].setting,
+            policies=policies,
+            oracles=[name for point in points for name in point.setting.oracles],
+        )
+        self.looks = looks(self.setting)
+
+    @cached_property
+    def contenders(self) -> dict[tuple[int, int], list[str]]:
+        """Where there was anything to earn: the best policy, then those too close to it to tell."""
+        return {cell: contenders(each) for cell, each in self.cells.items() if each.hindsight.any()}
+
+    def verdict(self) -> list[str]:
+        """How often each policy comes first."""
+        firsts = Counter(best for best, *_ in self.contenders.values())
+        clear = Counter(best for best, *tied in self.contenders.values() if not tied)
+        points = f"{len(self.cells):,} point{'s' * (len(self.cells) > 1)}"
+        return [
+            f"{name} earns most at {count:,} of {points}, "
+            f"and can be told from its rivals at {clear[name] or 'none'}."
+            for name, count in firsts.most_common()
+        ] or ["There was nothing to earn: no request could be served."]

@@ -1,0 +1,38 @@
+"""A sweep's figures, and how to read each."""
+
+from rmsystem.reporting.chart import Chart
+from rmsystem.reporting.figures import sweep_curves, sweep_maps
+
+SWEEP_CHARTS = (
+    Chart(
+        "gains",
+        "Gain over the baseline",
+        sweep_curves.gain_curves,
+        "Mean gains on the same customers. With two or more {runs}, whiskers are 95% intervals, "
+        "and one that crosses zero means no detectable difference.",
+        sweep_curves.has_gains,
+    ),
+    Chart(
+        "revenue",
+        "Revenue",
+        sweep_curves.revenue_curves,
+        "Mean revenue over the measured days. Its intervals include the swings in demand that all "
+        "policies share, so judge differences by the gains.",
+    ),
+    Chart(
+        "gain-map",
+        "Gain at each point",
+        sweep_maps.gain_map,
+        "Mean gain over the baseline, in per cent and on one scale: purple is a gain and brown a "
+        "loss. A hatched cell has no result.",
+        lambda sweep: sweep.up is not None and sweep_curves.has_gains(sweep),
+    ),
+    Chart(
+        "best-policy",
+        "The best policy",
+        sweep_maps.best_policy,
+        "The policy that earns most, oracles aside. Its mark is hollow where another cannot be "
+        "told from it. A hatched cell has no result, or nothing to earn.",
+        lambda sweep: sweep.up is not None and bool(sweep.contenders),
+    ),
+)

@@ -1,0 +1,60 @@
+"""The pages as Chromium lays them out."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+WIDTHS = (1280, 390)
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--no-first-run",
+]
+# Each page lies in a frame, since a headless window cannot be as narrow as a phone.
+MEASURE = """<script>
+onload = () => {
+  const layouts = [...document.querySelectorAll("iframe")].map(({contentDocument: page}) => {
+    page.querySelectorAll("details").forEach(each => each.open = true);
+    const boxes = [...page.querySelectorAll("figure svg")].map(svg => svg.getBoundingClientRect());
+    const {clientWidth, scrollWidth} = page.documentElement;
+    return {clientWidth, scrollWidth, figures: boxes.map(box => [box.width, box.height])};
+  });
+  document.body.innerHTML = `<output>${JSON.stringify(layouts)}</output>`;
+};
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if found is None:
+        reason = "Chromium is not on the PATH"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    return [found, *FLAGS, *(["--no-sandbox"] if is_root else [])]
+
+
+def test_pages_fit_a_laptop_and_a_phone(chromium, page, sweep_page, replay_page, tmp_path):
+    views = [(each, width) for each in (page, sweep_page, replay_page) for width in WIDTHS]
+    frames = "".join(
+        f'<iframe width="{width}" height="800" srcdoc="{html.escape(each.html)}"></iframe>'
+        for each, width in views
+    )
+    file = tmp_path / "frames.html"
+    file.write_text(f'<!DOCTYPE html><meta charset="utf-8">{MEASURE}{frames}', encoding="utf-8")
+    command = [*chromium, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", file.as_uri()]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    layouts = json.loads(re.findall(r"<output>(.*?)</output>", done.stdout)[-1])
+    for (each, width), layout in zip(views, layouts, strict=True):
+        assert width - 20 <= layout["scrollWidth"] <= layout["clientWidth"] <= width
+        assert len(layout["figures"]) == len(each.figures) > 0
+        assert all(300 < across <= width and up > 60 for across, up in layout["figures"])
