@@ -1,44 +1,51 @@
 """Writing files so that a failure loses nothing, and users' text stays text."""
 
+import codecs
 import csv
-import io
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def save_bytes(path: Path, data: bytes) -> None:
+    with _replacing(path) as file:
+        file.write(data)
+
+
+def save_text(path: Path, text: str) -> None:
+    save_bytes(path, text.encode(errors="replace"))  # a file's name need not be valid Unicode
+
+
+def save_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    with _replacing(path) as file:
+        writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
+        for number, row in enumerate(rows):
+            if number == 0:
+                writer.writerow(map(_inert, row))
+            writer.writerow(map(_inert, row.values()))
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
     """Write beside the file, then rename: the old one stays whole if the disk fills."""
     beside = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with beside.open("wb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         beside.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        if beside.exists():
+        with suppress(OSError):
             beside.unlink()
-
-
-def save_text(path: Path, text: str) -> None:
-    save_bytes(path, text.encode())
-
-
-def save_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    file = io.StringIO()
-    writer = csv.writer(file)
-    for number, row in enumerate(rows):
-        if number == 0:
-            writer.writerow(map(_inert, row))
-        writer.writerow(map(_inert, row.values()))
-    save_text(path, file.getvalue())
 
 
 def _inert(cell: object) -> object:

@@ -1,16 +1,16 @@
 """A study's folder: a manifest, and one file for each sweep point and replication."""
 
+import hashlib
 import io
 import json
 import re
-import zipfile
-import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel, Field, PositiveInt
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_bytes, save_text
@@ -25,13 +25,25 @@ RESULTS = "results"
 PAGE = "report.html"
 TABLES = ("summary.csv", "replications.csv", "days.csv")
 OUR_PAGE = b'<meta name="generator" content="rmsystem'
-RESULT_NAME = re.compile(r"\.?\d+-\d+\.npz(\.\d+\.tmp)?")
-DAMAGE = (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
+RESULT_NAME = re.compile(r"(\d{3})-(\d{6})\.npz")
+HALF_WRITTEN = re.compile(rf"\.{RESULT_NAME.pattern}\.\d+\.tmp")
+
+
+class _Entry(BaseModel):
+    settings: dict[str, Any]
+    replications: PositiveInt
+    setting: Setting
+
+
+class _Manifest(BaseModel):
+    identity: dict[str, Any]
+    points: list[_Entry] = Field(min_length=1)
 
 
 class Store:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
+        self._identity: dict[str, Any] = {}  # of the manifest that was last saved or loaded
         for place in (self.folder, *self.folder.parents):
             require(place.is_dir() or not place.exists(), f"{place} is a file, not a folder")
 
@@ -45,23 +57,19 @@ class Store:
                     f"{self.folder / name} exists, and is no study's; choose another folder",
                 )
             return []
-        manifest = self._manifest()
+        stored, points = self.load()
         if overwrite:
-            for file in [
-                *(self.folder / RESULTS).glob("*"),
-                *(self.folder / name for name in (PAGE, *TABLES)),
-            ]:
-                if file.parent == self.folder or RESULT_NAME.fullmatch(file.name):
-                    file.unlink(missing_ok=True)
+            published = [self.folder / name for name in (PAGE, *TABLES)]
+            for file in (*published, *self._files(RESULT_NAME), *self._files(HALF_WRITTEN)):
+                file.unlink(missing_ok=True)
             return []
-        stored = manifest["identity"]
         changed = [key for key in identity | stored if identity.get(key) != stored.get(key)]
         require(
             not changed,
             f"{self.folder} holds another study (it differs in {', '.join(changed)}); choose "
             "another folder, or replace that study with --overwrite",
         )
-        return self._points(manifest)
+        return points
 
     def check_page(self) -> Path:
         """Where the page goes. One of our reports may be replaced, and no other file."""
@@ -84,73 +92,80 @@ class Store:
         ]
         manifest = {"format": FORMAT, "identity": identity, "points": listed}
         save_text(self.folder / MANIFEST, json.dumps(manifest, indent=1, allow_nan=False))
+        self._identity = identity
+
+    def load(self) -> tuple[dict[str, Any], list[Point]]:
+        """The identity and the points, without results."""
+        path = self.folder / MANIFEST
+        require(path.is_file(), f"{self.folder}: no study is stored here ({MANIFEST} is missing)")
+        try:
+            contents = json.loads(path.read_bytes())
+            manifest = None if contents["format"] > FORMAT else _Manifest(**contents)
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{path} is damaged, or is not a study's manifest, so the folder is left as it is"
+            ) from None
+        if manifest is None:
+            raise InputError(
+                f"{path} has format {contents['format']}, newer than our {FORMAT}; upgrade rmsystem"
+            )
+        self._identity = manifest.identity
+        points = [Point(each.settings, each.setting, each.replications) for each in manifest.points]
+        return manifest.identity, points
 
     def save_result(self, point: int, index: int, replication: Replication) -> None:
-        """Arrays are named by position, and a JSON index says which is which."""
-        arrays: list[Any] = []
-
-        def position(array: np.ndarray) -> dict[str, int]:
-            arrays.append(array)
-            return {"$array": len(arrays)}
-
-        contents = json.dumps(asdict(replication), default=position)
-        file = io.BytesIO()
-        np.savez_compressed(file, np.frombuffer(contents.encode(), np.uint8), *arrays)
-        save_bytes(self._path(point, index), file.getvalue())
+        path = self.folder / RESULTS / f"{point:03}-{index:06}.npz"
+        save_bytes(path, _pack(replication, self._stamp(path)))
 
     def load_results(self, points: Sequence[Point]) -> list[Path]:
         """Fill the points with what is stored. Returns the files that are damaged."""
         damaged = []
-        for path in sorted((self.folder / RESULTS).glob("[0-9]*-[0-9]*.npz")):
+        for path in self._files(RESULT_NAME):
+            point, index = map(int, path.stem.split("-"))
+            if point >= len(points):
+                continue
+            data = path.read_bytes()
             try:
-                point, index = map(int, path.stem.split("-"))
-                points[point].done[index] = _read_result(path)
-            except (*DAMAGE, IndexError):
-                damaged.append(path)
+                points[point].done[index] = _unpack(data, self._stamp(path))
+            except MemoryError:
+                raise
+            except Exception:  # one wrong byte in a zip file can raise nearly anything
+                if index < points[point].wanted:
+                    damaged.append(path)
         return damaged
 
-    def load(self) -> tuple[dict[str, Any], list[Point]]:
-        """The identity and the points, without results."""
-        require(
-            (self.folder / MANIFEST).is_file(),
-            f"{self.folder}: no study is stored here ({MANIFEST} is missing)",
-        )
-        manifest = self._manifest()
-        return manifest["identity"], self._points(manifest)
+    def _files(self, name: re.Pattern[str]) -> list[Path]:
+        files = (self.folder / RESULTS).glob("*")
+        return sorted(file for file in files if name.fullmatch(file.name))
 
-    def _manifest(self) -> dict[str, Any]:
-        path = self.folder / MANIFEST
-        try:
-            manifest: dict[str, Any] = json.loads(path.read_bytes())
-            is_newer = manifest["format"] > FORMAT
-            if not is_newer:
-                dict(manifest["identity"]), self._points(manifest)[0]
-        except (*DAMAGE, IndexError):
-            raise InputError(f"{path} is damaged, or is not a study's manifest") from None
-        require(
-            not is_newer,
-            f"{path} has format {manifest['format']}, newer than our {FORMAT}; upgrade rmsystem",
-        )
-        return manifest
-
-    @staticmethod
-    def _points(manifest: dict[str, Any]) -> list[Point]:
-        return [
-            Point(each["settings"], Setting(**each["setting"]), each["replications"])
-            for each in manifest["points"]
-        ]
-
-    def _path(self, point: int, index: int) -> Path:
-        return self.folder / RESULTS / f"{point:03}-{index:06}.npz"
+    def _stamp(self, path: Path) -> str:
+        """Ties a result to its study and place, so that two studies can never be mixed."""
+        owner = json.dumps([self._identity, path.name], sort_keys=True)
+        return hashlib.sha256(owner.encode()).hexdigest()[:16]
 
 
-def _read_result(path: Path) -> Replication:
-    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+def _pack(replication: Replication, stamp: str) -> bytes:
+    """Arrays are named by position, and the first is JSON that says which is which."""
+    arrays: list[Any] = []
+
+    def position(array: np.ndarray) -> dict[str, int]:
+        arrays.append(array)
+        return {"$array": len(arrays)}
+
+    contents = json.dumps({"stamp": stamp, **asdict(replication)}, default=position)
+    file = io.BytesIO()
+    np.savez_compressed(file, np.frombuffer(contents.encode(), np.uint8), *arrays)
+    return file.getvalue()
+
+
+def _unpack(data: bytes, stamp: str) -> Replication:
+    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
 
         def array_or_table(table: dict[str, Any]) -> Any:
             is_array = table.keys() == {"$array"} and isinstance(table["$array"], int)
             return arrays[f"arr_{table['$array']}"] if is_array else table
 
         contents = json.loads(arrays["arr_0"].tobytes(), object_hook=array_or_table)
+    require(contents.pop("stamp") == stamp, "the result is another study's")
     outcomes = {name: Outcome(**outcome) for name, outcome in contents["outcomes"].items()}
-    return Replication(contents["hindsight"], contents["demand"], outcomes)
+    return Replication(**contents | {"outcomes": outcomes})
