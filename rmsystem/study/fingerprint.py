@@ -1,15 +1,21 @@
 """Digests that tell whether a stored study is the one being asked for."""
 
+import copyreg
 import hashlib
 import sys
-from collections.abc import Mapping
-from functools import cache, partial
+from collections.abc import Iterable, Iterator, Set
+from contextlib import suppress
+from functools import cache, cached_property
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CellType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from typing import Any
 
 import numpy as np
 
 import rmsystem.core
+
+# Every SciPy distribution holds it, and each process seeds it differently.
+GLOBAL_RNG = np.random.rand.__self__  # type: ignore[attr-defined]
 
 
 @cache
@@ -26,61 +32,93 @@ def package_digest() -> str:
 
 def digest(thing: object) -> str:
     """The same in every process. It covers a user's code as well as its parameters."""
-    return hashlib.sha256(repr(_essence(thing, ())).encode()).hexdigest()[:16]
+    seen: dict[int, tuple[object, str]] = {}  # holds each object, so that no id is used twice
+
+    def visit(part: object) -> str:
+        if part is None or isinstance(part, str | bytes | int | float | complex | np.generic):
+            return repr(part)
+        if id(part) not in seen:
+            seen[id(part)] = part, "cycle"
+            parts = list(map(visit, _parts(part)))
+            seen[id(part)] = part, _hash(sorted(parts) if isinstance(part, Set) else parts)
+        return seen[id(part)][1]
+
+    return _hash([visit(thing)])
 
 
-def _essence(thing: object, above: tuple[int, ...]) -> object:
-    if thing is None or isinstance(thing, str | bytes | int | float | complex | np.generic | Path):
-        return repr(thing)
-    if id(thing) in above:
-        return "cycle"
-    inside = partial(_essence, above=(*above, id(thing)))
+def _hash(parts: list[str]) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _parts(thing: Any) -> Iterable[object]:
+    """What decides how the thing behaves."""
     match thing:
-        case np.ndarray() if thing.dtype != object:
-            return thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()
-        case Mapping():
-            return [(inside(key), inside(value)) for key, value in thing.items()]
-        case list() | tuple() | range() | np.ndarray():
-            return [inside(item) for item in thing]
-        case set() | frozenset():
-            return sorted(repr(inside(item)) for item in thing)
+        case np.ndarray() if thing.dtype.kind in "OT":
+            return thing.tolist(), thing.shape
+        case np.ndarray():
+            return str(thing.dtype), thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()
+        case _ if type(thing) in (list, tuple, set, frozenset):
+            return list(thing)
+        case Set():
+            return type(thing), *thing
+        case _ if type(thing) in (dict, MappingProxyType):
+            return list(thing.items())
         case CodeType():
-            return thing.co_code, thing.co_names, inside(thing.co_consts)
+            return thing.co_code, thing.co_names, thing.co_consts, thing.co_exceptiontable
+        case CellType():
+            with suppress(ValueError):  # it is still empty
+                return [thing.cell_contents]
+            return ()
+        case ModuleType() if _is_library(thing.__name__):
+            return [thing.__name__]
         case ModuleType():
-            return thing.__name__
-        case partial():
-            return inside((thing.func, thing.args, thing.keywords))
+            return [item for item in vars(thing).items() if not item[0].startswith("__")]
         case MethodType():
-            return inside((thing.__func__, thing.__self__))
+            return thing.__func__, thing.__self__
         case FunctionType() | type() if _is_library(thing.__module__):
             return thing.__module__, thing.__qualname__
         case FunctionType():
-            used = {
-                name: thing.__globals__[name]
-                for name in sorted(_names(thing.__code__) & thing.__globals__.keys())
-            }
-            cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-            return inside((thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used))
+            code, scope = thing.__code__, thing.__globals__
+            used = {name: scope[name] for name in sorted(_names(code) & scope.keys())}
+            return code, thing.__defaults__, thing.__kwdefaults__, thing.__closure__, used
         case type():
             own = {
                 name: value
                 for name, value in vars(thing).items()
-                if not name.startswith(("__", "_abc"))
-                or name in ("__init__", "__post_init__", "__call__")
+                if isinstance(value, FunctionType) or not name.startswith(("__", "_abc"))
             }
-            return thing.__qualname__, inside(thing.__bases__), inside(own)
+            return thing.__qualname__, thing.__bases__, own
         case property():
-            return inside(thing.fget)
+            return thing.fget, thing.fset
+        case cached_property():
+            return [thing.func]
         case staticmethod() | classmethod():
-            return inside(thing.__func__)
-    state = getattr(thing, "__dict__", {})
-    if type(thing).__module__.startswith("rmsystem."):  # private attributes are our caches
-        state = {name: value for name, value in state.items() if not name.startswith("_")}
-    elif hasattr(thing, "to_dict"):  # pandas
-        state = thing.to_dict()
-    elif hasattr(thing, "py_func"):  # Numba
-        return inside(thing.py_func)
-    return inside(type(thing)), inside(state)
+            return [thing.__func__]
+    return type(thing), _state(thing)
+
+
+def _state(thing: Any) -> object:
+    kind, attributes = type(thing), getattr(thing, "__dict__", {})
+    if thing is GLOBAL_RNG:
+        return None
+    if kind.__module__.startswith("rmsystem.") and attributes:
+        return {  # the rest are our caches
+            name: value
+            for name, value in attributes.items()
+            if name[0] != "_" and not isinstance(getattr(kind, name, None), cached_property)
+        }
+    if "__wrapped__" in attributes and _is_library(kind.__module__):  # Numba, functools.cache
+        return attributes["__wrapped__"]
+    if kind.__module__.startswith("pandas") and hasattr(thing, "to_dict"):
+        return thing.index.tolist(), thing.to_numpy(), list(getattr(thing, "columns", ()))
+    try:  # what a copy would be made from, which reaches slots and compiled types too
+        reducer = copyreg.dispatch_table.get(kind)
+        recipe = reducer(thing) if reducer else thing.__reduce_ex__(4)
+    except Exception:  # an open file or a lock, say
+        return None
+    if isinstance(recipe, str):
+        return getattr(thing, "__module__", None), recipe
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]
 
 
 def _names(code: CodeType) -> set[str]:
