@@ -8,6 +8,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from rmsystem.core.errors import was_interrupted
 from rmsystem.files.store import Store
 from rmsystem.study.campaign import Point, Workers, complete
 from rmsystem.study.cautions import StudyWarning
@@ -21,48 +22,58 @@ def run_points(
     store: Store | None,
     identity: dict[str, Any],
 ) -> None:
-    def count() -> tuple[int, int]:
-        return sum(min(len(point.done), point.wanted) for point in points), sum(
-            point.wanted for point in points
-        )
-
     console = Console(stderr=True)
     if store:
-        store.save_manifest(identity, points)
-        for path in store.load_results(points):
-            warnings.warn(f"{path} is damaged, so it is run again", StudyWarning, stacklevel=3)
-        if count()[0]:
-            console.out(
-                "Resuming: {} of {} replications had finished.".format(*count()), highlight=False
-            )
-    is_watched = console.is_terminal or console.is_jupyter
-    columns = (
-        *Progress.get_default_columns()[:2],
-        MofNCompleteColumn(),
-        Progress.get_default_columns()[-1],
-    )
-    finished, wanted = count()
+        _resume(points, store, identity)
+    finished = sum(len(point.finished) for point in points)
+    wanted = [point.wanted for point in points]
+    total = sum(wanted)
+    if finished:
+        console.out(f"Resuming: {finished} of {total} replications had finished.", highlight=False)
     try:
-        with (
-            Progress(*columns, console=console, transient=True, disable=not is_watched) as bar,
-            closing(complete(points, plans, workers)) as finishing,
-        ):
-            task = bar.add_task("Replications", completed=finished, total=wanted)
+        with _progress_bar(console) as bar, closing(complete(points, plans, workers)) as finishing:
+            task = bar.add_task("Replications", completed=finished, total=total)
             for number, index in finishing:
+                if points[number].wanted != wanted[number]:  # the precision asks for more
+                    finished = sum(len(point.finished) for point in points) - 1
+                    wanted = [point.wanted for point in points]
+                    total = sum(wanted)
+                    if store:
+                        store.save_manifest(identity, points)
                 if store:
                     store.save_result(number, index, points[number].done[index])
-                    if count()[1] != wanted:  # the precision asks for more
-                        store.save_manifest(identity, points)
-                finished, wanted = count()
-                bar.update(task, completed=finished, total=wanted)
+                finished += 1
+                bar.update(task, completed=finished, total=total)
     except BaseException as error:
-        if finished or isinstance(error, KeyboardInterrupt):
-            kept = (
-                f"They are in {store.folder}, and the same command resumes."
-                if store
-                else "To keep them another time, give --out."
-            )
-            error.add_note(f"{finished} of {wanted} replications had finished. {kept}")
+        count = f"{finished} of {sum(point.wanted for point in points)} replications had finished."
+        kept = (
+            f"They are in {store.folder}, and the same command resumes."
+            if store
+            else "To keep them another time, give --out."
+        )
+        if was_interrupted(error):
+            stop = KeyboardInterrupt()
+            stop.add_note(f"{count} {kept}")
+            raise stop from None
+        if finished:
+            error.add_note(f"{count} {kept}")
         raise
     if store:
         store.save_manifest(identity, points)
+
+
+def _resume(points: Sequence[Point], store: Store, identity: dict[str, Any]) -> None:
+    store.save_manifest(identity, points)
+    for path in store.load_results(points):
+        warnings.warn(f"{path} is damaged, so it is run again", StudyWarning, stacklevel=4)
+    if any(point.done and point.setting.precision for point in points):
+        for point in points:
+            point.want_enough()
+        store.save_manifest(identity, points)
+
+
+def _progress_bar(console: Console) -> Progress:
+    label, bar, *_, time_left = Progress.get_default_columns()
+    columns = label, bar, MofNCompleteColumn(), time_left
+    is_watched = console.is_terminal or console.is_jupyter
+    return Progress(*columns, console=console, transient=True, disable=not is_watched)

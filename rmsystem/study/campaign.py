@@ -41,6 +41,14 @@ class Point:
     def results(self) -> Results:
         return Results(self.setting, [self.done[index] for index in self.finished])
 
+    def want_enough(self) -> None:
+        """Once all that is wanted has finished, want as many more as the precision needs."""
+        while len(self.finished) == self.wanted:
+            needed = replications_needed(self.results, self.setting.scenario["max_replications"])
+            if needed == self.wanted:
+                return
+            self.wanted = needed
+
 
 def complete(
     points: Sequence[Point], plans: Sequence[Plan], workers: Workers
@@ -54,18 +62,12 @@ def complete(
         with closing(workers(tasks)) as finishing:
             for (number, _), replications in finishing:
                 for index, replication in replications.items():
-                    points[number].done[index] = replication
-                    yield number, index
+                    if index not in points[number].done:  # a long run repeats stored batches
+                        points[number].done[index] = replication
+                        yield number, index
 
 
 def _missing(point: Point, plan: Plan) -> list[int]:
-    while len(point.finished) == point.wanted:
-        needed = replications_needed(point.results, point.setting.scenario["max_replications"])
-        if needed == point.wanted:
-            return []
-        point.wanted = needed
-    return (
-        [0]
-        if plan.batches > 1
-        else [index for index in range(point.wanted) if index not in point.done]
-    )
+    point.want_enough()
+    missing = [index for index in range(point.wanted) if index not in point.done]
+    return [0] if missing and plan.batches > 1 else missing  # one run yields every batch

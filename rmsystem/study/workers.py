@@ -4,13 +4,18 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Mapping
+import warnings
+from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from pickle import PicklingError
 from typing import TypeVar
 
 import joblib
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-from rmsystem.core.errors import WorkerError
+from rmsystem.core.errors import InputError, WorkerError
 from rmsystem.study.plan import Plan
 from rmsystem.study.replication import Replication, replicate
 
@@ -22,6 +27,9 @@ Finished = Generator[tuple[Key, dict[int, Replication]], None, None]
 def run_locally(tasks: Tasks[Key], jobs: int | None) -> Finished[Key]:
     """Yield each result as it finishes, from `jobs` processes (by default, one a core)."""
     workers = 1 if len(tasks) == 1 else jobs or joblib.cpu_count()
+    if workers == 1:
+        yield from (_keyed(key, *task) for key, task in tasks.items())
+        return
     pool = joblib.Parallel(
         min(workers, max(len(tasks), joblib.cpu_count())),
         return_as="generator_unordered",
@@ -31,11 +39,41 @@ def run_locally(tasks: Tasks[Key], jobs: int | None) -> Finished[Key]:
         initargs=(os.getpid(),),
     )
     try:
-        yield from pool(joblib.delayed(_keyed)(key, *task) for key, task in tasks.items())
+        with _starting_workers():
+            results = pool(joblib.delayed(_keyed)(key, *task) for key, task in tasks.items())
+        try:
+            while result := next(results, None):
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # joblib's, that work was cancelled
+                results.close()
+    except PicklingError as error:
+        raise InputError(
+            "a policy or process holds something that cannot be sent to a worker, such as an "
+            "open file or a lock; make it inside the method, or run with --jobs 1"
+        ) from error
     except BrokenExecutor as error:
+        if "un-serialize" in str(error):
+            cause = str(error.__cause__).strip('"\n').splitlines()[-1]
+            raise WorkerError(f"a worker could not load a policy or process: {cause}") from error
         raise WorkerError(
             "a worker process died: it was killed, crashed or ran out of memory"
         ) from error
+
+
+@contextmanager
+def _starting_workers() -> Iterator[None]:
+    """Workers inherit a block on Ctrl-C, or they would print tracebacks while they import."""
+    if os.name != "posix":
+        yield
+        return
+    for tracker in (resource_tracker, loky_tracker):
+        tracker.ensure_running()  # starting one lifts the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _keyed(key: Key, plan: Plan, index: int) -> tuple[Key, dict[int, Replication]]:
