@@ -57,19 +57,17 @@ def doubts(results: Results) -> list[str]:
     found = []
     for policy in setting.policies if setting.days >= 28 else ():
         daily = signal(results, policy)[:, setting.warm_up :]
-        settled = settling_day(results, policy) - setting.warm_up
-        half = setting.days // 2
-        limit = (setting.days - (setting.warm_up - max(setting.takeover, 0))) / 2
-        # MSER cuts at most half, so a cut near that limit means that it found no steady state.
-        if settled < 0.8 * limit and (bias := _shift(results, daily, daily[:, max(settled, 0) :])):
+        cut = max(settling_day(results, policy) - setting.warm_up, 0)
+        middle = (cut + setting.days) // 2
+        if drift := _shift(results, daily[:, middle:], daily[:, cut:middle]):
             found.append(
-                f"The warm-up is too short for {policy}: it settles about {settled} days into the "
-                f"measured span, which moves its revenue by {bias:+.1%}. Try --warm-up auto."
+                f"The revenue of {policy} is still drifting: in the last {setting.days - middle} "
+                f"days it differs by {drift:+.1%} from the {middle - cut} before."
             )
-        elif drift := _shift(results, daily[:, half:], daily[:, :half]):
+        elif bias := _shift(results, daily, daily[:, cut:]):
             found.append(
-                f"The revenue of {policy} is still drifting: it moves by {drift:+.1%} from the "
-                "first half of the measured days to the second."
+                f"The warm-up is too short for {policy}: it takes at least {cut} measured days to "
+                f"settle, which moves its revenue by {bias:+.1%}. Try --warm-up auto."
             )
     return found
 

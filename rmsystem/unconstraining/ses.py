@@ -46,7 +46,11 @@ def ses(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[F
 
 @compiled
 def opening_rate(sales: Floats, open: Floats, days: Floats) -> float:
-    """The rate over the first whole period's worth of open time: a sliver alone is too noisy."""
+    """The rate over the first whole period's worth of open time.
+
+    One sale in a sliver of time would give a rate without bound, so n sales are taken to have
+    needed at least 1 / 2n of a period.
+    """
     sold = share = time = 0.0
     for period in range(len(days)):
         sold += sales[period]
@@ -54,4 +58,4 @@ def opening_rate(sales: Floats, open: Floats, days: Floats) -> float:
         time += open[period] * days[period]
         if share >= 1:
             break
-    return sold / time if time > 0 else 0.0
+    return sold / max(time, time / share / (2 * sold)) if sold > 0 else 0.0

@@ -30,7 +30,7 @@ def test_littlewood_earns_its_exact_revenue():
 
 
 def test_intervals_cover_littlewoods_exact_gain():
-    """A quick form of scenarios/coverage.py."""
+    """A quick form of scenarios/interval_coverage.py."""
     flight, gain = (
         load_scenario("littlewood", days=7, warm_up=1),
         exact_revenue(41) / exact_revenue(0) - 1,

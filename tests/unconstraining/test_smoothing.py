@@ -93,6 +93,12 @@ def test_holts_constants_are_as_good_as_a_global_optimizers(seed):
     assert errors[0] <= best.fun * 1.001
 
 
+@pytest.mark.parametrize("method", [Naive(), SES(), TSB(), Croston()])
+def test_one_sale_in_a_sliver_of_open_time_counts_as_half_a_period(method):
+    curves = Curves([[1, 0, 0]], [[1e-6, 0, 0]])
+    assert 1 + 2 * 2.9 < method.unconstrain(curves).demand[0] <= 1 + 2 + 3 * 2
+
+
 def test_a_damped_trend_dies_away():
     curves = Curves([[8, 0, 0]], [[1, 0, 0]])
     assert DampedHolt(1, 1, phi=0.5).unconstrain(curves).demand.tolist() == [8 + 4 + 2]

@@ -28,9 +28,10 @@ def check(batch_means: bool, seed: int) -> dict[str, bool]:
 
 
 report = Report(__file__, "Do the intervals hold?")
-report.text(f"""{STUDIES:,} studies of `littlewood` for each design, of {DAYS} flights a replication.
-    The policy protects 41 seats; its true revenue is {TRUTH["revenue"]:,.0f}, and its true gain
-    {TRUTH["gain"]:.2%}. The flight is in a steady state from the start, so any warning is false.""")
+report.text(f"""{STUDIES:,} studies of `littlewood` for each design, of {DAYS} flights a
+    replication. The policy protects 41 seats; its true revenue is {TRUTH["revenue"]:,.0f}, and its
+    true gain {TRUTH["gain"]:.2%}. The flight is in a steady state from the start, so any warning is
+    false.""")
 figure, grid = panels(list(DESIGNS), "Studies so far", "Intervals that cover the truth, %")
 shares = {}
 for axes, (design, batch_means) in zip(grid, DESIGNS.items(), strict=True):
