@@ -65,8 +65,11 @@ def shares(results: Results, split: Split) -> dict[str, list[tuple[str, Estimate
 
 
 def has_sources(results: Results) -> bool:
-    earns = results.total(_base(results), "revenue").mean() > 0
-    return bool(earns) and len(results.setting.policies) > 1
+    base = results.total(_base(results), "revenue")
+    differs = any(
+        (results.total(name, "revenue") != base).any() for name in results.setting.policies
+    )
+    return differs and bool(base.mean() > 0)
 
 
 def classes_are_lengths(setting: Setting) -> bool:

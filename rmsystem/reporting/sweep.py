@@ -68,5 +68,5 @@ class Sweep:
         return [
             f"{name} earns most at {count:,} of {points}, "
             f"and can be told from its rivals at {clear[name] or 'none'}."
-            for name, count in firsts.most_common()
+            for name, count in sorted(firsts.items(), key=lambda won: (-won[1], -clear[won[0]]))
         ] or ["There was nothing to earn: no request could be served."]

@@ -132,9 +132,7 @@ def test_welch_is_a_centred_mean_with_the_settling_day_marked(littlewood):
     values = signal(littlewood, "recommended").mean(axis=0)
     days, means = line(axes, "recommended").get_data()
     assert_allclose(means, [values[day - 3 : day + 4].mean() for day in days], atol=1e-9)
-    assert line(axes, "Settled, by MSER-5").get_xdata()[0] == settling_day(
-        littlewood, "recommended"
-    )
+    assert line(axes, "MSER-5's cut").get_xdata()[0] == settling_day(littlewood, "recommended")
 
 
 def test_a_class_that_is_not_offered_is_not_shaded(littlewood):

@@ -69,7 +69,7 @@ def test_names_appear_as_typed(read, study_littlewood):
     names = ["$99_$199", "<b>", "_promo", 'a&amp;b id="1.23456"', "早割"]
     classes = ["$1_$2", "<u>"]
     points = changed(
-        study_littlewood(dict.fromkeys(names, "dlp/moving-average")),
+        study_littlewood({**dict.fromkeys(names, "dlp/moving-average"), "<b>": "recommended"}),
         name="<b>",
         description="</title><i>",
         classes=classes,
@@ -91,7 +91,7 @@ def test_names_appear_as_typed(read, study_littlewood):
 @pytest.mark.parametrize(
     ("settings", "left_out"),
     [
-        ({"replications": 1, "days": 1, "warm_up": 0}, {"Steady state"}),
+        ({"replications": 1, "days": 1, "warm_up": 0}, {GAINS[1], "Steady state"}),
         (
             {"demand_factor": 0},
             {*GAINS, "All pairs", "Booking curves", "Steady state", "Closures", FORECASTS[1]},

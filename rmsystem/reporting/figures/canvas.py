@@ -21,7 +21,6 @@ WIDTH, HEIGHT = 5.0, 3.1  # inches
 FONT = 9  # points
 LINE_HEIGHT = 0.19  # inches
 LINE_LENGTH = 62  # the characters that fit across a figure
-MOST_ROWS = 14  # that are named on a vertical axis
 TRUE_DEMAND = "True demand"
 
 
@@ -83,7 +82,8 @@ def name_ticks(axis: Axis, names: Sequence[str], at: Floats | None = None) -> No
         length = min(max(room // len(names) - 1, 8), max(map(len, names)))
         most = max(room // (length + 1), 1)
     else:
-        length, most = 20, MOST_ROWS
+        height = axis.axes.figure.bbox.height / axis.axes.figure.dpi / (grid.nrows if grid else 1)
+        length, most = 20, max(int(height / LINE_HEIGHT), 1)
     shown = slice(None, None, -(-len(names) // most))
     places = range(len(names)) if at is None else at
     axis.set_ticks(places[shown], [wrap(name, length) for name in names[shown]], parse_math=False)
@@ -139,7 +139,7 @@ def _legend_columns(labels: Sequence[str]) -> int:
 
 
 def wrap(name: str, length: int = LINE_LENGTH) -> str:
-    return textwrap.fill(name, max(length, 1), break_on_hyphens=False)
+    return textwrap.fill(name, length, break_on_hyphens=False)
 
 
 def units(setting: Setting) -> str:

@@ -5,7 +5,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from rmsystem.reporting.figures.canvas import add_panels
+from rmsystem.reporting.figures.canvas import LINE_HEIGHT, add_panels
 from rmsystem.reporting.figures.heat import add_scale, draw_cells
 from rmsystem.reporting.palette import INK, looks
 from rmsystem.study.results import Results
@@ -16,7 +16,7 @@ SHADES = LinearSegmentedColormap.from_list("closed", ["white", INK])  # no polic
 def closures(results: Results) -> Figure:
     setting, policies = results.setting, looks(results.setting)
     titles = [look.label for look in policies.values()]
-    figure, panels = add_panels(titles, columns=1, height=0.55 + 0.17 * len(setting.classes))
+    figure, panels = add_panels(titles, columns=1, height=0.55 + LINE_HEIGHT * len(setting.classes))
     scale = ScalarMappable(Normalize(0, 1), SHADES)
     starts = [str(start - 1) for start in setting.periods]
     for axes, name in zip(panels, policies, strict=True):

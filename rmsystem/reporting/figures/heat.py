@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rmsystem.core.arrays import Floats
 from rmsystem.reporting.figures.canvas import FONT, name_ticks, per_cent
-from rmsystem.reporting.palette import INK, PALE
+from rmsystem.reporting.palette import GREY, INK, PALE
 
 
 def draw_cells(axes: Axes, colours: Floats, rows: Sequence[str], columns: Sequence[str]) -> None:
@@ -18,7 +18,7 @@ def draw_cells(axes: Axes, colours: Floats, rows: Sequence[str], columns: Sequen
     # One small image, where a shape for each cell would swell the page.
     axes.imshow(colours, aspect="auto", interpolation="none")
     if not np.all(colours[..., 3]):
-        axes.patch.set(hatch="////", edgecolor=PALE, linewidth=0)
+        axes.patch.set(hatch="////", edgecolor=(GREY, 0.5), linewidth=0)
     axes.grid(visible=False)
     axes.spines[:].set(visible=True, color=PALE)
     name_ticks(axes.yaxis, rows)

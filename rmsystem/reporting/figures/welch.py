@@ -23,8 +23,8 @@ def welch(results: Results) -> Figure:
         axes.lines[-1].set_gid("guide")  # the title names it
         axes.axhline(0, color=GREY, linewidth=0.8, gid="guide")
         settled = settling_day(results, name)
-        axes.axvline(settled, color=INK, linestyle="dotted", label="Settled, by MSER-5")
-        axes.title.set_text(f"{axes.get_title()}: settled by day {settled}")
+        axes.axvline(settled, color=INK, linestyle="dotted", label="MSER-5's cut")
+        axes.title.set_text(f"{axes.get_title()}: MSER-5 cuts at day {settled}")
         mark_phases(axes, setting)
         axes.margins(y=0.25)  # keeps the lines clear of the word "warm-up"
     panels[-1].set_xlabel(f"Day of service (centred means of {window} days)")
