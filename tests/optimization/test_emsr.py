@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import revmng
 from builders import RNG, forecast_of, network_of, stock_of
 from hypothesis import given
 from hypothesis import strategies as st
@@ -42,6 +43,19 @@ def levels(*args, **kwargs):
 )
 def test_published_levels(method, fares, demand, expected):
     assert levels(fares, *demand, method=method) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["emsr-a", "emsr-b"])
+@pytest.mark.parametrize("seed", range(5))
+def test_ordinary_classes_match_revmng(method, seed):
+    rng = np.random.default_rng(seed)
+    fares, means = 1000 * rng.uniform(0.6, 0.8, 5).cumprod(), rng.uniform(20, 60, 5)
+    theirs = getattr(revmng, method.replace("-", "_"))(
+        list(zip(fares, means, means / 4, strict=True)), 1000
+    )
+    assert levels(fares, means, means / 4, method=method) == pytest.approx(
+        theirs.protection_levels[:4]
+    )
 
 
 def test_levels_never_fall():
