@@ -4,7 +4,7 @@ from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
-from rmsystem.study.intervals import Estimate
+from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Results
 
 
@@ -12,10 +12,7 @@ class Pair(NamedTuple):
     better: str
     worse: str
     gain: Estimate | None  # of the better over the worse; None if the worse earns nothing
-
-    @property
-    def is_clear(self) -> bool:
-        return self.gain is None or self.gain.excludes_zero
+    is_clear: bool
 
 
 def ranked(results: Results) -> list[str]:
@@ -26,10 +23,13 @@ def all_pairs(results: Results) -> list[Pair]:
     """With Bonferroni's intervals, which all hold together with a chance of at least 95%."""
     names = ranked(results)
     level = 1 - 0.05 / max(comb(len(names), 2), 1)
-    return [
-        Pair(better, worse, results.gain(better, worse, level))
-        for better, worse in combinations(names, 2)
-    ]
+    revenue = {name: results.total(name, "revenue") for name in names}
+    pairs = []
+    for better, worse in combinations(names, 2):
+        gain = results.gain(better, worse, level)
+        lead = gain or estimate_mean(revenue[better] - revenue[worse], level)
+        pairs.append(Pair(better, worse, gain, lead.excludes_zero))
+    return pairs
 
 
 def contenders(results: Results) -> list[str]:

@@ -36,8 +36,8 @@ class Exposure:
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
         totals = curves.totals
-        if not curves.open.any():
-            fall_back(TooLittleOpen("no curve was ever open, so sales stand for demand"))
+        if not totals.any() and not curves.open.any(axis=0).all():
+            fall_back(TooLittleOpen("nothing sold and a period was never open, so demand is 0"))
         if not (totals.any() and curves.closed.any()):
             return Unconstrained(totals)
         starts = bucket_starts(

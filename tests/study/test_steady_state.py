@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from builders import small_hotel
+from scipy import stats
 
 from rmsystem import InputError, StudyWarning, compare, load_scenario
 from rmsystem.study.steady_state import mser
@@ -89,9 +90,11 @@ def test_a_precision_out_of_reach_is_said():
         compare(flight(batch_means=True), precision=0.01)
 
 
-def test_pairs_allow_for_their_number_and_name_the_contenders():
-    from scipy import stats
+def test_two_policies_that_earn_nothing_are_a_tie():
+    assert compare(small_hotel(rooms=0), "dlp", jobs=1).best() == ["fcfs", "dlp"]
 
+
+def test_pairs_allow_for_their_number_and_name_the_contenders():
     policies = {level: f"fixed(levels=[{level}])" for level in (25, 41, 42)}
     study = compare(flight(days=30, warm_up=2), policies, baseline="25", jobs=1)
     assert sorted(study.best()) == ["41", "42"]

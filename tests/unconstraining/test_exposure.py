@@ -8,6 +8,7 @@ from rmsystem import (
     Curves,
     Exposure,
 )
+from rmsystem.core.fallbacks import TooLittleOpen
 from rmsystem.unconstraining.foresight import closed_level
 
 
@@ -19,6 +20,11 @@ def test_exposure_takes_sales_over_open_time():
 def test_exposure_does_not_spread_sales_over_a_period_known_to_be_empty():
     curves = Curves([[0, 20, 0]] * 5, [[1, 0.5, 0.5]] * 5)
     assert Exposure().unconstrain(curves).mean == pytest.approx(40)
+
+
+def test_exposure_says_when_all_the_demand_may_lie_in_time_that_it_never_saw():
+    with pytest.warns(TooLittleOpen, match="never open"):
+        assert Exposure().unconstrain(Curves([[0, 0]] * 5, [[0.6, 0]] * 5)).mean == 0
 
 
 def test_exposure_follows_over_dispersed_demand_under_a_booking_limit():
