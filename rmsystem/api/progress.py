@@ -45,18 +45,14 @@ def run_points(
                 finished += 1
                 bar.update(task, completed=finished, total=total)
     except BaseException as error:
-        count = f"{finished} of {sum(point.wanted for point in points)} replications had finished."
-        kept = (
-            f"They are in {store.folder}, and the same command resumes."
-            if store
-            else "To keep them another time, give --out."
-        )
+        total = sum(point.wanted for point in points)
+        note = f"{finished} of {total} replications had finished. {_how_to_resume(store)}"
         if was_interrupted(error):
             stop = KeyboardInterrupt()
-            stop.add_note(f"{count} {kept}")
+            stop.add_note(note)
             raise stop from None
         if finished:
-            error.add_note(f"{count} {kept}")
+            error.add_note(note)
         raise
     if store:
         store.save_manifest(identity, points)
@@ -70,6 +66,13 @@ def _resume(points: Sequence[Point], store: Store, identity: dict[str, Any]) -> 
         for point in points:
             point.want_enough()
         store.save_manifest(identity, points)
+
+
+def _how_to_resume(store: Store | None) -> str:
+    if store is None:
+        return "To keep them another time, give --out."
+    command = "the same command without --overwrite" if store.overwrites else "the same command"
+    return f"They are in {store.folder}, and {command} resumes."
 
 
 def _progress_bar(console: Console) -> Progress:

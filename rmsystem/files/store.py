@@ -43,6 +43,7 @@ class _Manifest(BaseModel):
 class Store:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
+        self.overwrites = False
         self._identity: dict[str, Any] = {}  # of the manifest that was last saved or loaded
         for place in (self.folder, *self.folder.parents):
             require(place.is_dir() or not place.exists(), f"{place} is a file, not a folder")
@@ -50,6 +51,7 @@ class Store:
     def claim(self, identity: dict[str, Any], overwrite: bool) -> list[Point]:
         """Make the folder this study's. If it already is, return its points, without results."""
         self.check_page()
+        self.overwrites = overwrite
         if not (self.folder / MANIFEST).exists():
             for name in (RESULTS, *TABLES):
                 require(
