@@ -66,7 +66,7 @@ def megabytes_used(days: int, replications: int) -> list[float]:
     """The peaks of the parent and the larger worker, and the results, for a stored study."""
     with tempfile.TemporaryDirectory() as out:
         finished = study("littlewood", "exact", days, replications, jobs=2, out=out)
-    get_reusable_executor(reuse=True).shutdown()  # a child counts only once it has ended
+    get_reusable_executor(reuse=True).terminate()  # a child counts only once it has ended
     unit = 1 if sys.platform == "darwin" else 1024
     whom = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
     peaks = [resource.getrusage(who).ru_maxrss * unit for who in whom]
