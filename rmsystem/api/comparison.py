@@ -1,7 +1,7 @@
 """The main job: which policy earns more?"""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ def compare(
     seed: int | None = None,
     precision: float | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
-    processes: Sequence[UserProcess] = (),
+    processes: Iterable[UserProcess] | UserProcess = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     out: str | Path | None = None,
@@ -54,6 +54,7 @@ def compare(
     """
     require(isinstance(scenario, Spec), "compare needs a scenario, such as load_scenario('hotel')")
     require(jobs is None or jobs >= 1, f"jobs must be at least 1 (found {jobs})")
+    joining = tuple(processes) if isinstance(processes, Iterable) else (processes,)
     given = {"replications": replications, "seed": seed, "precision": precision}
     base = with_settings(
         scenario, {key: value for key, value in given.items() if value is not None}
@@ -62,7 +63,7 @@ def compare(
     specs = [with_settings(base, settings) for settings in sweep]
 
     def plan_for(spec: Spec) -> Plan:
-        return make_plan(spec, choose_policies(spec, policies, baseline), baseline, processes)
+        return make_plan(spec, choose_policies(spec, policies, baseline), baseline, joining)
 
     policies = list(policies) if isinstance(policies, Iterator) else policies
     plans = [plan_for(spec) for spec in specs]

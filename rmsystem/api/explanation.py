@@ -11,6 +11,7 @@ from rmsystem.policy.policy import Policy
 from rmsystem.reporting.explanation import narrative
 from rmsystem.study.plan import make_plan
 from rmsystem.study.story import Story, tell
+from rmsystem.study.warm_up import PILOT_DAYS
 
 
 class Explanation:
@@ -41,5 +42,13 @@ def explain(
 ) -> Explanation:
     """Tell the story of one date, in the same run that `compare` makes with the scenario's seed."""
     require(isinstance(scenario, Business), "explain needs a simulated scenario")
+    require(
+        replication == 0 or not scenario.batch_means,
+        "batch_means makes one run, which is replication 0",
+    )
+    if scenario.auto_warm_up:  # measuring may start later, and a longer run sells the same
+        scenario = scenario.model_copy(
+            update={"days": scenario.days + max(scenario.days, PILOT_DAYS)}
+        )
     plan = make_plan(scenario, {str(policy): policy}, str(policy))
     return Explanation(tell(plan, str(policy), day, replication))

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmsystem.core.errors import require
+from rmsystem.core.curves import checked
+from rmsystem.core.errors import PolicyError, describe, require
 from rmsystem.core.fallbacks import Fallback
 from rmsystem.core.protocols import Unconstrainer
 from rmsystem.files.sales import read_sales
@@ -41,7 +42,10 @@ def unconstrain(
     for group, curves in table.groups.items():
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Fallback)
-            estimate = method.unconstrain(curves)
+            try:
+                estimate = checked(method.unconstrain(curves), curves)
+            except Exception as error:
+                raise PolicyError(f"{label}, on {table.name}: {describe(error)}") from error
         for warning in caught:
             place = "" if group is None else f"group {group!r}: "
             warnings.warn(f"{place}{warning.message}", warning.category, stacklevel=2)

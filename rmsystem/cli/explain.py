@@ -6,7 +6,7 @@ from typer import Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.terminal import show_table, show_text
+from rmsystem.cli.terminal import results_only, show_table, show_text
 
 
 def explain(
@@ -27,7 +27,8 @@ def explain(
     options.load_plugins(plugins)
     changes = options.parse_settings(settings) | ({} if seed is None else {"seed": seed})
     spec = rmsystem.load_scenario(scenario, **changes)
-    explanation = rmsystem.explain(spec, policy, day, replication=replication)
+    with results_only():
+        explanation = rmsystem.explain(spec, policy, day, replication=replication)
     if as_json:
         print(explanation.to_json())
         return

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from rmsystem.cli.terminal import results_only
+
 Scenario = Annotated[str, Argument(help="A built-in name (see `list`) or a TOML file.")]
 Policies = Annotated[
     list[str] | None,
@@ -60,7 +62,8 @@ def load_plugins(paths: list[Path] | None) -> None:
     from rmsystem.files.plugin import load_plugin
 
     for path in paths or []:
-        load_plugin(path)
+        with results_only():
+            load_plugin(path)
 
 
 def parse_settings(texts: list[str] | None) -> dict[str, object]:

@@ -9,6 +9,7 @@ from typer import Argument, Option
 import rmsystem
 from rmsystem.cli import options
 from rmsystem.cli.results import show_study
+from rmsystem.cli.terminal import results_only
 from rmsystem.core.errors import require
 
 if TYPE_CHECKING:
@@ -118,7 +119,8 @@ def _compare(
     axes = dict(map(parse_sweep, vary or []))
     require(len(axes) == len(vary or []), "--vary: a key comes twice; list its values together")
     try:
-        study = rmsystem.compare(spec, policies or None, vary=axes, out=out, **how)
+        with results_only():
+            study = rmsystem.compare(spec, policies or None, vary=axes, out=out, **how)
     except KeyboardInterrupt as stop:
         print("Interrupted.", *getattr(stop, "__notes__", ()), file=sys.stderr)
         sys.exit(130)

@@ -1,8 +1,15 @@
 """Printing. Users' text is never read as markup."""
 
 import shutil
+import sys
 import textwrap
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, redirect_stdout
+
+
+def results_only() -> AbstractContextManager[object]:
+    """Meanwhile, send what a plug-in prints to standard error."""
+    return redirect_stdout(sys.stderr)
 
 
 def show_text(text: str) -> None:

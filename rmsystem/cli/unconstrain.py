@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.terminal import show_table, show_text
+from rmsystem.cli.terminal import results_only, show_table, show_text
 
 
 def unconstrain(
@@ -23,7 +23,8 @@ def unconstrain(
 ) -> None:
     """Estimate demand from censored sales."""
     options.load_plugins(plugins)
-    groups = rmsystem.unconstrain(file, method).to_dict("records")
+    with results_only():
+        groups = rmsystem.unconstrain(file, method).to_dict("records")
     if as_json:
         print(json.dumps({"groups": groups}, indent=2, allow_nan=False))
         return

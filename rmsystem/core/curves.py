@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmsystem.core.arrays import Bools, Floats
-from rmsystem.core.errors import InputError, require
+from rmsystem.core.errors import InputError, PolicyError, require
 
 WHOLLY_OPEN = 1 - 1e-9  # open time is a sum of fractions of days
 
@@ -27,6 +27,9 @@ class Curves:
         require(
             self.sales.ndim == 2 and self.sales.size and self.sales.shape == self.open.shape,
             "sales and open must be tables of one shape: a row a curve, a column a period",
+        )
+        require(
+            np.shape(days) in ((), self.sales.shape[1:]), "days must be one number, or one a period"
         )
         self.days: Floats = np.full(self.sales.shape[1], days, dtype=float)
         require(self.days.min() > 0, "every period must last more than 0 days")
@@ -74,6 +77,9 @@ class Unconstrained:
     fitted: tuple[float, float] | None = None  # a method's own mean and deviation, if they differ
     method: str | None = None  # the one that was picked, where there was a choice
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "demand", np.asarray(self.demand, dtype=float))
+
     @property
     def mean(self) -> float:
         return self.fitted[0] if self.fitted else float(self.demand.mean())
@@ -83,3 +89,13 @@ class Unconstrained:
         """The deviation of demand. Filled-in values alone vary too little."""
         spread = np.sqrt(self.demand.var() + np.mean(self.variance))
         return self.fitted[1] if self.fitted else float(spread)
+
+
+def checked(estimate: object, curves: Curves) -> Unconstrained:
+    """Refuse what an unconstrainer returned, unless it can be used."""
+    if not isinstance(estimate, Unconstrained) or estimate.demand.shape != (len(curves.sales),):
+        raise PolicyError("the unconstrainer must return Unconstrained, with one value a curve")
+    for name, values in (("demand", estimate.demand), ("variance", np.asarray(estimate.variance))):
+        if not 0 <= values.min() <= values.max() < np.inf:
+            raise PolicyError(f"the unconstrainer's {name} is negative or not finite")
+    return estimate

@@ -1,7 +1,9 @@
 """The ways in which a study fails."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 MAX_CELLS = 50_000_000
 
@@ -46,3 +48,22 @@ def was_interrupted(error: BaseException | None) -> bool:
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None
+
+
+def describe(error: BaseException) -> str:
+    """An error from a method, with the last place that it passed in the user's own code."""
+    if isinstance(error, PolicyError):
+        return str(error)
+    origin = error
+    while origin.__cause__ is not None:  # SimPy raises a copy
+        origin = origin.__cause__
+    ours = str(Path(__file__).parents[1])
+    frames = [
+        frame
+        for frame in traceback.extract_tb(origin.__traceback__)
+        if not frame.filename.startswith(ours) and "-packages" not in frame.filename
+    ]
+    if not frames:
+        return repr(error)
+    last = frames[-1]
+    return f"{error!r} in {last.name} ({Path(last.filename).name}, line {last.lineno})"

@@ -36,8 +36,11 @@ class Desk:
         start = today if start is None else start
         require(start >= today, f"change_capacity: day {start} has passed; it is day {today}")
         require(days is None or days >= 0, "change_capacity: days must be 0 or more")
-        require(units == int(units), "change_capacity: units must be a whole number")
-        span = slice(max(start, 0), None if days is None else max(start + days, 0))
+        for name, value in (("units", units), ("days", days or 0), ("start", start)):
+            require(value == int(value), f"change_capacity: {name} must be whole, not {value}")
+        resources = range(len(self._controller.network.resources))
+        require(resource in resources, f"change_capacity: there is no resource {resource}")
+        span = slice(max(int(start), 0), None if days is None else max(int(start + days), 0))
         self._controller.now = self._env.now
         self._controller.change_capacity(span, resource, int(units))
 

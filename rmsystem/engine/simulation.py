@@ -8,7 +8,7 @@ import numpy as np
 import simpy
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.core.errors import InputError, PolicyError, was_interrupted
+from rmsystem.core.errors import InputError, PolicyError, describe, require, was_interrupted
 from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.controller import InventoryController
@@ -69,7 +69,9 @@ class Simulation:
         with counting() as tally:
             try:
                 for process in (*self._joined, self.customers):
-                    self.env.process(process())
+                    events = process()
+                    require(isinstance(events, Generator), "a process must yield SimPy events")
+                    self.env.process(events)
                 self.env.run(until=clock)
             except InputError as error:
                 is_warming_up = self.seller is not self.successor and not self._joined
@@ -78,8 +80,7 @@ class Simulation:
             except Exception as error:
                 if was_interrupted(error):
                     raise KeyboardInterrupt from None
-                cause = error if isinstance(error, PolicyError) else repr(error)
-                raise PolicyError(f"day {int(self.env.now // 1)}: {cause}") from error
+                raise PolicyError(f"day {int(self.env.now // 1)}: {describe(error)}") from error
         books, days = self.controller.books, self.scenario.end + self.scenario.network.longest - 1
         capacity = np.maximum(books.capacity, books.in_service)[:days]
         return Run(self.controller.fates, books.open_days, capacity, self.journal, tally)

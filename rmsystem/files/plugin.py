@@ -17,7 +17,7 @@ def load_plugin(path: Path) -> None:
     sys.path.append(str(path.resolve().parent))  # for the modules beside it
     try:
         names = runpy.run_path(str(path), run_name=MODULE)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         lines = [
             frame.lineno
             for frame in traceback.extract_tb(error.__traceback__)

@@ -35,7 +35,7 @@ def read_sales(source: Source) -> Sales:
     table = read_table(source, LAYOUT)
     missing = [name for name in CURVE_COLUMNS if name not in table.columns]
     require(
-        not missing or ("closed" in table.columns and "days_before" in missing),
+        not missing or ("closed" in table.columns and "open" in missing),
         f"{table.name}: booking curves need the columns curve, days_before, sales and open "
         f"(missing: {', '.join(missing)}); totals need only sales and closed",
     )
@@ -43,6 +43,7 @@ def read_sales(source: Source) -> Sales:
     table["sales"].refuse(sales < 0, "is negative")
     if missing:
         closed = table["closed"].flags()
+        _refuse_curves_as_totals(table)
         groups = {
             name: Curves.from_totals(sales[rows], closed[rows])
             for name, rows in _groups(table).items()
@@ -76,6 +77,16 @@ def _groups(table: Table) -> dict[str | None, Ints]:
         str(name): np.asarray(rows)
         for name, rows in names.groupby(names, sort=False).indices.items()
     }
+
+
+def _refuse_curves_as_totals(table: Table) -> None:
+    if column := table.get("curve"):
+        group = table.get("group")
+        keys = pd.DataFrame({"curve": column.text(), "group": group.text() if group else ""})
+        column.refuse(
+            keys.duplicated().to_numpy(),
+            "has two rows; totals take one a curve, and booking curves need days_before and open",
+        )
 
 
 def _open_shares(table: Table) -> Floats:

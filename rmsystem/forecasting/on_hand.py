@@ -18,16 +18,24 @@ def sold_and_expected(forecast: Forecast, history: History) -> tuple[Floats, Flo
 
 
 def update_from_bookings(forecast: Forecast, history: History, spread: Spread) -> Forecast:
-    """Each date has one gamma factor on all its products, with variance v.
-
-    Given the sales, it has mean (1 + v sold) / (1 + v expected) and CV^2 v / (1 + v sold).
-    """
-    v = spread.shared
+    """Each date has one gamma factor on all its products, and its sales so far bear on it."""
     sold, expected = (
         part.sum(axis=1, keepdims=True) for part in sold_and_expected(forecast, history)
     )
-    own = np.maximum(ratio(forecast.variance - forecast.mean, forecast.mean**2) - v, 0)
-    return rescale(forecast, (1 + v * sold) / (1 + v * expected), own + v / (1 + v * sold))
+    factor, unknown = posterior(spread.shared, sold, expected)
+    return rescale(
+        forecast, factor, unknown + np.maximum(excess_variance(forecast) - spread.shared, 0)
+    )
+
+
+def posterior(variance: Floats | float, sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """The mean and squared CV of a gamma factor, with prior mean 1, on Poisson sales."""
+    return (1 + variance * sold) / (1 + variance * expected), variance / (1 + variance * sold)
+
+
+def excess_variance(forecast: Forecast) -> Floats:
+    """The variance beyond Poisson, over the squared mean."""
+    return ratio((forecast.variance - forecast.mean).clip(min=0), forecast.mean**2)
 
 
 def rescale(forecast: Forecast, factor: Floats, cv_squared: Floats) -> Forecast:

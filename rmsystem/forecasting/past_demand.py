@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.curves import Unconstrained
+from rmsystem.core.curves import checked
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.history import History
 from rmsystem.core.protocols import Unconstrainer
@@ -61,12 +61,12 @@ def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> 
     network, sales = history.network, history.sales[dates]
     totals, variance = np.empty((2, *sales.shape[:2]))
     for product in range(len(network.products)):
-        estimate = unconstrainer.unconstrain(history.curves(dates, product))
-        if not isinstance(estimate, Unconstrained) or np.shape(estimate.demand) != dates.shape:
-            raise PolicyError("the unconstrainer must return Unconstrained, with one value a curve")
+        curves = history.curves(dates, product)
+        try:
+            estimate = checked(unconstrainer.unconstrain(curves), curves)
+        except PolicyError as error:
+            raise PolicyError(f"{network.products[product].name!r}: {error}") from None
         totals[:, product], variance[:, product] = estimate.demand, estimate.variance
-    for name, values in (("demand", totals), ("variance", variance)):
-        network.check_amounts(f"the unconstrainer's {name}", values)
 
     # The missed demand goes to the closed time, most where the product sells fastest.
     open_days = history.open_days[dates]

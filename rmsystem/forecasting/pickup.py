@@ -6,7 +6,7 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.forecasting.moving_average import MovingAverage
-from rmsystem.forecasting.on_hand import rescale, sold_and_expected
+from rmsystem.forecasting.on_hand import excess_variance, posterior, rescale, sold_and_expected
 from rmsystem.forecasting.weighted_average import Basis
 
 
@@ -34,7 +34,12 @@ class Pickup(MovingAverage):
         if not self.multiplicative:
             return super().adjust(forecast, basis)
         sold, expected = sold_and_expected(forecast, basis.history)
-        return rescale(forecast, (sold + 1) / (expected + 1), 1 / (sold + 1))
+        factor = (sold + 1) / (expected + 1)
+        # Its error is what stays unknown of the true factor, plus its distance from the likeliest.
+        likeliest, unknown = posterior(excess_variance(forecast), sold, expected)
+        return rescale(
+            forecast, factor, (unknown * likeliest**2 + (factor - likeliest) ** 2) / factor**2
+        )
 
     def _with_curves_still_selling(self, forecast: Forecast, basis: Basis) -> Floats:
         history = basis.history

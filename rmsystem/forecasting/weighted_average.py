@@ -19,6 +19,8 @@ from rmsystem.forecasting.show_chance import show_chance
 from rmsystem.forecasting.spread import Spread, spread_of
 from rmsystem.unconstraining.none import SalesOnly
 
+FEWEST_FOR_VARIANCE = 10  # curves
+
 
 class Basis(NamedTuple):
     """What a forecast was made from."""
@@ -32,7 +34,7 @@ class Basis(NamedTuple):
 @dataclass
 class WeightedAverage(ABC):
     unconstrainer: Unconstrainer = field(default_factory=SalesOnly)
-    window: int = 10  # curves that are unconstrained together, and that give the variance
+    window: int = 10  # curves that are unconstrained together
     pool: bool = False  # unconstrain all weekdays together
     seasonal: bool = False  # take out, and put back, the pattern of earlier years
     update: bool = False  # scale each date by how its bookings so far compare with the forecast
@@ -58,7 +60,7 @@ class WeightedAverage(ABC):
 
     def forecast(self, history: History) -> Forecast:
         cycle, coming = history.network.cycle, history.coming
-        recent = self.window * cycle
+        recent = max(self.window, FEWEST_FOR_VARIANCE) * cycle
         past = self._record.recent(
             history, max(recent, self.memory(cycle), self.seasonal * SEASON_DAYS)
         )

@@ -1,5 +1,6 @@
 """What a reader must know before trusting a study's figures."""
 
+from rmsystem.core.network import YEAR
 from rmsystem.study.precision import half_width
 from rmsystem.study.results import Results
 from rmsystem.study.steady_state import doubts
@@ -16,6 +17,11 @@ def cautions(results: Results) -> list[str]:
         found.append(
             f"The first {inherited} measured dates were partly sold before the takeover, which "
             f"shrinks the gains. Set head_start={setting.periods[0]}, or measure more days."
+        )
+    if setting.batch_means and len(set(setting.scenario["season"])) > 1 and setting.days % YEAR:
+        found.append(
+            "The batches lie in different seasons, so the intervals measure the seasons and not "
+            f"chance. Make days a multiple of {YEAR}, or use replications."
         )
     if setting.precision is not None and (reached := half_width(results)) > setting.precision:
         found.append(

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.core.errors import InputError, PolicyError
+from rmsystem.core.curves import Curves, checked
+from rmsystem.core.errors import InputError, PolicyError, describe
 from rmsystem.core.fallbacks import counting
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.industries.hotel import Hotel, RateClass
@@ -60,13 +60,10 @@ def _check_unconstrainer(method: Any, curves: Curves, case: str) -> None:
     totals, is_open = curves.totals, ~curves.closed
     try:
         with counting():
-            estimate = method.unconstrain(curves)
+            estimate = checked(method.unconstrain(curves), curves)
     except Exception as error:
-        raise AssertionError(f"with {case}: {error!r}") from error
-    _expect(isinstance(estimate, Unconstrained), f"with {case}: it must return an Unconstrained")
-    _expect(np.shape(estimate.demand) == totals.shape, f"with {case}: give one demand a curve")
-    _expect(np.isfinite([estimate.mean, estimate.sd]).all(), f"with {case}: a value is not finite")
-    _expect(np.min(estimate.variance) >= 0, f"with {case}: a variance is negative")
+        raise AssertionError(f"with {case}: {describe(error)}") from error
+    _expect(np.isfinite([estimate.mean, estimate.sd]).all(), f"with {case}: its fit is not finite")
     _expect((estimate.demand >= totals - 1e-9).all(), f"with {case}: demand is less than sales")
     _expect(
         np.allclose(estimate.demand[is_open], totals[is_open]),

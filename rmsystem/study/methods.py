@@ -1,5 +1,6 @@
 """The names of the methods, as policies and scenario files spell them."""
 
+import inspect
 import re
 from typing import TypeVar
 
@@ -67,6 +68,7 @@ METHODS: dict[str, dict[str, type]] = {
     },
 }
 VERBS = {"optimizer": "optimize", "forecaster": "forecast", "unconstrainer": "unconstrain"}
+RESERVED = {"every", "days_before", "after_sale", "overbook"}
 
 Method = TypeVar("Method", bound=type)
 
@@ -85,5 +87,7 @@ def register(method: Method) -> Method:
     ).lower()
     is_taken = name in METHODS[kind] and METHODS[kind][name].__module__.startswith("rmsystem.")
     require(not is_taken, f"{name} is the name of a built-in {kind}; rename {method.__name__}")
+    for taken in RESERVED & inspect.signature(method).parameters.keys():
+        raise InputError(f"{method.__name__}: a policy's text keeps {taken} for itself; rename it")
     METHODS[kind][name] = method
     return method

@@ -48,7 +48,12 @@ def choose_policies(
     pairs = (
         policies.items() if isinstance(policies, Mapping) else ((each, each) for each in policies)
     )
-    given: dict[str, Policy | str] = {str(name): policy for name, policy in pairs}
+    given: dict[str, Policy | str] = {}
+    for name, policy in pairs:
+        require(
+            given.setdefault(str(name), policy) == policy,
+            f"two policies would both be called {name}; give a mapping from names to policies",
+        )
     require(isinstance(baseline, str), "the baseline must be a policy's name or text")
     if baseline not in given:
         parse_policy(baseline, {**dict.fromkeys(given, "fcfs"), **spec.policies})
@@ -71,7 +76,7 @@ def make_plan(
         all(map(callable, processes)), "a process must be a function of (env, desk) that yields"
     )
     texts = {name: policy for name, policy in chosen.items() if isinstance(policy, str)}
-    for text in texts.values():
+    for text in () if spec.methods else texts.values():  # which may supply what a text lacks
         parse_policy(text, spec.policies)
     texts = with_parameters(
         {name: spec.policies.get(text, text) for name, text in texts.items()}, spec.methods

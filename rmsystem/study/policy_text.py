@@ -41,17 +41,35 @@ def with_parameters(
     changed, unused = dict(texts), dict.fromkeys(methods)
     for name, text in texts.items():
         calls = [parse_call(part) for part in text.split("/")]
-        if len(calls) == 1 and parse_policy(text, {}).forecaster is not None:
+        optimizer = METHODS["optimizer"].get(calls[0].name)
+        if len(calls) == 1 and (
+            getattr(optimizer, "needs_forecast", True) or "overbook" in calls[0].arguments
+        ):
             calls.append(Call("moving-average", {}))
-        for kind, call in zip(METHODS, calls, strict=False):
-            for target in (kind, call.name):
-                if target in methods and name != "fcfs":
-                    unused.pop(target, None)
-                    call.arguments.update(methods[target])
-                    changed[name] = "/".join(map(str, calls))
+        for kind, call in zip(METHODS, calls, strict=False) if name != "fcfs" else ():
+            given = _parameters_for(kind, call, methods)
+            for key in given.keys() & call.arguments.keys() if name == text else ():
+                raise InputError(
+                    f"policy {name!r} sets {key} itself; leave it out there, or name the policy"
+                )
+            if given:
+                unused = {target: None for target in unused if target not in (kind, call.name)}
+                call.arguments.update(given)
+                changed[name] = "/".join(map(str, calls))
     for target in unused:
         raise InputError(f"methods.{target}: no policy that is given as text uses {target}")
     return changed
+
+
+def _parameters_for(
+    kind: str, call: Call, methods: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Any]:
+    by_kind, by_name = methods.get(kind, {}), methods.get(call.name, {})
+    for key in by_kind.keys() & by_name.keys():
+        raise InputError(f"{kind}.{key} and {call.name}.{key} are both set; keep one")
+    if call.name == "true":  # an oracle has a schedule, and nothing else to set
+        by_kind = {key: by_kind[key] for key in SCHEDULE_KEYS if key in by_kind}
+    return {**by_kind, **by_name}
 
 
 def _assemble(
@@ -85,10 +103,12 @@ def _take_schedule(call: Call) -> Any:
 
 
 def _overbooked(optimizer: Optimizer, rule: object) -> Optimizer:
-    if rule is None:
+    if rule is None or rule is False or rule == "none":
         return optimizer
     if rule == "cost":
         return Overbook(optimizer)
     if isinstance(rule, float):
         return Overbook(optimizer, service_level=rule)
-    raise InputError(f"overbook must be cost, or a service level such as 0.95 (found {rule!r})")
+    raise InputError(
+        f"overbook must be none, cost or a service level such as 0.95 (found {rule!r})"
+    )

@@ -4,7 +4,7 @@ from typing import ClassVar
 import numpy as np
 
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.unconstraining.filling import all_closed
+from rmsystem.unconstraining.filling import all_closed, check_open_totals
 
 
 @dataclass(frozen=True)
@@ -21,4 +21,5 @@ class Averaging:
         totals, closed = curves.totals, curves.closed
         if closed.all():
             return all_closed(curves)
+        check_open_totals(curves)
         return Unconstrained(np.where(closed, np.maximum(totals, totals[~closed].mean()), totals))

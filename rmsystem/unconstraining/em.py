@@ -8,7 +8,7 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import NotConverged, fall_back
-from rmsystem.unconstraining.filling import all_closed
+from rmsystem.unconstraining.filling import all_closed, check_open_totals
 from rmsystem.unconstraining.normal import moments_above
 
 MAX_ITERATIONS = 10_000
@@ -28,6 +28,7 @@ class EM:
     def unconstrain(self, curves: Curves) -> Unconstrained:
         if curves.closed.all():
             return all_closed(curves)
+        check_open_totals(curves)
         demand, variance, converged = censored_normal(curves.totals, curves.closed)
         if not converged:
             fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))

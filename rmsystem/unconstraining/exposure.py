@@ -12,6 +12,8 @@ from rmsystem.unconstraining.foresight import closed_level
 
 MAX_ITERATIONS = 2_000
 TOLERANCE = 1e-5
+SEEN = 0.25  # a period's open shares, added over the curves
+MOST_UNSEEN = 0.1  # of the estimated demand
 LOG_SHAPES = (math.log(0.5), math.log(1e5))  # from a CV of 1.4 to nearly Poisson
 
 
@@ -56,6 +58,12 @@ class Exposure:
             fall_back(NotConverged("the booking rates did not settle; the last are used"))
         level = (shape + totals) / (shape + open_days @ rates)
         missed = foreseen * level * (closed_days @ rates)
+        is_unseen = curves.open.sum(axis=0) < SEEN
+        unseen = np.add.reduceat(curves.days * is_unseen, starts) @ rates * foreseen * level.sum()
+        if unseen > MOST_UNSEEN * (totals + missed).sum():
+            fall_back(
+                TooLittleOpen("hardly any curve was open in some periods; others' rates stand in")
+            )
         return Unconstrained(totals + missed, variance=missed + missed**2 / (shape + totals))
 
 

@@ -23,6 +23,11 @@ def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstr
     return Unconstrained(totals + missed, variance=missed)
 
 
+def check_open_totals(curves: Curves) -> None:
+    if np.count_nonzero(~curves.closed) == 1 < len(curves.sales):
+        fall_back(TooLittleOpen("only one curve stayed open, so the estimate rests on it"))
+
+
 def all_closed(curves: Curves) -> Unconstrained:
     """For a method of totals with no open curve. Queenan et al. (2007) also add 10% then."""
     fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))

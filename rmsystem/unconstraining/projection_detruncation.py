@@ -8,7 +8,7 @@ from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.unconstraining.averaging import Averaging
-from rmsystem.unconstraining.filling import all_closed
+from rmsystem.unconstraining.filling import all_closed, check_open_totals
 from rmsystem.unconstraining.normal import hazard, log_tail
 
 MAX_ITERATIONS = 1_000
@@ -32,6 +32,7 @@ class ProjectionDetruncation:
     def unconstrain(self, curves: Curves) -> Unconstrained:
         if curves.closed.all():
             return all_closed(curves)
+        check_open_totals(curves)
         demand, sd, converged = detruncate(curves.totals, curves.closed, self.tau)
         if not converged:
             fall_back(NotConverged("projection did not settle, so averaging is used; raise tau"))

@@ -65,8 +65,8 @@ class Broken:
 @pytest.mark.parametrize(
     ("result", "cause"),
     [
-        (lambda curves: 1 / 0, "ZeroDivisionError"),
-        (lambda curves: rm.Unconstrained(curves.totals * np.nan), "'high, 1-night' is nan"),
+        (lambda curves: 1 / 0, "ZeroDivisionError.*test_compare.py, line"),
+        (lambda curves: rm.Unconstrained(curves.totals * np.nan), "'high, 1-night'.*not finite"),
         (lambda curves: rm.Unconstrained(np.ones(99)), "one value a curve"),
         (lambda curves: curves.totals, "must return Unconstrained"),
         (lambda curves: rm.Unconstrained(curves.totals, -1.0), "unconstrainer's variance"),
@@ -76,6 +76,13 @@ def test_a_failing_method_names_the_policy_seed_replication_and_day(result, caus
     policy = rm.Policy(rm.MovingAverage(Broken(result)), rm.DLP())
     with pytest.raises(rm.PolicyError, match=f"'mine', seed 5, replication 0, day 9: .*{cause}"):
         rm.compare(small_hotel(), {"mine": policy}, seed=5, jobs=1)
+
+
+def test_two_policies_are_never_merged_for_sharing_a_label():
+    with pytest.raises(rm.InputError, match="both be called"):
+        rm.compare(
+            small_hotel(), [rm.Policy(rm.MovingAverage(Broken(k)), rm.DLP()) for k in (1, 2)]
+        )
 
 
 def test_policies_may_come_in_any_natural_form():

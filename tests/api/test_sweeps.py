@@ -11,6 +11,20 @@ def revenue(scenario, policy):
     return compare(scenario, policy, jobs=1).summary().revenue.iloc[-1]
 
 
+def test_a_sweep_may_supply_a_parameter_or_turn_overbooking_off():
+    levels = compare(small_hotel(), "fixed", vary={"fixed.levels": [[0]]}, jobs=1)
+    plain = compare(small_hotel(), "dlp/true", vary={"optimizer.overbook": ["none"]}, jobs=1)
+    assert levels.summary().gain.tolist() == [0, 0]
+    assert plain.summary().revenue.iloc[1] == revenue(small_hotel(), "dlp/true")
+
+
+def test_a_parameter_that_is_set_twice_is_refused():
+    with pytest.raises(InputError, match="both set"):
+        compare(small_hotel(), "dlp", vary={"optimizer.every": [1], "dlp.every": [2]})
+    with pytest.raises(InputError, match="sets every itself"):
+        compare(small_hotel(), "dlp(every=3)", vary={"dlp.every": [2]})
+
+
 def test_each_point_equals_the_study_run_alone():
     vary = {"classes.high.rate": np.array([150, 300]), "ses.alpha": [0.1, 0.9]}
     sweep = compare(small_hotel(), {"mine": "dlp/moving-average/ses"}, vary=vary, jobs=2)

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from rmsystem.cli import main
+from rmsystem.study.methods import METHODS
 
 QUICK = ["--days", "7", "--replications", "2", "--jobs", "1"]
 
@@ -89,6 +90,15 @@ def test_a_sweep(command):
     )
     assert status == 0
     assert "At fixed.levels=[0]: There is no detectable difference" in out
+
+
+def test_what_a_plug_in_prints_stays_out_of_the_json(command, tmp_path, monkeypatch):
+    monkeypatch.setitem(METHODS, "optimizer", dict(METHODS["optimizer"]))
+    method = "def optimize(self, *given): print('busy'); return Control()"
+    (tmp_path / "p.py").write_text(f"from rmsystem import Control\nclass Chatty:\n  {method}")
+    _, out, err = command("run", "littlewood", *QUICK, "--plugin", "p.py", "-p", "chatty", "--json")
+    assert json.loads(out)["policies"][1]["gain"]["mean"] == 0
+    assert "busy" in err
 
 
 def test_explain(command):

@@ -29,7 +29,7 @@ def test_closing_rooms_for_good_equals_a_smaller_hotel():
         desk.change_capacity(-2)
         yield env.timeout(0)
 
-    closed = compare(small_hotel(), "dlp", processes=[close_two], jobs=2)
+    closed = compare(small_hotel(), "dlp", processes=(each for each in [close_two]), jobs=2)
     assert closed.to_json() == compare(small_hotel(rooms=5), "dlp", jobs=1).to_json()
 
 
@@ -57,5 +57,5 @@ def test_mistakes_in_a_process_are_named():
 
     with pytest.raises(InputError, match="day 0 has passed"):
         compare(small_hotel(), processes=[too_late], jobs=1)
-    with pytest.raises(PolicyError, match="day 3: KeyError"):
-        compare(small_hotel(), processes=[broken], jobs=1)
+    with pytest.raises(PolicyError, match=r"day 3: KeyError.* in broken"):
+        compare(small_hotel(), processes=broken, jobs=1)

@@ -50,6 +50,8 @@ def test_a_class_runs_by_name_with_parameters_on_two_workers(load):
     ("text", "message"),
     [
         ("x = 1\n1 / 0", "line 2: ZeroDivisionError"),
+        ("raise SystemExit(0)", "SystemExit"),
+        ("class A:\n  def __init__(self, every): ...\n  def forecast(self, h): ...", "keeps every"),
         ("def f(:", "SyntaxError.*line 1"),
         ("from rmsystem import EM", "no class in it"),
         ("class EM:\n  def unconstrain(self, curves): ...", "em is the name of a built-in"),

@@ -1,6 +1,6 @@
 import pytest
 
-from rmsystem import InputError, unconstrain
+from rmsystem import InputError, PolicyError, Unconstrained, unconstrain
 from rmsystem.core.fallbacks import AllClosed
 from rmsystem.files.cells import InputWarning
 from rmsystem.files.sales import read_sales
@@ -44,6 +44,17 @@ def test_groups_that_look_alike_are_questioned(file):
         read_sales(file("sales,closed,group\n1,0,Mon\n2,0,MON\n"))
 
 
+def test_a_users_method_that_returns_nan_is_an_error(file):
+    class Broken:
+        needs_curves = False
+
+        def unconstrain(self, curves):
+            return Unconstrained([float("nan")])
+
+    with pytest.raises(PolicyError, match=r"Broken, on .*sales\.csv: .*not finite"):
+        unconstrain(file("sales,closed\n1,0\n"), Broken())
+
+
 def test_running_totals_are_questioned(file):
     with pytest.warns(InputWarning, match="running total"):
         read_sales(file(CURVES + "".join(f"a,{day},{30 - day},1\n" for day in range(30))))
@@ -55,6 +66,7 @@ def test_running_totals_are_questioned(file):
         ("sales,closed\n3,0\n-1,0\n", "line 3, column 'sales': '-1' is negative"),
         ("sales,closed\n3,2\n", "line 2, column 'closed'"),
         ("sales,closed\n3,0\n", "holt needs booking curves.*choose from none, averaging"),
+        ("curve,day,sales,closed\na,1,1,0\na,0,2,0\n", "line 3, .* has two rows"),
         ("curve,sales,open\na,1,1\n", "missing: days_before"),
         (
             CURVES + "a,1,2,1\na,0,3,0\n",

@@ -110,4 +110,4 @@ def test_every_forecaster_is_unbiased_and_its_intervals_hold(forecaster):
     assert accuracy.days_before.tolist() == [7, 3, 1, 0]
     assert accuracy.bias.abs().max() < 0.08
     assert accuracy.coverage.min() > 0.9
-    assert "multiplicative" in forecaster or accuracy.coverage.max() < 0.98
+    assert accuracy.coverage.max() < 0.98

@@ -19,9 +19,17 @@ def test_it_averages_the_last_curves_of_the_same_weekday():
     sales = [[99, 99], [99, 99], [1, 3], [10, 0], [3, 5], [20, 0], [77, 0]]
     forecast = MovingAverage(window=2).forecast(history_of(sales, served=6, cycle=2))
     assert forecast.demand[:, 0].tolist() == [[2, 4], [15, 0], [2, 4], [15, 0]]
-    assert forecast.variance[:2, 0].tolist() == pytest.approx(
-        [mean * (8 + 50) / (6 + 15) * 1.5 for mean in (6, 15)]  # both weekdays' variance over mean
-    )
+
+
+def test_the_variance_is_pooled_over_weekdays_and_allows_for_the_averages_own_error():
+    forecast = MovingAverage().forecast(history_of([[1, 3], [10, 0], [3, 5], [20, 0]], cycle=2))
+    dispersion = (8 + 50) / (6 + 15)
+    assert forecast.variance[:2, 0] == pytest.approx([6 * dispersion * 1.5, 15 * dispersion * 1.5])
+
+
+def test_a_short_window_still_takes_its_variance_from_ten_curves():
+    forecast = MovingAverage(window=1).forecast(history_of([[0, 0], [20, 0]] * 5))
+    assert forecast.variance[0, 0] == pytest.approx(20 * np.var([0, 20] * 5, ddof=1) / 10 * 2)
 
 
 def test_missed_demand_goes_to_the_closed_time_and_its_variance_is_carried():

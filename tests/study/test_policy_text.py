@@ -41,7 +41,7 @@ def test_text_gives_the_policy(text, expected):
         ("dlp/moving-average/ses(alpha=2)", "between 0 and 1"),
         ("dlp/true/em", "true takes no unconstrainer"),
         ("fixed", "needs the parameter levels"),
-        ("dlp(overbook=lots)", "overbook must be cost"),
+        ("dlp(overbook=lots)", "overbook must be none, cost"),
         ("dlp/em", "did you mean dlp/moving-average/em"),
         ("mine(every=2)", "write it out: dlp/true"),
         ("dlp(3)", "KEY=VALUE"),

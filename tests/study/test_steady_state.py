@@ -42,6 +42,11 @@ def test_drift_is_caught():
     assert "Neighbouring batches" in compare(batches, slow, jobs=1).warnings()[0]
 
 
+def test_batches_across_seasons_are_questioned():
+    scenario = flight(season=[0.6] * 6 + [1.4] * 6, days=5, batch_means=True)
+    assert "different seasons" in compare(scenario, "exact", jobs=1).warnings()[0]
+
+
 def test_a_settled_study_draws_no_warning():
     for seed in range(8):
         assert (

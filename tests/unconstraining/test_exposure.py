@@ -27,6 +27,12 @@ def test_exposure_says_when_all_the_demand_may_lie_in_time_that_it_never_saw():
         assert Exposure().unconstrain(Curves([[0, 0]] * 5, [[0.6, 0]] * 5)).mean == 0
 
 
+@pytest.mark.parametrize("shares", [[1, 1, 0, 0], [0.01, 0, 0, 0]])
+def test_exposure_says_when_it_projects_into_periods_that_no_curve_saw(shares):
+    with pytest.warns(TooLittleOpen, match="hardly any curve"):
+        Exposure().unconstrain(Curves([3 * np.sign(shares)] * 10, [shares] * 10))
+
+
 def test_exposure_follows_over_dispersed_demand_under_a_booking_limit():
     rng = np.random.default_rng(0)
     demand = rng.poisson(rng.gamma(10, 0.1, (1000, 1)) * np.linspace(0.2, 1.8, 100))

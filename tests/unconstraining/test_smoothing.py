@@ -107,6 +107,7 @@ def test_a_damped_trend_dies_away():
 @pytest.mark.parametrize(
     "method", [Naive(), SES(), Holt(), Croston(), TSB(), AveragingWithin(), Exposure()]
 )
+@pytest.mark.filterwarnings("ignore::rmsystem.core.fallbacks.TooLittleOpen")
 def test_a_curve_that_closes_and_reopens_is_filled_in_both_gaps(method):
     is_open = np.array([[0, 1, 1, 0, 0, 1, 1, 1, 0, 0]])
     assert method.unconstrain(Curves(6 * is_open, is_open)).demand == pytest.approx([60])

@@ -38,6 +38,12 @@ def test_the_normal_hazard_is_right_far_into_the_tail(z):
     assert hazard(float(z)) == pytest.approx(np.exp(stats.norm.logpdf(z) - stats.norm.logsf(z)))
 
 
+@pytest.mark.parametrize("method", [EM(), ProjectionDetruncation()])
+def test_one_open_total_is_too_little(method):
+    with pytest.warns(TooLittleOpen, match="only one curve"):
+        method.unconstrain(Curves.from_totals([50, 20, 20], [0, 1, 1]))
+
+
 def test_em_with_every_curve_closed_says_what_it_does():
     with pytest.warns(AllClosed, match="plus 10%"):
         assert EM().unconstrain(Curves.from_totals([10, 20], [1, 1])).demand.tolist() == [11, 22]
@@ -52,9 +58,9 @@ def test_projection_detruncation_matches_rm2(tau, mean, sd):
 
 
 def test_projection_detruncation_that_diverges_says_so():
-    curves = Curves.from_totals(range(10, 30), [0] + [1] * 19)
+    curves = Curves.from_totals(range(10, 30), [0, 0] + [1] * 18)
     with pytest.warns(NotConverged, match="averaging is used"):
-        assert ProjectionDetruncation(0.1).unconstrain(curves).mean == 19.5
+        assert ProjectionDetruncation(0.1).unconstrain(curves).mean == pytest.approx(19.5)
 
 
 @pytest.mark.parametrize("seed", range(4))
