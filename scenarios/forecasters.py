@@ -22,7 +22,7 @@ study = compare(
     ),
     {name: f"dlp(overbook=cost)/{text}" for name, text in forecasters.items()},
     baseline="moving average",
-    replications=4,
+    replications=10,
 )
 print(study.forecast_accuracy().round(3).to_string(), study.verdict(), sep="\n")
 study.report(Path(__file__).parents[1] / "reports" / "forecasters")
