@@ -11,6 +11,7 @@ from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
 from rmsystem.unconstraining.foresight import closed_level
 
 MAX_ITERATIONS = 2_000
+MAX_SEARCHES = 20  # by then k only flips between two neighbours, 1% apart
 TOLERANCE = 1e-5
 SEEN = 0.25  # a period's open shares, added over the curves
 MOST_UNSEEN = 0.1  # of the estimated demand
@@ -86,11 +87,12 @@ def bucket_starts(sales: Floats, open_days: Floats, enough: int) -> Ints:
 def gamma_poisson(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, float, bool]:
     """Fit the rate of each bucket and the shape k, from sales by curve and by bucket."""
     rates = sales / open_days.sum(axis=0)
-    shape, settled = 1.0, True
+    shape, settled, searches = 1.0, True, 0
     for _ in range(MAX_ITERATIONS):
         expected = open_days @ rates
-        if settled:  # the search for k costs most, so the rates settle between searches
-            shape = likeliest_shape(totals, expected)
+        # The search for k costs most, so the rates settle between searches.
+        if settled and searches < MAX_SEARCHES:
+            shape, searches = likeliest_shape(totals, expected), searches + 1
         level = (shape + totals) / (shape + expected)
         last, rates = rates, level.mean() * sales / (level @ open_days)
         was_settled, settled = settled, bool((np.abs(rates - last) <= TOLERANCE * last).all())

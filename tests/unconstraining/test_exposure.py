@@ -1,9 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 from common.designs import kourentzes, queenan
 from scipy import stats
 
-from rmsystem import (
+from rmsystem import compare, load_scenario, (
     Auto,
     Curves,
     Exposure,
@@ -31,6 +33,12 @@ def test_exposure_says_when_all_the_demand_may_lie_in_time_that_it_never_saw():
 def test_exposure_says_when_it_projects_into_periods_that_no_curve_saw(shares):
     with pytest.warns(TooLittleOpen, match="hardly any curve"):
         Exposure().unconstrain(Curves([3 * np.sign(shares)] * 10, [shares] * 10))
+
+
+def test_exposure_settles_on_a_stations_pooled_history():
+    station = load_scenario("car-rental", seed=0)
+    found = json.loads(compare(station, "recommended", replications=3, jobs=1).to_json())
+    assert "NotConverged" not in found["policies"][1]["fallbacks_by_cause"]
 
 
 def test_exposure_follows_over_dispersed_demand_under_a_booking_limit():
