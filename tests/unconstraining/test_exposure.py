@@ -5,10 +5,12 @@ import pytest
 from common.designs import kourentzes, queenan
 from scipy import stats
 
-from rmsystem import compare, load_scenario, (
+from rmsystem import (
     Auto,
     Curves,
     Exposure,
+    compare,
+    load_scenario,
 )
 from rmsystem.core.fallbacks import TooLittleOpen
 from rmsystem.unconstraining.foresight import closed_level
