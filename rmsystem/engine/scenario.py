@@ -32,10 +32,6 @@ class Scenario:
         return self.warm_up + self.days
 
     @property
-    def measured(self) -> slice:
-        return slice(self.warm_up, self.end)
-
-    @property
     def dates_sold(self) -> int:
         """Selling goes on to the end, for dates that are never served."""
         return self.end + self.network.horizon - 1

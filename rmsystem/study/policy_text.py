@@ -40,15 +40,19 @@ def with_parameters(
     """Give the parameters to each part of each policy that has that name, or is of that kind."""
     changed, unused = dict(texts), dict.fromkeys(methods)
     for name, text in texts.items():
+        if name == "fcfs":
+            continue
         calls = [parse_call(part) for part in text.split("/")]
         optimizer = METHODS["optimizer"].get(calls[0].name)
         if len(calls) == 1 and (
             getattr(optimizer, "needs_forecast", True) or "overbook" in calls[0].arguments
         ):
             calls.append(Call("moving-average", {}))
-        for kind, call in zip(METHODS, calls, strict=False) if name != "fcfs" else ():
+        for kind, call in zip(METHODS, calls, strict=False):
             given = _parameters_for(kind, call, methods)
-            for key in given.keys() & call.arguments.keys() if name == text else ():
+            clashes = given.keys() & call.arguments.keys()
+            if clashes and name == text:  # its label would then be untrue
+                key = min(clashes)
                 raise InputError(
                     f"policy {name!r} sets {key} itself; leave it out there, or name the policy"
                 )
