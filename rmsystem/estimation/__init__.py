@@ -1,0 +1,1 @@
+"""Demand models fitted to a seller's own sales."""
