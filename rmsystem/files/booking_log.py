@@ -1,67 +1,56 @@
 """The table of a firm's bookings."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints
-from rmsystem.core.errors import require
+from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.files.cells import warn
-from rmsystem.files.header import Layout
+from rmsystem.files.column import Column
+from rmsystem.files.dates import day_from_parts
+from rmsystem.files.log_layout import LAYOUT
+from rmsystem.files.log_rows import Skipped, Where, pick_rows
+from rmsystem.files.log_status import read_status
 from rmsystem.files.table import Source, Table, read_table, source_name
-from rmsystem.logs.booking_log import BookingLog, Dates, Status
+from rmsystem.logs.booking_log import NO_DATE, BookingLog, Dates, Labels, Status
 
 MAX_LENGTH = 366
 MAX_LEAD_TIME = 1100
 
-# "Price" and "amount" are no aliases of the rate, since they are as often for the whole stay.
-LAYOUT = Layout(
-    required=("booked", "start", "length", "rate"),
-    optional=("status", "cancelled", "units"),
-    aliases={
-        "booked": ("booking date", "booked on", "date booked", "reservation date", "created"),
-        "start": (
-            *("start date", "arrival", "arrival date", "check-in", "check-in date"),
-            *("pick-up", "pick-up date"),
-        ),
-        "length": ("nights", "days", "length of stay", "los", "length of rental", "lor"),
-        "rate": (
-            "adr",
-            "daily rate",
-            "nightly rate",
-            "room rate",
-            "rate per night",
-            "rate per day",
-        ),
-        "status": ("booking status", "reservation status"),
-        "cancelled": (
-            *("canceled", "cancelled on", "canceled on", "cancel date"),
-            *("cancellation date", "date cancelled"),
-        ),
-        "units": ("rooms", "number of rooms", "cars", "seats", "quantity", "qty"),
-    },
-)
-
-_STATUSES: dict[int, tuple[str, ...]] = {
-    Status.STAYED: ("stayed", "check-out", "checked out", "checked in", "in house", "completed"),
-    Status.CANCELLED: ("cancelled", "canceled", "cxl"),
-    Status.NO_SHOW: ("no-show",),
-    Status.BOOKED: ("booked", "confirmed", "reserved"),
-}
-_NO_DATE = np.datetime64("NaT", "D")
+_MAY_BE_EMPTY = set(LAYOUT.optional) - {"units"}
 
 
-def read_booking_log(source: Source, date_format: str | None = None) -> BookingLog:
-    """Read a log, leaving out and counting the rows that cannot be true.
+def read_booking_log(
+    source: Source,
+    date_format: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    statuses: Mapping[str, str] | None = None,
+    where: Where | None = None,
+) -> BookingLog:
+    """Read a log, leaving out and counting the rows that are incomplete or cannot be true."""
+    table = read_table(source, LAYOUT.choose(columns or {}))
+    pick_rows(table, where or {})
+    skipped = Skipped(table)
+    needed = (name for name in LAYOUT.names if name in table.columns and name not in _MAY_BE_EMPTY)
+    gaps = {
+        f"empty {name}": table[name].gaps() for name in needed if name != "units" or table.get(name)
+    }
+    table.keep(skipped.screen(gaps))
 
-    `date_format` is a `strptime` format, for dates such as 01/02/2024 that could be read two ways.
-    """
-    table = read_table(source, LAYOUT)
-    booked, start, cancelled = _dates(table, date_format)
-    status = _status(table, cancelled)
-    cancelled = np.where(status == Status.CANCELLED, cancelled, _NO_DATE)
-    length, rate, units = _amounts(table)
+    dates = _dates(table, date_format)
+    start = dates["start"] if "start" in dates else _start_from_parts(table)
+    booked = dates["booked"] if "booked" in dates else start - _count(table, "lead_time")
+    length = (dates["end"] - start).astype(np.int64) if "end" in dates else _length(table)
+    units = _count(table, "units") if table.get("units") else np.ones_like(length)
+    rate = _rate(table, length * units.astype(float))
+    cancelled = dates.get("cancelled", np.full(len(table), NO_DATE))
+    status = read_status(table, cancelled, statuses or {})
+    cancelled = np.where(np.isnat(cancelled), dates.get("status_date", NO_DATE), cancelled)
+    cancelled = np.where(status == Status.CANCELLED, cancelled, NO_DATE)
 
     lead_time = (start - booked).astype(np.int64)
-    usable, skipped = _screen(
+    usable = skipped.screen(
         {
             "zero nights": length == 0,
             "negative length": length < 0,
@@ -73,8 +62,7 @@ def read_booking_log(source: Source, date_format: str | None = None) -> BookingL
             "cancelled before booked": cancelled < booked,
         }
     )
-    reasons = "; ".join(f"{reason}: {count}" for reason, count in skipped.items())
-    require(usable.any(), f"{table.name}: no row can be used ({reasons})")
+    skipped.report()
 
     # As far as the log shows, these held their units until the start.
     late = usable & (status == Status.CANCELLED) & ~(cancelled <= start)
@@ -85,47 +73,58 @@ def read_booking_log(source: Source, date_format: str | None = None) -> BookingL
         )
     return BookingLog(
         name=source_name(source),
-        booked=booked[usable],
-        start=start[usable],
-        length=length[usable],
-        rate=rate[usable],
-        units=units[usable],
-        status=status[usable],
-        cancelled=np.where(late, start, cancelled)[usable],
-        skipped=skipped,
-    )
+        booked=booked,
+        start=start,
+        length=length,
+        rate=rate,
+        units=units,
+        status=status,
+        cancelled=np.where(late, start, cancelled),
+        skipped=skipped.counts,
+        skipped_lines=skipped.lines,
+        segment=_labels(table.get("segment")),
+        room_type=_labels(table.get("room_type")),
+    ).select(usable)
 
 
-def _dates(table: Table, date_format: str | None) -> tuple[Dates, Dates, Dates]:
-    booked, start, cancelled = table["booked"], table["start"], table.get("cancelled")
-    peers = [column for column in (booked, start, cancelled) if column]
-    return (
-        booked.dates(date_format, peers),
-        start.dates(date_format, peers),
-        cancelled.dates(date_format, peers, gaps=True)
-        if cancelled
-        else np.full(len(table), _NO_DATE),
-    )
+def _dates(table: Table, date_format: str | None) -> dict[str, Dates]:
+    """Each column of dates that the table has. Any of them may settle the order in another."""
+    found = {
+        name: column
+        for name in ("booked", "start", "end", "cancelled", "status_date")
+        if (column := table.get(name)) and not (name == "cancelled" and column.holds_flags())
+    }
+    return {
+        name: each.dates(date_format, found.values(), gaps=True) for name, each in found.items()
+    }
 
 
-def _amounts(table: Table) -> tuple[Ints, Floats, Ints]:
-    length, rate, units = table["length"], table["rate"], table.get("units")
-    return (
-        length.whole_numbers([rate]),
-        rate.numbers([length]),
-        units.whole_numbers([rate]) if units else np.ones(len(table), dtype=np.int64),
-    )
+def _start_from_parts(table: Table) -> Dates:
+    parts = list(zip(*(table[name].text() for name in ("year", "month", "day")), strict=True))
+    known = {each: day_from_parts(*each) for each in set(parts)}
+    days = np.array([known[each] for each in parts])
+    if (wrong := np.isnan(days)).any():
+        year, month, _ = parts[wrong.argmax()]
+        table["day"].refuse(wrong, f"is not a day of the month {month!r} in the year {year!r}")
+    return days.astype("datetime64[D]")
 
 
-def _status(table: Table, cancelled: Dates) -> Ints:
-    if column := table.get("status"):
-        return column.keywords(_STATUSES)
-    return np.where(np.isnat(cancelled), Status.STAYED, Status.CANCELLED).astype(np.int64)
+def _length(table: Table) -> Ints:
+    if "length" in table.columns:
+        return _count(table, "length")
+    return _count(table, "week_nights") + _count(table, "weekend_nights")
 
 
-def _screen(faults: dict[str, Bools]) -> tuple[Bools, dict[str, int]]:
-    """The rows with no fault, and a count of the others under the first fault of each."""
-    marks = np.array(list(faults.values()))
-    faulty: Bools = np.logical_or.reduce(marks)
-    counts = np.bincount(marks[:, faulty].argmax(axis=0), minlength=len(faults))
-    return ~faulty, {reason: int(n) for reason, n in zip(faults, counts, strict=True) if n}
+def _count(table: Table, name: str) -> Ints:
+    return table[name].whole_numbers([table.get("rate") or table["total"]])
+
+
+def _rate(table: Table, unit_days: Floats) -> Floats:
+    peers = [column for name in ("length", "units") if (column := table.get(name))]
+    if column := table.get("rate"):
+        return column.numbers(peers)
+    return ratio(table["total"].numbers(peers), np.abs(unit_days))
+
+
+def _labels(column: Column | None) -> Labels:
+    return column.labels() if column else np.array("", dtype=object)

@@ -1,6 +1,7 @@
 """One column of a table, read as text, keywords, flags, numbers or dates."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
@@ -12,10 +13,11 @@ from rmsystem.files.cells import keyword, tidy
 from rmsystem.files.dates import date_readings, example_formats, readings_in_format
 from rmsystem.files.notation import Readings, disputed, fitting, narrow, read_all
 from rmsystem.files.numbers import currency_of, number_readings
+from rmsystem.files.saving import unguarded
 from rmsystem.files.sheet import Sheet
 
 _LARGEST = 1e15  # up to here whole numbers are exact, and sums cannot overflow
-_NO_DATE = {"", "-", "NA", "N/A", "#N/A", "NAN", "NAT", "NONE", "NULL"}
+_NO_VALUE = {"", "-", "NA", "N/A", "#N/A", "NAN", "NAT", "NONE", "NULL"}
 _YES = ("yes", "y", "true", "t", "1", "1.0")
 _NO = ("no", "n", "false", "f", "0", "0.0")
 
@@ -25,15 +27,19 @@ class Column:
 
     def __init__(self, sheet: Sheet, position: int) -> None:
         self._sheet = sheet
-        self._heading = str(tidy(sheet.header[position]))
+        self.heading = str(tidy(sheet.header[position]))
         distinct, self._codes = sheet.columns[position]
         self._cells = [tidy(cell) for cell in distinct]
+
+    @cached_property
+    def _missing(self) -> Bools:
+        return np.array([str(cell).upper() in _NO_VALUE for cell in self._cells])
 
     def fail(self, row: int, cause: str) -> NoReturn:
         """Raise an error that names the file, line, column and value, followed by `cause`."""
         text = str(self._cells[self._codes[row]])
         value = repr(text if len(text) <= 60 else f"{text[:57]}...") if text else "an empty cell"
-        raise InputError(f"{self._sheet.place(row)}, column {self._heading!r}: {value} {cause}")
+        raise InputError(f"{self._sheet.place(row)}, column {self.heading!r}: {value} {cause}")
 
     def refuse(self, wrong: Bools, cause: str) -> None:
         """Fail at the first row that is marked as wrong, if there is one."""
@@ -47,16 +53,39 @@ class Column:
         texts = [str(cell) for cell in self._cells]
         return [texts[code] for code in self._codes]
 
-    def keywords(self, spellings: Mapping[int, tuple[str, ...]]) -> Ints:
+    def distinct(self) -> list[str]:
+        return list(dict.fromkeys(map(str, self._cells)))
+
+    def labels(self) -> NDArray[np.object_]:
+        """Names of groups. Those that differ only in case or spacing take the first spelling."""
+        first: dict[str, str] = {}
+        texts = (" ".join(unguarded(str(cell)).split()) for cell in self._cells)
+        names = [first.setdefault(text.casefold(), text) for text in texts]
+        return np.array(names, dtype=object).take(self._codes)
+
+    def gaps(self) -> Bools:
+        """The rows that hold nothing, or a word for nothing."""
+        return self._missing[self._codes]
+
+    def among(self, words: Iterable[str]) -> Bools:
+        """The rows that hold one of the words."""
+        wanted = {keyword(word) for word in words}
+        return np.array([keyword(cell) in wanted for cell in self._cells]).take(self._codes)
+
+    def keywords(self, spellings: Mapping[int, tuple[str, ...]], advice: str = "") -> Ints:
         """The key that each cell spells. Errors offer the first spelling of each key."""
         keys = {keyword(word): key for key, words in spellings.items() for word in words}
         words = [keyword(cell) for cell in self._cells]
-        choices = ", ".join(first for first, *_ in spellings.values())
-        self._refuse_cells([word not in keys for word in words], f"is not one of {choices}")
+        choices = ", ".join(first for first, *_ in spellings.values() if first)
+        self._refuse_cells([word not in keys for word in words], f"is not one of {choices}{advice}")
         return np.array([keys[word] for word in words], dtype=np.int64)[self._codes]
 
-    def flags(self) -> Bools:
-        return self.keywords({True: _YES, False: _NO}).astype(bool)
+    def holds_flags(self) -> bool:
+        return all(keyword(cell) in (*_YES, *_NO, "") for cell in self._cells)
+
+    def flags(self, *, gaps: bool = False) -> Bools:
+        """Yes or no. An empty cell is a no if `gaps` is true."""
+        return self.keywords({True: _YES, False: (*_NO, "") if gaps else _NO}).astype(bool)
 
     def numbers(self, peers: Iterable["Column"] = ()) -> Floats:
         """Finite numbers. Where 1.234 could be either, the table's other numbers may settle it."""
@@ -94,7 +123,7 @@ class Column:
             readings = readings_in_format(date_format)
             cause = f"is not a date in the format {date_format}"
         values = read_all(self._cells, readings)
-        missing = np.array([str(cell).upper() in _NO_DATE for cell in self._cells])
+        missing = self._missing
         self._refuse_cells(missing & (not gaps), "is not a date")
         self._refuse_cells(np.isnan(values).all(axis=1) & ~missing, cause)
         self._require_one_notation(values, "has its day and month in another order than")

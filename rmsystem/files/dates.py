@@ -64,6 +64,11 @@ def date_readings(cell: Cell) -> tuple[float, float, float]:
     return _day(third, second, first), _day(third, first, second), _day(first, second, third)
 
 
+def day_from_parts(year: str, month: str, day: str) -> float:
+    """Like one of `date_readings`, for a date that is spread over three columns."""
+    return _day(year, month.lower().rstrip("."), day)
+
+
 def readings_in_format(date_format: str) -> Callable[[Cell], tuple[float]]:
     """Like `date_readings`, with the one reading that a `strptime` format gives."""
     require(

@@ -30,6 +30,11 @@ def save_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
             writer.writerow(map(_inert, row.values()))
 
 
+def unguarded(text: str) -> str:
+    """The text that `save_csv` was given."""
+    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
     """Write beside the file, then rename: the old one stays whole if the disk fills."""

@@ -1,7 +1,7 @@
 """A header and the rows below it, whatever kind of source they came from."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,10 @@ class Cells(NamedTuple):
     distinct: Sequence[Cell]
     codes: Ints
 
+    def select(self, rows: Ints) -> "Cells":
+        codes, kept = pd.factorize(self.codes[rows])
+        return Cells([self.distinct[code] for code in kept.tolist()], codes.astype(np.int64))
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -39,6 +43,14 @@ class Sheet:
     def place(self, row: int) -> str:
         label = f" ({self.labels[row]})" if self.labels else ""
         return f"{self.name}, {self.line_word} {self.lines[row]}{label}"
+
+    def select(self, rows: Ints) -> "Sheet":
+        return replace(
+            self,
+            columns=[column.select(rows) for column in self.columns],
+            lines=np.take(self.lines, rows).tolist(),
+            labels=self.labels and [self.labels[row] for row in rows],
+        )
 
 
 def to_columns(numbered: Mapping[int, Row], width: int) -> tuple[list[Cells], list[int]]:

@@ -3,12 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from rmsystem.core.errors import require
+from rmsystem.core.arrays import Bools, Ints
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.files.cells import tidy
 from rmsystem.files.column import Column
 from rmsystem.files.csv_sheet import csv_sheet
-from rmsystem.files.header import Layout
+from rmsystem.files.header import Layout, heading_key
 from rmsystem.files.sheet import Sheet, frame_sheet
 from rmsystem.files.text import decode, read_bytes
 from rmsystem.files.xlsx_sheet import xlsx_sheet
@@ -26,6 +29,7 @@ class Table:
         self._positions = layout.positions(sheet.header, sheet.header_place)
         self._sheet = sheet
         self.name = sheet.name
+        self.line_word = sheet.line_word
         self.columns = tuple(self._positions)
         require(self._sheet.lines, f"{sheet.header_place}: there are no rows below the header")
 
@@ -39,6 +43,22 @@ class Table:
         """An optional column, or None if it is absent or holds nothing."""
         column = self[name] if name in self._positions else None
         return None if column is None or column.is_empty() else column
+
+    def find(self, name: str) -> Column:
+        """A column by our name for it or by its heading, as a user would type either."""
+        headings = {str(tidy(heading)): at for at, heading in enumerate(self._sheet.header)}
+        for known, at in (self._positions | headings).items():
+            if heading_key(known) == heading_key(name):
+                return Column(self._sheet, at)
+        raise InputError(f"{self._sheet.header_place}: {unknown_name('column', name, headings)}")
+
+    def keep(self, rows: Bools) -> None:
+        """Drop the other rows from columns taken from now on."""
+        if not rows.all():
+            self._sheet = self._sheet.select(np.flatnonzero(rows))
+
+    def lines(self, rows: Ints) -> list[int]:
+        return [self._sheet.lines[row] for row in rows]
 
     def label_rows(self, labels: list[str]) -> None:
         """Name each row beside its line, in the errors of columns taken from now on."""

@@ -1,7 +1,9 @@
 """A firm's bookings, one row each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from datetime import date
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,9 @@ from numpy.typing import NDArray
 from rmsystem.core.arrays import Bools, Floats, Ints
 
 Dates = NDArray[np.datetime64]
+Labels = NDArray[np.object_]
+
+NO_DATE = np.datetime64("NaT", "D")
 
 
 class Status(IntEnum):
@@ -18,7 +23,7 @@ class Status(IntEnum):
     BOOKED = 3  # still to come when the log was written
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class BookingLog:
     """The usable rows of a log. Dates are whole days, and `booked <= cancelled <= start`."""
 
@@ -30,12 +35,43 @@ class BookingLog:
     units: Ints
     status: Ints
     cancelled: Dates  # NaT unless the status is CANCELLED
-    skipped: dict[str, int]  # the rows left out, by reason
+    skipped: dict[str, int] = field(default_factory=dict)  # the rows left out, by reason
+    skipped_lines: dict[str, list[int]] = field(default_factory=dict)  # the first few of each
+    segment: Labels = field(default_factory=lambda: np.array("", dtype=object))
+    room_type: Labels = field(default_factory=lambda: np.array("", dtype=object))
+
+    def __post_init__(self) -> None:
+        for name in ("segment", "room_type"):
+            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), len(self)))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __repr__(self) -> str:
+        span = f", starting {self.start.min()} to {self.start.max()}" if len(self) else ""
+        return f"<BookingLog {self.name}: {len(self):,} bookings{span}>"
 
     @property
     def stays(self) -> Bools:
         """A booking that is still to come is taken to stay."""
         return np.isin(self.status, (Status.STAYED, Status.BOOKED))
+
+    def select(self, rows: Bools | Ints) -> "BookingLog":
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        columns: dict[str, Any] = {
+            name: value[rows] for name, value in values.items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **columns)
+
+    def as_of(self, day: date | np.datetime64) -> "BookingLog":
+        """The log as it stood at the end of a day."""
+        today = np.array(day, dtype="datetime64[D]")
+        settled = np.where(self.status == Status.CANCELLED, self.cancelled, self.start) <= today
+        return replace(
+            self,
+            status=np.where(settled, self.status, Status.BOOKED),
+            cancelled=np.where(settled, self.cancelled, NO_DATE),
+        ).select(self.booked <= today)
 
     def totals(self) -> dict[str, object]:
         """What a replay at ample capacity must reconcile to."""

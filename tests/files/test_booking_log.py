@@ -76,7 +76,9 @@ def test_impossible_rows_are_skipped_and_counted(read, row, reason):
     log = read(HEADER, row, GOOD, row)
     assert log.skipped == {reason: 2}
     assert log.rate.tolist() == [120.5]
-    with pytest.raises(InputError, match=re.escape(f"log.csv: no row can be used ({reason}: 1)")):
+    with pytest.raises(
+        InputError, match=re.escape(f"log.csv: no row can be used ({reason}: 1, at line 2)")
+    ):
         read(HEADER, row)
 
 

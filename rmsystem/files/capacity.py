@@ -1,0 +1,31 @@
+"""The table of capacity by date."""
+
+from datetime import date
+
+import pandas as pd
+
+from rmsystem.files.header import Layout
+from rmsystem.files.table import Source, read_table
+
+MAX_CAPACITY = 10**9
+
+LAYOUT = Layout(
+    required=("date", "capacity"),
+    aliases={
+        "date": ("night", "stay date", "day"),
+        "capacity": (
+            *("rooms", "rooms available", "available rooms", "available"),
+            *("inventory", "units", "cars", "fleet", "seats"),
+        ),
+    },
+)
+
+
+def read_capacity(source: Source, date_format: str | None = None) -> dict[date, int]:
+    """The units for sale on each date that the table lists, earliest first."""
+    table = read_table(source, LAYOUT)
+    dates, units = table["date"].dates(date_format), table["capacity"].whole_numbers()
+    table["date"].refuse(pd.Index(dates).duplicated(), "comes twice; give each date one row")
+    table["capacity"].refuse(units < 0, "is negative")
+    table["capacity"].refuse(units > MAX_CAPACITY, f"is above the limit of {MAX_CAPACITY:,}")
+    return dict(sorted(zip(dates.tolist(), units.tolist(), strict=True)))
