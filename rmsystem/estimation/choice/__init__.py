@@ -1,0 +1,1 @@
+"""Logit choice, fitted to the sales of a seller who never sees those who leave."""

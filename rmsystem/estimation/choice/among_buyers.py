@@ -1,0 +1,42 @@
+"""Step 1 of Newman et al. (2014): which product a buyer takes."""
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats
+from rmsystem.estimation.choice.fit import Fit, without
+from rmsystem.estimation.choice.identification import apart_from, copies, invert, statements
+from rmsystem.estimation.choice.logit import Logit
+from rmsystem.estimation.choice.newton import Point, maximise
+from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
+
+
+def fit_among_buyers(
+    windows: Windows, reference: int | None = None, start: Floats | None = None
+) -> Fit:
+    """Maximise sum z_j log(exp(V_j) / sum exp(V)), which is concave (McFadden, 1974).
+
+    The constant at `reference`, by default the best seller's, stays 0. So does that of no
+    purchase, which plays no part.
+    """
+    logit = Logit(windows.where(windows.sold > 0))
+    reference = windows.best_seller if reference is None else reference
+    free = apart_from(np.ones(len(windows.terms), bool), [NO_PURCHASE, reference])
+    variation = logit.variation(with_no_purchase=False)
+    copied = copies(variation, free)
+    free = apart_from(free, list(copied))
+
+    def objective(coefficients: Floats) -> Point:
+        choices = logit.at(coefficients)
+        return Point(choices.log_likelihood, choices.gradient, choices.covariance(logit.sold))
+
+    start = np.zeros(len(free)) if start is None else np.where(free, start, 0)
+    summit = maximise(objective, start, free, variation)
+    covariance, flat = invert(summit.point.information, variation * logit.sold.sum(), free)
+    unidentified = statements(windows, copied, flat)
+    return Fit(
+        summit.coefficients,
+        without(covariance, list(unidentified)),
+        summit.point.value,
+        unidentified,
+        converged=summit.converged,
+    )

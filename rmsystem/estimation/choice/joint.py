@@ -1,0 +1,145 @@
+"""Maximum likelihood for all coefficients at once: equation 11 of Newman et al. (2014).
+
+How much a window sold also says how buyers weigh price, which the two-step method leaves unused.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, ratio
+from rmsystem.estimation.choice.arrivals import Arrivals, fixed_part
+from rmsystem.estimation.choice.fit import Fit, without
+from rmsystem.estimation.choice.identification import (
+    LIKELY,
+    apart_from,
+    copies,
+    invert,
+    statements,
+    why_unbounded,
+)
+from rmsystem.estimation.choice.logit import Choices, Logit
+from rmsystem.estimation.choice.newton import TOLERANCE, Point, Summit, maximise
+from rmsystem.estimation.choice.two_step import GRID, fit_two_step, missing_from_step_one
+from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
+
+
+class Prior(NamedTuple):
+    """A normal belief about the coefficients."""
+
+    mean: Floats  # [term]
+    precision: Floats  # [term, term], the inverse of the covariance; 0 says nothing
+
+
+def fit_joint(
+    windows: Windows,
+    reference: int | None = None,
+    start: Floats | None = None,
+    prior: Prior | None = None,
+    tolerance: float = TOLERANCE,
+) -> Fit:
+    """Newton's method from `start`, or else from the prior's mean or the two-step fit.
+
+    The coefficient at `reference`, by default the best seller's constant, keeps its starting
+    value. With a prior the result is the posterior's mode and covariance. A `tolerance` of 0.01 stops
+    within about a tenth of a standard error of the top.
+    """
+    reference = windows.best_seller if reference is None else reference
+    logit, terms = Logit(windows.on_sale()), len(windows.terms)
+    if start is None:
+        start = _two_step_start(logit, reference) if prior is None else prior.mean
+    belief = prior or Prior(np.zeros(terms), np.zeros((terms, terms)))
+    sales = max(logit.sold.sum(), 1)
+    variation = logit.variation(with_no_purchase=True) + belief.precision / sales
+    free = apart_from(np.ones(terms, bool), [reference])
+    unguided = free & (np.diag(belief.precision) == 0)
+    copied = copies(variation, unguided)
+    free, unguided = (apart_from(mask, list(copied)) for mask in (free, unguided))
+
+    def posterior(coefficients: Floats) -> Point:
+        value, gradient, information = likelihood(logit, coefficients)
+        pull = belief.precision @ (belief.mean - coefficients)
+        penalty = float(pull @ (belief.mean - coefficients)) / 2
+        return Point(value - penalty, gradient + pull, information + belief.precision)
+
+    summit = maximise(posterior, start, free, variation, tolerance)
+    choices = logit.at(summit.coefficients)
+    arrivals = Arrivals(logit, choices.log_odds)
+    information = _information(logit, choices, arrivals, surprise=0.0) + belief.precision
+    # The prior's share of the information may be tiny, and still it settles what it covers.
+    guided = np.outer(~unguided, ~unguided)
+    possible = np.where(guided, information, np.outer(unguided, unguided) * variation * sales)
+    covariance, flat = invert(information, possible, free)
+    unidentified = statements(windows, copied, flat)
+    if prior is None and (doubt := _doubt(logit, summit, free, variation)):
+        unidentified[NO_PURCHASE] = doubt
+    # The rate is sales over exposure, and both are uncertain.
+    pulls = ratio(_exposure_gradient(logit, choices, arrivals), arrivals.group_sales)
+    variance = ratio(1, arrivals.group_sales, np.nan) + (pulls * (covariance @ pulls)).sum(axis=0)
+    return Fit(
+        summit.coefficients,
+        without(covariance, list(unidentified)),
+        choices.log_likelihood + arrivals.log_likelihood + fixed_part(windows),
+        unidentified,
+        arrivals.rates,
+        arrivals.rates * np.sqrt(variance) * (np.nan if NO_PURCHASE in unidentified else 1),
+        summit.converged,
+    )
+
+
+def likelihood(logit: Logit, coefficients: Floats) -> Point:
+    """With the arrival rates at their best for these coefficients."""
+    choices = logit.at(coefficients)
+    arrivals = Arrivals(logit, choices.log_odds)
+    surprise = (logit.sold - arrivals.expected_sales) * (1 - arrivals.buying)
+    return Point(
+        choices.log_likelihood + arrivals.log_likelihood,
+        choices.gradient + choices.odds_gradient @ surprise,
+        _information(logit, choices, arrivals, surprise),
+    )
+
+
+def _information(
+    logit: Logit, choices: Choices, arrivals: Arrivals, surprise: Floats | float
+) -> Floats:
+    """Minus the Hessian. With no surprise in the sales, it is never negative in any direction."""
+    curvature = arrivals.expected_sales * (1 - arrivals.buying) ** 2 + surprise * arrivals.buying
+    pulls = _exposure_gradient(logit, choices, arrivals)
+    spent_on_rates = ratio(pulls, arrivals.group_sales) @ pulls.T
+    return choices.covariance(logit.sold - surprise) + choices.outer(curvature) - spent_on_rates
+
+
+def _exposure_gradient(logit: Logit, choices: Choices, arrivals: Arrivals) -> Floats:
+    """[term, group]: how expected sales move with each coefficient, at fixed rates."""
+    response = arrivals.expected_sales * (1 - arrivals.buying)
+    return np.array([logit.windows.by_group(row * response) for row in choices.odds_gradient])
+
+
+def _two_step_start(logit: Logit, reference: int) -> Floats:
+    windows = logit.windows
+    fit = fit_two_step(windows)
+    start = fit.coefficients.copy()
+    if missing_from_step_one(logit, fit, windows.best_seller):
+        start[:] = 0
+    if NO_PURCHASE in fit.unidentified:  # far out, the likelihood is too flat to show the way
+        start = _with_log_odds(logit, start, 0)
+    start[: windows.slopes.start] -= start[reference]
+    return start
+
+
+def _with_log_odds(logit: Logit, coefficients: Floats, mean: float) -> Floats:
+    """The coefficients, with the no-purchase constant moved to give these mean log odds."""
+    now = np.average(logit.at(coefficients).log_odds, weights=logit.sold)
+    return np.append(coefficients[NO_PURCHASE] + now - mean, coefficients[1:])
+
+
+def _doubt(logit: Logit, summit: Summit, free: Bools, variation: Floats) -> str | None:
+    """Whether the sales fit about as well if all arrivals buy, or if next to none do."""
+    constants = logit.windows.constants
+    free = free.copy()
+    free[constants] = np.diag(variation)[constants] > 0
+    free = apart_from(free, [NO_PURCHASE, logit.windows.best_seller])
+    starts = (_with_log_odds(logit, summit.coefficients, -end) for end in GRID[[0, -1]])
+    ends = (maximise(partial(likelihood, logit), start, free, variation) for start in starts)
+    return why_unbounded(*(end.point.value > summit.point.value - LIKELY for end in ends))
