@@ -35,7 +35,7 @@ def forecast_of(fares, means, sds=None, show_chance=1.0):
 
 def request(time, date, product=0, units=1, fare=100.0, cancel_time=np.inf, shows=True):
     values = float(time), date, product, units, float(fare), float(cancel_time), shows
-    return Requests(*(np.array([value]) for value in values))
+    return Requests.for_one_product(*(np.array([value]) for value in values))
 
 
 def scenario_of(network, capacity, days, fare=100.0, **settings):

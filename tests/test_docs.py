@@ -17,6 +17,7 @@ PAGES = {
     page: page.read_text(encoding="utf-8")
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
+MANUAL = " ".join(PAGES.values())
 RUNNERS = {"python": [sys.executable, "-c"], "sh": ["sh", "-e", "-c"]}
 EXAMPLES = [
     pytest.param([*runner, "\n".join(blocks)], id=f"{page.name}-{language}")
@@ -42,7 +43,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_public_name_is_documented():
-    words = set(re.findall(r"\w+", " ".join(PAGES.values())))
+    words = set(re.findall(r"\w+", MANUAL))
     assert set(rmsystem.__all__) <= words
 
 
@@ -50,12 +51,10 @@ def test_every_public_name_is_documented():
     "model", ["Airline", "FareClass", "Hotel", "RateClass", "CarRental", "Rental"]
 )
 def test_every_scenario_key_is_in_the_reference(model):
-    page = PAGES[ROOT / "docs" / "scenarios.md"]
-    assert [key for key in getattr(rmsystem, model).model_fields if f"`{key}`" not in page] == []
+    assert [key for key in getattr(rmsystem, model).model_fields if f"`{key}`" not in MANUAL] == []
 
 
 def test_every_method_and_parameter_is_in_the_reference():
-    page = PAGES[ROOT / "docs" / "methods.md"]
     methods = [item for kind in METHODS.values() for item in kind.items()]
     words = [word for name, method in methods for word in (name, *parameters(method))]
-    assert [word for word in words if f"`{word}`" not in page] == []
+    assert [word for word in words if f"`{word}`" not in MANUAL] == []

@@ -14,7 +14,8 @@ class Control:
     """A request is accepted if it passes every part given. Dates and days are the stock's."""
 
     # The fare must cover those of the units that it takes; a tie is accepted. By day and
-    # resource, or also by units left from 1 up, the last column serving for any more.
+    # resource, or also by units left from 1 up, the last column serving for any more; or also
+    # by days since this solve, the last slice serving from then on.
     bid_prices: Floats | None = None
     # Units that a sale must leave unsold, by date and row of `network.uses`.
     reserves: Floats | None = None
@@ -22,17 +23,24 @@ class Control:
     limits: Floats | None = None
     # Units that may be sold above capacity, by day and resource.
     overbooking: Floats | None = None
+    # In place of the list fares, by date and product, within `network.price_bounds`.
+    prices: Floats | None = None
+    # No policy can expect more than this from the demand to come. It is only reported.
+    bound: float | None = None
 
     @property
     def is_empty(self) -> bool:
-        return all(getattr(self, part.name) is None for part in fields(self))
+        return all(
+            getattr(self, part.name) is None for part in fields(self) if part.name != "bound"
+        )
 
     def check(self, stock: Stock) -> None:
         shapes = {
-            "bid_prices": (*stock.capacity.shape, *np.shape(self.bid_prices)[2:3]),  # type: ignore[arg-type]
+            "bid_prices": (*stock.capacity.shape, *np.shape(self.bid_prices)[2:4]),  # type: ignore[arg-type]
             "reserves": (len(stock.held), len(stock.network.uses.day)),
             "limits": stock.held.shape,
             "overbooking": stock.capacity.shape,
+            "prices": stock.held.shape,
         }
         for name, shape in shapes.items():
             values = getattr(self, name)

@@ -1,13 +1,15 @@
 """What the seller expects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.choice import Choice
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.network import Network
+from rmsystem.core.shocks import Shocks
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Forecast:
     fares: Floats  # by date and product
     # The chance that a booking held at the end of a period shows up, by product and period.
     show_chance: Floats | float = 1.0
+    shocks: Shocks | None = None
+    choice: Choice | None = None  # `demand` is then what sells at these fares with all open
 
     @cached_property
     def mean(self) -> Floats:
@@ -29,9 +33,43 @@ class Forecast:
         return np.asarray(self.demand.sum(axis=2))
 
     def for_dates(self, dates: slice) -> "Forecast":
-        return Forecast(
-            self.demand[dates], self.variance[dates], self.fares[dates], self.show_chance
+        return replace(
+            self,
+            demand=self.demand[dates],
+            variance=self.variance[dates],
+            fares=self.fares[dates],
+            shocks=self.shocks and self.shocks.for_dates(dates),
+            choice=self.choice and self.choice.for_dates(dates),
         )
+
+    def scaled(self, scale: Floats) -> "Forecast":
+        """Multiply the demand of each date and product."""
+        return replace(
+            self,
+            demand=self.demand * scale[..., None],
+            variance=self.variance * scale**2,
+            shocks=self.shocks and self.shocks.scaled(scale),
+            choice=self.choice and self.choice.scaled(scale),
+        )
+
+    def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
+        """Put back an older forecast's demand on some dates."""
+
+        def mix(new: Floats, kept: Floats) -> Floats:
+            mixed = new.copy()
+            if kept.shape[1:] == new.shape[1:]:
+                mixed[dates] = kept[dates]
+            return mixed
+
+        shocks, choice = self.shocks, self.choice
+        if shocks and old.shocks:
+            shocks = Shocks(
+                mix(shocks.loadings, old.shocks.loadings), mix(shocks.noise, old.shocks.noise)
+            )
+        if choice and old.choice:
+            choice = replace(choice, arrivals=mix(choice.arrivals, old.choice.arrivals))
+        demand, variance = mix(self.demand, old.demand), mix(self.variance, old.variance)
+        return replace(self, demand=demand, variance=variance, shocks=shocks, choice=choice)
 
     def to_come(self, network: Network, days_to_go: Floats) -> "Forecast":
         """Drop the demand whose time has passed.
@@ -44,7 +82,15 @@ class Forecast:
         share = np.minimum(ratio(demand.sum(axis=2), self.mean), 1)
         variance = share**2 * self.variance + share * (1 - share) * self.mean
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
-        return Forecast(demand, variance, self.fares.copy(), np.copy(self.show_chance))
+        return replace(
+            self,
+            demand=demand,
+            variance=variance,
+            fares=self.fares.copy(),
+            show_chance=np.copy(self.show_chance),
+            shocks=self.shocks and self.shocks.to_come(ahead),
+            choice=self.choice and self.choice.to_come(ahead),
+        )
 
     def check(self, network: Network, dates: int) -> None:
         products, periods = network.offered.shape
@@ -63,3 +109,9 @@ class Forecast:
         chance = np.broadcast_to(self.show_chance, (products, periods))
         if not (chance.min() >= 0 and chance.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
+        if self.shocks and not np.isfinite(self.shocks.loadings.sum() + self.shocks.noise.sum()):
+            raise PolicyError("the forecast's shocks are not finite")
+        if self.choice and not (self.choice.arrivals.min() >= 0 and self.choice.slopes.max() < 0):
+            raise PolicyError(
+                "the forecast's choice needs arrivals of 0 or more, and slopes below 0"
+            )

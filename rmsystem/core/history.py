@@ -1,12 +1,34 @@
 """All that the seller knows: what it sold, and for how long each product was on sale."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.curves import Curves
 from rmsystem.core.network import Network
+
+
+class Bookings(NamedTuple):
+    """The seller's own sales, in time order, with what has become of each so far."""
+
+    time: Floats
+    date: Ints
+    product: Ints
+    units: Ints
+    fare: Floats  # paid for one unit and the whole stay
+    cancel_time: Floats  # infinity unless it has been cancelled
+    no_show: Bools  # false until its date is served
+
+
+class Offers(NamedTuple):
+    """Each time that a product opened, closed or changed its price, in time order."""
+
+    time: Floats
+    date: Ints
+    product: Ints
+    price: Floats  # from then on; infinity while closed
 
 
 @dataclass(frozen=True)
@@ -23,6 +45,8 @@ class History:
     open_days: Floats  # time on sale, by date, product and period
     no_shows: Floats  # by date and product
     fares: Floats  # list fares of the coming dates only, by date and product
+    bookings: Bookings
+    offers: Offers
 
     @property
     def coming(self) -> Ints:

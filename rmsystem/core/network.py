@@ -24,6 +24,7 @@ class Product:
     length: int = 1  # days
     resources: tuple[int, ...] = (0,)
     advance_purchase: int = 0  # must be booked at least this many days before its date
+    price_range: tuple[float, float] | None = None  # None if only the list fare may be asked
 
 
 class Uses(NamedTuple):
@@ -43,6 +44,8 @@ class Network:
     denied_cost: float = 0.0  # paid for each unit denied, on top of the refund
     denied_days: float = 0.0  # the same, in days at the customer's own rate
     cycle: int = 7  # dates this far apart are alike
+    dates: int | None = None  # how many are ever sold; None if the calendar rolls on
+    one_a_day: bool = False  # at most one request comes in a day
     _usages: dict[int, sparse.csr_array] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -100,6 +103,11 @@ class Network:
             for day in range(product.length)
         ]
         return Uses(*read_only(np.array(rows).T.copy()))
+
+    def price_bounds(self, fares: Floats) -> tuple[Floats, Floats]:
+        """The lowest and highest prices that may be asked, given list fares by date and product."""
+        low, high = np.array([each.price_range or (np.nan, np.nan) for each in self.products]).T
+        return np.fmin(low, fares), np.fmax(high, fares)
 
     def penalty(self, fare: Floats, length: Ints) -> Floats:
         """What denying one unit costs, beyond refunding its fare."""

@@ -18,6 +18,7 @@ class Stock:
     capacity: Ints  # by day and resource
     booked: Ints  # by day and resource, stays under way included
     first_date: int = 0
+    lasts: int = 1  # days until the next scheduled solve
 
     @property
     def left(self) -> Ints:

@@ -39,7 +39,7 @@ class PoissonDemand:
         time = date + 1 - days_to_go
         with np.errstate(divide="ignore"):
             lasts = rng.exponential(size=len(cells)) / np.abs(np.log1p(-self.cancel_rate))[product]
-        return Requests(
+        return Requests.for_one_product(
             time=time,
             date=np.full(len(cells), date),
             product=product,

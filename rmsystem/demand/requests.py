@@ -10,13 +10,40 @@ from rmsystem.core.network import Network
 
 
 class Requests(NamedTuple):
+    """Each takes the open option whose worth most exceeds its price, or leaves if none does."""
+
     time: Floats
     date: Ints
-    product: Ints
+    options: Ints  # products by request and rank, the best at list fares first
+    # The most that it would pay for each; minus infinity pads a short row. With infinity, it
+    # pays its own `fare`, whatever is posted.
+    worth: Floats
     units: Ints  # all or nothing
-    fare: Floats  # for one unit and the whole stay
+    fare: Floats  # of the first option, for one unit and the whole stay
     cancel_time: Floats  # after `time`; infinity for a customer who never cancels
     shows: Bools  # if not cancelled
+
+    @staticmethod
+    def for_one_product(
+        time: Floats,
+        date: Ints,
+        product: Ints,
+        units: Ints,
+        fare: Floats,
+        cancel_time: Floats,
+        shows: Bools,
+    ) -> "Requests":
+        """Customers who take one product at their own fare, or leave if it is closed."""
+        worth = np.full((len(time), 1), np.inf)
+        return Requests(time, date, product[:, None].copy(), worth, units, fare, cancel_time, shows)
+
+    @property
+    def product(self) -> Ints:
+        return self.options[:, 0]
+
+    @property
+    def wants_list_fare(self) -> Bools:
+        return self.worth[:, 0] >= self.fare
 
     @property
     def would_stay(self) -> Bools:

@@ -1,30 +1,12 @@
 """The inventory controller's state, as arrays that compiled code can change."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.history import Offers
 from rmsystem.engine.scenario import Scenario
-
-
-class Fate(IntEnum):
-    """What became of a request."""
-
-    NOT_YET_MADE = 0
-    # Refused
-    NOT_OFFERED = 1  # outside the booking horizon, or too late for the advance purchase
-    SOLD_OUT = 2
-    OVER_LIMIT = 3
-    PROTECTED = 4
-    UNDER_BID_PRICE = 5
-    # Accepted
-    BOOKED = 6
-    CANCELLED = 7
-    NO_SHOW = 8
-    DENIED = 9
-    SERVED = 10
 
 
 class Books(NamedTuple):
@@ -47,6 +29,7 @@ class Books(NamedTuple):
     reserves: Floats  # one row of zeros until some are posted, since long stays make it large
     limits: Floats
     overbooking: Floats
+    prices: Floats
     # The records, by date and product, and the first three by period too.
     sales: Floats
     cancellations: Floats
@@ -54,6 +37,13 @@ class Books(NamedTuple):
     no_shows: Floats
     held: Ints
     open_since: Floats  # infinity while closed
+    on_offer: Floats  # the price; infinity while closed
+    # The log of offers, with room to spare, and how many rows are written.
+    offer_time: Floats
+    offer_date: Ints
+    offer_product: Ints
+    offer_price: Floats
+    offers_logged: Ints
 
 
 def empty_books(scenario: Scenario, dates: int) -> Books:
@@ -61,6 +51,7 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
     products, periods = network.offered.shape
     capacity = scenario.capacity_for(dates + network.longest - 1)
     fares = np.zeros((1, products)) if scenario.fares is None else scenario.fares
+    fares = fares.take(range(dates), axis=0, mode="wrap")
     users = np.argsort(uses.resource, kind="stable")
     return Books(
         first_use=np.searchsorted(uses.product, range(products + 1)),
@@ -71,7 +62,7 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         users=users,
         advance_purchase=network.advance_purchase.copy(),
         period_of=network.period_of.copy(),
-        fares=fares.take(range(dates), axis=0, mode="wrap"),
+        fares=fares,
         capacity=capacity,
         booked=np.zeros_like(capacity),
         in_service=np.zeros_like(capacity),
@@ -79,10 +70,30 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         reserves=np.zeros((1, len(users))),
         limits=np.full((dates, products), np.inf),
         overbooking=np.zeros(capacity.shape),
+        prices=fares.copy(),
         sales=np.zeros((dates, products, periods)),
         cancellations=np.zeros((dates, products, periods)),
         open_days=np.zeros((dates, products, periods)),
         no_shows=np.zeros((dates, products)),
         held=np.zeros((dates, products), dtype=np.int64),
         open_since=np.full((dates, products), np.inf),
+        on_offer=np.full((dates, products), np.inf),
+        offer_time=np.zeros(0),
+        offer_date=np.zeros(0, dtype=np.int64),
+        offer_product=np.zeros(0, dtype=np.int64),
+        offer_price=np.zeros(0),
+        offers_logged=np.zeros(1, dtype=np.int64),
     )
+
+
+def offers_in(books: Books) -> Offers:
+    return Offers(books.offer_time, books.offer_date, books.offer_product, books.offer_price)
+
+
+def with_room_for_offers(books: Books) -> Books:
+    """Compiled code cannot grow an array, so there is room for every product to change twice."""
+    needed = int(books.offers_logged[0]) + 2 * books.prices.size
+    if needed <= len(books.offer_time):
+        return books
+    columns = (f"offer_{name}" for name in Offers._fields)
+    return books._replace(**{name: np.resize(getattr(books, name), 2 * needed) for name in columns})

@@ -1,28 +1,31 @@
 """The live inventory controller: it applies the posted control and keeps the records."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, read_only
+from rmsystem.core.arrays import Bools, Floats, Ints, read_only
 from rmsystem.core.control import Control
-from rmsystem.core.errors import check_cells
-from rmsystem.core.history import History
+from rmsystem.core.errors import PolicyError, check_cells
+from rmsystem.core.history import Bookings, History, Offers
 from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import Requests
 from rmsystem.engine import selling
-from rmsystem.engine.books import empty_books
+from rmsystem.engine.books import Books, empty_books, offers_in, with_room_for_offers
+from rmsystem.engine.ledger import empty_ledger
 from rmsystem.engine.scenario import Scenario
 
 
 class InventoryController:
     def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
         self.network = scenario.network
-        self.books = empty_books(scenario, dates)
+        self._books = empty_books(scenario, dates)
         self.requests = requests
-        self.fates = np.zeros(len(requests.time), dtype=np.int64)
+        self.ledger = empty_ledger(requests)
         self.now = float(scenario.opening)
         self._is_controlled = False
+        self._later_bid_prices: Iterator[tuple[Ints, Floats]] = iter(())
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
 
         # At one instant, cancellations come before requests.
@@ -37,24 +40,29 @@ class InventoryController:
         self._first_arrival = np.searchsorted(requests.date[self._by_date], range(dates + 1))
 
     @property
+    def books(self) -> Books:
+        self._books = with_room_for_offers(self._books)
+        return self._books
+
+    @property
     def served(self) -> int:
         return max(math.floor(self.now), 0)
 
     def sell(self, before: float, pause_after_sale: bool) -> bool:
         """Handle the requests and cancellations before a time. True if it paused at a sale."""
         stop = int(self._times.searchsorted(before))
-        if stop == self._next_event:
-            return False
-        self._next_event, paused = selling.sell(
-            self.books,
-            self.requests,
-            self.fates,
-            self._events,
-            self._next_event,
-            stop,
-            pause_after_sale,
-        )
-        self.now = float(self._times[self._next_event - 1])
+        paused = False
+        while self._next_event < stop and not paused:
+            self._next_event, paused = selling.sell(
+                self.books,
+                self.requests,
+                self.ledger,
+                self._events,
+                self._next_event,
+                stop,
+                pause_after_sale,
+            )
+            self.now = float(self._times[self._next_event - 1])
         return paused
 
     def end_day(self, day: int) -> None:
@@ -62,10 +70,17 @@ class InventoryController:
         selling.record_open_time(self.books, day, self.now)
         if day >= 0:
             arrivals = self._by_date[self._first_arrival[day] : self._first_arrival[day + 1]]
-            selling.serve(self.books, self.requests, self.fates, arrivals)
+            while len(arrivals):
+                arrivals = arrivals[
+                    selling.serve(self.books, self.requests, self.ledger, arrivals) :
+                ]
 
     def start_day(self, day: int) -> None:
         selling.review_calendar(self.books, day)
+        if later := next(self._later_bid_prices, None):
+            days, table = later
+            self.books.bid_prices[days] = table
+            selling.review_all(self.books, float(day))
 
     def history(self, dates: int) -> History:
         books, known = self.books, slice(self.served + dates)
@@ -78,6 +93,12 @@ class InventoryController:
             open_days=read_only(books.open_days[known]),
             no_shows=read_only(books.no_shows[known]),
             fares=books.fares[self.served : known.stop].copy(),
+            bookings=Bookings._make(
+                read_only(column[: self.ledger.booked[0]]) for column in self.ledger.bookings
+            ),
+            offers=Offers._make(
+                read_only(column[: books.offers_logged[0]]) for column in offers_in(books)
+            ),
         )
 
     def stock(self, dates: int) -> Stock:
@@ -97,15 +118,15 @@ class InventoryController:
         if control.is_empty and not self._is_controlled:
             return
         self._is_controlled = True
-        bid_prices = None if control.bid_prices is None else self._deepen(control.bid_prices)
         days = np.flatnonzero(due)
         dates = days[days <= len(due) - self.network.longest]
         if control.reserves is not None and len(self.books.reserves) < len(self.books.held):
             shape = len(self.books.held), self.books.reserves.shape[1]
             check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
-            self.books = self.books._replace(reserves=np.zeros(shape))
+            self._books = self._books._replace(reserves=np.zeros(shape))
+        self._post_bid_prices(control.bid_prices, days)
+        self._post_prices(control.prices, dates)
         books = self.books
-        books.bid_prices[self.served + days] = 0 if bid_prices is None else bid_prices[days]
         for table, part, rows, default in (
             (books.reserves, control.reserves, dates, 0),
             (books.limits, control.limits, dates, np.inf),
@@ -120,10 +141,31 @@ class InventoryController:
         self.books.capacity[days] = np.maximum(self._planned_capacity[days], 0)
         selling.review_all(self.books, self.now)
 
-    def _deepen(self, bid_prices: Floats) -> Floats:
-        """Give the posted table and the stored one the same number of units."""
-        posted, stored = np.atleast_3d(bid_prices), self.books.bid_prices
+    def _post_prices(self, prices: Floats | None, dates: Ints) -> None:
+        rows = self.served + dates
+        asked = self._books.fares[rows]
+        if prices is not None:
+            low, high = self.network.price_bounds(asked)
+            asked = np.asarray(prices)[dates]
+            for date, product in np.argwhere((asked < low - 1e-9) | (asked > high + 1e-9)):
+                raise PolicyError(
+                    f"the control's price for {self.network.products[product].name!r} is "
+                    f"{asked[date, product]:g}, outside {low[date, product]:g} to "
+                    f"{high[date, product]:g}"
+                )
+        self._books.prices[rows] = asked
+
+    def _post_bid_prices(self, bid_prices: Floats | None, days: Ints) -> None:
+        """Post today's, and line up those of the following days."""
+        rows = self.served + days
+        if bid_prices is None:
+            self._books.bid_prices[rows], self._later_bid_prices = 0, iter(())
+            return
+        posted = np.expand_dims(bid_prices, tuple(range(np.ndim(bid_prices), 4)))
+        stored = self._books.bid_prices
         units = np.arange(max(posted.shape[2], stored.shape[2]))
         if len(units) > stored.shape[2]:
-            self.books = self.books._replace(bid_prices=stored.take(units, axis=2, mode="clip"))
-        return posted.take(units, axis=2, mode="clip")
+            self._books = self._books._replace(bid_prices=stored.take(units, axis=2, mode="clip"))
+        tables = np.moveaxis(posted[days], 3, 0)
+        self._later_bid_prices = ((rows, each.take(units, axis=2, mode="clip")) for each in tables)
+        self._books.bid_prices[rows] = next(self._later_bid_prices)[1]

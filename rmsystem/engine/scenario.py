@@ -34,7 +34,7 @@ class Scenario:
     @property
     def dates_sold(self) -> int:
         """Selling goes on to the end, for dates that are never served."""
-        return self.end + self.network.horizon - 1
+        return self.network.dates or self.end + self.network.horizon - 1
 
     def capacity_for(self, days: int) -> Ints:
         return self.capacity.take(range(days), axis=0, mode="wrap")

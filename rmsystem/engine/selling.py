@@ -5,29 +5,33 @@ import math
 from rmsystem.core.arrays import Ints
 from rmsystem.core.compiling import compiled_in_place
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.books import Books, Fate
+from rmsystem.engine.books import Books
+from rmsystem.engine.ledger import Fate, Ledger
 
 TIE = 1 - 1e-7  # a fare that equals its bid price is accepted, whatever the solver's noise
 
 
 @compiled_in_place
-def decide(books: Books, today: int, date: int, product: int, units: int, fare: float) -> Fate:
+def decide(
+    books: Books, today: int, date: int, product: int, units: int, fare: float
+) -> tuple[Fate, float]:
+    """Also gives the bid price of a unit for the whole stay, or NaN if there is no unit."""
     if not books.advance_purchase[product] <= date - today < len(books.period_of):
-        return Fate.NOT_OFFERED
+        return Fate.NOT_OFFERED, math.nan
     is_protected, price = False, 0.0
     for use in range(books.first_use[product], books.first_use[product + 1]):
         day, resource = date + books.use_day[use], books.use_resource[use]
         left = units_left(books, day, resource)
         if left < units:
-            return Fate.SOLD_OUT
+            return Fate.SOLD_OUT, math.nan
         is_protected |= left - units < reserve(books, date, use)
         for taken in range(units):
-            price += bid_price(books, day, resource, left - taken)
+            price += bid_price(books, day, resource, left - taken) / units
     if units > books.limits[date, product]:
-        return Fate.OVER_LIMIT
+        return Fate.OVER_LIMIT, price
     if is_protected:
-        return Fate.PROTECTED
-    return Fate.BOOKED if units * fare >= price * TIE else Fate.UNDER_BID_PRICE
+        return Fate.PROTECTED, price
+    return (Fate.BOOKED if fare >= price * TIE else Fate.UNDER_BID_PRICE), price
 
 
 @compiled_in_place
@@ -48,62 +52,109 @@ def bid_price(books: Books, day: int, resource: int, left: int) -> float:
 
 @compiled_in_place
 def sell(
-    books: Books, requests: Requests, fates: Ints, events: Ints, start: int, stop: int, pause: bool
+    books: Books,
+    requests: Requests,
+    ledger: Ledger,
+    events: Ints,
+    start: int,
+    stop: int,
+    pause: bool,
 ) -> tuple[int, bool]:
     """Handle events `start` to `stop`: request i is the event i, and its cancellation is ~i.
 
-    With `pause`, stop after the first sale. Returns the next event, and whether it paused.
+    Stop early if the log of offers could overflow, and with `pause` after the first sale.
+    Returns the next event, and whether it paused at a sale.
     """
     for position in range(start, stop):
+        if books.offers_logged[0] + books.prices.size > len(books.offer_time):
+            return position, False
         event = events[position]
         if event < 0:
-            cancel(books, requests, fates, ~event)
-        elif book(books, requests, fates, event) and pause:
+            cancel(books, requests, ledger, ~event)
+        elif choose(books, requests, ledger, event) and pause:
             return position + 1, True
     return stop, False
 
 
 @compiled_in_place
-def book(books: Books, requests: Requests, fates: Ints, index: int) -> bool:
-    now, date, product = requests.time[index], requests.date[index], requests.product[index]
-    today, units = math.floor(now), requests.units[index]
-    fate = decide(books, today, date, product, units, requests.fare[index])
-    fates[index] = fate.value
-    if fate != Fate.BOOKED:
-        return False
-    books.sales[date, product, books.period_of[date - today]] += units
+def choose(books: Books, requests: Requests, ledger: Ledger, index: int) -> bool:
+    """Book the open option with the largest surplus, or note why the best one was refused."""
+    date, units, today = (
+        requests.date[index],
+        requests.units[index],
+        math.floor(requests.time[index]),
+    )
+    best, chosen, paid, outcome = 0.0, -1, 0.0, Fate.TOO_DEAR
+    for rank in range(requests.options.shape[1]):
+        product, worth = requests.options[index, rank], requests.worth[index, rank]
+        price = requests.fare[index] if worth == math.inf else books.prices[date, product]
+        surplus = worth - price
+        if surplus < 0 or (outcome == Fate.BOOKED and surplus <= best):
+            continue
+        fate, bid = decide(books, today, date, product, units, price)
+        if fate == Fate.BOOKED or outcome == Fate.TOO_DEAR:
+            best, chosen, paid, outcome = surplus, product, price, fate
+            ledger.bid_prices[index] = bid
+    ledger.fates[index] = outcome.value
+    if outcome == Fate.BOOKED:
+        book(books, ledger, index, requests.time[index], date, chosen, units, paid)
+    return outcome == Fate.BOOKED
+
+
+@compiled_in_place
+def book(
+    books: Books,
+    ledger: Ledger,
+    index: int,
+    now: float,
+    date: int,
+    product: int,
+    units: int,
+    fare: float,
+) -> None:
+    row, bookings = ledger.booked[0], ledger.bookings
+    ledger.entries[index], ledger.booked[0] = row, row + 1
+    bookings.time[row], bookings.date[row], bookings.product[row] = now, date, product
+    bookings.units[row], bookings.fare[row], bookings.cancel_time[row] = units, fare, math.inf
+    books.sales[date, product, books.period_of[date - math.floor(now)]] += units
     books.limits[date, product] -= units
     take(books, now, date, product, units)
-    return True
 
 
 @compiled_in_place
-def cancel(books: Books, requests: Requests, fates: Ints, index: int) -> None:
-    if fates[index] != Fate.BOOKED.value:
+def cancel(books: Books, requests: Requests, ledger: Ledger, index: int) -> None:
+    if ledger.fates[index] != Fate.BOOKED.value:
         return
-    now, date, product = requests.cancel_time[index], requests.date[index], requests.product[index]
-    fates[index] = Fate.CANCELLED.value
-    period = books.period_of[date - math.floor(now)]
-    books.cancellations[date, product, period] += requests.units[index]
-    take(books, now, date, product, -requests.units[index])
+    now, date, row = requests.cancel_time[index], requests.date[index], ledger.entries[index]
+    product, units = ledger.bookings.product[row], requests.units[index]
+    ledger.fates[index], ledger.bookings.cancel_time[row] = Fate.CANCELLED.value, now
+    books.cancellations[date, product, books.period_of[date - math.floor(now)]] += units
+    take(books, now, date, product, -units)
 
 
 @compiled_in_place
-def serve(books: Books, requests: Requests, fates: Ints, arrivals: Ints) -> None:
-    """Admit a date's arrivals in the order of booking, so that the last booked are denied."""
-    for index in arrivals:
-        if fates[index] != Fate.BOOKED.value:
+def serve(books: Books, requests: Requests, ledger: Ledger, arrivals: Ints) -> int:
+    """Admit a date's arrivals in the order of booking, so that the last booked are denied.
+
+    Returns how many were dealt with: fewer than all if the log of offers could overflow.
+    """
+    for done, index in enumerate(arrivals):
+        if books.offers_logged[0] + books.prices.size > len(books.offer_time):
+            return done
+        if ledger.fates[index] != Fate.BOOKED.value:
             continue
-        date, product, units = requests.date[index], requests.product[index], requests.units[index]
+        date, units, row = requests.date[index], requests.units[index], ledger.entries[index]
+        product = ledger.bookings.product[row]
         if not requests.shows[index]:
-            fates[index] = Fate.NO_SHOW.value
+            ledger.fates[index], ledger.bookings.no_show[row] = Fate.NO_SHOW.value, True
             books.no_shows[date, product] += units
         elif admit(books, date, product, units):
-            fates[index] = Fate.SERVED.value
+            ledger.fates[index] = Fate.SERVED.value
             continue
         else:
-            fates[index] = Fate.DENIED.value
+            ledger.fates[index] = Fate.DENIED.value
         take(books, date + 1.0, date, product, -units)
+    return len(arrivals)
 
 
 @compiled_in_place
@@ -143,21 +194,26 @@ def take(books: Books, now: float, date: int, product: int, units: int) -> None:
 
 @compiled_in_place
 def review(books: Books, now: float, date: int, product: int) -> None:
-    """Open or close a product, as one more request at the list fare would find it."""
+    """Open or close a product, as one more request at its posted price would find it."""
     today = math.floor(now)
-    since = books.open_since[date, product]
-    if decide(books, today, date, product, 1, books.fares[date, product]) == Fate.BOOKED:
+    since, price = books.open_since[date, product], books.prices[date, product]
+    if decide(books, today, date, product, 1, price)[0] == Fate.BOOKED:
         books.open_since[date, product] = min(since, now)
     else:
         if since < now:
             books.open_days[date, product, books.period_of[date - today]] += now - since
-        books.open_since[date, product] = math.inf
+        books.open_since[date, product] = price = math.inf
+    if price != books.on_offer[date, product]:
+        row = books.offers_logged[0]
+        books.offer_time[row], books.offer_price[row] = now, price
+        books.offer_date[row], books.offer_product[row] = date, product
+        books.on_offer[date, product], books.offers_logged[0] = price, row + 1
 
 
 @compiled_in_place
 def review_all(books: Books, now: float) -> None:
     today = math.floor(now)
-    for date in range(max(today, 0), today + len(books.period_of)):
+    for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
         for product in range(len(books.advance_purchase)):
             review(books, now, date, product)
 
@@ -166,14 +222,14 @@ def review_all(books: Books, now: float) -> None:
 def review_calendar(books: Books, today: int) -> None:
     """Open the date that goes on sale, and close what has passed its advance purchase."""
     for product, days in enumerate(books.advance_purchase):
-        review(books, float(today), today + len(books.period_of) - 1, product)
-        if today + days > 0:
-            review(books, float(today), today + days - 1, product)
+        for date in (today + len(books.period_of) - 1, today + days - 1):
+            if 0 <= date < len(books.held):
+                review(books, float(today), date, product)
 
 
 @compiled_in_place
 def record_open_time(books: Books, today: int, now: float) -> None:
-    for date in range(max(today, 0), today + len(books.period_of)):
+    for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
         period = books.period_of[date - today]
         for product in range(len(books.advance_purchase)):
             if books.open_since[date, product] < now:

@@ -13,6 +13,7 @@ from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.controller import InventoryController
 from rmsystem.engine.desk import Desk, UserProcess
+from rmsystem.engine.ledger import as_sold
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.policy import Policy
@@ -24,6 +25,8 @@ Process = Generator[simpy.Event, None, None]
 @dataclass(frozen=True)
 class Run:
     fates: Ints  # of each request
+    sold: Requests  # each with the product and fare that it booked, or else its first option
+    bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if none was left
     open_days: Floats  # by date, product and period
     capacity: Ints  # by day and resource, as it stood when served, or more if stays kept units
     journal: Journal
@@ -83,7 +86,11 @@ class Simulation:
                 raise PolicyError(f"day {int(self.env.now // 1)}: {describe(error)}") from error
         books, days = self.controller.books, self.scenario.end + self.scenario.network.longest - 1
         capacity = np.maximum(books.capacity, books.in_service)[:days]
-        return Run(self.controller.fates, books.open_days, capacity, self.journal, tally)
+        ledger = self.controller.ledger
+        sold = as_sold(self.controller.requests, ledger)
+        return Run(
+            ledger.fates, sold, ledger.bid_prices, books.open_days, capacity, self.journal, tally
+        )
 
     def clock(self) -> Process:
         """At midnight: serve the day that ended, open a new date, refit, re-optimise."""

@@ -31,6 +31,11 @@ class Offer(NamedTuple):
     no_show: float
 
 
+def by_day(by_month: Sequence[float]) -> Floats:
+    """Join the middles of the months by straight lines."""
+    return np.interp(np.arange(YEAR), (np.arange(12) + 0.5) * YEAR / 12, by_month, period=YEAR)
+
+
 class Business(Spec):
     days: Annotated[Count, Field(ge=1)] = 182
     """Days measured, after the warm-up."""
@@ -51,6 +56,8 @@ class Business(Spec):
     """Deviation of a random factor on each date's demand. 0 gives Poisson demand."""
     season: Year = Field(default=[1.0] * 12)
     """Demand factors for the middle of each month of a 364-day year, joined by straight lines."""
+    price_season: Year = Field(default=[1.0] * 12)
+    """Factors on every fare, by month in the same way."""
     denied_cost: Amount = 0.0
     """Paid to each customer denied service, on top of the refund."""
     booking_bands: Annotated[list[Days], Field(min_length=1)]
@@ -75,7 +82,7 @@ class Business(Spec):
 
     @property
     def is_stationary(self) -> bool:
-        return len(set(self.season)) == 1
+        return len(set(self.season)) == len(set(self.price_season)) == 1
 
     @field_validator("booking_bands")
     @classmethod
@@ -120,13 +127,13 @@ class Business(Spec):
             denied_cost=self.denied_cost,
             cycle=self.cycle,
         )
-        fares = np.array([offer.fares for offer in offers], dtype=float).T
         weekly = self.demand_factor * np.array([offer.requests for offer in offers]).T
         day = np.arange(YEAR)
-        season = np.interp(day, (np.arange(12) + 0.5) * YEAR / 12, self.season, period=YEAR)
+        by_weekday = np.array([offer.fares for offer in offers], dtype=float).T
+        fares = by_day(self.price_season)[:, None] * by_weekday[day % 7]
         demand = PoissonDemand(
             network,
-            means=season[:, None] * weekly[day % 7],
+            means=by_day(self.season)[:, None] * weekly[day % 7],
             timing=self._timing(offers, network),
             fares=fares,
             cancel_rate=np.array([offer.cancel_rate for offer in offers]),

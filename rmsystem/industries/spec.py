@@ -45,6 +45,10 @@ class Spec(Model):
     @abstractmethod
     def build(self) -> Scenario: ...
 
+    def default_schedule(self, optimizer: str) -> int:
+        """The days between refits and solves, for a policy whose text does not say."""
+        return 1
+
     def facts(self) -> dict[str, Any]:
         """What the results say of the input, beyond its settings."""
         return {}

@@ -87,7 +87,7 @@ class Replay(Spec):
             denied_days=self.walk_cost,
         )
         cancelled = (log.cancelled - first) / np.timedelta64(1, "D")
-        requests = Requests(
+        requests = Requests.for_one_product(
             time=booked[measured].astype(float),
             date=start[measured],
             product=product,

@@ -65,15 +65,10 @@ class Overbook:
         # A later booking is likelier to show than one made now, so it takes more of the stock.
         shows_later = ratio((forecast.demand * by_period).sum(axis=2), forecast.mean)
         scale = ratio(shows_later, shows_now, otherwise=1.0)
-        scaled = replace(
-            forecast,
-            demand=forecast.demand * scale[..., None],
-            variance=forecast.variance * scale**2,
-        )
         control = self.optimizer.optimize(
-            scaled, replace(stock, capacity=stock.capacity + extra), rng
+            forecast.scaled(scale), replace(stock, capacity=stock.capacity + extra), rng
         )
-        return replace(control, overbooking=extra * 1.0)
+        return replace(control, overbooking=extra * 1.0, bound=None)
 
 
 def most_bookings(room: Ints, chance: Floats, risk: Floats | float, ceiling: Ints) -> Ints:

@@ -19,6 +19,7 @@ class Journal:
         self.forecast = np.full((dates, products, periods), np.nan)  # of the demand to come
         self.variance = self.forecast.copy()
         self.controls: dict[str, Floats] = defaultdict(lambda: np.full((dates, periods), np.nan))
+        self.bound: float | None = None  # the optimizer's, as a fixed set of dates went on sale
 
     def note_forecast(self, stock: Stock, forecast: Forecast) -> None:
         date, period = self._entering(stock)
@@ -26,6 +27,8 @@ class Journal:
         self.variance[stock.first_date + date, :, period] = forecast.variance[date]
 
     def note_control(self, stock: Stock, control: Control, due: Bools) -> None:
+        if stock.network.dates and stock.days_to_go[0] == stock.network.horizon:
+            self.bound = control.bound
         if control.is_empty:
             return
         date, period = self._entering(stock)
@@ -44,6 +47,7 @@ def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
     found = {}
     if control.bid_prices is not None:
         table = np.atleast_3d(control.bid_prices)
+        table = table[..., 0] if table.ndim == 4 else table
         next_unit = np.clip(stock.left - 1, 0, table.shape[2] - 1)[..., None]
         found["bid price"] = np.take_along_axis(table, next_unit, axis=2).mean(axis=(1, 2))
     if control.reserves is not None:
@@ -54,4 +58,6 @@ def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
         found["sum of booking limits"] = np.minimum(np.sum(control.limits, axis=1), room)
     if control.overbooking is not None:
         found["overbooking allowance"] = np.sum(control.overbooking, axis=1)
+    if control.prices is not None:
+        found["mean price"] = np.mean(control.prices / stock.network.lengths, axis=1)
     return found

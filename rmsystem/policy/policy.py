@@ -38,10 +38,12 @@ class Policy:
 
     def dates_to_control(self, network: Network) -> int:
         """Those on sale before the next solve, and the later ones that compete for their days."""
-        return network.horizon + (self.reoptimize.every - 1) + (network.longest - 1)
+        rolling = network.horizon + (self.reoptimize.every - 1) + (network.longest - 1)
+        return network.dates or rolling
 
     def dates_to_forecast(self, network: Network) -> int:
-        return self.dates_to_control(network) + (self.refit.every - 1)
+        is_rolling = network.dates != 1  # a run ends when its only date is served
+        return self.dates_to_control(network) + (self.refit.every - 1) * is_rolling
 
 
 def _describe(method: object) -> str:

@@ -22,7 +22,9 @@ class Schedule:
     after_sale: bool = False
 
     def __post_init__(self) -> None:
-        require(self.every in range(1, 367), "every must be a whole number of days from 1 to 366")
+        require(
+            self.every in range(1, 10_001), "every must be a whole number of days from 1 to 10,000"
+        )
         if self.days_before is not None:
             require(self.every == 1, "give every or days_before, not both")
             require(min(self.days_before, default=0) >= 0, "days_before must be 0 or more")

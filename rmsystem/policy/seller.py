@@ -1,11 +1,12 @@
 """A policy at work."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
 
-from rmsystem.core.arrays import Bools, Ints
+from rmsystem.core.arrays import Bools
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.forecast import Forecast
@@ -36,7 +37,7 @@ class Seller:
 
     def __init__(self, policy: Policy, inventory: Inventory, journal: Journal, rng: Generator):
         self.policy, self.inventory, self.journal, self.rng = policy, inventory, journal, rng
-        self.days_in_charge = 0
+        self.days_in_charge = -1
         self.forecast_from = 0
         dates = policy.dates_to_control(inventory.network)
         nothing = np.broadcast_to(0.0, (dates, *inventory.network.offered.shape))
@@ -47,12 +48,12 @@ class Seller:
         return self.policy.refit.after_sale or self.policy.reoptimize.after_sale
 
     def start_day(self) -> None:
+        self.days_in_charge += 1
         refit, reoptimize = self.policy.refit, self.policy.reoptimize
         if refit.is_due(self.days_in_charge):
             self._refit(every_date=self.days_in_charge == 0)
         if reoptimize.is_due(self.days_in_charge):
             self._reoptimize(every_date=self.days_in_charge == 0)
-        self.days_in_charge += 1
 
     def after_sale(self) -> None:
         if self.policy.refit.after_sale:
@@ -71,14 +72,8 @@ class Seller:
         forecast.check(inventory.network, dates)
         due = self.policy.refit.dates_due(inventory.stock(1), dates) | every_date
         if not due.all():
-            forecast = self._keep_forecasts(np.flatnonzero(~due), forecast)
+            forecast = forecast.keeping(self._coming(dates), np.flatnonzero(~due))
         self.forecast, self.forecast_from = forecast, inventory.served
-
-    def _keep_forecasts(self, kept: Ints, new: Forecast) -> Forecast:
-        old = self._coming(len(new.demand))
-        demand, variance = new.demand.copy(), new.variance.copy()
-        demand[kept], variance[kept] = old.demand[kept], old.variance[kept]
-        return Forecast(demand, variance, new.fares, new.show_chance)
 
     def _coming(self, dates: int) -> Forecast:
         passed = self.inventory.served - self.forecast_from
@@ -87,7 +82,9 @@ class Seller:
     def _reoptimize(self, every_date: bool) -> None:
         inventory = self.inventory
         dates = self.policy.dates_to_control(inventory.network)
-        stock, forecast = inventory.stock(dates), self.forecast
+        every = self.policy.reoptimize.every
+        lasts = every - self.days_in_charge % every
+        stock, forecast = replace(inventory.stock(dates), lasts=lasts), self.forecast
         if self.policy.forecaster is not None:
             forecast = self._coming(dates).to_come(stock.network, stock.days_to_go)
             self.journal.note_forecast(stock, forecast)

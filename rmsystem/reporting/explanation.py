@@ -11,6 +11,7 @@ REASONS = {
     "over_limit": "the product had reached its limit",
     "sold_out": "a day was sold out",
     "not_offered": "it was too late for the advance purchase",
+    "too_dear": "no option was worth its price to the customer",
 }
 HEADINGS = {"under_bid_price": "Under bid", "not_offered": "Too late", "no_show": "No-show"}
 ALWAYS_SHOWN = ("days_before", "requests", "served", "sold", "refused", "hindsight")

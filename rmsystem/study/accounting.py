@@ -7,7 +7,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.books import Fate
+from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Run
 from rmsystem.study.accuracy import error_sums
@@ -43,14 +43,13 @@ class Accounts:
             requests.date > (start - self.network.longest if batch else -1)
         )
         self.requests = requests = requests.select(self.rows)
-        self.length = self.network.lengths[requests.product]
         self.is_measured = requests.date >= start
-        self.is_offered = requests.is_offered(self.network)
+        self.is_offered = requests.is_offered(self.network) & requests.wants_list_fare
 
     def demand(self) -> dict[str, Floats]:
         """The series that are the same under every policy."""
         return {
-            "by_days_before": self._booking_curves(self.is_offered),
+            "by_days_before": self._booking_curves(self.requests, self.is_offered),
             "to_come_by_class": self._by_class(self._to_come),
             **({"to_come": self._by_date(self._to_come.sum(axis=1))} if self.detail else {}),
         }
@@ -58,15 +57,13 @@ class Accounts:
     def outcome(self, run: Run) -> Outcome:
         network, span, journal, fates = self.network, self.span, run.journal, run.fates[self.rows]
         is_booked, is_served = fates >= Fate.BOOKED, fates == Fate.SERVED
-        is_refused = ~is_booked & self.is_offered
-        a_day = self.requests.units * self.requests.fare / self.length * is_served
-        penalty = (
-            self.requests.units
-            * network.penalty(self.requests.fare, self.length)
-            * (fates == Fate.DENIED)
-        )
-        revenue, used = self._revenue_by_day(a_day, penalty), self._load(is_served)
-        was_wanted = self._load(is_refused & self.requests.would_stay) > 0
+        is_refused = (fates < Fate.TOO_DEAR) & self.is_offered
+        sold = run.sold.select(self.rows)
+        length = network.lengths[sold.product]
+        a_day = sold.units * sold.fare / length * is_served
+        penalty = sold.units * network.penalty(sold.fare, length) * (fates == Fate.DENIED)
+        revenue, used = self._revenue_by_day(a_day, length, penalty), self._load(sold, is_served)
+        was_wanted = self._load(sold, is_refused & sold.would_stay) > 0
         counted = {
             "requests": np.ones_like(is_booked),
             "bookings": is_booked,
@@ -83,7 +80,7 @@ class Accounts:
             "spoiled": ((run.capacity[span] - used[span]) * was_wanted[span]).sum(),
             **{name: (rows & self.is_measured).sum() for name, rows in counted.items()},
         }
-        days = self.requests.days_within(network, span)
+        days = sold.days_within(network, span)
         weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
         errors = error_sums(
             journal.forecast[span], journal.variance[span], self._to_come[span], network.offered
@@ -92,13 +89,15 @@ class Accounts:
             "revenue": self._by_date(revenue),
             "used": self._by_date(used.sum(axis=1)),
             "revenue_by_weekday": np.bincount(weekday, revenue[span], 7) * 1.0,
-            "fares_by_product": self._by_product(a_day * days),
-            "used_by_product": self._by_product(self.requests.units * is_served * days),
-            "sales_by_days_before": self._booking_curves(is_booked),
+            "fares_by_product": self._by_product(sold, a_day * days),
+            "used_by_product": self._by_product(sold, sold.units * is_served * days),
+            "sales_by_days_before": self._booking_curves(sold, is_booked),
             "closed_by_class": self._closed_by_class(run.open_days),
             "forecast_by_class": self._by_class(journal.forecast),
             "forecast_errors": errors,
         }
+        if journal.bound is not None:
+            series["bound"] = np.array([journal.bound])
         controls = {}
         if self.detail:
             series["forecast"] = self._by_date(journal.forecast[: span.stop].sum(axis=1))
@@ -108,12 +107,12 @@ class Accounts:
             totals, series, controls, *(dict(part) if self.batch == 0 else {} for part in run.tally)
         )
 
-    def _revenue_by_day(self, a_day: Floats, penalty: Floats) -> Floats:
+    def _revenue_by_day(self, a_day: Floats, length: Ints, penalty: Floats) -> Floats:
         """Fares are earned day by day. A denial earns nothing, and costs on its first day."""
         date, days = self.requests.date, self.span.stop + self.network.longest
         revenue = np.bincount(date, -penalty, days) * 1.0
         for offset in range(self.network.longest):
-            revenue += np.bincount(date + offset, a_day * (offset < self.length), days)
+            revenue += np.bincount(date + offset, a_day * (offset < length), days)
         return revenue
 
     def _by_date(self, table: Floats) -> Floats:
@@ -121,8 +120,8 @@ class Accounts:
         warm_up = table[: self.scenario.warm_up] * (np.nan if self.batch else 1)
         return np.concatenate([warm_up, table[self.span]])
 
-    def _by_product(self, values: Floats | Ints) -> Floats:
-        return np.bincount(self.requests.product, values, len(self.network.products)) * 1.0
+    def _by_product(self, requests: Requests, values: Floats | Ints) -> Floats:
+        return np.bincount(requests.product, values, len(self.network.products)) * 1.0
 
     def _units(self, rows: Bools, *axes: tuple[Ints, int]) -> Floats:
         """The units of these requests, in a table with the given (index, size) axes."""
@@ -130,19 +129,15 @@ class Accounts:
         cells = np.ravel_multi_index([index[rows] for index in indices], shape)
         return np.bincount(cells, self.requests.units[rows], np.prod(shape)).reshape(shape) * 1.0
 
-    @property
-    def _date_and_product(self) -> tuple[tuple[Ints, int], ...]:
-        return (self.requests.date, self.span.stop), (
-            self.requests.product,
-            len(self.network.products),
-        )
+    def _date_and_product(self, requests: Requests) -> tuple[tuple[Ints, int], ...]:
+        return (requests.date, self.span.stop), (requests.product, len(self.network.products))
 
-    def _load(self, rows: Bools) -> Floats:
-        return self.network.load(self._units(rows, *self._date_and_product))
+    def _load(self, requests: Requests, rows: Bools) -> Floats:
+        return self.network.load(self._units(rows, *self._date_and_product(requests)))
 
-    def _booking_curves(self, rows: Bools) -> Floats:
+    def _booking_curves(self, requests: Requests, rows: Bools) -> Floats:
         """Units for an average measured date, by class and days before."""
-        network, requests = self.network, self.requests
+        network = self.network
         by_class = network.fare_class[requests.product], len(network.classes)
         by_day = requests.days_before, network.horizon
         return self._units(rows & self.is_measured, by_class, by_day) / self.scenario.days
@@ -151,7 +146,7 @@ class Accounts:
     def _to_come(self) -> Floats:
         """True demand from the start of each period on, by date, product and period."""
         by_period = self.network.period_of[self.requests.days_before], len(self.network.periods)
-        demand = self._units(self.is_offered, *self._date_and_product, by_period)
+        demand = self._units(self.is_offered, *self._date_and_product(self.requests), by_period)
         return demand[..., ::-1].cumsum(axis=2)[..., ::-1]
 
     def _closed_by_class(self, open_days: Floats) -> Floats:

@@ -14,6 +14,7 @@ from rmsystem.industries.hotel import Hotel, RateClass
 from rmsystem.optimization.emsr_b import EMSRb
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
+from rmsystem.study.methods import METHODS, forecaster_for
 from rmsystem.study.plan import make_plan
 from rmsystem.study.replication import replicate
 
@@ -30,7 +31,8 @@ def check_method(method: Any) -> None:
     """Try a method of any of the three kinds on awkward input; raise AssertionError if it fails.
 
     It must return finite values of the right shape, and the same ones each time. The hotel that it
-    is tried in has two rate classes, stays of up to three nights, cancellations and no-shows.
+    is tried in has two rate classes, stays of up to three nights, cancellations and no-shows;
+    for a method whose `check` refuses that, stays are of one night.
     """
     if hasattr(method, "unconstrain"):
         policy = Policy(MovingAverage(method), EMSRb())
@@ -39,9 +41,14 @@ def check_method(method: Any) -> None:
     elif hasattr(method, "forecast"):
         policy = Policy(method, Overbook(EMSRb()))
     else:
-        policy = Policy(MovingAverage(), method)
+        policy = Policy(METHODS["forecaster"][forecaster_for(method)](), method)
+    lengths = [3, 2, 1]
+    try:
+        make_plan(_hotel(lengths, {}), {"yours": policy}, "yours")
+    except InputError:
+        lengths = [1]
     for case, changes in AWKWARD.items():
-        plan = make_plan(_hotel(changes), {"yours": policy}, "yours")
+        plan = make_plan(_hotel(lengths, changes), {"yours": policy}, "yours")
         try:
             first, second = (replicate(plan, 0)[0].outcomes["yours"] for _ in range(2))
         except (PolicyError, InputError) as error:
@@ -88,10 +95,10 @@ def _awkward_curves() -> Iterator[tuple[str, Curves]]:
                 yield label, Curves(rng.poisson(rate * share * days), share, days)
 
 
-def _hotel(changes: dict[str, Any]) -> Hotel:
+def _hotel(lengths: list[int], changes: dict[str, Any]) -> Hotel:
     shared: dict[str, Any] = {
         "demand": 3,
-        "lengths": [3, 2, 1],
+        "lengths": lengths,
         "cancel_rate": 0.03,
         "no_show": 0.1,
     }

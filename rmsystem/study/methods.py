@@ -77,6 +77,14 @@ def kind_of(method: type) -> str | None:
     return next((kind for kind, verb in VERBS.items() if hasattr(method, verb)), None)
 
 
+def forecaster_for(optimizer: object) -> str:
+    """The name of the first forecaster that gives what the optimizer needs."""
+    needs = getattr(optimizer, "needs", None)
+    forecasters = METHODS["forecaster"].items()
+    giving = (name for name, each in forecasters if getattr(each, "gives", None) == needs)
+    return next(giving, "moving-average")
+
+
 def register(method: Method) -> Method:
     """Let policy texts name your class: `CloseWhenBusy` becomes `close-when-busy`. A decorator."""
     kind = kind_of(method)

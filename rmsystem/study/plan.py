@@ -4,12 +4,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from rmsystem.core.errors import InputError, check_cells, require
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.spec import Spec
+from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
+from rmsystem.study.methods import forecaster_for
 from rmsystem.study.oracle import TrueRates
 from rmsystem.study.policy_text import parse_policy, with_parameters
 
@@ -82,7 +86,9 @@ def make_plan(
         {name: spec.policies.get(text, text) for name, text in texts.items()}, spec.methods
     )
     policies = {
-        name: policy if isinstance(policy, Policy) else parse_policy(name, texts)
+        name: policy
+        if isinstance(policy, Policy)
+        else parse_policy(name, texts, spec.default_schedule)
         for name, policy in chosen.items()
     }
     plan = Plan(
@@ -116,5 +122,27 @@ def _fit(name: str, policy: Policy, scenario: Scenario) -> Policy:
             "a method that needs no forecast"
         )
     if isinstance(policy.forecaster, TrueRates) and isinstance(scenario.demand, KnownDemand):
-        return replace(policy, forecaster=replace(policy.forecaster, _truth=scenario.demand))
+        policy = replace(policy, forecaster=replace(policy.forecaster, _truth=scenario.demand))
+    try:
+        _check_methods(policy, scenario)
+    except InputError as error:
+        raise InputError(f"policy {name!r}: {error}") from None
     return policy
+
+
+def _check_methods(policy: Policy, scenario: Scenario) -> None:
+    """A method may refuse the network, and an optimizer may need a part of the forecast."""
+    optimizer, forecaster, demand = policy.optimizer, policy.forecaster, scenario.demand
+    optimizer = optimizer.optimizer if isinstance(optimizer, Overbook) else optimizer
+    for method in (optimizer, forecaster):
+        if check := getattr(method, "check", None):
+            check(scenario.network)
+    if needs := getattr(optimizer, "needs", None):
+        is_true = isinstance(forecaster, TrueRates) and isinstance(demand, KnownDemand)
+        truth = is_true and demand.expect(np.arange(1))  # type: ignore[attr-defined]
+        require(
+            getattr(truth, needs, None) or getattr(forecaster, "gives", None) == needs,
+            f"its optimizer needs a forecast with {needs}, which "
+            f"{'this scenario has not' if is_true else 'its forecaster does not give'}: "
+            f"use the forecaster {forecaster_for(optimizer)}",
+        )

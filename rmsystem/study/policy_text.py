@@ -1,7 +1,7 @@
 """A policy from its text: `OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]`."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from rmsystem.core.errors import InputError, require, unknown_name
@@ -10,13 +10,15 @@ from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
 from rmsystem.policy.schedule import Schedule
 from rmsystem.study.method_text import Call, construct, method_class, parameters, parse_call
-from rmsystem.study.methods import METHODS
+from rmsystem.study.methods import METHODS, forecaster_for
 
 SCHEDULE_KEYS = tuple(parameters(Schedule))
 
 
-def parse_policy(text: str, named: Mapping[str, str]) -> Policy:
-    """Read a policy's text, or look it up by name among the scenario's own."""
+def parse_policy(
+    text: str, named: Mapping[str, str], every: Callable[[str], int] = lambda optimizer: 1
+) -> Policy:
+    """Read a policy's text, or look it up by name. `every` gives the schedule if it has none."""
     try:
         calls = [parse_call(part) for part in named.get(text, text).split("/")]
         if len(calls) == 1 and text not in named and calls[0].name not in METHODS["optimizer"]:
@@ -29,7 +31,7 @@ def parse_policy(text: str, named: Mapping[str, str]) -> Policy:
             meant = f"{calls[0]}/moving-average/{calls[1]}"
             raise InputError(f"a forecaster comes second; did you mean {meant}?")
         require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")
-        return _assemble(*calls)
+        return _assemble(every(calls[0].name), *_with_forecaster(calls))
     except InputError as error:
         raise InputError(f"policy {text!r}: {error}") from None
 
@@ -42,12 +44,7 @@ def with_parameters(
     for name, text in texts.items():
         if name == "fcfs":
             continue
-        calls = [parse_call(part) for part in text.split("/")]
-        optimizer = METHODS["optimizer"].get(calls[0].name)
-        if len(calls) == 1 and (
-            getattr(optimizer, "needs_forecast", True) or "overbook" in calls[0].arguments
-        ):
-            calls.append(Call("moving-average", {}))
+        calls = _with_forecaster([parse_call(part) for part in text.split("/")])
         for kind, call in zip(METHODS, calls, strict=False):
             given = _parameters_for(kind, call, methods)
             clashes = given.keys() & call.arguments.keys()
@@ -76,18 +73,29 @@ def _parameters_for(
     return {**by_kind, **by_name}
 
 
+def _with_forecaster(calls: list[Call]) -> list[Call]:
+    """Add the default forecaster to an optimizer that needs one and has none."""
+    optimizer = METHODS["optimizer"].get(calls[0].name)
+    is_overbooked = calls[0].arguments.get("overbook") not in (None, False, "none")
+    if len(calls) > 1 or not (getattr(optimizer, "needs_forecast", True) or is_overbooked):
+        return calls
+    return [*calls, Call(forecaster_for(optimizer), {})]
+
+
 def _assemble(
-    optimizing: Call, forecasting: Call | None = None, unconstraining: Call | None = None
+    every: int,
+    optimizing: Call,
+    forecasting: Call | None = None,
+    unconstraining: Call | None = None,
 ) -> Policy:
-    reoptimize = _take_schedule(optimizing)
+    reoptimize = _take_schedule(optimizing, every)
     overbook = optimizing.arguments.pop("overbook", None)
     method = method_class("optimizer", optimizing.name)
     optimizer = _overbooked(construct(method, optimizing, ["overbook", *SCHEDULE_KEYS]), overbook)
-    if forecasting is None and not getattr(optimizer, "needs_forecast", True):
+    if forecasting is None:
         return Policy(None, optimizer, reoptimize=reoptimize)
 
-    forecasting = forecasting or Call("moving-average", {})
-    refit = _take_schedule(forecasting)
+    refit = _take_schedule(forecasting, every)
     method = method_class("forecaster", forecasting.name)
     supplied = {}
     if unconstraining is not None:
@@ -101,9 +109,9 @@ def _assemble(
     return Policy(forecaster, optimizer, refit, reoptimize)
 
 
-def _take_schedule(call: Call) -> Any:
+def _take_schedule(call: Call, every: int) -> Any:
     given = {key: call.arguments.pop(key) for key in SCHEDULE_KEYS if key in call.arguments}
-    return construct(Schedule, Call(call.name, given))
+    return construct(Schedule, Call(call.name, given or {"every": every}))
 
 
 def _overbooked(optimizer: Optimizer, rule: object) -> Optimizer:

@@ -82,6 +82,11 @@ class Results:
             return None
         return estimate_ratio(self.total(policy, "revenue") - fcfs, gap)
 
+    def bound(self, policy: str) -> float | None:
+        """The optimizer's own, if it had the true rates and they covered every date."""
+        bound = self.series(policy, "bound")
+        return float(bound[0]) if bound.ndim and policy in self.setting.oracles else None
+
     def figures(self) -> list[Figures]:
         return [self._figures(policy) for policy in self.setting.policies]
 

@@ -10,7 +10,7 @@ from rmsystem.core.errors import require
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.books import Fate
+from rmsystem.engine.ledger import Fate
 from rmsystem.engine.simulation import Run
 from rmsystem.study.hindsight import hindsight
 from rmsystem.study.plan import Plan
@@ -47,7 +47,8 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
     require(replication >= 0, "replication must be 0 or more")
     network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
     finished = run(plan, policy, everyone, seeds)
-    best = hindsight(network, everyone, finished.capacity, slice(0, scenario.end)).accepted
+    best = hindsight(scenario, everyone, finished.capacity, slice(0, scenario.end))
+    everyone = finished.sold
     is_today = everyone.date == day
     requests, fates = everyone.select(is_today), finished.fates[is_today]
 
@@ -62,10 +63,10 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
             **{
                 fate.name.lower(): _units(requests, is_asked & (fates == fate)) for fate in OUTCOMES
             },
-            "hindsight": round(float(best[day, index]), 6),
+            "hindsight": round(float(best.accepted[day, index]), 6),
         }
         for index, product in enumerate(network.products)
-        if (is_asked := requests.product == index).any()
+        if (is_asked := requests.product == index).any() or best.accepted[day, index] > 0
     ]
     penalty = network.penalty(requests.fare, network.lengths[requests.product])
     earned = requests.fare * (fates == Fate.SERVED) - penalty * (fates == Fate.DENIED)
@@ -80,9 +81,9 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
         is_inherited=day + 1 - network.horizon < scenario.takeover,
         capacity=int(finished.capacity[day].sum()),
         used=int(in_service @ everyone.units),
-        used_in_hindsight=round(float(network.load(best)[day].sum()), 6),
+        used_in_hindsight=round(float(network.load(best.accepted)[day].sum()), 6),
         revenue=float(earned @ requests.units),
-        revenue_in_hindsight=float(best[day] @ fares),
+        revenue_in_hindsight=float(best.fares[day]),
         periods=_periods(network, finished, day, requests, fates >= Fate.BOOKED),
         products=products,
     )

@@ -63,7 +63,7 @@ def document(results: Results) -> Row:
     policies = [
         {
             **_plain(policy),
-            "bound": None,  # an optimizer's covers its window of dates, never a rolling span
+            "bound": results.bound(policy.name),
             "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
         }
         for policy in results.figures()

@@ -1,5 +1,7 @@
 """A policy must not be able to tell what it refused, or what is still to come."""
 
+import inspect
+
 import numpy as np
 import pytest
 from builders import simulation_of, small_hotel
@@ -7,13 +9,17 @@ from builders import simulation_of, small_hotel
 from rmsystem import Forecast, Policy, PolicyError
 from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import in_time_order
-from rmsystem.engine.books import Fate
+from rmsystem.engine.ledger import Fate
 from rmsystem.study.methods import METHODS
 from rmsystem.study.policy_text import parse_policy
 
 POLICIES = [
     *(f"dlp(overbook=cost)/moving-average/{name}" for name in METHODS["unconstrainer"]),
-    *(f"emsr-b/{name}/em" for name in METHODS["forecaster"] if name != "true"),
+    *(
+        f"emsr-b/{name}" + "/em" * ("unconstrainer" in inspect.signature(method).parameters)
+        for name, method in METHODS["forecaster"].items()
+        if name != "true"
+    ),
     "pnlp/moving-average/exposure",
     "emsr-a(after_sale=true)/moving-average(after_sale=true)/croston",
 ]

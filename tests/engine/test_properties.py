@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rmsystem import Policy
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.books import Fate
+from rmsystem.engine.ledger import Fate
 from rmsystem.study.policy_text import parse_policy
 
 

@@ -4,7 +4,7 @@ from builders import Posting, network_of, request, scenario_of, simulation_of
 
 from rmsystem import Control, Policy, Schedule
 from rmsystem.core.network import Network, Product
-from rmsystem.engine.books import Fate
+from rmsystem.engine.ledger import Fate
 
 
 def fates(scenario, requests, **parts):

@@ -29,7 +29,15 @@ def history_of(early, late=0, selling=(), cycle=1, coming=3):
     open_days[:served], open_days[served, 0, 0], open_days[served + 1, 0, 0] = [2, 1], 2, 1
     network = network_of([1], periods=(3, 1), cycle=cycle)
     return History(
-        network, served, sales, 0 * sales, open_days, 0 * sales[..., 0], np.ones((coming, 1))
+        network,
+        served,
+        sales,
+        0 * sales,
+        open_days,
+        0 * sales[..., 0],
+        np.ones((coming, 1)),
+        None,
+        None,
     )
 
 

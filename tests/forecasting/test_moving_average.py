@@ -12,7 +12,9 @@ def history_of(sales, open_days=1.0, served=None, cycle=1):
     network = network_of([1], periods=(2, 1), cycle=cycle)
     open_days = np.broadcast_to(open_days, sales.shape)
     served = len(sales) if served is None else served
-    return History(network, served, sales, 0 * sales, open_days, 0 * sales[..., 0], np.ones((4, 1)))
+    return History(
+        network, served, sales, 0 * sales, open_days, 0 * sales[..., 0], np.ones((4, 1)), None, None
+    )
 
 
 def test_it_averages_the_last_curves_of_the_same_weekday():

@@ -50,7 +50,7 @@ def test_hindsight_matches_brute_force(seed):
     rows = zip(dates, products, rates, shows, strict=True)
     requests = in_time_order([request(d, d, p, fare=r * (p + 1), shows=s) for d, p, r, s in rows])
     assert hindsight(
-        scenario.network, requests, scenario.capacity_for(6), slice(scenario.warm_up, scenario.end)
+        scenario, requests, scenario.capacity_for(6), slice(scenario.warm_up, scenario.end)
     ).revenue == pytest.approx(best)
 
 

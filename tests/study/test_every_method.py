@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rmsystem import Control, Exposure, Forecast, Overbook, Unconstrained, check_method
+from rmsystem.forecasting.weighted_average import WeightedAverage
 from rmsystem.study.methods import METHODS
 
 ARGUMENTS = {"fixed": [[2]]}
@@ -15,7 +16,7 @@ OURS = {
 OURS |= {
     f"{name}, all options": method(Exposure(), window=3, pool=True, seasonal=True, update=True)
     for name, method in METHODS["forecaster"].items()
-    if name != "true"
+    if issubclass(method, WeightedAverage)
 }
 OURS["overbooked"] = Overbook(OURS["pnlp"])
 

@@ -1,0 +1,47 @@
+"""How customers respond to an offer: the multinomial logit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, ratio
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A customer buys open product j with chance w_j / (1 + sum of the open w).
+
+    The weight is w_j = exp(constant_j + slope * price_j), so leaving has the utility 0.
+    """
+
+    arrivals: Floats  # expected customers, buyers or not, by date, segment and period
+    constants: Floats  # by segment and product; minus infinity if the segment never considers it
+    slopes: Floats  # negative, by segment and period
+    exploration: float = 0.0  # by what share prices should vary, so that the slopes stay known
+
+    @property
+    def considered(self) -> Bools:
+        return np.isfinite(self.constants)
+
+    def weights(self, prices: Floats, offered: Bools) -> Floats:
+        """By date, segment, period and product, from prices by date and product."""
+        utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
+        return np.exp(np.minimum(utility, 200)) * offered.T
+
+    def demand(self, prices: Floats, offered: Bools) -> Floats:
+        """Expected purchases by date, product and period, if all that is offered stays open."""
+        weights = self.weights(prices, offered)
+        buying = self.arrivals / (1 + weights.sum(axis=3))
+        return np.asarray(np.einsum("dsb,dsbp->dpb", buying, weights))
+
+    def for_dates(self, dates: slice) -> "Choice":
+        return replace(self, arrivals=self.arrivals[dates])
+
+    def to_come(self, ahead: Floats) -> "Choice":
+        """Keep the share of each date and period that lies ahead."""
+        return replace(self, arrivals=self.arrivals * ahead[:, None, :])
+
+    def scaled(self, scale: Floats) -> "Choice":
+        """Multiply each segment's arrivals by the mean scale of its products."""
+        by_segment = ratio(scale @ self.considered.T, self.considered.sum(axis=1))
+        return replace(self, arrivals=self.arrivals * by_segment[..., None])

@@ -1,0 +1,24 @@
+"""How a date's demand moves together across products and booking periods."""
+
+from dataclasses import dataclass
+
+from rmsystem.core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """Demand is its mean, plus `loadings @ z`, plus noise; each date has a standard normal z."""
+
+    loadings: Floats  # by date, product, period and factor
+    noise: Floats  # the variance of the rest, by date, product and period
+
+    def for_dates(self, dates: slice) -> "Shocks":
+        return Shocks(self.loadings[dates], self.noise[dates])
+
+    def to_come(self, ahead: Floats) -> "Shocks":
+        """Keep the share of each date and period that lies ahead."""
+        return Shocks(self.loadings * ahead[:, None, :, None], self.noise * ahead[:, None, :])
+
+    def scaled(self, scale: Floats) -> "Shocks":
+        """Multiply the demand of each date and product."""
+        return Shocks(self.loadings * scale[..., None, None], self.noise * scale[..., None] ** 2)

@@ -1,0 +1,58 @@
+"""What became of each request."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.history import Bookings
+from rmsystem.demand.requests import Requests
+
+
+class Fate(IntEnum):
+    """What became of a request."""
+
+    NOT_YET_MADE = 0
+    # Refused
+    NOT_OFFERED = 1  # outside the booking horizon, or too late for the advance purchase
+    SOLD_OUT = 2
+    OVER_LIMIT = 3
+    PROTECTED = 4
+    UNDER_BID_PRICE = 5
+    # Left of its own accord
+    TOO_DEAR = 6
+    # Accepted
+    BOOKED = 7
+    CANCELLED = 8
+    NO_SHOW = 9
+    DENIED = 10
+    SERVED = 11
+
+
+class Ledger(NamedTuple):
+    fates: Ints
+    bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if it never came to that
+    entries: Ints  # each one's row of `bookings`, or -1
+    bookings: Bookings
+    booked: Ints  # how many rows are written
+
+
+def empty_ledger(requests: Requests) -> Ledger:
+    size = len(requests.time)
+    time, fare, cancel_time = np.zeros((3, size))
+    date, product, units = np.zeros((3, size), dtype=np.int64)
+    return Ledger(
+        fates=np.zeros(size, dtype=np.int64),
+        bid_prices=np.full(size, np.nan),
+        entries=np.full(size, -1),
+        bookings=Bookings(time, date, product, units, fare, cancel_time, np.zeros(size, bool)),
+        booked=np.zeros(1, dtype=np.int64),
+    )
+
+
+def as_sold(requests: Requests, ledger: Ledger) -> Requests:
+    is_booked, rows = ledger.entries >= 0, ledger.entries
+    product = np.where(is_booked, ledger.bookings.product[rows], requests.product)
+    fare = np.where(is_booked, ledger.bookings.fare[rows], requests.fare)
+    return requests._replace(options=product[:, None], worth=fare[:, None], fare=fare)
