@@ -1,6 +1,7 @@
 from .api.comparison import compare as compare
 from .api.explanation import Explanation as Explanation
 from .api.explanation import explain as explain
+from .api.logs import load_log as load_log
 from .api.protection import protect as protect
 from .api.scenarios import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
