@@ -42,8 +42,8 @@ def fit_joint(
     """Newton's method from `start`, or else from the prior's mean or the two-step fit.
 
     The coefficient at `reference`, by default the best seller's constant, keeps its starting
-    value. With a prior the result is the posterior's mode and covariance. A `tolerance` of 0.01 stops
-    within about a tenth of a standard error of the top.
+    value. With a prior the result is the posterior's mode and covariance. A `tolerance` of
+    0.01 stops within about a tenth of a standard error of the top.
     """
     reference = windows.best_seller if reference is None else reference
     logit, terms = Logit(windows.on_sale()), len(windows.terms)
@@ -73,7 +73,7 @@ def fit_joint(
     covariance, flat = invert(information, possible, free)
     unidentified = statements(windows, copied, flat)
     if prior is None and (doubt := _doubt(logit, summit, free, variation)):
-        unidentified[NO_PURCHASE] = doubt
+        unidentified |= {NO_PURCHASE: doubt} | _known_only_by_volume(logit, free)
     # The rate is sales over exposure, and both are uncertain.
     pulls = ratio(_exposure_gradient(logit, choices, arrivals), arrivals.group_sales)
     variance = ratio(1, arrivals.group_sales, np.nan) + (pulls * (covariance @ pulls)).sum(axis=0)
@@ -143,3 +143,15 @@ def _doubt(logit: Logit, summit: Summit, free: Bools, variation: Floats) -> str 
     starts = (_with_log_odds(logit, summit.coefficients, -end) for end in GRID[[0, -1]])
     ends = (maximise(partial(likelihood, logit), start, free, variation) for start in starts)
     return why_unbounded(*(end.point.value > summit.point.value - LIKELY for end in ends))
+
+
+def _known_only_by_volume(logit: Logit, free: Bools) -> dict[int, str]:
+    """The terms that the choices among buyers say nothing of."""
+    windows = logit.windows
+    among_buyers = Logit(windows.where(windows.sold > 0)).variation(with_no_purchase=False)
+    copied = copies(among_buyers, apart_from(free, [NO_PURCHASE, *windows.unsold]))
+    involved = {*copied, *(term for originals in copied.values() for term in originals)}
+    return {
+        term: f"{windows.terms[term]!r} is not identified without the no-purchase constant"
+        for term in sorted(involved)
+    }

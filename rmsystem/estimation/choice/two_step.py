@@ -1,7 +1,5 @@
 """The two-step method of Newman, Ferguson, Garrow and Jacobs (2014)."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.optimize import minimize_scalar
 
@@ -21,21 +19,24 @@ from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
 # Minus the mean log odds of buying. The two ends stand for "all buy" and "next to none do".
 GRID = np.r_[-30, -12, -9, np.arange(-6, 7), 9, 12, 30]
-DRAWS = 200
 
 
 def fit_two_step(
-    windows: Windows, reference: int | None = None, start: Floats | None = None
+    windows: Windows,
+    reference: int | None = None,
+    start: Floats | None = None,
+    margin: float = LIKELY,
 ) -> Fit:
     """Fit the choice among buyers, then the no-purchase constant to how much each window sold.
 
-    The second step has no standard errors until `bootstrap` adds them.
+    The constant is unbounded if an infinite one comes within `margin` of the best log-likelihood.
+    That takes the first step as exact; `bootstrap` does not, and adds the standard errors.
     """
     reference = windows.best_seller if reference is None else reference
     first = fit_among_buyers(windows, reference, start)
     logit = Logit(windows.on_sale())
     inclusive = logit.at(first.coefficients).log_odds
-    no_purchase, doubt = _second_step(logit, inclusive)
+    no_purchase, doubt = _second_step(logit, inclusive, margin)
     if gaps := missing_from_step_one(logit, first, reference):
         names = ", ".join(repr(windows.terms[term]) for term in gaps)
         doubt = f"{UNKNOWN}: the second step needs {names} from the first"
@@ -51,7 +52,7 @@ def fit_two_step(
     )
 
 
-def _second_step(logit: Logit, inclusive: Floats) -> tuple[float, str | None]:
+def _second_step(logit: Logit, inclusive: Floats, margin: float) -> tuple[float, str | None]:
     """The likelihood is not concave in the constant, so a grid comes before the refinement."""
 
     def loss(no_purchase: float) -> float:
@@ -61,7 +62,7 @@ def _second_step(logit: Logit, inclusive: Floats) -> tuple[float, str | None]:
     losses = np.array([loss(point) for point in grid])
     at = 1 + losses[1:-1].argmin()
     best = minimize_scalar(loss, bounds=(grid[at - 1], grid[at + 1]), method="bounded")
-    return float(best.x), why_unbounded(*(losses[[0, -1]] < best.fun + LIKELY))
+    return float(best.x), why_unbounded(*(losses[[0, -1]] < best.fun + margin))
 
 
 def missing_from_step_one(logit: Logit, first: Fit, reference: int) -> list[int]:
@@ -72,28 +73,3 @@ def missing_from_step_one(logit: Logit, first: Fit, reference: int) -> list[int]
     free = apart_from(np.ones(len(windows.terms), bool), [reference])
     absorbed = copies(logit.variation(with_no_purchase=True), free)
     return [term for term in gaps if term not in absorbed and term not in windows.unsold]
-
-
-def bootstrap(
-    windows: Windows, fit: Fit, reference: int, rng: np.random.Generator, draws: int = DRAWS
-) -> Fit:
-    """Add the second step's standard errors: draw windows with replacement, and redo both steps."""
-    if NO_PURCHASE in fit.unidentified:
-        return fit
-    count = len(windows.duration)
-    estimates = np.full((draws, 1 + windows.groups), np.nan)
-    for estimate in estimates:
-        times = np.bincount(rng.integers(count, size=count), minlength=count)
-        # A window drawn twice is one that lasted twice as long and sold twice as much.
-        drawn = replace(
-            windows, sales=windows.sales * times[:, None], duration=windows.duration * times
-        )
-        if drawn.sales[:, reference - 1].any():
-            again = fit_two_step(drawn.where(times > 0), reference, fit.coefficients)
-            estimate[:] = again.coefficients[NO_PURCHASE], *again.rates
-    # Quantiles, because one draw without a finite best value would swamp a standard deviation.
-    low, high = np.nanquantile(estimates, [0.1587, 0.8413], axis=0)
-    errors = (high - low) / 2
-    covariance = fit.covariance.copy()
-    covariance[NO_PURCHASE, NO_PURCHASE] = errors[0] ** 2
-    return replace(fit, covariance=covariance, rate_errors=errors[1:])
