@@ -56,6 +56,16 @@ class BookingLog:
         """A booking that is still to come is taken to stay."""
         return np.isin(self.status, (Status.STAYED, Status.BOOKED))
 
+    @property
+    def lead_time(self) -> Ints:
+        return (self.start - self.booked).astype(np.int64)
+
+    def nights(self) -> tuple[Ints, Dates]:
+        """For every night of every booking: its row, and its date."""
+        row = np.repeat(np.arange(len(self)), self.length)
+        first = np.cumsum(self.length) - self.length
+        return row, self.start[row] + (np.arange(len(row)) - first[row])
+
     def select(self, rows: Bools | Ints) -> "BookingLog":
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         columns: dict[str, Any] = {
