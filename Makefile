@@ -19,7 +19,7 @@ lint: .venv/lint
 reports: .venv/base
 	for script in scenarios/*.py; do $(BIN)/python $$script || exit 1; done
 
-benchmarks: .venv/base
+benchmarks: .venv/test
 	$(BIN)/python -m benchmarks
 
 $(BIN)/pip:

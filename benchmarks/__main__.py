@@ -1,4 +1,11 @@
-from benchmarks import car_rental, scaling, unconstraining
+from benchmarks import car_rental, choice, scaling, unconstraining
 from benchmarks.command import main
 
-main({"car_rental": car_rental.run, "unconstraining": unconstraining.run, "scaling": scaling.run})
+main(
+    {
+        "car_rental": car_rental.run,
+        "unconstraining": unconstraining.run,
+        "choice": choice.run,
+        "scaling": scaling.run,
+    }
+)

@@ -1,3 +1,5 @@
+from .api.choice import fit_choice as fit_choice
+from .api.choice_model import ChoiceModel as ChoiceModel
 from .api.comparison import compare as compare
 from .api.explanation import Explanation as Explanation
 from .api.explanation import explain as explain

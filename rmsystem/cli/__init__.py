@@ -7,6 +7,7 @@ import typer
 
 from rmsystem.cli.catalogue import list_names, new
 from rmsystem.cli.explain import explain
+from rmsystem.cli.fit_choice import fit_choice
 from rmsystem.cli.protect import protect
 from rmsystem.cli.simulate import replay, report, run
 from rmsystem.cli.unconstrain import unconstrain
@@ -19,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, replay, report, explain, unconstrain, protect, new):
+for command in (run, replay, report, explain, unconstrain, protect, fit_choice, new):
     app.command()(command)
 app.command("list")(list_names)
 

@@ -28,7 +28,6 @@ class Arrivals:
 def fixed_part(windows: Windows) -> float:
     """The part of the log-likelihood that no coefficient moves."""
     sold, several = windows.sold, windows.sales[windows.sales > 1]
-    duration = np.where(
-        windows.duration > 0, windows.duration, 1
-    )  # a sale may end a window at once
+    # A sale may end a window at once.
+    duration = np.where(windows.duration > 0, windows.duration, 1)
     return float(sold @ np.log(duration) - sold.sum() - gammaln(several + 1).sum())

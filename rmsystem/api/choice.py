@@ -1,0 +1,122 @@
+"""A logit model from a table of choices, and from the windows in which each offer stood."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rmsystem.api.choice_model import ChoiceModel, describe_fit
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.fallbacks import Fallback, fall_back
+from rmsystem.estimation.choice.among_buyers import fit_among_buyers
+from rmsystem.estimation.choice.bootstrap import bootstrap
+from rmsystem.estimation.choice.fit import Fit
+from rmsystem.estimation.choice.joint import fit_joint
+from rmsystem.estimation.choice.misfit import prices_follow_demand, uneven_arrivals
+from rmsystem.estimation.choice.talluri_van_ryzin import fit_by_slices
+from rmsystem.estimation.choice.two_step import fit_two_step
+from rmsystem.estimation.choice.vulcano import fit_given_share
+from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
+from rmsystem.files.choices import ChoiceData, read_choices
+
+AMONG_BUYERS = "among-buyers"
+METHODS = (AMONG_BUYERS, "joint", "two-step", "em", "given-share")
+ARRIVALS_A_SLICE = 0.01
+
+
+class DoubtfulFit(Fallback):
+    """The data cannot settle a figure, or go against the model."""
+
+
+def fit_choice(
+    choices: str | Path | pd.DataFrame | None = None,
+    windows: str | Path | pd.DataFrame | None = None,
+    *,
+    method: str | None = None,
+    reference: str | None = None,
+    share: float | None = None,
+    seed: int = 0,
+) -> ChoiceModel:
+    """Fit a constant for each product, and a slope for price and for each covariate.
+
+    `choices` (booking, product, price, chosen) give the choice among buyers. `windows` (window,
+    product, price, duration) add the no-purchase constant and the arrival rate. Constants are
+    measured from that of the `reference` product, by default the best seller. The `method`
+    "given-share" needs the `share` of arrivals who buy when all is offered; `seed` is for the
+    bootstrap of "two-step".
+
+    >>> days = {"window": [1, 1, 2, 2], "product": ["A", "B"] * 2, "price": [90, 90, 90, 100]}
+    >>> table = pd.DataFrame(days).assign(duration=1, sales=[60, 60, 80, 40])
+    >>> fit_choice(windows=table, method="among-buyers").coefficients.round(4).loc["price"]
+    estimate         -0.0693
+    standard_error    0.0266
+    Name: price, dtype: float64
+    """
+    if method is None:
+        method = (
+            "given-share" if share is not None else AMONG_BUYERS if windows is None else "joint"
+        )
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    require(
+        windows is not None or method == AMONG_BUYERS, f"{method} needs a table of offer windows"
+    )
+    require(
+        (share is not None) == (method == "given-share"),
+        "the method given-share needs a market share, and no other method takes one",
+    )
+    require(seed >= 0, "the seed must be 0 or more")
+    data = read_choices(choices, windows)
+    if share is not None:
+        constants_only = replace(data.windows, values=data.windows.values[..., :0], attributes=())
+        data = data._replace(windows=constants_only)
+    term = _reference(data, reference)
+    fit = _fit(data, method, term, share, seed)
+    model = describe_fit(data, fit, method, term, _misfits(data.windows, fit, method))
+    for statement in model.warnings:
+        fall_back(DoubtfulFit(f"{data.name}: {statement}"))
+    return model
+
+
+def _reference(data: ChoiceData, product: str | None) -> int:
+    windows = data.windows
+    if product is None:
+        return windows.best_seller
+    names = [name.casefold() for name in windows.products]
+    if str(product).casefold() not in names:
+        raise unknown_name("product", str(product), windows.products)
+    term = 1 + names.index(str(product).casefold())
+    require(
+        term not in windows.unsold,
+        f"{data.name}: {product!r} was never chosen, so it cannot be the reference",
+    )
+    return term
+
+
+def _fit(data: ChoiceData, method: str, reference: int, share: float | None, seed: int) -> Fit:
+    windows = data.windows
+    if share is not None:
+        return fit_given_share(windows, share, reference)
+    if method == AMONG_BUYERS:
+        return fit_among_buyers(windows, reference)
+    if method == "two-step":
+        fit = fit_two_step(windows, reference)
+        return bootstrap(windows, fit, reference, np.random.default_rng(seed))
+    joint = fit_joint(windows, reference)
+    if method == "joint":
+        return joint
+    # EM climbs nearly the same likelihood, too slowly to notice where it has no top.
+    if doubt := joint.unidentified.get(NO_PURCHASE):
+        raise InputError(f"{data.name}: em would never settle, as {doubt}; use another method")
+    busiest = max(joint.rates.max(), (windows.sold / windows.duration).max())
+    fit = fit_by_slices(windows, reference, busiest / ARRIVALS_A_SLICE)
+    return replace(fit, unidentified=joint.unidentified)
+
+
+def _misfits(windows: Windows, fit: Fit, method: str) -> list[str]:
+    found = [
+        prices_follow_demand(windows, fit) if method == "joint" else None,
+        uneven_arrivals(windows, fit) if method in {"joint", "two-step", "em"} else None,
+    ]
+    return [statement for statement in found if statement]

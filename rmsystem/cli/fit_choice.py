@@ -1,0 +1,99 @@
+"""`fit-choice`."""
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.terminal import show_table, show_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rmsystem.api.choice_model import ChoiceModel
+
+HEADINGS = {
+    "coefficients": ("Term", "Coefficient"),
+    "arrival_rates": ("Group", "Arrivals a unit of duration"),
+    "elasticities": ("Product", "Price elasticity among buyers"),
+    "sales_elasticities": ("Product", "Price elasticity of sales"),
+    "willingness_to_pay": ("Term", "Willingness to pay"),
+}
+
+
+def fit_choice(
+    file: Annotated[
+        Path | None,
+        Argument(help="Choices: booking, product, price, chosen, and any covariates."),
+    ] = None,
+    windows: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Offer windows: window, product, price, duration. They add the no-purchase "
+            "constant and the arrival rate. With a column of sales, they need no choices.",
+        ),
+    ] = None,
+    method: Annotated[
+        str | None,
+        Option(
+            help="With windows: joint (the default), two-step, em, given-share or among-buyers."
+        ),
+    ] = None,
+    reference: Annotated[
+        str | None,
+        Option(metavar="PRODUCT", help="Its constant is 0. By default, the best seller."),
+    ] = None,
+    share: Annotated[
+        float | None, Option(help="For given-share: the share who buy when all is offered.")
+    ] = None,
+    seed: Annotated[int, Option(help="For the bootstrap of two-step.")] = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Estimate a logit choice model from sales."""
+    model = rmsystem.fit_choice(
+        file, windows, method=method, reference=reference, share=share, seed=seed
+    )
+    if as_json:
+        print(json.dumps(_document(model), indent=2, allow_nan=False))
+        return
+    show_text(
+        f"{model.sales:,} sales, fitted by {model.method}; log-likelihood "
+        f"{model.log_likelihood:,.3f}. Products are measured against {model.reference}."
+    )
+    print()
+    for name, heading in HEADINGS.items():
+        if len(table := getattr(model, name)):
+            rows = [[term, *_figures(*figures)] for term, *figures in table.itertuples()]
+            show_table([[*heading, "Standard error"], *rows])
+
+
+def _figures(estimate: float, error: float) -> list[str]:
+    """Both to the third digit of the error."""
+    if math.isnan(estimate):
+        return ["not identified", ""]
+    if not error > 0:
+        return [f"{estimate:z,.5g}", ""]
+    digits = max(2 - math.floor(math.log10(error)), 0)
+    return [f"{figure:z,.{digits}f}" for figure in (estimate, error)]
+
+
+def _document(model: "ChoiceModel") -> dict[str, object]:
+    def plain(table: "pd.DataFrame") -> "pd.DataFrame":
+        return table.astype(object).where(table.notna(), None)
+
+    coefficients = plain(model.coefficients)
+    return {
+        "method": model.method,
+        "reference": model.reference,
+        "sales": model.sales,
+        "coefficients": coefficients.estimate.to_dict(),
+        "standard_errors": coefficients.standard_error.to_dict(),
+        "log_likelihood": model.log_likelihood,
+        **{name: plain(getattr(model, name)).to_dict("index") for name in list(HEADINGS)[1:]},
+        "warnings": model.warnings,
+    }
