@@ -5,7 +5,7 @@ from .api.explanation import Explanation as Explanation
 from .api.explanation import explain as explain
 from .api.logs import load_log as load_log
 from .api.protection import protect as protect
-from .api.scenarios import load_replay as load_replay
+from .api.replays import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
 from .api.study import Study as Study
 from .api.study import load_study as load_study
