@@ -20,6 +20,11 @@ class Bookings(NamedTuple):
     fare: Floats  # paid for one unit and the whole stay
     cancel_time: Floats  # infinity unless it has been cancelled
     no_show: Bools  # false until its date is served
+    segment: Ints  # a number for each of a log's segments; otherwise 0
+    must_accept: Bools
+
+    def select(self, rows: Bools | Ints | slice) -> "Bookings":
+        return Bookings._make(column[rows] for column in self)
 
 
 class Offers(NamedTuple):
@@ -47,6 +52,12 @@ class History:
     fares: Floats  # list fares of the coming dates only, by date and product
     bookings: Bookings
     offers: Offers
+    # In a replay each request brings its own rate. `fares` are then the means of the sales so far,
+    # a product counts as open if some rate would be accepted, and these two say the rest.
+    logged: int = 0  # so many dates are as logged: never closed, and no part of the stock
+    # The next unit's bid price as each day began, by day, resource and days before that day.
+    # Infinity if there was no unit.
+    asked: Floats | None = None
 
     @property
     def coming(self) -> Ints:

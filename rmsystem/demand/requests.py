@@ -22,6 +22,10 @@ class Requests(NamedTuple):
     fare: Floats  # of the first option, for one unit and the whole stay
     cancel_time: Floats  # after `time`; infinity for a customer who never cancels
     shows: Bools  # if not cancelled
+    # These are empty unless the requests come from a log.
+    row: Ints = np.zeros(0, dtype=np.int64)
+    segment: Ints = np.zeros(0, dtype=np.int64)
+    must_accept: Bools = np.zeros(0, dtype=bool)  # while there is a unit to sell
 
     @staticmethod
     def for_one_product(
@@ -66,9 +70,13 @@ class Requests(NamedTuple):
         return days
 
     def select(self, rows: Bools | Ints) -> "Requests":
-        return Requests._make(column[rows] for column in self)
+        return Requests._make(column[rows] if len(column) else column for column in self)
+
+
+def joined(batches: Sequence[Requests]) -> Requests:
+    return Requests._make(np.concatenate(column) for column in zip(*batches, strict=True))
 
 
 def in_time_order(batches: Sequence[Requests]) -> Requests:
-    joined = Requests._make(np.concatenate(column) for column in zip(*batches, strict=True))
-    return joined.select(np.argsort(joined.time, kind="stable"))
+    requests = joined(batches)
+    return requests.select(np.argsort(requests.time, kind="stable"))

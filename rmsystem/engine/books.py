@@ -1,6 +1,6 @@
 """The inventory controller's state, as arrays that compiled code can change."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ class Books(NamedTuple):
     advance_purchase: Ints
     period_of: Ints
     fares: Floats
+    own_fares: bool  # each request brings its own
+    logged: int  # so many dates are history: their requests are all booked, and take no units
     # The stock, by day and resource.
     capacity: Ints
     booked: Ints
@@ -63,6 +65,8 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         advance_purchase=network.advance_purchase.copy(),
         period_of=network.period_of.copy(),
         fares=fares,
+        own_fares=scenario.fares is None,
+        logged=0 if scenario.past is None else scenario.warm_up,
         capacity=capacity,
         booked=np.zeros_like(capacity),
         in_service=np.zeros_like(capacity),
@@ -96,4 +100,5 @@ def with_room_for_offers(books: Books) -> Books:
     if needed <= len(books.offer_time):
         return books
     columns = (f"offer_{name}" for name in Offers._fields)
-    return books._replace(**{name: np.resize(getattr(books, name), 2 * needed) for name in columns})
+    grown: dict[str, Any] = {name: np.resize(getattr(books, name), 2 * needed) for name in columns}
+    return books._replace(**grown)

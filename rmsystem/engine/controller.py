@@ -13,6 +13,7 @@ from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import Requests
 from rmsystem.engine import selling
 from rmsystem.engine.books import Books, empty_books, offers_in, with_room_for_offers
+from rmsystem.engine.going_fares import going_fares
 from rmsystem.engine.ledger import empty_ledger
 from rmsystem.engine.scenario import Scenario
 
@@ -27,6 +28,11 @@ class InventoryController:
         self._is_controlled = False
         self._later_bid_prices: Iterator[tuple[Ints, Floats]] = iter(())
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
+        self.asked: Floats | None = None
+        if scenario.fares is None:
+            shape = *self.books.capacity.shape, self.network.horizon + self.network.longest - 1
+            check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
+            self.asked = np.zeros(shape, dtype=np.float32)
 
         # At one instant, cancellations come before requests.
         cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
@@ -82,9 +88,19 @@ class InventoryController:
             self.books.bid_prices[days] = table
             selling.review_all(self.books, float(day))
 
+    def record_asked(self, day: int) -> None:
+        if self.asked is not None:
+            selling.record_asked(self._books, day, self.asked)
+
     def history(self, dates: int) -> History:
         books, known = self.books, slice(self.served + dates)
         selling.record_open_time(books, math.floor(self.now), self.now)
+        bookings = Bookings._make(
+            read_only(column[: self.ledger.booked[0]]) for column in self.ledger.bookings
+        )
+        fares = books.fares[known][self.served :].copy()
+        if books.own_fares:
+            fares = going_fares(bookings, self.network, self.served, len(fares))
         return History(
             self.network,
             self.served,
@@ -92,13 +108,15 @@ class InventoryController:
             cancellations=read_only(books.cancellations[known]),
             open_days=read_only(books.open_days[known]),
             no_shows=read_only(books.no_shows[known]),
-            fares=books.fares[self.served : known.stop].copy(),
-            bookings=Bookings._make(
-                read_only(column[: self.ledger.booked[0]]) for column in self.ledger.bookings
-            ),
+            fares=fares,
+            bookings=bookings,
             offers=Offers._make(
                 read_only(column[: books.offers_logged[0]]) for column in offers_in(books)
             ),
+            logged=books.logged,
+            asked=None
+            if self.asked is None
+            else read_only(self.asked[: known.stop + self.network.longest - 1]),
         )
 
     def stock(self, dates: int) -> Stock:

@@ -41,12 +41,15 @@ class Ledger(NamedTuple):
 def empty_ledger(requests: Requests) -> Ledger:
     size = len(requests.time)
     time, fare, cancel_time = np.zeros((3, size))
-    date, product, units = np.zeros((3, size), dtype=np.int64)
+    date, product, units, segment = np.zeros((4, size), dtype=np.int64)
+    no_show, must_accept = np.zeros((2, size), dtype=bool)
     return Ledger(
         fates=np.zeros(size, dtype=np.int64),
         bid_prices=np.full(size, np.nan),
         entries=np.full(size, -1),
-        bookings=Bookings(time, date, product, units, fare, cancel_time, np.zeros(size, bool)),
+        bookings=Bookings(
+            time, date, product, units, fare, cancel_time, no_show, segment, must_accept
+        ),
         booked=np.zeros(1, dtype=np.int64),
     )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Demand
+from rmsystem.demand.requests import Requests
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Scenario:
     warm_up: int = 0
     head_start: int = 0  # the policy takes over this many days before the warm-up ends
     first_weekday: int = 0  # of day 0, where 0 is Sunday
+    # The warm-up's bookings, if they come from a log. They enter the records and take no units.
+    past: Requests | None = None
 
     @property
     def opening(self) -> int:

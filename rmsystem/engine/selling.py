@@ -2,7 +2,7 @@
 
 import math
 
-from rmsystem.core.arrays import Ints
+from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.compiling import compiled_in_place
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.books import Books
@@ -18,6 +18,8 @@ def decide(
     """Also gives the bid price of a unit for the whole stay, or NaN if there is no unit."""
     if not books.advance_purchase[product] <= date - today < len(books.period_of):
         return Fate.NOT_OFFERED, math.nan
+    if date < books.logged:
+        return Fate.BOOKED, 0.0
     is_protected, price = False, 0.0
     for use in range(books.first_use[product], books.first_use[product + 1]):
         day, resource = date + books.use_day[use], books.use_resource[use]
@@ -92,12 +94,17 @@ def choose(books: Books, requests: Requests, ledger: Ledger, index: int) -> bool
         if surplus < 0 or (outcome == Fate.BOOKED and surplus <= best):
             continue
         fate, bid = decide(books, today, date, product, units, price)
+        if len(requests.must_accept) and requests.must_accept[index] and not math.isnan(bid):
+            fate = Fate.BOOKED
         if fate == Fate.BOOKED or outcome == Fate.TOO_DEAR:
             best, chosen, paid, outcome = surplus, product, price, fate
             ledger.bid_prices[index] = bid
     ledger.fates[index] = outcome.value
     if outcome == Fate.BOOKED:
         book(books, ledger, index, requests.time[index], date, chosen, units, paid)
+        if len(requests.segment):
+            ledger.bookings.segment[ledger.entries[index]] = requests.segment[index]
+            ledger.bookings.must_accept[ledger.entries[index]] = requests.must_accept[index]
     return outcome == Fate.BOOKED
 
 
@@ -148,7 +155,7 @@ def serve(books: Books, requests: Requests, ledger: Ledger, arrivals: Ints) -> i
         if not requests.shows[index]:
             ledger.fates[index], ledger.bookings.no_show[row] = Fate.NO_SHOW.value, True
             books.no_shows[date, product] += units
-        elif admit(books, date, product, units):
+        elif date < books.logged or admit(books, date, product, units):
             ledger.fates[index] = Fate.SERVED.value
             continue
         else:
@@ -172,6 +179,8 @@ def admit(books: Books, date: int, product: int, units: int) -> bool:
 @compiled_in_place
 def take(books: Books, now: float, date: int, product: int, units: int) -> None:
     """Take units from the stock, or give them back, and review the products that this touches."""
+    if date < books.logged:
+        return
     uses = range(books.first_use[product], books.first_use[product + 1])
     books.held[date, product] += units
     for use in uses:
@@ -182,7 +191,11 @@ def take(books: Books, now: float, date: int, product: int, units: int) -> None:
         day, resource = date + books.use_day[use], books.use_resource[use]
         left = units_left(books, day, resource)
         fewer, more = min(left, left + units), max(left, left + units)
-        repriced = bid_price(books, day, resource, fewer) != bid_price(books, day, resource, more)
+        repriced = not books.own_fares and (
+            bid_price(books, day, resource, fewer) != bid_price(books, day, resource, more)
+        )
+        if not repriced and fewer > 0 and len(books.reserves) == 1:
+            continue
         for user in range(books.first_user[resource], books.first_user[resource + 1]):
             rival = books.users[user]
             rival_date = day - books.use_day[rival]
@@ -197,7 +210,8 @@ def review(books: Books, now: float, date: int, product: int) -> None:
     """Open or close a product, as one more request at its posted price would find it."""
     today = math.floor(now)
     since, price = books.open_since[date, product], books.prices[date, product]
-    if decide(books, today, date, product, 1, price)[0] == Fate.BOOKED:
+    fare = math.inf if books.own_fares else price
+    if decide(books, today, date, product, 1, fare)[0] == Fate.BOOKED:
         books.open_since[date, product] = min(since, now)
     else:
         if since < now:
@@ -225,6 +239,15 @@ def review_calendar(books: Books, today: int) -> None:
         for date in (today + len(books.period_of) - 1, today + days - 1):
             if 0 <= date < len(books.held):
                 review(books, float(today), date, product)
+
+
+@compiled_in_place
+def record_asked(books: Books, today: int, asked: Floats) -> None:
+    for day in range(max(today, books.logged), min(today + asked.shape[2], len(asked))):
+        for resource in range(asked.shape[1]):
+            left = units_left(books, day, resource)
+            price = bid_price(books, day, resource, left) if left > 0 else math.inf
+            asked[day, resource, day - today] = price
 
 
 @compiled_in_place

@@ -10,7 +10,7 @@ import simpy
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import InputError, PolicyError, describe, require, was_interrupted
 from rmsystem.core.fallbacks import Tally, counting
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import Requests, joined
 from rmsystem.engine.controller import InventoryController
 from rmsystem.engine.desk import Desk, UserProcess
 from rmsystem.engine.ledger import as_sold
@@ -31,6 +31,7 @@ class Run:
     capacity: Ints  # by day and resource, as it stood when served, or more if stays kept units
     journal: Journal
     tally: Tally
+    asked: Floats | None = None  # as in `History`
 
 
 class Midnight(simpy.Event):
@@ -57,7 +58,9 @@ class Simulation:
         dates = scenario.end + max(each.dates_to_forecast(network) for each in policies)
         self.scenario = scenario
         self.env = simpy.Environment(scenario.opening)
-        self.controller = InventoryController(scenario, requests, dates)
+        self.requests = requests
+        everyone = requests if scenario.past is None else joined([requests, scenario.past])
+        self.controller = InventoryController(scenario, everyone, dates)
         self._joined: list[Callable[[], Process]] = []
         self.journal = Journal(network, scenario.end)
         self.seller, self.successor = (
@@ -86,10 +89,16 @@ class Simulation:
                 raise PolicyError(f"day {int(self.env.now // 1)}: {describe(error)}") from error
         books, days = self.controller.books, self.scenario.end + self.scenario.network.longest - 1
         capacity = np.maximum(books.capacity, books.in_service)[:days]
-        ledger = self.controller.ledger
-        sold = as_sold(self.controller.requests, ledger)
+        ledger, drawn = self.controller.ledger, np.arange(len(self.requests.time))
         return Run(
-            ledger.fates, sold, ledger.bid_prices, books.open_days, capacity, self.journal, tally
+            ledger.fates[drawn],
+            as_sold(self.controller.requests, ledger).select(drawn),
+            ledger.bid_prices[drawn],
+            books.open_days,
+            capacity,
+            self.journal,
+            tally,
+            self.controller.asked,
         )
 
     def clock(self) -> Process:
@@ -99,6 +108,7 @@ class Simulation:
             if day == self.scenario.takeover:
                 self.seller = self.successor
             self.seller.start_day()
+            self.controller.record_asked(day)
             yield Midnight(self.env)
             self.controller.end_day(day)
 

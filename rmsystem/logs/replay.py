@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field, InstanceOf
 
-from rmsystem.core.arrays import Ints
-from rmsystem.core.errors import require
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.errors import require, unknown_name
 from rmsystem.core.network import Network, Product
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
@@ -19,6 +19,7 @@ from rmsystem.logs.booking_log import BookingLog, Status
 
 PERIOD_EDGES = (1, 2, 4, 7, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540)
 MAX_DAYS = 10_000
+HISTORY_DAYS = 1_120  # three years, and the weeks around their first date
 MOMENT = 1e-6  # of a day
 
 RULES = (
@@ -26,8 +27,9 @@ RULES = (
     "A day runs: cancellations of earlier bookings, the re-solve, requests, same-day "
     "cancellations, no-shows, walks.",
     "A day's requests come in a seeded shuffle, and each replication is another shuffle.",
-    "Stays that arrive before the first measured date block rooms, up to the capacity, and earn "
-    "nothing. The span ends with the last departure.",
+    "Arrivals before the first measured date are history as logged. Their stays block rooms, up "
+    "to the capacity, and earn nothing. The span ends with the last departure.",
+    "No policy may refuse a must-accept segment while it has a room to sell. Hindsight may.",
     "A policy knows only what had happened by then, and never sees what it refused.",
     "The day's last-booked arrivals are walked first, and nobody is evicted. A walk loses the "
     "stay, plus the walk cost times its nightly rate.",
@@ -41,10 +43,8 @@ class LoggedDemand:
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Shuffle each day, since the order of a file leaks what became of its rows."""
-        day, cancel_day = self.requests.time, self.requests.cancel_time
-        time = day + seeds.rng(Stream.DEMAND).uniform(0.1, 0.9, len(day))
-        cancel_time = np.where(cancel_day > day, cancel_day - MOMENT, day + 0.95)
-        return in_time_order([self.requests._replace(time=time, cancel_time=cancel_time)])
+        moments = seeds.rng(Stream.DEMAND).uniform(0.1, 0.9, len(self.requests.time))
+        return _within_days(self.requests, moments)
 
 
 class Replay(Spec):
@@ -53,32 +53,86 @@ class Replay(Spec):
 
     log: InstanceOf[BookingLog] = Field(exclude=True, repr=False)
     capacity: Count
+    capacity_by_date: dict[date, Count] = Field(default_factory=dict, repr=False)
+    """In place of `capacity`, on the nights listed."""
     start: date | None = None
     """The first arrival that is measured; by default the log's first."""
     walk_cost: Amount = 1.0
     """What a walk costs beyond the lost stay, in nights at its own rate."""
+    must_accept: list[str] = Field(default_factory=list)
+    """Segments that no policy may refuse while it has a room to sell."""
     policies: dict[str, str] = Field(default={"recommended": "fcfs"})
+
+    @property
+    def first_measured(self) -> np.datetime64:
+        return self.log.start.min() if self.start is None else np.datetime64(self.start, "D")
+
+    @property
+    def first_date(self) -> np.datetime64:
+        """Day 0: the first arrival that is kept as history, or else the first that is measured."""
+        kept = self.log.start[self.log.start >= self.first_measured - HISTORY_DAYS]
+        return np.append(kept, self.first_measured).min()  # type: ignore[no-any-return]
 
     def facts(self) -> dict[str, Any]:
         return {"log": self.log.totals()}
 
+    def default_schedule(self, optimizer: str) -> int:
+        return 7
+
+    def rooms(self, days: int) -> Ints:
+        """The capacity by night, from day 0."""
+        nights = (self.first_date + np.arange(days)).tolist()
+        return np.array([self.capacity_by_date.get(night, self.capacity) for night in nights])
+
     def build(self) -> Scenario:
-        log = self.log
-        first = log.start.min() if self.start is None else np.datetime64(self.start, "D")
+        log, first = self.log, self.first_measured
         require(
             first <= log.start.max(),
             f"{log.name}: no arrival is on or after {first}; the last is on {log.start.max()}",
         )
-        start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
-        measured = start >= 0
-        days = int((start + log.length)[measured].max())
+        last_departure = (log.start + log.length)[log.start >= first].max()
+        return self.scenario(int((last_departure - first).astype(np.int64)))
+
+    def scenario(self, days: int) -> Scenario:
+        """With so many days measured. The arrivals before them are the warm-up."""
         require(
             days <= MAX_DAYS,
-            f"{log.name}: arrivals run from {first} to {log.start.max()}, above the limit of "
-            f"{MAX_DAYS:,} days; look for a mistyped year, or measure from a later date",
+            f"{self.log.name}: arrivals run from {self.first_measured} to {self.log.start.max()}, "
+            f"above the limit of {MAX_DAYS:,} days; look for a mistyped year, or measure from a "
+            "later date",
         )
-        lengths, product = np.unique(log.length[measured], return_inverse=True)
-        horizon = int((start - booked)[measured].max()) + 1
+        warm_up = int((self.first_measured - self.first_date).astype(np.int64))
+        network, requests = self._requests()
+        measured, past = (
+            requests.select(requests.date >= warm_up),
+            requests.select(requests.date < warm_up),
+        )
+        nights = warm_up + days + 2 * (network.horizon + network.longest)
+        staying = past.units * past.would_stay
+        leaving = past.date + network.lengths[past.product]
+        blocked = np.bincount(np.r_[past.date, leaving], np.r_[staying, -staying], nights).cumsum()
+        blocked[:warm_up] = 0
+        return Scenario(
+            network,
+            LoggedDemand(measured),
+            (self.rooms(nights) - blocked.astype(np.int64)).clip(0)[:, None],
+            None,
+            days,
+            warm_up,
+            head_start=warm_up - int(measured.time.min(initial=warm_up)),
+            first_weekday=self.first_date.astype(date).isoweekday() % 7,
+            past=_within_days(past, np.full(len(past.time), 0.5)),
+        )
+
+    def _requests(self) -> tuple[Network, Requests]:
+        first = self.first_date
+        # In order of booking, so that later rows cannot change the shuffle of an earlier day.
+        row = np.argsort(self.log.booked, kind="stable")
+        row = row[self.log.start[row] >= first]
+        log = self.log.select(row)
+        start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
+        lengths, product = np.unique(log.length, return_inverse=True)
+        horizon = int((start - booked).max()) + 1
         network = Network(
             resources=("rooms",),
             classes=("all",),
@@ -88,30 +142,30 @@ class Replay(Spec):
         )
         cancelled = (log.cancelled - first) / np.timedelta64(1, "D")
         requests = Requests.for_one_product(
-            time=booked[measured].astype(float),
-            date=start[measured],
+            time=booked.astype(float),
+            date=start,
             product=product,
-            units=log.units[measured],
-            fare=(log.rate * log.length)[measured],
-            cancel_time=np.where(log.status == Status.CANCELLED, cancelled, np.inf)[measured],
-            shows=log.stays[measured],
+            units=log.units,
+            fare=log.rate * log.length,
+            cancel_time=np.where(log.status == Status.CANCELLED, cancelled, np.inf),
+            shows=log.stays,
         )
-        capacity = self._free_rooms(start, days + horizon + 2 * network.longest)
-        return Scenario(
-            network,
-            LoggedDemand(requests),
-            capacity[:, None],
-            None,
-            days,
-            head_start=horizon,
-            first_weekday=first.item().isoweekday() % 7,
-        )
+        segments, segment = np.unique(log.segment.astype(str), return_inverse=True)
+        must_accept = self._must_accept(segments.tolist())[segment]
+        return network, requests._replace(row=row, segment=segment, must_accept=must_accept)
 
-    def _free_rooms(self, start: Ints, days: int) -> Ints:
-        """By night, after the stays that began before the first measured date."""
-        log = self.log
-        earlier = log.stays & (start < 0)
-        leaving = np.clip(start + log.length, 0, days)[earlier]
-        gone = np.bincount(leaving, log.units[earlier], minlength=days + 1).cumsum()
-        blocked: Ints = (gone[-1] - gone[:days]).astype(np.int64)
-        return np.clip(self.capacity - blocked, 0, None)
+    def _must_accept(self, segments: list[str]) -> Bools:
+        """By segment. Letter case does not matter."""
+        known = [each.casefold() for each in segments]
+        for name in self.must_accept:
+            require(any(known), f"{self.log.name} has no segments, so none can be must-accept")
+            if name.casefold() not in known:
+                raise unknown_name("segment", name, filter(None, segments))
+        return np.isin(known, [name.casefold() for name in self.must_accept])
+
+
+def _within_days(requests: Requests, moments: Floats) -> Requests:
+    """Give times of day. Cancellations come before the re-solve, unless booked that same day."""
+    day, cancel_day = requests.time, requests.cancel_time
+    cancel_time = np.where(cancel_day > day, cancel_day - MOMENT, day + 0.95)
+    return in_time_order([requests._replace(time=day + moments, cancel_time=cancel_time)])

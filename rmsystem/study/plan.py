@@ -116,12 +116,9 @@ def _fit(name: str, policy: Policy, scenario: Scenario) -> Policy:
     check_cells(
         dates * network.offered.size, "the history", "the log" if scenario.fares is None else keys
     )
-    if policy.forecaster is not None and scenario.fares is None:
-        raise InputError(
-            f"policy {name!r} forecasts by list fare, and a log has none; a replay runs fcfs, or "
-            "a method that needs no forecast"
-        )
-    if isinstance(policy.forecaster, TrueRates) and isinstance(scenario.demand, KnownDemand):
+    if isinstance(policy.forecaster, TrueRates):
+        if not isinstance(scenario.demand, KnownDemand):
+            raise InputError(f"policy {name!r} needs the true rates of demand, and a log has none")
         policy = replace(policy, forecaster=replace(policy.forecaster, _truth=scenario.demand))
     try:
         _check_methods(policy, scenario)

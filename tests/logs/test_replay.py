@@ -52,7 +52,7 @@ def test_a_walk_loses_the_stay_and_costs_nights_at_its_rate():
 def test_what_a_replay_cannot_do_is_refused():
     log = log_of((1, 5, 1, 100, "stayed", None))
     with pytest.raises(InputError, match="a log has none"):
-        replayed(log, 1, ["dlp"])
+        replayed(log, 1, ["dlp/true"])
     with pytest.raises(InputError, match="no arrival is on or after 2030-01-01"):
         replayed(log, 1, start="2030-01-01")
     with pytest.raises(InputError, match="mistyped year"):
