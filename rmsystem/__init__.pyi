@@ -1,8 +1,11 @@
+from .api.calibration import Calibration as Calibration
+from .api.calibration import calibrate as calibrate
 from .api.choice import fit_choice as fit_choice
 from .api.choice_model import ChoiceModel as ChoiceModel
 from .api.comparison import compare as compare
 from .api.explanation import Explanation as Explanation
 from .api.explanation import explain as explain
+from .api.generation import generate as generate
 from .api.logs import load_log as load_log
 from .api.protection import protect as protect
 from .api.replays import load_replay as load_replay

@@ -5,9 +5,11 @@ import warnings
 
 import typer
 
+from rmsystem.cli.calibrate import calibrate
 from rmsystem.cli.catalogue import list_names, new
 from rmsystem.cli.explain import explain
 from rmsystem.cli.fit_choice import fit_choice
+from rmsystem.cli.generate import generate
 from rmsystem.cli.protect import protect
 from rmsystem.cli.simulate import replay, report, run
 from rmsystem.cli.unconstrain import unconstrain
@@ -22,6 +24,8 @@ app = typer.Typer(
 )
 for command in (run, replay, report, explain, unconstrain, protect, fit_choice, new):
     app.command()(command)
+app.command()(calibrate)
+app.command()(generate)
 app.command("list")(list_names)
 
 

@@ -84,6 +84,8 @@ def read_booking_log(
         skipped_lines=skipped.lines,
         segment=_labels(table.get("segment")),
         room_type=_labels(table.get("room_type")),
+        line=table.lines,
+        date_format=date_format,
     ).select(usable)
 
 

@@ -52,7 +52,7 @@ class Skipped:
         for reason, faulty in faults.items():
             if len(rows := np.flatnonzero(faulty & usable)):
                 self.counts[reason] = len(rows)
-                self.lines[reason] = self._table.lines(rows[:EXAMPLES])
+                self.lines[reason] = self._table.lines[rows[:EXAMPLES]].tolist()
                 usable[rows] = False
         require(usable.any(), f"{self._table.name}: no row can be used ({self._reasons()})")
         return usable

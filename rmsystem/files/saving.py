@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from rmsystem.core.errors import require
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -21,13 +23,29 @@ def save_text(path: Path, text: str) -> None:
 
 
 def save_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     with _replacing(path) as file:
-        writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
-        for number, row in enumerate(rows):
-            if number == 0:
-                writer.writerow(map(_inert, row))
-            writer.writerow(map(_inert, row.values()))
+        write_csv(file, rows)
+
+
+def write_csv(file: BinaryIO, rows: Iterable[Mapping[str, object]]) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
+    for number, row in enumerate(rows):
+        if number == 0:
+            writer.writerow(map(_inert, row))
+        writer.writerow(map(_inert, row.values()))
+
+
+def save_new(files: Mapping[Path, bytes], overwrite: bool) -> None:
+    """Save all, or none if one would replace other content unasked."""
+    for path, data in files.items():
+        require(not path.is_dir(), f"{path}: this is a folder, not a file")
+        require(
+            overwrite or not path.exists() or path.read_bytes() == data,
+            f"{path} exists already; choose another name, or add --overwrite (overwrite in Python)",
+        )
+    for path, data in files.items():
+        save_bytes(path, data)
 
 
 def unguarded(text: str) -> str:

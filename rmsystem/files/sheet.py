@@ -40,6 +40,12 @@ class Sheet:
     separator: str = ""
     labels: Sequence[str] = ()  # what errors call each row
 
+    @property
+    def line_numbers(self) -> Ints:
+        if isinstance(self.lines, range):  # which NumPy would walk through
+            return np.arange(self.lines.start, self.lines.stop)
+        return np.array(self.lines, dtype=np.int64)
+
     def place(self, row: int) -> str:
         label = f" ({self.labels[row]})" if self.labels else ""
         return f"{self.name}, {self.line_word} {self.lines[row]}{label}"
@@ -48,7 +54,7 @@ class Sheet:
         return replace(
             self,
             columns=[column.select(rows) for column in self.columns],
-            lines=np.take(self.lines, rows).tolist(),
+            lines=self.line_numbers[rows].tolist(),
             labels=self.labels and [self.labels[row] for row in rows],
         )
 

@@ -57,8 +57,10 @@ class Table:
         if not rows.all():
             self._sheet = self._sheet.select(np.flatnonzero(rows))
 
-    def lines(self, rows: Ints) -> list[int]:
-        return [self._sheet.lines[row] for row in rows]
+    @property
+    def lines(self) -> Ints:
+        """Where each row starts."""
+        return self._sheet.line_numbers
 
     def label_rows(self, labels: list[str]) -> None:
         """Name each row beside its line, in the errors of columns taken from now on."""

@@ -39,8 +39,12 @@ class BookingLog:
     skipped_lines: dict[str, list[int]] = field(default_factory=dict)  # the first few of each
     segment: Labels = field(default_factory=lambda: np.array("", dtype=object))
     room_type: Labels = field(default_factory=lambda: np.array("", dtype=object))
+    line: Ints = field(default_factory=lambda: np.arange(0))  # in the file; by default 0, 1, 2...
+    date_format: str | None = None  # as the user gave it, for the files that go with the log
 
     def __post_init__(self) -> None:
+        if not len(self.line):
+            object.__setattr__(self, "line", np.arange(len(self)))
         for name in ("segment", "room_type"):
             object.__setattr__(self, name, np.broadcast_to(getattr(self, name), len(self)))
 

@@ -1,0 +1,77 @@
+"""From a booking log to a scenario."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rmsystem.api.logs import LogSource, load_log
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.files.fitted_scenario import scenario_text
+from rmsystem.files.saving import save_new
+from rmsystem.files.settings import validate
+from rmsystem.industries.hotel import Hotel
+from rmsystem.logs.calibration.fit import Fit, fit_hotel
+from rmsystem.logs.calibration.profile import Likeness, likeness
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+class Calibration:
+    """A fitted `scenario`, with `notes` on what it leaves out."""
+
+    def __init__(self, fit: Fit) -> None:
+        self._fit = fit
+        self.scenario: Hotel = validate(Hotel, fit.keys)
+        self.notes: list[str] = fit.notes
+
+    def __repr__(self) -> str:
+        return f"<Calibration: {self.scenario.description}>"
+
+    @cached_property
+    def _likeness(self) -> Likeness:
+        return likeness(self._fit, self.scenario)
+
+    def summary(self) -> "DataFrame":
+        """Measures of the log's last year, beside those of simulated years."""
+        import pandas as pd
+
+        both = self._likeness
+        return pd.DataFrame({"log": both.log.totals, "scenario": both.scenario.totals})
+
+    def figure(self, name: str) -> "Figure":
+        """One of the page's figures, such as `seasons`."""
+        from rmsystem.reporting.fit_page import FIT_CHARTS
+
+        charts = {chart.name: chart for chart in FIT_CHARTS}
+        if name not in charts:
+            raise unknown_name("figure", name, charts)
+        return charts[name].draw(self._likeness)
+
+    def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the scenario, and beside it a page that shows the fit. Gives the page's path."""
+        from rmsystem.reporting.fit_page import render_fit
+
+        path = Path(path)
+        require(path.suffix.lower() == ".toml", f"{path}: the name must end in .toml")
+        page = path.with_suffix(".html")
+        texts = {
+            path: scenario_text(self._fit.keys, self.notes),
+            page: render_fit(self.scenario, self._likeness, self.notes),
+        }
+        save_new({file: text.encode(errors="replace") for file, text in texts.items()}, overwrite)
+        return page
+
+
+def calibrate(log: LogSource, capacity: int | None = None, *, classes: int = 8) -> Calibration:
+    """Fit a hotel scenario to a booking log, with at most so many rate `classes`.
+
+    By default, `capacity` is the level at which the log stops selling, or else its peak.
+    """
+    bookings = load_log(log)
+    fit = fit_hotel(bookings, capacity, classes)
+    try:
+        return Calibration(fit)
+    except InputError as error:
+        raise InputError(f"{bookings.name}: the fitted scenario cannot be used: {error}") from None

@@ -1,0 +1,50 @@
+"""`generate`."""
+
+import io
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.terminal import results_only, show_text
+from rmsystem.core.errors import require
+
+
+def generate(
+    scenario: options.Scenario,
+    out: Annotated[Path, Option(metavar="FILE.csv", help="The log to write.")],
+    policy: Annotated[
+        str, Option("--policy", "-p", metavar="POLICY", help="Sells after the warm-up.")
+    ] = "fcfs",
+    days: Annotated[int | None, Option(help="Days served after the warm-up.")] = None,
+    warm_up: Annotated[int | None, Option(metavar="DAYS", help="Days served before those.")] = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    plugins: options.Plugins = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write the booking log of one simulated run."""
+    from rmsystem.files.saving import save_new, write_csv
+
+    require(out.suffix.lower() == ".csv", f"{out}: the name must end in .csv")
+    options.load_plugins(plugins)
+    flags = {"days": days, "warm_up": warm_up, "seed": seed}
+    given = {key: value for key, value in flags.items() if value is not None}
+    spec = rmsystem.load_scenario(scenario, **options.parse_settings(settings) | given)
+    with results_only():
+        log = rmsystem.generate(spec, policy)
+    require(len(log), f"{scenario}: nothing was sold, so there is no log to write")
+    for name in ("booked", "start", "cancelled"):
+        log[name] = log[name].dt.strftime("%Y-%m-%d").fillna("")
+    file = io.BytesIO()
+    write_csv(file, (dict(zip(log.columns, row, strict=True)) for row in log.to_numpy()))
+    save_new({out: file.getvalue()}, overwrite)
+    first, last = log["start"].min(), log["start"].max()
+    if as_json:
+        print(json.dumps({"file": str(out), "rows": len(log), "first": first, "last": last}))
+    else:
+        show_text(f"Wrote {len(log):,} bookings to {out}. They start from {first} to {last}.")

@@ -1,0 +1,57 @@
+"""A fitted scenario as TOML that a person can read and edit."""
+
+import json
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+# Each stands above its key, and starts a paragraph.
+_COMMENTS = {
+    "rooms": "The hotel. denied_cost is paid to each guest who is walked, on top of the refund. A "
+    "log does not show it, so it is set to about one night.",
+    "demand_factor": "These multiply all demand, and the rooms.",
+    "demand_cv": "How much a date's demand varies beyond Poisson.",
+    "season": "Factors on demand and on rates, by month of arrival, January first.",
+    "booking_bands": "Days to go at which each band of a booking curve starts; 1 is arrival day.",
+    "warm_up": "Days before measuring starts, so that the policy has a year of history.",
+}
+_CLASS_COMMENTS = {
+    "rate": "for a night, before price_season",
+    "demand": "mean requests for an arrival date, before season",
+    "weekdays": "factors, Sunday first",
+    "lengths": "per cent for 1 night, 2 nights, and so on",
+    "booking_curve": "per cent by band",
+    "cancel_rate": "the chance of cancelling, each day",
+    "no_show": "the chance that a booking still held does not turn up",
+}
+WIDTH = 100
+
+
+def scenario_text(keys: Mapping[str, Any], notes: Sequence[str]) -> str:
+    return "".join(f"{line}\n" for line in _lines(keys, notes))
+
+
+def _lines(keys: Mapping[str, Any], notes: Sequence[str]) -> Iterator[str]:
+    yield from map(_comment, notes)
+    for key, value in keys.items():
+        if key in _COMMENTS:
+            yield "\n" + _comment(_COMMENTS[key])
+        if key not in ("policies", "classes"):
+            yield f"{key} = {_value(value)}"
+    yield '\n# NAME = "OPTIMIZER/FORECASTER/UNCONSTRAINER". `rmsystem list` shows the methods.'
+    yield "[policies]"
+    yield from (f"{name} = {_value(text)}" for name, text in keys["policies"].items())
+    for number, each in enumerate(keys["classes"]):
+        yield "\n[[classes]]"
+        for key, value in each.items():
+            explained = number == 0 and key in _CLASS_COMMENTS
+            yield f"{key} = {_value(value)}" + (f"  # {_CLASS_COMMENTS[key]}" if explained else "")
+
+
+def _comment(text: str) -> str:
+    return textwrap.fill(text, WIDTH, initial_indent="# ", subsequent_indent="# ")
+
+
+def _value(value: object) -> str:
+    """JSON's numbers, lists and strings are TOML's too, but for one control character."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,79 @@
+"""A hotel scenario that resembles a log."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.errors import require
+from rmsystem.core.network import YEAR
+from rmsystem.logs.booking_log import BookingLog
+from rmsystem.logs.calibration.attrition import fit_attrition
+from rmsystem.logs.calibration.cautions import cautions
+from rmsystem.logs.calibration.rate_classes import fit_rate_classes
+from rmsystem.logs.calibration.sample import Sample, complete_sample
+from rmsystem.logs.calibration.sell_outs import find_sell_outs
+from rmsystem.logs.calibration.volume import fit_volume
+
+MAX_CLASSES = 50
+RECOMMENDED = "dlp(overbook=cost,every=7)/last-year(every=7,pool=true)/exposure"
+
+
+@dataclass(frozen=True)
+class Fit:
+    keys: dict[str, object]  # of a `Hotel`, rounded as its file shows them
+    sample: Sample
+    ceiling: int | None
+    notes: list[str]  # what a user of the scenario should know
+
+
+def fit_hotel(log: BookingLog, capacity: int | None, classes: int) -> Fit:
+    require(1 <= classes <= MAX_CLASSES, f"classes must be from 1 to {MAX_CLASSES}, not {classes}")
+    require(capacity is None or capacity >= 1, f"capacity must be 1 or more, not {capacity}")
+    sample = complete_sample(log)
+    prices, sell_outs = fit_rate_classes(sample, classes), find_sell_outs(log, sample)
+    attrition = fit_attrition(sample, prices.of_booking)
+    volume = fit_volume(sample, prices.of_booking, sell_outs, attrition.staying)
+    demand, recent = volume.by_weekday.mean(axis=1), sample.last_year().log
+    horizon = int(sample.bands[0])
+    keys = {
+        "industry": "hotel",
+        "name": log.name.partition(".")[0] or "calibrated",
+        "description": f"Fitted to {len(sample.log):,} bookings in {log.name} that start from "
+        f"{sample.dates[0]} to {sample.dates[-1]}",
+        "rooms": capacity or sell_outs.ceiling or sample.log.totals()["peak"],
+        "denied_cost": max(_rounded(float(np.average(recent.rate, weights=recent.length)), 2), 1),
+        "demand_factor": 1.0,
+        "capacity_factor": 1.0,
+        "demand_cv": min(round(volume.cv, 2), 10),
+        "season": volume.seasons.months.round(2).tolist(),
+        "price_season": prices.seasons.months.round(2).tolist(),
+        "booking_bands": sample.bands.tolist(),
+        "warm_up": YEAR + 7 * (4 + horizon // 7),
+        "days": YEAR,
+        "replications": 10,
+        "policies": {"recommended": RECOMMENDED},
+        "classes": [
+            {
+                "name": prices.names[each],
+                "rate": round(float(prices.rates[each]), 2),
+                "demand": _rounded(demand[each], 3),
+                "weekdays": ratio(volume.by_weekday[each], demand[[each]]).round(2).tolist(),
+                "lengths": np.trim_zeros(_per_cent(volume.lengths[each]), "b"),
+                "booking_curve": _per_cent(volume.timing[each]),
+                "cancel_rate": _rounded(attrition.cancel_rate[each], 3),
+                "no_show": _rounded(attrition.no_show[each], 2),
+            }
+            for each in np.argsort(-prices.rates, kind="stable")
+        ],
+    }
+    notes = cautions(log, sample, sell_outs, volume.seasons.years, prices.seasons.years)
+    return Fit(keys, sample, sell_outs.ceiling, list(notes))
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _per_cent(shares: Floats) -> list[float]:
+    return [round(100 * share, 1) for share in shares.tolist()]

@@ -1,0 +1,66 @@
+"""When a log's own hotel was too full for its sales to show demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.logs.booking_log import BookingLog, Status
+from rmsystem.logs.calibration.sample import Sample
+
+MIN_SHARE, MIN_NIGHTS = 0.03, 5  # that must reach the highest count, for it to be a ceiling
+BUSY_DAY = 0.9  # the quantile of a day's pickup for which there must be room
+BLIND = 0.02
+TRACE = 1e-3  # the weight of the rest, which then decides only what nothing else shows
+
+
+@dataclass(frozen=True)
+class SellOuts:
+    ceiling: int | None  # the count of bookings held at which the hotel stopped selling
+    weight: Floats  # of each booking: 1 if it was made while there was ample room
+    exposure: Floats  # the mean of that weight over all days, by date, length and band
+
+    @property
+    def is_blind(self) -> Bools:
+        """By band: whether there was hardly ever room to spare."""
+        return np.asarray(self.exposure[:, 0].mean(axis=0) < BLIND)
+
+
+def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
+    """Keep a booking day only if it began with room to spare on every night of the stay.
+
+    That is known before the day's requests come, so those kept are a fair sample of them.
+    """
+    dates, horizon = len(sample.dates), sample.bands[0]
+    made, released = _changes(whole, sample)
+    held = np.cumsum((made - released)[:, ::-1], axis=1)[:, ::-1]  # at the end of each day
+    ceiling = int(held[:dates].max())
+    weight, exposure = np.ones(len(sample.log)), np.ones((dates, sample.longest, len(sample.bands)))
+    if (held[:dates].max(axis=1) == ceiling).sum() < max(MIN_NIGHTS, MIN_SHARE * dates):
+        return SellOuts(None, weight, exposure)
+
+    margin = np.maximum(np.quantile(made[:dates], BUSY_DAY, axis=0), 1)
+    has_room: Bools = held[:, 1:] + margin[:-1] <= ceiling
+    is_open = np.ones((dates, horizon), dtype=bool)
+    lead_time = np.minimum(sample.log.lead_time, horizon - 1)
+    edges = np.r_[0, sample.bands[::-1]]
+    for night in range(sample.longest):
+        is_open &= has_room[night : night + dates, night : night + horizon]
+        by_day, rows = np.where(is_open, 1.0, TRACE), sample.length == night + 1
+        weight[rows] = by_day[sample.date[rows], lead_time[rows]]
+        exposure[:, night, ::-1] = np.add.reduceat(by_day, edges[:-1], axis=1) / np.diff(edges)
+    return SellOuts(ceiling, weight, exposure)
+
+
+def _changes(log: BookingLog, sample: Sample) -> tuple[Ints, Ints]:
+    """Units booked and units released, by night and days before it."""
+    shape = (len(sample.dates) + sample.longest, sample.bands[0] + sample.longest + 1)
+    row, nights = log.nights()
+    night = (nights - sample.dates[0]).astype(np.int64)
+    freed = np.where(log.status == Status.CANCELLED, log.cancelled, log.start)
+    made, released = np.zeros((2, *shape), dtype=np.int64)
+    for table, days, counts in ((made, log.booked, True), (released, freed, ~log.stays[row])):
+        rows = (night >= 0) & (night < shape[0]) & counts
+        before = np.minimum((nights - days[row]).astype(np.int64), shape[1] - 1)
+        np.add.at(table, (night[rows], before[rows]), log.units[row[rows]])
+    return made, released

@@ -1,0 +1,100 @@
+"""A log beside the scenario that was fitted to it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.logs.calibration.profile import WEEKS, Likeness
+from rmsystem.reporting.figures.canvas import (
+    add_axes,
+    add_legend,
+    draw_line,
+    name_ticks,
+    new_figure,
+    per_cent,
+)
+from rmsystem.reporting.palette import COLOURS, Look
+
+LOG, SCENARIO = "The log", Look("The scenario", COLOURS[0])
+BAR = "#b8c0cb"
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat"
+
+
+def seasons(fit: Likeness) -> Figure:
+    return _by_week(fit.log.nights_by_week, fit.scenario.nights_by_week, "Nights stayed, a day")
+
+
+def rates(fit: Likeness) -> Figure:
+    return _by_week(fit.log.rate_by_week, fit.scenario.rate_by_week, "Average daily rate")
+
+
+def weekdays(fit: Likeness) -> Figure:
+    figure, axes = _pair(fit.log.by_weekday, fit.scenario.by_weekday, "Arrivals")
+    name_ticks(axes.xaxis, WEEKDAYS.split())
+    return figure
+
+
+def lengths(fit: Likeness) -> Figure:
+    longest = len(fit.log.by_length)
+    names = [*map(str, range(1, longest)), f"{longest}+"]
+    return _shares(fit.log.by_length, fit.scenario.by_length, "Bookings", names, "Nights")
+
+
+def lead_times(fit: Likeness) -> Figure:
+    return _by_band(fit, fit.log.by_band, fit.scenario.by_band, "Bookings")
+
+
+def cancellations(fit: Likeness) -> Figure:
+    return _by_band(fit, fit.log.cancelled_by_band, fit.scenario.cancelled_by_band, "Cancelled")
+
+
+def notice(fit: Likeness) -> Figure:
+    shares = fit.log.cancellations_by_band, fit.scenario.cancellations_by_band
+    return _by_band(fit, *shares, "Cancellations")
+
+
+def dispersion(fit: Likeness) -> Figure:
+    both = fit.log.surprises, fit.scenario.surprises
+    step = max(round(both[0].std() / 2), 1)
+    middles = step * np.arange(-6, 7)
+    log, scenario = (
+        np.bincount(np.clip(np.round(each / step).astype(int) + 6, 0, 12), minlength=13) / len(each)
+        for each in both
+    )
+    names = [f"{middle:+}".replace("+0", "0") for middle in middles]
+    return _shares(log, scenario, "Dates", names, "Arrivals above the usual")
+
+
+def _by_week(log: Floats, scenario: Floats, label: str) -> Figure:
+    figure, axes = _pair(log, scenario, label, dots=False)
+    name_ticks(axes.xaxis, MONTHS.split(), (np.arange(12) + 0.5) * WEEKS / 12 - 0.5)
+    axes.set(xlabel="Week of arrival", xlim=(-1, WEEKS))
+    return figure
+
+
+def _by_band(fit: Likeness, log: Floats, scenario: Floats, label: str) -> Figure:
+    nearest: Ints = np.r_[fit.bands[1:], 0]
+    names = [str(days) for days in nearest]
+    return _shares(log, scenario, label, names, "Days before arrival, at least")
+
+
+def _shares(log: Floats, scenario: Floats, label: str, names: Sequence[str], below: str) -> Figure:
+    figure, axes = _pair(log, scenario, label)
+    name_ticks(axes.xaxis, names)
+    axes.set_xlabel(below)
+    axes.yaxis.set_major_formatter(per_cent())
+    return figure
+
+
+def _pair(log: Floats, scenario: Floats, label: str, *, dots: bool = True) -> tuple[Figure, Axes]:
+    figure, places = new_figure(2.6), np.arange(len(log))
+    axes = add_axes(figure)
+    axes.bar(places, np.nan_to_num(log), color=BAR, label=LOG)
+    draw_line(axes, places, scenario, SCENARIO, dots=dots)
+    axes.lines[-1].set(markersize=6, clip_on=False)
+    axes.set(ylabel=label, ylim=(0, None))
+    return add_legend(figure), axes
