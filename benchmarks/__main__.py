@@ -1,4 +1,4 @@
-from benchmarks import car_rental, choice, scaling, unconstraining
+from benchmarks import car_rental, choice, correlated, scaling, unconstraining
 from benchmarks.command import main
 
 main(
@@ -6,6 +6,7 @@ main(
         "car_rental": car_rental.run,
         "unconstraining": unconstraining.run,
         "choice": choice.run,
+        "correlated": correlated.run,
         "scaling": scaling.run,
     }
 )

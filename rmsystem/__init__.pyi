@@ -7,6 +7,7 @@ from .api.explanation import Explanation as Explanation
 from .api.explanation import explain as explain
 from .api.generation import generate as generate
 from .api.logs import load_log as load_log
+from .api.multivariate import fit_multivariate as fit_multivariate
 from .api.protection import protect as protect
 from .api.replays import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
@@ -31,6 +32,7 @@ from .engine.desk import Desk as Desk
 from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
 from .forecasting.last_year import LastYear as LastYear
 from .forecasting.moving_average import MovingAverage as MovingAverage
+from .forecasting.multivariate import Multivariate as Multivariate
 from .forecasting.pickup import Pickup as Pickup
 from .industries.airline import Airline as Airline
 from .industries.airline import FareClass as FareClass
@@ -38,6 +40,8 @@ from .industries.car_rental import CarRental as CarRental
 from .industries.car_rental import Rental as Rental
 from .industries.hotel import Hotel as Hotel
 from .industries.hotel import RateClass as RateClass
+from .industries.shock import Shock as Shock
+from .optimization.belief_dp import BeliefDP as BeliefDP
 from .optimization.dlp import DLP as DLP
 from .optimization.emsr_a import EMSRa as EMSRa
 from .optimization.emsr_b import EMSRb as EMSRb

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from rmsystem.core.arrays import Floats
 
 
@@ -11,6 +13,11 @@ class Shocks:
 
     loadings: Floats  # by date, product, period and factor
     noise: Floats  # the variance of the rest, by date, product and period
+
+    @property
+    def variance(self) -> Floats:
+        """Of the total over periods, by date and product."""
+        return np.asarray((self.loadings.sum(axis=2) ** 2).sum(axis=2) + self.noise.sum(axis=2))
 
     def for_dates(self, dates: slice) -> "Shocks":
         return Shocks(self.loadings[dates], self.noise[dates])

@@ -28,10 +28,13 @@ class PoissonDemand:
             [self._draw_date(date, seeds.rng(Stream.DEMAND, date)) for date in range(dates)]
         )
 
-    def _draw_date(self, date: int, rng: np.random.Generator) -> Requests:
-        network = self.network
+    def _counts(self, date: int, rng: np.random.Generator) -> Ints:
+        """Requests by product and period."""
         shock = rng.gamma(self.cv**-2, self.cv**2) if self.cv > 1e-9 else 1.0
-        counts = rng.poisson(shock * self.means[date % len(self.means), :, None] * self.timing)
+        return rng.poisson(shock * self.means[date % len(self.means), :, None] * self.timing)
+
+    def _draw_date(self, date: int, rng: np.random.Generator) -> Requests:
+        network, counts = self.network, self._counts(date, rng)
         cells = np.repeat(np.arange(counts.size), counts.ravel())
         product, period = np.divmod(cells, len(network.periods))
         into_period, turning_up = rng.random((2, len(cells)))

@@ -8,12 +8,13 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.errors import require
 from rmsystem.core.network import YEAR, Network, Product
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.fields import Amount, Count, Days, Number, Year
+from rmsystem.industries.shock import Shock
 from rmsystem.industries.spec import Spec
 
 MAX_REQUESTS = 20_000_000
@@ -54,6 +55,8 @@ class Business(Spec):
     """Multiplies the capacity, which is then rounded."""
     demand_cv: Annotated[Amount, Field(le=10)] = 0.0
     """Deviation of a random factor on each date's demand. 0 gives Poisson demand."""
+    shock: Shock | None = None
+    """Makes demand correlated over classes and bands, in place of Poisson."""
     season: Year = Field(default=[1.0] * 12)
     """Demand factors for the middle of each month of a 364-day year, joined by straight lines."""
     price_season: Year = Field(default=[1.0] * 12)
@@ -98,6 +101,10 @@ class Business(Spec):
         )
         offers = self.offers()
         a_date = sum(np.mean(offer.requests) for offer in offers) * max(self.season)
+        if self.shock:
+            require(not self.demand_cv, "give demand_cv or a shock, not both")
+            classes = list(dict.fromkeys(offer.class_name for offer in offers))
+            a_date += self.shock.check(classes, len(self.booking_bands))
         requests = (
             self.demand_factor
             * a_date
@@ -140,6 +147,8 @@ class Business(Spec):
             no_show=np.array([offer.no_show for offer in offers]),
             cv=self.demand_cv,
         )
+        if self.shock:
+            demand = self.shock.applied_to(demand, self._bands(network), self.demand_factor)
         capacity = np.array([[round(self.units() * self.capacity_factor)]])
         head_start = network.horizon if self.head_start is None else self.head_start
         return Scenario(network, demand, capacity, fares, self.days, self.warm_up, head_start)
@@ -152,10 +161,14 @@ class Business(Spec):
             for start in range(high, low, -self.period_days)
         )
 
+    def _bands(self, network: Network) -> Ints:
+        """The band of each period."""
+        begun = np.array(self.booking_bands) >= np.array(network.periods)[:, None]
+        return np.asarray(begun.sum(axis=1) - 1)
+
     def _timing(self, offers: list[Offer], network: Network) -> Floats:
         """Spread each band's share evenly over its days."""
-        bands = np.array(self.booking_bands)
-        band = (bands >= np.array(network.periods)[:, None]).sum(axis=1) - 1
+        bands, band = np.array(self.booking_bands), self._bands(network)
         a_day = np.array([offer.booking_curve for offer in offers]) / -np.diff(bands, append=0)
         timing: Floats = a_day[:, band] * network.period_days
         return ratio(timing, timing.sum(axis=1, keepdims=True))

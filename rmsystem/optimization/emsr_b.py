@@ -13,11 +13,12 @@ from rmsystem.optimization.nesting import littlewood, nest
 class EMSRb:
     """Nested protection levels from Littlewood's rule, with the dearer classes taken as one.
 
-    Their demands are added up, at their demand-weighted mean fare (Belobaba 1992).
+    Their demands are added up, at their demand-weighted mean fare (Belobaba 1992). If the
+    forecast has shocks, the variance of the sum includes the covariances.
     """
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        return nest(emsr_b, forecast, stock)
+        return nest(emsr_b, forecast, stock, adds_up=True)
 
 
 def emsr_b(fares: Floats, means: Floats, variances: Floats) -> Floats:

@@ -8,7 +8,9 @@ from rmsystem.core.errors import InputError, require
 from rmsystem.forecasting.exp_smoothing import ExpSmoothing
 from rmsystem.forecasting.last_year import LastYear
 from rmsystem.forecasting.moving_average import MovingAverage
+from rmsystem.forecasting.multivariate import Multivariate
 from rmsystem.forecasting.pickup import Pickup
+from rmsystem.optimization.belief_dp import BeliefDP
 from rmsystem.optimization.dlp import DLP
 from rmsystem.optimization.emsr_a import EMSRa
 from rmsystem.optimization.emsr_b import EMSRb
@@ -38,6 +40,7 @@ METHODS: dict[str, dict[str, type]] = {
         "fixed": Fixed,
         "emsr-a": EMSRa,
         "emsr-b": EMSRb,
+        "belief-dp": BeliefDP,
         "pnlp": PNLP,
         "dlp": DLP,
     },
@@ -46,6 +49,7 @@ METHODS: dict[str, dict[str, type]] = {
         "exp-smoothing": ExpSmoothing,
         "pickup": Pickup,
         "last-year": LastYear,
+        "multivariate": Multivariate,
         "true": TrueRates,
     },
     "unconstrainer": {

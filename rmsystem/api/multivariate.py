@@ -1,0 +1,150 @@
+"""Correlated demand from censored sales."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rmsystem.api.multivariate_fit import MultivariateFit, parameter_table, tables
+from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.errors import InputError, require
+from rmsystem.estimation.multivariate.cells import as_counts, censored
+from rmsystem.estimation.multivariate.checks import check_size, warn_of_closed
+from rmsystem.estimation.multivariate.estimator import QUICK_FACTORS, Estimator
+from rmsystem.estimation.multivariate.model import identity_weights
+from rmsystem.estimation.multivariate.structure import Structure
+from rmsystem.files.product_sales import ProductSales, read_product_sales
+
+LARGEST = 1e15
+
+
+def fit_multivariate(
+    sales: ArrayLike | pd.DataFrame | str | Path,
+    closed: ArrayLike | None = None,
+    *,
+    shock: str = "free",
+    noise: str = "equal",
+    weights: ArrayLike | None = None,
+    covariates: Sequence[str] | Mapping[str, ArrayLike] = (),
+    counts: bool = False,
+    method: str | None = None,
+    bootstrap: int = 0,
+    seed: int = 0,
+    max_iterations: int = 2_000,
+) -> MultivariateFit:
+    """Fit demand = mean + covariates . effects + weights . shock + noise (Stefanescu).
+
+    Give arrays by curve, product and period, or a table with the columns `curve`, `product`,
+    `period`, `sales` and `closed`. The method is exact maximum likelihood for up to four products,
+    and its approximation by expectation propagation for more.
+
+    >>> rng = np.random.default_rng(0)
+    >>> demand = 10 + 2 * rng.normal(size=(300, 1, 1)) + rng.normal(size=(300, 1, 6))
+    >>> fit = fit_multivariate(np.minimum(demand, 11), closed=demand > 11)
+    >>> fit.parameters.estimate.groupby("parameter").mean().round().to_dict()
+    {'mean': 10.0, 'noise_sd': 1.0, 'shock_sd': 2.0}
+    """
+    table = _table(sales, closed, covariates)
+    _, products, periods = table.sales.shape
+    check_size(*table.covariates.shape)
+    cells = censored(table.sales, table.closed, table.covariates)
+    if counts:
+        require(method not in ("printed-em", "kaplan-meier"), f"{method} does not take counts")
+        _refuse((cells.value < 0) | (cells.value % 1 != 0), "counts must be whole, from 0 up")
+        cells = as_counts(cells)
+    if method == "kaplan-meier":
+        require(not table.covariate_names, "kaplan-meier takes no covariates")
+        shock, noise = "none", "cell"
+    method = method or ("exact" if products <= QUICK_FACTORS or shock == "none" else "ep")
+    structure = Structure(shock, noise)
+    estimator = Estimator(structure, _weights(weights, products, periods), method, max_iterations)
+
+    model, iterations, converged = estimator.fit(cells)
+    warn_of_closed(~cells.is_known, table.products, table.periods)
+    samples = estimator.bootstrap(cells, bootstrap, seed)
+    demand, log_likelihood = estimator.unconstrain(cells, model)
+    is_known = ~table.closed & ~np.isnan(table.sales)
+    return MultivariateFit(
+        **tables(model, table),
+        parameters=parameter_table(model, samples, structure, table),
+        demand=np.where(is_known, table.sales, np.fmax(demand, table.sales)),
+        log_likelihood=log_likelihood,
+        method=method,
+        iterations=iterations,
+        converged=converged,
+    )
+
+
+def _table(
+    sales: ArrayLike | pd.DataFrame | str | Path,
+    closed: ArrayLike | None,
+    covariates: Sequence[str] | Mapping[str, ArrayLike],
+) -> ProductSales:
+    if isinstance(sales, pd.DataFrame | str | Path):
+        require(closed is None, "a table takes a column named closed, not the argument")
+        require(not isinstance(covariates, Mapping), "for a table, covariates are column names")
+        names = [covariates] if isinstance(covariates, str) else list(covariates)
+        return read_product_sales(sales, names)
+    values = _numbers("sales", sales)
+    require(
+        values.ndim == 3 and values.size,
+        f"sales must be an array by curve, product and period, and has shape {values.shape}",
+    )
+    _refuse(abs(values) > LARGEST, "sales must be finite, or NaN where not observed")
+    require(closed is not None, "closed must say which sales were censored; pass False for none")
+    flags = _like(values, "closed", closed)
+    _refuse(~np.isin(flags, (0, 1)), "closed must be true or false")
+    require(
+        isinstance(covariates, Mapping) or len(covariates) == 0,
+        "for arrays, covariates are a dictionary from each name to an array",
+    )
+    named = covariates if isinstance(covariates, Mapping) else {}
+    columns = np.zeros((*values.shape, len(named)))
+    for index, (name, column) in enumerate(named.items()):
+        columns[..., index] = _like(values, f"the covariate {name!r}", column)
+        _refuse(~(abs(columns[..., index]) <= LARGEST), f"the covariate {name!r} must be finite")
+    products, periods = (range(size) for size in values.shape[1:])
+    return ProductSales(values, flags == 1, columns, products, periods, list(named))
+
+
+def _weights(weights: ArrayLike | None, products: int, periods: int) -> Floats:
+    if weights is None:
+        return identity_weights(products, periods)
+    given = _numbers("weights", weights)
+    require(
+        given.shape in ((periods, products), (periods, products, products)),
+        f"weights must hold a {products} by {products} matrix, or its diagonal, for each of "
+        f"{periods} periods, and has shape {given.shape}",
+    )
+    require((abs(given) <= LARGEST).all() and given.any(), "weights must be finite, and not all 0")
+    return given if given.ndim == 3 else given[..., None] * np.eye(products)
+
+
+def _numbers(name: str, values: object) -> Floats:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers") from None
+
+
+def _like(sales: Floats, name: str, values: object) -> Floats:
+    """Fewer axes are refused, since NumPy would line them up with the periods."""
+    given = _numbers(name, values)
+    require(
+        given.ndim == 0
+        or (
+            given.ndim == 3
+            and all(n in (1, m) for n, m in zip(given.shape, sales.shape, strict=True))
+        ),
+        f"{name} must have the shape of sales, {sales.shape}, or 1 along an axis, "
+        f"and has {given.shape}",
+    )
+    return np.broadcast_to(given, sales.shape)
+
+
+def _refuse(wrong: Bools, cause: str) -> None:
+    if wrong.any():
+        curve, product, period = np.argwhere(wrong)[0]
+        raise InputError(f"curve {curve}, product {product}, period {period}: {cause}")

@@ -1,0 +1,1 @@
+"""Stefanescu's model of demand that is correlated over products and booking periods."""

@@ -1,0 +1,142 @@
+"""From censored cells to a fitted model, by any of the methods."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.curves import Curves
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.fallbacks import NotConverged, counting, fall_back
+from rmsystem.estimation.multivariate.cells import AT_LEAST, COUNT, UNSEEN, Cells
+from rmsystem.estimation.multivariate.checks import TooFewRows, check_identified, warn_if_singular
+from rmsystem.estimation.multivariate.counts import count_moments
+from rmsystem.estimation.multivariate.likelihood import Objective, Solution, maximise
+from rmsystem.estimation.multivariate.model import Model
+from rmsystem.estimation.multivariate.printed_em import printed_em
+from rmsystem.estimation.multivariate.propagation import propagate
+from rmsystem.estimation.multivariate.quadrature import MAX_FACTORS, Rule, centred_on, gauss_hermite
+from rmsystem.estimation.multivariate.start import first_guess, moments
+from rmsystem.estimation.multivariate.structure import Structure
+from rmsystem.unconstraining.kaplan_meier import KaplanMeier
+
+METHODS = ("exact", "ep", "printed-em", "kaplan-meier")
+QUICK_FACTORS = 4  # beyond these, quadrature takes minutes
+MAX_SAMPLES = 100_000
+
+
+@dataclass(frozen=True)
+class Estimator:
+    structure: Structure
+    weights: Floats
+    method: str = "exact"
+    max_iterations: int = 2_000
+
+    def __post_init__(self) -> None:
+        require(self.max_iterations >= 1, "max_iterations must be at least 1")
+        if self.method not in METHODS:
+            raise unknown_name("method", str(self.method), METHODS)
+        require(
+            self.method != "exact" or self.factors <= MAX_FACTORS,
+            f"the exact likelihood takes at most {MAX_FACTORS} products, and there are "
+            f"{self.factors}; use method='ep'",
+        )
+
+    @property
+    def factors(self) -> int:
+        return 0 if self.structure.shock == "none" else int(self.weights.shape[1])
+
+    @property
+    def rule(self) -> Rule | None:
+        """Of quadrature. The printed EM needs one only to report its likelihood."""
+        most = {"exact": MAX_FACTORS, "printed-em": QUICK_FACTORS}.get(self.method, 0)
+        return gauss_hermite(self.factors) if 0 < self.factors <= most else None
+
+    def fit(self, cells: Cells) -> Solution:
+        """A cell that is always censored has no finite estimate, and takes its sales plus 10%."""
+        usable, centre = _centred(_without_closed(cells))
+        check_identified(usable, self.structure)
+        start = first_guess(usable, self.weights, self.structure)
+        solution = self._solve(usable, start)
+        if not solution.converged:
+            steps = f"{solution.iterations} iterations"
+            fall_back(NotConverged(f"the fit had not settled after {steps}; the last is used"))
+        model = solution.model
+        warn_if_singular(model, start)
+        mean = model.mean - np.einsum("ptc,ct->pt", centre, model.effects)
+        mean = np.where(cells.is_known, mean, 1.1 * moments(cells)[0])
+        return solution._replace(model=model._replace(mean=mean))
+
+    def unconstrain(self, cells: Cells, model: Model) -> tuple[Floats, float | None]:
+        """The expected demand of each cell given its whole curve, and the log-likelihood."""
+        usable = _without_closed(cells)
+        if self.method == "kaplan-meier":
+            return _kaplan_meier(usable, model)[1], None
+        problem, rule = model.problem(usable), self.rule
+        found = (propagate if rule is None else centred_on(problem, rule))(problem)
+        noise = model.noise * found.by_mean.reshape(cells.value.shape)
+        shifts = np.einsum("ptk,rk->rpt", model.loadings, found.mean)
+        demand = model.expect(cells.covariates) + shifts + noise
+        if (cells.kind == COUNT).any():  # where nothing was seen, the floor at 0 still counts
+            doubt = np.einsum("ptk,rkl,ptl->rpt", model.loadings, found.covariance, model.loadings)
+            demand = np.where(usable.seen, demand, count_moments(demand, doubt + model.noise)[0])
+        return demand, float(found.log_likelihood.sum())
+
+    def bootstrap(self, cells: Cells, samples: int, seed: int) -> list[Model]:
+        """Fits to curves drawn with replacement, less those that have no estimate."""
+        require(
+            samples == 0 or 2 <= samples <= MAX_SAMPLES,
+            f"bootstrap must be 0, or a number of samples from 2 to {MAX_SAMPLES:,}",
+        )
+        rng, curves, known = (
+            np.random.default_rng(seed),
+            len(cells.value),
+            cells.is_known,
+        )
+        models = []
+        for _ in range(samples):
+            sample = cells.select(rng.integers(curves, size=curves))
+            # A singular fit is part of the spread, so its warning is dropped.
+            with counting(), suppress(InputError):
+                solution = self.fit(sample)
+                if solution.converged and (sample.is_known == known).all():
+                    models.append(solution.model)
+        if len(models) < samples:
+            count = f"{samples - len(models)} of {samples} bootstrap samples gave no estimate"
+            if len(models) < 2:
+                raise TooFewRows(count)
+            fall_back(NotConverged(f"{count}, so the standard errors may be too small"))
+        return models
+
+    def _solve(self, cells: Cells, start: Model) -> Solution:
+        if self.method == "kaplan-meier":
+            return Solution(_kaplan_meier(cells, start)[0], iterations=0, converged=True)
+        if self.method == "printed-em":
+            return printed_em(cells, start, self.structure, self.max_iterations)
+        return maximise(Objective(cells, start, self.structure), self.max_iterations, self.rule)
+
+
+def _without_closed(cells: Cells) -> Cells:
+    return cells._replace(kind=np.where(cells.is_known, cells.kind, UNSEEN))
+
+
+def _centred(cells: Cells) -> tuple[Cells, Floats]:
+    """Covariates about each cell's mean, so that their effects do not trade off with it."""
+    seen = cells.seen[..., None]
+    centre = ratio((cells.covariates * seen).sum(axis=0), seen.sum(axis=0))
+    varies = seen & ~np.isclose(cells.covariates, centre, rtol=1e-12, atol=0)
+    return cells._replace(covariates=(cells.covariates - centre) * varies), centre
+
+
+def _kaplan_meier(cells: Cells, start: Model) -> tuple[Model, Floats]:
+    """Each cell on its own: its moments, and the demand of each curve."""
+    mean, noise, demand = start.mean.copy(), start.noise.copy(), np.zeros(cells.value.shape)
+    for product, period in np.argwhere(cells.seen.any(axis=0)):
+        cell = cells.seen[:, product, period], product, period
+        least = cells.value[cell].min()  # normal demand can be negative, and curves cannot
+        curves = Curves.from_totals(cells.value[cell] - least, cells.kind[cell] == AT_LEAST)
+        estimate = KaplanMeier().unconstrain(curves)
+        mean[cell[1:]], noise[cell[1:]] = estimate.mean + least, estimate.sd**2
+        demand[cell] = estimate.demand + least
+    return start._replace(mean=mean, noise=noise), np.where(cells.seen, demand, mean)

@@ -1,0 +1,121 @@
+"""Maximum likelihood, by quasi-Newton steps on analytic gradients."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.estimation.multivariate.cells import Cells
+from rmsystem.estimation.multivariate.model import Integrator, Model
+from rmsystem.estimation.multivariate.propagation import propagate
+from rmsystem.estimation.multivariate.quadrature import Rule, centred_on
+from rmsystem.estimation.multivariate.structure import SHOCKS, Structure
+
+LEAST_NOISE = 1e-8  # as a share of the starting variance
+# In steps, where a standard error is about 1 / sqrt(curves):
+FLAT = 2e-5  # the search stops where no slope is steeper
+FLAT_ENOUGH = 2e-3  # and has failed above this
+NEAR = 0.02  # quadrature points serve this far from the model that they were centred on
+
+
+class Solution(NamedTuple):
+    model: Model
+    iterations: int
+    converged: bool
+
+
+class Objective:
+    """Minus the log-likelihood of a curve, in steps from a starting model.
+
+    One curve says about as much of each step, which keeps the search short. It also makes a
+    penalty of `prior` on squared steps worth as much as that many curves like the start.
+    """
+
+    def __init__(
+        self, cells: Cells, start: Model, structure: Structure, prior: float = 0.0
+    ) -> None:
+        self.cells, self.start, self.prior = cells, start, prior
+        self.form, self.groups = SHOCKS[structure.shock], structure.noise_groups(*start.mean.shape)
+        sizes = np.bincount(self.groups.ravel())
+        noise = np.bincount(self.groups.ravel(), start.noise.ravel()) / sizes
+        shock = self.form.nearest(start.covariance)
+        variance = start.noise + (start.loadings**2).sum(axis=2)
+        leverage = (cells.covariates**2 / variance[..., None]).sum(axis=1).mean(axis=0).T
+        origin = (start.mean, start.effects, shock, np.log(noise))
+        steps = (
+            np.sqrt(variance),
+            ratio(1.0, np.sqrt(leverage)),
+            self.form.scales(start.shock_sd),
+            np.sqrt(2 / sizes),
+        )
+        self.origin, self.step = _joined(origin), _joined(steps)
+        self.ends = np.cumsum([part.size for part in origin[:-1]])
+
+    def bounds(self) -> list[tuple[float, float]]:
+        """Only the noise is bounded: the likelihood rises without end as an exact fit nears."""
+        bounds = np.tile([-np.inf, np.inf], (len(self.origin), 1))
+        noise = slice(self.ends[-1], None)
+        bounds[noise] = np.log([LEAST_NOISE, 1 / LEAST_NOISE]) / self.step[noise, None]
+        return [(low, high) for low, high in bounds]
+
+    def model(self, steps: Floats) -> Model:
+        mean, effects, shock, log_noise = np.split(self.origin + self.step * steps, self.ends)
+        return self.start._replace(
+            mean=mean.reshape(self.start.mean.shape),
+            effects=effects.reshape(self.start.effects.shape),
+            root=self.form.root(shock, len(self.start.mean)),
+            noise=np.exp(log_noise)[self.groups],
+        )
+
+    def __call__(self, steps: Floats, integrator: Integrator) -> tuple[float, Floats]:
+        cells, model = self.cells, self.model(steps)
+        shock = np.split(self.origin + self.step * steps, self.ends)[2]
+        found = integrator(model.problem(cells))
+        by_mean = found.by_mean.reshape(cells.value.shape)
+        by_noise = found.by_variance.reshape(by_mean.shape).sum(axis=0)
+        by_loadings = found.by_loadings.reshape(model.loadings.shape)
+        slopes: tuple[Floats, ...] = (
+            by_mean.sum(axis=0),
+            np.einsum("rpt,rptc->ct", by_mean, cells.covariates),
+            self.form.slopes(shock, np.einsum("tpq,ptk->qk", model.weights, by_loadings)),
+            np.bincount(self.groups.ravel(), (by_noise * model.noise).ravel()).astype(float),
+        )
+        loss = self.prior * (steps @ steps) / 2 - found.log_likelihood.sum()
+        gradient = self.prior * steps - self.step * _joined(slopes)
+        return float(loss) / len(by_mean), gradient / len(by_mean)
+
+
+def maximise(
+    objective: Objective, max_iterations: int, rule: Rule | None = None, flat: float = FLAT
+) -> Solution:
+    """Maximise the approximate likelihood and then, given a rule of quadrature, the exact one.
+
+    The points stay put during a search, so that the gradient is exactly that of the sum.
+    """
+    bounds = objective.bounds()
+    steps, iterations = np.zeros(len(bounds)), 0
+    integrator: Integrator = propagate
+    while True:
+        found = minimize(
+            objective,
+            steps,
+            (integrator,),
+            "L-BFGS-B",
+            jac=True,
+            bounds=bounds,
+            options={"maxiter": max_iterations - iterations, "gtol": flat, "ftol": 1e-11},
+        )
+        is_near = integrator is not propagate and abs(found.x - steps).max() < NEAR
+        steps, iterations = found.x, iterations + max(found.nit, 1)
+        model = objective.model(steps)
+        if rule is None or is_near:
+            slopes = np.clip(steps - found.jac, *np.transpose(bounds)) - steps
+            return Solution(model, iterations, bool(abs(slopes).max() < FLAT_ENOUGH))
+        if iterations >= max_iterations:
+            return Solution(model, iterations, converged=False)
+        integrator = centred_on(model.problem(objective.cells), rule)
+
+
+def _joined(parts: tuple[Floats, ...]) -> Floats:
+    return np.concatenate([part.ravel() for part in parts])

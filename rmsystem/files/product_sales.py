@@ -1,0 +1,65 @@
+"""Censored sales of several products over booking periods, for the multivariate model."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.errors import InputError
+from rmsystem.files.column import Column
+from rmsystem.files.header import Layout
+from rmsystem.files.table import Source, read_table
+
+LAYOUT = Layout(
+    required=("curve", "product", "period", "sales", "closed"),
+    aliases={
+        "curve": ("date", "departure"),
+        "product": ("class", "fare class"),
+        "sales": ("bookings", "sold"),
+        "closed": ("censored", "constrained"),
+    },
+)
+
+
+class ProductSales(NamedTuple):
+    sales: Floats  # by curve, product and period
+    closed: Bools
+    covariates: Floats  # with one more axis
+    products: Sequence[object]
+    periods: Sequence[object]
+    covariate_names: Sequence[object]
+
+
+def read_product_sales(source: Source, covariates: Sequence[str] = ()) -> ProductSales:
+    """Curves and products keep the order of the table, and periods are sorted."""
+    table = read_table(source, LAYOUT)
+    (curve, curves), (product, products) = (_names(table[key], key) for key in ("curve", "product"))
+    periods, period = np.unique(table["period"].whole_numbers(), return_inverse=True)
+    shape = len(curves), len(products), len(periods)
+    cell = np.ravel_multi_index((curve, product, period), shape)
+    table["period"].refuse(pd.Index(cell).duplicated(), "comes twice for this curve and product")
+    rows = np.argsort(cell)
+    if len(cell) < np.prod(shape):
+        first = np.append(cell[rows] != np.arange(len(cell)), True).argmax()
+        i, j, t = np.unravel_index(first, shape)
+        raise InputError(
+            f"{table.place(int((curve == i).argmax()))}: curve {curves[i]!r} has no row for "
+            f"{products[j]!r} in period {periods[t]}; add one with sales 0, closed if not on sale"
+        )
+    values = np.zeros((len(cell), len(covariates)))
+    for index, name in enumerate(covariates):
+        values[:, index] = table.find(name).numbers([table["sales"]])
+    rows = rows.reshape(shape)
+    sales, closed = table["sales"].numbers(), table["closed"].flags()
+    return ProductSales(
+        sales[rows], closed[rows], values[rows], products, periods.tolist(), covariates
+    )
+
+
+def _names(column: Column, kind: str) -> tuple[Ints, list[str]]:
+    texts = column.labels()
+    column.refuse(texts == "", f"is not the name of a {kind}")
+    codes, names = pd.factorize(texts)
+    return codes, list(names)

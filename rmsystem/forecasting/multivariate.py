@@ -1,0 +1,51 @@
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
+
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.network import Network
+from rmsystem.estimation.multivariate.checks import check_size
+from rmsystem.estimation.multivariate.structure import Structure
+from rmsystem.forecasting.class_model import ClassModel, fit_classes
+from rmsystem.forecasting.show_chance import show_chance
+
+
+@dataclass
+class Multivariate:
+    """Demand that is correlated over classes and periods, given each date's bookings so far.
+
+    Stefanescu's model is fitted to the last `window` dates every `fit_every` days. Between fits,
+    a forecast only updates the belief about each date's shock.
+    """
+
+    gives: ClassVar[str] = "shocks"
+
+    window: int = 500
+    fit_every: int = 28
+    shock: str = "free"
+    noise: str = "cell"
+    weights: Literal["demand", "equal"] = "demand"  # of the shock in each period
+    update: bool = True
+
+    def __post_init__(self) -> None:
+        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+        require(self.fit_every >= 1, "fit_every must be at least 1")
+        require(self.weights in ("demand", "equal"), "weights must be demand or equal")
+        self._structure = Structure(self.shock, self.noise)
+        self._model: ClassModel | None = None
+        self._fitted_at = 0
+
+    def check(self, network: Network) -> None:
+        check_size(self.window, len(network.classes), len(network.periods), covariates=1)
+
+    def forecast(self, history: History) -> Forecast:
+        # A short history soon doubles, and is then worth a new fit.
+        lasts = min(self.fit_every, max(self._fitted_at, 1))
+        if self._model is None or not 0 <= history.served - self._fitted_at < lasts:
+            self._model = fit_classes(
+                history, self.window, self._structure, self.weights == "equal"
+            )
+            self._fitted_at = history.served
+        forecast = self._model.forecast(history, self.update)
+        return replace(forecast, show_chance=show_chance(history, self.window))

@@ -1,0 +1,92 @@
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.compiling import compiled
+from rmsystem.core.control import Control
+from rmsystem.core.errors import PolicyError, check_cells, require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.beliefs import BELIEFS, rates_and_moves
+
+STEP = 0.25  # the greatest chance of a request in one step of time
+MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
+
+
+@dataclass(frozen=True)
+class BeliefDP:
+    """Bid prices from a dynamic programme over units left and the belief about a date's shock.
+
+    It knows that bookings will tell more of the shock, so it counts what waiting is worth.
+    """
+
+    needs: ClassVar[str] = "shocks"
+
+    def check(self, network: Network) -> None:
+        require(
+            len(network.resources) == network.longest == 1,
+            "belief-dp takes one resource, and products of one day; use emsr-b",
+        )
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        if forecast.shocks is None:
+            raise PolicyError("belief-dp needs a forecast with shocks")
+        network, (dates, products, periods) = stock.network, forecast.demand.shape
+        size = dates * len(BELIEFS) * periods * max(products, len(BELIEFS))
+        check_cells(size, "belief-dp", "the booking horizon, or the number of periods")
+        rates, moves = rates_and_moves(forecast.demand, forecast.shocks, forecast.fares)
+
+        # A price stands until the next solve, so it is that of halfway there.
+        ends = network.periods - network.period_days
+        rest = np.minimum(stock.days_to_go, network.horizon) - ends[stock.period]
+        ahead = 1 - np.minimum(stock.lasts / rest, 1) / 2
+        rates[np.arange(dates), stock.period] *= ahead[:, None, None]
+
+        most = rates.sum(axis=3).max(axis=2).sum(axis=1)
+        units = np.minimum(stock.left[:, 0], most + 6 * np.sqrt(most) + 6).astype(np.int64)
+        require(
+            units @ rates.sum(axis=(1, 2, 3)) / STEP * products <= MAX_WORK,
+            "belief-dp would take too long: reduce demand_factor and the capacity, or use emsr-b",
+        )
+        fares = np.array(forecast.fares, dtype=float, order="C")
+        return Control(bid_prices=_bid_prices(rates, moves, fares, stock.period, units)[:, None])
+
+
+@compiled
+def _bid_prices(rates: Floats, moves: Floats, fares: Floats, now: Ints, units: Ints) -> Floats:
+    """By date and units left, from the last period back. The belief moves as a period starts."""
+    dates, periods, beliefs, _ = rates.shape
+    table = np.zeros((dates, max(units.max(), 1)))
+    for date in range(dates):
+        worth = np.zeros((beliefs, units[date]))  # of the last unit, by belief and units left
+        for period in range(periods - 1, now[date] - 1, -1):
+            before = np.zeros((beliefs, units[date]))
+            for new in range(beliefs):
+                _sell(worth[new], rates[date, period, new], fares[date])
+                for old in range(beliefs):
+                    for unit in range(units[date]):
+                        before[old, unit] += moves[date, period, old, new] * worth[new, unit]
+            worth = before
+        for unit in range(units[date]):
+            table[date, unit] = max(worth[beliefs // 2, unit], 0.0)
+    return table
+
+
+@compiled
+def _sell(worth: Floats, rates: Floats, fares: Floats) -> None:
+    """Each step, V(x) grows by the sum of chance * max(fare - worth(x), 0) over products."""
+    steps = math.ceil(rates.sum() / STEP)
+    gain = np.zeros(len(worth) + 1)
+    for _ in range(steps):
+        gain[:] = 0.0
+        for product in range(len(rates)):
+            chance, fare = rates[product] / steps, fares[product]
+            for unit in range(len(worth)):
+                gain[unit + 1] += chance * max(fare - worth[unit], 0.0)
+        for unit in range(len(worth)):
+            worth[unit] += gain[unit + 1] - gain[unit]
