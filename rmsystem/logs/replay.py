@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field, InstanceOf
@@ -13,7 +13,7 @@ from rmsystem.core.network import Network, Product
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.fields import Amount, Count
+from rmsystem.industries.fields import Amount, Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog, Status
 
@@ -40,6 +40,7 @@ RULES = (
 @dataclass(frozen=True)
 class LoggedDemand:
     requests: Requests  # with times in whole days
+    log: BookingLog  # whose rows they are
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Shuffle each day, since the order of a file leaks what became of its rows."""
@@ -55,6 +56,8 @@ class Replay(Spec):
     capacity: Count
     capacity_by_date: dict[date, Count] = Field(default_factory=dict, repr=False)
     """In place of `capacity`, on the nights listed."""
+    capacity_factor: Annotated[Number[float], Field(ge=0, le=1_000)] = 1.0
+    """Multiplies the capacity of every night."""
     start: date | None = None
     """The first arrival that is measured; by default the log's first."""
     walk_cost: Amount = 1.0
@@ -82,7 +85,8 @@ class Replay(Spec):
     def rooms(self, days: int) -> Ints:
         """The capacity by night, from day 0."""
         nights = (self.first_date + np.arange(days)).tolist()
-        return np.array([self.capacity_by_date.get(night, self.capacity) for night in nights])
+        rooms = np.array([self.capacity_by_date.get(night, self.capacity) for night in nights])
+        return np.rint(rooms * self.capacity_factor).astype(np.int64)
 
     def build(self) -> Scenario:
         log, first = self.log, self.first_measured
@@ -114,7 +118,7 @@ class Replay(Spec):
         blocked[:warm_up] = 0
         return Scenario(
             network,
-            LoggedDemand(measured),
+            LoggedDemand(measured, self.log),
             (self.rooms(nights) - blocked.astype(np.int64)).clip(0)[:, None],
             None,
             days,
