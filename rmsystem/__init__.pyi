@@ -29,6 +29,7 @@ from .core.protocols import Optimizer as Optimizer
 from .core.protocols import Unconstrainer as Unconstrainer
 from .core.stock import Stock as Stock
 from .engine.desk import Desk as Desk
+from .forecasting.choice import ChoiceForecaster as ChoiceForecaster
 from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
 from .forecasting.last_year import LastYear as LastYear
 from .forecasting.moving_average import MovingAverage as MovingAverage
@@ -36,12 +37,18 @@ from .forecasting.multivariate import Multivariate as Multivariate
 from .forecasting.pickup import Pickup as Pickup
 from .industries.airline import Airline as Airline
 from .industries.airline import FareClass as FareClass
+from .industries.assortment import Assortment as Assortment
+from .industries.assortment import Option as Option
+from .industries.assortment import Segment as Segment
 from .industries.car_rental import CarRental as CarRental
 from .industries.car_rental import Rental as Rental
 from .industries.hotel import Hotel as Hotel
 from .industries.hotel import RateClass as RateClass
 from .industries.shock import Shock as Shock
 from .optimization.belief_dp import BeliefDP as BeliefDP
+from .optimization.choice.cdlp import CDLP as CDLP
+from .optimization.choice.dp import ChoiceDP as ChoiceDP
+from .optimization.choice.pricing import ChoicePricing as ChoicePricing
 from .optimization.dlp import DLP as DLP
 from .optimization.emsr_a import EMSRa as EMSRa
 from .optimization.emsr_b import EMSRb as EMSRb

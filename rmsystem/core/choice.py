@@ -23,16 +23,16 @@ class Choice:
     def considered(self) -> Bools:
         return np.isfinite(self.constants)
 
-    def weights(self, prices: Floats, offered: Bools) -> Floats:
+    def sales(self, prices: Floats, offered: Bools) -> Floats:
         """By date, segment, period and product, from prices by date and product."""
         utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
-        return np.exp(np.minimum(utility, 200)) * offered.T
+        weights = np.exp(np.minimum(utility, 200)) * offered.T
+        chances: Floats = weights / (1 + weights.sum(axis=3, keepdims=True))
+        return self.arrivals[..., None] * chances
 
     def demand(self, prices: Floats, offered: Bools) -> Floats:
         """Expected purchases by date, product and period, if all that is offered stays open."""
-        weights = self.weights(prices, offered)
-        buying = self.arrivals / (1 + weights.sum(axis=3))
-        return np.asarray(np.einsum("dsb,dsbp->dpb", buying, weights))
+        return np.asarray(self.sales(prices, offered).sum(axis=1).transpose(0, 2, 1))
 
     def for_dates(self, dates: slice) -> "Choice":
         return replace(self, arrivals=self.arrivals[dates])

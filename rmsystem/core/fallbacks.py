@@ -28,6 +28,10 @@ class NoHistory(Fallback):
     """No comparable date has been served yet."""
 
 
+class Unidentified(Fallback):
+    """The sales cannot tell a term of the model, so it rests on a prior belief."""
+
+
 class Tally(NamedTuple):
     fallbacks: Counter[str]  # by cause
     picks: Counter[str]  # by the method that `auto` chose

@@ -58,6 +58,7 @@ class History:
     # The next unit's bid price as each day began, by day, resource and days before that day.
     # Infinity if there was no unit.
     asked: Floats | None = None
+    now: float = 0.0
 
     @property
     def coming(self) -> Ints:

@@ -15,6 +15,7 @@ class Stream(IntEnum):
     DEMAND = 0
     POLICY = 1
     PROCESS = 2
+    CHOICE = 3
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,7 @@ class InventoryController:
             asked=None
             if self.asked is None
             else read_only(self.asked[: known.stop + self.network.longest - 1]),
+            now=self.now,
         )
 
     def stock(self, dates: int) -> Stock:

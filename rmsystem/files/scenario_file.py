@@ -10,6 +10,7 @@ from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.files.settings import assign, validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
+from rmsystem.industries.assortment import Assortment
 from rmsystem.industries.business import Business
 from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
@@ -18,6 +19,7 @@ from rmsystem.study.policy_text import parse_policy
 INDUSTRIES: dict[str, type[Business]] = {
     "airline": Airline,
     "car-rental": CarRental,
+    "choice": Assortment,
     "hotel": Hotel,
 }
 BUILT_IN = files("rmsystem.industries") / "builtin"

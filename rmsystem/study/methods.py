@@ -5,12 +5,16 @@ import re
 from typing import TypeVar
 
 from rmsystem.core.errors import InputError, require
+from rmsystem.forecasting.choice import ChoiceForecaster
 from rmsystem.forecasting.exp_smoothing import ExpSmoothing
 from rmsystem.forecasting.last_year import LastYear
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.forecasting.multivariate import Multivariate
 from rmsystem.forecasting.pickup import Pickup
 from rmsystem.optimization.belief_dp import BeliefDP
+from rmsystem.optimization.choice.cdlp import CDLP
+from rmsystem.optimization.choice.dp import ChoiceDP
+from rmsystem.optimization.choice.pricing import ChoicePricing
 from rmsystem.optimization.dlp import DLP
 from rmsystem.optimization.emsr_a import EMSRa
 from rmsystem.optimization.emsr_b import EMSRb
@@ -43,6 +47,9 @@ METHODS: dict[str, dict[str, type]] = {
         "belief-dp": BeliefDP,
         "pnlp": PNLP,
         "dlp": DLP,
+        "choice-dp": ChoiceDP,
+        "cdlp": CDLP,
+        "choice-pricing": ChoicePricing,
     },
     "forecaster": {
         "moving-average": MovingAverage,
@@ -50,6 +57,7 @@ METHODS: dict[str, dict[str, type]] = {
         "pickup": Pickup,
         "last-year": LastYear,
         "multivariate": Multivariate,
+        "choice": ChoiceForecaster,
         "true": TrueRates,
     },
     "unconstrainer": {

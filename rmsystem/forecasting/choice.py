@@ -1,0 +1,124 @@
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.choice import Choice
+from rmsystem.core.errors import require
+from rmsystem.core.fallbacks import NoHistory, NotConverged, Unidentified, fall_back
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.network import Network
+from rmsystem.estimation.choice.joint import Prior, fit_joint
+from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
+from rmsystem.forecasting.offer_windows import Spells, spells
+from rmsystem.forecasting.show_chance import show_chance
+
+# The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
+SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
+FLATTEST = -0.1
+MOST_EXPLORATION = 0.15
+EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
+
+
+@dataclass
+class ChoiceForecaster:
+    """Fit one logit to the seller's own windows of the last `window` days and the dates on sale.
+
+    Customers keep to one length of stay, and choose its class. There is a constant for each class,
+    a price slope for each period, and an arrival rate for each weekday, length and period.
+    """
+
+    window: int = 70
+    exploration: float = 0.01  # the least share by which prices should vary
+
+    gives: ClassVar[str] = "choice"
+
+    def __post_init__(self) -> None:
+        require(self.window >= 1, "the window must be 1 day or more")
+        require(0 <= self.exploration <= 0.5, "exploration must lie between 0 and 0.5")
+        self._last_fit: Floats | None = None
+
+    def check(self, network: Network) -> None:
+        kinds = {(product.fare_class, product.length) for product in network.products}
+        require(len(kinds) == len(network.products), "choice needs one product a class and length")
+
+    def forecast(self, history: History) -> Forecast:
+        network, fares = history.network, history.fares
+        lengths, kind = np.unique(network.lengths, return_inverse=True)
+        a_day = fares.mean(axis=0) / network.lengths
+        money = a_day.mean() or 1.0
+        seen = spells(history, max(history.served - self.window, 0))
+        windows = _windows(network, seen, len(lengths), money)
+        by_class = np.bincount(network.fare_class, a_day) / np.bincount(network.fare_class)
+        prior = _prior(windows, by_class / money)
+        coefficients, covariance = self._fit(windows, prior)
+
+        slopes = coefficients[windows.slopes]
+        error = np.sqrt(np.diag(covariance)[windows.slopes]) / np.abs(slopes)
+        if (slopes > FLATTEST).any() and windows.sold.any():
+            fall_back(Unidentified("sales do not fall with price; a slight fall is assumed"))
+        constants = coefficients[windows.constants] - coefficients[NO_PURCHASE]
+        rates = _arrival_rates(windows, coefficients, (network.cycle, len(lengths), -1))
+        choice = Choice(
+            arrivals=rates[history.coming % network.cycle] * network.period_days,
+            constants=np.where(
+                kind == np.arange(len(lengths))[:, None], constants[network.fare_class], -np.inf
+            ),
+            slopes=np.minimum(slopes, FLATTEST) / money / lengths[:, None],
+            exploration=max(
+                self.exploration, min(EXPLORATION_BY_ERROR * error.mean(), MOST_EXPLORATION)
+            ),
+        )
+        demand = choice.demand(fares, network.offered)
+        shows = show_chance(history, self.window)
+        return Forecast(demand, demand.sum(axis=2), fares, shows, choice=choice)
+
+    def _fit(self, windows: Windows, prior: Prior) -> tuple[Floats, Floats]:
+        if not windows.sold.any():
+            fall_back(NoHistory("nothing has sold yet, so no demand is forecast"))
+            return prior.mean, np.linalg.pinv(prior.precision)
+        fit = fit_joint(windows, NO_PURCHASE, self._last_fit, prior, tolerance=0.01)
+        if not fit.converged:
+            fall_back(NotConverged("the choice model stopped at its last step"))
+        self._last_fit = fit.coefficients
+        return fit.coefficients, np.nan_to_num(fit.covariance)
+
+
+def _windows(network: Network, seen: Spells, kinds: int, money: float) -> Windows:
+    periods, offered = len(network.periods), np.isfinite(seen.prices)
+    in_period = seen.period[:, None, None] == np.arange(periods)
+    return Windows(
+        offered,
+        np.where(offered, seen.prices / money, 0)[..., None] * in_period,
+        seen.sales,
+        seen.days,
+        group=(seen.date % network.cycle * kinds + seen.kind) * periods + seen.period,
+        products=network.classes,
+        attributes=tuple(f"price from {days} days" for days in network.periods),
+        groups=network.cycle * kinds * periods,
+    )
+
+
+def _prior(windows: Windows, prices: Floats) -> Prior:
+    """At list prices, about half buy, and classes are alike in appeal, and periods in slope."""
+    classes, periods = len(windows.products), len(windows.attributes)
+    slopes = SLOPE_SD**2 + PERIOD_SD**2 * np.eye(periods)
+    utilities = ODDS_SD**2 + OPTION_SD**2 * np.eye(classes)
+    # A constant is the utility at the list price, less that price times the mean slope.
+    mixing = np.eye(classes + periods)
+    mixing[:classes, classes:] = -prices[:, None] / periods
+    mean = mixing @ np.r_[np.full(classes, -np.log(classes)), np.full(periods, SLOPE)]
+    precision = np.linalg.inv(mixing @ block_diag(utilities, slopes) @ mixing.T)
+    return Prior(np.r_[0, mean], np.pad(precision, (1, 0)))
+
+
+def _arrival_rates(windows: Windows, coefficients: Floats, shape: tuple[int, ...]) -> Floats:
+    """Sales over the time in which an arrival would have bought. Unseen weekdays take the mean."""
+    utility = coefficients[windows.constants] + windows.values @ coefficients[windows.slopes]
+    odds = (np.exp(np.minimum(utility - coefficients[NO_PURCHASE], 200)) * windows.offered).sum(1)
+    sales = windows.by_group(windows.sold).reshape(shape)
+    exposure = windows.by_group(windows.duration * odds / (1 + odds)).reshape(shape)
+    return ratio(sales, exposure, otherwise=ratio(sales.sum(axis=0), exposure.sum(axis=0)))

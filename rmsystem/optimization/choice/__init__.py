@@ -1,0 +1,1 @@
+"""Optimizers for customers who choose among what is open."""

@@ -1,0 +1,26 @@
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.control import Control
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.choice import programme
+from rmsystem.optimization.choice.offers import Shop
+
+
+@dataclass(frozen=True)
+class CDLP:
+    """Open the set of products that earns most above the choice-based LP's bid prices."""
+
+    needs: ClassVar[str] = "choice"
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        shop = Shop.at_list_fares(forecast, stock)
+        plan = programme.solve(shop, stock)
+        _, is_open = shop.best_offer(stock.network.total(plan.bid_prices))
+        is_open = is_open[np.arange(len(is_open)), stock.period]
+        bound = plan.value if shop.is_exact else None
+        return Control(plan.bid_prices, limits=np.where(is_open, np.inf, 0), bound=bound)

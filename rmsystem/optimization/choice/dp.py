@@ -1,0 +1,40 @@
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.control import Control
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.unit_values import is_one_resource, value_units
+
+
+@dataclass(frozen=True)
+class ChoiceDP:
+    """Open and close products by the dynamic programme of Talluri and van Ryzin (2004).
+
+    It chooses among the sets of the k dearest products, which for one logit segment hold every
+    efficient set. A product opens if its marginal fare covers the value of a unit now. Until the
+    next solve, it must also leave the units that will then be worth more.
+    """
+
+    needs: ClassVar[str] = "choice"
+
+    def check(self, network: Network) -> None:
+        require(is_one_resource(network), "choice-dp serves one resource for one day: use cdlp")
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares
+        rank = np.argsort(np.argsort(-fares, axis=1, kind="stable"), axis=1)
+        dearest = rank[:, None] <= np.arange(fares.shape[1])[:, None, None, None]
+        values = value_units(shop, stock, fares[:, None], dearest & shop.offered)
+        marginal = values.fares[rank, np.arange(len(fares))[:, None], stock.period[:, None]]
+        return Control(
+            reserves=(values.soon[:, None] > marginal[..., None]).sum(axis=2) * 1.0,
+            limits=np.where(marginal >= values.next_unit, np.inf, 0),
+            bound=values.total if shop.is_exact else None,
+        )

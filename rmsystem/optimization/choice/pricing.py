@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.control import Control
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.choice import programme
+from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.unit_values import is_one_resource, value_units
+
+COSTS = 32  # at which the frontier is traced
+
+
+@dataclass(frozen=True)
+class ChoicePricing:
+    """Post the prices that earn most above the bid prices, within each product's bounds.
+
+    With a `ladder` of prices for one day, only those and the list price are asked. Each price then
+    moves at random by the share that the forecast asks for, so that the slopes stay known.
+    """
+
+    ladder: Sequence[float] | None = None
+
+    needs: ClassVar[str] = "choice"
+
+    def __post_init__(self) -> None:
+        require(self.ladder is None or 0 < len(self.ladder) <= 100, "a ladder has 1 to 100 prices")
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)
+        if is_one_resource(stock.network):
+            costs, bid_prices = _by_dynamic_programme(shop, stock)
+        else:
+            bid_prices = programme.solve(shop, stock).bid_prices
+            costs = stock.network.total(bid_prices)
+        now = np.arange(len(costs)), stock.period
+        prices, is_open = (part[now] for part in shop.best_offer(costs))
+        shaken = prices * (1 + shop.choice.exploration * rng.standard_normal(prices.shape))
+        prices = shop.nearest_allowed(np.maximum(shaken, np.minimum(costs, prices)))
+        return Control(bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
+
+
+def _by_dynamic_programme(shop: Shop, stock: Stock) -> tuple[Floats, Floats]:
+    """The value of the next unit by date and product, and bid prices by units left."""
+    falling = np.linspace(1, 0, COSTS)[:, None, None] * shop.high.max(axis=1, keepdims=True)
+    values = value_units(shop, stock, *shop.best_offer(falling))
+    return np.broadcast_to(values.next_unit, shop.high.shape), values.soon[:, None]

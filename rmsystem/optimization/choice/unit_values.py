@@ -1,0 +1,56 @@
+"""The dynamic programme of one resource under choice, as one of independent classes.
+
+Each step along the frontier is a class: its demand is the extra sales, and its fare the slope.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, ratio
+from rmsystem.core.errors import check_cells
+from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.choice.frontier import marginal_fares
+from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.single_resource import unit_values
+
+SPARE = 10  # units priced beyond those left, for cancellations to give back
+
+
+class Values(NamedTuple):
+    fares: Floats  # the marginal fare of each offer, by offer, date and period
+    next_unit: Floats  # what the next unit to be sold is worth now, by date and resource
+    soon: Floats  # what each will be worth at the next solve, by date and units left from 1
+    total: float  # the expected revenue of all units left
+
+
+def is_one_resource(network: Network) -> bool:
+    return len(network.resources) == network.longest == 1
+
+
+def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Values:
+    """The offers are by offer, date, period and product, in order of rising sales."""
+    by_product = shop.sales(np.where(is_open, prices, np.inf))
+    sales = np.maximum.accumulate(by_product.sum(axis=-1), axis=0)
+    fares = marginal_fares(sales, (by_product * prices).sum(axis=-1))
+    extra = np.diff(sales, axis=0, prepend=0)
+
+    most = sales[-1].sum(axis=1).max()
+    units = int(min(stock.left.max(), most + 6 * np.sqrt(most))) + SPARE
+    check_cells(units * int(most), "a dynamic programme", "the capacity or demand_factor")
+    now, soon = np.zeros((2, len(stock.held), units))
+    network = stock.network
+    period_left = stock.days_to_go - (network.periods - network.period_days)[stock.period]
+    until_solve = np.minimum(ratio(stock.lasts, period_left), 1)
+    for date, period in enumerate(stock.period):
+        # The present period has three steps: up to the next solve, that instant, and the rest.
+        steps = [period, period, *range(period, len(network.periods))]
+        rates = extra[:, date, steps]
+        rates[:, :3] *= until_solve[date], 0, 1 - until_solve[date]
+        by_step = np.zeros((len(steps), units))
+        now[date] = unit_values(rates.copy(), fares[:, date, steps].copy(), False, by_step)
+        soon[date] = by_step[1]
+    next_unit = np.take_along_axis(now, np.clip(stock.left, 1, units) - 1, axis=1)
+    total = float(now[np.arange(units) < stock.left].sum())
+    return Values(fares, np.maximum(next_unit, 0), np.maximum(soon, 0), total)
