@@ -58,8 +58,8 @@ class ChoiceForecaster:
 
         slopes = coefficients[windows.slopes]
         error = np.sqrt(np.diag(covariance)[windows.slopes]) / np.abs(slopes)
-        if (slopes > FLATTEST).any() and windows.sold.any():
-            fall_back(Unidentified("sales do not fall with price; a slight fall is assumed"))
+        if windows.sold.any() and (error.min() > 0.5 or slopes.max() > FLATTEST):
+            fall_back(Unidentified("sales do not show how price matters, so a guess is used"))
         constants = coefficients[windows.constants] - coefficients[NO_PURCHASE]
         rates = _arrival_rates(windows, coefficients, (network.cycle, len(lengths), -1))
         choice = Choice(

@@ -21,3 +21,17 @@ def marginal_fares(sales: Floats, revenue: Floats) -> Floats:
         steepest = np.maximum.accumulate(chords[::-1], axis=0)[::-1]
         slopes[start:] = np.minimum(slopes[start:], steepest)
     return slopes
+
+
+def efficient(sales: Floats, revenue: Floats) -> Floats:
+    """The marginal fare of each corner of the frontier's rising part, and NaN for other offers.
+
+    From each corner, the next is the furthest of the offers that add most revenue for each sale.
+    """
+    fares, sold, earned = np.full(len(sales), np.nan), 0.0, 0.0
+    while len(ahead := np.flatnonzero((sales > sold + 1e-12) & (revenue > earned + 1e-9))):
+        slopes = (revenue[ahead] - earned) / (sales[ahead] - sold)
+        steepest = ahead[slopes >= slopes.max() * (1 - 1e-9)]
+        corner = steepest[sales[steepest].argmax()]
+        fares[corner], sold, earned = slopes.max(), sales[corner], revenue[corner]
+    return fares

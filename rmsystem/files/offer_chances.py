@@ -1,0 +1,29 @@
+"""A table of offers, with the chance that an arrival buys each product in each."""
+
+import numpy as np
+import pandas as pd
+
+from rmsystem.files.header import Layout
+from rmsystem.files.table import Source, read_table
+
+LAYOUT = Layout(
+    required=("offer", "product", "price", "chance"),
+    aliases={"offer": ("offer set", "set"), "price": ("fare", "rate"), "chance": ("probability",)},
+)
+ROUNDING = 1e-3
+
+
+def read_offer_chances(source: Source) -> pd.DataFrame:
+    """The `sales` and `revenue` that an arrival brings, by offer."""
+    table = read_table(source, LAYOUT)
+    numbers = [table["price"], table["chance"]]
+    price, chance = (column.numbers(numbers) for column in numbers)
+    table["price"].refuse(price < 0, "is negative")
+    table["chance"].refuse(chance < 0, "is negative")
+    rows = pd.DataFrame({name: table[name].text() for name in ("offer", "product")})
+    table["offer"].refuse(np.asarray(rows.offer == ""), "is not a name")
+    table["product"].refuse(rows.duplicated().to_numpy(), "is in this offer twice")
+    by_offer = rows.assign(sales=chance, revenue=chance * price).groupby("offer", sort=False)
+    is_over = by_offer.sales.cumsum().to_numpy() > 1 + ROUNDING
+    table["chance"].refuse(is_over, "takes its offer's chances above 1")
+    return by_offer[["sales", "revenue"]].sum()

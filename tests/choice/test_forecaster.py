@@ -1,0 +1,95 @@
+"""The `choice` forecaster, on a seller's own records."""
+
+import numpy as np
+import pytest
+from builders import simulation_of
+
+from rmsystem import ChoiceForecaster, ChoicePricing, Control, Policy, Schedule, compare
+from rmsystem.core.fallbacks import counting
+from rmsystem.demand.model import Seeds
+from rmsystem.engine.ledger import Fate
+from rmsystem.forecasting.offer_windows import spells
+
+
+class Fickle:
+    """Random prices and closures, every day."""
+
+    needs_forecast = False
+
+    def __init__(self, fares):
+        self.fares = fares
+
+    def optimize(self, forecast, stock, rng):
+        shape = stock.held.shape
+        prices = rng.uniform(*stock.network.price_bounds(self.fares), shape)
+        return Control(prices=prices, limits=rng.choice([0, 2, np.inf, np.inf], shape))
+
+
+def history_of(spec, optimizer):
+    scenario = spec.build()
+    requests = scenario.demand.draw(scenario.dates_sold, Seeds(0, 0))
+    simulation = simulation_of(
+        scenario, requests, optimizer and Policy(None, optimizer(scenario.fares))
+    )
+    simulation.run()
+    return scenario, simulation.controller.history(10)
+
+
+@pytest.mark.parametrize("first_date", [0, 11])
+def test_windows_add_up_to_the_books(inn, first_date):
+    _, history = history_of(inn(warm_up=0, days=25), Fickle)
+    seen, network = spells(history, first_date), history.network
+    product = np.arange(3) * 2 + seen.kind[:, None]
+    assert network.lengths.tolist() == [1, 2] * 3
+    for amounts, books in (
+        (seen.sales, history.sales),
+        (np.isfinite(seen.prices) * seen.days[:, None], history.open_days),
+    ):
+        table = np.zeros(books.shape)
+        np.add.at(table, (seen.date[:, None], product, seen.period[:, None]), amounts)
+        np.testing.assert_allclose(table[first_date:], books[first_date:], atol=1e-9)
+    paid = np.nan_to_num(seen.prices, posinf=0) * network.lengths[product] * seen.sales
+    bookings = history.bookings
+    assert paid.sum() == pytest.approx(bookings.fare[bookings.date >= first_date].sum())
+
+
+def test_it_recovers_the_customers_that_it_sold_to(inn):
+    guests = {"arrivals": 400, "weekdays": [1, 1, 1, 1, 1, 2, 2]}
+    scenario, history = history_of(inn(guests, capacity=400, warm_up=0, days=280), Fickle)
+    fitted, truth = (
+        ChoiceForecaster(window=280).forecast(history),
+        scenario.demand.expect(history.coming),
+    )
+    np.testing.assert_allclose(fitted.choice.slopes, truth.choice.slopes, rtol=0.06)
+    np.testing.assert_allclose(fitted.choice.constants, truth.choice.constants, atol=0.3)
+    np.testing.assert_allclose(fitted.mean, truth.mean, rtol=0.12)
+    assert fitted.choice.exploration == 0.01
+
+
+def test_prices_that_never_moved_are_counted_and_call_for_exploring(inn):
+    _, history = history_of(inn({}, warm_up=0, days=40), None)
+    with counting() as tally:
+        fitted = ChoiceForecaster().forecast(history)
+    assert tally.fallbacks == {"Unidentified": 1}
+    assert fitted.choice.exploration > 0.1
+
+
+def test_customers_who_left_change_no_price(inn):
+    scenario = inn().build()
+    requests = scenario.demand.draw(scenario.dates_sold, Seeds(0, 0))
+
+    def sell(requests):
+        policy = Policy(ChoiceForecaster(), ChoicePricing(), Schedule(7), Schedule(2))
+        simulation = simulation_of(scenario, requests, policy)
+        return simulation.run().fates, simulation.controller.history(1).offers
+
+    fates, offers = sell(requests)
+    assert (fates < Fate.BOOKED).sum() > 50
+    np.testing.assert_array_equal(offers, sell(requests.select(fates >= Fate.BOOKED))[1])
+
+
+def test_knowing_that_guests_choose_pays(inn):
+    policies = ["choice-pricing/choice(every=7)", "choice-dp/choice(every=7)"]
+    spec = inn({"lengths": [1], "arrivals": 60}, capacity=20, warm_up=28, head_start=21, days=28)
+    summary = compare(spec, policies, replications=3, jobs=1).summary()
+    assert (summary.gain_low[policies] > 0).all()
