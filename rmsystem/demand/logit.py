@@ -55,11 +55,11 @@ class LogitDemand:
         coming, offered = self.arrivals.expect(dates), self.network.offered
         choice = Choice(coming.demand, self.constants, self.slopes)
         fares = np.tile(self.fares, (len(dates), 1))
-        # Each arrival buys with some chance, which thins the variance as in `Forecast.to_come`.
+        # Beyond Poisson, all segments of a date move together, and each product has its share.
         sales = choice.sales(fares, offered).sum(axis=2)  # by date, segment and product
-        share = ratio(sales, coming.mean[..., None])
-        variance = sales + share**2 * (coming.variance - coming.mean)[..., None]
+        cv = ratio(np.sqrt(np.maximum(coming.variance - coming.mean, 0)), coming.mean)
+        variance = sales.sum(axis=1) + (sales * cv[..., None]).sum(axis=1) ** 2
         buyers = sales.sum(axis=0) + 1e-12 * choice.considered
         shows = ratio(buyers, buyers.sum(axis=0)).T @ np.asarray(coming.show_chance)
         demand = choice.demand(fares, offered)
-        return Forecast(demand, variance.sum(axis=1), fares, np.minimum(shows, 1), choice=choice)
+        return Forecast(demand, variance, fares, np.minimum(shows, 1), choice=choice)

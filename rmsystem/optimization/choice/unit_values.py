@@ -13,7 +13,7 @@ from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.choice.offers import Shop
-from rmsystem.optimization.single_resource import unit_values
+from rmsystem.optimization.single_resource import Claims, unit_values
 
 SPARE = 10  # units priced beyond those left, for cancellations to give back
 
@@ -44,13 +44,11 @@ def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Val
     period_left = stock.days_to_go - (network.periods - network.period_days)[stock.period]
     until_solve = np.minimum(ratio(stock.lasts, period_left), 1)
     for date, period in enumerate(stock.period):
-        # The present period has three steps: up to the next solve, that instant, and the rest.
-        steps = [period, period, *range(period, len(network.periods))]
+        steps = [period, *range(period, len(network.periods))]  # the next solve splits this one
         rates = extra[:, date, steps]
-        rates[:, :3] *= until_solve[date], 0, 1 - until_solve[date]
-        by_step = np.zeros((len(steps), units))
-        now[date] = unit_values(rates.copy(), fares[:, date, steps].copy(), False, by_step)
-        soon[date] = by_step[1]
+        rates[:, :2] *= until_solve[date], 1 - until_solve[date]
+        claims = Claims(rates.copy(), fares[:, date, steps].copy(), one_a_day=False)
+        now[date], soon[date] = unit_values(claims, len(steps), units)[:2]
     next_unit = np.take_along_axis(now, np.clip(stock.left, 1, units) - 1, axis=1)
     total = float(now[np.arange(units) < stock.left].sum())
     return Values(fares, np.maximum(next_unit, 0), np.maximum(soon, 0), total)

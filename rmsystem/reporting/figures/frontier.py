@@ -24,7 +24,7 @@ def frontier(names: Sequence[str], sales: Floats, revenue: Floats, is_efficient:
         x, y, "o-", color=COLOURS[0], markersize=4, markevery=slice(1, None), label="Efficient"
     )
     last = ""
-    for corner in corners if len(corners) <= MOST_NAMED else ():
+    for corner in corners.tolist() if len(corners) <= MOST_NAMED else ():
         name = names[corner]
         added = f"+ {name.removeprefix(last + ', ')}" if name.startswith(last + ", ") else name
         axes.annotate(
