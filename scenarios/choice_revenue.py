@@ -22,8 +22,8 @@ STEPS = {
     "Estimated against true, control": ("Choice control", "Choice control, true"),
     "Estimated against true, pricing": ("Pricing", "Pricing, true"),
 }
-# The second hotel has lower prices in its guests' eyes, so more of them buy up when a room closes.
-KEEN = {"segments.0.no_purchase": -8.3, "segments.0.arrivals": 220}
+# Fewer and keener guests, who make the same demand at list prices.
+KEEN = {"segments.0.no_purchase": -8.3, "segments.0.arrivals": 207}
 HOTELS = {"As built in": {}, "Keener guests": KEEN}
 REPLICATIONS = 12
 
@@ -47,7 +47,7 @@ for hotel, settings in HOTELS.items():
     demand = scenario.build().demand.expect(np.arange(1)).mean.sum()
     loads[hotel], buying[hotel] = demand / scenario.capacity, demand / scenario.segments[0].arrivals
     study = compare(scenario, POLICIES, replications=REPLICATIONS)
-    revenues[hotel] = study.replications().revenue.unstack("policy")
+    revenues[hotel] = study.by_replication().pivot(index="replication", columns="policy").revenue
 
 report = Report(__file__, "What choice is worth in `hotel-choice`")
 report.text(

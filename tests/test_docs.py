@@ -48,7 +48,18 @@ def test_every_public_name_is_documented():
 
 
 @pytest.mark.parametrize(
-    "model", ["Airline", "FareClass", "Hotel", "RateClass", "CarRental", "Rental"]
+    "model",
+    [
+        "Airline",
+        "FareClass",
+        "Hotel",
+        "RateClass",
+        "CarRental",
+        "Rental",
+        "Assortment",
+        "Option",
+        "Segment",
+    ],
 )
 def test_every_scenario_key_is_in_the_reference(model):
     assert [key for key in getattr(rmsystem, model).model_fields if f"`{key}`" not in MANUAL] == []
