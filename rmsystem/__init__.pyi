@@ -5,9 +5,9 @@ from .api.choice_model import ChoiceModel as ChoiceModel
 from .api.comparison import compare as compare
 from .api.explanation import Explanation as Explanation
 from .api.explanation import explain as explain
-from .api.generation import generate as generate
 from .api.frontier import Frontier as Frontier
 from .api.frontier import efficient_sets as efficient_sets
+from .api.generation import generate as generate
 from .api.logs import load_log as load_log
 from .api.multivariate import fit_multivariate as fit_multivariate
 from .api.protection import protect as protect

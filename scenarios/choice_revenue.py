@@ -54,9 +54,9 @@ report.text(
     f"""{REPLICATIONS} replications, with paired 95% intervals. "True" policies are oracles, given
     the real parameters; the others learn from their own sales. In the hotel as built in,
     {buying["As built in"]:.0%} of arrivals buy at list prices, so few who find their room closed
-    take another. The keener guests value leaving 3 units less, and {buying["Keener guests"]:.0%} buy.
-    Demand at list prices is {loads["As built in"]:.2f} and {loads["Keener guests"]:.2f} times the
-    capacity."""
+    take another. The keener guests value leaving 3 units less, and
+    {buying["Keener guests"]:.0%} buy. Demand at list prices is {loads["As built in"]:.2f} and
+    {loads["Keener guests"]:.2f} times the capacity."""
 )
 report.section("Gain over first come, first served")
 report.table(table(revenues, {name: (name, "fcfs") for name in POLICIES}, "policy"))

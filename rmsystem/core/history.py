@@ -52,13 +52,13 @@ class History:
     fares: Floats  # list fares of the coming dates only, by date and product
     bookings: Bookings
     offers: Offers
+    now: float = 0.0
     # In a replay each request brings its own rate. `fares` are then the means of the sales so far,
     # a product counts as open if some rate would be accepted, and these two say the rest.
     logged: int = 0  # so many dates are as logged: never closed, and no part of the stock
     # The next unit's bid price as each day began, by day, resource and days before that day.
     # Infinity if there was no unit.
     asked: Floats | None = None
-    now: float = 0.0
 
     @property
     def coming(self) -> Ints:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.files.header import Layout
+from rmsystem.files.look_alikes import warn_of_look_alikes
 from rmsystem.files.table import Source, read_table
 
 LAYOUT = Layout(
@@ -23,6 +24,7 @@ def read_offer_chances(source: Source) -> pd.DataFrame:
     rows = pd.DataFrame({name: table[name].text() for name in ("offer", "product")})
     table["offer"].refuse(np.asarray(rows.offer == ""), "is not a name")
     table["product"].refuse(rows.duplicated().to_numpy(), "is in this offer twice")
+    warn_of_look_alikes(table.name, rows.offer, "offers")
     by_offer = rows.assign(sales=chance, revenue=chance * price).groupby("offer", sort=False)
     is_over = by_offer.sales.cumsum().to_numpy() > 1 + ROUNDING
     table["chance"].refuse(is_over, "takes its offer's chances above 1")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.cells import keyword, warn
+from rmsystem.files.cells import warn
 from rmsystem.files.column import Column
 from rmsystem.files.header import Layout
+from rmsystem.files.look_alikes import warn_of_look_alikes
 from rmsystem.files.table import Table
 
 MAX_PRODUCTS = 500
@@ -110,10 +111,7 @@ class Offers:
         self.table["product"].refuse(
             pd.Index(cells).duplicated(), f"comes twice in this {self.key}"
         )
-        spellings: dict[str, str] = {}
-        for product in products:
-            if (first := spellings.setdefault(keyword(product) or product, product)) != product:
-                warn(f"{name}: {first!r} and {product!r} look alike, and are taken as two products")
+        warn_of_look_alikes(name, products, "products")
 
     def _check_attributes(self) -> None:
         name, products, count = self.table.name, self.products.distinct, len(self.attributes)

@@ -8,8 +8,9 @@ import pandas as pd
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.curves import Curves
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.cells import keyword, warn
+from rmsystem.files.cells import warn
 from rmsystem.files.header import Layout
+from rmsystem.files.look_alikes import warn_of_look_alikes
 from rmsystem.files.table import Source, Table, read_table
 
 CURVE_COLUMNS = ("curve", "days_before", "open")
@@ -69,10 +70,7 @@ def _groups(table: Table) -> dict[str | None, Ints]:
         return {None: np.arange(len(table))}
     names = pd.Series(column.text(), dtype=object)
     column.refuse((names == "").to_numpy(), "is not the name of a group")
-    spellings: dict[str, str] = {}
-    for name in names.unique():
-        if (first := spellings.setdefault(keyword(name) or name, name)) != name:
-            warn(f"{table.name}: {first!r} and {name!r} look alike, and are taken as two groups")
+    warn_of_look_alikes(table.name, names.unique(), "groups")
     return {
         str(name): np.asarray(rows)
         for name, rows in names.groupby(names, sort=False).indices.items()

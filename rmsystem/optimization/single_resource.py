@@ -1,0 +1,147 @@
+"""The dynamic programme of one resource (Lee and Hersh 1993), compiled.
+
+With D(x) the value of the x-th unit left, a step back in time adds to the value of x units
+
+    G(D(x)) = the sum over claims of chance * max(fare - D(x), 0).
+
+D falls with x, so one walk down the units and the sorted fares gives G for every x.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.compiling import compiled, compiled_in_place
+
+FEWEST_STEPS = 30  # so that a little Poisson demand is as exact as a lot
+FLOOR = 1e-4  # a weight on every moment, for the units that are unlikely to be reached
+FARE, REQUESTS, REVENUE = range(3)  # the rows of a ladder
+
+
+class Claims(NamedTuple):
+    rates: Floats  # expected requests, by claim and days from now
+    fares: Floats  # likewise; a single column serves for every day
+    one_a_day: bool  # or else requests are Poisson
+
+
+@compiled
+def unit_values(claims: Claims, days: int, units: int) -> Floats:
+    """D at the start of each day from now, and at the end of the last."""
+    table, values = np.zeros((days + 1, units)), np.zeros(units)
+    order, ladder = np.arange(len(claims.rates)), np.zeros((3, len(claims.rates) + 1))
+    requests, reached = claims.rates.sum(), 0  # units beyond all requests are worth nothing
+    for day in range(days - 1, -1, -1):
+        steps = _plan_day(claims, day, requests, order, ladder)
+        for _ in range(steps):
+            while reached < units and (reached < 3 or values[reached - 3] > 1e-9):
+                reached += 1
+            _step_back(values[:reached], ladder, claims.one_a_day)
+        for unit in range(reached):
+            table[day, unit] = values[unit]
+    return table
+
+
+@compiled
+def follow(claims: Claims, table: Floats, left: int, days: int) -> tuple[Floats, Floats, Floats]:
+    """Sell by the table of `unit_values` for some days. Gives, for each of them:
+
+    - the bid price of each unit: its mean value over the time for which it is the next to sell,
+      since values fall through a busy day and a posted price does not;
+    - the mean bid price of whichever unit is next, while there is one;
+    - the chance that each claim is accepted.
+    """
+    count, units = len(claims.rates), table.shape[1]
+    prices, expected, accepted = np.zeros((days, units)), np.zeros(days), np.zeros((days, count))
+    order, ladder = np.arange(count), np.zeros((3, count + 1))
+    requests, chance = claims.rates.sum(), np.zeros(units)  # that each unit is the next
+    if left:
+        chance[min(left, units) - 1] = 1.0
+    for day in range(days):
+        steps = _plan_day(claims, day, requests, order, ladder)
+        values = np.zeros((steps + 1, units))  # after each step, the last first
+        for step in range(steps):
+            for unit in range(units):
+                values[step, unit] = values[step - 1, unit] if step else table[day + 1, unit]
+            if step:
+                _step_back(values[step], ladder, claims.one_a_day)
+        time, at_rung = np.zeros(units), np.zeros(count + 1)
+        for step in range(steps - 1, -1, -1):
+            _step_on(chance, values[step], ladder, claims.one_a_day, time, prices[day], at_rung)
+        expected[day] = prices[day].sum() / time.sum()
+        for unit in range(units):
+            prices[day, unit] /= time[unit]
+        for rung in range(count - 1, -1, -1):
+            accepted[day, order[rung]] = at_rung[rung + 1] / steps
+            at_rung[rung] += at_rung[rung + 1]
+    return prices, expected, accepted
+
+
+@compiled_in_place
+def _plan_day(claims: Claims, day: int, all_requests: float, order: Ints, ladder: Floats) -> int:
+    """Split a day into steps that each expect at most one request, and count them.
+
+    The ladder lists the fares, dearest first, with a step's requests and revenue above each.
+    """
+    rates, fares = claims.rates[:, day], claims.fares[:, min(day, claims.fares.shape[1] - 1)]
+    for end in range(1, len(order)):  # an insertion sort, since the order changes little a day
+        claim, place = order[end], end
+        while place and fares[order[place - 1]] < fares[claim]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = claim
+    requests, steps = 0.0, 1
+    for claim in order:
+        requests += rates[claim] * (fares[claim] > 0)
+    if requests > 0 and not claims.one_a_day:
+        steps = math.ceil(max(requests, FEWEST_STEPS * requests / all_requests))
+    for rung, claim in enumerate(order):
+        ladder[FARE, rung], chance = fares[claim], rates[claim] / steps
+        ladder[REQUESTS, rung + 1] = ladder[REQUESTS, rung] + chance
+        ladder[REVENUE, rung + 1] = ladder[REVENUE, rung] + chance * fares[claim]
+    ladder[FARE, -1] = -math.inf
+    return steps
+
+
+@compiled_in_place
+def _step_back(values: Floats, ladder: Floats, one_a_day: bool) -> None:
+    """Add G, and for Poisson requests, which may come several at a time, two more terms of the
+    exponential series. Without them, demand would vary too little."""
+    rung, first_below, second_below, gain_below = 0, 0.0, 0.0, 0.0
+    fare, chance, revenue, half = ladder[FARE, 0], 0.0, 0.0, 0.0 if one_a_day else 0.5
+    for unit in range(len(values)):
+        while fare > max(values[unit], 0.0):
+            rung += 1
+            fare, chance = ladder[FARE, rung], ladder[REQUESTS, rung]
+            revenue = ladder[REVENUE, rung]
+        first = revenue - chance * values[unit]
+        second = chance * (first_below - first) * half
+        gain = first + second + chance * (second_below - second) * (1 / 3)
+        values[unit] += gain - gain_below
+        first_below, second_below, gain_below = first, second, gain
+
+
+@compiled_in_place
+def _step_on(
+    chance: Floats,
+    values: Floats,
+    ladder: Floats,
+    one_a_day: bool,
+    time: Floats,
+    worth: Floats,
+    at_rung: Floats,
+) -> None:
+    """Move the chances on, by the trapezoid rule for Poisson requests, and add to the sums."""
+    rung, arriving, half = len(at_rung) - 1, 0.0, 0.0 if one_a_day else 0.5
+    for unit in range(len(values) - 1, -1, -1):
+        during = 0.0
+        if chance[unit] + arriving > 1e-9:
+            while rung and ladder[FARE, rung - 1] <= max(values[unit], 0.0):
+                rung -= 1
+            selling = ladder[REQUESTS, rung]
+            during = (chance[unit] + half * arriving) * (1 / (1 + half * selling))
+            chance[unit] += arriving - selling * during
+            arriving = selling * during
+            at_rung[rung] += during
+        time[unit] += during + FLOOR
+        worth[unit] += (during + FLOOR) * values[unit]
