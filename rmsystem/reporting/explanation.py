@@ -11,7 +11,6 @@ REASONS = {
     "over_limit": "the product had reached its limit",
     "sold_out": "a day was sold out",
     "not_offered": "it was too late for the advance purchase",
-    "too_dear": "no option was worth its price to the customer",
 }
 HEADINGS = {"under_bid_price": "Under bid", "not_offered": "Too late", "no_show": "No-show"}
 ALWAYS_SHOWN = ("days_before", "requests", "served", "sold", "refused", "hindsight")
@@ -38,6 +37,8 @@ def _sentences(story: Story) -> Iterator[str]:
     yield f"Of {total('requests'):,} requests, " + (
         f"{sum(refused.values()):,} were refused: {why}." if refused else "none was refused."
     )
+    if total("too_dear"):
+        yield f"{total('too_dear'):,} left, since no option was worth its price to them."
     yield (
         f"Of the bookings, {total('cancelled'):,} cancelled, {total('no_show'):,} did not show, "
         f"{total('denied'):,} were denied and {total('served'):,} were served, earning "

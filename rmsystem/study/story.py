@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools
+from rmsystem.core.arrays import Bools, Ints
 from rmsystem.core.errors import require
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds
@@ -48,8 +48,9 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
     network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
     finished = run(plan, policy, everyone, seeds)
     best = hindsight(scenario, everyone, finished.capacity, slice(0, scenario.end))
-    everyone = finished.sold
     is_today = everyone.date == day
+    is_demand = (everyone.is_offered(network) & everyone.wants_list_fare)[is_today]
+    everyone = finished.sold
     requests, fates = everyone.select(is_today), finished.fates[is_today]
 
     fares = np.bincount(requests.product, requests.fare, len(network.products)) / np.maximum(
@@ -84,28 +85,28 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
         used_in_hindsight=round(float(network.load(best.accepted)[day].sum()), 6),
         revenue=float(earned @ requests.units),
         revenue_in_hindsight=float(best.fares[day]),
-        periods=_periods(network, finished, day, requests, fates >= Fate.BOOKED),
+        periods=_periods(network, finished, day, requests, fates, is_demand),
         products=products,
     )
 
 
 def _periods(
-    network: Network, finished: Run, day: int, requests: Requests, is_sold: Bools
+    network: Network, finished: Run, day: int, requests: Requests, fates: Ints, is_demand: Bools
 ) -> list[dict[str, Any]]:
     """The forecast and the control as each period began, and what happened in it."""
-    period, is_offered = network.period_of[requests.days_before], requests.is_offered(network)
+    period = network.period_of[requests.days_before]
     notes = {"forecast": finished.journal.forecast[day].sum(axis=0)}
     notes |= {name: table[day] for name, table in finished.journal.controls.items()}
     return [
         {
             "days_before": start - 1,
-            "demand_to_come": _units(requests, is_offered & (period >= index)),
+            "demand_to_come": _units(requests, is_demand & (period >= index)),
             **{
                 name.replace(" ", "_"): float(values[index]) if np.isfinite(values[index]) else None
                 for name, values in notes.items()
             },
-            "sold": _units(requests, is_sold & (period == index)),
-            "refused": _units(requests, ~is_sold & (period == index)),
+            "sold": _units(requests, (fates >= Fate.BOOKED) & (period == index)),
+            "refused": _units(requests, (fates < Fate.TOO_DEAR) & (period == index)),
         }
         for index, start in enumerate(network.periods)
     ]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from builders import Posting, simulation_of
 
-from rmsystem import InputError, Policy, PolicyError, compare, load_scenario
+from rmsystem import InputError, Policy, PolicyError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
 from rmsystem.study.hindsight import hindsight
@@ -78,6 +78,14 @@ def test_hindsight_is_the_best_of_all_assignments(inn, seed):
 def test_no_policy_beats_hindsight(inn):
     study = compare(inn(), ["choice-pricing(overbook=cost)/true", "cdlp/choice"], jobs=1)
     assert (study.summary().opportunity < 1).all()
+
+
+def test_a_dates_story_tells_leaving_from_being_refused(inn):
+    story = explain(inn({"arrivals": 60}, capacity=10**4), "fcfs", day=9)
+    periods, left = story.by_period(), story.by_product().too_dear.sum()
+    assert (periods.demand_to_come[0], periods.refused.sum()) == (periods.sold.sum(), 0)
+    assert left > 0
+    assert f"none was refused. {left} left" in str(story)
 
 
 def test_a_price_outside_the_bounds_stops_the_run(inn):
