@@ -1,12 +1,14 @@
 """Independent demand: each customer wants one product, and leaves if it is closed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
+from rmsystem.demand.cancelling import Cancelling
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
 
@@ -19,9 +21,13 @@ class PoissonDemand:
     means: Floats  # requests by date and product; the calendar repeats
     timing: Floats  # the share of requests, by product and period
     fares: Floats  # by date and product; the calendar repeats
-    cancel_rate: Floats  # the chance that a booking is cancelled in a day, by product
+    cancel_rate: Floats  # the chance of cancelling in a day, by product, or also by period
     no_show: Floats  # by product
     cv: float = 0.0  # of the shock
+
+    @cached_property
+    def _cancelling(self) -> Cancelling:
+        return Cancelling(self.network, self.cancel_rate)
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         return in_time_order(
@@ -40,15 +46,16 @@ class PoissonDemand:
         into_period, turning_up = rng.random((2, len(cells)))
         days_to_go = np.take(network.periods, period) - into_period * network.period_days[period]
         time = date + 1 - days_to_go
-        with np.errstate(divide="ignore"):
-            lasts = rng.exponential(size=len(cells)) / np.abs(np.log1p(-self.cancel_rate))[product]
+        lasts = self._cancelling.lasts(
+            product, period, days_to_go, rng.exponential(size=len(cells))
+        )
         return Requests.for_one_product(
             time=time,
             date=np.full(len(cells), date),
             product=product,
             units=np.ones_like(cells),
             fare=self.fares[date % len(self.fares), product],
-            cancel_time=np.where(lasts < days_to_go, time + lasts, np.inf),
+            cancel_time=time + lasts,
             shows=turning_up >= self.no_show[product],
         )
 
@@ -56,8 +63,7 @@ class PoissonDemand:
         network = self.network
         demand = self.means[dates % len(self.means), :, None] * (self.timing * network.offered)
         mean = demand.sum(axis=2)
-        days_left = network.periods - network.period_days
-        shows = (1 - self.no_show[:, None]) * (1 - self.cancel_rate[:, None]) ** days_left
+        shows = (1 - self.no_show[:, None]) * self._cancelling.kept
         return Forecast(
             demand, mean + (self.cv * mean) ** 2, self.fares[dates % len(self.fares)], shows
         )

@@ -44,7 +44,7 @@ class Airline(Business):
                 fares=[each.fare] * 7,
                 requests=[each.demand * factor for factor in each.weekdays],
                 booking_curve=each.booking_curve,
-                cancel_rate=each.cancel_rate,
+                cancel_rate=each.cancel_rates,
                 no_show=each.no_show,
             )
             for rank, each in enumerate(sorted(self.classes, key=lambda each: -each.fare))

@@ -23,8 +23,16 @@ class BookingClass(Model):
     """Must be booked at least this many days before the date. Later requests are refused."""
     cancel_rate: Chance = 0.0
     """The chance that a booking is cancelled on any one day."""
+    cancel_curve: list[Amount] | None = None
+    """Factors on `cancel_rate` for the days in each of `booking_bands`."""
     no_show: Chance = 0.0
     """The chance that a booking still held on the day does not turn up."""
+
+    @property
+    def cancel_rates(self) -> float | list[float]:
+        if self.cancel_curve is None:
+            return self.cancel_rate
+        return [self.cancel_rate * factor for factor in self.cancel_curve]
 
 
 def check_classes(business: Business, classes: Sequence[BookingClass]) -> None:
@@ -33,6 +41,12 @@ def check_classes(business: Business, classes: Sequence[BookingClass]) -> None:
         key = f"classes.{index}"
         require(each.name not in names[:index], f"{key}.name: {each.name!r} is used twice")
         business.check_curve(f"{key}.booking_curve", each.booking_curve)
+        if each.cancel_curve is not None:
+            business.check_curve(f"{key}.cancel_curve", each.cancel_curve)
+            require(
+                each.cancel_rate * max(each.cancel_curve) < 1,
+                f"{key}.cancel_curve: each factor times cancel_rate must be less than 1",
+            )
         require(
             each.advance_purchase < business.booking_bands[0],
             f"{key}.advance_purchase: must be less than the booking horizon, "

@@ -28,7 +28,7 @@ class Offer(NamedTuple):
     fares: Sequence[float]
     requests: Sequence[float]
     booking_curve: Sequence[float]
-    cancel_rate: float
+    cancel_rate: float | Sequence[float]  # or by band
     no_show: float
 
 
@@ -143,7 +143,7 @@ class Business(Spec):
             means=by_day(self.season)[:, None] * weekly[day % 7],
             timing=self._timing(offers, network),
             fares=fares,
-            cancel_rate=np.array([offer.cancel_rate for offer in offers]),
+            cancel_rate=self._cancel_rates(offers, network),
             no_show=np.array([offer.no_show for offer in offers]),
             cv=self.demand_cv,
         )
@@ -165,6 +165,10 @@ class Business(Spec):
         """The band of each period."""
         begun = np.array(self.booking_bands) >= np.array(network.periods)[:, None]
         return np.asarray(begun.sum(axis=1) - 1)
+
+    def _cancel_rates(self, offers: list[Offer], network: Network) -> Floats:
+        by_band = [np.broadcast_to(offer.cancel_rate, len(self.booking_bands)) for offer in offers]
+        return np.array(by_band)[:, self._bands(network)]
 
     def _timing(self, offers: list[Offer], network: Network) -> Floats:
         """Spread each band's share evenly over its days."""

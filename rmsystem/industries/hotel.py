@@ -51,7 +51,7 @@ class Hotel(Business):
                 fares=[each.rate * nights] * 7,
                 requests=[each.demand * day * share / sum(each.lengths) for day in each.weekdays],
                 booking_curve=each.booking_curve,
-                cancel_rate=each.cancel_rate,
+                cancel_rate=each.cancel_rates,
                 no_show=each.no_show,
             )
             for rank, each in enumerate(sorted(self.classes, key=lambda each: -each.rate))
