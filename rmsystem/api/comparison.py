@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rmsystem.api.progress import run_points
+from rmsystem.api.replays import check_sweep
 from rmsystem.api.study import Study
 from rmsystem.core.errors import require
 from rmsystem.engine.desk import UserProcess
@@ -14,6 +15,7 @@ from rmsystem.files.settings import sweep_points, with_settings
 from rmsystem.files.store import Store
 from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec
+from rmsystem.logs.replay import Replay
 from rmsystem.study.campaign import Point, Workers
 from rmsystem.study.cautions import StudyWarning
 from rmsystem.study.cluster import run_on_cluster
@@ -60,6 +62,8 @@ def compare(
         scenario, {key: value for key, value in given.items() if value is not None}
     )
     sweep = sweep_points(vary or {})
+    if isinstance(base, Replay):
+        check_sweep(base, vary or {})
     specs = [with_settings(base, settings) for settings in sweep]
 
     def plan_for(spec: Spec) -> Plan:
@@ -69,7 +73,7 @@ def compare(
     plans = [plan_for(spec) for spec in specs]
     identity = _identity(base, sweep, plans)
     store = None if out is None else Store(out)
-    stored = store.claim(identity, overwrite) if store else []
+    stored = store.claim(identity, overwrite, isinstance(base, Replay)) if store else []
 
     workers: Workers = partial(run_locally, jobs=jobs)
     if scheduler is not None:

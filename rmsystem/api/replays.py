@@ -1,10 +1,14 @@
 """Getting a booking log as a scenario."""
 
-from datetime import date
+from collections.abc import Container, Iterable, Mapping
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rmsystem.core.errors import InputError
+import numpy as np
+
+from rmsystem.api.logs import LogSource, load_log
+from rmsystem.core.errors import InputError, require
 from rmsystem.files.settings import validate
 from rmsystem.logs.replay import Replay
 
@@ -13,24 +17,70 @@ if TYPE_CHECKING:
 
 
 def load_replay(
-    log: "str | Path | DataFrame",
+    log: LogSource,
     capacity: int,
     *,
     start: date | str | None = None,
     walk_cost: float = 1.0,
-    date_format: str | None = None,
+    must_accept: Iterable[str] | str = (),
+    capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
 ) -> Replay:
     """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
 
-    Arrivals from `start` on are measured. A walk costs the stay, plus `walk_cost` nights.
+    Args:
+        log: A file, a DataFrame, or what `load_log` returned.
+        start: The first arrival that is measured; earlier ones are history.
+        walk_cost: What a walk costs beyond the lost stay, in nights at its own rate.
+        must_accept: The segments that no policy may choose to refuse.
+        capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
     """
-    from rmsystem.files.booking_log import read_booking_log  # needs pandas, which is slow to load
+    first = _first_date(start)
+    bookings = load_log(log)
+    if not isinstance(capacity_by_date, Mapping | None):
+        from rmsystem.files.capacity import read_capacity  # needs pandas, which is slow to load
 
+        capacity_by_date = read_capacity(capacity_by_date, bookings.date_format)
+    replay = validate(
+        Replay,
+        {
+            "name": Path(bookings.name).name,
+            "description": "A replay of the log's own requests",
+            "log": bookings,
+            "capacity": capacity,
+            "capacity_by_date": capacity_by_date or {},
+            "start": first,
+            "walk_cost": walk_cost,
+            "must_accept": [must_accept] if isinstance(must_accept, str) else list(must_accept),
+        },
+    )
+    _check_dates(replay)
+    return replay
+
+
+def check_sweep(replay: Replay, keys: Container[str]) -> None:
+    log = replay.log
+    nights = np.arange(replay.first_measured, (log.start + log.length).max()).tolist()
+    require(
+        "capacity" not in keys or not nights or set(nights) - replay.capacity_by_date.keys(),
+        "the capacity by date lists every night, so capacity changes nothing: vary capacity_factor",
+    )
+
+
+def _first_date(start: date | str | None) -> date | None:
     try:
         start = date.fromisoformat(start) if isinstance(start, str) else start
     except ValueError:
         raise InputError(f"--from (start in Python) must be YYYY-MM-DD, not {start!r}") from None
-    bookings = read_booking_log(log, date_format)
-    settings = {"capacity": capacity, "start": start, "walk_cost": walk_cost}
-    name, description = Path(bookings.name).name, "A replay of the log's own requests"
-    return validate(Replay, {"name": name, "description": description, "log": bookings, **settings})
+    return start.date() if isinstance(start, datetime) else start
+
+
+def _check_dates(replay: Replay) -> None:
+    """A table of the wrong year would otherwise change nothing, and say nothing."""
+    log, listed = replay.log, replay.capacity_by_date
+    first, last = log.start.min().item(), (log.start + log.length - 1).max().item()
+    if listed:
+        require(
+            any(first <= day <= last for day in listed),
+            f"the capacity by date runs from {min(listed)} to {max(listed)}, and lists none of "
+            f"the nights of {log.name}, {first} to {last}",
+        )

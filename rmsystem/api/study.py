@@ -2,15 +2,16 @@
 
 import json
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_csv, save_text
-from rmsystem.files.store import TABLES, Store
+from rmsystem.files.store import Store, tables_of
 from rmsystem.reporting.verdict import verdict
-from rmsystem.study import tables
+from rmsystem.study import log_tables, tables
 from rmsystem.study.campaign import Point
 from rmsystem.study.cautions import StudyWarning, cautions
 from rmsystem.study.ranking import contenders
@@ -21,6 +22,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Rows = Callable[[Results], Iterator[tables.Row]]
+
+ROWS_OF_FILE: dict[str, Rows] = {
+    "summary.csv": tables.summary_rows,
+    "replications.csv": tables.replication_rows,
+    "days.csv": tables.day_rows,
+    "nights.csv": log_tables.night_rows,
+    "decisions.csv": log_tables.decision_rows,
+}
 
 
 class Study:
@@ -56,6 +65,18 @@ class Study:
     def by_day(self) -> "DataFrame":
         """A row for each policy, replication and day, the warm-up included."""
         return self._frame(tables.day_rows)
+
+    def by_night(self) -> "DataFrame":
+        """Of a replay: a row for each policy and measured date, with means over shuffles."""
+        return self._frame(log_tables.night_rows, dates=["date"])
+
+    def decisions(self) -> "DataFrame":
+        """Of a replay's first shuffle: each policy's answer to each request, and its reason."""
+        require(
+            all(0 in point.done for point in self._points),
+            "the decisions are those of the first replication, which has not finished",
+        )
+        return self._frame(log_tables.decision_rows, dates=["booked", "arrival"])
 
     def forecast_accuracy(self) -> "DataFrame":
         """Bias, absolute error and interval coverage against true demand, by policy and lead."""
@@ -104,7 +125,7 @@ class Study:
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Store the results for `load_study`, with the CSV tables and the report."""
         store = Store(folder)
-        store.claim(self._identity, overwrite)
+        store.claim(self._identity, overwrite, self._is_replay)
         store.save_manifest(self._identity, self._points)
         for number, point in enumerate(self._points):
             for index in point.finished:
@@ -112,11 +133,13 @@ class Study:
         self._publish(store.folder)
 
     def _publish(self, folder: Path) -> None:
-        for name, rows in zip(
-            TABLES, (tables.summary_rows, tables.replication_rows, tables.day_rows), strict=True
-        ):
-            save_csv(folder / name, self._rows(rows))
+        for name in tables_of(self._is_replay):
+            save_csv(folder / name, self._rows(ROWS_OF_FILE[name]))
         self.report(folder)
+
+    @property
+    def _is_replay(self) -> bool:
+        return self._points[0].setting.is_replay
 
     @property
     def _is_sweep(self) -> bool:
@@ -136,14 +159,15 @@ class Study:
             # A sweep over `days` or `policy` must not lose its values to a column of that name.
             yield from ({**settings, **row, **settings} for row in rows(point.results))
 
-    def _frame(self, rows: Rows) -> "DataFrame":
+    def _frame(self, rows: Rows, dates: Sequence[str] = ()) -> "DataFrame":
         import pandas as pd
 
         nan = float("nan")
-        return pd.DataFrame(
-            {key: nan if value is None else value for key, value in row.items()}
-            for row in self._rows(rows)
-        )
+        columns: dict[str, list[Any]] = defaultdict(list)
+        for row in self._rows(rows):
+            for key, value in row.items():
+                columns[key].append(nan if value is None else value)
+        return pd.DataFrame(columns).astype(dict.fromkeys(dates, "datetime64[s]"))
 
     def __repr__(self) -> str:
         return self.verdict()

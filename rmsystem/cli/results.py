@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def show_study(study: "Study", as_json: bool) -> None:
-    from rmsystem.reporting.table import results_table, sweep_table, table_notes
+    from rmsystem.reporting.table import CAVEAT, results_table, sweep_table, table_notes
 
     if as_json:
         print(study.to_json())
@@ -30,6 +30,7 @@ def show_study(study: "Study", as_json: bool) -> None:
             f"The log has {log['rows']:,} rows; skipped: {skipped or 'none'}. Its stays earn "
             f"{log['revenue']:,.2f} and fill at most {log['peak']:,} units."
         )
+        show_text(CAVEAT)
     print()
     for line in study.verdict().splitlines():
         show_text(line)

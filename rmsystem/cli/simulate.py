@@ -8,12 +8,15 @@ from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.log_options import reads_log
 from rmsystem.cli.results import show_study
 from rmsystem.cli.terminal import results_only
 from rmsystem.core.errors import require
 
 if TYPE_CHECKING:
+    from rmsystem.api.study import Study
     from rmsystem.industries.spec import Spec
+    from rmsystem.logs.booking_log import BookingLog
 
 
 def run(
@@ -52,16 +55,24 @@ def run(
     )
 
 
+@reads_log
 def replay(
-    log: Annotated[Path, Argument(help="Bookings, with the columns booked, start, length, rate.")],
+    log: "BookingLog",
     capacity: options.Capacity,
+    capacity_by_date: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
+    ] = None,
     start: Annotated[
         str | None, Option("--from", metavar="DATE", help="The first arrival measured: YYYY-MM-DD.")
     ] = None,
     walk_cost: Annotated[
         float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
     ] = 1.0,
-    date_format: Annotated[str | None, Option(help="The log's dates, such as %d/%m/%Y.")] = None,
+    must_accept: Annotated[
+        list[str] | None,
+        Option(metavar="SEGMENT", help="No policy may choose to refuse this segment. Repeatable."),
+    ] = None,
     policies: options.Policies = None,
     baseline: options.Baseline = "fcfs",
     replications: options.Replications = None,
@@ -81,7 +92,12 @@ def replay(
 
     options.load_plugins(plugins)
     spec = rmsystem.load_replay(
-        log, capacity, start=start, walk_cost=walk_cost, date_format=date_format
+        log,
+        capacity,
+        start=start,
+        walk_cost=walk_cost,
+        must_accept=must_accept or (),
+        capacity_by_date=capacity_by_date,
     )
     spec = with_settings(spec, options.parse_settings(settings))
     how = {
@@ -103,7 +119,7 @@ def report(
     study = rmsystem.load_study(folder)
     study._publish(folder)
     show_study(study, as_json)
-    print(f"Report: {folder / 'report.html'}", file=sys.stderr)
+    _name_files(study, folder)
 
 
 def _compare(
@@ -126,4 +142,10 @@ def _compare(
         sys.exit(130)
     show_study(study, as_json)
     if out is not None:
-        print(f"Report: {out / 'report.html'}", file=sys.stderr)
+        _name_files(study, out)
+
+
+def _name_files(study: "Study", folder: Path) -> None:
+    print(f"Report: {folder / 'report.html'}", file=sys.stderr)
+    if study._is_replay:
+        print(f"Tables: {folder / 'decisions.csv'}, {folder / 'nights.csv'}", file=sys.stderr)

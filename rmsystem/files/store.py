@@ -24,6 +24,7 @@ MANIFEST = "study.json"
 RESULTS = "results"
 PAGE = "report.html"
 TABLES = ("summary.csv", "replications.csv", "days.csv")
+REPLAY_TABLES = (*TABLES, "nights.csv", "decisions.csv")
 OUR_PAGE = b'<meta name="generator" content="rmsystem'
 RESULT_NAME = re.compile(r"(\d{3})-(\d{6})\.npz")
 HALF_WRITTEN = re.compile(rf"\.{RESULT_NAME.pattern}\.\d+\.tmp")
@@ -40,6 +41,10 @@ class _Manifest(BaseModel):
     points: list[_Entry] = Field(min_length=1)
 
 
+def tables_of(is_replay: bool) -> tuple[str, ...]:
+    return REPLAY_TABLES if is_replay else TABLES
+
+
 class Store:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
@@ -48,20 +53,18 @@ class Store:
         for place in (self.folder, *self.folder.parents):
             require(place.is_dir() or not place.exists(), f"{place} is a file, not a folder")
 
-    def claim(self, identity: dict[str, Any], overwrite: bool) -> list[Point]:
+    def claim(self, identity: dict[str, Any], overwrite: bool, is_replay: bool) -> list[Point]:
         """Make the folder this study's. If it already is, return its points, without results."""
         self.check_page()
         self.overwrites = overwrite
         if not (self.folder / MANIFEST).exists():
-            for name in (RESULTS, *TABLES):
-                require(
-                    not (self.folder / name).exists(),
-                    f"{self.folder / name} exists, and is no study's; choose another folder",
-                )
+            self._require_free(RESULTS, *tables_of(is_replay))
             return []
         stored, points = self.load()
         if overwrite:
-            published = [self.folder / name for name in (PAGE, *TABLES)]
+            ours = tables_of(points[0].setting.is_replay)
+            self._require_free(*(name for name in tables_of(is_replay) if name not in ours))
+            published = [self.folder / name for name in (PAGE, *ours)]
             for file in (*published, *self._files(RESULT_NAME), *self._files(HALF_WRITTEN)):
                 file.unlink(missing_ok=True)
             return []
@@ -135,6 +138,10 @@ class Store:
                 if index < points[point].wanted:
                     damaged.append(path)
         return damaged
+
+    def _require_free(self, *names: str) -> None:
+        for path in (self.folder / name for name in names):
+            require(not path.exists(), f"{path} exists, and is no study's; choose another folder")
 
     def _files(self, name: re.Pattern[str]) -> list[Path]:
         files = (self.folder / RESULTS).glob("*")

@@ -12,6 +12,7 @@ from rmsystem.reporting.figures import (
     sources,
     welch,
 )
+from rmsystem.reporting.replay_charts import REPLAY_CHARTS
 from rmsystem.reporting.sources import has_sources
 from rmsystem.study.results import Results
 
@@ -24,6 +25,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         "intervals, and one that crosses zero means no detectable difference. Hindsight knows "
         "every request in advance, so it shows the scale and no policy can beat it.",
         gains.has_gains,
+        in_replay="Dotted whiskers come from the bootstrap over weeks: judge by those.",
     ),
     Chart(
         "rate-and-volume",
@@ -160,4 +162,5 @@ CHARTS: tuple[Chart[Results], ...] = (
         "of service. Protection and limits usually fall as less demand is left to come.",
         controls.has_controls,
     ),
+    *REPLAY_CHARTS,
 )

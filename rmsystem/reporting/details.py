@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import by_rate_and_volume, has_sources, shares
-from rmsystem.reporting.table import Table, estimate_cell
+from rmsystem.reporting.table import Table, estimate_cell, range_cell
 from rmsystem.study.intervals import estimate_ratio
 from rmsystem.study.ranking import Pair, all_pairs
 from rmsystem.study.results import Results
@@ -79,7 +79,5 @@ def fallbacks_table(results: Results) -> Table:
 def _judge(pair: Pair) -> list[str]:
     if pair.gain is None:
         return ["-", "-", "-"]
-    mean, low, high = pair.gain
-    if low is None or high is None:
-        return [f"{mean:+z.2%}", "-", "-"]
-    return [f"{mean:+z.2%}", f"{low:+z.2%} to {high:+z.2%}", "yes" if pair.is_clear else "no"]
+    is_clear = "-" if pair.gain.low is None else "yes" if pair.is_clear else "no"
+    return [f"{pair.gain.mean:+z.2%}", range_cell(pair.gain), is_clear]

@@ -11,11 +11,13 @@ from rmsystem.reporting import details
 from rmsystem.reporting.chart import applicable
 from rmsystem.reporting.charts import CHARTS
 from rmsystem.reporting.palette import looks
+from rmsystem.reporting.replay import replay_tables
 from rmsystem.reporting.sources import classes_are_lengths
 from rmsystem.reporting.svg import inline_svg
 from rmsystem.reporting.sweep import Sweep
 from rmsystem.reporting.sweep_charts import SWEEP_CHARTS
 from rmsystem.reporting.table import (
+    CAVEAT,
     fallback_meanings,
     reading_notes,
     results_table,
@@ -49,6 +51,7 @@ def render_study(template: str, results: Results) -> str:
         sources=details.sources_table(results),
         pairs=details.pairs_table(results),
         fallbacks=details.fallbacks_table(results),
+        replay=replay_tables(results) if results.setting.is_replay else {},
         meanings=fallback_meanings(results),
     )
 
@@ -84,6 +87,7 @@ def _render(template: str, setting: Setting, studies: Sequence[Results], **value
             settings=[results.setting for results in studies],
             counts=[len(results.replications) for results in studies],
             looks=looks(setting),
+            caveat=CAVEAT,
             run=run,
             runs=runs,
             **values,
@@ -101,6 +105,7 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters["number"] = "{:,.0f}".format
+    templates.filters["plain"] = "{:g}".format
     templates.filters["json"] = partial(json.dumps, ensure_ascii=False)
     return templates
 

@@ -1,10 +1,11 @@
 """Where a gain came from. Each split is by replication, and its parts add up to the gain."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.study.intervals import Estimate, estimate_ratio
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
@@ -14,6 +15,45 @@ Split = Callable[[Results, str], Parts]
 
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 MOST_LENGTHS = 8  # longer stays share the last bar
+MOST_SEGMENTS = 12  # the smallest share a bar
+MOST_MONTHS = 40  # a longer replay goes by years
+
+
+class Groups(NamedTuple):
+    """A replay's nights or segments, gathered under labels."""
+
+    series: str  # that holds their revenue
+    labels: list[str]
+    places: Ints
+
+    def add_up(self, values: Floats) -> Floats:
+        return np.bincount(self.places, values, len(self.labels)) * 1.0
+
+    def revenue(self, results: Results, policy: str) -> Floats:
+        """By replication and group."""
+        return np.array([self.add_up(each) for each in _kept(results, policy, self.series)])
+
+    def split(self, results: Results, policy: str) -> Parts:
+        more = self.revenue(results, policy) - self.revenue(results, _base(results))
+        return list(zip(self.labels, more.T, strict=True))
+
+
+def months(results: Results) -> Groups:
+    nights = results.setting.nights
+    is_long = len(np.unique(nights.astype("datetime64[M]"))) > MOST_MONTHS
+    unit, style = ("Y", "%Y") if is_long else ("M", "%b %Y")
+    firsts, places = np.unique(nights.astype(f"datetime64[{unit}]"), return_inverse=True)
+    return Groups("revenue", [f"{first:{style}}" for first in firsts.tolist()], places)
+
+
+def segments(results: Results, most: int = MOST_SEGMENTS) -> Groups:
+    """The largest in the log first."""
+    names = results.setting.segments
+    order = np.argsort(-results.demand("logged_by_segment"), kind="stable")
+    labels = [names[index] or "(none)" for index in order[:most]]
+    if len(names) > most:
+        labels[-1] = f"{len(names) - most + 1:,} others"
+    return Groups("revenue_by_segment", labels, np.minimum(np.argsort(order), most - 1))
 
 
 def by_rate_and_volume(results: Results, policy: str) -> Parts:

@@ -1,7 +1,7 @@
 """A sweep's figures, and how to read each."""
 
 from rmsystem.reporting.chart import Chart
-from rmsystem.reporting.figures import sweep_curves, sweep_maps
+from rmsystem.reporting.figures import sweep_curves, sweep_maps, walks
 
 SWEEP_CHARTS = (
     Chart(
@@ -11,6 +11,7 @@ SWEEP_CHARTS = (
         "Mean gains on the same customers. With two or more {runs}, whiskers are 95% intervals, "
         "and one that crosses zero means no detectable difference.",
         sweep_curves.has_gains,
+        in_replay="Pale bars come from the bootstrap over weeks: judge by those.",
     ),
     Chart(
         "revenue",
@@ -34,5 +35,13 @@ SWEEP_CHARTS = (
         "The policy that earns most, oracles aside. Its mark is hollow where another cannot be "
         "told from it. A hatched cell has no result, or nothing to earn.",
         lambda sweep: sweep.up is not None and bool(sweep.contenders),
+    ),
+    Chart(
+        "walks",
+        "Revenue against walks",
+        walks.walks_through_sweep,
+        "Means over {runs}, with each point named by the sweep's first key. Revenue bears the walk "
+        "cost of its own point.",
+        lambda sweep: sweep.setting.is_replay,
     ),
 )

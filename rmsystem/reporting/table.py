@@ -1,6 +1,7 @@
 """The results as text cells, for the terminal and the page alike."""
 
 from collections.abc import Sequence
+from itertools import compress
 from math import isclose
 
 from rmsystem.core.fallbacks import Fallback
@@ -16,6 +17,7 @@ HEADER = [
     "Policy",
     "Revenue",
     "Gain",
+    "Bootstrap",
     "Gap won",
     "Utilisation",
     "Yield",
@@ -27,17 +29,27 @@ HEADER = [
 ]
 
 
+CAVEAT = (
+    "A log lacks the demand that was turned away, so a replay cannot show what more rooms or other "
+    "prices would have sold. Shuffles understate the uncertainty, since all hold the same bookings."
+)
+
+
 def results_table(results: Results) -> Table:
     """The header, then a row for each policy. An interval is the second line of its cell."""
-    return [HEADER, *(_row(policy, results) for policy in results.figures())]
+    rows = [HEADER, *(_row(policy, results) for policy in results.figures())]
+    keep = [results.setting.is_replay or name != "Bootstrap" for name in HEADER]
+    return [list(compress(row, keep)) for row in rows]
 
 
 def sweep_table(points: Sequence[Point]) -> Table:
     """The main columns of each point's table, with the point named on its first row."""
-    keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", "Gap won", "Fallbacks")]
+    more = ("Bootstrap", "Gap won", "Denied") if points[0].setting.is_replay else ("Gap won",)
+    keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", *more, "Fallbacks")]
     rows = [[", ".join(points[0].settings), *(HEADER[index] for index in keep)]]
     for point in points:
-        for number, row in enumerate(results_table(point.results)[1:]):
+        for number, policy in enumerate(point.results.figures()):
+            row = _row(policy, point.results)
             values = "" if number else ", ".join(map(str, point.settings.values()))
             rows.append([values, *(row[index].replace("\n", " ") for index in keep)])
     return rows
@@ -45,10 +57,12 @@ def sweep_table(points: Sequence[Point]) -> Table:
 
 def _row(policy: Figures, results: Results) -> list[str]:
     baseline, accuracy = results.setting.baseline, results.accuracy(policy.name)
+    has_weeks = results.setting.is_replay and policy.name != baseline
     return [
         policy.name + (" (oracle)" if policy.oracle else ""),
         estimate_cell(policy.revenue, ",.0f"),
         "baseline" if policy.name == baseline else estimate_cell(policy.gain, "+.2%"),
+        range_cell(results.bootstrap_gain(policy.name, baseline) if has_weeks else None),
         "-" if policy.name == "fcfs" else estimate_cell(policy.opportunity, ".1%"),
         f"{policy.utilisation:.1%}",
         f"{policy.yield_:,.2f}",
@@ -66,6 +80,10 @@ def estimate_cell(estimate: Estimate | None, style: str) -> str:
     if estimate.high is None or isclose(estimate.high, estimate.mean, abs_tol=1e-12):
         return f"{estimate.mean:{style}}"
     return f"{estimate.mean:{style}}\n±{estimate.high - estimate.mean:{style.lstrip('+')}}"
+
+
+def range_cell(gain: Estimate | None) -> str:
+    return "-" if gain is None or gain.low is None else f"{gain.low:+z.2%} to {gain.high:+z.2%}"
 
 
 def table_notes(results: Results) -> list[str]:
@@ -92,6 +110,11 @@ def reading_notes(results: Results) -> list[str]:
         "of requests refused. Spoilage is the share of capacity left idle on days for which "
         "someone was refused. Forecast bias is against true demand, at the longest lead time.",
     ]
+    if setting.is_replay:
+        notes.append(
+            "Bootstrap is the gain's 95% interval from resampling weeks, given eight or more. "
+            "Denied counts the bookings walked. True demand is the log's."
+        )
     if setting.scenario.get("auto_warm_up"):
         notes.append(
             f"The takeover is on day {setting.takeover}, "
@@ -112,4 +135,6 @@ def fallback_meanings(results: Results) -> list[str]:
 
 def run_nouns(setting: Setting) -> tuple[str, str]:
     """What one observation is called, and several."""
+    if setting.is_replay:
+        return "shuffle", "shuffles"
     return ("batch", "batches") if setting.batch_means else ("replication", "replications")

@@ -1,5 +1,7 @@
 """The answer in plain words."""
 
+from rmsystem.reporting.table import range_cell, run_nouns
+from rmsystem.study.bootstrap import FEWEST_WEEKS, WEEK
 from rmsystem.study.intervals import Estimate
 from rmsystem.study.ranking import contenders, ranked
 from rmsystem.study.results import Results
@@ -13,7 +15,9 @@ def verdict(results: Results) -> list[str]:
     if not results.hindsight.any():
         return ["There was nothing to earn: no request could be served."]
     if len(results.replications) == 1:
-        return [f"{best} earned most, but one replication cannot show whether that is chance."]
+        run, _ = run_nouns(setting)
+        first = f"{best} earned most, but one {run} cannot show whether that is chance."
+        return [first, *_over_weeks(results, best, rivals)]
     if tied:
         first = f"There is no detectable difference between {best} and {' or '.join(tied)}"
         first += ", allowing for the number of comparisons." if len(setting.policies) > 2 else "."
@@ -24,6 +28,7 @@ def verdict(results: Results) -> list[str]:
     sentences = [first]
     if setting.baseline not in (best, *(tied or rivals[:1]), *setting.oracles):
         sentences.append(_against(results, best, setting.baseline))
+    sentences += _over_weeks(results, best, rivals)
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
     if won is not None and best != "fcfs" and "fcfs" not in tied:
         sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
@@ -40,6 +45,23 @@ def _against(results: Results, policy: str, other: str, label: str = "") -> str:
     if gain.low is not None and not gain.excludes_zero:
         return f"There is no detectable difference between {policy}{label} and {other}."
     return f"{policy}{label} earns {_difference(gain)} than {other}{_interval(gain)}."
+
+
+def _over_weeks(results: Results, best: str, rivals: list[str]) -> list[str]:
+    """A replay's wider interval: against the baseline or, if that won, the runner-up."""
+    setting = results.setting
+    if not setting.is_replay or not rivals:
+        return []
+    other = rivals[0] if best == setting.baseline else setting.baseline
+    if (results.daily(best) == results.daily(other)).all():
+        return []
+    if (gain := results.bootstrap_gain(best, other)) is None:
+        is_short = setting.days < FEWEST_WEEKS * WEEK
+        return [
+            "The replay is too short to show whether that would hold in other weeks."
+        ] * is_short
+    found = f"Resampling weeks puts the gain of {best} over {other} at {range_cell(gain)}"
+    return [f"{found}." if gain.excludes_zero else f"{found}, so other weeks could reverse it."]
 
 
 def _difference(gain: Estimate) -> str:

@@ -13,7 +13,8 @@ class StudyWarning(UserWarning):
 def cautions(results: Results) -> list[str]:
     setting, found = results.setting, doubts(results)
     inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
-    if inherited > setting.days / 4 and len(setting.policies) > 1 and not setting.batch_means:
+    is_fresh = setting.batch_means or setting.is_replay
+    if inherited > setting.days / 4 and len(setting.policies) > 1 and not is_fresh:
         found.append(
             f"The first {inherited} measured dates were partly sold before the takeover, which "
             f"shrinks the gains. Set head_start={setting.periods[0]}, or measure more days."

@@ -14,6 +14,7 @@ from rmsystem.demand.requests import Requests
 from rmsystem.engine.simulation import Run, Simulation
 from rmsystem.study.accounting import Accounts, Outcome
 from rmsystem.study.hindsight import hindsight
+from rmsystem.study.log_accounting import LogAccounts, Logged
 from rmsystem.study.plan import Plan
 
 DETAILED = 20  # so many replications keep the tables that only figures use
@@ -33,8 +34,7 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     seeds, whole = Seeds(plan.seed, index), plan.whole_run
     requests = whole.demand.draw(whole.dates_sold, seeds)
     books = {
-        index + batch: Accounts(plan.scenario, requests, batch, detail=index + batch < DETAILED)
-        for batch in range(plan.batches)
+        index + batch: _accounts(plan, requests, seeds, batch) for batch in range(plan.batches)
     }
     outcomes: dict[int, dict[str, Outcome]] = {each: {} for each in books}
     capacities = []
@@ -52,6 +52,13 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
         )
         for each, accounts in books.items()
     }
+
+
+def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int) -> Accounts:
+    scenario, detail = plan.scenario, seeds.replication + batch < DETAILED
+    if isinstance(scenario.demand, Logged):
+        return LogAccounts(scenario, requests, scenario.demand.log, detail, seeds.replication == 0)
+    return Accounts(scenario, requests, batch, detail)
 
 
 def run(plan: Plan, name: str, requests: Requests, seeds: Seeds) -> Run:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.accuracy import Accuracy, accuracy_of
+from rmsystem.study.bootstrap import bootstrap_ratio
 from rmsystem.study.intervals import Estimate, estimate_mean, estimate_ratio
 from rmsystem.study.replication import Replication
 from rmsystem.study.setting import Setting
@@ -74,6 +75,11 @@ class Results:
     def gain(self, policy: str, over: str, level: float = 0.95) -> Estimate | None:
         base = self.total(over, "revenue")
         return estimate_ratio(self.total(policy, "revenue") - base, base, level)
+
+    def bootstrap_gain(self, policy: str, over: str) -> Estimate | None:
+        """A replay's gain, with an interval from resampling its weeks."""
+        ours, base = (self.series(name, "revenue") for name in (policy, over))
+        return bootstrap_ratio(ours - base, base, self.setting.seed)
 
     def opportunity(self, policy: str) -> Estimate | None:
         fcfs = self.total("fcfs", "revenue")

@@ -3,13 +3,17 @@
 import platform
 import shlex
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from rmsystem.industries.spec import Spec
+from rmsystem.study.log_accounting import Replayed, segments_of
 from rmsystem.study.plan import Plan
 
 PACKAGES = (
@@ -47,11 +51,25 @@ class Setting:
     scenario: dict[str, Any]  # every key, resolved
     command: str
     versions: dict[str, str]
+    day_zero: str | None = None  # only a replay has a calendar
+    segments: list[str] = field(default_factory=list)
+
+    @property
+    def is_replay(self) -> bool:
+        return self.day_zero is not None
+
+    @property
+    def nights(self) -> NDArray[np.datetime64]:
+        """A replay's measured dates."""
+        return self.dates(np.arange(self.days))
+
+    def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
+        return np.array(self.day_zero, "datetime64[D]") + np.asarray(days).astype(np.int64)
 
 
 def setting_of(spec: Spec, plan: Plan) -> Setting:
     scenario, network = plan.scenario, plan.scenario.network
-    return Setting(
+    setting = Setting(
         name=spec.name,
         description=spec.description,
         unit_day=spec.unit_day,
@@ -75,6 +93,10 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         command=_command(),
         versions=versions(),
     )
+    if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
+        first, segments = str(spec.first_measured), segments_of(spec.log)
+        return replace(setting, takeover=0, warm_up=0, day_zero=first, segments=segments)
+    return setting
 
 
 @cache

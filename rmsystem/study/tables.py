@@ -5,6 +5,7 @@ from typing import Any
 
 from rmsystem.study.cautions import cautions
 from rmsystem.study.intervals import Estimate, estimate_mean
+from rmsystem.study.log_tables import reconcile
 from rmsystem.study.ranking import all_pairs, contenders
 from rmsystem.study.results import Figures, Results
 
@@ -17,7 +18,11 @@ def summary_rows(results: Results) -> Iterator[Row]:
         row = {"policy": figures.pop("name")}
         for name in ESTIMATES:
             row |= _spread(name, figures.pop(name))
-        yield row | {name: value for name, value in figures.items() if not isinstance(value, dict)}
+        row |= {name: value for name, value in figures.items() if not isinstance(value, dict)}
+        if results.setting.is_replay:
+            ends = _of_replay(results, row["policy"])["bootstrap"] or {}
+            row |= {f"bootstrap_{end}": ends.get(end) for end in ("low", "high")}
+        yield row
 
 
 def replication_rows(results: Results) -> Iterator[Row]:
@@ -65,6 +70,7 @@ def document(results: Results) -> Row:
             **_plain(policy),
             "bound": results.bound(policy.name),
             "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
+            **(_of_replay(results, policy.name) if setting.is_replay else {}),
         }
         for policy in results.figures()
     ]
@@ -81,6 +87,17 @@ def document(results: Results) -> Row:
         "pairs": list(pair_rows(results)),
         "warnings": cautions(results),
         **setting.facts,
+    }
+
+
+def _of_replay(results: Results, policy: str) -> Row:
+    setting = results.setting
+    gain = results.bootstrap_gain(policy, setting.baseline)
+    revenue = results.series(policy, "revenue_by_segment").tolist()
+    return {
+        "bootstrap": gain and gain._asdict(),
+        "reconciliation": reconcile(results, policy)._asdict(),
+        "revenue_by_segment": dict(zip(setting.segments, revenue, strict=True)),
     }
 
 

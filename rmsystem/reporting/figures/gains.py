@@ -22,6 +22,8 @@ def gains(results: Results) -> Figure:
     for look, gain, name in bars:
         y += name.count("\n") + 2.3
         _draw_bar(axes, y, look, gain, name)
+        if wider := _bootstrap(results, look):
+            axes.plot(wider[1:], [y, y], "|:", color=INK, linewidth=1, markersize=6)
     axes.use_sticky_edges = False
     axes.set(ylim=(y + 0.8, 0.6), yticks=[])
     axes.xaxis.set(major_locator=AutoLocator(), major_formatter=PercentFormatter(1))
@@ -44,6 +46,14 @@ def _ranked(results: Results) -> list[tuple[Look, Estimate]]:
     ]
     known = [(look, gain) for look, gain in found if gain is not None]
     return sorted(known, key=lambda bar: -bar[1].mean)
+
+
+def _bootstrap(results: Results, look: Look) -> Estimate | None:
+    setting = results.setting
+    for name, each in looks(setting).items():
+        if setting.is_replay and each == look:
+            return results.bootstrap_gain(name, setting.baseline)
+    return None
 
 
 def _draw_bar(axes: Axes, y: float, look: Look, gain: Estimate, name: str) -> None:

@@ -25,7 +25,14 @@ def draw_cells(axes: Axes, colours: Floats, rows: Sequence[str], columns: Sequen
     name_ticks(axes.xaxis, columns)
 
 
-def add_scale(figure: Figure, scale: ScalarMappable, label: str) -> None:
+def add_scale(
+    figure: Figure,
+    scale: ScalarMappable,
+    label: str,
+    *,
+    is_share: bool = True,
+    is_capped: bool = False,
+) -> None:
     height = figure.get_figheight()
     figure.set_figheight(height + 0.6)
     bar = figure.colorbar(
@@ -36,7 +43,8 @@ def add_scale(figure: Figure, scale: ScalarMappable, label: str) -> None:
         aspect=30,
         pad=0.1 / height,
         ticks=MaxNLocator(5, steps=[1, 2, 5]),
-        format=per_cent(),
+        format=per_cent() if is_share else "{x:,.10g}",
+        extend="max" if is_capped else "neither",
     )
     bar.set_label(label, size=FONT, color=INK)
     bar.ax.tick_params(length=0, labelsize=FONT - 0.5, labelcolor=INK)

@@ -28,6 +28,14 @@ def gain_by_weekday(results: Results) -> Figure:
     return _bars(results, sources.by_weekday)
 
 
+def gain_by_month(results: Results) -> Figure:
+    return _bars(results, sources.months(results).split)
+
+
+def gain_by_segment(results: Results) -> Figure:
+    return _bars(results, sources.segments(results).split)
+
+
 def _bars(results: Results, split: sources.Split) -> Figure:
     by_policy = sources.shares(results, split)
     labels = [wrap(label, 20) for label, _ in next(iter(by_policy.values()))]

@@ -30,6 +30,8 @@ WIDE_RANGE = 20  # values that span more than this factor may go on a logarithmi
 
 def gain_curves(sweep: Sweep) -> Figure:
     figure = _curves(sweep, gains(sweep), "Gain over the baseline")
+    if sweep.setting.is_replay:
+        _draw_bootstrap(figure, sweep)
     for axes in figure.axes:
         axes.axhline(0, color=GREY, linewidth=0.8, gid="guide")
         axes.yaxis.set_major_formatter(per_cent())
@@ -50,6 +52,13 @@ def gains(sweep: Sweep) -> dict[str, Floats]:
     return _grids(sweep, lambda results, name: None if name == base else results.gain(name, base))
 
 
+def panel_rows(sweep: Sweep) -> dict[int, str]:
+    """The rows of the sweep that get a panel, with their titles."""
+    titles = [f"{sweep.up.key} = {value}" for value in sweep.up.labels] if sweep.up else [""]
+    rows = np.linspace(0, len(titles) - 1, MOST_PANELS).round().astype(int)
+    return {row: titles[row] for row in rows.tolist()}
+
+
 def _grids(sweep: Sweep, measure: Measure) -> dict[str, Floats]:
     """For each policy that has any: the mean, low and high by row and column, or NaN."""
     shape = len(sweep.up) if sweep.up else 1, len(sweep.across), 3
@@ -61,10 +70,9 @@ def _grids(sweep: Sweep, measure: Measure) -> dict[str, Floats]:
 
 
 def _curves(sweep: Sweep, grids: dict[str, Floats], label: str) -> Figure:
-    titles = [f"{sweep.up.key} = {value}" for value in sweep.up.labels] if sweep.up else [""]
-    rows = np.unique(np.linspace(0, len(titles) - 1, MOST_PANELS).round().astype(int))
+    rows = panel_rows(sweep)
     columns = 1 if len(rows) <= 3 else 2
-    figure, panels = add_panels([titles[row] for row in rows], columns)
+    figure, panels = add_panels(list(rows.values()), columns)
     for axes in panels[1:]:
         axes.sharey(panels[0])
     for axes, row in zip(panels, rows, strict=True):
@@ -77,6 +85,20 @@ def _curves(sweep: Sweep, grids: dict[str, Floats], label: str) -> Figure:
     for axes in panels[-columns:]:
         axes.set_xlabel(wrap(sweep.across.key, 56 // columns), parse_math=False)
     return label_panels(figure, label)
+
+
+def _draw_bootstrap(figure: Figure, sweep: Sweep) -> None:
+    base = sweep.setting.baseline
+    grids = _grids(
+        sweep, lambda each, name: None if name == base else each.bootstrap_gain(name, base)
+    )
+    for axes, row in zip(figure.axes, panel_rows(sweep), strict=True):
+        x = _lay_out(axes, sweep.across)
+        for name, grid in grids.items():
+            _, low, high = grid[row].T
+            axes.vlines(
+                x, low, high, sweep.looks[name].colour, linewidth=5, alpha=0.25, gid="guide"
+            )
 
 
 def _lay_out(axes: Axes, across: Axis) -> Floats:

@@ -13,6 +13,7 @@ from rmsystem.reporting.palette import GREY, Look
 from rmsystem.study.setting import Setting
 
 WEEK = 7
+MOST_DATES = 6
 MOST_POINTS = 200  # of a smoothed line; more would swell the page and not be seen
 
 
@@ -52,6 +53,8 @@ def mark_phases(axes: Axes, setting: Setting) -> None:
     """Shade the warm-up, and rule the day on which the policies take over."""
     style: dict[str, Any] = {"color": GREY, "fontsize": FONT - 1, "textcoords": "offset points"}
     along_top = axes.get_xaxis_transform()
+    if setting.is_replay:
+        _name_dates(axes, setting)
     if setting.warm_up > 0:
         axes.axvspan(0, setting.warm_up, color=GREY, alpha=0.1, linewidth=0)
         axes.annotate("warm-up", (0, 1), (3, -10), xycoords=along_top, **style)
@@ -70,6 +73,15 @@ def longest_lead(setting: Setting, tables: Iterable[Floats]) -> int:
 def lead_label(setting: Setting, period: int) -> str:
     days = setting.periods[period] - 1
     return {0: "on the day", 1: "1 day before"}.get(days, f"{days} days before")
+
+
+def _name_dates(axes: Axes, setting: Setting) -> None:
+    days = np.arange(setting.days)
+    dates = setting.nights
+    firsts = days[dates == dates.astype("datetime64[M]")]
+    shown, style = (firsts, "%b %Y") if len(firsts) > 2 else (days, "%d %b")
+    shown = shown[:: len(shown) // MOST_DATES + 1]
+    axes.set_xticks(shown, [f"{date:{style}}" for date in dates[shown].tolist()])
 
 
 def _days(values: Floats) -> Ints:

@@ -1,0 +1,36 @@
+"""The industry's three measures through a replay."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rmsystem.core.arrays import ratio
+from rmsystem.reporting.details import MEASURES, PLAIN_MEASURES
+from rmsystem.reporting.figures.canvas import (
+    add_legend,
+    add_panels,
+    draw_line,
+    name_ticks,
+    per_cent,
+)
+from rmsystem.reporting.palette import looks
+from rmsystem.reporting.sources import months
+from rmsystem.study.results import Results
+
+
+def measures_by_month(results: Results) -> Figure:
+    setting, groups = results.setting, months(results)
+    figure, panels = add_panels(MEASURES.get(setting.unit_day, PLAIN_MEASURES), columns=1)
+    for name, look in looks(setting).items():
+        revenue, used, capacity = (
+            groups.add_up(results.series(name, series))
+            for series in ("revenue", "used", "capacity_by_night")
+        )
+        measures = (used, capacity), (revenue, used), (revenue, capacity)
+        for axes, (top, bottom) in zip(panels, measures, strict=True):
+            draw_line(axes, np.arange(len(top)), ratio(top, bottom, np.nan), look)
+    for axes in panels:
+        axes.update_datalim([(0, 0)], updatex=False)
+        axes.autoscale_view()
+        name_ticks(axes.xaxis, groups.labels)
+    panels[0].yaxis.set_major_formatter(per_cent())
+    return add_legend(figure)

@@ -1,0 +1,134 @@
+"""A replay's results as plain rows: by night, by request, and against the log."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.errors import require
+from rmsystem.engine.ledger import Fate
+from rmsystem.study.results import Results
+
+Row = dict[str, Any]
+CHUNK = 10_000  # rows turned into Python's objects at a time
+
+REFUSALS = {
+    Fate.NOT_OFFERED: "not on sale",
+    Fate.SOLD_OUT: "sold out",
+    Fate.OVER_LIMIT: "over the booking limit",
+    Fate.PROTECTED: "protected for others",
+    Fate.UNDER_BID_PRICE: "rate under the bid price",
+}
+OUTCOMES = {
+    Fate.CANCELLED: "cancelled",
+    Fate.NO_SHOW: "no-show",
+    Fate.DENIED: "walked",
+    Fate.SERVED: "stayed",
+}
+
+
+class Reconciliation(NamedTuple):
+    """`logged`, less the next four, is `revenue`. All are means over shuffles."""
+
+    logged: float  # all the log's stays
+    earlier: float  # those that arrived before the first measured date
+    refused: float
+    walked: float
+    walk_costs: float
+    revenue: float
+
+
+def reconcile(results: Results, policy: str) -> Reconciliation:
+    logged = results.setting.facts["log"]["revenue"]
+    return Reconciliation(
+        logged,
+        earlier=round(max(logged - float(results.demand("logged_by_segment").sum()), 0), 4),
+        refused=float(results.series(policy, "refused_by_segment").sum()),
+        walked=float(results.series(policy, "walked_by_segment").sum()),
+        walk_costs=float(results.total(policy, "penalties").mean()),
+        revenue=float(results.total(policy, "revenue").mean()),
+    )
+
+
+def night_rows(results: Results) -> Iterator[Row]:
+    setting = results.setting
+    require(setting.is_replay, "only a replay has a table by night; use by_day()")
+    for policy in setting.policies:
+        revenue, used = (results.series(policy, name) for name in ("revenue", "used"))
+        capacity = results.series(policy, "capacity_by_night")
+        yield from _rows(
+            policy,
+            date=setting.nights,
+            available=capacity,
+            logged=results.demand("logged_by_night"),
+            used=used,
+            refused=results.series(policy, "refused_by_night"),
+            walks=results.series(policy, "walks_by_night"),
+            revenue=revenue,
+            occupancy=ratio(used, capacity, np.nan),
+            adr=ratio(revenue, used, np.nan),
+            revpar=ratio(revenue, capacity, np.nan),
+            bid_price=results.series(policy, "bid_price_by_night"),
+        )
+
+
+def decision_rows(results: Results) -> Iterator[Row]:
+    """The first shuffle's, in the order in which they were made. Empty until it has finished."""
+    setting, first = results.setting, results.replications[0]
+    require(setting.is_replay, "only a replay keeps its decisions; use explain()")
+    if not (log := _by_row(first.demand)):
+        return
+    segment = np.array(setting.segments, dtype=object)[log["segment"].astype(int)]
+    logged = np.where(log["stays"], "stayed", np.where(log["cancels"], "cancelled", "no-show"))
+    for policy, outcome in first.outcomes.items():
+        made = _by_row(outcome.series)
+        fates = made["fate"].astype(int)
+        is_accepted = fates >= Fate.BOOKED
+        reason = _words(REFUSALS, fates)
+        reason[is_accepted] = "room to spare"
+        reason[is_accepted & (made["bid_price"] > 0)] = "rate covers the bid price"
+        reason[is_accepted & (log["must_accept"] > 0)] = "must be accepted"
+        yield from _rows(
+            policy,
+            line=log["line"].astype(int),
+            booked=setting.dates(log["booked"]),
+            arrival=setting.dates(log["start"]),  # a sweep may vary the key `start`
+            length=log["length"].astype(int),
+            units=log["units"].astype(int),
+            segment=segment,
+            rate=log["fare"] / log["length"],
+            bid_price=made["bid_price"] / log["length"],
+            decision=np.where(is_accepted, "accepted", "refused"),
+            reason=reason,
+            outcome=_words(OUTCOMES, fates),
+            logged=logged,
+            revenue=made["revenue"],
+        )
+
+
+def _by_row(series: dict[str, Floats]) -> dict[str, Floats]:
+    return {
+        name.removesuffix("_by_row"): column
+        for name, column in series.items()
+        if name.endswith("_by_row")
+    }
+
+
+def _words(words: dict[Fate, str], fates: NDArray[np.integer]) -> NDArray[np.object_]:
+    return np.array([words.get(fate) for fate in Fate], dtype=object)[fates]
+
+
+def _rows(policy: str, **columns: NDArray[Any]) -> Iterator[Row]:
+    for start in range(0, len(columns["revenue"]), CHUNK):
+        cells = (_cells(column[start : start + CHUNK]) for column in columns.values())
+        for row in zip(*cells, strict=True):
+            yield {"policy": policy, **dict(zip(columns, row, strict=True))}
+
+
+def _cells(column: NDArray[Any]) -> list[Any]:
+    """Without the noise of floating point, and with None for NaN."""
+    if column.dtype.kind == "f":
+        column = np.where(np.isnan(column), np.array(None), column.round(6))
+    return list(column.tolist())
