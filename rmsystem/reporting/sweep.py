@@ -67,20 +67,18 @@ class Sweep:
         points = f"{len(self.cells):,} point{'s' * (len(self.cells) > 1)}"
         return [
             f"{name} earns most at {count:,} of {points}, "
-            f"and can be told from its rivals at {clear[name] or 'none'}"
-            + (
-                f" by the shuffles, and at {self._lasting(name) or 'none'} by the bootstrap over weeks."
-                if self.setting.is_replay
-                else "."
-            )
+            f"and can be told from its rivals at {clear[name] or 'none'}{self._over_weeks(name)}."
             for name, count in sorted(firsts.items(), key=lambda won: (-won[1], -clear[won[0]]))
         ] or ["There was nothing to earn: no request could be served."]
 
-    def _lasting(self, best: str) -> int:
+    def _over_weeks(self, best: str) -> str:
         """At how many of a replay's points it leads every rival, when weeks are resampled."""
+        if not self.setting.is_replay:
+            return ""
         won = [self.cells[cell] for cell, names in self.contenders.items() if names[0] == best]
         leads = (
             [each.bootstrap_gain(best, rival) for rival in each.setting.policies if rival != best]
             for each in won
         )
-        return sum(all(gain and gain.excludes_zero for gain in gains) for gains in leads)
+        lasting = sum(all(gain and gain.excludes_zero for gain in gains) for gains in leads)
+        return f" by the shuffles, and at {lasting or 'none'} by the bootstrap over weeks"

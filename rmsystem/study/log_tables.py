@@ -117,7 +117,7 @@ def _by_row(series: dict[str, Floats]) -> dict[str, Floats]:
 
 
 def _words(words: dict[Fate, str], fates: NDArray[np.integer]) -> NDArray[np.object_]:
-    return np.array([words.get(fate) for fate in Fate], dtype=object)[fates]
+    return np.array([words.get(fate) for fate in Fate], dtype=object).take(fates)
 
 
 def _rows(policy: str, **columns: NDArray[Any]) -> Iterator[Row]:

@@ -64,7 +64,7 @@ class Setting:
         return self.dates(np.arange(self.days))
 
     def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
-        return np.array(self.day_zero, "datetime64[D]") + np.asarray(days).astype(np.int64)
+        return np.datetime64(str(self.day_zero)) + np.asarray(days).astype("timedelta64[D]")
 
 
 def setting_of(spec: Spec, plan: Plan) -> Setting:

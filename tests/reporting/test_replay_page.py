@@ -74,14 +74,16 @@ def test_the_verdict_with_a_steady_gain_and_with_too_few_weeks():
 
 
 def test_the_calendar_puts_each_night_in_its_week_and_weekday(winter):
-    years = [axes.images[0].get_array()[..., 3] for axes in winter.figure("bid-price-calendar").axes[:2]]
+    panels = winter.figure("bid-price-calendar").axes[:2]
+    years = [axes.images[0].get_array()[..., 3] for axes in panels]
     assert [year.sum() for year in years] == [31, 60]
     # 1 December 2023 was the Friday of the year's 49th week; 2024 began on a Monday.
     assert [np.argwhere(year.T)[0].tolist() for year in years] == [[48, 4], [0, 0]]
 
 
 def test_the_measures_by_month(winter):
-    occupancy, adr, revpar = (axes.lines[1].get_ydata() for axes in winter.figure("measures-by-month").axes)
+    panels = winter.figure("measures-by-month").axes
+    occupancy, adr, revpar = (axes.lines[1].get_ydata() for axes in panels)
     assert (occupancy.tolist(), adr[0], revpar.tolist()) == ([1, 0, 0], 200, [200, 0, 0])
 
 

@@ -1,5 +1,6 @@
 """Each policy's gain over the baseline."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, PercentFormatter
@@ -23,7 +24,7 @@ def gains(results: Results) -> Figure:
         y += name.count("\n") + 2.3
         _draw_bar(axes, y, look, gain, name)
         if wider := _bootstrap(results, look):
-            axes.plot(wider[1:], [y, y], "|:", color=INK, linewidth=1, markersize=6)
+            axes.plot(np.array(wider[1:]), [y, y], "|:", color=INK, linewidth=1, markersize=6)
     axes.use_sticky_edges = False
     axes.set(ylim=(y + 0.8, 0.6), yticks=[])
     axes.xaxis.set(major_locator=AutoLocator(), major_formatter=PercentFormatter(1))

@@ -57,8 +57,8 @@ def walks_through_sweep(sweep: Sweep) -> Figure:
             axes.lines[-1].set_marker(look.marker)
             if len(path) <= MOST_NAMED and np.ptp(points, axis=0).any():
                 for label, point in zip(path, points, strict=True):
-                    style = {"size": FONT - 1, "color": look.colour, "parse_math": False}
-                    axes.annotate(label, point, (4, 3), textcoords="offset points", **style)
+                    text = axes.annotate(label, point, (4, 3), textcoords="offset points")
+                    text.set(size=FONT - 1, color=look.colour, parse_math=False)
         _lay_out(axes)
     panels[-1].set_xlabel("Bookings walked")
     return label_panels(figure, "Revenue, net of walks")
