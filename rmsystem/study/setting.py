@@ -64,7 +64,7 @@ class Setting:
         return self.dates(np.arange(self.days))
 
     def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
-        return np.datetime64(str(self.day_zero)) + np.asarray(days).astype("timedelta64[D]")
+        return np.asarray(np.datetime64(str(self.day_zero)) + np.asarray(days).astype(np.int64))
 
 
 def setting_of(spec: Spec, plan: Plan) -> Setting:
