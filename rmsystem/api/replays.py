@@ -34,7 +34,7 @@ def load_replay(
         must_accept: The segments that no policy may choose to refuse.
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
     """
-    first = _first_date(start)
+    first = first_date(start)
     bookings = load_log(log)
     if not isinstance(capacity_by_date, Mapping | None):
         from rmsystem.files.capacity import read_capacity  # needs pandas, which is slow to load
@@ -66,7 +66,7 @@ def check_sweep(replay: Replay, keys: Container[str]) -> None:
     )
 
 
-def _first_date(start: date | str | None) -> date | None:
+def first_date(start: date | str | None) -> date | None:
     try:
         start = date.fromisoformat(start) if isinstance(start, str) else start
     except ValueError:

@@ -55,6 +55,14 @@ def run(
     )
 
 
+def _check_date(start: str | None) -> str | None:
+    """Before the log is read, which can take a while."""
+    from rmsystem.api.replays import first_date
+
+    first_date(start)
+    return start
+
+
 @reads_log
 def replay(
     log: "BookingLog",
@@ -64,7 +72,13 @@ def replay(
         Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
     ] = None,
     start: Annotated[
-        str | None, Option("--from", metavar="DATE", help="The first arrival measured: YYYY-MM-DD.")
+        str | None,
+        Option(
+            "--from",
+            metavar="DATE",
+            callback=_check_date,
+            help="The first arrival measured: YYYY-MM-DD.",
+        ),
     ] = None,
     walk_cost: Annotated[
         float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")

@@ -16,7 +16,7 @@ class Chart(Generic[Subject]):
     draw: Callable[[Subject], Figure]
     caption: str  # "{runs}" stands for "replications" or "batches"
     applies: Callable[[Subject], bool] = lambda _: True
-    in_replay: str = ""  # ends a replay's caption
+    in_replay: str = ""  # the caption there, if it differs
 
 
 def applicable(charts: Iterable[Chart[Subject]], subject: Subject) -> dict[str, Chart[Subject]]:

@@ -25,7 +25,9 @@ CHARTS: tuple[Chart[Results], ...] = (
         "intervals, and one that crosses zero means no detectable difference. Hindsight knows "
         "every request in advance, so it shows the scale and no policy can beat it.",
         gains.has_gains,
-        in_replay="Dotted whiskers come from the bootstrap over weeks: judge by those.",
+        in_replay="Bars are mean gains on the log's requests. Solid whiskers are 95% intervals "
+        "over shuffles, and dotted ones over resampled weeks: judge by the dotted. Hindsight knows "
+        "every request in advance, so it shows the scale and no policy can beat it.",
     ),
     Chart(
         "rate-and-volume",
@@ -64,6 +66,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         revenue.revenue_over_time,
         "Revenue is earned as service is given, and averaged over {runs}. Days in a "
         "shaded warm-up are not measured, and all policies sell alike until the takeover.",
+        in_replay="Revenue is earned night by night, and averaged over {runs}.",
     ),
     Chart(
         "gain-by-day",
@@ -72,6 +75,8 @@ CHARTS: tuple[Chart[Results], ...] = (
         "Taking away the baseline removes the swings in demand that all policies share. Above "
         "zero, a policy earns more; a trend that no season explains means it has not settled.",
         lambda results: len(results.setting.policies) > 1,
+        in_replay="Above zero, a policy earns more than the baseline. The bootstrap resamples the "
+        "weeks of this series.",
     ),
     Chart(
         "welch",
@@ -89,6 +94,8 @@ CHARTS: tuple[Chart[Results], ...] = (
         "Lines are bookings taken, including those later cancelled, and the shaded area is all "
         "that customers asked for. The gap between them is demand turned away.",
         bookings.has_demand,
+        in_replay="Lines are bookings taken, including those later cancelled, and the shaded area "
+        "is all that the log holds. The gap between them is what the replay refused.",
     ),
     Chart(
         "booking-curves-by-class",
@@ -104,7 +111,8 @@ CHARTS: tuple[Chart[Results], ...] = (
         closures.closures,
         "The darker a cell, the longer that class was closed in that booking period, whether by "
         "the policy or for want of capacity. In a hatched cell, the class is not offered.",
-        closures.has_closures,
+        # A log's one class would weigh its rarest lengths like its commonest.
+        lambda results: not results.setting.is_replay and closures.has_closures(results),
     ),
     Chart(
         "forecast",

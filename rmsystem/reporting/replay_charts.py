@@ -41,9 +41,9 @@ REPLAY_CHARTS: tuple[Chart[Results], ...] = (
         "bid-price-calendar",
         "Bid prices by night",
         calendar.bid_price_calendar,
-        "What a policy asked for the next room on each night, averaged over the lead times at "
-        "which the log's guests book. A stay is accepted if it pays for all its nights together. "
-        "A blank night was not measured, or had no bid price.",
+        "What a policy asked for the next room on each night, averaged over the requests for "
+        "it. A stay is accepted if its price covers those of all its nights together. A blank "
+        "night was not measured, or met no request while it had a room to sell.",
         calendar.has_bid_prices,
     ),
     Chart(

@@ -11,7 +11,8 @@ SWEEP_CHARTS = (
         "Mean gains on the same customers. With two or more {runs}, whiskers are 95% intervals, "
         "and one that crosses zero means no detectable difference.",
         sweep_curves.has_gains,
-        in_replay="Pale bars come from the bootstrap over weeks: judge by those.",
+        in_replay="Mean gains on the log's requests. Whiskers are 95% intervals over shuffles, and "
+        "pale bars over resampled weeks: judge by the bars.",
     ),
     Chart(
         "revenue",

@@ -29,6 +29,7 @@ HEADER = [
 ]
 
 
+REPLAY_LEAD = 60  # days
 CAVEAT = (
     "A log lacks the demand that was turned away, so a replay cannot show what more rooms or other "
     "prices would have sold. Shuffles understate the uncertainty, since all hold the same bookings."
@@ -56,7 +57,8 @@ def sweep_table(points: Sequence[Point]) -> Table:
 
 
 def _row(policy: Figures, results: Results) -> list[str]:
-    baseline, accuracy = results.setting.baseline, results.accuracy(policy.name)
+    baseline, furthest = results.setting.baseline, furthest_lead(results.setting)
+    accuracy = [lead for lead in results.accuracy(policy.name) if lead.days_before <= furthest]
     has_weeks = results.setting.is_replay and policy.name != baseline
     return [
         policy.name + (" (oracle)" if policy.oracle else ""),
@@ -108,12 +110,17 @@ def reading_notes(results: Results) -> list[str]:
         f"Gain is over {setting.baseline}, on the same customers. Gap won is the share of the way "
         f"from fcfs to hindsight. Yield is revenue per {setting.unit_day} used. Spill is the share "
         "of requests refused. Spoilage is the share of capacity left idle on days for which "
-        "someone was refused. Forecast bias is against true demand, at the longest lead time.",
+        "someone was refused. Forecast bias is against "
+        + (
+            f"the log, at the longest lead time within {REPLAY_LEAD} days."
+            if setting.is_replay
+            else "true demand, at the longest lead time."
+        ),
     ]
     if setting.is_replay:
         notes.append(
             "Bootstrap is the gain's 95% interval from resampling weeks, given eight or more. "
-            "Denied counts the bookings walked. True demand is the log's."
+            "Denied counts the bookings walked."
         )
     if setting.scenario.get("auto_warm_up"):
         notes.append(
@@ -131,6 +138,11 @@ def fallback_meanings(results: Results) -> list[str]:
     seen = {cause for policy in results.figures() for cause in policy.fallbacks_by_cause}
     meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
     return [f"{cause}: {meanings[cause]}" for cause in sorted(seen & meanings.keys())]
+
+
+def furthest_lead(setting: Setting) -> int:
+    """At which one lead time is shown. A log's longest is that of a single early booking."""
+    return REPLAY_LEAD if setting.is_replay else setting.periods[0]
 
 
 def run_nouns(setting: Setting) -> tuple[str, str]:

@@ -22,7 +22,9 @@ def verdict(results: Results) -> list[str]:
         first = f"There is no detectable difference between {best} and {' or '.join(tied)}"
         first += ", allowing for the number of comparisons." if len(setting.policies) > 2 else "."
     elif rivals and (gain := results.gain(best, rivals[0])):
-        first = f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(gain)}."
+        first = (
+            f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(results, gain)}."
+        )
     else:
         first = f"{best} earns most." if rivals else f"{best} is the only policy that is no oracle."
     sentences = [first]
@@ -44,7 +46,7 @@ def _against(results: Results, policy: str, other: str, label: str = "") -> str:
         return f"{other} earns nothing, so there is no gain to measure against it."
     if gain.low is not None and not gain.excludes_zero:
         return f"There is no detectable difference between {policy}{label} and {other}."
-    return f"{policy}{label} earns {_difference(gain)} than {other}{_interval(gain)}."
+    return f"{policy}{label} earns {_difference(gain)} than {other}{_interval(results, gain)}."
 
 
 def _over_weeks(results: Results, best: str, rivals: list[str]) -> list[str]:
@@ -68,8 +70,9 @@ def _difference(gain: Estimate) -> str:
     return f"{abs(gain.mean):.2%} {'more' if gain.mean >= 0 else 'less'}"
 
 
-def _interval(gain: Estimate) -> str:
+def _interval(results: Results, gain: Estimate) -> str:
     if gain.low is None or gain.high is None:
         return ""
     low, high = sorted((abs(gain.low), abs(gain.high)))
-    return f" (95% interval {low:.2%} to {high:.2%})"
+    over = " over shuffles" if results.setting.is_replay else ""
+    return f" (95% interval{over} {low:.2%} to {high:.2%})"

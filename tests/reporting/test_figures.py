@@ -20,7 +20,11 @@ from rmsystem.reporting.palette import looks
 from rmsystem.study.steady_state import settling_day, signal
 
 NAMES = [chart.name for chart in CHARTS]
-LINE_CHARTS = [c for c in CHARTS[NAMES.index("revenue") :] if c.name not in ("welch", "closures")]
+LINE_CHARTS = [
+    c
+    for c in CHARTS[NAMES.index("revenue") : NAMES.index("gain-by-month")]
+    if c.name not in ("welch", "closures")
+]
 
 
 def line(axes, label):

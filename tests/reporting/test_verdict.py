@@ -15,7 +15,9 @@ def said(baseline="fcfs", oracles=(), **revenues):
         )
         for row in zip(*revenues.values(), strict=True)
     ]
-    setting = SimpleNamespace(policies=revenues, baseline=baseline, oracles=oracles)
+    setting = SimpleNamespace(
+        policies=revenues, baseline=baseline, oracles=oracles, is_replay=False, batch_means=False
+    )
     return verdict(Results(setting, replications))
 
 

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.reporting.figures.canvas import FONT, draw_line
 from rmsystem.reporting.palette import GREY, Look
+from rmsystem.reporting.table import furthest_lead
 from rmsystem.study.setting import Setting
 
 WEEK = 7
@@ -67,6 +68,7 @@ def mark_phases(axes: Axes, setting: Setting) -> None:
 def longest_lead(setting: Setting, tables: Iterable[Floats]) -> int:
     """The earliest booking period in which these (date, period) tables are well filled."""
     filled = np.sum([np.isfinite(table[setting.warm_up :]).sum(axis=0) for table in tables], axis=0)
+    filled = filled * (np.array(setting.periods) - 1 <= furthest_lead(setting))
     return int(np.argmax(filled >= filled.max() / 2))
 
 
