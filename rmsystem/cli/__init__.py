@@ -1,5 +1,6 @@
 """The command line. Commands import what they need as they run, so that `--help` is quick."""
 
+import io
 import sys
 import warnings
 
@@ -32,6 +33,8 @@ app.command("list")(list_names)
 def main() -> None:
     """Exit with 2 for bad input and 1 for a failure, with a message and no traceback."""
     warnings.formatwarning = lambda message, *place, **line: f"warning: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except (Exception, KeyboardInterrupt) as error:
