@@ -13,7 +13,8 @@ def protect(
 ) -> pd.DataFrame:
     """Nested protection levels and booking limits, from the columns class, fare, mean and sd.
 
-    The dearest class comes first. A protection level is for a class and all above it.
+    The dearest class comes first. A protection level is for a class and all above it. The method
+    is emsr-a, emsr-b or static-dp, which is exact. `attrs["expected_revenue"]` is what they earn.
 
     >>> classes = {"class": ["Y", "Q"], "fare": [200, 100], "mean": [30, 90], "sd": [5, 9]}
     >>> protect(pd.DataFrame(classes), capacity=100)
@@ -21,5 +22,7 @@ def protect(
     0     Y  200.0        30.0            100
     1     Q  100.0         NaN             70
     """
-    levels = protection_levels(read_fare_classes(classes), capacity, method)
-    return pd.DataFrame(levels).rename(columns={"name": "class"}).astype({"protection": float})
+    levels, revenue = protection_levels(read_fare_classes(classes), capacity, method)
+    table = pd.DataFrame(levels).rename(columns={"name": "class"}).astype({"protection": float})
+    table.attrs["expected_revenue"] = revenue
+    return table

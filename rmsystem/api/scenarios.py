@@ -1,15 +1,18 @@
 """Getting a scenario to compare policies in."""
 
 from pathlib import Path
+from typing import Any
 
-from rmsystem.files.scenario_file import read_scenario
+from rmsystem.files.scenario_file import is_hub_and_spoke, read_hub_and_spoke, read_scenario
 from rmsystem.industries.business import Business
 
 
-def load_scenario(source: str | Path, /, **settings: object) -> Business:
-    """Load a built-in scenario by name, or a TOML file, with any of its keys replaced.
+def load_scenario(source: str | Path, /, **settings: object) -> Business | Any:
+    """Load a built-in scenario by name, a TOML file or a hub-and-spoke file, with keys replaced.
 
     >>> load_scenario("hotel", rooms=120).rooms
     120
     """
+    if is_hub_and_spoke(source):
+        return read_hub_and_spoke(Path(source), settings)
     return read_scenario(source, settings)

@@ -14,14 +14,17 @@ from rmsystem.cli.terminal import show_table, show_text
 def protect(
     file: Annotated[Path, Argument(help="A table with the columns class, fare, mean, sd.")],
     capacity: options.Capacity,
-    method: Annotated[str, Option(help="emsr-a or emsr-b.")] = "emsr-b",
+    method: Annotated[str, Option(help="emsr-a, emsr-b or static-dp (exact).")] = "emsr-b",
     as_json: options.Json = False,
 ) -> None:
     """Protection levels and booking limits for one resource."""
-    classes = rmsystem.protect(file, capacity, method).to_dict("records")
+    table = rmsystem.protect(file, capacity, method)
+    classes, revenue = table.to_dict("records"), table.attrs["expected_revenue"]
     classes[-1]["protection"] = None
     if as_json:
-        print(json.dumps({"classes": classes}, indent=2, allow_nan=False))
+        print(
+            json.dumps({"classes": classes, "expected_revenue": revenue}, indent=2, allow_nan=False)
+        )
         return
     rows = [
         [
@@ -34,3 +37,4 @@ def protect(
     ]
     show_table([["Class", "Fare", "Protection", "Booking limit"], *rows])
     show_text("Protection is for a class and all above it; a limit, for a class and all below it.")
+    show_text(f"Expected revenue, if the cheapest class books first: {revenue:,.2f}")

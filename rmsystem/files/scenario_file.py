@@ -1,5 +1,6 @@
 """Scenario files: TOML to a validated spec. They name methods, and never run code."""
 
+import hashlib
 import re
 import tomllib
 from collections.abc import Mapping
@@ -7,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.files.hub_and_spoke import parse_flights
 from rmsystem.files.settings import assign, validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
@@ -14,6 +16,7 @@ from rmsystem.industries.assortment import Assortment
 from rmsystem.industries.business import Business
 from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
+from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.study.policy_text import parse_policy
 
 INDUSTRIES: dict[str, type[Business]] = {
@@ -59,6 +62,28 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         ) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def is_hub_and_spoke(source: str | Path) -> bool:
+    return str(source).lower().endswith((".txt", ".txt.gz"))
+
+
+def read_hub_and_spoke(path: Path, settings: Mapping[str, object]) -> HubAndSpoke:
+    text = read_text(path)
+    try:
+        flights = parse_flights(text)
+        table = {
+            "name": path.name[: path.name.lower().rindex(".txt")],
+            "description": f"One departure of a network of {len(flights.seats)} legs, with "
+            f"{len(flights.fares)} itineraries",
+            "flights": flights,
+            "checksum": hashlib.sha256(text.encode()).hexdigest(),
+        }
+        for key, value in settings.items():
+            assign(table, key, value)
+        return validate(HubAndSpoke, table)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _line_at_fault(text: str, error: tomllib.TOMLDecodeError) -> str:

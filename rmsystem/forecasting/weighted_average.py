@@ -11,6 +11,7 @@ from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
+from rmsystem.core.network import Network
 from rmsystem.core.protocols import Unconstrainer, require_method
 from rmsystem.forecasting.on_hand import update_from_bookings
 from rmsystem.forecasting.past_demand import DemandRecord
@@ -43,6 +44,9 @@ class WeightedAverage(ABC):
         require_method(self.unconstrainer, "unconstrain")
         require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
         self._record = DemandRecord(self.unconstrainer, self.window, self.pool)
+
+    def check(self, network: Network) -> None:
+        require_history(network)
 
     @abstractmethod
     def weights(self, history: History, past: Ints) -> Floats:
@@ -84,6 +88,10 @@ class WeightedAverage(ABC):
         variance = spread.dispersion * demand.sum(axis=2) * errors
         forecast = Forecast(demand, variance, history.fares, show_chance(history, recent))
         return self.adjust(forecast, Basis(history, past.demand, index, spread))
+
+
+def require_history(network: Network) -> None:
+    require(network.dates != 1, "a single departure has no history: use the forecaster true")
 
 
 def weeks_back(history: History, past: Ints) -> Floats:

@@ -2,10 +2,11 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
+from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.linear_program import LinearProgram
+from rmsystem.optimization.linear_program import LinearProgram, Solution
 
 
 @dataclass
@@ -16,13 +17,22 @@ class DLP:
     """
 
     def __post_init__(self) -> None:
-        self._program: LinearProgram | None = None
+        self._program = NetworkProgram()
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        usage = stock.network.usage(len(stock.held))
+        solution = self._program.solve(forecast.fares, forecast.mean, stock)
+        return Control(bid_prices=solution.shadow_prices, bound=solution.value)
+
+
+class NetworkProgram:
+    """The linear programme of a stock, kept from one solve to the next."""
+
+    _program: LinearProgram | None = None
+
+    def solve(self, fares: Floats, demand: Floats, stock: Stock) -> Solution:
+        """The shadow prices are by day and resource."""
+        usage, left = stock.network.usage(len(stock.held)), stock.left
         if self._program is None or self._program.usage is not usage:
             self._program = LinearProgram(usage)
-        solution = self._program.solve(
-            forecast.fares.ravel(), forecast.mean.ravel(), stock.left.ravel().astype(float)
-        )
-        return Control(bid_prices=solution.shadow_prices.reshape(stock.left.shape))
+        solution = self._program.solve(fares.ravel(), demand.ravel(), left.ravel().astype(float))
+        return solution._replace(shadow_prices=solution.shadow_prices.reshape(left.shape))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 import pulp
+from numpy.typing import NDArray
 from scipy import sparse
 
 from rmsystem.core.arrays import Floats
@@ -40,7 +41,9 @@ class LinearProgram:
         check_size(usage.shape[1])
         self.usage = usage
         self._highs: Any = None
+        self._profit: Floats = np.full(usage.shape[1], np.nan)
         self._most: Floats = np.zeros(usage.shape[1])
+        self._capacity: Floats = np.zeros(usage.shape[0])
 
     def __reduce__(self) -> tuple[type["LinearProgram"], tuple[sparse.csr_array]]:
         return LinearProgram, (self.usage,)  # a live solver cannot be copied
@@ -49,12 +52,15 @@ class LinearProgram:
         highs = self._highs = self._highs or self._state()
         rows, columns = self.usage.shape
         # Minimise the negative: PuLP 3 and 4 differ on the sign of duals when maximising.
-        highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), -profit)
-        moved = np.flatnonzero(most != self._most).astype(np.int32)
+        moved = _differences(profit, self._profit)
+        highs.changeColsCost(len(moved), moved, -profit[moved])
+        moved = _differences(most, self._most)
         highs.changeColsBounds(len(moved), moved, np.zeros(len(moved)), most[moved])
-        self._most = most.copy()
-        for row, units in enumerate(np.maximum(capacity, 0).tolist()):
+        capacity = np.maximum(capacity, 0)
+        moved = _differences(capacity, self._capacity)
+        for row, units in zip(moved.tolist(), capacity[moved].tolist(), strict=True):
             highs.changeRowBounds(row, -highspy.kHighsInf, units)
+        self._profit, self._most, self._capacity = profit.copy(), most.copy(), capacity
         highs.run()
         status = highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
@@ -75,6 +81,10 @@ class LinearProgram:
             problem += _linear(terms or [(x[0], 0.0)]) <= 0
         problem.solve(pulp.HiGHS(msg=False, mip=False, presolve="off", threads=1))
         return problem.solverModel
+
+
+def _differences(new: Floats, old: Floats) -> NDArray[np.int32]:
+    return np.flatnonzero(new != old).astype(np.int32)
 
 
 # PuLP 4 builds expressions through a class method.

@@ -9,8 +9,9 @@ from rmsystem.core.fare_classes import FareClasses
 from rmsystem.optimization.emsr_a import emsr_a
 from rmsystem.optimization.emsr_b import emsr_b
 from rmsystem.optimization.nesting import reserves_by_class
+from rmsystem.optimization.normal_classes import static_model
 
-RULES = {"emsr-a": emsr_a, "emsr-b": emsr_b}
+RULES = {"emsr-a": emsr_a, "emsr-b": emsr_b, "static-dp": None}
 MAX_CLASSES = 1_000
 
 
@@ -21,8 +22,10 @@ class Protection(NamedTuple):
     booking_limit: int  # for this class and all below it
 
 
-def protection_levels(classes: FareClasses, capacity: int, method: str) -> list[Protection]:
-    """Dearest class first."""
+def protection_levels(
+    classes: FareClasses, capacity: int, method: str
+) -> tuple[list[Protection], float]:
+    """Dearest class first; and their expected revenue, if the cheapest class books first."""
     if method not in RULES:
         raise unknown_name("method", method, RULES)
     require(0 <= capacity <= 10**9, f"capacity must be from 0 to 1,000,000,000 (found {capacity})")
@@ -33,10 +36,14 @@ def protection_levels(classes: FareClasses, capacity: int, method: str) -> list[
         classes.means[order],
         classes.deviations[order] ** 2,
     )
-    reserves = reserves_by_class(RULES[method], fares, means, variances, capacity).tolist()
-    return [
+    rule = RULES[method]
+    given = reserves_by_class(rule, fares, means, variances, capacity) if rule else None
+    found, revenue = static_model(fares, means, variances, capacity, given)
+    reserves = np.maximum.accumulate(found if given is None else given).tolist()
+    levels = [
         Protection(classes.names[index], fare, level, int(capacity - round(reserve)))
         for index, fare, level, reserve in zip(
             order, fares.tolist(), [*reserves[1:], None], reserves, strict=True
         )
     ]
+    return levels, revenue

@@ -15,8 +15,8 @@ import numpy as np
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.compiling import compiled, compiled_in_place
 
-FEWEST_STEPS = 30  # so that a little Poisson demand is as exact as a lot
-FLOOR = 1e-4  # a weight on every moment, for the units that are unlikely to be reached
+FEWEST_STEPS = 100  # so that a little Poisson demand is as exact as a lot
+FLOOR = 1e-5  # a weight on every moment, for the units that are unlikely to be reached
 FARE, REQUESTS, REVENUE = range(3)  # the rows of a ladder
 
 
@@ -43,17 +43,23 @@ def unit_values(claims: Claims, days: int, units: int) -> Floats:
     return table
 
 
-@compiled
-def follow(claims: Claims, table: Floats, left: int, days: int) -> tuple[Floats, Floats, Floats]:
-    """Sell by the table of `unit_values` for some days. Gives, for each of them:
+class Sales(NamedTuple):
+    """What a resource can expect, by days from now."""
 
-    - the bid price of each unit: its mean value over the time for which it is the next to sell,
-      since values fall through a busy day and a posted price does not;
-    - the mean bid price of whichever unit is next, while there is one;
-    - the chance that each claim is accepted.
-    """
+    # And by unit: its mean value over the time for which it is the next to sell. Values fall
+    # through a busy day, and a posted price does not.
+    prices: Floats
+    accepted: Floats  # and by claim: the chance
+    in_stock: Floats  # the chance that a unit is left
+    next_price: Floats  # the mean bid price, if one is
+
+
+@compiled
+def follow(claims: Claims, table: Floats, left: int, days: int) -> Sales:
+    """Sell by the table of `unit_values` for some days."""
     count, units = len(claims.rates), table.shape[1]
-    prices, expected, accepted = np.zeros((days, units)), np.zeros(days), np.zeros((days, count))
+    prices, accepted = np.zeros((days, units)), np.zeros((days, count))
+    in_stock, next_price = np.zeros(days), np.zeros(days)
     order, ladder = np.arange(count), np.zeros((3, count + 1))
     requests, chance = claims.rates.sum(), np.zeros(units)  # that each unit is the next
     if left:
@@ -69,13 +75,13 @@ def follow(claims: Claims, table: Floats, left: int, days: int) -> tuple[Floats,
         time, at_rung = np.zeros(units), np.zeros(count + 1)
         for step in range(steps - 1, -1, -1):
             _step_on(chance, values[step], ladder, claims.one_a_day, time, prices[day], at_rung)
-        expected[day] = prices[day].sum() / time.sum()
+        in_stock[day], next_price[day] = at_rung.sum() / steps, prices[day].sum() / time.sum()
         for unit in range(units):
             prices[day, unit] /= time[unit]
         for rung in range(count - 1, -1, -1):
             accepted[day, order[rung]] = at_rung[rung + 1] / steps
             at_rung[rung] += at_rung[rung + 1]
-    return prices, expected, accepted
+    return Sales(prices, accepted, in_stock, next_price)
 
 
 @compiled_in_place

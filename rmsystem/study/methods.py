@@ -11,16 +11,24 @@ from rmsystem.forecasting.last_year import LastYear
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.forecasting.multivariate import Multivariate
 from rmsystem.forecasting.pickup import Pickup
+from rmsystem.forecasting.poisson_rates import PoissonRates
 from rmsystem.optimization.belief_dp import BeliefDP
 from rmsystem.optimization.choice.cdlp import CDLP
 from rmsystem.optimization.choice.dp import ChoiceDP
 from rmsystem.optimization.choice.pricing import ChoicePricing
+from rmsystem.optimization.davn import DAVN
 from rmsystem.optimization.dlp import DLP
+from rmsystem.optimization.dp import DP
+from rmsystem.optimization.dp_decomposition import DPDecomposition
 from rmsystem.optimization.emsr_a import EMSRa
 from rmsystem.optimization.emsr_b import EMSRb
 from rmsystem.optimization.fcfs import FCFS
 from rmsystem.optimization.fixed import Fixed
+from rmsystem.optimization.lagrangian import Lagrangian
 from rmsystem.optimization.pnlp import PNLP
+from rmsystem.optimization.probp import ProBP
+from rmsystem.optimization.rlp import RLP
+from rmsystem.optimization.static_dp import StaticDP
 from rmsystem.study.oracle import TrueRates
 from rmsystem.unconstraining.auto import Auto
 from rmsystem.unconstraining.averaging import Averaging
@@ -44,9 +52,16 @@ METHODS: dict[str, dict[str, type]] = {
         "fixed": Fixed,
         "emsr-a": EMSRa,
         "emsr-b": EMSRb,
+        "static-dp": StaticDP,
+        "dp": DP,
         "belief-dp": BeliefDP,
         "pnlp": PNLP,
         "dlp": DLP,
+        "rlp": RLP,
+        "davn": DAVN,
+        "probp": ProBP,
+        "dp-decomposition": DPDecomposition,
+        "lagrangian": Lagrangian,
         "choice-dp": ChoiceDP,
         "cdlp": CDLP,
         "choice-pricing": ChoicePricing,
@@ -58,6 +73,7 @@ METHODS: dict[str, dict[str, type]] = {
         "last-year": LastYear,
         "multivariate": Multivariate,
         "choice": ChoiceForecaster,
+        "poisson-rates": PoissonRates,
         "true": TrueRates,
     },
     "unconstrainer": {

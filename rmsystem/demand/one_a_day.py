@@ -1,0 +1,38 @@
+"""Independent demand in the textbook's discrete time: at most one request in each period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.forecast import Forecast
+from rmsystem.demand.model import Seeds, Stream
+from rmsystem.demand.requests import Requests
+
+
+@dataclass(frozen=True)
+class OneADay:
+    """The requests for date 0, whose booking periods last a day each. Everybody shows up."""
+
+    chances: Floats  # of a request, by product and period
+    fares: Floats  # by product
+
+    def draw(self, dates: int, seeds: Seeds) -> Requests:
+        products, periods = self.chances.shape
+        spin = seeds.rng(Stream.DEMAND).random(periods)
+        product = (self.chances.cumsum(axis=0) <= spin).sum(axis=0)
+        period = np.flatnonzero(product < products)
+        return Requests.for_one_product(
+            time=period + 1.5 - periods,
+            date=np.zeros_like(period),
+            product=product[period],
+            units=np.ones_like(period),
+            fare=self.fares[product[period]],
+            cancel_time=np.full(len(period), np.inf),
+            shows=np.ones(len(period), dtype=bool),
+        )
+
+    def expect(self, dates: Ints) -> Forecast:
+        demand = np.tile(self.chances, (len(dates), 1, 1))
+        variance = (demand * (1 - demand).clip(min=0)).sum(axis=2)
+        return Forecast(demand, variance, np.tile(self.fares, (len(dates), 1)))

@@ -1,0 +1,86 @@
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.errors import require
+from rmsystem.core.fallbacks import NoHistory, TooLittleOpen, fall_back
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.network import Network
+from rmsystem.forecasting.on_hand import posterior
+from rmsystem.forecasting.show_chance import show_chance
+from rmsystem.forecasting.weighted_average import require_history
+
+ROUNDS = 8
+MOST_UNSEEN = 0.1  # of the products' periods
+PRIOR_SALES = 0.5  # so that a period that was never open gets its product's usual rate
+
+
+class Fit(NamedTuple):
+    profile: Floats  # requests a day, by product and period
+    level: Floats  # by date and product
+    unknown: Floats  # the squared CV of each date's own factor
+
+
+@dataclass(frozen=True)
+class PoissonRates:
+    """Fit booking rates to the time on sale, pooled over weekdays and products.
+
+    Sales are Poisson with mean: open time * the product's rate in the period * the weekday's level
+    * a factor for the product on that weekday * a factor for the date. The factors are shrunk to 1
+    as far as chance explains them. It fits the last `window` weeks and the dates still selling.
+    """
+
+    window: int = 26
+
+    def __post_init__(self) -> None:
+        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+
+    def check(self, network: Network) -> None:
+        require_history(network)
+
+    def forecast(self, history: History) -> Forecast:
+        network, coming = history.network, len(history.coming)
+        days = self.window * network.cycle
+        dates = slice(max(history.served - days, 0), None)
+        if not history.served:
+            fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
+        elif (history.open_days[dates].sum(axis=0) == 0)[network.offered].mean() > MOST_UNSEEN:
+            fall_back(TooLittleOpen("many periods were never open; usual rates stand in"))
+        fit = fit_rates(history.sales[dates], history.open_days[dates], network.cycle)
+        curve = fit.profile * network.period_days * network.offered
+        demand = fit.level[-coming:, :, None] * curve
+        mean = demand.sum(axis=2)
+        variance = mean + fit.unknown[-coming:, None] * mean**2
+        return Forecast(demand, variance, history.fares, show_chance(history, days))
+
+
+def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:
+    """Fit each term in turn, given the others. Both tables are by date, product and period."""
+    weekday = np.arange(len(sales)) % cycle
+    alike = (np.arange(cycle)[:, None] == weekday) * 1.0
+    sold, by_period = sales.sum(axis=2), sales.sum(axis=0)
+    usual = ratio(by_period.sum(axis=1), open_days.sum(axis=(0, 2)))[:, None]
+    level = np.ones(sold.shape)
+    factor: Floats = np.ones(len(sold))
+    for _ in range(ROUNDS):
+        exposure = np.einsum("dp,dpb->pb", level, open_days)
+        profile = usual * (by_period + PRIOR_SALES) / (usual * exposure + PRIOR_SALES)
+        expected = np.einsum("pb,dpb->dp", profile, open_days)
+
+        seen, due = alike @ sold, alike @ (factor[:, None] * expected)
+        weekly = (seen.sum(axis=1, keepdims=True) + 1) / (due.sum(axis=1, keepdims=True) + 1)
+        level = (weekly * _shrunk(seen, weekly * due)[0])[weekday]
+
+        factor, unknown = _shrunk(sold.sum(axis=1), (level * expected).sum(axis=1))
+        level *= factor[:, None]
+        factor /= factor.mean()  # or the dates and the weekdays would trade their scale slowly
+    return Fit(profile, level, unknown)
+
+
+def _shrunk(sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """Gamma factors on Poisson sales, with the variance that the sales show beyond Poisson."""
+    excess = ((sold - expected) ** 2 - sold).sum()
+    return posterior(max(float(ratio(excess, (expected**2).sum())), 0.0), sold, expected)

@@ -1,0 +1,59 @@
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.control import Control
+from rmsystem.core.errors import check_cells, require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.dlp import NetworkProgram
+from rmsystem.optimization.emsr_b import emsr_b
+from rmsystem.optimization.fare_shares import cells_claimed
+from rmsystem.optimization.nesting import reserves_by_class
+
+
+@dataclass
+class DAVN:
+    """Displacement-adjusted virtual nesting: EMSR-b on fares net of the DLP's other duals.
+
+    On each day of each resource, the products fall into `buckets` of equal width by what they
+    are worth to it (Smith and Penn 1988). One that is worth less than nothing is closed.
+    """
+
+    buckets: int = 16
+
+    def __post_init__(self) -> None:
+        require(2 <= self.buckets <= 1000, "buckets must be from 2 to 1000")
+        self._program = NetworkProgram()
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        network, cells = stock.network, stock.capacity.size
+        check_cells(cells * self.buckets, "the table of virtual classes", "buckets")
+        solution = self._program.solve(forecast.fares, forecast.mean, stock)
+        cell, duals = cells_claimed(network, len(stock.held)), solution.shadow_prices
+        worth = (forecast.fares - network.total(duals))[:, network.uses.product] + duals.take(cell)
+        is_open = worth >= -1e-7 * forecast.fares[:, network.uses.product]
+        worth = np.maximum(worth, 0)
+
+        top = np.zeros(cells)
+        np.maximum.at(top, cell, worth)
+        rank = (self.buckets * (1 - ratio(worth, top[cell]))).astype(int)
+        bucket = cell * self.buckets + np.minimum(rank, self.buckets - 1)
+
+        def total(values: Floats) -> Floats:
+            sums = np.bincount(bucket[is_open], values[is_open], cells * self.buckets)
+            return sums.reshape(cells, self.buckets) * 1.0
+
+        mean, variance = (
+            each[:, network.uses.product] for each in (forecast.mean, forecast.variance)
+        )
+        upper_edges = top[:, None] * np.linspace(1, 0, self.buckets, endpoint=False)
+        fares = ratio(total(mean * worth), total(mean), otherwise=upper_edges)
+        # EMSR would hold back every unit against a fare of 0, which the DLP's ties often give.
+        fares = np.maximum(fares, top[:, None] / (2 * self.buckets))
+        capacity = stock.capacity.reshape(cells, 1) * 1.0
+        levels = reserves_by_class(emsr_b, fares, total(mean), total(variance), capacity)
+        reserves = np.where(is_open, levels.take(bucket), capacity.take(cell))
+        return Control(reserves=reserves, bound=solution.value)

@@ -1,0 +1,51 @@
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.control import Control
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.protocols import Optimizer
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.decomposition import Decomposition
+from rmsystem.optimization.dlp import DLP
+from rmsystem.optimization.fare_shares import displacement_adjusted
+from rmsystem.optimization.probp import ProBP
+from rmsystem.optimization.rlp import RLP
+
+SOURCES: dict[str, type[Optimizer]] = {"dlp": DLP, "rlp": RLP, "probp": ProBP}
+
+
+@dataclass
+class DPDecomposition:
+    """A dynamic programme for each day of each resource, at fares shared out by bid prices.
+
+    A product is worth its fare less the `duals` of its other resources (Talluri and van Ryzin
+    2004). The days of a stay share that in proportion to their own.
+    """
+
+    duals: Literal["dlp", "rlp", "probp"] = "dlp"
+
+    def __post_init__(self) -> None:
+        require(self.duals in SOURCES, f"duals must be one of {', '.join(SOURCES)}")
+        self._source = SOURCES[self.duals]()
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        cells = Decomposition(forecast, stock)
+        duals = np.asarray(self._source.optimize(forecast, stock, rng).bid_prices)
+        solved = cells.solve(displacement_adjusted(forecast.fares, duals, stock.network))
+        values = solved.values.reshape(duals.shape).sum(axis=0)
+        return cells.control(solved, _bound(values, duals, forecast, stock))
+
+
+def _bound(values: Floats, duals: Floats, forecast: Forecast, stock: Stock) -> float:
+    """The DLP's dual is the stock at the duals, plus the demand's margins over them. Any one
+    resource's programmes may replace its own part of both (Zhang and Adelman 2009)."""
+    network, uses = stock.network, stock.network.uses
+    rents = (duals * stock.left).sum(axis=0)
+    margins = (forecast.mean * np.maximum(forecast.fares - network.total(duals), 0)).sum(axis=0)
+    own_margins = np.bincount(uses.resource, margins[uses.product] * (uses.day == 0), len(rents))
+    return float(rents.sum() + margins.sum() + np.min(values - rents - own_margins))

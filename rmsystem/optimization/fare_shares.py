@@ -1,0 +1,55 @@
+"""What a product is worth to each cell that it uses. A cell is one day of one resource.
+
+Each date and row of `network.uses` is a claim on one cell. Shares are by date and use.
+"""
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.network import Network
+
+
+def cells_claimed(network: Network, dates: int) -> Ints:
+    """By date and use: the index into a flattened table by day and resource."""
+    day = np.arange(dates)[:, None] + network.uses.day
+    return day * len(network.resources) + network.uses.resource
+
+
+def product_total(shares: Floats, network: Network) -> Floats:
+    """For each use, the sum over all the uses of its product."""
+    return _total(shares, network.uses.product)
+
+
+def resource_total(shares: Floats, network: Network) -> Floats:
+    """For each use, the sum over its product's days on the same resource."""
+    return _total(shares, np.cumsum(network.uses.day == 0) - 1)
+
+
+def _total(shares: Floats, group: Ints) -> Floats:
+    starts = np.flatnonzero(np.diff(group, prepend=-1))
+    return np.add.reduceat(shares, starts, axis=1)[:, group]
+
+
+def even(fares: Floats, network: Network) -> Floats:
+    product = network.uses.product
+    shares: Floats = (fares / np.bincount(product))[:, product]
+    return shares
+
+
+def prorated(fares: Floats, bid_prices: Floats, network: Network) -> Floats:
+    """Split each fare in proportion to its cells' bid prices, or evenly if they are all 0."""
+    own = bid_prices.take(cells_claimed(network, len(fares)))
+    whole = fares[:, network.uses.product]
+    return ratio(whole * own, product_total(own, network), otherwise=even(fares, network))
+
+
+def displacement_adjusted(fares: Floats, bid_prices: Floats, network: Network) -> Floats:
+    """The fare less the bid prices of the product's other resources, prorated over its days.
+
+    Days of one stay fill together. If each were given the whole margin, their prices would all
+    answer the same shortage, and count it several times.
+    """
+    product, own = network.uses.product, bid_prices.take(cells_claimed(network, len(fares)))
+    stay = resource_total(own, network)
+    worth = fares[:, product] - (product_total(own, network) - stay)
+    return worth * ratio(own, stay, otherwise=1 / network.lengths[product])

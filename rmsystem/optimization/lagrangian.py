@@ -1,0 +1,128 @@
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.control import Control
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.decomposition import Decomposition, Solved
+from rmsystem.optimization.dlp import NetworkProgram
+from rmsystem.optimization.fare_shares import (
+    cells_claimed,
+    even,
+    product_total,
+    prorated,
+    resource_total,
+)
+
+STEP, MOMENTUM = 2.0, 0.8  # the k-th step moves up to STEP / k of an even share
+WARM_STEP, STEPS_A_DAY = 4, 2  # a re-solve starts from the last shares, and only has to keep up
+REFINEMENTS = 3
+
+
+class Shares(NamedTuple):
+    table: Floats  # by date, use and days from the solve
+    first_date: int
+    today: int
+
+
+# The replications of one departure all open with the same problem, so its answer is kept.
+_opening: dict[bytes, tuple[Control, Shares]] = {}
+
+
+@dataclass
+class Lagrangian:
+    """A dynamic programme for each day of each resource, at the fare shares of the tightest bound.
+
+    However fares are shared out on each booking day, the programmes' values add up to a bound
+    (Topaloglu 2009). Up to `iterations` subgradient steps lower it, by moving each fare to the
+    cells that are least likely to accept it. With `refine`, which is ours, each resource is then
+    priced at the whole fare less the bid prices that it can expect on the others.
+    """
+
+    iterations: int = 60
+    refine: bool = True
+
+    def __post_init__(self) -> None:
+        require(1 <= self.iterations <= 10_000, "iterations must be from 1 to 10,000")
+        self._program = NetworkProgram()
+        self._last: Shares | None = None
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        if self._last is not None or stock.network.dates is None:
+            control, self._last = self._solve(forecast, stock)
+            return control
+        arrays = forecast.demand, forecast.fares, stock.left, stock.days_to_go
+        key = sha256(repr((self, stock.network, stock.first_date, stock.lasts)).encode())
+        for array in arrays:
+            key.update(array.tobytes())
+        found = _opening.get(key.digest())
+        if found is None:
+            # On a copy, so that this solver's basis is the same whether or not the answer was kept.
+            found = replace(self)._solve(forecast, stock)
+            _opening.clear()
+            _opening[key.digest()] = found
+        control, self._last = found
+        return control
+
+    def _solve(self, forecast: Forecast, stock: Stock) -> tuple[Control, Shares]:
+        network, cells = stock.network, Decomposition(forecast, stock)
+        shares, steps = self._start(forecast, stock, cells.shape[2])
+        claims = np.bincount(network.uses.product)[network.uses.product, None]
+        scale = STEP * even(forecast.fares, network)[..., None]
+        bound, direction = np.inf, np.zeros(1)
+        for step in steps:
+            solved = cells.solve(shares, to_the_end=True)
+            if solved.values.sum() < bound:
+                bound, best = float(solved.values.sum()), (solved, shares)
+            slope = solved.accepted - product_total(solved.accepted, network) / claims
+            if not slope.any():
+                break
+            direction = MOMENTUM * direction + slope
+            shares = shares - scale / step * direction
+
+        solved, best_shares = best
+        if self.refine and any(len(product.resources) > 1 for product in network.products):
+            for _ in range(REFINEMENTS):
+                solved = _refined(cells, best_shares, solved)
+        return cells.control(solved, bound), Shares(shares, stock.first_date, _today(stock))
+
+    def _start(self, forecast: Forecast, stock: Stock, days: int) -> tuple[Floats, range]:
+        """The shares to start from, and the numbers of the steps to take."""
+        duals = self._program.solve(forecast.fares, forecast.mean, stock).shadow_prices
+        shares = prorated(forecast.fares, duals + 0.05 * duals.mean(), stock.network)
+        table = np.repeat(shares[..., None], days, axis=2)
+        if self._last is None:
+            return table, range(1, self.iterations + 1)
+        # Dates not yet on sale had lacked their later rivals, so they start afresh.
+        served, passed = stock.first_date - self._last.first_date, _today(stock) - self._last.today
+        kept = self._last.table[served : stock.network.horizon, :, passed:]
+        known = table[: len(kept), :, : kept.shape[2]]
+        # Each product's shares must still add up to its fare, which a forecast may change.
+        claims = np.bincount(stock.network.uses.product)[stock.network.uses.product, None]
+        known[:] = kept + product_total(known - kept, stock.network) / claims
+        steps = min(STEPS_A_DAY * max(passed, 1), self.iterations)
+        return table, range(WARM_STEP, WARM_STEP + steps)
+
+
+def _today(stock: Stock) -> int:
+    return stock.first_date - int(stock.days_before[0])
+
+
+def _refined(cells: Decomposition, shares: Floats, solved: Solved) -> Solved:
+    """Give each resource what the others' shares exceed their mean bid prices by, and only the
+    requests that find those others in stock."""
+    network = cells.stock.network
+    cell = cells_claimed(network, len(shares))
+
+    def of_others(values: Floats) -> Floats:
+        total = product_total(values, network) - resource_total(values, network)
+        return total / network.lengths[network.uses.product, None]
+
+    reach = np.exp(of_others(np.log(solved.in_stock.clip(1e-12, 1))[cell]))
+    return cells.solve(shares + of_others(shares - solved.next_price[cell]), True, reach)

@@ -1,0 +1,33 @@
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.control import Control
+from rmsystem.core.errors import require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.counts import draw_demand
+from rmsystem.optimization.dlp import NetworkProgram
+
+
+@dataclass
+class RLP:
+    """Bid prices from the randomised linear programme.
+
+    They are the mean duals of the DLP over `samples` draws of demand (Talluri and van Ryzin
+    1999). The mean optimum estimates a bound.
+    """
+
+    samples: int = 25
+
+    def __post_init__(self) -> None:
+        require(1 <= self.samples <= 100_000, "samples must be from 1 to 100,000")
+        self._program = NetworkProgram()
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        value, duals = 0.0, np.zeros(stock.left.shape)
+        for demand in draw_demand(forecast, stock.network.one_a_day, self.samples, rng):
+            solution = self._program.solve(forecast.fares, demand, stock)
+            value, duals = value + solution.value, duals + solution.shadow_prices
+        return Control(bid_prices=duals / self.samples, bound=value / self.samples)

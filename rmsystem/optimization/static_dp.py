@@ -1,0 +1,58 @@
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.control import Control
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.counts import chance_of_selling
+from rmsystem.optimization.nesting import nest
+
+
+@dataclass(frozen=True)
+class StaticDP:
+    """The exact nested protection levels, if classes book in turn from the cheapest up.
+
+    EMSR approximates these (Brumelle and McGill 1993). Demand is in whole units.
+    """
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        spread = stock.network.load(np.maximum(forecast.variance, forecast.mean))
+        most_wanted = np.max(stock.network.load(forecast.mean) + 6 * np.sqrt(spread))
+        units = int(min(stock.capacity.max(), most_wanted)) + 1
+        return nest(partial(exact_levels, units=units), forecast, stock)
+
+
+def exact_levels(fares: Floats, means: Floats, variances: Floats, units: int) -> Floats:
+    """Each class must leave the units that are worth more than its fare to those above it."""
+    values: Floats = np.zeros((*fares.shape[:-1], units))
+    levels = np.zeros(fares.shape)
+    for rank in range(fares.shape[-1]):
+        fare = fares[..., rank, None]
+        is_protected = values > fare + 1e-9 * fares[..., :1]
+        levels[..., rank] = is_protected.sum(axis=-1)
+        reaching = chance_of_selling(means[..., rank], variances[..., rank], units, 1e-12)
+        values = with_class(values, fare, reaching, is_protected)
+    return levels[..., 1:]
+
+
+def with_class(
+    values: Floats, fare: Floats | float, reaching: Floats, protected: Floats | Bools
+) -> Floats:
+    """The value of each unit left, once a class books ahead of those that give it `values`.
+
+    `reaching` is P(demand >= k) from k = 1, and `protected` the share of each unit that the class
+    may not have. Above the protection level y, the x-th unit is worth
+
+        fare * P(demand >= x - y) + the sum over d < x - y of P(demand = d) * values(x - d).
+    """
+    units = values.shape[-1]
+    mass = -np.diff(reaching, prepend=1, append=0)[..., :units]
+    size = fft.next_fast_len(units + mass.shape[-1], real=True)
+    surplus = fft.rfft((values - fare) * (1 - protected), size)
+    expected = fft.irfft(surplus * fft.rfft(mass, size), size)[..., :units]
+    return np.asarray(protected * values + (1 - protected) * fare + expected)
