@@ -1,4 +1,4 @@
-from benchmarks import car_rental, choice, correlated, scaling, unconstraining
+from benchmarks import car_rental, choice, correlated, reading, scaling, unconstraining
 from benchmarks.command import main
 
 main(
@@ -7,6 +7,7 @@ main(
         "unconstraining": unconstraining.run,
         "choice": choice.run,
         "correlated": correlated.run,
+        "reading": reading.run,
         "scaling": scaling.run,
     }
 )

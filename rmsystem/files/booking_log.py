@@ -17,6 +17,8 @@ from rmsystem.logs.booking_log import NO_DATE, BookingLog, Dates, Labels, Status
 MAX_LENGTH = 366
 MAX_LEAD_TIME = 1100
 
+# Databases write 1900-01-01 or 9999-12-31 for a cancellation that never came.
+_EARLIEST, _LATEST = np.array(["1901", "9999"], dtype="datetime64[D]")
 _MAY_BE_EMPTY = set(LAYOUT.optional) - {"units"}
 
 
@@ -45,6 +47,7 @@ def read_booking_log(
     units = _count(table, "units") if table.get("units") else np.ones_like(length)
     rate = _rate(table, length * units.astype(float))
     cancelled = dates.get("cancelled", np.full(len(table), NO_DATE))
+    cancelled = np.where((cancelled < _EARLIEST) | (cancelled > _LATEST), NO_DATE, cancelled)
     status = read_status(table, cancelled, statuses or {})
     cancelled = np.where(np.isnat(cancelled), dates.get("status_date", NO_DATE), cancelled)
     cancelled = np.where(status == Status.CANCELLED, cancelled, NO_DATE)
@@ -102,11 +105,10 @@ def _dates(table: Table, date_format: str | None) -> dict[str, Dates]:
 
 
 def _start_from_parts(table: Table) -> Dates:
-    parts = list(zip(*(table[name].text() for name in ("year", "month", "day")), strict=True))
-    known = {each: day_from_parts(*each) for each in set(parts)}
-    days = np.array([known[each] for each in parts])
+    parts, codes = table["year"].combined(table["month"], table["day"])
+    days = np.array([day_from_parts(*each) for each in parts]).take(codes)
     if (wrong := np.isnan(days)).any():
-        year, month, _ = parts[wrong.argmax()]
+        year, month, _ = parts[codes[wrong.argmax()]]
         table["day"].refuse(wrong, f"is not a day of the month {month!r} in the year {year!r}")
     return days.astype("datetime64[D]")
 

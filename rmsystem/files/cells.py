@@ -3,12 +3,15 @@
 import re
 import unicodedata
 import warnings
-from datetime import date, datetime
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
 # A fraction or a date that is already typed stays so, since as text it could be ambiguous.
 Cell = str | float | date
+
+_UNSEEN = re.compile(r"[\0\u200b\ufeff]|\x1b\[[\d;]*m")  # the last is a terminal's colour code
 
 
 class InputWarning(UserWarning):
@@ -24,6 +27,8 @@ def to_cell(value: object) -> Cell:
         return value.date()
     if isinstance(value, date):
         return value
+    if isinstance(value, timedelta):
+        return to_cell(value / timedelta(days=1))
     if isinstance(value, float | np.floating):
         return str(int(value)) if value.is_integer() else float(value)
     return "" if value is None else str(value)
@@ -35,7 +40,15 @@ def tidy(cell: Cell) -> Cell:
         return cell
     if cell.isascii() and cell.isprintable():
         return cell.strip()
-    return unicodedata.normalize("NFC", re.sub("[\0\u200b\ufeff]", "", cell)).strip()
+    return unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).strip()
+
+
+def all_tidy(cells: Sequence[Cell]) -> list[Cell]:
+    texts = [cell for cell in cells if type(cell) is str]
+    joined = "".join(texts)
+    if len(texts) == len(cells) and joined.isascii() and joined.isprintable():
+        return list(map(str.strip, texts))  # most columns, and several times quicker
+    return list(map(tidy, cells))
 
 
 def is_blank(cell: Cell) -> bool:

@@ -1,23 +1,27 @@
 """One column of a table, read as text, keywords, flags, numbers or dates."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from datetime import date
+from functools import cache, cached_property, partial
 from typing import NoReturn
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.errors import InputError
-from rmsystem.files.cells import keyword, tidy
-from rmsystem.files.dates import date_readings, example_formats, readings_in_format
-from rmsystem.files.notation import Readings, disputed, fitting, narrow, read_all
-from rmsystem.files.numbers import currency_of, number_readings
+from rmsystem.files.cells import all_tidy, keyword, tidy
+from rmsystem.files.dates import all_date_readings, example_formats, plausible
+from rmsystem.files.notation import disputed, fitting, narrow
+from rmsystem.files.numbers import all_number_readings, currency_of
 from rmsystem.files.saving import unguarded
 from rmsystem.files.sheet import Sheet
 
 _LARGEST = 1e15  # up to here whole numbers are exact, and sums cannot overflow
 _NO_VALUE = {"", "-", "NA", "N/A", "#N/A", "NAN", "NAT", "NONE", "NULL"}
+_NO_VALUE |= {"0000-00-00", "0000-00-00 00:00:00", "00/00/0000", "00.00.0000"}
 _YES = ("yes", "y", "true", "t", "1", "1.0")
 _NO = ("no", "n", "false", "f", "0", "0.0")
 
@@ -29,11 +33,20 @@ class Column:
         self._sheet = sheet
         self.heading = str(tidy(sheet.header[position]))
         distinct, self._codes = sheet.columns[position]
-        self._cells = [tidy(cell) for cell in distinct]
+        self._cells = all_tidy(distinct)
+        self._days = cache(partial(all_date_readings, self._cells))
+
+    @cached_property
+    def _numbers(self) -> Floats:
+        return all_number_readings(self._cells)
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        return list(map(str, self._cells))
 
     @cached_property
     def _missing(self) -> Bools:
-        return np.array([str(cell).upper() in _NO_VALUE for cell in self._cells])
+        return np.array([text.upper() in _NO_VALUE for text in self._texts])
 
     def fail(self, row: int, cause: str) -> NoReturn:
         """Raise an error that names the file, line, column and value, followed by `cause`."""
@@ -50,11 +63,10 @@ class Column:
         return all(cell == "" for cell in self._cells)
 
     def text(self) -> list[str]:
-        texts = [str(cell) for cell in self._cells]
-        return [texts[code] for code in self._codes]
+        return [self._texts[code] for code in self._codes.tolist()]
 
     def distinct(self) -> list[str]:
-        return list(dict.fromkeys(map(str, self._cells)))
+        return list(dict.fromkeys(self._texts))
 
     def labels(self) -> NDArray[np.object_]:
         """Names of groups. Those that differ only in case or spacing take the first spelling."""
@@ -66,6 +78,15 @@ class Column:
     def gaps(self) -> Bools:
         """The rows that hold nothing, or a word for nothing."""
         return self._missing[self._codes]
+
+    def combined(self, *others: "Column") -> tuple[list[tuple[str, ...]], Ints]:
+        """The distinct rows of several columns, and the index among them of each row."""
+        columns = (self, *others)
+        shape = [len(each._cells) for each in columns]
+        codes, kept = pd.factorize(np.ravel_multi_index([each._codes for each in columns], shape))
+        parts = zip(columns, np.unravel_index(kept, shape), strict=True)
+        texts = ([each._texts[at] for at in found.tolist()] for each, found in parts)
+        return list(zip(*texts, strict=True)), codes.astype(np.int64)
 
     def among(self, words: Iterable[str]) -> Bools:
         """The rows that hold one of the words."""
@@ -87,13 +108,15 @@ class Column:
         """Yes or no. An empty cell is a no if `gaps` is true."""
         return self.keywords({True: _YES, False: (*_NO, "") if gaps else _NO}).astype(bool)
 
-    def numbers(self, peers: Iterable["Column"] = ()) -> Floats:
+    def numbers(self, peers: Iterable["Column"] = (), *, whole: bool = False) -> Floats:
         """Finite numbers. Where 1.234 could be either, the table's other numbers may settle it."""
-        values = read_all(self._cells, number_readings)
+        values = self._numbers
         self._refuse_cells(np.isnan(values).all(axis=1), "is not a number")
         self._require_one_currency()
         self._require_one_notation(values, "has another decimal mark than")
         values = narrow(values, self._decimal_hints(peers))
+        if whole:  # 1,200 rooms are not 1.2
+            values = narrow(values, [(values == values.round()).all(axis=0)])
         if (unsettled := disputed(values)).any():
             low, high = sorted(values[unsettled.argmax()], key=abs)
             self._refuse_cells(
@@ -105,8 +128,8 @@ class Column:
         return values[:, 0].take(self._codes)
 
     def whole_numbers(self, peers: Iterable["Column"] = ()) -> Ints:
-        values = self.numbers(peers)
-        self.refuse(values % 1 != 0, "is not a whole number")
+        values = self.numbers(peers, whole=True)
+        self.refuse(values != values.round(), "is not a whole number")
         return values.astype(np.int64)
 
     def dates(
@@ -116,36 +139,47 @@ class Column:
 
         Where 01/02/2024 could be either, the table's other dates may settle it.
         """
-        readings: Readings = date_readings
         fix = "give the format with --date-format (date_format in Python), such as"
         cause = f"is not a date; correct it, or {fix} %d/%m/%Y"
         if date_format is not None:
-            readings = readings_in_format(date_format)
             cause = f"is not a date in the format {date_format}"
-        values = read_all(self._cells, readings)
+        values = self._days(date_format)
         missing = self._missing
         self._refuse_cells(missing & (not gaps), "is not a date")
         self._refuse_cells(np.isnan(values).all(axis=1) & ~missing, cause)
         self._require_one_notation(values, "has its day and month in another order than")
-        values = narrow(values, (peer._fitting(readings) for peer in peers))
+        values = narrow(values, (plausible(each._days(date_format)) for each in (self, *peers)))
         if (unsettled := disputed(values)).any():
             rivals = np.unique(values[unsettled.argmax()]).astype("datetime64[D]")
             example = example_formats(self._cells[unsettled.argmax()])
             self._refuse_cells(
                 unsettled, f"could be {' or '.join(map(str, rivals))}; {fix} {example}"
             )
+        self._require_no_swaps(values[:, 0])
         return values[:, 0].astype("datetime64[D]")[self._codes]
 
-    def _fitting(self, readings: Readings) -> Bools:
-        return fitting(read_all(self._cells, readings))
-
     def _decimal_hints(self, peers: Iterable["Column"]) -> Iterator[Bools]:
-        yield from (peer._fitting(number_readings) for peer in peers)
+        yield from (fitting(peer._numbers) for peer in peers)
         # Between commas, 1.234 is how every program writes a fraction. "1,234" stays in doubt.
         if self._sheet.separator == "," and not any("," in str(cell) for cell in self._cells):
             yield np.array([True, False])
 
+    def _require_no_swaps(self, days: Floats) -> None:
+        """A spreadsheet set to the other order swaps what it can, and leaves the rest as text."""
+        is_typed = np.array([isinstance(cell, date) for cell in self._cells])
+        is_text = ~is_typed & ~np.isnan(days)
+        if is_typed.sum() >= 3 and is_text.any():
+            is_late = pd.DatetimeIndex(days.astype("datetime64[D]")).day > 12
+            if is_late[is_text].all() and not is_late[is_typed].any():
+                self._refuse_cells(
+                    is_text,
+                    "is text, and only dates up to the 12th are dates, so a spreadsheet has "
+                    "probably swapped their days and months; give the original export",
+                )
+
     def _require_one_currency(self) -> None:
+        if re.fullmatch(r"[-0-9.,]*", "".join(self._texts)):
+            return
         currencies = np.array([currency_of(cell) for cell in self._cells])
         named = currencies != ""
         first = currencies[self._codes[named[self._codes].argmax()]]

@@ -21,6 +21,7 @@ _ALIASES = {
     "property": "hotel, hotel name, hotel id, hotel code, property name, property id, "
     "property code",
     "is_cancelled": "is canceled",
+    "no_show": "is no-show",
     "status_date": "reservation status date",
     "end": "end date, departure, departure date, date of departure, check-out, check-out date, "
     "drop-off, drop-off date, return, return date",
@@ -38,7 +39,7 @@ LAYOUT = Layout(
     required=("booked", "start", "length", "rate"),
     optional=(
         *("status", "cancelled", "units", "segment", "room_type"),
-        *("property", "is_cancelled", "status_date"),
+        *("property", "is_cancelled", "no_show", "status_date"),
     ),
     aliases={name: tuple(headings.split(", ")) for name, headings in _ALIASES.items()},
     stand_ins={

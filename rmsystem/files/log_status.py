@@ -30,6 +30,8 @@ def read_status(table: Table, cancelled: Dates, meanings: Mapping[str, str]) -> 
         if (column := table.get(name)) and (name == "is_cancelled" or column.holds_flags()):
             is_cancelled |= column.flags(gaps=True)
     implied = np.where(is_cancelled, Status.CANCELLED, Status.STAYED).astype(np.int64)
+    if column := table.get("no_show"):
+        implied[column.flags(gaps=True)] = Status.NO_SHOW
     column = table.get("status")
     if column is None:
         if not is_cancelled.any():

@@ -1,6 +1,7 @@
 """Choosing one notation for a whole column, among rivals such as day first and month first."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -14,13 +15,15 @@ Readings = Callable[[Cell], Sequence[float]]
 def read_all(cells: Sequence[Cell], readings: Readings) -> Floats:
     """One row a cell, and one column a notation."""
     notations = len(readings(""))
-    return np.array([readings(cell) for cell in cells], dtype=float).reshape(-1, notations)
+    values = chain.from_iterable(map(readings, cells))
+    return np.fromiter(values, float, len(cells) * notations).reshape(-1, notations)
 
 
 def fitting(values: Floats) -> Bools:
     """The notations that read every cell that any notation can read."""
     read = ~np.isnan(values)
-    return np.asarray(read[read.any(axis=1)].all(axis=0))
+    by_notation = np.ascontiguousarray(read.T)
+    return np.asarray((by_notation | ~by_notation.any(axis=0)).all(axis=1))
 
 
 def narrow(values: Floats, hints: Iterable[Bools]) -> Floats:

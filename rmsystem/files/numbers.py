@@ -1,9 +1,14 @@
 """Numbers as people write them."""
 
 import re
+from collections.abc import Sequence
 from math import nan
 
+import numpy as np
+
+from rmsystem.core.arrays import Floats
 from rmsystem.files.cells import Cell
+from rmsystem.files.notation import read_all
 
 CURRENCY = re.compile(
     r"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[£¥\u20a0-\u20c0]|zł|Kč|\bkr\b\.?"
@@ -32,7 +37,19 @@ class _Notation:
 
 _POINT = _Notation(decimal=".", thousands=",")
 _COMMA = _Notation(decimal=",", thousands=".")
-_PLAIN_FRACTION = re.compile(r"\d+\.\d\d?")
+_PLAIN = r"(?:-?\d++(?:[MARK](?:\d{4,}+|\d\d?))?\n)*+"  # three decimals could be thousands
+
+
+def all_number_readings(cells: Sequence[Cell]) -> Floats:
+    """`number_readings` of each cell. Most columns are plain, and ten times quicker as a whole."""
+    lines = "".join([f"{cell}\n" if type(cell) is str else "?" for cell in cells])
+    for notation, mark in enumerate(".,"):
+        if re.fullmatch(_PLAIN.replace("MARK", mark), lines) and lines.count("\n") == len(cells):
+            texts = lines.replace(",", ".").split()
+            values = np.repeat(np.fromiter(map(float, texts), float)[:, None], 2, axis=1)
+            values[["." in text for text in texts], 1 - notation] = nan
+            return values
+    return read_all(cells, number_readings)
 
 
 def number_readings(cell: Cell) -> tuple[float, float]:
@@ -43,10 +60,7 @@ def number_readings(cell: Cell) -> tuple[float, float]:
     """
     if isinstance(cell, float):
         return cell, cell
-    text = str(cell)
-    if _PLAIN_FRACTION.fullmatch(text):  # most cells, and several times quicker
-        return float(text), nan
-    text, sign = _without_currency(text.translate(_FULL_WIDTH)), 1
+    text, sign = _without_currency(str(cell).translate(_FULL_WIDTH)), 1
     if negative := _NEGATIVE.fullmatch(text):
         text, sign = "".join(negative.groups("")).strip(), -1
     return sign * _POINT.read(text), sign * _COMMA.read(text)
@@ -54,8 +68,7 @@ def number_readings(cell: Cell) -> tuple[float, float]:
 
 def currency_of(cell: Cell) -> str:
     """The currency that the cell names, or an empty string."""
-    text = str(cell)
-    found = None if _PLAIN_FRACTION.fullmatch(text) else CURRENCY.search(text)
+    found = CURRENCY.search(str(cell))
     return found[0].upper() if found else ""
 
 

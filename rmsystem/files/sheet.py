@@ -59,9 +59,11 @@ class Sheet:
         )
 
 
-def to_columns(numbered: Mapping[int, Row], width: int) -> tuple[list[Cells], list[int]]:
-    """The columns and line numbers of rows that hold something, less a closing row of totals."""
-    lines, rows = list(numbered), list(numbered.values())
+def to_columns(numbered: Mapping[int, Row], header: Row) -> tuple[list[Cells], list[int]]:
+    """The columns and line numbers of the rows, less repeats of the header and closing totals."""
+    width, names = len(header), tuple(header)
+    lines = [line for line, row in numbered.items() if tuple(row) != names]
+    rows = [numbered[line] for line in lines]
     if rows and _ends_in_totals(rows):
         del lines[-1], rows[-1]
     columns = ([row[at] if at < len(row) else "" for row in rows] for at in range(width))
@@ -100,7 +102,7 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     values[pd.isna(values)] = None
     rows = filled_rows(values, first=0)
     header = [str(heading) for heading in frame.columns]
-    return Sheet("DataFrame", header, "DataFrame", *to_columns(rows, len(header)), "row")
+    return Sheet("DataFrame", header, "DataFrame", *to_columns(rows, header), "row")
 
 
 def _ends_in_totals(rows: list[Row]) -> bool:

@@ -1,6 +1,7 @@
 """The reader that every kind of table goes through."""
 
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,10 @@ from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.files.cells import tidy
 from rmsystem.files.column import Column
 from rmsystem.files.csv_sheet import csv_sheet
+from rmsystem.files.encoding import decode
 from rmsystem.files.header import Layout, heading_key
 from rmsystem.files.sheet import Sheet, frame_sheet
-from rmsystem.files.text import decode, read_bytes
+from rmsystem.files.text import read_bytes
 from rmsystem.files.xlsx_sheet import xlsx_sheet
 
 Source = str | Path | pd.DataFrame
@@ -27,17 +29,20 @@ class Table:
 
     def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self._positions = layout.positions(sheet.header, sheet.header_place)
-        self._sheet = sheet
+        self._use(sheet)
         self.name = sheet.name
         self.line_word = sheet.line_word
         self.columns = tuple(self._positions)
         require(self._sheet.lines, f"{sheet.header_place}: there are no rows below the header")
 
+    def _use(self, sheet: Sheet) -> None:
+        self._sheet, self._column = sheet, cache(partial(Column, sheet))
+
     def __len__(self) -> int:
         return len(self._sheet.lines)
 
     def __getitem__(self, name: str) -> Column:
-        return Column(self._sheet, self._positions[name])
+        return self._column(self._positions[name])
 
     def get(self, name: str) -> Column | None:
         """An optional column, or None if it is absent or holds nothing."""
@@ -49,13 +54,13 @@ class Table:
         headings = {str(tidy(heading)): at for at, heading in enumerate(self._sheet.header)}
         for known, at in (self._positions | headings).items():
             if heading_key(known) == heading_key(name):
-                return Column(self._sheet, at)
+                return self._column(at)
         raise InputError(f"{self._sheet.header_place}: {unknown_name('column', name, headings)}")
 
     def keep(self, rows: Bools) -> None:
         """Drop the other rows from columns taken from now on."""
         if not rows.all():
-            self._sheet = self._sheet.select(np.flatnonzero(rows))
+            self._use(self._sheet.select(np.flatnonzero(rows)))
 
     @property
     def lines(self) -> Ints:
@@ -64,7 +69,7 @@ class Table:
 
     def label_rows(self, labels: list[str]) -> None:
         """Name each row beside its line, in the errors of columns taken from now on."""
-        self._sheet = replace(self._sheet, labels=labels)
+        self._use(replace(self._sheet, labels=labels))
 
     def place(self, row: int) -> str:
         """The file and line of a row, to start a message with."""

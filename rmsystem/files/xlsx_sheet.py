@@ -62,4 +62,4 @@ def _below_header(numbered: dict[int, Row], name: str, layout: Layout) -> Sheet:
     line = opening[likeliest_header([numbered[number] for number in opening], layout)]
     header = numbered[line]
     below = {number: row for number, row in numbered.items() if number > line}
-    return Sheet(name, header, f"{name}, row {line}", *to_columns(below, len(header)), "row")
+    return Sheet(name, header, f"{name}, row {line}", *to_columns(below, header), "row")

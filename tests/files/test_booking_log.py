@@ -11,6 +11,8 @@ from rmsystem.files.booking_log import read_booking_log
 from rmsystem.files.cells import InputWarning
 from rmsystem.logs.booking_log import Status
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*skipped")
+
 HEADER = "booked,start,length,rate,status,cancelled,units"
 GOOD = "2024-01-03,2024-02-14,2,120.5,stayed,,1"
 

@@ -54,3 +54,9 @@ def test_the_limit_is_on_the_decompressed_size(tmp_path, monkeypatch):
     path.write_bytes(gzip.compress(b"a" * 1001))
     with pytest.raises(InputError, match=r"big\.gz: .*more than 1 GB"):
         read_text(path)
+
+
+def test_text_copied_from_a_page_keeps_its_line_numbers(tmp_path):
+    path = tmp_path / "file"
+    path.write_text("```toml\nname =\u00a0'Cafe\u0301 €'\nrooms = 3\n```\n", encoding="utf-8")
+    assert read_text(path) == "\n" + TEXT
