@@ -1,0 +1,50 @@
+"""Do a replay's intervals hold? Many logs of one hotel, each replayed under one fixed rule."""
+
+import numpy as np
+import pandas as pd
+from common.report import Report
+from joblib import Parallel, delayed
+
+from rmsystem import Control, Policy, Schedule, compare, generate, load_replay, load_scenario
+
+LOGS = 200
+WEEKS = (12, 52)
+ROOMS, FLOOR, SHUFFLES = 28, 100, 3
+
+
+class Floor:
+    needs_forecast = False
+
+    def optimize(self, forecast, stock, rng):
+        return Control(bid_prices=np.full(stock.capacity.shape, float(FLOOR)))
+
+
+def replayed(weeks: int, seed: int) -> pd.Series:
+    hotel = load_scenario(
+        "hotel", demand_factor=0.2, season=[1] * 12, warm_up=7, days=7 * weeks, seed=seed
+    )
+    log = generate(hotel)
+    start = log.start.min() + pd.Timedelta(days=7)
+    replay = load_replay(log[log.status != "booked"], ROOMS, start=start)
+    policies = {"floor": Policy(None, Floor(), reoptimize=Schedule(every=28))}
+    return compare(replay, policies, replications=SHUFFLES, jobs=1).summary().loc["floor"]
+
+
+report = Report(__file__, "Do a replay's intervals hold?")
+report.text(f"""{LOGS} independent logs of `hotel` for each span, at a fifth of its demand and with
+    no seasons. Each is replayed in {SHUFFLES} shuffles at {ROOMS} rooms, under a bid price of
+    {FLOOR}. The true gain is taken to be the mean of all the logs' gains. A share of 95% is known
+    to ±3 points.""")
+rows = {}
+for weeks in WEEKS:
+    found = pd.DataFrame(Parallel(-1)(delayed(replayed)(weeks, seed) for seed in range(LOGS)))
+    truth = found.gain.mean()
+    for name, column in (("shuffles", "gain"), ("bootstrap", "bootstrap")):
+        low, high = found[f"{column}_low"], found[f"{column}_high"]
+        rows[weeks, name] = {
+            "True gain, %": 100 * truth,
+            "Mean half-width, points": 100 * (high - low).mean() / 2,
+            "Covers the true gain, %": 100 * ((low <= truth) & (truth <= high)).mean(),
+        }
+report.table(pd.DataFrame(rows).T.rename_axis(["weeks", "interval"]), digits=1)
+report.save()
