@@ -22,6 +22,7 @@ _CLASS_COMMENTS = {
     "lengths": "per cent for 1 night, 2 nights, and so on",
     "booking_curve": "per cent by band",
     "cancel_rate": "the chance of cancelling, each day",
+    "cancel_curve": "factors on that chance, by band",
     "no_show": "the chance that a booking still held does not turn up",
 }
 WIDTH = 100
@@ -41,11 +42,12 @@ def _lines(keys: Mapping[str, Any], notes: Sequence[str]) -> Iterator[str]:
     yield '\n# NAME = "OPTIMIZER/FORECASTER/UNCONSTRAINER". `rmsystem list` shows the methods.'
     yield "[policies]"
     yield from (f"{name} = {_value(text)}" for name, text in keys["policies"].items())
-    for number, each in enumerate(keys["classes"]):
+    yield "\n# In each class:"
+    used = {key for each in keys["classes"] for key in each}
+    yield from (f"#   {key:<15}{text}" for key, text in _CLASS_COMMENTS.items() if key in used)
+    for each in keys["classes"]:
         yield "\n[[classes]]"
-        for key, value in each.items():
-            explained = number == 0 and key in _CLASS_COMMENTS
-            yield f"{key} = {_value(value)}" + (f"  # {_CLASS_COMMENTS[key]}" if explained else "")
+        yield from (f"{key} = {_value(value)}" for key, value in each.items())
 
 
 def _comment(text: str) -> str:

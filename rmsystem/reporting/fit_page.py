@@ -39,7 +39,7 @@ FIT_CHARTS: tuple[Chart[Likeness], ...] = (
         "notice",
         "When they cancel",
         fit.notice,
-        "In the scenario, a class has the same chance of cancelling on every day.",
+        "The share of all cancellations that came in each band.",
         _has_cancellations,
     ),
 )
@@ -69,5 +69,4 @@ def render_fit(hotel: Hotel, likeness: Likeness, notes: Sequence[str]) -> str:
         classes=[["Class", "Rate", "Requests a date", "Cancel each day"], *classes],
         charts=applicable(FIT_CHARTS, likeness),
         svg=partial(inline_svg, subject=likeness),
-        runs="",
     )

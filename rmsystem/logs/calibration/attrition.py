@@ -1,42 +1,64 @@
-"""How many bookings are cancelled, or do not show."""
+"""How many bookings are cancelled, and when; and how many do not show."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.special import xlogy
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.logs.booking_log import Status
-from rmsystem.logs.calibration.sample import Sample
+from rmsystem.logs.calibration.sample import Sample, sum_by
 
-HIGHEST = 0.99  # a scenario's chances are below 1
+HIGHEST = 0.9  # a scenario's chances are below 1
+PRIOR = 5  # cancellations' worth of belief that a class's pattern is that of all classes
 
 
 class Attrition(NamedTuple):
     """By class."""
 
-    cancel_rate: Floats
+    cancel_rate: Floats  # the daily chance, over all the days for which bookings were held
+    by_band: Floats  # and by band: the same throughout, unless the log shows otherwise
     no_show: Floats
-    staying: Floats  # and by band
+    staying: Floats  # and by the band of booking
 
 
 def fit_attrition(sample: Sample, of_booking: Ints) -> Attrition:
-    """The daily chance of cancelling that gives each class its share cancelled in the log."""
-    counts = np.zeros((of_booking.max() + 1, len(sample.bands), len(Status)))
-    np.add.at(counts, (of_booking, sample.band, sample.log.status), sample.requests)
-    by_band, by_status = counts.sum(axis=2), counts.sum(axis=1)
-    days_to_go = (sample.bands + np.r_[sample.bands[1:], 0]) / 2
-    kept = by_status.sum(axis=1) - by_status[:, Status.CANCELLED]
+    """A life table: a band's hazard is its cancellations over the days held in it."""
+    log, classes = sample.log, of_booking.max() + 1
+    is_cancelled = log.status == Status.CANCELLED
+    cancelled, held = _life_table(sample, of_booking)
+    level = ratio(cancelled.sum(axis=1), held.sum(axis=1))[:, None]
+    if_flat = level * held
+    pattern = ratio(cancelled.sum(axis=0), if_flat.sum(axis=0), 1.0)
+    factors = (cancelled + PRIOR * pattern) / (if_flat + PRIOR)
+    factors *= ratio(cancelled.sum(axis=1), (factors * if_flat).sum(axis=1), 1.0)[:, None]
+    # Schwarz's criterion, since factors that are only noise would clutter the scenario.
+    gain = xlogy(cancelled, factors).sum(axis=1)
+    factors[gain <= (len(sample.bands) - 1) / 2 * np.log(np.maximum(cancelled.sum(axis=1), 2))] = 1
+    hazard = np.minimum(level * factors, -np.log1p(-HIGHEST))
 
-    def daily_chance(booked: Floats, uncancelled: float) -> float:
-        def surplus(chance: float) -> float:
-            return float(booked @ (1 - chance) ** days_to_go - uncancelled)
+    kept = sum_by(of_booking, log.units * ~is_cancelled, classes)
+    absent = sum_by(of_booking, log.units * (log.status == Status.NO_SHOW), classes)
+    no_show = np.minimum(ratio(absent, kept), HIGHEST)
+    within = hazard * -np.diff(sample.bands, append=0)
+    ahead = np.cumsum(within[:, ::-1], axis=1)[:, ::-1] - within / 2
+    staying = np.exp(-ahead) * (1 - no_show[:, None])
+    cancel_rate = np.minimum(-np.expm1(-level[:, 0]), HIGHEST)
+    return Attrition(cancel_rate, -np.expm1(-hazard), no_show, staying)
 
-        if surplus(0) <= 0:
-            return 0.0
-        return HIGHEST if surplus(HIGHEST) >= 0 else float(brentq(surplus, 0, HIGHEST))
 
-    cancel_rate = np.array(list(map(daily_chance, by_band, kept)))
-    no_show = np.minimum(ratio(by_status[:, Status.NO_SHOW], kept), HIGHEST)
-    staying = (1 - cancel_rate[:, None]) ** days_to_go * (1 - no_show[:, None])
-    return Attrition(cancel_rate, no_show, staying)
+def _life_table(sample: Sample, of_booking: Ints) -> tuple[Floats, Floats]:
+    """Units cancelled and unit-days held, by class and band."""
+    log, starts = sample.log, sample.bands
+    is_cancelled, ends = log.status == Status.CANCELLED, np.r_[starts[1:], 0]
+    notice = np.where(is_cancelled, (log.start - log.cancelled).astype(np.int64), -1)
+    # In days to go. Each event is at noon, but two on one day divide it into thirds.
+    apart = (notice == log.lead_time) / 6
+    made, gone = log.lead_time + 0.5 + apart, np.maximum(notice + 0.5 - apart, 0)
+    classes, cancelled, held = of_booking.max() + 1, [], []
+    for start, end in zip(starts, ends, strict=True):
+        days = np.clip(made, end, start) - np.clip(gone, end, start)
+        came = (notice >= end) & ((notice < start) | (start == starts[0]))
+        cancelled.append(sum_by(of_booking, log.units * came, classes))
+        held.append(sum_by(of_booking, log.units * days, classes))
+    return np.transpose(cancelled), np.transpose(held)

@@ -62,6 +62,7 @@ def fit_hotel(log: BookingLog, capacity: int | None, classes: int) -> Fit:
                 "lengths": np.trim_zeros(_per_cent(volume.lengths[each]), "b"),
                 "booking_curve": _per_cent(volume.timing[each]),
                 "cancel_rate": _rounded(attrition.cancel_rate[each], 3),
+                **_cancel_curve(attrition.by_band[each], attrition.cancel_rate[each]),
                 "no_show": _rounded(attrition.no_show[each], 2),
             }
             for each in np.argsort(-prices.rates, kind="stable")
@@ -69,6 +70,12 @@ def fit_hotel(log: BookingLog, capacity: int | None, classes: int) -> Fit:
     }
     notes = cautions(log, sample, sell_outs, volume.seasons.years, prices.seasons.years)
     return Fit(keys, sample, sell_outs.ceiling, list(notes))
+
+
+def _cancel_curve(by_band: Floats, mean: float) -> dict[str, list[float]]:
+    return (
+        {"cancel_curve": [_rounded(each / mean, 2) for each in by_band]} if np.ptp(by_band) else {}
+    )
 
 
 def _rounded(value: float, digits: int) -> float:

@@ -26,8 +26,8 @@ class Profile:
     nights_by_week: Floats  # stayed, for a date
     rate_by_week: Floats
     by_weekday: Floats  # arrivals for a date
-    by_length: Floats  # shares of bookings
-    by_band: Floats
+    by_length: Floats  # shares of stays
+    by_band: Floats  # shares of bookings
     cancelled_by_band: Floats  # the share of each band's bookings
     cancellations_by_band: Floats  # shares, by the band in which they came
     surprises: Floats  # each date's arrivals, less what its week and weekday suggest
@@ -83,7 +83,7 @@ def _profile(samples: list[Sample], bands: Ints, longest: int) -> Profile:
         nights_by_week=_means(week, nights, ones, WEEKS),
         rate_by_week=_means(week, revenue, nights, WEEKS),
         by_weekday=by_weekday,
-        by_length=_shares(np.minimum(length, longest) - 1, units, longest),
+        by_length=_shares(np.minimum(length, longest) - 1, stays, longest),
         by_band=_shares(band(lead_time), units, len(bands)),
         cancelled_by_band=_means(band(lead_time), cancelled, units, len(bands)),
         cancellations_by_band=_shares(band(notice), cancelled, len(bands)),

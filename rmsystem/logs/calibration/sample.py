@@ -12,6 +12,7 @@ from rmsystem.logs.booking_log import BookingLog, Dates
 
 BAND_EDGES = (270, 180, 120, 90, 60, 42, 28, 21, 14, 7, 3, 1)
 COVERED = 0.99  # of bookings, by the horizon and by the longest stay
+LONGEST = 31  # nights; every length is a product, and a study's time grows with them
 MIN_DATES, MIN_BOOKINGS = 28, 100
 MAX_DATES = 4 * YEAR
 STRAY_GAP, STRAY_SHARE = 60, 0.01
@@ -43,7 +44,7 @@ class Sample:
 
     @cached_property
     def longest(self) -> int:
-        return int(np.quantile(self.log.length, COVERED, method="higher"))
+        return min(int(np.quantile(self.log.length, COVERED, method="higher")), LONGEST)
 
     @cached_property
     def length(self) -> Ints:

@@ -41,7 +41,7 @@ def weekdays(fit: Likeness) -> Figure:
 def lengths(fit: Likeness) -> Figure:
     longest = len(fit.log.by_length)
     names = [*map(str, range(1, longest)), f"{longest}+"]
-    return _shares(fit.log.by_length, fit.scenario.by_length, "Bookings", names, "Nights")
+    return _shares(fit.log.by_length, fit.scenario.by_length, "Stays", names, "Nights")
 
 
 def lead_times(fit: Likeness) -> Figure:
