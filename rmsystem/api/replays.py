@@ -1,6 +1,7 @@
 """Getting a booking log as a scenario."""
 
 from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ import numpy as np
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.settings import validate
+from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.replay import Replay
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ def load_replay(
     capacity: int,
     *,
     start: date | str | None = None,
+    end: date | str | None = None,
     walk_cost: float = 1.0,
     must_accept: Iterable[str] | str = (),
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
@@ -30,12 +33,13 @@ def load_replay(
     Args:
         log: A file, a DataFrame, or what `load_log` returned.
         start: The first arrival that is measured; earlier ones are history.
+        end: The last arrival that is measured; later ones are skipped.
         walk_cost: What a walk costs beyond the lost stay, in nights at its own rate.
         must_accept: The segments that no policy may choose to refuse.
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
     """
-    first = first_date(start)
-    bookings = load_log(log)
+    first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
+    bookings = load_log(log) if last is None else _until(load_log(log), last)
     if not isinstance(capacity_by_date, Mapping | None):
         from rmsystem.files.capacity import read_capacity  # needs pandas, which is slow to load
 
@@ -66,12 +70,20 @@ def check_sweep(replay: Replay, keys: Container[str]) -> None:
     )
 
 
-def first_date(start: date | str | None) -> date | None:
+def as_date(day: date | str | None, option: str) -> date | None:
     try:
-        start = date.fromisoformat(start) if isinstance(start, str) else start
+        day = date.fromisoformat(day) if isinstance(day, str) else day
     except ValueError:
-        raise InputError(f"--from (start in Python) must be YYYY-MM-DD, not {start!r}") from None
-    return start.date() if isinstance(start, datetime) else start
+        raise InputError(f"{option} must be YYYY-MM-DD, not {day!r}") from None
+    require(isinstance(day, date | None), f"{option} must be a date, not {day!r}")
+    return day.date() if isinstance(day, datetime) else day
+
+
+def _until(log: BookingLog, last: date) -> BookingLog:
+    is_kept = log.start <= np.datetime64(last)
+    require(is_kept.any(), f"{log.name}: no arrival is on or before {last}")
+    later = {} if is_kept.all() else {f"arrives after {last}": int((~is_kept).sum())}
+    return replace(log.select(is_kept), skipped=log.skipped | later)
 
 
 def _check_dates(replay: Replay) -> None:

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, CallbackParam, Option
 
 import rmsystem
 from rmsystem.cli import options
@@ -55,12 +55,12 @@ def run(
     )
 
 
-def _check_date(start: str | None) -> str | None:
+def _check_date(option: CallbackParam, day: str | None) -> str | None:
     """Before the log is read, which can take a while."""
-    from rmsystem.api.replays import first_date
+    from rmsystem.api.replays import as_date
 
-    first_date(start)
-    return start
+    as_date(day, option.opts[0])
+    return day
 
 
 @reads_log
@@ -79,6 +79,10 @@ def replay(
             callback=_check_date,
             help="The first arrival measured: YYYY-MM-DD.",
         ),
+    ] = None,
+    end: Annotated[
+        str | None,
+        Option("--to", metavar="DATE", callback=_check_date, help="The last arrival measured."),
     ] = None,
     walk_cost: Annotated[
         float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
@@ -109,6 +113,7 @@ def replay(
         log,
         capacity,
         start=start,
+        end=end,
         walk_cost=walk_cost,
         must_accept=must_accept or (),
         capacity_by_date=capacity_by_date,

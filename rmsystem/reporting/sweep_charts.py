@@ -20,6 +20,7 @@ SWEEP_CHARTS = (
         sweep_curves.revenue_curves,
         "Mean revenue over the measured days. Its intervals include the swings in demand that all "
         "policies share, so judge differences by the gains.",
+        in_replay="Mean revenue over the measured nights, net of walks.",
     ),
     Chart(
         "gain-map",

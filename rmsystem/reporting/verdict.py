@@ -19,7 +19,8 @@ def verdict(results: Results) -> list[str]:
         first = f"{best} earned most, but one {run} cannot show whether that is chance."
         return [first, *_over_weeks(results, best, rivals)]
     if tied:
-        first = f"There is no detectable difference between {best} and {' or '.join(tied)}"
+        none = "The shuffles show no clear" if setting.is_replay else "There is no detectable"
+        first = f"{none} difference between {best} and {' or '.join(tied)}"
         first += ", allowing for the number of comparisons." if len(setting.policies) > 2 else "."
     elif rivals and (gain := results.gain(best, rivals[0])):
         first = (

@@ -1,8 +1,11 @@
 """What a reader must know before trusting a study's figures."""
 
+from datetime import date
+
 from rmsystem.core.network import YEAR
 from rmsystem.study.precision import half_width
 from rmsystem.study.results import Results
+from rmsystem.study.setting import Setting
 from rmsystem.study.steady_state import doubts
 
 
@@ -24,9 +27,24 @@ def cautions(results: Results) -> list[str]:
             "The batches lie in different seasons, so the intervals measure the seasons and not "
             f"chance. Make days a multiple of {YEAR}, or use replications."
         )
+    if setting.is_replay and len(setting.policies) > 1:
+        found += _unfinished_dates(setting)
     if setting.precision is not None and (reached := half_width(results)) > setting.precision:
         found.append(
             f"The precision of ±{setting.precision:.3%} was not reached: "
             f"{len(results.replications)} replications give ±{reached:.3%}. Raise max_replications."
         )
     return found
+
+
+def _unfinished_dates(setting: Setting) -> list[str]:
+    booked, arrival = (
+        date.fromisoformat(str(day)) for day in (setting.last_booked, setting.last_arrival)
+    )
+    if (arrival - booked).days <= 7:
+        return []
+    return [
+        f"The log's last booking is on {booked}, and its arrivals run to {arrival}. Those dates "
+        "were still selling, so a policy may hold rooms for guests that the log cannot show. "
+        f"Leave them out with --to {booked} (end in Python)."
+    ]

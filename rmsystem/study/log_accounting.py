@@ -16,6 +16,8 @@ from rmsystem.study.accounting import Accounts, Outcome
 
 class Log(Protocol):
     line: Ints
+    booked: NDArray[np.datetime64]
+    start: NDArray[np.datetime64]
     segment: NDArray[np.object_]
 
 

@@ -53,6 +53,8 @@ class Setting:
     versions: dict[str, str]
     day_zero: str | None = None  # only a replay has a calendar
     segments: list[str] = field(default_factory=list)
+    last_booked: str | None = None  # in the log
+    last_arrival: str | None = None
 
     @property
     def is_replay(self) -> bool:
@@ -94,8 +96,15 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         versions=versions(),
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
-        first, segments = str(spec.first_measured), segments_of(spec.log)
-        return replace(setting, takeover=0, warm_up=0, day_zero=first, segments=segments)
+        return replace(
+            setting,
+            takeover=0,
+            warm_up=0,
+            day_zero=str(spec.first_measured),
+            segments=segments_of(spec.log),
+            last_booked=str(spec.log.booked.max()),
+            last_arrival=str(spec.log.start.max()),
+        )
     return setting
 
 

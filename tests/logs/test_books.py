@@ -189,3 +189,12 @@ def test_capacity_by_date_that_would_do_nothing_is_refused():
 
 def test_the_first_date_may_have_a_time():
     assert load_replay("log.csv", 1, start=datetime(2024, 3, 5, 14)).start == date(2024, 3, 5)
+
+
+def test_dates_that_were_still_selling_are_pointed_out_and_can_be_left_out():
+    (warning,) = replayed().warnings()
+    assert "--to 2024-03-07" in warning
+    study = compare(load_replay("log.csv", 9, end="2024-03-10"), BOLD, replications=1, jobs=1)
+    log = json.loads(study.to_json())["log"]
+    assert (log["rows"], log["revenue"], study.warnings()) == (9, 739, [])
+    assert log["skipped"] == {"zero nights": 1, "arrives after 2024-03-10": 3}
