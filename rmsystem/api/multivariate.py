@@ -51,7 +51,7 @@ def fit_multivariate(
     check_size(*table.covariates.shape)
     cells = censored(table.sales, table.closed, table.covariates)
     if counts:
-        require(method not in ("printed-em", "kaplan-meier"), f"{method} does not take counts")
+        require(method != "printed-em", "printed-em does not take counts")
         _refuse((cells.value < 0) | (cells.value % 1 != 0), "counts must be whole, from 0 up")
         cells = as_counts(cells)
     if method == "kaplan-meier":

@@ -32,6 +32,10 @@ LOOKS = {
     "tsb": (PINK, "X", "--"),
     "exposure": (BLUE, "o", "-"),
     "auto": (INK, "*", ":"),
+    "exact": (BLUE, "o", "-"),
+    "ep": (GREEN, "+", "--"),
+    "printed-em": (ORANGE, "s", "-"),
+    "paper": (INK, "*", ":"),
 }
 
 
