@@ -115,6 +115,8 @@ def _fit(data: ChoiceData, method: str, reference: int, share: float | None, see
 
 
 def _misfits(windows: Windows, fit: Fit, method: str) -> list[str]:
+    if method == "two-step" and NO_PURCHASE in fit.unidentified:
+        return []  # its expected sales may lack the very slope that explains their spread
     found = [
         prices_follow_demand(windows, fit) if method == "joint" else None,
         uneven_arrivals(windows, fit) if method in {"joint", "two-step", "em"} else None,

@@ -238,3 +238,18 @@ def test_the_command_says_what_is_unknown_and_keeps_users_text(command):
     assert status == 0
     assert "[/x] [deluxe] not identified" in " ".join(text.split())
     assert json.loads(out)["coefficients"]["[/x] [deluxe]"] is None
+
+
+def test_two_step_does_not_blame_arrivals_for_a_slope_that_it_lacks():
+    together = np.random.default_rng(0).uniform(70, 170, (200, 1))
+    model = doubtful(
+        "second step needs", windows=days(prices=together, rate=300), method="two-step"
+    )
+    assert "steady arrivals" not in " ".join(model.warnings)
+
+
+def test_the_bootstrap_of_a_few_busy_windows_gives_errors_near_the_joint_fits():
+    windows = days(count=5, rate=20_000)
+    two_step, joint = (fit_choice(windows=windows, method=name) for name in ("two-step", "joint"))
+    errors = (model.coefficients.standard_error["no purchase"] for model in (two_step, joint))
+    assert 0.85 < np.divide(*errors) < 1.5

@@ -10,6 +10,7 @@ from rmsystem.estimation.choice.two_step import fit_two_step
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
 DRAWS = 200
+FEWEST_WINDOWS = 30
 TAIL = 0.025
 TIE = 1e-6
 
@@ -17,7 +18,7 @@ TIE = 1e-6
 def bootstrap(
     windows: Windows, fit: Fit, reference: int, rng: np.random.Generator, draws: int = DRAWS
 ) -> Fit:
-    """Draw windows with replacement and redo both steps.
+    """Draw the data afresh and redo both steps.
 
     If the draws with no finite constant fill a tail of the 95% interval, it is not identified.
     """
@@ -42,8 +43,13 @@ def bootstrap(
 
 
 def _resample(windows: Windows, rng: np.random.Generator) -> Windows:
-    """A window that is drawn twice counts as one that lasted twice as long and sold double."""
+    """A window that is drawn twice counts as one that lasted twice as long and sold double.
+
+    A few windows cannot show their own spread, so there each count of sales is drawn as Poisson.
+    """
     count = len(windows.duration)
+    if count < FEWEST_WINDOWS:
+        return replace(windows, sales=rng.poisson(windows.sales) * 1.0)
     times = np.bincount(rng.integers(count, size=count), minlength=count)
     sales, duration = windows.sales * times[:, None], windows.duration * times
     return replace(windows, sales=sales, duration=duration).where(times > 0)
