@@ -10,6 +10,7 @@ import pandas as pd
 from rmsystem.core.errors import require
 from rmsystem.files.offer_chances import read_offer_chances
 from rmsystem.industries.assortment import Assortment
+from rmsystem.industries.spec import Spec
 from rmsystem.optimization.choice.frontier import efficient
 
 if TYPE_CHECKING:
@@ -50,6 +51,8 @@ def efficient_sets(
     """
     if isinstance(offers, Assortment):
         return Frontier(_every_set(offers, days_before))
+    require(not isinstance(offers, Spec), 'efficient sets need a scenario with industry = "choice"')
+    require(days_before == 0, "days_before is for a scenario: a table has its own chances")
     return Frontier(read_offer_chances(offers))
 
 
@@ -60,17 +63,17 @@ def _every_set(spec: Assortment, days_before: int) -> pd.DataFrame:
     require(
         days_before in range(network.horizon), f"days_before must be 0 to {network.horizon - 1}"
     )
-    period = network.period_of[days_before]
+    period = network.period_of[int(days_before)]
+    on_sale = network.offered[:, period]
+    require(on_sale.any(), f"nothing is on sale {days_before} days before")
     week = scenario.demand.expect(np.arange(7))  # type: ignore[attr-defined]
     choice, fares = week.choice, week.fares[0]
     arrivals = choice.arrivals[..., period].sum(axis=0)
     require(arrivals.any(), f"nobody comes {days_before} days before")
 
     sets = np.array(list(product([True, False], repeat=options))[:-1])
+    sets = sets[(sets[:, network.fare_class] <= on_sale).all(axis=1)]
     is_open = sets[:, network.fare_class]
-    is_open, sets = (
-        each[(network.offered[:, period] >= is_open).all(axis=1)] for each in (is_open, sets)
-    )
     weights = np.exp(np.minimum(choice.constants + choice.slopes[:, period, None] * fares, 200))
     buying = arrivals / arrivals.sum() / (1 + is_open @ weights.T)
     names = [", ".join(np.compress(members, network.classes)) for members in sets]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, ratio
+from rmsystem.core.errors import check_cells
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Choice:
 
     def sales(self, prices: Floats, offered: Bools) -> Floats:
         """By date, segment, period and product, from prices by date and product."""
+        cells = self.arrivals.size * prices.shape[1]
+        check_cells(cells, "the table of choices", "options, lengths or booking_bands")
         utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
         weights = np.exp(np.minimum(utility, 200)) * offered.T
         chances: Floats = weights / (1 + weights.sum(axis=3, keepdims=True))

@@ -19,6 +19,7 @@ from rmsystem.forecasting.show_chance import show_chance
 # The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
 FLATTEST = -0.1
+SALES_AT_MEAN = 2.0  # the weight of the mean weekday in each one's arrival rate
 MOST_EXPLORATION = 0.15
 EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
 
@@ -49,7 +50,7 @@ class ChoiceForecaster:
         network, fares = history.network, history.fares
         lengths, kind = np.unique(network.lengths, return_inverse=True)
         a_day = fares.mean(axis=0) / network.lengths
-        money = a_day.mean() or 1.0
+        money = a_day.mean() or (network.price_bounds(fares)[1] / network.lengths).mean() or 1.0
         seen = spells(history, max(history.served - self.window, 0))
         windows = _windows(network, seen, len(lengths), money)
         by_class = np.bincount(network.fare_class, a_day) / np.bincount(network.fare_class)
@@ -116,9 +117,13 @@ def _prior(windows: Windows, prices: Floats) -> Prior:
 
 
 def _arrival_rates(windows: Windows, coefficients: Floats, shape: tuple[int, ...]) -> Floats:
-    """Sales over the time in which an arrival would have bought. Unseen weekdays take the mean."""
+    """Sales over the time in which an arrival would have bought.
+
+    A weekday is drawn to the mean of all, or one sale in a moment's opening would set its rate.
+    """
     utility = coefficients[windows.constants] + windows.values @ coefficients[windows.slopes]
     odds = (np.exp(np.minimum(utility - coefficients[NO_PURCHASE], 200)) * windows.offered).sum(1)
     sales = windows.by_group(windows.sold).reshape(shape)
     exposure = windows.by_group(windows.duration * odds / (1 + odds)).reshape(shape)
-    return ratio(sales, exposure, otherwise=ratio(sales.sum(axis=0), exposure.sum(axis=0)))
+    mean = ratio(sales.sum(axis=0), exposure.sum(axis=0))
+    return mean * (sales + SALES_AT_MEAN) / (mean * exposure + SALES_AT_MEAN)

@@ -13,6 +13,7 @@ from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.business import Business, Offer
 from rmsystem.industries.fields import Amount, Chance, Count, Model, Number, Shares, Week
+from rmsystem.industries.shock import Each
 
 Utility = Annotated[Number[float], Field(ge=-100, le=100)]
 Slope = Annotated[Number[float], Field(ge=-1e6, le=-1e-9)]
@@ -48,14 +49,14 @@ class Segment(Model):
     """Customers with the same tastes."""
 
     name: Annotated[str, Field(min_length=1)]
-    """For `--set`."""
+    """For `--set`, and for the `classes` of a shock."""
     arrivals: Amount
     """Mean customers for one date, buyers or not."""
     booking_curve: Shares
     """The share of them that comes in each of `booking_bands`."""
     constants: Annotated[dict[str, Utility], Field(min_length=1)]
     """The utility of each option at a price of 0. An option left out is never considered."""
-    slopes: Annotated[list[Slope], Field(min_length=1)]
+    slopes: Annotated[Each[Slope], Field(min_length=1)]
     """The utility of one more unit of money a day: one for all bands, or one for each."""
     no_purchase: Utility = 0.0
     """The utility of leaving."""
@@ -97,8 +98,12 @@ class Assortment(Business):
                 option.advance_purchase in (0, *bands[1:]),
                 f"{key}.advance_purchase: must be 0, or one of booking_bands after the first",
             )
+        taken = [each.name for each in self.segments]
         for index, segment in enumerate(self.segments):
             key = f"segments.{index}"
+            require(
+                segment.name not in taken[:index], f"{key}.name: {segment.name!r} is used twice"
+            )
             self.check_curve(f"{key}.booking_curve", segment.booking_curve)
             require(
                 len(segment.slopes) in (1, len(bands)),
@@ -120,7 +125,7 @@ class Assortment(Business):
         """The arrivals: a stream for each segment and length, which `build` then lets choose."""
         return [
             Offer(
-                Product(each.name, length=length),
+                Product(each.name, self.segments.index(each), length),
                 class_name=each.name,
                 fares=[0] * 7,
                 requests=[each.arrivals * day * share for day in each.weekdays],
@@ -157,7 +162,7 @@ class Assortment(Business):
             ]
             for each, wanted, _ in streams
         ]
-        band = (np.array(self.booking_bands) >= np.array(network.periods)[:, None]).sum(axis=1) - 1
+        band = self._bands(network)
         slopes = [np.take(each.slopes, band, mode="clip") / length for each, length, _ in streams]
         fares = np.array([option.price * length for option, length in stays])
         arrivals = cast(KnownDemand, arriving.demand)

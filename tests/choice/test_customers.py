@@ -109,3 +109,26 @@ def test_a_price_outside_the_bounds_stops_the_run(inn):
 def test_a_bad_scenario_names_the_key(key, value, message):
     with pytest.raises(InputError, match=message):
         load_scenario("hotel-choice", **{key: value})
+
+
+def test_each_segment_has_its_own_shock(inn):
+    shock = {"classes": ["Business", "Leisure"], "sd": [0, 2], "noise_sd": 0}
+    coming = inn(shock=shock).build().demand.arrivals.draw(300, Seeds(0, 0))
+    business, leisure = (np.bincount(coming.date[coming.product // 2 == at]) for at in (0, 1))
+    assert business.std() < 1.5  # rounding alone
+    assert leisure.std() > 4
+
+
+def test_one_slope_needs_no_list(inn):
+    assert inn({"slopes": -0.02}) == inn({"slopes": [-0.02]})
+
+
+def test_segments_need_their_own_names(inn):
+    with pytest.raises(ValueError, match="name: 'Business' is used twice"):
+        inn(segments=inn().segments[:1] * 2)
+
+
+def test_too_large_a_table_of_choices_is_refused(inn):
+    demand = inn({"lengths": [1] * 200}).build().demand
+    with pytest.raises(InputError, match="reduce options, lengths"):
+        demand.expect(np.arange(208))

@@ -8,6 +8,8 @@ from rmsystem import ChoiceForecaster, ChoicePricing, Control, Policy, Schedule,
 from rmsystem.core.fallbacks import counting
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
+from rmsystem.estimation.choice.windows import Windows
+from rmsystem.forecasting.choice import _arrival_rates
 from rmsystem.forecasting.offer_windows import spells
 
 
@@ -93,3 +95,18 @@ def test_knowing_that_guests_choose_pays(inn):
     spec = inn({"lengths": [1], "arrivals": 60}, capacity=20, warm_up=28, head_start=21, days=28)
     summary = compare(spec, policies, replications=3, jobs=1).summary()
     assert (summary.gain_low[policies] > 0).all()
+
+
+def test_one_sale_in_a_moment_does_not_set_a_weekdays_rate():
+    """Half buy. One weekday sold 99 in 20 days, one sold 1 at once, and one was never open."""
+    sales, days = np.array([[99.0], [1.0]]), np.array([20, 1e-6])
+    windows = Windows(sales > 0, np.zeros((2, 1, 0)), sales, days, np.arange(2), ("A",), (), 3)
+    np.testing.assert_allclose(_arrival_rates(windows, np.zeros(2), (3,)), [9.9, 15, 10], rtol=1e-3)
+
+
+def test_with_list_prices_of_zero_the_prior_takes_its_scale_from_the_bounds(inn):
+    free = [{"name": "Flex", "price": 0, "highest": 200}]
+    _, history = history_of(inn({"constants": {"Flex": 4}, "lengths": [1]}, options=free), None)
+    with counting():
+        slopes = ChoiceForecaster().forecast(history).choice.slopes
+    np.testing.assert_allclose(slopes, -4 / 200, rtol=0.02)

@@ -74,3 +74,18 @@ def test_a_bad_table_is_refused(column, value, message):
     table.loc[4, column] = value
     with pytest.raises(InputError, match=message):
         efficient_sets(table)
+
+
+def test_the_frontier_is_the_same_in_any_unit_of_money():
+    tiny = TALLURI_AND_VAN_RYZIN.assign(price=TALLURI_AND_VAN_RYZIN.price * 1e-12)
+    assert list(efficient_sets(tiny).table().query("efficient").index) == ["Y", "YK", "YMK"]
+
+
+def test_what_has_no_frontier_is_refused(inn):
+    early = [{"name": "Saver", "price": 90, "advance_purchase": 2}]
+    with pytest.raises(InputError, match="nothing is on sale 0 days before"):
+        efficient_sets(inn({"constants": {"Saver": 3}}, options=early))
+    with pytest.raises(InputError, match='industry = "choice"'):
+        efficient_sets(load_scenario("hotel"))
+    with pytest.raises(InputError, match="days_before is for a scenario"):
+        efficient_sets(TALLURI_AND_VAN_RYZIN, days_before=3)

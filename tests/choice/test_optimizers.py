@@ -83,10 +83,11 @@ def test_the_best_offer_is_the_best_of_every_set_and_rung(seed):
         assert ours.item() == pytest.approx(margin_of(forecast, offers, costs).max())
 
 
-def test_free_prices_have_the_known_common_markup():
+@pytest.mark.parametrize(("appeal", "highest"), [(0, 2000), (0, 1e12), (80, 1e12)])
+def test_free_prices_have_the_known_common_markup(appeal, highest):
     """Li and Huh (2011): the markup is (1 + W(sum of exp(a - b c - 1))) / b."""
-    constants, costs, b = np.array([4.0, 2.5, 6.0]), np.array([50.0, 20, 130]), 0.02
-    forecast, stock = market([100] * 3, constants, -b, 5, 9, ranges=[(0, 2000)] * 3)
+    constants, costs, b = appeal + np.array([4.0, 2.5, 6.0]), np.array([50.0, 20, 130]), 0.02
+    forecast, stock = market([100] * 3, constants, -b, 5, 9, ranges=[(0, highest)] * 3)
     prices, _ = (
         Shop.at_list_fares(forecast, stock).with_free_prices(stock, None).best_offer(costs[None])
     )
@@ -121,27 +122,51 @@ def test_choice_dp_solves_the_programme_over_every_set(units):
     assert (control.limits[0] > 0).tolist() == np.isfinite(best).tolist()
 
 
-def test_choice_pricing_asks_the_exact_programmes_price():
-    forecast, stock = market([150], [4], [-0.03, -0.02], [14, 8], 5, ranges=[(60, 320)])
-    offers = np.arange(60, 320.1, 0.5)[:, None]
+def test_choice_dp_closes_a_dearer_product_of_another_segment():
+    """The buyers of 200 would move up to 300, and those of 100 have nowhere to go."""
+    fares, constants = [300, 200, 100], [[5, 4, -np.inf], [-np.inf, -np.inf, 2]]
+    forecast, stock = market(fares, constants, [[-0.01]] * 2, [5, 9], 30)
+    control = ChoiceDP().optimize(forecast, stock, RNG)
+    assert (control.limits[0] > 0).tolist() == [True, False, True]
+    exact = exact_values(forecast, every_set(fares), 30)
+    assert control.bound == pytest.approx(exact[-1], rel=2e-3)
+
+
+@pytest.mark.parametrize("leisure", [3, 60])
+def test_the_price_is_on_the_higher_of_two_peaks(leisure):
+    tastes = [[3], [8]], [[-0.01], [-0.08]]
+    forecast, stock = market([150], *tastes, [5, leisure], 9, ranges=[(60, 400)])
+    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    offers = np.arange(60, 400, 0.1)[:, None]
+    best = offers[margin_of(forecast, offers, 0).argmax()].item()
+    assert (best < 100) == (leisure == 60)
+    assert shop.best_offer(np.zeros((1, 1)))[0].item() == pytest.approx(best, abs=0.1)
+
+
+@pytest.mark.parametrize("highest", [320, 1e5])
+def test_choice_pricing_asks_the_exact_programmes_price(highest):
+    forecast, stock = market([150], [4], [-0.03, -0.02], [14, 8], 5, ranges=[(60, highest)])
+    offers = np.arange(60, min(highest, 700) + 0.1, 0.5)[:, None]
     exact = exact_values(forecast, offers, 5)
     best = offers[margin_of(forecast, offers, exact[-1] - exact[-2]).argmax()]
     assert ChoicePricing().optimize(forecast, stock, RNG).prices[0] == pytest.approx(best, rel=5e-3)
 
 
+@pytest.mark.parametrize("money", [1, 1e-9, 1e12])
 @pytest.mark.parametrize("seed", range(10))
-def test_cdlp_is_the_programme_over_every_set(seed):
+def test_cdlp_is_the_programme_over_every_set(seed, money):
     """Two markets on three legs, each with a direct flight and a connection."""
     rng = np.random.default_rng(seed)
     legs, fares, left = [(0,), (1, 2), (1,), (0, 2), (2,)], rng.uniform(80, 300, 5), [6, 4, 9]
     constants = np.where([[1, 1, 0, 0, 0], [0, 0, 1, 1, 1]], rng.normal(3, 1, (2, 5)), -np.inf)
     slopes, arrivals = -rng.uniform(0.01, 0.02, (2, 2)), rng.uniform(3, 12, (2, 2))
-    forecast, stock = market(fares, constants, slopes, arrivals, left, legs)
+    forecast, _ = market(fares, constants, slopes, arrivals, left, legs)
     sales = np.vstack([sales_of(forecast, every_set(fares), period) for period in (0, 1)])
     uses = np.array([[leg in each for each in legs] for leg in range(3)])
     rows = np.vstack([uses @ sales.T, np.repeat(np.eye(2), 2**5, axis=1)])
     whole = linprog(-sales @ fares, rows, [*left, 1, 1])
-    assert CDLP().optimize(forecast, stock, RNG).bound == pytest.approx(-whole.fun, rel=2e-4)
+    scaled = market(fares * money, constants, slopes / money, arrivals, left, legs)
+    assert CDLP().optimize(*scaled, RNG).bound / money == pytest.approx(-whole.fun, rel=2e-4)
 
 
 @pytest.mark.parametrize("ladder", [None, [90, 120, 140, 200, 500]])
@@ -160,7 +185,11 @@ def test_exploring_moves_prices_only_where_they_may_go(ladder):
 
 @pytest.mark.parametrize(
     ("policy", "message"),
-    [("choice-dp", "use cdlp"), ("cdlp/moving-average", "use the forecaster choice")],
+    [
+        ("choice-dp", "use cdlp"),
+        ("choice-pricing(ladder=[-5])", "0 or more"),
+        ("cdlp/moving-average", "use the forecaster choice"),
+    ],
 )
 def test_a_policy_that_cannot_serve_is_refused_before_the_run(inn, policy, message):
     with pytest.raises(InputError, match=message):

@@ -17,9 +17,10 @@ from rmsystem.optimization.choice.unit_values import is_one_resource, value_unit
 class ChoiceDP:
     """Open and close products by the dynamic programme of Talluri and van Ryzin (2004).
 
-    It chooses among the sets of the k dearest products, which for one logit segment hold every
-    efficient set. A product opens if its marginal fare covers the value of a unit now. Until the
-    next solve, it must also leave the units that will then be worth more.
+    It chooses among the sets of the k products that close last as a unit's value rises. Unless
+    segments share a product, these hold every efficient set. A product opens if its marginal fare
+    covers the value of a unit now. Until the next solve, it must also leave the units that will
+    then be worth more.
     """
 
     needs: ClassVar[str] = "choice"
@@ -29,10 +30,11 @@ class ChoiceDP:
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares
-        rank = np.argsort(np.argsort(-fares, axis=1, kind="stable"), axis=1)
-        dearest = rank[:, None] <= np.arange(fares.shape[1])[:, None, None, None]
-        values = value_units(shop, stock, fares[:, None], dearest & shop.offered)
-        marginal = values.fares[rank, np.arange(len(fares))[:, None], stock.period[:, None]]
+        rank = np.argsort(np.argsort(-shop.closing_costs(fares), kind="stable"))
+        sets = rank <= np.arange(fares.shape[1])[:, None, None, None]
+        values = value_units(shop, stock, fares[:, None], sets & shop.offered)
+        date, now = np.arange(len(fares)), stock.period
+        marginal = values.fares[rank[date, now], date[:, None], now[:, None]]
         return Control(
             reserves=(values.soon[:, None] > marginal[..., None]).sum(axis=2) * 1.0,
             limits=np.where(marginal >= values.next_unit, np.inf, 0),

@@ -4,6 +4,8 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats
 
+MORE = 1 + 1e-11  # beyond rounding, in any unit of money
+
 
 def marginal_fares(sales: Floats, revenue: Floats) -> Floats:
     """The slope of the frontier as each offer is reached. Offers are on the first axis.
@@ -29,7 +31,7 @@ def efficient(sales: Floats, revenue: Floats) -> Floats:
     From each corner, the next is the furthest of the offers that add most revenue for each sale.
     """
     fares, sold, earned = np.full(len(sales), np.nan), 0.0, 0.0
-    while len(ahead := np.flatnonzero((sales > sold + 1e-12) & (revenue > earned + 1e-9))):
+    while len(ahead := np.flatnonzero((sales > sold * MORE) & (revenue > earned * MORE))):
         slopes = (revenue[ahead] - earned) / (sales[ahead] - sold)
         steepest = ahead[slopes >= slopes.max() * (1 - 1e-9)]
         corner = steepest[sales[steepest].argmax()]

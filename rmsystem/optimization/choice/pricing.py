@@ -30,7 +30,9 @@ class ChoicePricing:
     needs: ClassVar[str] = "choice"
 
     def __post_init__(self) -> None:
-        require(self.ladder is None or 0 < len(self.ladder) <= 100, "a ladder has 1 to 100 prices")
+        if self.ladder is not None:
+            require(0 < len(self.ladder) <= 100, "a ladder has 1 to 100 prices")
+            require(min(self.ladder) >= 0, "a ladder's prices must be 0 or more")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)
@@ -48,6 +50,6 @@ class ChoicePricing:
 
 def _by_dynamic_programme(shop: Shop, stock: Stock) -> tuple[Floats, Floats]:
     """The value of the next unit by date and product, and bid prices by units left."""
-    falling = np.linspace(1, 0, COSTS)[:, None, None] * shop.high.max(axis=1, keepdims=True)
-    values = value_units(shop, stock, *shop.best_offer(falling))
+    falling = np.linspace(1, 0, COSTS)[:, None, None] * shop.ceiling[:, None]
+    values = value_units(shop, stock, *shop.best_offer(falling * np.ones(shop.high.shape)))
     return np.broadcast_to(values.next_unit, shop.high.shape), values.soon[:, None]

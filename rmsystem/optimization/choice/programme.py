@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
-from scipy.sparse.csgraph import connected_components
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.stock import Stock
@@ -33,29 +32,30 @@ class Columns(NamedTuple):
 
 
 def solve(shop: Shop, stock: Stock) -> Plan:
-    network, groups = stock.network, _groups(shop)
+    network, groups = stock.network, shop.groups
     dates, _, periods = shop.choice.arrivals.shape
     date, period, product = np.indices((dates, periods, len(groups)))
     span = ((date * periods + period) * (groups.max() + 1) + groups[product]).ravel()
     usage = network.usage(dates).tocsc()[:, (date * len(groups) + product).ravel()]
     left, spans = stock.left.ravel(), int(span.max()) + 1
+    money = float(shop.ceiling.max()) or 1.0  # the unit of revenue, as HiGHS's tolerances are fixed
 
     def columns_for(costs: Floats) -> Columns:
         prices, is_open = shop.best_offer(costs)
         sales = shop.sales(np.where(is_open, prices, np.inf)).ravel()
         sold = sparse.csc_array((sales, (np.arange(len(span)), span)), (len(span), spans))
         rows = sparse.vstack([usage @ sold, sparse.eye_array(spans)], format="csc")
-        return Columns(prices.ravel() @ sold, rows)
+        return Columns(prices.ravel() @ sold / money, rows)
 
     # With no stock, any price above the fares is a dual; so a sliver of a unit is left.
     limits = np.concatenate([left + 1e-6, np.ones(spans)])
     duals, value = np.zeros(len(limits)), 0.0
     kept = Columns(np.zeros(0), sparse.csc_array((len(limits), 0)))
     for _ in range(MAX_ROUNDS):
-        bid_prices = duals[: len(left)].reshape(stock.left.shape)
+        bid_prices = money * duals[: len(left)].reshape(stock.left.shape)
         new = columns_for(network.total(bid_prices))
         gains = np.maximum(new.revenue - duals @ new.usage, 0)
-        if gains.sum() <= GAP * value + 1e-6:
+        if gains.sum() <= GAP * value + 1e-8:
             break
         is_better = gains > GAP * gains.sum() / spans
         kept = Columns(
@@ -68,10 +68,4 @@ def solve(shop: Shop, stock: Stock) -> Plan:
         duals, value = np.maximum(-result.ineqlin.marginals, 0), -result.fun
     else:
         fall_back(NotConverged("cdlp was still finding better offers; its last bid prices stand"))
-    return Plan(bid_prices, value + float(gains.sum()))
-
-
-def _groups(shop: Shop) -> Ints:
-    """By product. No customer considers products of two groups."""
-    considered = sparse.csr_array(shop.choice.considered * 1)
-    return connected_components(considered.T @ considered)[1].astype(np.int64)
+    return Plan(bid_prices, money * (value + float(gains.sum())))
