@@ -157,8 +157,8 @@ def theatre(report: Report) -> None:
     report.text("""Four price bands and seven periods, simulated from the weekday estimates of the
         longer paper's Table 3, with 15% of cells censored, and fitted by `ep`.""")
     report.table(pd.DataFrame(columns, pd.Index([*names, "noise variance"], name="parameter")))
-    report.text(f"""On 500 performances, no figure of `exact` differs from that of `ep` by more than
-        {gap:.0e}. The paper's 90 are too few for shocks that are this small beside the noise:
+    report.text(f"""On 500 performances, the largest difference between `exact` and `ep` is
+        {gap:.2g}. The paper's 90 are too few for shocks that are this small beside the noise:
         {small[:, -1].mean():.0%} of {THEATRE_RUNS} such fits warn of a singular covariance.""")
 
 

@@ -74,9 +74,8 @@ def main() -> None:
     }
     report.table(pd.DataFrame(table).T.rename_axis("estimate"))
     report.text("""Only weak flights are still open late. A method that takes each cell on its own
-        sees those alone, and concludes that late demand is low. The two models with a shock, whose lines
-        lie on the truth, know
-        that a flight which sold out early was a strong one.""")
+        sees those alone, and concludes that late demand is low. The two models with a shock, whose
+        lines lie on the truth, know that a flight which sold out early was a strong one.""")
     report.save()
 
 
