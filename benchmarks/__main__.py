@@ -1,4 +1,4 @@
-from benchmarks import car_rental, choice, correlated, reading, scaling, unconstraining
+from benchmarks import car_rental, choice, correlated, optimizers, reading, scaling, unconstraining
 from benchmarks.command import main
 
 main(
@@ -8,6 +8,7 @@ main(
         "choice": choice.run,
         "correlated": correlated.run,
         "reading": reading.run,
+        "optimizers": optimizers.run,
         "scaling": scaling.run,
     }
 )

@@ -16,5 +16,10 @@ study = compare(
     },
     replications=20,
 )
-print(study.summary().round(4).to_string(), study.verdict(), sep="\n")
+print(
+    study.summary().round(4).to_string(),
+    study.pairs().round(4).to_string(),
+    study.verdict(),
+    sep="\n",
+)
 study.report(Path(__file__).parents[1] / "reports" / "airline")

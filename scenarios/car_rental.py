@@ -10,8 +10,8 @@ study = compare(
         "limits, sales only": Policy(MovingAverage(), PNLP()),
         "limits, Croston": Policy(MovingAverage(Croston()), PNLP()),
         "limits, true rates": Policy(TrueRates(), PNLP()),
-        "recommended": "recommended",
         "bid prices, true rates": Policy(TrueRates(), DLP()),
+        "recommended": "recommended",
     },
     replications=20,
 )

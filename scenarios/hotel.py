@@ -7,12 +7,18 @@ from rmsystem import compare, load_scenario
 study = compare(
     load_scenario("hotel"),
     {
+        "EMSR-b, EM": "emsr-b/moving-average/em",
         "bid prices on sales": "dlp/moving-average/none",
         "with unconstraining": "dlp/moving-average/exposure",
         "with overbooking": "dlp(overbook=cost)/moving-average/exposure",
         "recommended": "recommended",
-        "true rates": "dlp(overbook=cost)/true",
+        "true rates": "probp(overbook=cost)/true",
     },
 )
-print(study.summary().round(4).to_string(), study.verdict(), sep="\n")
+print(
+    study.summary().round(4).to_string(),
+    study.pairs().round(4).to_string(),
+    study.verdict(),
+    sep="\n",
+)
 study.report(Path(__file__).parents[1] / "reports" / "hotel")

@@ -7,6 +7,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
 
 
 def cells_claimed(network: Network, dates: int) -> Ints:
@@ -53,3 +54,13 @@ def displacement_adjusted(fares: Floats, bid_prices: Floats, network: Network) -
     stay = resource_total(own, network)
     worth = fares[:, product] - (product_total(own, network) - stay)
     return worth * ratio(own, stay, otherwise=1 / network.lengths[product])
+
+
+def follows(stock: Stock, earlier: Stock) -> bool:
+    """Whether shares found for an earlier stock can start the search for this one's."""
+    return (
+        stock.network == earlier.network
+        and stock.held.shape == earlier.held.shape
+        and stock.first_date >= earlier.first_date
+        and stock.days_to_go[0] <= earlier.days_to_go[0] + stock.first_date - earlier.first_date
+    )

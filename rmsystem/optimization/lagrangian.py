@@ -1,3 +1,4 @@
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from rmsystem.optimization.dlp import NetworkProgram
 from rmsystem.optimization.fare_shares import (
     cells_claimed,
     even,
+    follows,
     product_total,
     prorated,
     resource_total,
@@ -27,12 +29,12 @@ REFINEMENTS = 3
 
 class Shares(NamedTuple):
     table: Floats  # by date, use and days from the solve
-    first_date: int
-    today: int
+    stock: Stock
 
 
 # The replications of one departure all open with the same problem, so its answer is kept.
-_opening: dict[bytes, tuple[Control, Shares]] = {}
+MOST_OPENINGS = 4
+_openings: dict[bytes, tuple[Control, Shares]] = {}
 
 
 @dataclass
@@ -54,21 +56,21 @@ class Lagrangian:
         self._last: Shares | None = None
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        if self._last is not None or stock.network.dates is None:
-            control, self._last = self._solve(forecast, stock)
-            return control
-        arrays = forecast.demand, forecast.fares, stock.left, stock.days_to_go
-        key = sha256(repr((self, stock.network, stock.first_date, stock.lasts)).encode())
-        for array in arrays:
-            key.update(array.tobytes())
-        found = _opening.get(key.digest())
-        if found is None:
-            # On a copy, so that this solver's basis is the same whether or not the answer was kept.
-            found = replace(self)._solve(forecast, stock)
-            _opening.clear()
-            _opening[key.digest()] = found
-        control, self._last = found
+        is_opening = self._last is None and stock.network.dates is not None
+        control, self._last = (self._open if is_opening else self._solve)(forecast, stock)
         return control
+
+    def _open(self, forecast: Forecast, stock: Stock) -> tuple[Control, Shares]:
+        digest = sha256(repr((self, stock.network, stock.first_date, stock.lasts)).encode())
+        for array in (forecast.demand, forecast.fares, stock.left, stock.days_to_go):
+            digest.update(array.tobytes())
+        found = _openings.get(digest.digest())
+        if found is None:
+            if len(_openings) >= MOST_OPENINGS:
+                _openings.clear()
+            # On a copy, so that this solver's basis is the same whether or not the answer was kept.
+            found = _openings[digest.digest()] = replace(self)._solve(forecast, stock)
+        return deepcopy(found[0]), found[1]
 
     def _solve(self, forecast: Forecast, stock: Stock) -> tuple[Control, Shares]:
         network, cells = stock.network, Decomposition(forecast, stock)
@@ -90,17 +92,18 @@ class Lagrangian:
         if self.refine and any(len(product.resources) > 1 for product in network.products):
             for _ in range(REFINEMENTS):
                 solved = _refined(cells, best_shares, solved)
-        return cells.control(solved, bound), Shares(shares, stock.first_date, _today(stock))
+        return cells.control(solved, bound), Shares(shares, stock)
 
     def _start(self, forecast: Forecast, stock: Stock, days: int) -> tuple[Floats, range]:
         """The shares to start from, and the numbers of the steps to take."""
         duals = self._program.solve(forecast.fares, forecast.mean, stock).shadow_prices
         shares = prorated(forecast.fares, duals + 0.05 * duals.mean(), stock.network)
         table = np.repeat(shares[..., None], days, axis=2)
-        if self._last is None:
+        if self._last is None or not follows(stock, self._last.stock):
             return table, range(1, self.iterations + 1)
         # Dates not yet on sale had lacked their later rivals, so they start afresh.
-        served, passed = stock.first_date - self._last.first_date, _today(stock) - self._last.today
+        served = stock.first_date - self._last.stock.first_date
+        passed = served + int(self._last.stock.days_before[0] - stock.days_before[0])
         kept = self._last.table[served : stock.network.horizon, :, passed:]
         known = table[: len(kept), :, : kept.shape[2]]
         # Each product's shares must still add up to its fare, which a forecast may change.
@@ -108,10 +111,6 @@ class Lagrangian:
         known[:] = kept + product_total(known - kept, stock.network) / claims
         steps = min(STEPS_A_DAY * max(passed, 1), self.iterations)
         return table, range(WARM_STEP, WARM_STEP + steps)
-
-
-def _today(stock: Stock) -> int:
-    return stock.first_date - int(stock.days_before[0])
 
 
 def _refined(cells: Decomposition, shares: Floats, solved: Solved) -> Solved:

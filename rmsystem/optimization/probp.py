@@ -9,7 +9,7 @@ from rmsystem.core.control import Control
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.fare_shares import cells_claimed, prorated
+from rmsystem.optimization.fare_shares import cells_claimed, follows, prorated
 
 MAX_ITERATIONS = 200
 TOLERANCE = 0.01  # of the highest bid price
@@ -23,7 +23,7 @@ class ProBP:
     """
 
     def __post_init__(self) -> None:
-        self._last: tuple[int, Floats] | None = None
+        self._last: tuple[Stock, Floats] | None = None
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         network, left = stock.network, stock.left.ravel()
@@ -39,15 +39,15 @@ class ProBP:
                 break
         else:
             fall_back(NotConverged("the bid prices did not settle; the last are used"))
-        self._last = stock.first_date, prices.reshape(stock.left.shape)
+        self._last = stock, prices.reshape(stock.left.shape)
         return Control(bid_prices=self._last[1].copy())
 
     def _start(self, stock: Stock) -> Floats:
         """Near the last prices, but off zero: a cell with no share of a fare never gains one."""
         prices = np.zeros(stock.left.shape)
-        if self._last is not None:
-            first_date, last = self._last
-            kept = last[stock.first_date - first_date : stock.network.horizon]
+        if self._last is not None and follows(stock, self._last[0]):
+            earlier, last = self._last
+            kept = last[stock.first_date - earlier.first_date : stock.network.horizon]
             prices[: len(kept)] = 0.9 * kept
             prices[len(kept) :] = 0.9 * last.mean()
             prices += 0.1 * last.mean()

@@ -219,3 +219,10 @@ def test_a_table_that_is_too_large_is_refused(method):
     huge = forecast_of([100], [1e6]), stock_of(network_of([1]), 10**6), RNG
     with pytest.raises(InputError, match=r"a dynamic programme needs .* reduce the capacity"):
         method().optimize(*huge)
+
+
+@pytest.mark.parametrize("method", [ProBP, Lagrangian])
+def test_another_network_starts_afresh(method):
+    used, other = method(), Tiny(1, legs=LEGS[:2] + LEGS[3:4])
+    Tiny(0).control(used)
+    np.testing.assert_allclose(other.control(used).bid_prices, other.control(method()).bid_prices)

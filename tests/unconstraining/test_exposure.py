@@ -39,7 +39,8 @@ def test_exposure_says_when_it_projects_into_periods_that_no_curve_saw(shares):
 
 def test_exposure_settles_on_a_stations_pooled_history():
     station = load_scenario("car-rental", seed=0)
-    found = json.loads(compare(station, "recommended", replications=3, jobs=1).to_json())
+    policy = "dlp/moving-average(window=26,pool=true)/exposure"
+    found = json.loads(compare(station, policy, replications=3, jobs=1).to_json())
     assert "NotConverged" not in found["policies"][1]["fallbacks_by_cause"]
 
 

@@ -1,0 +1,152 @@
+"""Topaloglu's (2009) networks: our bounds and revenues beside his.
+
+    python scenarios/hub_and_spoke.py FOLDER
+
+The folder holds his files and published.csv. By default it is hub-and-spoke in RMSYSTEM_DATA.
+"""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common.report import BLUE, GREY, ORANGE, Report, beside, panels
+from scipy import stats
+
+from rmsystem import (
+    DAVN,
+    DLP,
+    RLP,
+    DPDecomposition,
+    Lagrangian,
+    ProBP,
+    Stock,
+    compare,
+    load_scenario,
+)
+
+PLAIN = "lagrangian(refine=false)"
+OPTIMIZERS = {
+    "dlp": DLP,
+    "rlp": RLP,
+    "davn": DAVN,
+    "probp": ProBP,
+    "dp-decomposition": DPDecomposition,
+    PLAIN: lambda: Lagrangian(refine=False),
+    "lagrangian": Lagrangian,
+}
+DRAWS = 4000
+
+
+def opening(optimizer, spec) -> tuple[float, float]:
+    """The bound of the first solve, and its milliseconds."""
+    scenario = spec.build()
+    network, seats = scenario.network, scenario.capacity
+    held = np.zeros((1, len(network.products)), dtype=int)
+    stock = Stock(
+        network, np.array([network.horizon * 1.0]), held, seats, 0 * seats, lasts=network.horizon
+    )
+    forecast, start = scenario.demand.expect(np.arange(1)), time.process_time()
+    control = optimizer.optimize(forecast, stock, np.random.default_rng(spec.seed))
+    return control.bound or np.nan, 1000 * (time.process_time() - start)
+
+
+def measure(path: Path, seed: int, replications: int) -> pd.DataFrame:
+    spec = load_scenario(path, seed=seed, replications=replications)
+    solves = {name: opening(make(), spec) for name, make in OPTIMIZERS.items()}
+    found = pd.DataFrame(solves, index=["bound", "milliseconds"]).T
+    runs = compare(spec, {name: f"{name}/true" for name in OPTIMIZERS}, jobs=1).by_replication()
+    runs = runs.set_index(["replication", "policy"])
+    regret = (runs.hindsight - runs.revenue).unstack()
+    hindsight = found.loc["rlp", "bound"] = opening(RLP(DRAWS), spec)[0]
+    variance = regret.var() / replications + runs.hindsight.var() / DRAWS
+    found["revenue"] = hindsight - regret.mean()
+    found["error"] = stats.t.ppf(0.975, replications - 1) * np.sqrt(variance)
+    print(path.name, file=sys.stderr)
+    return found
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("folder", nargs="?", type=Path)
+parser.add_argument("--replications", type=int, default=30)
+arguments = parser.parse_args()
+if arguments.folder is None and "RMSYSTEM_DATA" not in os.environ:
+    print("Skipped: name the folder of hub-and-spoke files, or set RMSYSTEM_DATA")
+    sys.exit()
+folder = arguments.folder or Path(os.environ["RMSYSTEM_DATA"], "hub-and-spoke")
+if not (folder / "published.csv").is_file():
+    parser.error(f"{folder} holds no published.csv")
+published = pd.read_csv(folder / "published.csv", index_col="instance")
+paths = {
+    name: next(folder.glob(f"{name}.txt*"), folder / f"{name}.txt") for name in published.index
+}
+opening(Lagrangian(iterations=1), load_scenario(paths[published.index[0]]))  # compiles
+ours = pd.concat(
+    {
+        name: measure(path, seed, arguments.replications)
+        for seed, (name, path) in enumerate(paths.items())
+    },
+    names=["instance", "method"],
+).unstack(sort=False)
+
+
+def theirs(figure: str) -> pd.DataFrame:
+    columns = {name: f"{figure}_{name}" for name in ("dlp", "rlp", "lagrangian")}
+    return pd.DataFrame({name: published[column] for name, column in columns.items()})
+
+
+report = Report(__file__, "Hub-and-spoke networks")
+report.text(f"""The {len(published)} networks of Topaloglu (2009), named by periods, spokes,
+    demand over capacity and fare ratio. Each policy has the true chances and solves five times, as
+    in the paper, but the Lagrangian only once. Our constants were set on made-up networks, not on
+    these.""")
+report.text(f"""Each network has its own seed and {arguments.replications} replications. A
+    revenue is mean hindsight over {DRAWS:,} draws, less the policy's mean shortfall from hindsight
+    in those replications, which is unbiased and less noisy than their mean. ± gives a 95% interval.
+    The published revenues are means of 100 paths, and their own error is not in the intervals.""")
+
+report.section("Means over the networks")
+share = 100 * ours.revenue.div(published.revenue_lagrangian, axis=0)
+error = 100 * ours.error.div(published.revenue_lagrangian, axis=0)
+their_share = (100 * theirs("revenue").div(published.revenue_lagrangian, axis=0)).mean()
+their_share[PLAIN] = their_share.pop("lagrangian")
+summary = {
+    "Revenue, % of the published Lagrangian's": share.mean(),
+    "±": np.sqrt((error**2).sum()) / len(error),
+    "Published": their_share,
+    "Bound, % of the published Lagrangian's": 100
+    * ours.bound.div(published.bound_lagrangian, axis=0).mean(),
+    "First solve, ms": ours.milliseconds.mean(),
+}
+summary = pd.DataFrame(summary).loc[list(OPTIMIZERS)].rename_axis("method")
+report.table(summary.astype(object).fillna(""))
+
+figure, [axes] = panels([""], "Revenue, % of the published Lagrangian's", "", height=6)
+rows = np.arange(len(share))
+axes.axvline(100, color=GREY)
+for name, colour, shift in (("lagrangian", BLUE, -0.15), (PLAIN, ORANGE, 0.15)):
+    axes.errorbar(
+        share[name], rows + shift, xerr=error[name], fmt="o", ms=4, color=colour, label=name
+    )
+bound = 100 * ours.bound["lagrangian"] / published.revenue_lagrangian
+axes.plot(bound, rows, "k|", markersize=9, label="our bound")
+axes.set_yticks(rows, share.index)
+axes.invert_yaxis()
+report.figure(figure, "revenue", "Each network's revenue and bound, against the published revenue")
+
+report.section("Bounds")
+report.text(f"Published ones are in brackets. That of `rlp` is the mean of the {DRAWS:,} draws.")
+bounds = ours.bound[["dlp", "rlp", "dp-decomposition", "lagrangian"]]
+table = beside(bounds, theirs("bound"), digits=0)
+report.table(table.assign(**{"Its solve, ms": ours.milliseconds["lagrangian"]}), digits=0)
+
+report.section("Revenues")
+report.text("Published ones are in brackets.")
+cells = ours.revenue.map("{:.0f}".format) + ours.error.map(" ±{:.0f}".format)
+for name, column in theirs("revenue").items():
+    cells[name] += column.map(" ({})".format)
+report.table(cells)
+report.save()
