@@ -53,6 +53,10 @@ def margin_of(forecast, offers, costs, period=0):
     return (sales_of(forecast, offers, period) * (np.nan_to_num(offers, posinf=0) - costs)).sum(-1)
 
 
+def is_open(control, left):
+    return ((control.limits[0] > 0) & (control.reserves[0] < left)).tolist()
+
+
 def exact_values(forecast, offers, units):
     """Bellman's equation in continuous time, over all the offers."""
     values = np.zeros(units + 1)
@@ -119,7 +123,7 @@ def test_choice_dp_solves_the_programme_over_every_set(units):
     assert control.bound == pytest.approx(exact[-1], rel=2e-3)
     assert exact[-1] <= CDLP().optimize(forecast, stock, RNG).bound
     best = every_set(fares)[margin_of(forecast, every_set(fares), exact[-1] - exact[-2]).argmax()]
-    assert (control.limits[0] > 0).tolist() == np.isfinite(best).tolist()
+    assert is_open(control, units) == np.isfinite(best).tolist()
 
 
 def test_choice_dp_closes_a_dearer_product_of_another_segment():

@@ -15,12 +15,11 @@ from rmsystem.optimization.choice.unit_values import is_one_resource, value_unit
 
 @dataclass(frozen=True)
 class ChoiceDP:
-    """Open and close products by the dynamic programme of Talluri and van Ryzin (2004).
+    """Nested protection levels from the dynamic programme of Talluri and van Ryzin (2004).
 
     It chooses among the sets of the k products that close last as a unit's value rises. Unless
-    segments share a product, these hold every efficient set. A product opens if its marginal fare
-    covers the value of a unit now. Until the next solve, it must also leave the units that will
-    then be worth more.
+    segments share a product, these hold every efficient set. A product must leave the units that
+    are worth more than its marginal fare.
     """
 
     needs: ClassVar[str] = "choice"
@@ -36,7 +35,7 @@ class ChoiceDP:
         date, now = np.arange(len(fares)), stock.period
         marginal = values.fares[rank[date, now], date[:, None], now[:, None]]
         return Control(
-            reserves=(values.soon[:, None] > marginal[..., None]).sum(axis=2) * 1.0,
-            limits=np.where(marginal >= values.next_unit, np.inf, 0),
+            reserves=(values.posted[:, None] > marginal[..., None]).sum(axis=2) * 1.0,
+            limits=np.where(marginal >= 0, np.inf, 0),
             bound=values.total if shop.is_exact else None,
         )

@@ -52,4 +52,4 @@ def _by_dynamic_programme(shop: Shop, stock: Stock) -> tuple[Floats, Floats]:
     """The value of the next unit by date and product, and bid prices by units left."""
     falling = np.linspace(1, 0, COSTS)[:, None, None] * shop.ceiling[:, None]
     values = value_units(shop, stock, *shop.best_offer(falling * np.ones(shop.high.shape)))
-    return np.broadcast_to(values.next_unit, shop.high.shape), values.soon[:, None]
+    return np.broadcast_to(values.next_unit, shop.high.shape), values.posted[:, None]

@@ -13,7 +13,7 @@ from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.choice.offers import Shop
-from rmsystem.optimization.single_resource import Claims, unit_values
+from rmsystem.optimization.single_resource import Claims, follow, unit_values
 
 SPARE = 10  # units priced beyond those left, for cancellations to give back
 
@@ -21,7 +21,7 @@ SPARE = 10  # units priced beyond those left, for cancellations to give back
 class Values(NamedTuple):
     fares: Floats  # the marginal fare of each offer, by offer, date and period
     next_unit: Floats  # what the next unit to be sold is worth now, by date and resource
-    soon: Floats  # what each will be worth at the next solve, by date and units left from 1
+    posted: Floats  # each one's mean worth until the next solve, by date and units left from 1
     total: float  # the expected revenue of all units left
 
 
@@ -39,7 +39,7 @@ def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Val
     most = sales[-1].sum(axis=1).max()
     units = int(min(stock.left.max(), most + 6 * np.sqrt(most))) + SPARE
     check_cells(units * int(most), "a dynamic programme", "the capacity or demand_factor")
-    now, soon = np.zeros((2, len(stock.held), units))
+    now, posted = np.zeros((2, len(stock.held), units))
     network = stock.network
     period_left = stock.days_to_go - (network.periods - network.period_days)[stock.period]
     until_solve = np.minimum(ratio(stock.lasts, period_left), 1)
@@ -48,7 +48,9 @@ def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Val
         rates = extra[:, date, steps]
         rates[:, :2] *= until_solve[date], 1 - until_solve[date]
         claims = Claims(rates.copy(), fares[:, date, steps].copy(), one_a_day=False)
-        now[date], soon[date] = unit_values(claims, len(steps), units)[:2]
+        table = unit_values(claims, len(steps), units)
+        now[date] = table[0]
+        posted[date] = follow(claims, table, stock.left[date, 0], 1).prices[0]
     next_unit = np.take_along_axis(now, np.clip(stock.left, 1, units) - 1, axis=1)
     total = float(now[np.arange(units) < stock.left].sum())
-    return Values(fares, np.maximum(next_unit, 0), np.maximum(soon, 0), total)
+    return Values(fares, np.maximum(next_unit, 0), np.maximum(posted, 0), total)
