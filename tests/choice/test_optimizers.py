@@ -13,7 +13,8 @@ from scipy.special import lambertw
 from rmsystem import CDLP, ChoiceDP, ChoicePricing, Forecast, InputError, Stock, compare
 from rmsystem.core.choice import Choice
 from rmsystem.core.network import Network, Product
-from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.shop import Shop
 
 
 def market(fares, constants, slopes, arrivals, left, resources=None, ranges=None):
@@ -81,7 +82,7 @@ def test_the_best_offer_is_the_best_of_every_set_and_rung(seed):
     forecast, stock = market(fares, rng.normal(3, 1.5, 4), -0.015, 5, 9, ranges=ranges)
     fixed = Shop.at_list_fares(forecast, stock)
     for shop in (fixed, fixed.with_free_prices(stock, [100, 150, 200, 300])):
-        prices, is_open = shop.best_offer(costs[None])
+        prices, is_open = best_offer(shop, costs[None])
         offers = np.array(list(product(*([*rungs, np.inf] for rungs in shop.rungs[:, 0].T))))
         ours = margin_of(forecast, np.where(is_open, prices, np.inf), costs)
         assert ours.item() == pytest.approx(margin_of(forecast, offers, costs).max())
@@ -92,9 +93,8 @@ def test_free_prices_have_the_known_common_markup(appeal, highest):
     """Li and Huh (2011): the markup is (1 + W(sum of exp(a - b c - 1))) / b."""
     constants, costs, b = appeal + np.array([4.0, 2.5, 6.0]), np.array([50.0, 20, 130]), 0.02
     forecast, stock = market([100] * 3, constants, -b, 5, 9, ranges=[(0, highest)] * 3)
-    prices, _ = (
-        Shop.at_list_fares(forecast, stock).with_free_prices(stock, None).best_offer(costs[None])
-    )
+    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    prices, _ = best_offer(shop, costs[None])
     markup = (1 + lambertw(np.exp(constants - b * costs - 1).sum()).real) / b
     np.testing.assert_allclose(prices[0, 0], costs + markup, rtol=1e-4)
 
@@ -106,7 +106,7 @@ def test_prices_for_two_segments_cannot_be_improved_nearby(seed):
     tastes = rng.normal([[2], [4]], 0.7, (2, 3)), [[-0.012], [-0.03]]
     forecast, stock = market([150] * 3, *tastes, [4, 9], 9, ranges=bounds)
     shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
-    prices, is_open = (part[0, 0] for part in shop.best_offer(costs[None]))
+    prices, is_open = (part[0, 0] for part in best_offer(shop, costs[None]))
 
     def loss(asked):
         return -margin_of(forecast, np.where(is_open, asked, np.inf), costs)
@@ -144,7 +144,7 @@ def test_the_price_is_on_the_higher_of_two_peaks(leisure):
     offers = np.arange(60, 400, 0.1)[:, None]
     best = offers[margin_of(forecast, offers, 0).argmax()].item()
     assert (best < 100) == (leisure == 60)
-    assert shop.best_offer(np.zeros((1, 1)))[0].item() == pytest.approx(best, abs=0.1)
+    assert best_offer(shop, np.zeros((1, 1)))[0].item() == pytest.approx(best, abs=0.1)
 
 
 @pytest.mark.parametrize("highest", [320, 1e5])

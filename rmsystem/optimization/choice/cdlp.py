@@ -8,7 +8,8 @@ from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
-from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class CDLP:
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock)
         plan = programme.solve(shop, stock)
-        _, is_open = shop.best_offer(stock.network.total(plan.bid_prices))
+        _, is_open = best_offer(shop, stock.network.total(plan.bid_prices))
         is_open = is_open[np.arange(len(is_open)), stock.period]
         bound = plan.value if shop.is_exact else None
         return Control(plan.bid_prices, limits=np.where(is_open, np.inf, 0), bound=bound)

@@ -9,7 +9,7 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.choice.unit_values import is_one_resource, value_units
 
 

@@ -11,7 +11,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
-from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.choice.unit_values import is_one_resource, value_units
 
 COSTS = 32  # at which the frontier is traced
@@ -42,7 +43,7 @@ class ChoicePricing:
             bid_prices = programme.solve(shop, stock).bid_prices
             costs = stock.network.total(bid_prices)
         now = np.arange(len(costs)), stock.period
-        prices, is_open = (part[now] for part in shop.best_offer(costs))
+        prices, is_open = (part[now] for part in best_offer(shop, costs))
         shaken = prices * (1 + shop.choice.exploration * rng.standard_normal(prices.shape))
         prices = shop.nearest_allowed(np.maximum(shaken, np.minimum(costs, prices)))
         return Control(bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
@@ -51,5 +52,5 @@ class ChoicePricing:
 def _by_dynamic_programme(shop: Shop, stock: Stock) -> tuple[Floats, Floats]:
     """The value of the next unit by date and product, and bid prices by units left."""
     falling = np.linspace(1, 0, COSTS)[:, None, None] * shop.ceiling[:, None]
-    values = value_units(shop, stock, *shop.best_offer(falling * np.ones(shop.high.shape)))
+    values = value_units(shop, stock, *best_offer(shop, falling * np.ones(shop.high.shape)))
     return np.broadcast_to(values.next_unit, shop.high.shape), values.posted[:, None]

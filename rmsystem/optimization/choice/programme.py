@@ -14,7 +14,8 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.shop import Shop
 
 MAX_ROUNDS = 50
 OPTIONS = {"presolve": False}
@@ -41,7 +42,7 @@ def solve(shop: Shop, stock: Stock) -> Plan:
     money = float(shop.ceiling.max()) or 1.0  # the unit of revenue, as HiGHS's tolerances are fixed
 
     def columns_for(costs: Floats) -> Columns:
-        prices, is_open = shop.best_offer(costs)
+        prices, is_open = best_offer(shop, costs)
         sales = shop.sales(np.where(is_open, prices, np.inf)).ravel()
         sold = sparse.csc_array((sales, (np.arange(len(span)), span)), (len(span), spans))
         rows = sparse.vstack([usage @ sold, sparse.eye_array(spans)], format="csc")

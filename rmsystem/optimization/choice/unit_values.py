@@ -12,7 +12,7 @@ from rmsystem.core.errors import check_cells
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.frontier import marginal_fares
-from rmsystem.optimization.choice.offers import Shop
+from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.single_resource import Claims, follow, unit_values
 
 SPARE = 10  # units priced beyond those left, for cancellations to give back
