@@ -9,6 +9,7 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.choice import Choice
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.network import Network
+from rmsystem.core.prospects import Prospects
 from rmsystem.core.shocks import Shocks
 
 
@@ -26,11 +27,12 @@ class Forecast:
     show_chance: Floats | float = 1.0
     shocks: Shocks | None = None
     choice: Choice | None = None  # `demand` is then what sells at these fares with all open
+    prospects: Prospects | None = None
 
     @cached_property
     def mean(self) -> Floats:
         """Expected requests by date and product."""
-        return np.asarray(self.demand.sum(axis=2))
+        return np.asarray(np.einsum("dpb->dp", self.demand))  # far quicker than a sum
 
     def for_dates(self, dates: slice) -> "Forecast":
         return replace(
@@ -40,6 +42,7 @@ class Forecast:
             fares=self.fares[dates],
             shocks=self.shocks and self.shocks.for_dates(dates),
             choice=self.choice and self.choice.for_dates(dates),
+            prospects=self.prospects and self.prospects.for_dates(dates),
         )
 
     def scaled(self, scale: Floats) -> "Forecast":
@@ -50,6 +53,7 @@ class Forecast:
             variance=self.variance * scale**2,
             shocks=self.shocks and self.shocks.scaled(scale),
             choice=self.choice and self.choice.scaled(scale),
+            prospects=self.prospects and self.prospects.scaled(scale),
         )
 
     def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
@@ -69,7 +73,10 @@ class Forecast:
         if choice and old.choice:
             choice = replace(choice, arrivals=mix(choice.arrivals, old.choice.arrivals))
         demand, variance = mix(self.demand, old.demand), mix(self.variance, old.variance)
-        return replace(self, demand=demand, variance=variance, shocks=shocks, choice=choice)
+        mixed = replace(self, demand=demand, variance=variance, shocks=shocks, choice=choice)
+        if self.prospects and old.prospects:
+            return replace(mixed, prospects=self.prospects.keeping(old.prospects, dates))
+        return mixed
 
     def to_come(self, network: Network, days_to_go: Floats) -> "Forecast":
         """Drop the demand whose time has passed.
@@ -79,7 +86,7 @@ class Forecast:
         period_ends = network.periods - network.period_days
         ahead = np.clip((days_to_go[:, None] - period_ends) / network.period_days, 0, 1)
         demand = self.demand * ahead[:, None, :]
-        share = np.minimum(ratio(demand.sum(axis=2), self.mean), 1)
+        share = np.minimum(ratio(np.einsum("dpb->dp", demand), self.mean), 1)
         variance = share**2 * self.variance + share * (1 - share) * self.mean
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
         return replace(
@@ -90,6 +97,7 @@ class Forecast:
             show_chance=np.copy(self.show_chance),
             shocks=self.shocks and self.shocks.to_come(ahead),
             choice=self.choice and self.choice.to_come(ahead),
+            prospects=self.prospects and self.prospects.to_come(days_to_go),
         )
 
     def check(self, network: Network, dates: int) -> None:

@@ -227,8 +227,18 @@ def review(books: Books, now: float, date: int, product: int) -> None:
 @compiled_in_place
 def review_all(books: Books, now: float) -> None:
     today = math.floor(now)
+    # A log has long stays and a long horizon, but only a full day or a limit can close a product.
+    is_plain = books.own_fares and len(books.reserves) == books.capacity.shape[1] == 1
+    full = 0  # the first full day from the date on
     for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
+        full = max(full, date)
+        while is_plain and full < len(books.capacity) and units_left(books, full, 0) > 0:
+            full += 1
         for product in range(len(books.advance_purchase)):
+            if is_plain and books.open_since[date, product] < math.inf:
+                length = books.first_use[product + 1] - books.first_use[product]
+                if date + length <= full and books.limits[date, product] >= 1:
+                    continue
             review(books, now, date, product)
 
 

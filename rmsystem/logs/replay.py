@@ -64,7 +64,7 @@ class Replay(Spec):
     """What a walk costs beyond the lost stay, in nights at its own rate."""
     must_accept: list[str] = Field(default_factory=list)
     """Segments that no policy may refuse while it has a room to sell."""
-    policies: dict[str, str] = Field(default={"recommended": "fcfs"})
+    policies: dict[str, str] = Field(default={"recommended": "marginal-value/similar-dates"})
 
     @property
     def first_measured(self) -> np.datetime64:
@@ -78,9 +78,6 @@ class Replay(Spec):
 
     def facts(self) -> dict[str, Any]:
         return {"log": self.log.totals()}
-
-    def default_schedule(self, optimizer: str) -> int:
-        return 7
 
     def rooms(self, days: int) -> Ints:
         """The capacity by night, from day 0."""

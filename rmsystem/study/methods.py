@@ -29,6 +29,8 @@ from rmsystem.optimization.pnlp import PNLP
 from rmsystem.optimization.probp import ProBP
 from rmsystem.optimization.rlp import RLP
 from rmsystem.optimization.static_dp import StaticDP
+from rmsystem.optimization.marginal_value import MarginalValue
+from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.study.oracle import TrueRates
 from rmsystem.unconstraining.auto import Auto
 from rmsystem.unconstraining.averaging import Averaging
@@ -65,12 +67,14 @@ METHODS: dict[str, dict[str, type]] = {
         "choice-dp": ChoiceDP,
         "cdlp": CDLP,
         "choice-pricing": ChoicePricing,
+        "marginal-value": MarginalValue,
     },
     "forecaster": {
         "moving-average": MovingAverage,
         "exp-smoothing": ExpSmoothing,
         "pickup": Pickup,
         "last-year": LastYear,
+        "similar-dates": SimilarDates,
         "multivariate": Multivariate,
         "choice": ChoiceForecaster,
         "poisson-rates": PoissonRates,

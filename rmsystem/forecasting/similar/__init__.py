@@ -1,0 +1,1 @@
+"""Forecasting from the bookings of similar dates, each at its own rate."""

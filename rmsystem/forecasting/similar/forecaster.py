@@ -1,0 +1,126 @@
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.errors import require
+from rmsystem.core.fallbacks import NoHistory, fall_back
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.network import YEAR, Network
+from rmsystem.core.prospects import Prospects, Stays
+from rmsystem.forecasting.similar.ceiling import BAND, ceiling_of, over_stay, under_ceiling
+from rmsystem.forecasting.similar.refused import refused, thinned
+from rmsystem.forecasting.similar.sold import as_stays, bookings_from, new_chance, on_hand
+from rmsystem.forecasting.similar.staying import StayTable, parties_of
+from rmsystem.forecasting.similar.templates import expected_stays
+
+WEEK = 7
+MEMORY = YEAR + 16 * WEEK
+REACH = 60 * WEEK  # later dates are expected to get no requests
+ROWS, REFUSED_ROWS = 64, 4  # kept for a date; the latter, of each week's refusals
+
+
+@dataclass
+class SimilarDates:
+    """Expect the requests of a year before and of the last weeks again, each at its own rate.
+
+    Both are brought to the pace and rates of the date's own bookings, and the one that is more
+    like it weighs more. Demand is refitted weekly, and the bookings on hand at every call.
+    """
+
+    follow: float = 0.5  # the power of a date's pace by which its demand to come is multiplied
+    doubt: float = 0.2  # the relative error of that demand, where the pace is as expected
+    ceiling: bool = True  # expect no more of a day than a log's hotel could take
+
+    gives: ClassVar[str] = "prospects"
+
+    def __post_init__(self) -> None:
+        require(0 <= self.follow <= 1, "follow must be from 0 to 1")
+        require(0 <= self.doubt <= 1, "doubt must be from 0 to 1")
+        self._fitted, self._ceiling = -WEEK, np.inf
+        self._expected = self._refused = Stays.joined()
+
+    def check(self, network: Network) -> None:
+        require(len(network.resources) == 1, "similar-dates needs one pool of capacity")
+
+    def forecast(self, history: History) -> Forecast:
+        today, dates = history.served, len(history.coming)
+        if not today:
+            fall_back(NoHistory("no date has been served yet, so no demand is forecast"))
+        if not self._fitted <= today < self._fitted + WEEK:
+            self._fit(history)
+        passed, days = today - self._fitted, dates + history.network.longest - 1
+        forecast = self._forecast.for_dates(slice(passed, passed + dates))
+        assert forecast.prospects
+        chance, variance = on_hand(history, self._table, days)
+        now = {"held_chance": chance, "held_variance": variance, "new_chance": self._new_chance}
+        return replace(forecast, prospects=replace(forecast.prospects, **now))
+
+    def _fit(self, history: History) -> None:
+        network, today, dates = history.network, history.served, len(history.coming) + WEEK
+        bookings = bookings_from(today - MEMORY, history)
+        bookings = bookings.select(slice(None if today else 0))
+        parties = parties_of(bookings)
+        self._table = StayTable(bookings, parties, today)
+        sold = as_stays(bookings, parties, self._table, today)
+        lost = Stays.joined(self._refused, thinned(refused(self._expected, history), REFUSED_ROWS))
+        self._refused = lost.select(lost.date >= today - MEMORY)
+
+        days = dates + network.longest
+        doubt, spread = np.full(days, self.doubt), np.ones(days)
+        if today:
+            demand = Stays.joined(sold.select(sold.units > 0), self._refused)
+            stays, off = expected_stays(demand, network, today, min(dates, REACH), self.follow)
+            self._expected = thinned(stays.select(stays.date >= history.logged), ROWS)
+            doubt = np.hypot(self.doubt, off.take(range(days), mode="clip").clip(max=1))
+            if self.ceiling:
+                spread = self._apply_ceiling(sold, doubt, history)
+        self._fitted = today
+
+        by_period = new_chance(bookings, parties, self._table, history)
+        self._new_chance = by_period[network.period_of.take(range(days), mode="clip")]
+        stays, unset = self._expected._replace(date=self._expected.date - today), np.ones(days)
+        prospects = Prospects(stays, spread**2, spread * doubt, unset, unset, unset)
+        self._forecast = _tabulated(prospects, by_period, network, dates)
+
+    def _apply_ceiling(self, stays: Stays, doubt: Floats, history: History) -> Floats:
+        """Scale the stays that were not sold. Returns what is left of their deviation, by day."""
+        network, today = history.network, history.served
+        sold = stays.by_day(network, today + len(doubt))
+        served = sold[max(today - YEAR, 0) : today]
+        # Only a log is cut off. The policy's own sales pile up at its capacity, but demand goes on.
+        if self._fitted < history.logged and history.logged:
+            self._ceiling = ceiling_of(sold[: min(today, history.logged)][-YEAR:])
+        if np.quantile(served, 0.99) > (1 + BAND) * self._ceiling:
+            self._ceiling = np.inf
+        if self._ceiling == np.inf:
+            return np.ones(len(doubt))
+
+        both = self._refused, self._expected
+        lost, to_come = (each.by_day(network, len(sold)) for each in both)
+        variance = sum(each.times(each.party).by_day(network, len(sold)) for each in both)
+        level = np.r_[np.full(today, self.doubt), doubt] * (lost + to_come)
+        sd = np.sqrt(variance + level**2)
+        factor, spread = under_ceiling(self._ceiling, sold, lost, to_come, sd, today)
+        self._expected = self._expected.times(over_stay(factor, self._expected, network))
+        # Refusals are scaled once, when their date is served: weekly scaling would compound.
+        is_final = (self._refused.date >= self._fitted) & (self._refused.date < today)
+        factor = np.where(is_final, over_stay(factor, self._refused, network), 1)
+        self._refused = self._refused.times(factor)
+        return spread[today:]
+
+
+def _tabulated(prospects: Prospects, chance: Floats, network: Network, dates: int) -> Forecast:
+    """With the tables of gross demand that other optimizers read."""
+    stays, shape = prospects.stays, (dates, *network.offered.shape)
+    period, cell = network.period_of[stays.days_before], stays.date * shape[1] + stays.product
+    gross = stays.units / chance[period]
+    demand = np.bincount(cell * shape[2] + period, gross, np.prod(shape)).reshape(shape) * 1.0
+    mean, variance, revenue = (
+        np.bincount(cell, gross * each, dates * shape[1]).reshape(shape[:2]) * 1.0
+        for each in (1, stays.party, stays.fare)
+    )
+    variance += (prospects.doubt[:dates, None] * mean) ** 2
+    return Forecast(demand, variance, ratio(revenue, mean), chance, prospects=prospects)

@@ -1,0 +1,59 @@
+"""The seller's own bookings, as the stays that they were or are likely to become."""
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.history import Bookings, History
+from rmsystem.core.prospects import Stays
+from rmsystem.forecasting.similar.staying import Parties, StayTable, lead_times, parties_of
+
+LOSS_DOUBT = 0.15  # the relative error of the number expected to cancel
+
+
+def bookings_from(date: int, history: History) -> Bookings:
+    first = history.bookings.time.searchsorted(date - history.network.horizon)
+    recent = history.bookings.select(slice(first, None))
+    return recent.select(np.flatnonzero(recent.date >= date))
+
+
+def as_stays(bookings: Bookings, parties: Parties, table: StayTable, today: int) -> Stays:
+    chance = table.chance(bookings, parties, bookings.date - today)
+    chance = np.where(bookings.date < today, ~bookings.no_show, chance)
+    return Stays(
+        bookings.date,
+        lead_times(bookings),
+        bookings.product,
+        bookings.fare,
+        bookings.units * chance * np.isinf(bookings.cancel_time),
+        parties.size,
+        bookings.must_accept,
+    )
+
+
+def on_hand(history: History, table: StayTable, days: int) -> tuple[Floats, Floats]:
+    """By coming day, for each unit held: the mean and variance of the number that stay."""
+    today = history.served
+    bookings = bookings_from(max(today, history.logged), history)
+    parties, units = parties_of(bookings), 1.0 * bookings.units * np.isinf(bookings.cancel_time)
+    stays = as_stays(bookings, parties, table, today)._replace(date=bookings.date - today)
+    others = np.bincount(parties.number, units)[parties.number] - units
+    together = units + others * table.correlation.take(stays.date, mode="clip")
+    held, mean, variance = (
+        each.by_day(history.network, days)
+        for each in (
+            stays._replace(units=units),
+            stays,
+            stays.times((1 - ratio(stays.units, units)) * together),
+        )
+    )
+    return ratio(mean, held, 1.0), ratio(variance + (LOSS_DOUBT * (held - mean)) ** 2, held)
+
+
+def new_chance(bookings: Bookings, parties: Parties, table: StayTable, history: History) -> Floats:
+    """By booking period: the chance that a booking made in it stays."""
+    lead, network = lead_times(bookings), history.network
+    made, staying = (
+        np.bincount(network.period_of[lead], bookings.units * chance, len(network.periods))
+        for chance in (1.0, table.chance(bookings, parties, lead))
+    )
+    return ratio(staying, made, 1.0).clip(0.1, 1)

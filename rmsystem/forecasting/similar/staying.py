@@ -1,0 +1,92 @@
+"""The chance that a booking stays, by its segment, party, lead time and the days still to go."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.history import Bookings
+
+PARTY_EDGES = (2, 5, 15)  # units
+LEAD_EDGES = (7, 28, 91, 182)  # days
+STEP_EDGES = (0, 1, 2, 4, 7, 14, 21, 28, 42, 63, 91, 126, 182, 273, 364)  # days to go
+SEGMENTS = 30  # the largest are told apart, and the rest pooled
+HALF_LIFE = 182  # days, of a served date's weight
+PRIOR_LOSSES = 5  # a group's own rate of loss counts half once this many are expected of it
+
+
+class Parties(NamedTuple):
+    """Bookings of one segment, made on one day for the same stay, come and go together."""
+
+    number: Ints  # by booking
+    size: Floats  # of each booking's party, in units
+
+
+def parties_of(bookings: Bookings) -> Parties:
+    key = np.zeros(len(bookings.date), dtype=np.int64)
+    for column in (bookings.date, lead_times(bookings), bookings.product, bookings.segment):
+        key = key * (column.max(initial=0) + 1) + column
+    number = np.unique(key, return_inverse=True)[1]
+    return Parties(number, np.bincount(number, bookings.units)[number] * 1.0)
+
+
+def lead_times(bookings: Bookings) -> Ints:
+    return bookings.date - np.floor(bookings.time).astype(np.int64)
+
+
+class StayTable:
+    """A life table of cancellations and no-shows. Dates on sale count as far as they have got.
+
+    The daily rate of loss starts as one figure for each step of days to go. Ever finer groups then
+    multiply it by (their losses + k) / (those expected + k). A party counts as one observation.
+    """
+
+    def __init__(self, bookings: Bookings, parties: Parties, today: int) -> None:
+        largest = np.argsort(-np.bincount(bookings.segment), kind="stable")[:SEGMENTS]
+        self._segments = np.sort(largest)
+        lead = lead_times(bookings)
+        days = max(int(lead.max(initial=0)), STEP_EDGES[-1]) + 2
+        shape = len(largest) + 1, len(PARTY_EDGES) + 1, len(LEAD_EDGES) + 1, days
+        first_cell = np.ravel_multi_index((*self._groups(bookings, parties), 0), shape)
+
+        def count(day: Ints, weights: Floats) -> Floats:
+            return np.bincount(first_cell + day, weights, np.prod(shape)).reshape(shape) * 1.0
+
+        is_lost = np.isfinite(bookings.cancel_time) | bookings.no_show
+        last_seen = np.minimum(np.floor(bookings.cancel_time), today - 1).astype(np.int64)
+        last = (bookings.date - last_seen).clip(0, lead + 1)  # the fewest days to go when at risk
+        age = (today - bookings.date).clip(0)
+        weight = bookings.units / parties.size * 0.5 ** (age / HALF_LIFE)
+        at_risk = np.cumsum(count(last, weight) - count(lead + 1, weight), axis=3).clip(0)
+        lost, at_risk = (
+            np.add.reduceat(each, STEP_EDGES, axis=3)
+            for each in (count(last, weight * is_lost), at_risk)
+        )
+        loss = ratio(lost.sum(axis=(0, 1, 2)), at_risk.sum(axis=(0, 1, 2)).round(9))
+        # The axes are segment, party, lead time and step.
+        for pooled in ((0, 1), (1, 2, 3), (2, 3), (1, 2), (1, 3), (2,), ()):
+            seen, expected = (each.sum(pooled, keepdims=True) for each in (lost, loss * at_risk))
+            loss = loss * (seen + PRIOR_LOSSES) / (expected + PRIOR_LOSSES)
+        # By days to go: the chance that a booking is lost if another of its party is.
+        lost_too = np.bincount(parties.number, bookings.units * is_lost)[parties.number]
+        pairs = (
+            np.bincount(last, is_lost * bookings.units * (each - bookings.units), days).cumsum()
+            for each in (lost_too, parties.size)
+        )
+        self.correlation = ratio(*pairs, otherwise=1.0)
+        step = np.searchsorted(STEP_EDGES, np.arange(days), side="right") - 1
+        self._chance = np.cumprod(1 - np.minimum(loss, 1)[..., step], axis=3)
+
+    def chance(self, bookings: Bookings, parties: Parties, days_before: Ints) -> Floats:
+        """For bookings that are held as that day begins."""
+        day = days_before.clip(0, self._chance.shape[3] - 1)
+        return np.asarray(self._chance[(*self._groups(bookings, parties), day)])
+
+    def _groups(self, bookings: Bookings, parties: Parties) -> tuple[Ints, Ints, Ints]:
+        known = self._segments
+        is_known = np.isin(bookings.segment, known)
+        return (
+            np.where(is_known, known.searchsorted(bookings.segment), len(known)),
+            np.searchsorted(PARTY_EDGES, parties.size, side="right"),
+            np.searchsorted(LEAD_EDGES, lead_times(bookings), side="right"),
+        )

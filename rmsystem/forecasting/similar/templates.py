@@ -1,0 +1,99 @@
+"""The stays of served dates, moved on to coming dates and brought to their pace and rates."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.core.network import YEAR, Network
+from rmsystem.core.prospects import Stays
+
+RECENT_WEEKS = 6
+NEARBY = 7  # days: the deviation of the window over which dates pool their evidence
+RATE_HALF_LIFE = 42  # days since the booking
+# Evidence counts half when a date has sold this share of an average day's units. A few bookings
+# say more of the rate than of the volume.
+PACE_PRIOR, RATE_PRIOR = 0.03, 0.01
+ALIKE = 0.2  # a template whose pace is this far off, or its rate half as far, has half the weight
+
+Sources = Callable[[Ints, int], tuple[Ints, Floats]]
+
+
+class Template(NamedTuple):
+    to_come: Stays
+    # By coming date: its bookings so far against the template's, in logs.
+    pace: Floats
+    rate: Floats
+    exists: Bools
+
+
+def year_before(dates: Ints, today: int) -> tuple[Ints, Floats]:
+    """By date: five like weekdays around it in the last year served, and their weights."""
+    years = (dates - today).clip(0) // YEAR + 1
+    sources = (dates - YEAR * years)[:, None] + 7 * np.arange(-2, 3)
+    return sources, np.array([1.0, 2, 3, 2, 1]) * (sources >= 0) * (sources < today)
+
+
+def last_weeks(dates: Ints, today: int) -> tuple[Ints, Floats]:
+    """Likewise, its weekday in the last weeks."""
+    sources = (today + (dates - today) % 7)[:, None] - 7 * np.arange(1, RECENT_WEEKS + 1)
+    return sources, 1.0 * (sources >= 0) * (dates >= today)[:, None]
+
+
+def expected_stays(
+    demand: Stays, network: Network, today: int, dates: int, follow: float
+) -> tuple[Stays, Floats]:
+    """The stays still to be requested, and by coming date how far their level may be off, in logs.
+
+    A date that is selling at p times a template's pace gets p^follow times what came later. The
+    truth may lie anywhere from 1 (guests only book earlier) to p (there are more of them).
+    """
+    found = [_template(demand, network, today, dates, each) for each in (year_before, last_weeks)]
+    weights = np.array([t.exists / (ALIKE**2 + t.pace**2 + (2 * t.rate) ** 2) for t in found])
+    weights = ratio(weights, weights.sum(axis=0))
+    parts = []
+    for (stays, pace, rate, _), weight in zip(found, weights, strict=True):
+        date = stays.date - today
+        scaled = stays.times((weight * np.exp(follow * pace))[date])
+        parts.append(scaled._replace(fare=stays.fare * np.exp(rate)[date]))
+    return Stays.joined(*parts), (weights * [np.abs(t.pace) / 2 for t in found]).sum(axis=0)
+
+
+def _template(demand: Stays, network: Network, today: int, count: int, pick: Sources) -> Template:
+    back = 2 * NEARBY  # the dates just served bear on the next ones
+    dates = np.arange(today - back, today + count)
+    sources, weights = pick(dates, today)
+    like, exists = _moved(demand, dates, sources, weights), weights.any(axis=1)
+    own = demand.select(slice(*demand.date.searchsorted([dates[0], dates[-1] + 1])))
+
+    def so_far(stays: Stays) -> Floats:
+        """Around each coming date: days of service, then recent days and their revenue."""
+        stays = stays.select((stays.booked < today) & exists[stays.date - dates[0]])
+        days, recent = network.lengths[stays.product], 0.5 ** ((today - stays.booked) / RATE_HALF_LIFE)
+        sums = [
+            np.bincount(stays.date - dates[0], stays.units * each, len(dates)) * 1.0
+            for each in (days, recent * days, recent * stays.fare)
+        ]
+        return np.asarray(gaussian_filter1d(sums, NEARBY, mode="constant")[:, back:])
+
+    (days, recent, revenue), (like_days, like_recent, like_revenue) = so_far(own), so_far(like)
+    usual = demand.by_day(network, today)[-YEAR:].mean() + 1e-9
+    pace = (days + PACE_PRIOR * usual) / (like_days + PACE_PRIOR * usual)
+    rate = ratio(ratio(revenue, recent), ratio(like_revenue, like_recent), 1.0).clip(0.2, 5)
+    evidence = np.minimum(recent, like_recent)
+    trust = evidence / (evidence + RATE_PRIOR * usual)
+    return Template(
+        like.select(like.booked >= today), np.log(pace), trust * np.log(rate), exists[back:]
+    )
+
+
+def _moved(demand: Stays, dates: Ints, sources: Ints, weights: Floats) -> Stays:
+    """For each date, the weighted mean of its sources' stays."""
+    share = ratio(weights, weights.sum(axis=1, keepdims=True)).ravel()
+    first, stop = (demand.date.searchsorted(sources.ravel() + end) for end in (0, 1))
+    count = (stop - first) * (share > 0)
+    stays = demand.select(np.repeat(first + count - count.cumsum(), count) + np.arange(count.sum()))
+    date = dates.repeat(sources.shape[1]).repeat(count)
+    return stays._replace(date=date).times(share.repeat(count))
