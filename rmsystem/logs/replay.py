@@ -83,7 +83,7 @@ class Replay(Spec):
         """The capacity by night, from day 0."""
         nights = (self.first_date + np.arange(days)).tolist()
         rooms = np.array([self.capacity_by_date.get(night, self.capacity) for night in nights])
-        return np.rint(rooms * self.capacity_factor).astype(np.int64)
+        return np.asarray(np.rint(rooms * self.capacity_factor), dtype=np.int64)
 
     def build(self) -> Scenario:
         log, first = self.log, self.first_measured

@@ -36,7 +36,7 @@ class MarginalValue:
         stays, days = forecast.prospects.stays, outlook(forecast.prospects, stock)
         if not days.rate.any():
             return Control()
-        length, prices = stock.network.lengths[stays.product], np.zeros(len(days.rate))
+        length, prices = stock.network.lengths[stays.product], np.zeros_like(days.rate)
         for _ in range(ROUNDS):
             above = demand_above(stays, length, prices + SLACK_SHARE * days.rate, days.rate)
             prices = next_costs(days, above)
@@ -70,5 +70,7 @@ def outlook(prospects: Prospects, stock: Stock) -> Days:
         dispersion=prospects.dispersion[:count],
         doubt=prospects.doubt[:count],
         rate=rate,
+        # One deviation of the stays of a full day, a few days before it.
+        margin=np.sqrt(stock.capacity[:, 0] * prospects.held_variance[1:8].mean()),
         walk=rate * usual_length + network.penalty(rate, np.ones(count, dtype=np.int64)),
     )

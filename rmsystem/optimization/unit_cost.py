@@ -22,6 +22,7 @@ class Days(NamedTuple):
     dispersion: Floats
     doubt: Floats
     rate: Floats  # the mean of the stays to come
+    margin: Floats  # units that later sales will leave free, for fear of walks
     walk: Floats  # the fare that a walk loses, and its penalty
 
 
@@ -60,7 +61,7 @@ def unit_cost(days: Days, above: Floats, day: int, sold: float) -> float:
     for band in range(BANDS):
         demand, parties = above[day, band]
         variance = held + days.dispersion[day] * parties + (days.doubt[day] * demand) ** 2
-        z = (spare - demand) / math.sqrt(variance)
+        z = (spare - demand - min(days.margin[day], demand / 2)) / math.sqrt(variance)
         if z > 4:
             break
         high = walk if band == BANDS - 1 else min((band + 1) * width, walk)
@@ -75,9 +76,14 @@ def next_costs(days: Days, above: Floats) -> Floats:
 
 @compiled
 def cost_table(days: Days, above: Floats, left: Ints, width: int) -> Floats:
-    """By day and units left from 1 up: exact at the next few units, interpolated further off."""
+    """By day and units left from 1 up: exact at the next few units, interpolated further off.
+
+    A day whose `left` is negative gets no prices.
+    """
     table = np.zeros((len(left), width))
-    for day in np.flatnonzero(left >= 0):
+    for day in range(len(left)):
+        if left[day] < 0:
+            continue
         last, cost = 0, unit_cost(days, above, day, left[day] - 1.0)
         table[day, 0] = cost
         while last < width - 1 and cost > 0:

@@ -12,6 +12,7 @@ from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.forecasting.multivariate import Multivariate
 from rmsystem.forecasting.pickup import Pickup
 from rmsystem.forecasting.poisson_rates import PoissonRates
+from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.optimization.belief_dp import BeliefDP
 from rmsystem.optimization.choice.cdlp import CDLP
 from rmsystem.optimization.choice.dp import ChoiceDP
@@ -25,12 +26,11 @@ from rmsystem.optimization.emsr_b import EMSRb
 from rmsystem.optimization.fcfs import FCFS
 from rmsystem.optimization.fixed import Fixed
 from rmsystem.optimization.lagrangian import Lagrangian
+from rmsystem.optimization.marginal_value import MarginalValue
 from rmsystem.optimization.pnlp import PNLP
 from rmsystem.optimization.probp import ProBP
 from rmsystem.optimization.rlp import RLP
 from rmsystem.optimization.static_dp import StaticDP
-from rmsystem.optimization.marginal_value import MarginalValue
-from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.study.oracle import TrueRates
 from rmsystem.unconstraining.auto import Auto
 from rmsystem.unconstraining.averaging import Averaging

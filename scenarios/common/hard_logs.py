@@ -18,7 +18,9 @@ def thinned(log, days, shares):
     day = _day(log, log.start)
     keys = np.c_[day, log.lead_time, log.length, np.unique(log.segment, return_inverse=True)[1]]
     party = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    return log.select(np.random.default_rng(0).random(len(log))[party] < np.interp(day, days, shares))
+    return log.select(
+        np.random.default_rng(0).random(len(log))[party] < np.interp(day, days, shares)
+    )
 
 
 def rising_rates(log, a_year=1.3):
@@ -79,7 +81,9 @@ def invented(seed, opening=0.3, growth=1.1, is_capped=True):
         week = rng.uniform(0.7, 1.3, 7)[days % 7]
         day = days.repeat(rng.poisson(68 * level * week * share / (1 - cancels) / max(party, 1)))
         count = len(day)
-        ahead = rng.gamma(1 + lead / 100, lead / (1 + lead / 100), count) * drift ** (day / YEAR - 1)
+        ahead = rng.gamma(1 + lead / 100, lead / (1 + lead / 100), count) * drift ** (
+            day / YEAR - 1
+        )
         ahead = ahead.clip(0, 540).astype(int)
         start = np.datetime64("2015-07-01") + day
         status = rng.choice(3, count, p=[0.99 - cancels, cancels, 0.01])

@@ -31,7 +31,7 @@ class SimilarDates:
     """
 
     follow: float = 0.5  # the power of a date's pace by which its demand to come is multiplied
-    doubt: float = 0.2  # the relative error of that demand, where the pace is as expected
+    doubt: float = 0.2  # the relative error of that demand
     ceiling: bool = True  # expect no more of a day than a log's hotel could take
 
     gives: ClassVar[str] = "prospects"
@@ -55,8 +55,8 @@ class SimilarDates:
         forecast = self._forecast.for_dates(slice(passed, passed + dates))
         assert forecast.prospects
         chance, variance = on_hand(history, self._table, days)
-        now = {"held_chance": chance, "held_variance": variance, "new_chance": self._new_chance}
-        return replace(forecast, prospects=replace(forecast.prospects, **now))
+        now = replace(forecast.prospects, held_chance=chance, held_variance=variance)
+        return replace(forecast, prospects=replace(now, new_chance=self._new_chance))
 
     def _fit(self, history: History) -> None:
         network, today, dates = history.network, history.served, len(history.coming) + WEEK
@@ -69,26 +69,25 @@ class SimilarDates:
         self._refused = lost.select(lost.date >= today - MEMORY)
 
         days = dates + network.longest
-        doubt, spread = np.full(days, self.doubt), np.ones(days)
+        spread: Floats = np.ones(days)
         if today:
             demand = Stays.joined(sold.select(sold.units > 0), self._refused)
-            stays, off = expected_stays(demand, network, today, min(dates, REACH), self.follow)
+            stays = expected_stays(demand, network, today, min(dates, REACH), self.follow)
             self._expected = thinned(stays.select(stays.date >= history.logged), ROWS)
-            doubt = np.hypot(self.doubt, off.take(range(days), mode="clip").clip(max=1))
             if self.ceiling:
-                spread = self._apply_ceiling(sold, doubt, history)
+                spread = self._apply_ceiling(sold, days, history)
         self._fitted = today
 
         by_period = new_chance(bookings, parties, self._table, history)
         self._new_chance = by_period[network.period_of.take(range(days), mode="clip")]
         stays, unset = self._expected._replace(date=self._expected.date - today), np.ones(days)
-        prospects = Prospects(stays, spread**2, spread * doubt, unset, unset, unset)
+        prospects = Prospects(stays, spread**2, spread * self.doubt, unset, unset, unset)
         self._forecast = _tabulated(prospects, by_period, network, dates)
 
-    def _apply_ceiling(self, stays: Stays, doubt: Floats, history: History) -> Floats:
+    def _apply_ceiling(self, stays: Stays, days: int, history: History) -> Floats:
         """Scale the stays that were not sold. Returns what is left of their deviation, by day."""
         network, today = history.network, history.served
-        sold = stays.by_day(network, today + len(doubt))
+        sold = stays.by_day(network, today + days)
         served = sold[max(today - YEAR, 0) : today]
         # Only a log is cut off. The policy's own sales pile up at its capacity, but demand goes on.
         if self._fitted < history.logged and history.logged:
@@ -96,13 +95,12 @@ class SimilarDates:
         if np.quantile(served, 0.99) > (1 + BAND) * self._ceiling:
             self._ceiling = np.inf
         if self._ceiling == np.inf:
-            return np.ones(len(doubt))
+            return np.ones(days)
 
         both = self._refused, self._expected
         lost, to_come = (each.by_day(network, len(sold)) for each in both)
         variance = sum(each.times(each.party).by_day(network, len(sold)) for each in both)
-        level = np.r_[np.full(today, self.doubt), doubt] * (lost + to_come)
-        sd = np.sqrt(variance + level**2)
+        sd = np.sqrt(variance + (self.doubt * (lost + to_come)) ** 2)
         factor, spread = under_ceiling(self._ceiling, sold, lost, to_come, sd, today)
         self._expected = self._expected.times(over_stay(factor, self._expected, network))
         # Refusals are scaled once, when their date is served: weekly scaling would compound.

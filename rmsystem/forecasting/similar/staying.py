@@ -69,11 +69,11 @@ class StayTable:
             loss = loss * (seen + PRIOR_LOSSES) / (expected + PRIOR_LOSSES)
         # By days to go: the chance that a booking is lost if another of its party is.
         lost_too = np.bincount(parties.number, bookings.units * is_lost)[parties.number]
-        pairs = (
+        lost_pairs, pairs = (
             np.bincount(last, is_lost * bookings.units * (each - bookings.units), days).cumsum()
             for each in (lost_too, parties.size)
         )
-        self.correlation = ratio(*pairs, otherwise=1.0)
+        self.correlation = ratio(lost_pairs, pairs, 1.0)
         step = np.searchsorted(STEP_EDGES, np.arange(days), side="right") - 1
         self._chance = np.cumprod(1 - np.minimum(loss, 1)[..., step], axis=3)
 

@@ -42,10 +42,8 @@ def last_weeks(dates: Ints, today: int) -> tuple[Ints, Floats]:
     return sources, 1.0 * (sources >= 0) * (dates >= today)[:, None]
 
 
-def expected_stays(
-    demand: Stays, network: Network, today: int, dates: int, follow: float
-) -> tuple[Stays, Floats]:
-    """The stays still to be requested, and by coming date how far their level may be off, in logs.
+def expected_stays(demand: Stays, network: Network, today: int, dates: int, follow: float) -> Stays:
+    """The stays still to be requested.
 
     A date that is selling at p times a template's pace gets p^follow times what came later. The
     truth may lie anywhere from 1 (guests only book earlier) to p (there are more of them).
@@ -58,20 +56,21 @@ def expected_stays(
         date = stays.date - today
         scaled = stays.times((weight * np.exp(follow * pace))[date])
         parts.append(scaled._replace(fare=stays.fare * np.exp(rate)[date]))
-    return Stays.joined(*parts), (weights * [np.abs(t.pace) / 2 for t in found]).sum(axis=0)
+    return Stays.joined(*parts)
 
 
 def _template(demand: Stays, network: Network, today: int, count: int, pick: Sources) -> Template:
     back = 2 * NEARBY  # the dates just served bear on the next ones
     dates = np.arange(today - back, today + count)
     sources, weights = pick(dates, today)
-    like, exists = _moved(demand, dates, sources, weights), weights.any(axis=1)
+    like, exists = _moved(demand, dates, sources, weights), np.asarray(weights.any(axis=1))
     own = demand.select(slice(*demand.date.searchsorted([dates[0], dates[-1] + 1])))
 
     def so_far(stays: Stays) -> Floats:
         """Around each coming date: days of service, then recent days and their revenue."""
         stays = stays.select((stays.booked < today) & exists[stays.date - dates[0]])
-        days, recent = network.lengths[stays.product], 0.5 ** ((today - stays.booked) / RATE_HALF_LIFE)
+        days = network.lengths[stays.product]
+        recent = 0.5 ** ((today - stays.booked) / RATE_HALF_LIFE)
         sums = [
             np.bincount(stays.date - dates[0], stays.units * each, len(dates)) * 1.0
             for each in (days, recent * days, recent * stays.fare)
