@@ -43,7 +43,7 @@ class Study:
         return "\n".join(point.label + " ".join(verdict(point.results)) for point in self._points)
 
     def best(self) -> list[str]:
-        """The best policy that is no oracle, then those that cannot be told from it."""
+        """The verdict's winner, then those that cannot be told from it."""
         return contenders(self._results)
 
     def warnings(self) -> list[str]:

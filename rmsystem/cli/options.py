@@ -7,7 +7,9 @@ from typer import Argument, Option
 
 from rmsystem.cli.terminal import results_only
 
-Scenario = Annotated[str, Argument(help="A built-in name (see `list`) or a TOML file.")]
+Scenario = Annotated[
+    str, Argument(help="A built-in name (see `list`), or a TOML or hub-and-spoke file.")
+]
 Policies = Annotated[
     list[str] | None,
     Option(

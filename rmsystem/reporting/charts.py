@@ -16,6 +16,11 @@ from rmsystem.reporting.replay_charts import REPLAY_CHARTS
 from rmsystem.reporting.sources import has_sources
 from rmsystem.study.results import Results
 
+
+def _has_days(results: Results) -> bool:
+    return results.setting.warm_up + results.setting.days > 1
+
+
 CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "gains",
@@ -58,7 +63,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         "By weekday",
         sources.gain_by_weekday,
         "The change in revenue, net of denial costs, by the day on which it was earned.",
-        has_sources,
+        lambda results: has_sources(results) and _has_days(results),
     ),
     Chart(
         "revenue",
@@ -66,6 +71,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         revenue.revenue_over_time,
         "Revenue is earned as service is given, and averaged over {runs}. Days in a "
         "shaded warm-up are not measured, and all policies sell alike until the takeover.",
+        _has_days,
         in_replay="Revenue is earned night by night, and averaged over {runs}.",
     ),
     Chart(
@@ -74,7 +80,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         revenue.gain_over_time,
         "Taking away the baseline removes the swings in demand that all policies share. Above "
         "zero, a policy earns more; a trend that no season explains means it has not settled.",
-        lambda results: len(results.setting.policies) > 1,
+        lambda results: len(results.setting.policies) > 1 and _has_days(results),
         in_replay="Above zero, a policy earns more than the baseline. The bootstrap resamples the "
         "weeks of this series.",
     ),
@@ -120,7 +126,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         forecasts.forecast_over_time,
         "The demand that each policy expected for a date, and the demand that then came, "
         "whether sold or refused. A forecast that stays too low has mistaken sales for demand.",
-        forecasts.has_forecasts,
+        lambda results: forecasts.has_forecasts(results) and _has_days(results),
     ),
     Chart(
         "forecast-by-class",
@@ -160,7 +166,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         controls.controls_over_time,
         "What each policy posted for a date, at a fixed time before it. A higher bid price or "
         "protection level refuses more cheap requests; a higher limit or allowance sells more.",
-        controls.has_controls,
+        lambda results: controls.has_controls(results) and _has_days(results),
     ),
     Chart(
         "controls-by-lead",

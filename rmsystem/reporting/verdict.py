@@ -3,15 +3,15 @@
 from rmsystem.reporting.table import range_cell, run_nouns
 from rmsystem.study.bootstrap import FEWEST_WEEKS, WEEK
 from rmsystem.study.intervals import Estimate
-from rmsystem.study.ranking import contenders, ranked
+from rmsystem.study.ranking import contenders, ranked, unranked
 from rmsystem.study.results import Results
 
 
 def verdict(results: Results) -> list[str]:
-    """A sentence each. Oracles cannot be used in practice, so they never win."""
-    setting = results.setting
+    """A sentence each."""
+    setting, oracles = results.setting, unranked(results.setting)
     best, *tied = contenders(results)
-    rivals = [name for name in ranked(results) if name not in (best, *setting.oracles)]
+    rivals = [name for name in ranked(results) if name not in (best, *oracles)]
     if not results.hindsight.any():
         return ["There was nothing to earn: no request could be served."]
     if len(results.replications) == 1:
@@ -29,7 +29,7 @@ def verdict(results: Results) -> list[str]:
     else:
         first = f"{best} earns most." if rivals else f"{best} is the only policy that is no oracle."
     sentences = [first]
-    if setting.baseline not in (best, *(tied or rivals[:1]), *setting.oracles):
+    if setting.baseline not in (best, *(tied or rivals[:1]), *oracles):
         sentences.append(_against(results, best, setting.baseline))
     sentences += _over_weeks(results, best, rivals)
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
@@ -38,7 +38,9 @@ def verdict(results: Results) -> list[str]:
     elif fcfs > 0:
         more = max(results.hindsight.mean() / fcfs - 1, 0)
         sentences.append(f"Perfect hindsight would earn {more:.1%} more than fcfs.")
-    return sentences + [_against(results, name, best, ", an oracle,") for name in setting.oracles]
+    if setting.oracles and not oracles:
+        sentences.append("Every policy but fcfs is an oracle: it is given the true rates.")
+    return sentences + [_against(results, name, best, ", an oracle,") for name in oracles]
 
 
 def _against(results: Results, policy: str, other: str, label: str = "") -> str:

@@ -1,11 +1,13 @@
 """All pairs of policies, and those that cannot be told from the best."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
 from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Results
+from rmsystem.study.setting import Setting
 
 
 class Pair(NamedTuple):
@@ -32,9 +34,15 @@ def all_pairs(results: Results) -> list[Pair]:
     return pairs
 
 
+def unranked(setting: Setting) -> Sequence[str]:
+    """Oracles cannot be used in practice, so they win only in a study of oracles alone."""
+    is_among_oracles = len(setting.oracles) == len(setting.policies) - 1 > 1  # fcfs always runs
+    return () if is_among_oracles else setting.oracles
+
+
 def contenders(results: Results) -> list[str]:
-    """The best policy that is no oracle, and then those that cannot be told from it."""
-    usable = [name for name in ranked(results) if name not in results.setting.oracles]
+    """The best policy that may win, and then those that cannot be told from it."""
+    usable = [name for name in ranked(results) if name not in unranked(results.setting)]
     tied = [
         pair.worse
         for pair in all_pairs(results)

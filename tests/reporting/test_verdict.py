@@ -40,5 +40,11 @@ def test_an_oracle_never_wins():
     assert found[-1].startswith("o, an oracle, earns 50.00% more than fcfs")
 
 
+def test_a_study_of_oracles_alone_ranks_them():
+    found = said(oracles=("o", "p"), fcfs=[100, 100], o=[120, 120], p=[150, 150])
+    assert found[0].startswith("p earns most: 25.00% more than o")
+    assert found[-1].startswith("Every policy but fcfs is an oracle")
+
+
 def test_one_replication_claims_nothing():
     assert "cannot show" in said(fcfs=[100], a=[150])[0]
