@@ -134,7 +134,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         forecasts.forecast_by_class,
         "Dots are forecasts and black rules are true demand, for an average measured date. "
         "A class that often closes is the hardest to forecast, since its refusals go unseen.",
-        forecasts.has_forecasts,
+        lambda results: not results.setting.is_replay and forecasts.has_forecasts(results),
     ),
     Chart(
         "forecast-bias",
