@@ -1,4 +1,13 @@
-from benchmarks import car_rental, choice, correlated, optimizers, reading, scaling, unconstraining
+from benchmarks import (
+    car_rental,
+    choice,
+    correlated,
+    optimizers,
+    reading,
+    replay,
+    scaling,
+    unconstraining,
+)
 from benchmarks.command import main
 
 main(
@@ -8,6 +17,7 @@ main(
         "choice": choice.run,
         "correlated": correlated.run,
         "reading": reading.run,
+        "replay": replay.run,
         "optimizers": optimizers.run,
         "scaling": scaling.run,
     }

@@ -11,6 +11,7 @@ from .api.generation import generate as generate
 from .api.logs import load_log as load_log
 from .api.multivariate import fit_multivariate as fit_multivariate
 from .api.protection import protect as protect
+from .api.recommendation import recommend as recommend
 from .api.replays import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
 from .api.study import Study as Study
@@ -38,6 +39,7 @@ from .forecasting.moving_average import MovingAverage as MovingAverage
 from .forecasting.multivariate import Multivariate as Multivariate
 from .forecasting.pickup import Pickup as Pickup
 from .forecasting.poisson_rates import PoissonRates as PoissonRates
+from .forecasting.similar.forecaster import SimilarDates as SimilarDates
 from .industries.airline import Airline as Airline
 from .industries.airline import FareClass as FareClass
 from .industries.assortment import Assortment as Assortment
@@ -61,6 +63,7 @@ from .optimization.emsr_b import EMSRb as EMSRb
 from .optimization.fcfs import FCFS as FCFS
 from .optimization.fixed import Fixed as Fixed
 from .optimization.lagrangian import Lagrangian as Lagrangian
+from .optimization.marginal_value import MarginalValue as MarginalValue
 from .optimization.overbooking import Overbook as Overbook
 from .optimization.pnlp import PNLP as PNLP
 from .optimization.probp import ProBP as ProBP

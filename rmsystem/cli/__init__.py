@@ -12,6 +12,7 @@ from rmsystem.cli.explain import explain
 from rmsystem.cli.fit_choice import fit_choice
 from rmsystem.cli.generate import generate
 from rmsystem.cli.protect import protect
+from rmsystem.cli.recommend import recommend
 from rmsystem.cli.simulate import replay, report, run
 from rmsystem.cli.unconstrain import unconstrain
 from rmsystem.core.errors import InputError, PolicyError, WorkerError, was_interrupted
@@ -25,6 +26,7 @@ app = typer.Typer(
 )
 for command in (run, replay, report, explain, unconstrain, protect, fit_choice, new):
     app.command()(command)
+app.command()(recommend)
 app.command()(calibrate)
 app.command()(generate)
 app.command("list")(list_names)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, InstanceOf
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import require, unknown_name
 from rmsystem.core.network import Network, Product
 from rmsystem.demand.model import Seeds, Stream
@@ -94,7 +94,7 @@ class Replay(Spec):
         last_departure = (log.start + log.length)[log.start >= first].max()
         return self.scenario(int((last_departure - first).astype(np.int64)))
 
-    def scenario(self, days: int) -> Scenario:
+    def scenario(self, days: int, least_horizon: int = 1) -> Scenario:
         """With so many days measured. The arrivals before them are the warm-up."""
         require(
             days <= MAX_DAYS,
@@ -103,7 +103,7 @@ class Replay(Spec):
             "later date",
         )
         warm_up = int((self.first_measured - self.first_date).astype(np.int64))
-        network, requests = self._requests()
+        network, requests = self._requests(least_horizon)
         measured, past = (
             requests.select(requests.date >= warm_up),
             requests.select(requests.date < warm_up),
@@ -125,7 +125,7 @@ class Replay(Spec):
             past=_within_days(past, np.full(len(past.time), 0.5)),
         )
 
-    def _requests(self) -> tuple[Network, Requests]:
+    def _requests(self, least_horizon: int) -> tuple[Network, Requests]:
         first = self.first_date
         # In order of booking, so that later rows cannot change the shuffle of an earlier day.
         row = np.argsort(self.log.booked, kind="stable")
@@ -133,7 +133,7 @@ class Replay(Spec):
         log = self.log.select(row)
         start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
         lengths, product = np.unique(log.length, return_inverse=True)
-        horizon = int((start - booked).max()) + 1
+        horizon = max(int((start - booked).max()) + 1, least_horizon)
         network = Network(
             resources=("rooms",),
             classes=("all",),
@@ -152,17 +152,18 @@ class Replay(Spec):
             shows=log.stays,
         )
         segments, segment = np.unique(log.segment.astype(str), return_inverse=True)
-        must_accept = self._must_accept(segments.tolist())[segment]
+        must_accept = np.isin(segments, [*self.forced_segments()])[segment]
         return network, requests._replace(row=row, segment=segment, must_accept=must_accept)
 
-    def _must_accept(self, segments: list[str]) -> Bools:
-        """By segment. Letter case does not matter."""
-        known = [each.casefold() for each in segments]
+    def forced_segments(self) -> set[str]:
+        """The must-accept segments, as the log spells them. Letter case does not matter."""
+        segments = set(self.log.segment) - {""}
         for name in self.must_accept:
-            require(any(known), f"{self.log.name} has no segments, so none can be must-accept")
-            if name.casefold() not in known:
-                raise unknown_name("segment", name, filter(None, segments))
-        return np.isin(known, [name.casefold() for name in self.must_accept])
+            require(segments, f"{self.log.name} has no segments, so none can be must-accept")
+            if name.casefold() not in map(str.casefold, segments):
+                raise unknown_name("segment", name, sorted(segments))
+        wanted = [name.casefold() for name in self.must_accept]
+        return {each for each in segments if each.casefold() in wanted}
 
 
 def _within_days(requests: Requests, moments: Floats) -> Requests:

@@ -55,7 +55,8 @@ class SimilarDates:
         forecast = self._forecast.for_dates(slice(passed, passed + dates))
         assert forecast.prospects
         chance, variance = on_hand(history, self._table, days)
-        now = replace(forecast.prospects, held_chance=chance, held_variance=variance)
+        now = forecast.prospects.for_dates(slice(self._reach))
+        now = replace(now, held_chance=chance, held_variance=variance)
         return replace(forecast, prospects=replace(now, new_chance=self._new_chance))
 
     def _fit(self, history: History) -> None:
@@ -68,18 +69,21 @@ class SimilarDates:
         lost = Stays.joined(self._refused, thinned(refused(self._expected, history), REFUSED_ROWS))
         self._refused = lost.select(lost.date >= today - MEMORY)
 
-        days = dates + network.longest
+        # Not the network's horizon, which in a replay tells of requests that are still to come.
+        lead, length = sold.days_before.max(initial=0), network.lengths[sold.product].max(initial=1)
+        self._reach = int(min(lead + length, REACH, len(history.coming)))
+        days = max(dates, network.horizon) + network.longest
         spread: Floats = np.ones(days)
         if today:
             demand = Stays.joined(sold.select(sold.units > 0), self._refused)
-            stays = expected_stays(demand, network, today, min(dates, REACH), self.follow)
+            stays = expected_stays(demand, network, today, self._reach + WEEK, self.follow)
             self._expected = thinned(stays.select(stays.date >= history.logged), ROWS)
             if self.ceiling:
                 spread = self._apply_ceiling(sold, days, history)
         self._fitted = today
 
-        by_period = new_chance(bookings, parties, self._table, history)
-        self._new_chance = by_period[network.period_of.take(range(days), mode="clip")]
+        self._new_chance = new_chance(bookings, parties, self._table, days)
+        by_period = self._new_chance[(network.periods - network.period_days / 2).astype(int)]
         stays, unset = self._expected._replace(date=self._expected.date - today), np.ones(days)
         prospects = Prospects(stays, spread**2, spread * self.doubt, unset, unset, unset)
         self._forecast = _tabulated(prospects, by_period, network, dates)

@@ -5,7 +5,13 @@ import numpy as np
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.history import Bookings, History
 from rmsystem.core.prospects import Stays
-from rmsystem.forecasting.similar.staying import Parties, StayTable, lead_times, parties_of
+from rmsystem.forecasting.similar.staying import (
+    STEP_EDGES,
+    Parties,
+    StayTable,
+    lead_times,
+    parties_of,
+)
 
 LOSS_DOUBT = 0.15  # the relative error of the number expected to cancel
 
@@ -49,11 +55,14 @@ def on_hand(history: History, table: StayTable, days: int) -> tuple[Floats, Floa
     return ratio(mean, held, 1.0), ratio(variance + (LOSS_DOUBT * (held - mean)) ** 2, held)
 
 
-def new_chance(bookings: Bookings, parties: Parties, table: StayTable, history: History) -> Floats:
-    """By booking period: the chance that a booking made in it stays."""
-    lead, network = lead_times(bookings), history.network
-    made, staying = (
-        np.bincount(network.period_of[lead], bookings.units * chance, len(network.periods))
-        for chance in (1.0, table.chance(bookings, parties, lead))
+def new_chance(bookings: Bookings, parties: Parties, table: StayTable, days: int) -> Floats:
+    """By lead time: the chance that a new booking stays."""
+    lead = lead_times(bookings)
+    if not len(lead):
+        return np.ones(days)
+    step = np.unique(np.searchsorted(STEP_EDGES, lead, side="right"), return_inverse=True)[1]
+    made, leads, staying = (
+        np.bincount(step, bookings.units * each)
+        for each in (1.0, lead, table.chance(bookings, parties, lead))
     )
-    return ratio(staying, made, 1.0).clip(0.1, 1)
+    return np.asarray(np.interp(np.arange(days), leads / made, staying / made).clip(0.1, 1))

@@ -1,0 +1,70 @@
+"""From a booking log to tomorrow's controls."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rmsystem.api.logs import LogSource, load_log
+from rmsystem.api.replays import as_date, load_replay
+from rmsystem.core.errors import InputError, require
+from rmsystem.forecasting.similar.forecaster import SimilarDates
+from rmsystem.logs.recommendation import advice
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_DAYS = 364
+LEAST_HISTORY = 14  # days of arrivals
+
+
+def recommend(
+    log: LogSource,
+    capacity: int,
+    as_of: date | str,
+    *,
+    days: int = 90,
+    walk_cost: float = 1.0,
+    must_accept: Iterable[str] | str = (),
+    capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
+    ceiling: bool = True,
+) -> "DataFrame":
+    """The forecast, bid prices and overbooking limits for the `days` nights after `as_of`.
+
+    Whatever happened after `as_of` is hidden. `ceiling` is that of `SimilarDates`, and the other
+    arguments are those of `load_replay`.
+    """
+    import pandas as pd
+
+    today = as_date(as_of, "--as-of (as_of in Python)")
+    if today is None:
+        raise InputError("as_of must be a date, not None")
+    require(days in range(1, MAX_DAYS + 1), f"days must be a whole number from 1 to {MAX_DAYS}")
+    whole = load_log(log)
+    known, now = whole.as_of(today), np.datetime64(today)
+    require(
+        (known.start <= now - LEAST_HISTORY + 1).any(),
+        f"{whole.name}: a forecast needs {LEAST_HISTORY} days of arrivals by {today}, and the "
+        f"first is on {whole.start.min()}",
+    )
+    require(
+        (known.start > now).any(),
+        f"{whole.name}: on {today} it holds no booking for a later date. Give an earlier date, or "
+        "export the coming arrivals too",
+    )
+    # Names and dates are checked against the whole log, of which only the known part is used.
+    replay = load_replay(
+        whole,
+        capacity,
+        walk_cost=walk_cost,
+        must_accept=must_accept,
+        capacity_by_date=capacity_by_date,
+    )
+    forced = replay.forced_segments() & set(known.segment)
+    tomorrow = today + timedelta(1)
+    replay = replay.model_copy(update={"log": known, "start": tomorrow, "must_accept": [*forced]})
+    columns = advice(replay, SimilarDates(ceiling=ceiling), int(days))
+    table = pd.DataFrame(columns, pd.date_range(tomorrow, periods=int(days), name="date"))
+    return table.astype(dict.fromkeys(["capacity", "on_hand", "sell_up_to"], int))

@@ -1,0 +1,87 @@
+"""`recommend`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.log_options import reads_log
+from rmsystem.cli.terminal import show_table, show_text
+
+if TYPE_CHECKING:
+    from rmsystem.logs.booking_log import BookingLog
+
+SHOWN = {
+    "Night": "{date}",
+    "On\nhand": "{on_hand:,}",
+    "To\ncancel": "{expected_cancellations:,.0f}",
+    "Forecast\n(range)": "{forecast:,.0f} ({forecast_low:,.0f}-{forecast_high:,.0f})",
+    "Sell\nup to": "{sell_up_to:,}",
+    "Walk\nrisk": "{walk_risk:.0%}",
+}
+PRICES = {"Bid\nprice": "bid_price", "3\nnights": "lowest_rate_3", "7\nnights": "lowest_rate_7"}
+
+
+@reads_log
+def recommend(
+    log: "BookingLog",
+    capacity: options.Capacity,
+    as_of: Annotated[
+        str, Option(metavar="DATE", help="The last day that is known: YYYY-MM-DD. Later is hidden.")
+    ],
+    days: Annotated[int, Option(help="Nights to cover.")] = 90,
+    capacity_by_date: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
+    ] = None,
+    walk_cost: Annotated[
+        float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
+    ] = 1.0,
+    must_accept: Annotated[
+        list[str] | None,
+        Option(metavar="SEGMENT", help="Keep rooms for this segment at any rate. Repeatable."),
+    ] = None,
+    ceiling: Annotated[
+        bool, Option(help="If the log often sold out, forecast no night far above that level.")
+    ] = True,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write every column.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Forecast, bid prices and overbooking limits for the coming nights."""
+    from rmsystem.files.saving import save_new
+
+    table = rmsystem.recommend(
+        log,
+        capacity,
+        as_of,
+        days=days,
+        walk_cost=walk_cost,
+        must_accept=must_accept or (),
+        capacity_by_date=capacity_by_date,
+        ceiling=ceiling,
+    )
+    table = table.round({name: 4 if name == "walk_risk" else 2 for name in table.columns})
+    table = table.rename(index=lambda night: f"{night:%Y-%m-%d}")
+    nights = json.loads(table.reset_index().to_json(orient="records"))
+    if out is not None:
+        save_new({out: table.to_csv().encode()}, overwrite)
+        print(f"Wrote {out}", file=sys.stderr)
+    if as_json:
+        print(json.dumps({"nights": nights}, indent=2))
+    elif out is None:
+        show_table([[*SHOWN, *PRICES], *map(_cells, nights)])
+        show_text(
+            "The last columns are the lowest nightly rates worth accepting for a stay from that "
+            "night. The forecast is of rooms, if nothing is refused from now on. A log lacks the "
+            "demand that was turned away, so on nights that used to sell out these rates are low."
+        )
+
+
+def _cells(night: dict[str, Any]) -> list[str]:
+    prices = ["closed" if night[key] is None else f"{night[key]:,.2f}" for key in PRICES.values()]
+    return [*(form.format(**night) for form in SHOWN.values()), *prices]

@@ -1,0 +1,96 @@
+"""What the policy of a replay would post tomorrow, given the log so far."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.control import Control
+from rmsystem.core.history import History
+from rmsystem.core.prospects import Prospects
+from rmsystem.core.stock import Stock
+from rmsystem.demand.model import Seeds, Stream
+from rmsystem.engine.simulation import Simulation
+from rmsystem.forecasting.similar.forecaster import SimilarDates
+from rmsystem.logs.replay import Replay
+from rmsystem.optimization.fcfs import FCFS
+from rmsystem.optimization.marginal_value import MarginalValue, outlook
+from rmsystem.optimization.unit_cost import Days
+from rmsystem.policy.policy import Policy
+
+AMPLE = 10**9
+LONGEST = 7  # the stays that get a lowest rate
+Z_95 = 1.959964
+
+
+def advice(replay: Replay, forecaster: SimilarDates, nights: int) -> dict[str, Floats]:
+    """Columns by night, from `replay.start`. The log must hold nothing of that day or later."""
+    history, stock, rooms = _as_it_stands(replay, nights + LONGEST)
+    forecast = forecaster.forecast(history).to_come(stock.network, stock.days_to_go)
+    assert forecast.prospects
+    control = MarginalValue().optimize(forecast, stock, Seeds(0, 0).rng(Stream.POLICY))
+    days, price = outlook(forecast.prospects, stock), _next_price(control, stock)
+    on_hand = rooms - (stock.capacity - stock.booked)[:, 0]
+    staying = rooms - days.spare
+    to_come, variance = _to_come(forecast.prospects, stock)
+    error = Z_95 * np.sqrt(variance + days.variance)
+    columns = {
+        "capacity": rooms,
+        "on_hand": on_hand,
+        "expected_cancellations": on_hand - staying,
+        "forecast": staying + to_come,
+        "forecast_low": np.maximum(staying + to_come - error, 0),
+        "forecast_high": staying + to_come + error,
+        "sell_up_to": np.maximum(on_hand + _worth_selling(days), rooms),
+        "walk_risk": ndtr((-0.5 - days.spare) / np.sqrt(days.variance + 1e-9)) * (on_hand > rooms),
+        "bid_price": price,
+    }
+    for length in range(1, LONGEST + 1):
+        stays = np.lib.stride_tricks.sliding_window_view(price, length)
+        columns[f"lowest_rate_{length}"] = stays.mean(axis=1)
+    return {name: column[:nights] for name, column in columns.items()}
+
+
+def _as_it_stands(replay: Replay, nights: int) -> tuple[History, Stock, Floats]:
+    """Book the whole log into a hotel without limit, then give that hotel its real rooms."""
+    unlimited = {"capacity": AMPLE, "capacity_by_date": {}, "capacity_factor": 1}
+    scenario, anyone = replay.model_copy(update=unlimited).scenario(0, nights), Policy(None, FCFS())
+    seeds, today = Seeds(0, 0), scenario.warm_up
+    requests = scenario.demand.draw(scenario.dates_sold, seeds)
+    simulation = Simulation(scenario, requests, anyone, anyone, seeds.rng(Stream.POLICY))
+    simulation.run()
+    dates = anyone.dates_to_forecast(scenario.network)
+    history, stock = simulation.controller.history(dates), simulation.controller.stock(dates)
+    rooms = replay.rooms(today + len(stock.capacity))[today:, None]
+    booked = stock.booked + AMPLE - stock.capacity  # with the stays under way
+    return history, replace(stock, capacity=rooms, booked=booked), rooms[:, 0] * 1.0
+
+
+def _next_price(control: Control, stock: Stock) -> Floats:
+    """The next room's bid price; NaN where the policy would sell no more."""
+    extra = 0 if control.overbooking is None else control.overbooking.astype(np.int64)
+    left = (stock.capacity - stock.booked + extra)[:, 0]
+    table = np.zeros((len(left), 1)) if control.bid_prices is None else control.bid_prices[:, 0]
+    price = table[np.arange(len(left)), left.clip(1, table.shape[1]) - 1]
+    return np.where(left > 0, price, np.nan)
+
+
+def _to_come(prospects: Prospects, stock: Stock) -> tuple[Floats, Floats]:
+    stays, count = prospects.stays, len(stock.capacity)
+    mean, parties = (
+        each.by_day(stock.network, count) for each in (stays, stays.times(stays.party))
+    )
+    return mean, prospects.dispersion[:count] * parties + (prospects.doubt[:count] * mean) ** 2
+
+
+def _worth_selling(days: Days) -> Floats:
+    """The most further bookings k with P(the others fill the night) <= rate / cost of a walk.
+
+    It solves k p + z sqrt(V + k p (1 - p)) = spare + p - 1/2, where a new one stays with chance p.
+    """
+    z = -ndtri(ratio(days.rate, days.walk, 0.5).clip(1e-6, 0.5))
+    chance, room = days.new_chance, days.spare + days.new_chance - 0.5
+    shift = z * (1 - chance) / 2
+    sd = np.sqrt(np.maximum(shift**2 + days.variance + (1 - chance) * room, 0)) - shift
+    return np.asarray(np.floor((room - z * sd.clip(0)) / chance + 1e-9))

@@ -1,0 +1,100 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from sample_logs import FIRST, on, small_log
+from scipy.stats import binom
+
+from rmsystem import InputError, SimilarDates, load_replay, recommend
+from rmsystem.demand.model import Seeds
+from rmsystem.logs.booking_log import Status
+from rmsystem.logs.recommendation import _worth_selling, advice
+from rmsystem.optimization.unit_cost import Days
+from rmsystem.study.plan import make_plan
+from rmsystem.study.replication import run
+
+LOG, TODAY = small_log(days=100, a_day=20), 60
+
+
+def test_on_hand_is_what_the_log_held_that_day():
+    table = recommend(LOG, 30, on(TODAY), days=40, capacity_by_date={on(TODAY + 2): 7})
+    held = (LOG.booked <= FIRST + TODAY) & ~(LOG.cancelled <= FIRST + TODAY)
+    held &= ~((LOG.status == Status.NO_SHOW) & (LOG.start <= FIRST + TODAY))
+    nights = FIRST + TODAY + np.arange(1, 41)[:, None]
+    covers = (LOG.start <= nights) & (nights < LOG.start + LOG.length)
+    assert table.index[0].date() == on(TODAY + 1)
+    assert table.on_hand.tolist() == (covers @ (LOG.units * held)).tolist()
+    assert table.capacity.tolist()[:3] == [30, 7, 30]
+    assert table.walk_risk.iloc[1] > 0.99
+    assert table.iloc[0][["lowest_rate_1", "lowest_rate_2"]].isna().tolist()[1]
+    stays = covers @ (LOG.units * LOG.stays)
+    assert table.forecast[:28].mean() == pytest.approx(stays[:28].mean(), rel=0.1)
+    assert ((table.forecast_low <= stays) & (stays <= table.forecast_high))[:28].mean() > 0.85
+
+
+def test_later_bookings_and_cancellations_are_hidden():
+    is_open = ~(LOG.cancelled <= FIRST + TODAY) & (LOG.start > FIRST + TODAY)
+    changed = replace(
+        LOG,
+        status=np.where(is_open, Status.CANCELLED, LOG.status),
+        cancelled=np.where(is_open, LOG.start, LOG.cancelled),
+    ).select(LOG.booked <= FIRST + TODAY)
+    pd.testing.assert_frame_equal(recommend(changed, 30, on(TODAY)), recommend(LOG, 30, on(TODAY)))
+
+
+def test_it_posts_what_the_replayed_policy_would():
+    """With nothing yet booked for later dates, a replay from tomorrow starts in the same state."""
+    log = LOG.select((LOG.start <= FIRST + TODAY) | (LOG.booked > FIRST + TODAY))
+    replay = load_replay(log, 3, start=on(TODAY + 1))
+    plan, seeds = make_plan(replay, {"ours": "recommended"}, "ours"), Seeds(0, 0)
+    asked = run(plan, "ours", plan.scenario.demand.draw(0, seeds), seeds).asked
+    known = replay.model_copy(update={"log": log.as_of(on(TODAY))})
+    prices, ahead = advice(known, SimilarDates(), 14)["bid_price"], np.arange(2, 14)
+    assert prices[ahead].max() > 10
+    np.testing.assert_allclose(prices[ahead], asked[TODAY + 1 + ahead, 0, ahead], rtol=1e-3)
+
+
+@pytest.mark.parametrize(("chance", "risk"), [(0.6, 0.2), (0.9, 0.1), (0.8, 0.4), (1.0, 0.2)])
+def test_the_limit_is_the_binomial_newsvendors(chance, risk):
+    days = Days._make(np.zeros((len(Days._fields), 1)))._replace(
+        spare=np.array([150.0]),
+        new_chance=np.array([chance]),
+        rate=np.array([risk]),
+        walk=np.ones(1),
+    )
+    exact = max(k for k in range(400) if binom.sf(149, k - 1, chance) <= risk)
+    assert abs(_worth_selling(days)[0] - exact) <= (chance < 1)
+
+
+@pytest.mark.parametrize(
+    ("as_of", "settings", "message"),
+    [
+        (on(5), {}, "needs 14 days of arrivals"),
+        (on(200), {}, "no booking for a later date"),
+        ("1 March", {}, "YYYY-MM-DD"),
+        (on(TODAY), {"days": 0}, "days must be"),
+        (on(TODAY), {"must_accept": "Tour"}, "did you mean Tours"),
+    ],
+)
+def test_what_cannot_be_forecast_is_refused(as_of, settings, message):
+    with pytest.raises(InputError, match=message):
+        recommend(LOG, 30, as_of, **settings)
+
+
+def test_the_command_writes_what_it_prints(tmp_path):
+    stays = LOG.select(LOG.stays)
+    columns = {name: getattr(stays, name) for name in ("booked", "start", "length", "rate")}
+    pd.DataFrame(columns).to_csv(tmp_path / "log.csv", index=False)
+    command = f"recommend log.csv --capacity 25 --as-of {on(TODAY)} --days 30 --out a.csv --json"
+    done = subprocess.run(
+        [sys.executable, "-m", "rmsystem", *command.split()], cwd=tmp_path, capture_output=True
+    )
+    nights = pd.DataFrame(json.loads(done.stdout)["nights"])
+    pd.testing.assert_frame_equal(nights, pd.read_csv(tmp_path / "a.csv"))
+    assert len(nights) == 30
+    assert (nights.expected_cancellations == 0).all()
+    assert nights.bid_price.isna().tolist() == (nights.on_hand >= 25).tolist()
