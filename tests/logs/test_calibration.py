@@ -89,6 +89,11 @@ def test_so_does_the_log_of_a_hotel_that_sold_out():
     assert_recovers(fitted, within=3)
 
 
+def test_the_recommended_policy_beats_fcfs(log):
+    study = compare(calibrate(log, 60).scenario, replications=1, jobs=1).summary()
+    assert study.loc["recommended", "opportunity"] > 0.4
+
+
 def test_rates_are_told_apart_without_segments(log):
     classes = calibrate(log.drop(columns="segment")).scenario.classes
     assert [each.rate for each in classes] == pytest.approx([200, 90], rel=0.005)

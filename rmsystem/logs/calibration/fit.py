@@ -16,7 +16,8 @@ from rmsystem.logs.calibration.sell_outs import find_sell_outs
 from rmsystem.logs.calibration.volume import fit_volume
 
 MAX_CLASSES = 50
-RECOMMENDED = "dlp(overbook=cost,every=7)/last-year(every=7,pool=true)/exposure"
+RECOMMENDED = "dlp(overbook=cost,every={})/last-year(every=28,pool=true)/exposure"
+SOLVES = 50  # while a date is on sale; with far fewer, its overbooking limit goes stale
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def fit_hotel(log: BookingLog, capacity: int | None, classes: int) -> Fit:
         "warm_up": YEAR + 7 * (4 + horizon // 7),
         "days": YEAR,
         "replications": 10,
-        "policies": {"recommended": RECOMMENDED},
+        "policies": {"recommended": RECOMMENDED.format(max(horizon // SOLVES, 1))},
         "classes": [
             {
                 "name": prices.names[each],
