@@ -116,7 +116,8 @@ def shorter_paper(report: Report) -> None:
     report.text(f"""100 curves, a noise variance of 0.8 and {SHORT_RUNS} replications. We read the
         paper's sigma columns as variances, and take shock deviations of 2 and 1 throughout. Its
         own are not printed and seem to fall with the periods, so the shock columns compare only
-        roughly.""")
+        roughly. The rows share their seeds, and so a sampling error of about 0.08 in the bias of
+        shock variance 1.""")
     beside_paper(report, found, SHORT_PAPER)
 
 
@@ -157,8 +158,8 @@ def theatre(report: Report) -> None:
     report.text("""Four price bands and seven periods, simulated from the weekday estimates of the
         longer paper's Table 3, with 15% of cells censored, and fitted by `ep`.""")
     report.table(pd.DataFrame(columns, pd.Index([*names, "noise variance"], name="parameter")))
-    report.text(f"""On 500 performances, the largest difference between `exact` and `ep` is
-        {gap:.2g}. The paper's 90 are too few for shocks that are this small beside the noise:
+    report.text(f"""On 500 performances, `exact` starts from the fit by `ep`, and its largest change
+        is {gap:.2f}. The paper's 90 are too few for shocks that are this small beside the noise:
         {small[:, -1].mean():.0%} of {THEATRE_RUNS} such fits warn of a singular covariance.""")
 
 

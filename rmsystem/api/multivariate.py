@@ -1,6 +1,7 @@
 """Correlated demand from censored sales."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,12 @@ from rmsystem.api.multivariate_fit import MultivariateFit, parameter_table, tabl
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.estimation.multivariate.cells import as_counts, censored
-from rmsystem.estimation.multivariate.checks import check_size, warn_of_closed
+from rmsystem.estimation.multivariate.checks import (
+    check_shocks_show,
+    check_size,
+    warn_of_closed,
+    warn_of_constants,
+)
 from rmsystem.estimation.multivariate.estimator import QUICK_FACTORS, Estimator
 from rmsystem.estimation.multivariate.model import identity_weights
 from rmsystem.estimation.multivariate.structure import Structure
@@ -27,7 +33,7 @@ def fit_multivariate(
     shock: str = "free",
     noise: str = "equal",
     weights: ArrayLike | None = None,
-    covariates: Sequence[str] | Mapping[str, ArrayLike] = (),
+    covariates: Sequence[str] | Mapping[str, ArrayLike] | None = None,
     counts: bool = False,
     method: str | None = None,
     bootstrap: int = 0,
@@ -46,7 +52,9 @@ def fit_multivariate(
     >>> fit.parameters.estimate.groupby("parameter").mean().round().to_dict()
     {'mean': 10.0, 'noise_sd': 1.0, 'shock_sd': 2.0}
     """
-    table = _table(sales, closed, covariates)
+    for name, n in {"bootstrap": bootstrap, "seed": seed, "max_iterations": max_iterations}.items():
+        require(isinstance(n, Integral) and n >= 0, f"{name} must be a whole number, from 0 up")
+    table = _table(sales, closed, () if covariates is None else covariates)
     _, products, periods = table.sales.shape
     check_size(*table.covariates.shape)
     cells = censored(table.sales, table.closed, table.covariates)
@@ -61,7 +69,10 @@ def fit_multivariate(
     structure = Structure(shock, noise)
     estimator = Estimator(structure, _weights(weights, products, periods), method, max_iterations)
 
+    if shock != "none":
+        check_shocks_show(cells, table.products)
     model, iterations, converged = estimator.fit(cells)
+    warn_of_constants(cells, table.covariate_names, table.periods)
     warn_of_closed(~cells.is_known, table.products, table.periods)
     samples = estimator.bootstrap(cells, bootstrap, seed)
     demand, log_likelihood = estimator.unconstrain(cells, model)
@@ -124,7 +135,7 @@ def _weights(weights: ArrayLike | None, products: int, periods: int) -> Floats:
 
 def _numbers(name: str, values: object) -> Floats:
     try:
-        return np.array(values, dtype=float)
+        return np.asarray(np.ma.filled(np.ma.array(values, dtype=float), np.nan))
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of numbers") from None
 

@@ -72,11 +72,12 @@ def _parameters(
     if structure.shock != "none":
         for name, sd in zip(products, model.shock_sd, strict=True):
             found["shock_sd", name, "all"] = sd
-    if structure.shock in ("free", "equicorrelated"):
-        correlation = model.correlation
-        for i, j in combinations(range(len(products)), 2):
-            pair = f"{products[i]}, {products[j]}" if structure.shock == "free" else "all"
-            found.setdefault(("correlation", pair, "all"), correlation[i, j])
+    correlation, pairs = model.correlation, list(combinations(range(len(products)), 2))
+    if structure.shock == "free":
+        for i, j in pairs:
+            found["correlation", f"{products[i]}, {products[j]}", "all"] = correlation[i, j]
+    elif structure.shock == "equicorrelated" and pairs:  # a product with no shock shows 0
+        found["correlation", "all", "all"] = max((correlation[pair] for pair in pairs), key=abs)
     axes = NOISES[structure.noise]
     for (i, t), noise in np.ndenumerate(model.noise):
         place = products[i] if axes > 0 else "all", periods[t] if axes > 1 else "all"

@@ -50,7 +50,9 @@ def read_product_sales(source: Source, covariates: Sequence[str] = ()) -> Produc
         )
     values = np.zeros((len(cell), len(covariates)))
     for index, name in enumerate(covariates):
-        values[:, index] = table.find(name).numbers([table["sales"]])
+        column = table.find(name)
+        is_flag = column.holds_flags()
+        values[:, index] = column.flags() if is_flag else column.numbers([table["sales"]])
     rows = rows.reshape(shape)
     sales, closed = table["sales"].numbers(), table["closed"].flags()
     return ProductSales(

@@ -13,6 +13,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.beliefs import BELIEFS, rates_and_moves
+from rmsystem.optimization.decomposition import SPARE
 
 STEP = 0.25  # the greatest chance of a request in one step of time
 MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
@@ -48,7 +49,7 @@ class BeliefDP:
         rates[np.arange(dates), stock.period] *= ahead[:, None, None]
 
         most = rates.sum(axis=3).max(axis=2).sum(axis=1)
-        units = np.minimum(stock.left[:, 0], most + 6 * np.sqrt(most) + 6).astype(np.int64)
+        units = np.minimum(stock.left[:, 0], most + 6 * np.sqrt(most)).astype(np.int64) + SPARE
         require(
             units @ rates.sum(axis=(1, 2, 3)) / STEP * products <= MAX_WORK,
             "belief-dp would take too long: reduce demand_factor and the capacity, or use emsr-b",
@@ -61,7 +62,7 @@ class BeliefDP:
 def _bid_prices(rates: Floats, moves: Floats, fares: Floats, now: Ints, units: Ints) -> Floats:
     """By date and units left, from the last period back. The belief moves as a period starts."""
     dates, periods, beliefs, _ = rates.shape
-    table = np.zeros((dates, max(units.max(), 1)))
+    table = np.zeros((dates, units.max()))
     for date in range(dates):
         worth = np.zeros((beliefs, units[date]))  # of the last unit, by belief and units left
         for period in range(periods - 1, now[date] - 1, -1):
@@ -72,8 +73,8 @@ def _bid_prices(rates: Floats, moves: Floats, fares: Floats, now: Ints, units: I
                     for unit in range(units[date]):
                         before[old, unit] += moves[date, period, old, new] * worth[new, unit]
             worth = before
-        for unit in range(units[date]):
-            table[date, unit] = max(worth[beliefs // 2, unit], 0.0)
+        for unit in range(table.shape[1]):
+            table[date, unit] = max(worth[beliefs // 2, min(unit, units[date] - 1)], 0.0)
     return table
 
 

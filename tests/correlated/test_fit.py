@@ -5,7 +5,7 @@ from common.stefanescu import FLIGHT, THEATRE, even
 from scipy import stats
 
 from rmsystem import InputError, fit_multivariate
-from rmsystem.core.fallbacks import AllClosed, NotConverged, counting
+from rmsystem.core.fallbacks import AllClosed, NotConverged, TooLittleOpen, Unidentified, counting
 from rmsystem.estimation.multivariate.checks import SingularCovariance, TooFewRows
 
 PAIR = even([1, 1], correlation=0.3, noise=1, periods=6)
@@ -185,6 +185,8 @@ def test_too_few_rows(sales, closed):
         ((SALES, False), {"covariates": {"a": SALES, "b": 2 * SALES}}, "repeats"),
         ((np.ones((9, 7, 2)), False), {"method": "exact"}, "at most 6 products"),
         ((np.ones((9, 51, 2)), False), {}, "limit of 50"),
+        ((SALES, False), {"bootstrap": 2.5}, "bootstrap must be a whole number"),
+        ((SALES, False), {"seed": -1}, "seed must be a whole number"),
         ((TABLE[1:],), {}, "no row for 'Y' in period 1"),
         ((pd.concat([TABLE, TABLE[:1]]),), {}, "comes twice"),
         ((TABLE,), {"covariates": ["prise"]}, "unknown column"),
@@ -193,3 +195,47 @@ def test_too_few_rows(sales, closed):
 def test_bad_input_is_refused(arguments, options, message):
     with pytest.raises(InputError, match=message):
         fit_multivariate(*arguments, **options)
+
+
+def test_an_equicorrelated_shock_cannot_turn_one_product_round():
+    """A negative scale would fit these better, with correlations of both signs."""
+    design = even([-0.5, 1, 1, 1, 1], 0.8, 1, 6)
+    with counting():
+        fit = fit_multivariate(*sales_of(design, 200, 0), shock="equicorrelated")
+    assert fit.correlation.min(axis=None) >= 0
+    assert fit.parameters.estimate["correlation"].item() == pytest.approx(fit.correlation.loc[1, 2])
+
+
+def test_a_product_that_shows_no_demand_has_no_made_up_shock():
+    is_first = np.array([[True], [False]])
+    with pytest.raises(TooFewRows, match="'Y' is always censored"):
+        fit_multivariate(table_of(SALES, CLOSED | is_first))
+    with pytest.raises(TooFewRows, match=r"product 0 .* never sold"):
+        fit_multivariate(SALES.round() * ~is_first, False, counts=True)
+
+
+def test_a_covariate_that_never_varies_is_named():
+    price = np.where(np.arange(6) == 2, 99, np.random.default_rng(0).normal(size=SALES.shape))
+    with pytest.warns(Unidentified, match="^'price' in period 2: the same on every curve"):
+        fit_multivariate(SALES, CLOSED, covariates={"price": price}, method="ep")
+
+
+def test_a_masked_sale_was_not_observed():
+    masked = np.ma.masked_array(np.where(CLOSED, -999, SALES), CLOSED)
+    fit = fit_multivariate(masked, False, covariates=None, shock="none")
+    np.testing.assert_allclose(fit.mean, masked.mean(axis=0), atol=1e-3)
+
+
+def test_a_covariate_may_be_true_or_false():
+    table = TABLE.assign(weekend=TABLE.curve % 7 > 4)
+    fits = [
+        fit_multivariate(rows, covariates=["weekend"], method="ep")
+        for rows in (table, table.astype({"weekend": int}))
+    ]
+    np.testing.assert_array_equal(fits[0].effects, fits[1].effects)
+
+
+def test_kaplan_meier_warns_once_of_the_cells_that_it_cuts_off():
+    with pytest.warns(TooLittleOpen, match="in 12 cells") as caught:
+        fit_multivariate(*sales_of(level=0.6), method="kaplan-meier")
+    assert len(caught) == 1

@@ -148,3 +148,10 @@ def test_each_sale_updates_the_forecast_and_the_levels_without_a_new_fit(monkeyp
     assert fits == [0, 1, 2, 4, 8, 14]
     assert len(levels) == 20 + history.sales.sum()
     assert len(set(levels[-30:])) == 30
+
+
+def test_a_seat_that_is_cancelled_between_solves_keeps_its_worth():
+    forecast = with_shocks(forecast_of([300, 120], [[40, 40]] * 2), 0, 40)
+    stock = stock_of(network_of([1, 1]), 5, dates=2)
+    prices = BeliefDP().optimize(forecast, replace(stock, booked=np.array([[5], [0]])), RNG)
+    np.testing.assert_allclose(prices.bid_prices[0, 0, :2], 300, rtol=0.01)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 
 # A COUNT is of demand that is rounded and floored at 0, and seen for a share of its period.
 UNSEEN, EXACT, AT_LEAST, COUNT = range(4)
@@ -37,6 +37,13 @@ class Cells(NamedTuple):
 
     def select(self, curves: Ints) -> "Cells":
         return Cells._make(part[curves] for part in self)
+
+    def centred(self) -> tuple["Cells", Floats]:
+        """Covariates about each cell's mean, so that their effects do not trade off with it."""
+        seen = self.seen[..., None]
+        centre = ratio((self.covariates * seen).sum(axis=0), seen.sum(axis=0))
+        varies = seen & ~np.isclose(self.covariates, centre, rtol=1e-12, atol=0)
+        return self._replace(covariates=(self.covariates - centre) * varies), centre
 
 
 def censored(sales: Floats, closed: Bools, covariates: Floats) -> Cells:

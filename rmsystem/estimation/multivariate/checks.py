@@ -6,8 +6,8 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools
 from rmsystem.core.errors import InputError, require
-from rmsystem.core.fallbacks import AllClosed, Fallback, fall_back
-from rmsystem.estimation.multivariate.cells import Cells
+from rmsystem.core.fallbacks import AllClosed, Fallback, Unidentified, fall_back
+from rmsystem.estimation.multivariate.cells import COUNT, Cells
 from rmsystem.estimation.multivariate.model import Model
 from rmsystem.estimation.multivariate.structure import SHOCKS, Structure
 
@@ -64,12 +64,33 @@ def check_identified(cells: Cells, structure: Structure) -> None:
         )
 
 
+def check_shocks_show(cells: Cells, products: Sequence[object]) -> None:
+    """Otherwise the first guess at a product's shock would pass for an estimate."""
+    has_floor = cells.seen & ((cells.kind != COUNT) | (cells.value > 0))
+    shows = cells.is_known.any(axis=1) & has_floor.any(axis=(0, 2))
+    if not shows.all():
+        raise TooFewRows(
+            f"product {products[int(shows.argmin())]!r} is always censored or missing, or never "
+            "sold, so nothing tells of its shock; leave it out"
+        )
+
+
 def warn_of_closed(always: Bools, products: Sequence[object], periods: Sequence[object]) -> None:
-    places = [f"{products[i]!r} in period {periods[t]}" for i, t in np.argwhere(always)]
-    if places:
-        named = ", ".join(places[:3]) + (f" and {len(places) - 3} more" if places[3:] else "")
+    if always.any():
         cause = "always censored or missing, so mean demand there is taken as sales plus 10%"
-        fall_back(AllClosed(f"{named}: {cause}"))
+        fall_back(AllClosed(f"{_places(always, products, periods)}: {cause}"))
+
+
+def warn_of_constants(cells: Cells, names: Sequence[object], periods: Sequence[object]) -> None:
+    constant = ~np.transpose(cells.centred()[0].covariates.any(axis=(0, 1)))
+    if constant.any():
+        cause = "the same on every curve, so the effect cannot be told from the mean, and is 0"
+        fall_back(Unidentified(f"{_places(constant, names, periods)}: {cause}"))
+
+
+def _places(marked: Bools, names: Sequence[object], periods: Sequence[object]) -> str:
+    places = [f"{names[i]!r} in period {periods[t]}" for i, t in np.argwhere(marked)]
+    return ", ".join(places[:3]) + (f" and {len(places) - 3} more" if places[3:] else "")
 
 
 def warn_if_singular(model: Model, start: Model) -> None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats
 from rmsystem.core.curves import Curves
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.core.fallbacks import NotConverged, counting, fall_back
+from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, counting, fall_back
 from rmsystem.estimation.multivariate.cells import AT_LEAST, COUNT, UNSEEN, Cells
 from rmsystem.estimation.multivariate.checks import TooFewRows, check_identified, warn_if_singular
 from rmsystem.estimation.multivariate.counts import count_moments
@@ -55,7 +55,7 @@ class Estimator:
 
     def fit(self, cells: Cells) -> Solution:
         """A cell that is always censored has no finite estimate, and takes its sales plus 10%."""
-        usable, centre = _centred(_without_closed(cells))
+        usable, centre = _without_closed(cells).centred()
         check_identified(usable, self.structure)
         start = first_guess(usable, self.weights, self.structure)
         solution = self._solve(usable, start)
@@ -72,7 +72,8 @@ class Estimator:
         """The expected demand of each cell given its whole curve, and the log-likelihood."""
         usable = _without_closed(cells)
         if self.method == "kaplan-meier":
-            return _kaplan_meier(usable, model)[1], None
+            with counting():  # the fit has warned already
+                return _kaplan_meier(usable, model)[1], None
         problem, rule = model.problem(usable), self.rule
         found = (propagate if rule is None else centred_on(problem, rule))(problem)
         noise = model.noise * found.by_mean.reshape(cells.value.shape)
@@ -89,11 +90,7 @@ class Estimator:
             samples == 0 or 2 <= samples <= MAX_SAMPLES,
             f"bootstrap must be 0, or a number of samples from 2 to {MAX_SAMPLES:,}",
         )
-        rng, curves, known = (
-            np.random.default_rng(seed),
-            len(cells.value),
-            cells.is_known,
-        )
+        rng, curves, known = np.random.default_rng(seed), len(cells.value), cells.is_known
         models = []
         for _ in range(samples):
             sample = cells.select(rng.integers(curves, size=curves))
@@ -111,7 +108,12 @@ class Estimator:
 
     def _solve(self, cells: Cells, start: Model) -> Solution:
         if self.method == "kaplan-meier":
-            return Solution(_kaplan_meier(cells, start)[0], iterations=0, converged=True)
+            with counting() as tally:
+                model = _kaplan_meier(cells, start)[0]
+            if cut := tally.fallbacks.total():
+                cause = "much of demand lies beyond every sale, and is cut off at the largest"
+                fall_back(TooLittleOpen(f"in {cut} cells, {cause}"))
+            return Solution(model, iterations=0, converged=True)
         if self.method == "printed-em":
             return printed_em(cells, start, self.structure, self.max_iterations)
         return maximise(Objective(cells, start, self.structure), self.max_iterations, self.rule)
@@ -119,14 +121,6 @@ class Estimator:
 
 def _without_closed(cells: Cells) -> Cells:
     return cells._replace(kind=np.where(cells.is_known, cells.kind, UNSEEN))
-
-
-def _centred(cells: Cells) -> tuple[Cells, Floats]:
-    """Covariates about each cell's mean, so that their effects do not trade off with it."""
-    seen = cells.seen[..., None]
-    centre = ratio((cells.covariates * seen).sum(axis=0), seen.sum(axis=0))
-    varies = seen & ~np.isclose(cells.covariates, centre, rtol=1e-12, atol=0)
-    return cells._replace(covariates=(cells.covariates - centre) * varies), centre
 
 
 def _kaplan_meier(cells: Cells, start: Model) -> tuple[Model, Floats]:

@@ -10,7 +10,7 @@ from rmsystem.estimation.multivariate.cells import Cells
 from rmsystem.estimation.multivariate.model import Integrator, Model
 from rmsystem.estimation.multivariate.propagation import propagate
 from rmsystem.estimation.multivariate.quadrature import Rule, centred_on
-from rmsystem.estimation.multivariate.structure import SHOCKS, Structure
+from rmsystem.estimation.multivariate.structure import SHOCKS, Equicorrelated, Structure
 
 LEAST_NOISE = 1e-8  # as a share of the starting variance
 # In steps, where a standard error is about 1 / sqrt(curves):
@@ -53,10 +53,13 @@ class Objective:
         self.ends = np.cumsum([part.size for part in origin[:-1]])
 
     def bounds(self) -> list[tuple[float, float]]:
-        """Only the noise is bounded: the likelihood rises without end as an exact fit nears."""
+        """The noise is bounded, since the likelihood rises without end as an exact fit nears."""
         bounds = np.tile([-np.inf, np.inf], (len(self.origin), 1))
         noise = slice(self.ends[-1], None)
         bounds[noise] = np.log([LEAST_NOISE, 1 / LEAST_NOISE]) / self.step[noise, None]
+        if isinstance(self.form, Equicorrelated):  # a scale below 0 would flip its correlations
+            scales = slice(self.ends[1], self.ends[2] - 1)
+            bounds[scales, 0] = -ratio(self.origin[scales], self.step[scales])
         return [(low, high) for low, high in bounds]
 
     def model(self, steps: Floats) -> Model:
