@@ -22,12 +22,20 @@ from rmsystem import (
 from rmsystem.core.fallbacks import counting
 from rmsystem.estimation.multivariate.model import Model, identity_weights
 from rmsystem.forecasting.class_model import ClassModel
+from rmsystem.study.intervals import estimate_ratio
 
 TABLE_6 = {0.6: 1.67, 0.7: 2.99, 0.8: 3.16, 0.9: 11.22}
 SEATS = (10, 15, 20, 25, 30, 40)
 CALIBRATION, FLIGHTS, RUNS, BUILT_IN_RUNS = 500, 100, 15, 12
 EMSR, BLIND, PRINTED, DP = "emsr-b", "emsr-b, no update", "emsr-b, printed EM", "belief-dp"
 LOOKS = {EMSR: (GREEN, "^"), BLIND: (SKY, "v"), PRINTED: (ORANGE, "s"), DP: (BLUE, "o")}
+FORECASTERS = {
+    "Independent cells": "multivariate(shock=none)",
+    "The shock, no update": "multivariate(noise=equal,weights=equal,update=false)",
+    "The shock, given bookings": "multivariate(noise=equal,weights=equal)",
+    "EM on each class's totals": "moving-average(window=200)/em",
+    "A factor for each class, given bookings": "moving-average(window=200,update=true)/exposure",
+}
 
 
 @dataclass
@@ -115,6 +123,34 @@ def intervals(cases: dict[object, pd.DataFrame], name: str) -> pd.DataFrame:
     return pd.DataFrame(rows).T.rename_axis(index=name, columns=None)
 
 
+def sources(report: Report) -> None:
+    """Change the forecaster and the optimizer one at a time."""
+    optimizers = (EMSR, "dp")
+    policies = [f"{o}/{forecaster}" for o in optimizers for forecaster in FORECASTERS.values()]
+    scenario = load_scenario("airline-correlated")
+    study = compare(scenario, [*policies, "recommended"], replications=BUILT_IN_RUNS, jobs=1)
+    revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
+
+    def gain(policy: str, over: str = policies[0]) -> str:
+        mean, _, high = estimate_ratio(
+            100 * (revenue[policy] - revenue[over]), revenue[policies[0]]
+        )
+        return f"{mean:z.2f} ± {high - mean:.2f}"
+
+    report.section("Where the gain comes from")
+    report.text("""The built-in scenario again, with the same customers. The first cell is
+        `independent`. `dp` is the ordinary dynamic programme, which takes the forecast's means as
+        Poisson rates.""")
+    table = {
+        name: {"Forecaster": f"`{text}`"} | {f"`{o}`": gain(f"{o}/{text}") for o in optimizers}
+        for name, text in FORECASTERS.items()
+    }
+    report.table(pd.DataFrame(table).T.rename_axis("model"))
+    third, last = (gain("recommended", f"dp/{[*FORECASTERS.values()][row]}") for row in (2, -1))
+    report.text(f"""`recommended` is `belief-dp` in the third row. It gains {third} points on `dp`
+        there, and {last} on `dp` in the last row.""")
+
+
 def main() -> None:
     levels = {level: by_level(level) for level in TABLE_6}
     seats = {count: with_truth(seats=count) for count in SEATS}
@@ -137,9 +173,9 @@ def main() -> None:
     report.figure(figure, "gain", "Gain over independent, by censoring and by capacity")
 
     report.section("By censoring, beside Table 6")
-    report.text(f"""As in the paper, each model is fitted once to {CALIBRATION} flights,
-        and then sells
-        {FLIGHTS}; this is repeated {RUNS} times. Each cell is censored at its true quantile.""")
+    report.text(f"""As in the paper, each model is fitted once to {CALIBRATION} flights, and then
+        sells {FLIGHTS}; this is repeated {RUNS} times. Each cell is censored at its true
+        quantile.""")
     report.table(intervals(levels, "level").assign(paper=pd.Series(TABLE_6)))
     heaviest = levels[0.9]
     report.text(f"""The paper's 11.22% does not reproduce. At 90%, the best of the {RUNS} runs of
@@ -153,9 +189,8 @@ def main() -> None:
     report.table(intervals(seats, "seats"))
 
     report.section("The length of a period")
-    report.text("""The paper's periods last a day, and it re-optimises before each request.
-        Ours last
-        a week, with a daily solve. With periods of a day, `belief-dp` solves once a period. In
+    report.text("""The paper's periods last a day, and it re-optimises before each request. Ours
+        last a week, with a daily solve. With periods of a day, `belief-dp` solves once a period. In
         the last row, `independent` re-optimises after each sale too.""")
     daily = {"booking_bands": [6, 5, 4, 3, 2, 1]}
     timing = {
@@ -179,6 +214,7 @@ def main() -> None:
         columns[f"Gain after `{start}`"] = found.gain.map("{:z.2f}".format) + half
         columns[f"Gap to hindsight won after `{start}`, %"] = found.opportunity.map("{:.0f}".format)
     report.table(pd.DataFrame(columns).rename_axis("method"))
+    sources(report)
     report.save()
 
 
