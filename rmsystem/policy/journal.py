@@ -48,7 +48,9 @@ def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
     if control.bid_prices is not None:
         table = np.atleast_3d(control.bid_prices)
         table = table[..., 0] if table.ndim == 4 else table
-        next_unit = np.clip(stock.left - 1, 0, table.shape[2] - 1)[..., None]
+        extra = 0 if control.overbooking is None else np.rint(control.overbooking).astype(int)
+        left = stock.capacity + extra - stock.booked
+        next_unit = np.clip(left - 1, 0, table.shape[2] - 1)[..., None]
         found["bid price"] = np.take_along_axis(table, next_unit, axis=2).mean(axis=(1, 2))
     if control.reserves is not None:
         reserves = np.max(np.asarray(control.reserves)[:, stock.network.uses.day == 0], axis=1)

@@ -1,8 +1,7 @@
 """`fit_choice` and its command: known answers, and what they will not say."""
 
 import json
-import sys
-import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ import pytest
 from scipy.special import expit
 
 from rmsystem import Fallback, InputError, fit_choice
-from rmsystem.cli import main
 from rmsystem.files.cells import InputWarning
 
 CONSTANTS, SLOPE, NO_PURCHASE, RATE = np.array([0, 0.8, -0.5]), -0.03, -3.0, 20
@@ -49,16 +47,8 @@ def unknown(model):
 
 
 @pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["rmsystem", "fit-choice", *map(str, arguments)])
-        monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    return call
+def command(command):
+    return partial(command, "fit-choice")
 
 
 def test_the_hotel_of_bodea_ferguson_and_garrow(public_data, command):

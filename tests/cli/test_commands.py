@@ -4,23 +4,9 @@ import sys
 
 import pytest
 
-from rmsystem.cli import main
 from rmsystem.study.methods import METHODS
 
 QUICK = ["--days", "7", "--replications", "2", "--jobs", "1"]
-
-
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["rmsystem", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "80")
-    return call
 
 
 def test_json_is_all_that_is_printed(command, tmp_path):

@@ -1,5 +1,4 @@
 import json
-import sys
 import tomllib
 
 import numpy as np
@@ -16,7 +15,6 @@ from rmsystem import (
     load_replay,
     load_scenario,
 )
-from rmsystem.cli import main
 from rmsystem.files.fitted_scenario import scenario_text
 from rmsystem.files.scenario_file import built_in_names
 
@@ -46,18 +44,6 @@ TRUTH = Hotel(
 @pytest.fixture(scope="module")
 def log():
     return generate(TRUTH)
-
-
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["rmsystem", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    return call
 
 
 def assert_recovers(fitted, within):
