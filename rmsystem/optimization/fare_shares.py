@@ -21,6 +21,12 @@ def product_total(shares: Floats, network: Network) -> Floats:
     return _total(shares, network.uses.product)
 
 
+def product_mean(shares: Floats, network: Network) -> Floats:
+    """For each use, the mean over all the uses of its product. Shares are by day as well."""
+    product = network.uses.product
+    return product_total(shares, network) / np.bincount(product)[product, None]
+
+
 def resource_total(shares: Floats, network: Network) -> Floats:
     """For each use, the sum over its product's days on the same resource."""
     return _total(shares, np.cumsum(network.uses.day == 0) - 1)

@@ -17,6 +17,7 @@ from rmsystem.optimization.fare_shares import (
     cells_claimed,
     even,
     follows,
+    product_mean,
     product_total,
     prorated,
     resource_total,
@@ -75,14 +76,13 @@ class Lagrangian:
     def _solve(self, forecast: Forecast, stock: Stock) -> tuple[Control, Shares]:
         network, cells = stock.network, Decomposition(forecast, stock)
         shares, steps = self._start(forecast, stock, cells.shape[2])
-        claims = np.bincount(network.uses.product)[network.uses.product, None]
         scale = STEP * even(forecast.fares, network)[..., None]
         bound, direction = np.inf, np.zeros(1)
         for step in steps:
             solved = cells.solve(shares, to_the_end=True)
             if solved.values.sum() < bound:
                 bound, best = float(solved.values.sum()), (solved, shares)
-            slope = solved.accepted - product_total(solved.accepted, network) / claims
+            slope = solved.accepted - product_mean(solved.accepted, network)
             if not slope.any():
                 break
             direction = MOMENTUM * direction + slope
@@ -107,8 +107,7 @@ class Lagrangian:
         kept = self._last.table[served : stock.network.horizon, :, passed:]
         known = table[: len(kept), :, : kept.shape[2]]
         # Each product's shares must still add up to its fare, which a forecast may change.
-        claims = np.bincount(stock.network.uses.product)[stock.network.uses.product, None]
-        known[:] = kept + product_total(known - kept, stock.network) / claims
+        known[:] = kept + product_mean(known - kept, stock.network)
         steps = min(STEPS_A_DAY * max(passed, 1), self.iterations)
         return table, range(WARM_STEP, WARM_STEP + steps)
 

@@ -13,6 +13,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.optimization.static_dp import with_class
 
 POINTS_A_UNIT, FEWEST_POINTS, MOST_POINTS = 32, 2**10, 2**16
+ZOOM = 16
 
 
 def static_model(
@@ -33,12 +34,20 @@ def static_model(
     values: Floats = np.zeros(points)
     starts = width * np.arange(points)
     for rank, fare in enumerate(fares):
-        best = width * _crossing(values, fare + 1e-9 * fares[0])
-        found[rank] = best if reserves is None else reserves[rank]
+        if reserves is not None:
+            found[rank] = reserves[rank]
+        elif rank and fare == fares[rank - 1]:
+            found[rank] = found[rank - 1]
+        else:
+            found[rank] = width * _crossing(values, fare + 1e-9 * fares[0])
         protected = np.clip((found[rank] - starts) / width, 0, 1)
         deviation = max(deviations[rank], 1e-6 * width)
         reaching = ndtr((means[rank] - starts - width / 2) / deviation)
         values = with_class(values, fare, reaching, protected)
+    if reserves is None and points < span * POINTS_A_UNIT:
+        # A coarse grid loses small levels. Each depends only on the units below it, so zoom in.
+        closer, _ = static_model(fares, means, variances, span // ZOOM)
+        found = np.where(closer < span // ZOOM - 1, closer, found)
     return found, float(width * values.sum())
 
 

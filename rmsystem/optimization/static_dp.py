@@ -7,6 +7,7 @@ from scipy import fft
 
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.control import Control
+from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import chance_of_selling
@@ -24,6 +25,9 @@ class StaticDP:
         spread = stock.network.load(np.maximum(forecast.variance, forecast.mean))
         most_wanted = np.max(stock.network.load(forecast.mean) + 6 * np.sqrt(spread))
         units = int(min(stock.capacity.max(), most_wanted)) + 1
+        check_cells(
+            len(stock.capacity) * units, "the table of values", "the capacity or demand_factor"
+        )
         return nest(partial(exact_levels, units=units), forecast, stock)
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from rmsystem import StaticDP, protect
+from rmsystem import InputError, StaticDP, protect
 from rmsystem.optimization.static_dp import with_class
 
 FARES, MEANS, SDS = [1050, 950, 699, 520], [17.3, 45.1, 39.6, 34.0], [5.8, 15.0, 13.2, 11.3]
@@ -60,6 +60,27 @@ def test_certain_demand_is_protected_in_full():
     found = table([200, 150, 0], [10, 10, 10], [0, 0, 0], 25)
     assert found.protection[:2].tolist() == pytest.approx([10, 20], abs=0.05)  # the grid
     assert found.attrs["expected_revenue"] == pytest.approx(3500, abs=0.01)
+
+
+@pytest.mark.parametrize("units", [10**4, 10**9])
+def test_a_small_level_is_exact_beside_a_large_capacity(units):
+    found = table([100, 60, 30], [10, units / 2, units], [3, units / 100, 1], units)
+    assert found.protection[0] == pytest.approx(stats.norm.isf(0.6, 10, 3), abs=1e-3)
+    # Half of the times that the top class passes its level, the two must pass the next.
+    top = stats.norm(10, 3).expect(lb=found.protection[0], conditional=True)
+    assert found.protection[1] == pytest.approx(units / 2 + top, rel=1e-4)
+
+
+def test_equal_fares_get_equal_levels():
+    found = table([100, 50, 50], [10.49, 20, 20], [3, 3, 3], 60)
+    assert found.protection[0] == found.protection[1] == pytest.approx(10.49, abs=1e-3)
+    assert found.booking_limit.tolist() == [60, 50, 50]
+
+
+def test_too_many_values_are_refused():
+    stock = stock_of(network_of([1, 1]), 10**8)
+    with pytest.raises(InputError, match="the table of values needs 100,000,001 cells"):
+        StaticDP().optimize(forecast_of([100, 60], [10, 1e8]), stock, RNG)
 
 
 amounts = st.integers(0, 500).map(lambda value: value / 4)
