@@ -7,6 +7,7 @@ import pandas as pd
 
 from rmsystem.core.errors import require
 from rmsystem.industries.business import Business
+from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.policy.policy import Policy
 from rmsystem.reporting.explanation import narrative
 from rmsystem.study.plan import make_plan
@@ -38,17 +39,18 @@ class Explanation:
 
 
 def explain(
-    scenario: Business, policy: Policy | str, day: int, *, replication: int = 0
+    scenario: Business | HubAndSpoke, policy: Policy | str, day: int, *, replication: int = 0
 ) -> Explanation:
     """Tell the story of one date, in the same run that `compare` makes with the scenario's seed."""
-    require(isinstance(scenario, Business), "explain needs a simulated scenario")
-    require(
-        replication == 0 or not scenario.batch_means,
-        "batch_means makes one run, which is replication 0",
-    )
-    if scenario.auto_warm_up:  # measuring may start later, and a longer run sells the same
-        scenario = scenario.model_copy(
-            update={"days": scenario.days + max(scenario.days, PILOT_DAYS)}
+    require(isinstance(scenario, Business | HubAndSpoke), "explain needs a simulated scenario")
+    if isinstance(scenario, Business):
+        require(
+            replication == 0 or not scenario.batch_means,
+            "batch_means makes one run, which is replication 0",
         )
+        if scenario.auto_warm_up:  # measuring may start later, and a longer run sells the same
+            scenario = scenario.model_copy(
+                update={"days": scenario.days + max(scenario.days, PILOT_DAYS)}
+            )
     plan = make_plan(scenario, {str(policy): policy}, str(policy))
     return Explanation(tell(plan, str(policy), day, replication))

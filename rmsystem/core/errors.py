@@ -27,7 +27,7 @@ def require(holds: object, message: str) -> None:
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a mistyped name, with the nearest valid ones."""
-    choices = list(valid)
+    choices = list(dict.fromkeys(valid))
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = [by_lower_case[near] for near in get_close_matches(name.lower(), by_lower_case, n=3)]
     if nearest:

@@ -108,7 +108,7 @@ def assign(table: dict[str, Any], key: str, value: object) -> None:
 def _row(rows: object, part: str, key: str) -> int:
     """A list's item, by its name or its position from 0."""
     if not isinstance(rows, list):
-        raise InputError(f"{key}: there is no {part!r} inside the plain value {rows!r}")
+        raise InputError(f"{key}: there is no {part!r} inside the plain value {rows!r:.60}")
     labels = [row.get("name") if isinstance(row, dict) else None for row in rows]
     if part in labels:
         return labels.index(part)

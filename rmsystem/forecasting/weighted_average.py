@@ -91,7 +91,10 @@ class WeightedAverage(ABC):
 
 
 def require_history(network: Network) -> None:
-    require(network.dates != 1, "a single departure has no history: use the forecaster true")
+    require(
+        network.dates != 1,
+        "a single departure has no history: use the forecaster true, as in dlp/true",
+    )
 
 
 def weeks_back(history: History, past: Ints) -> Floats:

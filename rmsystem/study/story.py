@@ -74,6 +74,7 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
     in_service = everyone.days_within(network, slice(day, day + 1)) * (
         finished.fates == Fate.SERVED
     )
+    resources = np.array([len(product.resources) for product in network.products])
     return Story(
         policy,
         day,
@@ -81,7 +82,7 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
         scenario.takeover,
         is_inherited=day + 1 - network.horizon < scenario.takeover,
         capacity=int(finished.capacity[day].sum()),
-        used=int(in_service @ everyone.units),
+        used=int(in_service @ (everyone.units * resources[everyone.product])),
         used_in_hindsight=round(float(network.load(best.accepted)[day].sum()), 6),
         revenue=float(earned @ requests.units),
         revenue_in_hindsight=float(best.fares[day]),

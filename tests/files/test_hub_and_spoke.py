@@ -4,7 +4,7 @@ import gzip
 import numpy as np
 import pytest
 
-from rmsystem import InputError, compare, load_scenario
+from rmsystem import InputError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
 
 TEXT = """\
@@ -58,6 +58,13 @@ def test_a_run_earns_what_the_programme_expects(load):
     assert results.bound("lagrangian") == pytest.approx(66.25, rel=1e-3)
     assert set(results.total("lagrangian", "revenue")) == {0, 25, 100}
     assert results.total("lagrangian", "revenue").mean() == pytest.approx(66.25, abs=12)
+
+
+def test_explain_tells_of_the_run_that_compare_makes(load):
+    revenues = compare(load(), "dlp", replications=4, jobs=1)._results.total("dlp", "revenue")
+    told = [explain(load(), "dlp", day=0, replication=each)._story for each in range(4)]
+    assert [each.revenue for each in told] == revenues.tolist()
+    assert [each.used for each in told] == [2] * 4  # a connection takes a seat on both legs
 
 
 @pytest.mark.parametrize(
