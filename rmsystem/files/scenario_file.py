@@ -50,9 +50,10 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         for key, value in settings.items():
             assign(table, key, value)
         require("industry" in table, f"industry is missing; choose from {', '.join(INDUSTRIES)}")
-        if str(table["industry"]) not in INDUSTRIES:
+        industry = str(table["industry"]).strip().lower()
+        if industry not in INDUSTRIES:
             raise unknown_name("industry", str(table["industry"]), INDUSTRIES)
-        business = validate(INDUSTRIES[table["industry"]], table)
+        business = validate(INDUSTRIES[industry], table | {"industry": industry})
         for policy in (*business.policies, business.warm_up_policy):
             parse_policy(policy, business.policies)
         return business

@@ -13,6 +13,13 @@ def test_a_saved_copy_equals_the_built_in(tmp_path, name, encoding):
     assert load_scenario(path) == load_scenario(name)
 
 
+def test_the_industry_may_have_any_letter_case(tmp_path):
+    path = tmp_path / "hotel.toml"
+    path.write_text(built_in_text("hotel").replace('industry = "hotel"', 'industry = "HOTEL"'))
+    assert "HOTEL" in path.read_text()
+    assert load_scenario(path) == load_scenario("hotel")
+
+
 def test_settings_reach_into_lists_by_name_or_position():
     texts = ["classes.Y.fare=700", "classes.1.weekdays.0 = 2", "policies.mine=dlp/true"]
     flight = load_scenario("airline", **dict(map(parse_setting, texts)))
