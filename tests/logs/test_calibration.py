@@ -75,6 +75,17 @@ def test_so_does_the_log_of_a_hotel_that_sold_out():
     assert_recovers(fitted, within=3)
 
 
+@pytest.mark.parametrize(("late", "is_hidden"), [(5, False), (60, True)])
+def test_a_note_says_when_days_that_begin_with_room_sell_out(late, is_hidden):
+    rack = {**RACK, "demand": 10 + late, "booking_curve": [10, 0, late]}
+    rack |= {"lengths": [1], "weekdays": [1] * 7}
+    hotel = Hotel(rooms=20, booking_bands=[7, 3, 1], warm_up=0, days=120, classes=[rack])
+    fitted = calibrate(generate(hotel))
+    assert fitted.scenario.rooms == 20
+    assert (fitted.scenario.classes[0].demand < 0.9 * rack["demand"]) == is_hidden
+    assert any("band that starts at 1 " in note for note in fitted.notes) == is_hidden
+
+
 def test_the_recommended_policy_beats_fcfs(log):
     study = compare(calibrate(log, 60).scenario, replications=1, jobs=1).summary()
     assert study.loc["recommended", "opportunity"] > 0.4

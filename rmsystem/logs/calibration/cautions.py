@@ -25,7 +25,7 @@ def cautions(
         )
     if sell_outs.is_blind.any():
         yield (
-            f"Rooms were hardly ever to spare in the band that starts at "
+            f"Rooms were seldom to spare for a whole day in the band that starts at "
             f"{sample.bands[sell_outs.is_blind.argmax()]} in booking_bands, so demand from then on "
             "may be well above the fit."
         )

@@ -10,7 +10,8 @@ from rmsystem.logs.calibration.sample import Sample
 
 MIN_SHARE, MIN_NIGHTS = 0.03, 5  # that must reach the highest count, for it to be a ceiling
 BUSY_DAY = 0.9  # the quantile of a day's pickup for which there must be room
-BLIND = 0.02
+BLIND = 0.02  # the least share of days that must have room to spare
+MOST_FILLED = 0.25  # the greatest share of those that may sell out all the same
 TRACE = 1e-3  # the weight of the rest, which then decides only what nothing else shows
 
 
@@ -19,11 +20,7 @@ class SellOuts:
     ceiling: int | None  # the count of bookings held at which the hotel stopped selling
     weight: Floats  # of each booking: 1 if it was made while there was ample room
     exposure: Floats  # the mean of that weight over all days, by date, length and band
-
-    @property
-    def is_blind(self) -> Bools:
-        """By band: whether there was hardly ever room to spare."""
-        return np.asarray(self.exposure[:, 0].mean(axis=0) < BLIND)
+    is_blind: Bools  # by band: whether its sales say little of its demand
 
 
 def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
@@ -37,7 +34,7 @@ def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
     ceiling = int(held[:dates].max())
     weight, exposure = np.ones(len(sample.log)), np.ones((dates, sample.longest, len(sample.bands)))
     if (held[:dates].max(axis=1) == ceiling).sum() < max(MIN_NIGHTS, MIN_SHARE * dates):
-        return SellOuts(None, weight, exposure)
+        return SellOuts(None, weight, exposure, np.zeros(len(sample.bands), dtype=bool))
 
     margin = np.maximum(np.quantile(made[:dates], BUSY_DAY, axis=0), 1)
     has_room: Bools = held[:, 1:] + margin[:-1] <= ceiling
@@ -49,7 +46,15 @@ def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
         by_day, rows = np.where(is_open, 1.0, TRACE), sample.length == night + 1
         weight[rows] = by_day[sample.date[rows], lead_time[rows]]
         exposure[:, night, ::-1] = np.add.reduceat(by_day, edges[:-1], axis=1) / np.diff(edges)
-    return SellOuts(ceiling, weight, exposure)
+
+    # Where most days sell out, the margin is itself cut off, and the days kept sell out too.
+    kept, filled = (
+        has_room[:dates, :horizon],
+        (held[:, 1:] + made[:, :-1] >= ceiling)[:dates, :horizon],
+    )
+    began, ended = (np.add.reduceat(x.mean(axis=0), edges[:-1]) for x in (kept, kept & ~filled))
+    is_blind = ended < np.maximum(BLIND * np.diff(edges), (1 - MOST_FILLED) * began)
+    return SellOuts(ceiling, weight, exposure, is_blind[::-1])
 
 
 def _changes(log: BookingLog, sample: Sample) -> tuple[Ints, Ints]:
