@@ -1,5 +1,6 @@
 """From a booking log to tomorrow's controls."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,7 +12,9 @@ from rmsystem.api.logs import LogSource, load_log
 from rmsystem.api.replays import as_date, load_replay
 from rmsystem.core.errors import InputError, require
 from rmsystem.forecasting.similar.forecaster import SimilarDates
+from rmsystem.logs.log_doubts import log_doubts
 from rmsystem.logs.recommendation import advice
+from rmsystem.study.cautions import StudyWarning
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -62,6 +65,8 @@ def recommend(
         must_accept=must_accept,
         capacity_by_date=capacity_by_date,
     )
+    for doubt in log_doubts(whole, today, days):
+        warnings.warn(doubt, StudyWarning, stacklevel=2)
     forced = replay.forced_segments() & set(known.segment)
     tomorrow = today + timedelta(1)
     replay = replay.model_copy(update={"log": known, "start": tomorrow, "must_accept": [*forced]})

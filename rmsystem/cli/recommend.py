@@ -11,6 +11,7 @@ import rmsystem
 from rmsystem.cli import options
 from rmsystem.cli.log_options import reads_log
 from rmsystem.cli.terminal import show_table, show_text
+from rmsystem.core.errors import require
 
 if TYPE_CHECKING:
     from rmsystem.logs.booking_log import BookingLog
@@ -55,6 +56,7 @@ def recommend(
     """Forecast, bid prices and overbooking limits for the coming nights."""
     from rmsystem.files.saving import save_new
 
+    require(out is None or out.suffix.lower() == ".csv", f"{out}: the name must end in .csv")
     table = rmsystem.recommend(
         log,
         capacity,

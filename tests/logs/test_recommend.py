@@ -9,9 +9,10 @@ import pytest
 from sample_logs import FIRST, on, small_log
 from scipy.stats import binom
 
-from rmsystem import InputError, SimilarDates, load_replay, recommend
+from rmsystem import InputError, SimilarDates, StudyWarning, load_replay, recommend
 from rmsystem.demand.model import Seeds
 from rmsystem.logs.booking_log import Status
+from rmsystem.logs.log_doubts import log_doubts
 from rmsystem.logs.recommendation import _worth_selling, advice
 from rmsystem.optimization.unit_cost import Days
 from rmsystem.study.plan import make_plan
@@ -83,6 +84,28 @@ def test_the_limit_is_the_binomial_newsvendors(chance, risk):
 def test_what_cannot_be_forecast_is_refused(as_of, settings, message):
     with pytest.raises(InputError, match=message):
         recommend(LOG, 30, as_of, **settings)
+
+
+def test_an_export_that_would_mislead_the_forecast_is_pointed_out():
+    undated = replace(LOG, cancelled=np.where(np.isnat(LOG.cancelled), LOG.cancelled, LOG.start))
+    for log, message in [
+        (LOG.as_of(on(TODAY - 10)), f"give --as-of {on(TODAY - 10)}"),
+        (LOG.select(LOG.start <= FIRST + TODAY + 5), f"last arrival is on {on(TODAY + 5)}"),
+        (undated, "Export the dates of cancellation"),
+    ]:
+        with pytest.warns(StudyWarning, match=message) as caught:
+            recommend(log, 30, on(TODAY), days=14)
+        assert len(caught) == 1
+    assert not any(log_doubts(LOG.as_of(on(TODAY)), on(TODAY), 90))
+
+
+def test_csv_is_not_written_under_another_formats_name(command, tmp_path):
+    log, out = tmp_path / "log.csv", tmp_path / "a.xlsx"
+    log.write_text("booked,start,length,rate\n2024-01-01,2024-01-02,1,90\n")
+    status, _, error = command(
+        "recommend", log, "--capacity", 5, "--as-of", "2024-01-01", "--out", out
+    )
+    assert (status, "must end in .csv" in error) == (2, True)
 
 
 def test_the_command_writes_what_it_prints(tmp_path):
