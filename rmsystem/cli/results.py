@@ -27,8 +27,8 @@ def show_study(study: "Study", as_json: bool) -> None:
     if log := setting.facts.get("log"):
         skipped = ", ".join(f"{n:,} ({reason})" for reason, n in log["skipped"].items())
         show_text(
-            f"The log has {log['rows']:,} rows; skipped: {skipped or 'none'}. Its stays earn "
-            f"{log['revenue']:,.2f} and fill at most {log['peak']:,} units."
+            f"Rows in the log: {log['rows']:,}; skipped: {skipped or 'none'}. The stays in those "
+            f"used earn {log['revenue']:,.2f}, and their peak of units is {log['peak']:,}."
         )
         show_text(CAVEAT)
     print()

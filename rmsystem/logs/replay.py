@@ -68,7 +68,9 @@ class Replay(Spec):
 
     @property
     def first_measured(self) -> np.datetime64:
-        return self.log.start.min() if self.start is None else np.datetime64(self.start, "D")
+        """Never before the log, whose absence would count as empty nights."""
+        first: date = self.log.start.min().item()
+        return np.datetime64(max(self.start or first, first), "D")
 
     @property
     def first_date(self) -> np.datetime64:

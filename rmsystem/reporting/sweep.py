@@ -8,6 +8,8 @@ from typing import Any
 
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.remembered import remembered
+from rmsystem.reporting.verdict import NOTHING_TO_EARN
+from rmsystem.study.bootstrap import FEWEST_WEEKS, WEEK
 from rmsystem.study.campaign import Point
 from rmsystem.study.ranking import contenders
 
@@ -69,12 +71,14 @@ class Sweep:
             f"{name} earns most at {count:,} of {points}, "
             f"and can be told from its rivals at {clear[name] or 'none'}{self._over_weeks(name)}."
             for name, count in sorted(firsts.items(), key=lambda won: (-won[1], -clear[won[0]]))
-        ] or ["There was nothing to earn: no request could be served."]
+        ] or [NOTHING_TO_EARN]
 
     def _over_weeks(self, best: str) -> str:
         """At how many of a replay's points it leads every rival, when weeks are resampled."""
         if not self.setting.is_replay:
             return ""
+        if all(each.setting.days < FEWEST_WEEKS * WEEK for each in self.cells.values()):
+            return " by the shuffles. The replay is too short for a bootstrap over weeks"
         won = [self.cells[cell] for cell, names in self.contenders.items() if names[0] == best]
         leads = (
             [each.bootstrap_gain(best, rival) for rival in each.setting.policies if rival != best]

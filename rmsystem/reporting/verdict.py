@@ -6,6 +6,8 @@ from rmsystem.study.intervals import Estimate
 from rmsystem.study.ranking import contenders, ranked, unranked
 from rmsystem.study.results import Results
 
+NOTHING_TO_EARN = "There was nothing to earn, even with perfect hindsight."
+
 
 def verdict(results: Results) -> list[str]:
     """A sentence each."""
@@ -13,10 +15,13 @@ def verdict(results: Results) -> list[str]:
     best, *tied = contenders(results)
     rivals = [name for name in ranked(results) if name not in (best, *oracles)]
     if not results.hindsight.any():
-        return ["There was nothing to earn: no request could be served."]
+        return [NOTHING_TO_EARN]
     if len(results.replications) == 1:
         run, _ = run_nouns(setting)
-        first = f"{best} earned most, but one {run} cannot show whether that is chance."
+        revenue = results.total(best, "revenue")
+        equals = [name for name in rivals if results.total(name, "revenue") == revenue]
+        first = f"{' and '.join([best, *equals])} earned {'the same' if equals else 'most'}"
+        first += f", but one {run} cannot show whether that is chance."
         return [first, *_over_weeks(results, best, rivals)]
     if tied:
         none = "The shuffles show no clear" if setting.is_replay else "There is no detectable"

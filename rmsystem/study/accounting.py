@@ -82,8 +82,9 @@ class Accounts:
         }
         days = sold.days_within(network, span)
         weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
+        known = self._known_dates()
         errors = error_sums(
-            journal.forecast[span], journal.variance[span], self._to_come[span], network.offered
+            journal.forecast[known], journal.variance[known], self._to_come[known], network.offered
         )
         series = {
             "revenue": self._by_date(revenue),
@@ -106,6 +107,10 @@ class Accounts:
         return Outcome(
             totals, series, controls, *(dict(part) if self.batch == 0 else {} for part in run.tally)
         )
+
+    def _known_dates(self) -> slice:
+        """The measured dates whose demand a forecast can be held against."""
+        return self.span
 
     def _revenue_by_day(self, a_day: Floats, length: Ints, penalty: Floats) -> Floats:
         """Fares are earned day by day. A denial earns nothing, and costs on its first day."""

@@ -102,6 +102,10 @@ class LogAccounts(Accounts):
         sums, counts = (np.bincount(night, x, self.span.stop)[self.span] for x in (asked, None))
         return ratio(sums, counts, np.nan)
 
+    def _known_dates(self) -> slice:
+        """The span runs on to the last departure, but the log says nothing of arrivals then."""
+        return slice(self.span.start, self.requests.date.max() + 1)
+
     def _by_date(self, table: Floats) -> Floats:
         """A replay's warm-up is history, so its day 0 is the first measured date."""
         return table[self.span].copy()

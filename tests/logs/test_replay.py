@@ -42,6 +42,17 @@ def test_arrivals_before_the_start_block_rooms_and_earn_nothing():
     assert found["policies"][0]["revenue"]["mean"] == found["hindsight"]["mean"] == 7
 
 
+def test_dates_before_the_log_are_not_measured_as_empty_nights():
+    found = replayed(log_of((1, 5, 2, 100, "stayed", None)), 1, start="2023-01-01")
+    assert found["policies"][0]["utilisation"] == 1
+
+
+def test_forecasts_are_not_held_against_the_dates_after_the_last_arrival():
+    log = log_of(*[(day, day, 9, 100, "stayed", None) for day in range(1, 29)])
+    found = replayed(log, 20, ["dlp/moving-average/none"], start="2024-03-22")
+    assert found["policies"][-1]["forecast_accuracy"][0]["bias"] == pytest.approx(0)
+
+
 def test_a_walk_loses_the_stay_and_costs_nights_at_its_rate():
     log = log_of((1, 5, 1, 100, "stayed", None), (2, 5, 3, 30, "stayed", None))
     bold = Policy(None, Posting(overbooking=[1]))

@@ -47,4 +47,5 @@ def test_a_study_of_oracles_alone_ranks_them():
 
 
 def test_one_replication_claims_nothing():
-    assert "cannot show" in said(fcfs=[100], a=[150])[0]
+    assert said(fcfs=[100], a=[150])[0].startswith("a earned most, but one replication cannot")
+    assert said(fcfs=[100], a=[100])[0].startswith("fcfs and a earned the same")

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import Floats
 from rmsystem.reporting.figures.canvas import (
+    LOGGED_DEMAND,
     TRUE_DEMAND,
     add_axes,
     add_legend,
@@ -47,7 +48,8 @@ def has_demand(results: Results) -> bool:
 def _draw_curves(axes: Axes, results: Results, classes: slice) -> None:
     demand = _cumulative(results.demand("by_days_before")[classes])
     days_before = np.arange(len(demand))[::-1]
-    axes.fill_between(days_before, demand, color=PALE, alpha=0.7, linewidth=0, label=TRUE_DEMAND)
+    label = LOGGED_DEMAND if results.setting.is_replay else TRUE_DEMAND
+    axes.fill_between(days_before, demand, color=PALE, alpha=0.7, linewidth=0, label=label)
     for name, look in looks(results.setting).items():
         sales = _cumulative(results.series(name, "sales_by_days_before")[classes])
         draw_line(axes, days_before, sales, look)

@@ -22,6 +22,7 @@ FONT = 9  # points
 LINE_HEIGHT = 0.19  # inches
 LINE_LENGTH = 62  # the characters that fit across a figure
 TRUE_DEMAND = "True demand"
+LOGGED_DEMAND = "The log"  # which lacks what was turned away
 
 
 class NotebookFigure(Figure):

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import Floats
 from rmsystem.reporting.figures.canvas import (
+    LOGGED_DEMAND,
     TRUE_DEMAND,
     add_axes,
     add_legend,
@@ -29,7 +30,8 @@ SLOT = 0.8  # the share of the space between classes that one fills
 def forecast_over_time(results: Results) -> Figure:
     setting, forecasts = results.setting, _forecasts(results)
     period = longest_lead(setting, forecasts.values())
-    series = [(Look(TRUE_DEMAND, INK), results.demand("to_come")[:, period])]
+    label = LOGGED_DEMAND if setting.is_replay else TRUE_DEMAND
+    series = [(Look(label, INK), results.demand("to_come")[:, period])]
     series += [(looks(setting)[name], table[:, period]) for name, table in forecasts.items()]
     window = smoothing(values for _, values in series)
     figure = new_figure()
