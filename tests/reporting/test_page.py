@@ -91,7 +91,10 @@ def test_names_appear_as_typed(read, study_littlewood):
 @pytest.mark.parametrize(
     ("settings", "left_out"),
     [
-        ({"replications": 1, "days": 1, "warm_up": 0}, {GAINS[1], "Steady state"}),
+        (
+            {"replications": 1, "days": 1, "warm_up": 0},
+            {GAINS[1], "Revenue over time", "Steady state"},
+        ),
         (
             {"demand_factor": 0},
             {*GAINS, "All pairs", "Booking curves", "Steady state", "Closures", FORECASTS[1]},

@@ -10,6 +10,7 @@ from builders import Posting
 
 from rmsystem import Policy, compare, load_replay
 from rmsystem.reporting import sources
+from rmsystem.reporting.sweep import Sweep
 
 PICKY = {"picky": Policy(None, Posting(bid_prices=[80]))}
 CHEAP, DEAR = "<b>$1_$2", "_direct"
@@ -56,6 +57,18 @@ def test_the_page_reconciles_to_the_log(winter_page):
     assert "Less: refused 6,200.00 4,550.00" in winter_page.words
     assert "Revenue in the replay 4,550.00 6,200.00" in winter_page.words
     assert not re.search(r"\b(nan|inf|None)\b", winter_page.words)
+
+
+def test_no_legend_calls_the_log_true_demand(winter_page):
+    assert {"The log", "True demand"} & set(winter_page.text("text")) == {"The log"}
+
+
+def test_a_short_sweep_does_not_claim_to_have_failed_the_bootstrap():
+    log = nightly("2024-01-01", "2024-01-07", dear_until="2024-01-07")
+    (said,) = Sweep(replayed(log, vary={"walk_cost": [1, 2]})._points).verdict()
+    assert said.endswith(
+        "at 2 by the shuffles. The replay is too short for a bootstrap over weeks."
+    )
 
 
 def test_a_gain_that_every_shuffle_shows_may_still_rest_on_a_few_weeks(winter, winter_page):
