@@ -71,6 +71,8 @@ def outlook(prospects: Prospects, stock: Stock) -> Days:
         doubt=prospects.doubt[:count],
         rate=rate,
         # One deviation of the stays of a full day, a few days before it.
-        margin=np.sqrt(stock.capacity[:, 0] * prospects.held_variance[1:8].mean()),
+        margin=np.sqrt(
+            stock.capacity[:, 0] * prospects.held_variance.take(range(1, 8), mode="clip").mean()
+        ),
         walk=rate * usual_length + network.penalty(rate, np.ones(count, dtype=np.int64)),
     )

@@ -121,3 +121,11 @@ def test_the_command_writes_what_it_prints(tmp_path):
     assert len(nights) == 30
     assert (nights.expected_cancellations == 0).all()
     assert nights.bid_price.isna().tolist() == (nights.on_hand >= 25).tolist()
+
+
+def test_a_few_early_bookings_do_not_set_the_limit_of_distant_nights():
+    rows = np.flatnonzero((LOG.status == Status.CANCELLED) & (LOG.start < FIRST + TODAY))[:3]
+    booked, cancelled = LOG.booked.copy(), LOG.cancelled.copy()
+    booked[rows], cancelled[rows] = LOG.start[rows] - 300, LOG.start[rows] - 280
+    table = recommend(replace(LOG, booked=booked, cancelled=cancelled), 30, on(TODAY), days=300)
+    assert table.sell_up_to.iloc[-1] < 30 / 0.7

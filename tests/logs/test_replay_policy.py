@@ -127,3 +127,8 @@ def test_it_wins_where_rooms_are_short_and_refuses_nothing_where_they_are_not():
 )
 def test_odd_logs_earn_nothing_and_break_nothing(changes, capacity):
     assert summary(replace(LOG, **changes), capacity).revenue == 0
+
+
+def test_a_log_of_same_day_one_night_stays_runs():
+    log = small_log(longest_lead=0, longest_stay=1)
+    assert summary(log, 5, start=on(START)).revenue > 0

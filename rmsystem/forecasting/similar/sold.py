@@ -13,6 +13,7 @@ from rmsystem.forecasting.similar.staying import (
     parties_of,
 )
 
+LEAST_BOOKINGS = 50  # a range of lead times with fewer takes the chance of its neighbours
 LOSS_DOUBT = 0.15  # the relative error of the number expected to cancel
 
 
@@ -65,4 +66,6 @@ def new_chance(bookings: Bookings, parties: Parties, table: StayTable, days: int
         np.bincount(step, bookings.units * each)
         for each in (1.0, lead, table.chance(bookings, parties, lead))
     )
-    return np.asarray(np.interp(np.arange(days), leads / made, staying / made).clip(0.1, 1))
+    known = made >= min(LEAST_BOOKINGS, made.max())
+    chance = np.interp(np.arange(days), (leads / made)[known], (staying / made)[known])
+    return np.asarray(chance.clip(0.1, 1))
