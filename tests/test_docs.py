@@ -30,9 +30,8 @@ EXAMPLES = [
 @pytest.mark.parametrize("command", EXAMPLES)
 def test_examples_run(command, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        command, cwd=tmp_path, env={**os.environ, "PATH": path}, capture_output=True, text=True
-    )
+    env = {**os.environ, "PATH": path, "LOKY_MAX_CPU_COUNT": "1"}  # workers are slow to start
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 

@@ -62,7 +62,8 @@ class ChoiceForecaster:
         if windows.sold.any() and (error.min() > 0.5 or slopes.max() > FLATTEST):
             fall_back(Unidentified("sales do not show how price matters, so a guess is used"))
         constants = coefficients[windows.constants] - coefficients[NO_PURCHASE]
-        rates = _arrival_rates(windows, coefficients, (network.cycle, len(lengths), -1))
+        exposure = _exposure(windows, coefficients)
+        rates = _arrival_rates(windows, exposure, (network.cycle, len(lengths), -1))
         choice = Choice(
             arrivals=rates[history.coming % network.cycle] * network.period_days,
             constants=np.where(
@@ -74,8 +75,9 @@ class ChoiceForecaster:
             ),
         )
         demand = choice.demand(fares, network.offered)
-        shows = show_chance(history, self.window)
-        return Forecast(demand, demand.sum(axis=2), fares, shows, choice=choice)
+        mean = demand.sum(axis=2)
+        variance = mean + _shared_variance(seen, rates.take(windows.group) * exposure) * mean**2
+        return Forecast(demand, variance, fares, show_chance(history, self.window), choice=choice)
 
     def _fit(self, windows: Windows, prior: Prior) -> tuple[Floats, Floats]:
         if not windows.sold.any():
@@ -116,14 +118,25 @@ def _prior(windows: Windows, prices: Floats) -> Prior:
     return Prior(np.r_[0, mean], np.pad(precision, (1, 0)))
 
 
-def _arrival_rates(windows: Windows, coefficients: Floats, shape: tuple[int, ...]) -> Floats:
-    """Sales over the time in which an arrival would have bought.
+def _exposure(windows: Windows, coefficients: Floats) -> Floats:
+    """Each window's duration, times the chance that an arrival would have bought."""
+    utility = coefficients[windows.constants] + windows.values @ coefficients[windows.slopes]
+    odds = (np.exp(np.minimum(utility - coefficients[NO_PURCHASE], 200)) * windows.offered).sum(1)
+    return np.asarray(windows.duration * odds / (1 + odds))
+
+
+def _arrival_rates(windows: Windows, exposure: Floats, shape: tuple[int, ...]) -> Floats:
+    """Sales over exposure.
 
     A weekday is drawn to the mean of all, or one sale in a moment's opening would set its rate.
     """
-    utility = coefficients[windows.constants] + windows.values @ coefficients[windows.slopes]
-    odds = (np.exp(np.minimum(utility - coefficients[NO_PURCHASE], 200)) * windows.offered).sum(1)
     sales = windows.by_group(windows.sold).reshape(shape)
-    exposure = windows.by_group(windows.duration * odds / (1 + odds)).reshape(shape)
+    exposure = windows.by_group(exposure).reshape(shape)
     mean = ratio(sales.sum(axis=0), exposure.sum(axis=0))
     return mean * (sales + SALES_AT_MEAN) / (mean * exposure + SALES_AT_MEAN)
+
+
+def _shared_variance(seen: Spells, expected: Floats) -> float:
+    """Of a factor on all of a date's demand: how far dates' sales vary beyond Poisson."""
+    sold, due = (np.bincount(seen.date, each) for each in (seen.sales.sum(axis=1), expected))
+    return max(float(ratio(((sold - due) ** 2 - due).sum(), (due**2).sum())), 0.0)

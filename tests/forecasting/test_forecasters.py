@@ -1,3 +1,5 @@
+from inspect import signature
+
 import numpy as np
 import pytest
 from builders import network_of, small_hotel
@@ -113,7 +115,10 @@ def test_accuracy_by_lead_time():
 def test_every_forecaster_is_unbiased_and_its_intervals_hold(forecaster):
     """With rooms to spare, so that any error is the forecaster's and not the unconstrainer's."""
     hotel = small_hotel(rooms=200, demand_factor=8, warm_up=450, days=140)
-    policy = f"dlp/{forecaster}" + ("" if forecaster == "true" else "/exposure")
+    unconstrains = (
+        "unconstrainer" in signature(METHODS["forecaster"][forecaster.split("(")[0]]).parameters
+    )
+    policy = f"dlp/{forecaster}" + ("/exposure" if unconstrains else "(every=7)")
     accuracy = compare(hotel, [policy], replications=1, jobs=1).forecast_accuracy()
     assert accuracy.days_before.tolist() == [7, 3, 1, 0]
     assert accuracy.bias.abs().max() < 0.08

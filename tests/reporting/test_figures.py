@@ -110,7 +110,7 @@ def test_a_forecast_with_gaps_is_drawn_unsmoothed_as_dots(run_littlewood):
 
 
 def test_the_lead_is_the_longest_with_data(littlewood):
-    table = np.ones((38, 3))
+    table = np.ones((38, len(littlewood.setting.periods)))
     table[:35, 0] = np.nan
     assert longest_lead(littlewood.setting, [table]) == 1
 
