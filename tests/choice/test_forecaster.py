@@ -101,7 +101,7 @@ def test_one_sale_in_a_moment_does_not_set_a_weekdays_rate():
     """Half buy. One weekday sold 99 in 20 days, one sold 1 at once, and one was never open."""
     sales, days = np.array([[99.0], [1.0]]), np.array([20, 1e-6])
     windows = Windows(sales > 0, np.zeros((2, 1, 0)), sales, days, np.arange(2), ("A",), (), 3)
-    np.testing.assert_allclose(_arrival_rates(windows, np.zeros(2), (3,)), [9.9, 15, 10], rtol=1e-3)
+    np.testing.assert_allclose(_arrival_rates(windows, days / 2, (3,)), [9.9, 15, 10], rtol=1e-3)
 
 
 def test_with_list_prices_of_zero_the_prior_takes_its_scale_from_the_bounds(inn):

@@ -115,9 +115,8 @@ def test_accuracy_by_lead_time():
 def test_every_forecaster_is_unbiased_and_its_intervals_hold(forecaster):
     """With rooms to spare, so that any error is the forecaster's and not the unconstrainer's."""
     hotel = small_hotel(rooms=200, demand_factor=8, warm_up=450, days=140)
-    unconstrains = (
-        "unconstrainer" in signature(METHODS["forecaster"][forecaster.split("(")[0]]).parameters
-    )
+    method = METHODS["forecaster"][forecaster.partition("(")[0]]
+    unconstrains = "unconstrainer" in signature(method).parameters
     policy = f"dlp/{forecaster}" + ("/exposure" if unconstrains else "(every=7)")
     accuracy = compare(hotel, [policy], replications=1, jobs=1).forecast_accuracy()
     assert accuracy.days_before.tolist() == [7, 3, 1, 0]
