@@ -58,6 +58,13 @@ Out = Annotated[
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the study that --out holds.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Capacity = Annotated[int, Option(help="Units for sale.")]
+CapacityByDate = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
+]
+WalkCost = Annotated[
+    float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
+]
 
 
 def load_plugins(paths: list[Path] | None) -> None:

@@ -35,13 +35,8 @@ def recommend(
         str, Option(metavar="DATE", help="The last day that is known: YYYY-MM-DD. Later is hidden.")
     ],
     days: Annotated[int, Option(help="Nights to cover.")] = 90,
-    capacity_by_date: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
-    ] = None,
-    walk_cost: Annotated[
-        float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
-    ] = 1.0,
+    capacity_by_date: options.CapacityByDate = None,
+    walk_cost: options.WalkCost = 1.0,
     must_accept: Annotated[
         list[str] | None,
         Option(metavar="SEGMENT", help="Keep rooms for this segment at any rate. Repeatable."),

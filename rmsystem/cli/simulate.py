@@ -67,10 +67,7 @@ def _check_date(option: CallbackParam, day: str | None) -> str | None:
 def replay(
     log: "BookingLog",
     capacity: options.Capacity,
-    capacity_by_date: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
-    ] = None,
+    capacity_by_date: options.CapacityByDate = None,
     start: Annotated[
         str | None,
         Option(
@@ -84,9 +81,7 @@ def replay(
         str | None,
         Option("--to", metavar="DATE", callback=_check_date, help="The last arrival measured."),
     ] = None,
-    walk_cost: Annotated[
-        float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
-    ] = 1.0,
+    walk_cost: options.WalkCost = 1.0,
     must_accept: Annotated[
         list[str] | None,
         Option(metavar="SEGMENT", help="No policy may choose to refuse this segment. Repeatable."),

@@ -29,12 +29,21 @@ def cautions(results: Results) -> list[str]:
         )
     if setting.is_replay and len(setting.policies) > 1:
         found += _unfinished_dates(setting)
+        if setting.scenario["start"] is None and _forecasts(results):
+            found.append(
+                "Every arrival is measured, so the policies start with no history, and earn less "
+                "than they could. Let them learn from the first year with --from (start in Python)."
+            )
     if setting.precision is not None and (reached := half_width(results)) > setting.precision:
         found.append(
             f"The precision of ±{setting.precision:.3%} was not reached: "
             f"{len(results.replications)} replications give ±{reached:.3%}. Raise max_replications."
         )
     return found
+
+
+def _forecasts(results: Results) -> bool:
+    return any(results.series(name, "forecast_errors").any() for name in results.setting.policies)
 
 
 def _unfinished_dates(setting: Setting) -> list[str]:

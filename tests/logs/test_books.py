@@ -191,6 +191,15 @@ def test_the_first_date_may_have_a_time():
     assert load_replay("log.csv", 1, start=datetime(2024, 3, 5, 14)).start == date(2024, 3, 5)
 
 
+def test_a_policy_that_starts_with_no_history_is_pointed_out():
+    cold, warm = (
+        compare(load_replay("log.csv", 9, start=start, end="2024-03-10"), replications=1, jobs=1)
+        for start in (None, "2024-03-05")
+    )
+    assert ["no history" in text for text in cold.warnings()] == [True]
+    assert warm.warnings() == []
+
+
 def test_dates_that_were_still_selling_are_pointed_out_and_can_be_left_out():
     (warning,) = replayed().warnings()
     assert "--to 2024-03-07" in warning
