@@ -8,7 +8,7 @@ demo: .venv/base
 	$(BIN)/rmsystem run car-rental --out out/demo --overwrite
 
 test: .venv/test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/lint
 	$(BIN)/ruff check

@@ -68,13 +68,25 @@ def _starting_workers() -> Iterator[None]:
     if os.name != "posix":
         yield
         return
-    for tracker in (resource_tracker, loky_tracker):
-        tracker.ensure_running()  # starting one lifts the block
+    _start_trackers()  # now, since starting one lifts the block
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_trackers() -> None:
+    """They clean up after Ctrl-C, and would warn of a lock that was half released just then."""
+    before = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
+    try:
+        for tracker in (resource_tracker, loky_tracker):
+            tracker.ensure_running()
+    finally:
+        del os.environ["PYTHONWARNINGS"]
+        if before is not None:
+            os.environ["PYTHONWARNINGS"] = before
 
 
 def _keyed(key: Key, plan: Plan, index: int) -> tuple[Key, dict[int, Replication]]:

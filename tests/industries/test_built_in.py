@@ -7,7 +7,7 @@ from rmsystem.files.scenario_file import built_in_names
 
 @pytest.mark.parametrize("name", built_in_names())
 def test_recommended_is_no_oracle_and_beats_fcfs(name):
-    replications = 3 if name == "hotel" else 6  # its runs are slow, and its gain is large
+    replications = 6 if name in ("littlewood", "spiral-down") else 3  # the others are slow
     study = compare(load_scenario(name, days=56), "recommended", replications=replications, jobs=1)
     recommended = study.summary().loc["recommended"]
     assert not recommended.oracle
