@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from rmsystem.core.choice import weight
 from rmsystem.core.errors import require
 from rmsystem.files.offer_chances import read_offer_chances
 from rmsystem.industries.assortment import Assortment
@@ -74,7 +75,7 @@ def _every_set(spec: Assortment, days_before: int) -> pd.DataFrame:
     sets = np.array(list(product([True, False], repeat=options))[:-1])
     sets = sets[(sets[:, network.fare_class] <= on_sale).all(axis=1)]
     is_open = sets[:, network.fare_class]
-    weights = np.exp(np.minimum(choice.constants + choice.slopes[:, period, None] * fares, 200))
+    weights = weight(choice.constants + choice.slopes[:, period, None] * fares)
     buying = arrivals / arrivals.sum() / (1 + is_open @ weights.T)
     names = [", ".join(np.compress(members, network.classes)) for members in sets]
     chances = buying @ weights * is_open

@@ -8,6 +8,11 @@ from rmsystem.core.arrays import Bools, Floats, ratio
 from rmsystem.core.errors import check_cells
 
 
+def weight(utility: Floats) -> Floats:
+    """exp(utility), capped so that sums of weights stay finite."""
+    return np.exp(np.minimum(utility, 200))
+
+
 @dataclass(frozen=True)
 class Choice:
     """A customer buys open product j with chance w_j / (1 + sum of the open w).
@@ -29,7 +34,7 @@ class Choice:
         cells = self.arrivals.size * prices.shape[1]
         check_cells(cells, "the table of choices", "options, lengths or booking_bands")
         utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
-        weights = np.exp(np.minimum(utility, 200)) * offered.T
+        weights = weight(utility) * offered.T
         chances: Floats = weights / (1 + weights.sum(axis=3, keepdims=True))
         return self.arrivals[..., None] * chances
 

@@ -83,8 +83,7 @@ class Forecast:
 
         Keeping each request with chance s leaves the variance s^2 V + s (1 - s) M.
         """
-        period_ends = network.periods - network.period_days
-        ahead = np.clip((days_to_go[:, None] - period_ends) / network.period_days, 0, 1)
+        ahead = np.clip((days_to_go[:, None] - network.period_ends) / network.period_days, 0, 1)
         demand = self.demand * ahead[:, None, :]
         share = np.minimum(ratio(np.einsum("dpb->dp", demand), self.mean), 1)
         variance = share**2 * self.variance + share * (1 - share) * self.mean

@@ -68,6 +68,11 @@ class Network:
         return read_only(-np.diff([*self.periods, 0.0]))
 
     @cached_property
+    def period_ends(self) -> Floats:
+        """The days to go at which each booking period ends."""
+        return read_only(self.periods - self.period_days)
+
+    @cached_property
     def period_of(self) -> Ints:
         """The booking period by days before the date, where 0 is the day itself."""
         periods = np.arange(len(self.periods))
@@ -93,6 +98,11 @@ class Network:
     @cached_property
     def longest(self) -> int:
         return int(self.lengths.max())
+
+    @property
+    def takes_one_unit(self) -> bool:
+        """Whether there is one resource, which every product uses for one day."""
+        return len(self.resources) == self.longest == 1
 
     @cached_property
     def uses(self) -> Uses:

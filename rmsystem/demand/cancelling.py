@@ -11,7 +11,7 @@ class Cancelling:
         """`daily_chance` is by product, or by product and period."""
         chance = daily_chance.reshape(len(network.products), -1)
         self._hazard = np.broadcast_to(-np.log1p(-chance), network.offered.shape)
-        self._period_ends = network.periods - network.period_days
+        self._period_ends = network.period_ends
         # The hazard that still lies ahead at the end of each period.
         within = self._hazard * network.period_days
         self._ahead = np.cumsum(np.c_[np.zeros(len(within)), within[:, :0:-1]], axis=1)[:, ::-1]

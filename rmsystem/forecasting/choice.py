@@ -5,7 +5,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from rmsystem.core.arrays import Floats, ratio
-from rmsystem.core.choice import Choice
+from rmsystem.core.choice import Choice, weight
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, NotConverged, Unidentified, fall_back
 from rmsystem.core.forecast import Forecast
@@ -121,7 +121,7 @@ def _prior(windows: Windows, prices: Floats) -> Prior:
 def _exposure(windows: Windows, coefficients: Floats) -> Floats:
     """Each window's duration, times the chance that an arrival would have bought."""
     utility = coefficients[windows.constants] + windows.values @ coefficients[windows.slopes]
-    odds = (np.exp(np.minimum(utility - coefficients[NO_PURCHASE], 200)) * windows.offered).sum(1)
+    odds = (weight(utility - coefficients[NO_PURCHASE]) * windows.offered).sum(1)
     return np.asarray(windows.duration * odds / (1 + odds))
 
 

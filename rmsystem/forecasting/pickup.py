@@ -56,8 +56,7 @@ class Pickup(MovingAverage):
         demand[: len(finished)] = finished
         season = basis.season.take(dates, mode="wrap")[:, None, None]
 
-        period_ends = network.periods - network.period_days
-        last_passed = history.served - 1 + period_ends * (history.served > 0)
+        last_passed = history.served - 1 + network.period_ends * (history.served > 0)
         age = last_passed - dates[:, None]  # by date and period
         counts = (age >= 0) & (age < self.window * cycle)
         alike = np.arange(cycle)[:, None] == dates % cycle

@@ -13,7 +13,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.beliefs import BELIEFS, rates_and_moves
-from rmsystem.optimization.decomposition import SPARE
+from rmsystem.optimization.counts import units_to_price
 
 STEP = 0.25  # the greatest chance of a request in one step of time
 MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
@@ -30,7 +30,7 @@ class BeliefDP:
 
     def check(self, network: Network) -> None:
         require(
-            len(network.resources) == network.longest == 1,
+            network.takes_one_unit,
             "belief-dp takes one resource, and products of one day; use emsr-b",
         )
 
@@ -43,13 +43,12 @@ class BeliefDP:
         rates, moves = rates_and_moves(forecast.demand, forecast.shocks, forecast.fares)
 
         # A price stands until the next solve, so it is that of halfway there.
-        ends = network.periods - network.period_days
-        rest = np.minimum(stock.days_to_go, network.horizon) - ends[stock.period]
+        rest = np.minimum(stock.days_to_go, network.horizon) - network.period_ends[stock.period]
         ahead = 1 - np.minimum(stock.lasts / rest, 1) / 2
         rates[np.arange(dates), stock.period] *= ahead[:, None, None]
 
         most = rates.sum(axis=3).max(axis=2).sum(axis=1)
-        units = np.minimum(stock.left[:, 0], most + 6 * np.sqrt(most)).astype(np.int64) + SPARE
+        units = units_to_price(stock.left[:, 0], most)
         require(
             units @ rates.sum(axis=(1, 2, 3)) / STEP * products <= MAX_WORK,
             "belief-dp would take too long: reduce demand_factor and the capacity, or use emsr-b",

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.compiling import compiled
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 
 NEGLIGIBLE = 0.001
+SPARE = 10  # units priced beyond those left, for cancellations to give back
 
 
 def chance_of_selling(
@@ -30,6 +31,12 @@ def chance_of_selling(
     return _survival(mean.flatten(), variance.flatten(), most, negligible).reshape(
         *mean.shape, most
     )
+
+
+def units_to_price(left: Ints, requests: Floats) -> Ints:
+    """The units left, as far as so many Poisson requests could reach, and some to spare."""
+    reached: Floats = np.minimum(left, requests + 6 * np.sqrt(requests))
+    return reached.astype(np.int64) + SPARE
 
 
 def draw_demand(

@@ -9,10 +9,10 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.counts import units_to_price
 from rmsystem.optimization.fare_shares import cells_claimed
 from rmsystem.optimization.single_resource import Claims, follow, unit_values
 
-SPARE = 10  # units priced beyond those left, for cancellations to give back
 TOO_LARGE = "the capacity, demand_factor, the booking horizon or the number of products"
 
 
@@ -45,7 +45,7 @@ class Decomposition:
         self._rates = rates[date, network.uses.product[use]]
 
         requests = network.load(forecast.mean).ravel()
-        units = np.minimum(left, requests + 6 * np.sqrt(requests)).astype(int) + SPARE
+        units = units_to_price(left, requests)
         check_cells(int((units * (requests + days)).max()), "a dynamic programme", TOO_LARGE)
         self._table = len(left), int(units.max()), min(stock.lasts, days)
         check_cells(int(np.prod(self._table)), "the table of bid prices", f"every, {TOO_LARGE}")
@@ -95,8 +95,7 @@ def daily_rates(forecast: Forecast, stock: Stock) -> Floats:
     # Today may be partly gone, and so may the period that it lies in.
     length = np.minimum(stock.days_to_go[:, None] - days_before, 1)
     length *= (days_before >= 0) & (days_before < network.horizon)
-    period_ends = network.periods - network.period_days
-    period_left = np.clip(stock.days_to_go[:, None] - period_ends, 0, network.period_days)
+    period_left = np.clip(stock.days_to_go[:, None] - network.period_ends, 0, network.period_days)
     date = np.arange(len(period))[:, None]
     share = ratio(length, period_left[date, period])
     return (forecast.demand[date, :, period] * share[..., None]).transpose(0, 2, 1)

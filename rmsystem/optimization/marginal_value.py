@@ -11,11 +11,11 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.prospects import Prospects
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.counts import SPARE
 from rmsystem.optimization.unit_cost import Days, cost_table, demand_above, next_costs
 
 ROUNDS = 3  # of sharing each fare among its days, in proportion to their bid prices
 SLACK_SHARE = 0.05  # of its rate: the weight of a day whose bid price is 0
-SPARE = 10  # units priced beyond those left, for cancellations to give back
 
 
 @dataclass(frozen=True)

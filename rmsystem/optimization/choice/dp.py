@@ -10,7 +10,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.shop import Shop
-from rmsystem.optimization.choice.unit_values import is_one_resource, value_units
+from rmsystem.optimization.choice.unit_values import value_units
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class ChoiceDP:
     needs: ClassVar[str] = "choice"
 
     def check(self, network: Network) -> None:
-        require(is_one_resource(network), "choice-dp serves one resource for one day: use cdlp")
+        require(network.takes_one_unit, "choice-dp serves one resource for one day: use cdlp")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares

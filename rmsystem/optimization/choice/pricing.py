@@ -13,7 +13,7 @@ from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.shop import Shop
-from rmsystem.optimization.choice.unit_values import is_one_resource, value_units
+from rmsystem.optimization.choice.unit_values import value_units
 
 COSTS = 32  # at which the frontier is traced
 
@@ -37,7 +37,7 @@ class ChoicePricing:
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)
-        if is_one_resource(stock.network):
+        if stock.network.takes_one_unit:
             costs, bid_prices = _by_dynamic_programme(shop, stock)
         else:
             bid_prices = programme.solve(shop, stock).bid_prices

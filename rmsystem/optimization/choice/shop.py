@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
-from rmsystem.core.choice import Choice
+from rmsystem.core.choice import Choice, weight
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
@@ -95,7 +95,7 @@ class Shop:
     def weights(self, offer: Floats) -> Floats:
         """By date, period, segment and product."""
         check_cells(offer.size * len(self.choice.constants), *TOO_LARGE)
-        return np.exp(np.minimum(self.choice.constants + self.slopes * offer[..., None, :], 200))
+        return weight(self.choice.constants + self.slopes * offer[..., None, :])
 
     @property
     def slopes(self) -> Floats:

@@ -9,13 +9,11 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, ratio
 from rmsystem.core.errors import check_cells
-from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.choice.shop import Shop
+from rmsystem.optimization.counts import units_to_price
 from rmsystem.optimization.single_resource import Claims, follow, unit_values
-
-SPARE = 10  # units priced beyond those left, for cancellations to give back
 
 
 class Values(NamedTuple):
@@ -23,10 +21,6 @@ class Values(NamedTuple):
     next_unit: Floats  # what the next unit to be sold is worth now, by date and resource
     posted: Floats  # each one's mean worth until the next solve, by date and units left from 1
     total: float  # the expected revenue of all units left
-
-
-def is_one_resource(network: Network) -> bool:
-    return len(network.resources) == network.longest == 1
 
 
 def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Values:
@@ -37,11 +31,11 @@ def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Val
     extra = np.diff(sales, axis=0, prepend=0)
 
     most = sales[-1].sum(axis=1).max()
-    units = int(min(stock.left.max(), most + 6 * np.sqrt(most))) + SPARE
+    units = int(units_to_price(stock.left, most).max())
     check_cells(units * int(most), "a dynamic programme", "the capacity or demand_factor")
     now, posted = np.zeros((2, len(stock.held), units))
     network = stock.network
-    period_left = stock.days_to_go - (network.periods - network.period_days)[stock.period]
+    period_left = stock.days_to_go - network.period_ends[stock.period]
     until_solve = np.minimum(ratio(stock.lasts, period_left), 1)
     for date, period in enumerate(stock.period):
         steps = [period, *range(period, len(network.periods))]  # the next solve splits this one
