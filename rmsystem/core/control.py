@@ -25,6 +25,8 @@ class Control:
     overbooking: Floats | None = None
     # In place of the list fares, by date and product, within `network.price_bounds`.
     prices: Floats | None = None
+    # What a sale is worth, to hold against the bid prices in place of its price. Likewise.
+    values: Floats | None = None
     # No policy can expect more than this from the demand to come. It is only reported.
     bound: float | None = None
 
@@ -41,6 +43,7 @@ class Control:
             "limits": stock.held.shape,
             "overbooking": stock.capacity.shape,
             "prices": stock.held.shape,
+            "values": stock.held.shape,
         }
         for name, shape in shapes.items():
             values = getattr(self, name)

@@ -28,6 +28,9 @@ class Forecast:
     shocks: Shocks | None = None
     choice: Choice | None = None  # `demand` is then what sells at these fares with all open
     prospects: Prospects | None = None
+    # The revenue that a family's dearer classes lose when this product is opened too, by date,
+    # product and period. `demand` is then what opening it adds to the family's sales.
+    buy_down: Floats | None = None
 
     @cached_property
     def mean(self) -> Floats:
@@ -43,6 +46,7 @@ class Forecast:
             shocks=self.shocks and self.shocks.for_dates(dates),
             choice=self.choice and self.choice.for_dates(dates),
             prospects=self.prospects and self.prospects.for_dates(dates),
+            buy_down=None if self.buy_down is None else self.buy_down[dates],
         )
 
     def scaled(self, scale: Floats) -> "Forecast":
@@ -54,6 +58,7 @@ class Forecast:
             shocks=self.shocks and self.shocks.scaled(scale),
             choice=self.choice and self.choice.scaled(scale),
             prospects=self.prospects and self.prospects.scaled(scale),
+            buy_down=None if self.buy_down is None else self.buy_down * scale[..., None],
         )
 
     def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
@@ -74,6 +79,8 @@ class Forecast:
             choice = replace(choice, arrivals=mix(choice.arrivals, old.choice.arrivals))
         demand, variance = mix(self.demand, old.demand), mix(self.variance, old.variance)
         mixed = replace(self, demand=demand, variance=variance, shocks=shocks, choice=choice)
+        if self.buy_down is not None and old.buy_down is not None:
+            mixed = replace(mixed, buy_down=mix(self.buy_down, old.buy_down))
         if self.prospects and old.prospects:
             return replace(mixed, prospects=self.prospects.keeping(old.prospects, dates))
         return mixed
@@ -97,6 +104,7 @@ class Forecast:
             shocks=self.shocks and self.shocks.to_come(ahead),
             choice=self.choice and self.choice.to_come(ahead),
             prospects=self.prospects and self.prospects.to_come(days_to_go),
+            buy_down=None if self.buy_down is None else self.buy_down * ahead[:, None, :],
         )
 
     def check(self, network: Network, dates: int) -> None:
@@ -118,6 +126,10 @@ class Forecast:
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
         if self.shocks and not np.isfinite(self.shocks.loadings.sum() + self.shocks.noise.sum()):
             raise PolicyError("the forecast's shocks are not finite")
+        if self.buy_down is not None and not (
+            np.shape(self.buy_down) == shapes["demand"] and np.isfinite(self.buy_down.sum())
+        ):
+            raise PolicyError("the forecast's buy_down must be finite, and shaped like its demand")
         if self.choice and not (self.choice.arrivals.min() >= 0 and self.choice.slopes.max() < 0):
             raise PolicyError(
                 "the forecast's choice needs arrivals of 0 or more, and slopes below 0"

@@ -6,12 +6,12 @@ served at the end of day `s`, so at time `t` it has `s + 1 - t` days to go.
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy import sparse
 
-from rmsystem.core.arrays import Bools, Floats, Ints, read_only
+from rmsystem.core.arrays import Array, Bools, Floats, Ints, read_only
 from rmsystem.core.errors import PolicyError, require
 
 YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
@@ -25,6 +25,9 @@ class Product:
     resources: tuple[int, ...] = (0,)
     advance_purchase: int = 0  # must be booked at least this many days before its date
     price_range: tuple[float, float] | None = None  # None if only the list fare may be asked
+    market: str = ""  # customers choose among the products of one market
+    # The resources that keep its units once it ends, as after a one-way rental. None: its own.
+    returns_to: tuple[int, ...] | None = None
 
 
 class Uses(NamedTuple):
@@ -33,6 +36,21 @@ class Uses(NamedTuple):
     product: Ints
     resource: Ints
     day: Ints
+
+
+class Moves(NamedTuple):
+    """A row for each resource that a product changes for good, from the day after it ends."""
+
+    product: Ints
+    resource: Ints
+    taken: Ints  # 1, or -1 for a unit that is given
+
+
+class Pools(NamedTuple):
+    """With upgrades, each resource is a pool of kinds of unit. Kind k's own pool is resource k."""
+
+    kinds: tuple[str, ...]
+    members: tuple[tuple[int, ...], ...]  # by resource
 
 
 @dataclass(frozen=True)
@@ -46,6 +64,7 @@ class Network:
     cycle: int = 7  # dates this far apart are alike
     dates: int | None = None  # how many are ever sold; None if the calendar rolls on
     one_a_day: bool = False  # at most one request comes in a day
+    pools: Pools | None = None
     _usages: dict[int, sparse.csr_array] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -114,9 +133,66 @@ class Network:
         ]
         return Uses(*read_only(np.array(rows).T.copy()))
 
+    @cached_property
+    def moves(self) -> Moves:
+        rows = [
+            (index, resource, taken)
+            for index, product in enumerate(self.products)
+            if product.returns_to
+            for side, taken in ((product.resources, 1), (product.returns_to, -1))
+            for resource in side
+        ]
+        return Moves(*read_only(np.array(rows, dtype=np.int64).reshape(-1, 3).T.copy()))
+
+    @cached_property
+    def families(self) -> Ints:
+        """By product: a number that it shares with those that differ from it only in class."""
+        numbers: dict[object, int] = {}
+        keys = ((p.market, p.resources, p.length, p.returns_to) for p in self.products)
+        return read_only(np.array([numbers.setdefault(key, len(numbers)) for key in keys]))
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The legs, cabins, room types or car groups. Without upgrades, they are the resources."""
+        return self.pools.kinds if self.pools else self.resources
+
+    @cached_property
+    def takes(self) -> sparse.csr_array:
+        """By product and kind: 1 where the product books that kind."""
+        first_day, shape = self.uses.day == 0, (len(self.products), len(self.resources))
+        cells = self.uses.product[first_day], self.uses.resource[first_day]
+        by_resource = sparse.csr_array((np.ones(first_day.sum(), dtype=np.int64), cells), shape)
+        by_kind = sparse.csr_array(by_resource[:, : len(self.kinds)] @ self._pooling[1])
+        by_kind.eliminate_zeros()
+        return by_kind
+
+    def pooled(self, by_kind: Array) -> Array:
+        """Turn units by kind, on the last axis, into units by resource."""
+        return cast(Array, by_kind @ self._pooling[0]) if self.pools else by_kind
+
+    def unpooled(self, by_resource: Array) -> Array:
+        own_pools = by_resource[..., : len(self.kinds)]
+        return cast(Array, own_pools @ self._pooling[1] if self.pools else own_pools)
+
+    @cached_property
+    def _pooling(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """Whether each kind is in each pool; and the inverse of that, for the kinds' own pools."""
+        kinds = len(self.kinds)
+        if not self.pools:
+            return (sparse.eye_array(kinds, dtype=np.int64, format="csr"),) * 2
+        is_in = np.zeros((kinds, len(self.resources)), dtype=np.int64)
+        for pool, members in enumerate(self.pools.members):
+            is_in[members, pool] = 1
+        inverse = np.rint(np.linalg.inv(is_in[:, :kinds])).astype(np.int64)
+        return sparse.csr_array(is_in), sparse.csr_array(inverse)
+
+    @cached_property
+    def _price_ranges(self) -> Floats:
+        return np.array([each.price_range or (np.nan, np.nan) for each in self.products]).T
+
     def price_bounds(self, fares: Floats) -> tuple[Floats, Floats]:
         """The lowest and highest prices that may be asked, given list fares by date and product."""
-        low, high = np.array([each.price_range or (np.nan, np.nan) for each in self.products]).T
+        low, high = self._price_ranges
         return np.fmin(low, fares), np.fmax(high, fares)
 
     def penalty(self, fare: Floats, length: Ints) -> Floats:
@@ -139,6 +215,28 @@ class Network:
             shape = ((dates + self.longest - 1) * resources, dates * products)
             self._usages[dates] = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
         return self._usages[dates]
+
+    def flows(self, dates: int) -> sparse.csr_array:
+        """Like `usage`, for the units that are taken or given for good from that day on."""
+        moves, resources, products = self.moves, len(self.resources), len(self.products)
+        date, days = np.arange(dates)[:, None], dates + self.longest
+        rows = (date + self.lengths[moves.product]) * resources + moves.resource
+        cells = rows.ravel(), (date * products + moves.product).ravel()
+        shape = days * resources, dates * products
+        return sparse.csr_array((np.tile(moves.taken * 1.0, dates), cells), shape)[:-resources]
+
+    def moved_away(self, units: Floats) -> Floats:
+        """By day and resource: the net units that these, by date and product, took for good."""
+        steps = np.reshape(self.flows(len(units)) @ units.ravel(), (-1, len(self.resources)))
+        return np.cumsum(steps, axis=0)
+
+    def cost_of_moving(self, bid_prices: Floats) -> Floats | float:
+        """By date and product: the bid prices of what it takes for good, less of what it gives."""
+        if not len(self.moves.product):
+            return 0.0
+        onwards = np.cumsum(bid_prices[::-1], axis=0)[::-1]
+        dates = len(bid_prices) - self.longest + 1
+        return np.reshape(onwards.ravel() @ self.flows(dates), (dates, -1))
 
     def load(self, units: Floats) -> Floats:
         """Turn units by date and product into units by day and resource."""

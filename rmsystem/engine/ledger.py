@@ -22,12 +22,13 @@ class Fate(IntEnum):
     UNDER_BID_PRICE = 5
     # Left of its own accord
     TOO_DEAR = 6
+    BOUGHT_ELSEWHERE = 7  # from a rival, though we had an option open that it would have taken
     # Accepted
-    BOOKED = 7
-    CANCELLED = 8
-    NO_SHOW = 9
-    DENIED = 10
-    SERVED = 11
+    BOOKED = 8
+    CANCELLED = 9
+    NO_SHOW = 10
+    DENIED = 11
+    SERVED = 12
 
 
 class Ledger(NamedTuple):

@@ -1,11 +1,27 @@
 """A business, ready to simulate."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Demand
 from rmsystem.demand.requests import Requests
+
+
+class Revision(NamedTuple):
+    """News of a change in capacity."""
+
+    day: int  # on which the seller learns of it
+    change: Ints  # by day and resource
+
+
+class Rival(NamedTuple):
+    """Another seller. Its demand draws the same customers, row for row, with its own options."""
+
+    name: str
+    scenario: "Scenario"  # its network has the same periods; the first seller's span holds
+    policy: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +36,9 @@ class Scenario:
     first_weekday: int = 0  # of day 0, where 0 is Sunday
     # The warm-up's bookings, if they come from a log. They enter the records and take no units.
     past: Requests | None = None
+    revisions: tuple[Revision, ...] = ()
+    seller: str = "us"
+    rivals: tuple[Rival, ...] = ()
 
     @property
     def opening(self) -> int:

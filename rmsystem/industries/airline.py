@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from rmsystem.core.network import Product
 from rmsystem.industries.booking_class import BookingClass, check_classes
-from rmsystem.industries.business import Business, Offer
+from rmsystem.industries.business import Business, Offer, Resource
 from rmsystem.industries.fields import Amount, Count
 
 
@@ -33,8 +33,8 @@ class Airline(Business):
         check_classes(self, self.classes)
         return self
 
-    def units(self) -> int:
-        return self.seats
+    def resources(self) -> list[Resource]:
+        return [Resource(self.name, self.seats)]
 
     def offers(self) -> list[Offer]:
         return [

@@ -1,7 +1,7 @@
 """One pool of capacity, sold as several options among which customers choose."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,9 +9,8 @@ from pydantic import Field, model_validator
 from rmsystem.core.errors import check_cells, require, unknown_name
 from rmsystem.core.network import Product
 from rmsystem.demand.logit import LogitDemand
-from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.business import Business, Offer
+from rmsystem.industries.business import Business, Offer, Resource
 from rmsystem.industries.fields import Amount, Chance, Count, Model, Number, Shares, Week
 from rmsystem.industries.shock import Each
 
@@ -90,6 +89,7 @@ class Assortment(Business):
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         require(set(self.price_season) == {1}, "price_season: list prices are fixed under choice")
+        require(all(each.fares == 1 for each in self.events), "events: list prices are fixed here")
         names, bands = [each.name for each in self.options], self.booking_bands
         for index, option in enumerate(self.options):
             key = f"options.{index}"
@@ -118,8 +118,8 @@ class Assortment(Business):
         )
         return self
 
-    def units(self) -> int:
-        return self.capacity
+    def resources(self) -> list[Resource]:
+        return [Resource(self.name, self.capacity)]
 
     def offers(self) -> list[Offer]:
         """The arrivals: a stream for each segment and length, which `build` then lets choose."""
@@ -137,7 +137,7 @@ class Assortment(Business):
         ]
 
     def build(self) -> Scenario:
-        arriving, streams = super().build(), self._streams()
+        arrivals, streams = self.arrivals(), self._streams()
         options = sorted(self.options, key=lambda each: -each.price)
         lengths = sorted({length for _, length, _ in streams})
         stays = [(option, length) for option in options for length in lengths]
@@ -152,7 +152,7 @@ class Assortment(Business):
             for option, length in stays
         )
         classes = tuple(option.name for option in options)
-        network = replace(arriving.network, classes=classes, products=products)
+        network = replace(arrivals.network, classes=classes, products=products)
         constants = [
             [
                 each.constants.get(option.name, -np.inf) - each.no_purchase
@@ -165,9 +165,8 @@ class Assortment(Business):
         band = self._bands(network)
         slopes = [np.take(each.slopes, band, mode="clip") / length for each, length, _ in streams]
         fares = np.array([option.price * length for option, length in stays])
-        arrivals = cast(KnownDemand, arriving.demand)
         demand = LogitDemand(network, arrivals, np.array(constants), np.array(slopes), fares)
-        return replace(arriving, network=network, demand=demand, fares=fares[None])
+        return self.scenario_of(network, demand, fares[None], self.resources())
 
     def _streams(self) -> list[tuple[Segment, int, float]]:
         return [

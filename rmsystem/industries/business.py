@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
 
@@ -9,11 +10,14 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.errors import require
+from rmsystem.core.errors import check_cells, require
 from rmsystem.core.network import YEAR, Network, Product
+from rmsystem.core.upgrades import with_upgrades
+from rmsystem.demand.model import Demand
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.fields import Amount, Count, Days, Number, Year
+from rmsystem.industries.events import Event, capacity_with_events, with_events
+from rmsystem.industries.fields import Amount, Count, Days, Number, PartySizes, Year
 from rmsystem.industries.shock import Shock
 from rmsystem.industries.spec import Spec
 
@@ -30,6 +34,15 @@ class Offer(NamedTuple):
     booking_curve: Sequence[float]
     cancel_rate: float | Sequence[float]  # or by band
     no_show: float
+    party_sizes: Sequence[float] | None = None  # by default, the business's
+
+
+class Resource(NamedTuple):
+    """A kind of unit: a leg or its cabin, a room type, or a car group at a station."""
+
+    name: str
+    units: float
+    upgrade_to: Sequence[str] = ()
 
 
 def by_day(by_month: Sequence[float]) -> Floats:
@@ -55,6 +68,12 @@ class Business(Spec):
     """Multiplies the capacity, which is then rounded."""
     demand_cv: Annotated[Amount, Field(le=10)] = 0.0
     """Deviation of a random factor on each date's demand. 0 gives Poisson demand."""
+    market_cv: Annotated[Amount, Field(le=10)] = 0.0
+    """Deviation of a further random factor, for each market on each date."""
+    party_sizes: PartySizes = Field(default=[1.0])
+    """The share of requests for 1 unit, 2 units, and so on. A party is all or nothing."""
+    events: list[Event] = Field(default=[])
+    """Shocks to demand, fares or capacity on given dates."""
     shock: Shock | None = None
     """Makes demand correlated over classes and bands, in place of Poisson."""
     season: Year = Field(default=[1.0] * 12)
@@ -72,7 +91,7 @@ class Business(Spec):
     """Forecasters treat dates this far apart as alike: 7 for weekdays, 1 for no pattern."""
 
     @abstractmethod
-    def units(self) -> int:
+    def resources(self) -> list[Resource]:
         """The capacity before `capacity_factor`."""
 
     @abstractmethod
@@ -85,7 +104,7 @@ class Business(Spec):
 
     @property
     def is_stationary(self) -> bool:
-        return len(set(self.season)) == len(set(self.price_season)) == 1
+        return len(set(self.season)) == len(set(self.price_season)) == 1 and not self.events
 
     @field_validator("booking_bands")
     @classmethod
@@ -99,10 +118,17 @@ class Business(Spec):
             not (self.batch_means and self.precision),
             "precision adds replications, so it cannot go with batch_means",
         )
+        require(
+            not (self.events and (self.auto_warm_up or self.batch_means)),
+            "events leave no steady state, so they cannot go with auto_warm_up or batch_means",
+        )
         offers = self.offers()
-        a_date = sum(np.mean(offer.requests) for offer in offers) * max(self.season)
+        a_date = sum(sum(offer.requests) / 7 for offer in offers) * max(self.season)
+        a_date *= max([1, *(event.demand for event in self.events)])
         if self.shock:
             require(not self.demand_cv, "give demand_cv or a shock, not both")
+            require(not self.market_cv, "give market_cv or a shock, not both")
+            require(self._party_sizes(offers) is None, "give party_sizes or a shock, not both")
             classes = list(dict.fromkeys(offer.class_name for offer in offers))
             a_date += self.shock.check(classes, len(self.booking_bands))
         requests = (
@@ -125,36 +151,92 @@ class Business(Spec):
         )
 
     def build(self) -> Scenario:
-        offers = self.offers()
-        network = Network(
-            resources=(self.name,),
-            classes=tuple(dict.fromkeys(offer.class_name for offer in offers)),
-            products=tuple(offer.product for offer in offers),
-            periods=self._periods(offers),
-            denied_cost=self.denied_cost,
-            cycle=self.cycle,
+        arrivals = self.arrivals()
+        by_weekday = np.array([offer.fares for offer in self.offers()], dtype=float).T
+        fares = self.list_fares(arrivals.network, by_weekday)
+        return self.scenario_of(
+            arrivals.network, replace(arrivals, fares=fares), fares, self.resources()
         )
+
+    def arrivals(self) -> PoissonDemand:
+        """Who comes for each of `offers`, as yet without fares."""
+        offers = self.offers()
+        classes = tuple(dict.fromkeys(offer.class_name for offer in offers))
+        network = self.network_of([offer.product for offer in offers], classes, self.resources())
         weekly = self.demand_factor * np.array([offer.requests for offer in offers]).T
-        day = np.arange(YEAR)
-        by_weekday = np.array([offer.fares for offer in offers], dtype=float).T
-        fares = by_day(self.price_season)[:, None] * by_weekday[day % 7]
         demand = PoissonDemand(
             network,
-            means=by_day(self.season)[:, None] * weekly[day % 7],
+            means=with_events(self._by_date(weekly, self.season), self.events, "demand", network),
             timing=self._timing(offers, network),
-            fares=fares,
+            fares=np.zeros((1, len(offers))),
             cancel_rate=self._cancel_rates(offers, network),
             no_show=np.array([offer.no_show for offer in offers]),
             cv=self.demand_cv,
+            market_cv=self.market_cv,
+            party_sizes=self._party_sizes(offers),
         )
         if self.shock:
-            demand = self.shock.applied_to(demand, self._bands(network), self.demand_factor)
-        capacity = np.array([[round(self.units() * self.capacity_factor)]])
-        head_start = network.horizon if self.head_start is None else self.head_start
-        return Scenario(network, demand, capacity, fares, self.days, self.warm_up, head_start)
+            return self.shock.applied_to(demand, self._bands(network), self.demand_factor)
+        return demand
 
-    def _periods(self, offers: list[Offer]) -> tuple[int, ...]:
-        edges = {*self.booking_bands, *(offer.product.advance_purchase for offer in offers), 0}
+    def network_of(
+        self, products: Sequence[Product], classes: Sequence[str], resources: Sequence[Resource]
+    ) -> Network:
+        """The products name `resources` by position."""
+        network = Network(
+            resources=tuple(each.name for each in resources),
+            classes=tuple(classes),
+            products=tuple(products),
+            periods=self._periods(products),
+            denied_cost=self.denied_cost,
+            cycle=self.cycle,
+        )
+        return with_upgrades(network, {each.name: each.upgrade_to for each in resources})
+
+    def list_fares(self, network: Network, by_weekday: Floats) -> Floats:
+        """By date and product."""
+        fares = self._by_date(by_weekday, self.price_season)
+        return with_events(fares, self.events, "fares", network)
+
+    def scenario_of(
+        self, network: Network, demand: Demand, fares: Floats, resources: Sequence[Resource]
+    ) -> Scenario:
+        units = self.capacity_factor * np.array([each.units for each in resources])
+        by_day = np.tile(units, (self._calendar if self.events else 1, 1))
+        capacity, revisions = capacity_with_events(by_day, self.events, network)
+        head_start = network.horizon if self.head_start is None else self.head_start
+        return Scenario(
+            network,
+            demand,
+            capacity,
+            fares,
+            self.days,
+            self.warm_up,
+            head_start,
+            revisions=revisions,
+        )
+
+    @property
+    def _calendar(self) -> int:
+        """The dates after which all repeats. With events, that is a year after the last is sold."""
+        last_sold = self.warm_up + self.days * self.batches + self.booking_bands[0]
+        return YEAR * (last_sold // YEAR + 2) if self.events else YEAR
+
+    def _by_date(self, by_weekday: Floats, season: Sequence[float]) -> Floats:
+        check_cells(self._calendar * by_weekday.shape[1], "the calendar", "days or the products")
+        date = np.arange(self._calendar)
+        return by_day(season)[date % YEAR, None] * by_weekday[date % len(by_weekday)]
+
+    def _party_sizes(self, offers: list[Offer]) -> Floats | None:
+        given = [offer.party_sizes or self.party_sizes for offer in offers]
+        largest = max(map(len, given))
+        if largest == 1:
+            return None
+        shares = np.array([[*each, *[0] * (largest - len(each))] for each in given], dtype=float)
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True))
+
+    def _periods(self, products: Sequence[Product]) -> tuple[int, ...]:
+        edges = {*self.booking_bands, *(product.advance_purchase for product in products), 0}
         return tuple(
             start
             for high, low in pairwise(sorted(edges, reverse=True))

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from rmsystem.core.errors import require
 from rmsystem.core.network import Product
-from rmsystem.industries.business import Business, Offer
+from rmsystem.industries.business import Business, Offer, Resource
 from rmsystem.industries.fields import Amount, Chance, Count, Model, Shares, Week
 
 
@@ -55,8 +55,8 @@ class CarRental(Business):
             self.check_curve(f"{key}.booking_curve", rental.booking_curve)
         return self
 
-    def units(self) -> int:
-        return self.fleet
+    def resources(self) -> list[Resource]:
+        return [Resource(self.name, self.fleet)]
 
     def offers(self) -> list[Offer]:
         shares = sum(rental.share for rental in self.rentals)

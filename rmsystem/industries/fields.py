@@ -31,5 +31,6 @@ Count = Annotated[Number[int], Field(ge=0, le=10**9)]
 Chance = Annotated[Number[float], Field(ge=0, lt=1)]
 Days = Annotated[Number[int], Field(ge=1, le=1100)]
 Shares = Annotated[list[Amount], AfterValidator(_some_positive)]  # scaled to add up to 1
+PartySizes = Annotated[Shares, Field(max_length=100)]  # for 1 unit, 2 units, and so on
 Week = Annotated[list[Amount], Field(min_length=7, max_length=7)]  # Sunday first
 Year = Annotated[list[Amount], Field(min_length=12, max_length=12)]  # January first
