@@ -34,6 +34,7 @@ from .core.stock import Stock as Stock
 from .engine.desk import Desk as Desk
 from .forecasting.choice import ChoiceForecaster as ChoiceForecaster
 from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
+from .forecasting.hybrid.forecaster import Hybrid as Hybrid
 from .forecasting.last_year import LastYear as LastYear
 from .forecasting.moving_average import MovingAverage as MovingAverage
 from .forecasting.multivariate import Multivariate as Multivariate
@@ -63,6 +64,7 @@ from .optimization.emsr_b import EMSRb as EMSRb
 from .optimization.fcfs import FCFS as FCFS
 from .optimization.fixed import Fixed as Fixed
 from .optimization.lagrangian import Lagrangian as Lagrangian
+from .optimization.marginal_fares import MarginalFares as MarginalFares
 from .optimization.marginal_value import MarginalValue as MarginalValue
 from .optimization.overbooking import Overbook as Overbook
 from .optimization.pnlp import PNLP as PNLP

@@ -33,6 +33,12 @@ def posterior(variance: Floats | float, sold: Floats, expected: Floats) -> tuple
     return (1 + variance * sold) / (1 + variance * expected), variance / (1 + variance * sold)
 
 
+def shrunk(sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """Gamma factors on Poisson sales, with the variance that the sales show beyond Poisson."""
+    excess = ((sold - expected) ** 2 - sold).sum()
+    return posterior(max(float(ratio(excess, (expected**2).sum())), 0.0), sold, expected)
+
+
 def excess_variance(forecast: Forecast) -> Floats:
     """The variance beyond Poisson, over the squared mean."""
     return ratio((forecast.variance - forecast.mean).clip(min=0), forecast.mean**2)

@@ -9,7 +9,7 @@ from rmsystem.core.fallbacks import NoHistory, TooLittleOpen, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
-from rmsystem.forecasting.on_hand import posterior
+from rmsystem.forecasting.on_hand import shrunk
 from rmsystem.forecasting.show_chance import show_chance
 from rmsystem.forecasting.weighted_average import require_history
 
@@ -72,15 +72,9 @@ def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:
 
         seen, due = alike @ sold, alike @ (factor[:, None] * expected)
         weekly = (seen.sum(axis=1, keepdims=True) + 1) / (due.sum(axis=1, keepdims=True) + 1)
-        level = (weekly * _shrunk(seen, weekly * due)[0])[weekday]
+        level = (weekly * shrunk(seen, weekly * due)[0])[weekday]
 
-        factor, unknown = _shrunk(sold.sum(axis=1), (level * expected).sum(axis=1))
+        factor, unknown = shrunk(sold.sum(axis=1), (level * expected).sum(axis=1))
         level *= factor[:, None]
         factor /= factor.mean()  # or the dates and the weekdays would trade their scale slowly
     return Fit(profile, level, unknown)
-
-
-def _shrunk(sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
-    """Gamma factors on Poisson sales, with the variance that the sales show beyond Poisson."""
-    excess = ((sold - expected) ** 2 - sold).sum()
-    return posterior(max(float(ratio(excess, (expected**2).sum())), 0.0), sold, expected)

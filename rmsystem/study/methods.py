@@ -7,6 +7,7 @@ from typing import TypeVar
 from rmsystem.core.errors import InputError, require
 from rmsystem.forecasting.choice import ChoiceForecaster
 from rmsystem.forecasting.exp_smoothing import ExpSmoothing
+from rmsystem.forecasting.hybrid.forecaster import Hybrid
 from rmsystem.forecasting.last_year import LastYear
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.forecasting.multivariate import Multivariate
@@ -26,6 +27,7 @@ from rmsystem.optimization.emsr_b import EMSRb
 from rmsystem.optimization.fcfs import FCFS
 from rmsystem.optimization.fixed import Fixed
 from rmsystem.optimization.lagrangian import Lagrangian
+from rmsystem.optimization.marginal_fares import EMSRbMR
 from rmsystem.optimization.marginal_value import MarginalValue
 from rmsystem.optimization.pnlp import PNLP
 from rmsystem.optimization.probp import ProBP
@@ -54,6 +56,7 @@ METHODS: dict[str, dict[str, type]] = {
         "fixed": Fixed,
         "emsr-a": EMSRa,
         "emsr-b": EMSRb,
+        "emsr-b-mr": EMSRbMR,
         "static-dp": StaticDP,
         "dp": DP,
         "belief-dp": BeliefDP,
@@ -78,6 +81,7 @@ METHODS: dict[str, dict[str, type]] = {
         "multivariate": Multivariate,
         "choice": ChoiceForecaster,
         "poisson-rates": PoissonRates,
+        "hybrid": Hybrid,
         "true": TrueRates,
     },
     "unconstrainer": {
@@ -100,7 +104,7 @@ METHODS: dict[str, dict[str, type]] = {
     },
 }
 VERBS = {"optimizer": "optimize", "forecaster": "forecast", "unconstrainer": "unconstrain"}
-RESERVED = {"every", "days_before", "after_sale", "overbook"}
+RESERVED = {"every", "days_before", "after_sale", "overbook", "fares"}
 
 Method = TypeVar("Method", bound=type)
 

@@ -11,6 +11,7 @@ from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.spec import Spec
+from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
 from rmsystem.study.methods import forecaster_for
@@ -130,15 +131,18 @@ def _fit(name: str, policy: Policy, scenario: Scenario) -> Policy:
 def _check_methods(policy: Policy, scenario: Scenario) -> None:
     """A method may refuse the network, and an optimizer may need a part of the forecast."""
     optimizer, forecaster, demand = policy.optimizer, policy.forecaster, scenario.demand
-    optimizer = optimizer.optimizer if isinstance(optimizer, Overbook) else optimizer
-    for method in (optimizer, forecaster):
+    layers = [optimizer]
+    while isinstance(layers[-1], Overbook | MarginalFares):
+        layers.append(layers[-1].optimizer)
+    optimizer = next((layer for layer in layers if hasattr(layer, "needs")), optimizer)
+    for method in (layers[-1], forecaster):
         if check := getattr(method, "check", None):
             check(scenario.network)
     if needs := getattr(optimizer, "needs", None):
         is_true = isinstance(forecaster, TrueRates) and isinstance(demand, KnownDemand)
         truth = is_true and demand.expect(np.arange(1))  # type: ignore[attr-defined]
         require(
-            getattr(truth, needs, None) or getattr(forecaster, "gives", None) == needs,
+            getattr(truth, needs, None) is not None or getattr(forecaster, "gives", None) == needs,
             f"its optimizer needs a forecast with {needs}, which "
             f"{'this scenario has not' if is_true else 'its forecaster does not give'}: "
             f"use the forecaster {forecaster_for(optimizer)}",

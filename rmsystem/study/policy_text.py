@@ -6,6 +6,7 @@ from typing import Any
 
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.core.protocols import Optimizer
+from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
 from rmsystem.policy.schedule import Schedule
@@ -76,6 +77,8 @@ def _parameters_for(
 def _with_forecaster(calls: list[Call]) -> list[Call]:
     """Add the default forecaster to an optimizer that needs one and has none."""
     optimizer = METHODS["optimizer"].get(calls[0].name)
+    if calls[0].arguments.get("fares") == "marginal":
+        optimizer = MarginalFares
     is_overbooked = calls[0].arguments.get("overbook") not in (None, False, "none")
     if len(calls) > 1 or not (getattr(optimizer, "needs_forecast", True) or is_overbooked):
         return calls
@@ -90,8 +93,14 @@ def _assemble(
 ) -> Policy:
     reoptimize = _take_schedule(optimizing, every)
     overbook = optimizing.arguments.pop("overbook", None)
+    fares = optimizing.arguments.pop("fares", "list")
+    require(fares in ("list", "marginal"), f"fares must be list or marginal (found {fares!r})")
     method = method_class("optimizer", optimizing.name)
-    optimizer = _overbooked(construct(method, optimizing, ["overbook", *SCHEDULE_KEYS]), overbook)
+    optimizer = construct(method, optimizing, ["overbook", "fares", *SCHEDULE_KEYS])
+    # Overbooking goes outside, since a denied customer is refunded the whole fare.
+    optimizer = _overbooked(
+        MarginalFares(optimizer) if fares == "marginal" else optimizer, overbook
+    )
     if forecasting is None:
         return Policy(None, optimizer, reoptimize=reoptimize)
 

@@ -13,7 +13,8 @@ from rmsystem.study.accuracy import accuracy_of, error_sums
 from rmsystem.study.methods import METHODS
 
 FORECASTERS = [
-    *METHODS["forecaster"],
+    *(name for name in METHODS["forecaster"] if name != "hybrid"),
+    "hybrid(frat5=1.01)",  # nobody sells up here, which a hotel that never closes cannot show
     "pickup(multiplicative=true)",
     "moving-average(update=true)",
     "exp-smoothing(seasonal=true,pool=true)",
@@ -117,7 +118,8 @@ def test_every_forecaster_is_unbiased_and_its_intervals_hold(forecaster):
     hotel = small_hotel(rooms=200, demand_factor=8, warm_up=450, days=140)
     method = METHODS["forecaster"][forecaster.partition("(")[0]]
     unconstrains = "unconstrainer" in signature(method).parameters
-    policy = f"dlp/{forecaster}" + ("/exposure" if unconstrains else "(every=7)")
+    weekly = f"{forecaster}(every=7)".replace(")(", ",")
+    policy = f"dlp/{forecaster}/exposure" if unconstrains else f"dlp/{weekly}"
     accuracy = compare(hotel, [policy], replications=1, jobs=1).forecast_accuracy()
     assert accuracy.days_before.tolist() == [7, 3, 1, 0]
     assert accuracy.bias.abs().max() < 0.08

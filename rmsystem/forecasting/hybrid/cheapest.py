@@ -1,0 +1,112 @@
+"""When each product was the cheapest open one of its family, replayed from the seller's logs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.compiling import compiled_in_place
+from rmsystem.core.history import Bookings, History, Offers
+from rmsystem.core.ladders import Ladders, ladders_of
+
+SPARE_DATES = 28  # so that the tables seldom move
+
+
+class Tables(NamedTuple):
+    days: Floats  # as the cheapest open, by date, product and period
+    sales: Floats  # units sold in that time, likewise
+    is_open: Bools  # by date and product
+    since: Floats  # by date and family: the time up to which `days` is complete
+
+
+class CheapestRecord:
+    """Reads each row of the logs once, and forgets the dates that are no longer asked for."""
+
+    def __init__(self, history: History) -> None:
+        self.network, self.ladders = history.network, ladders_of(history.network)
+        by_period, families = (0, *self.network.offered.shape), len(self.ladders.cheapest)
+        self._tables = Tables(
+            np.zeros(by_period),
+            np.zeros(by_period),
+            np.zeros(by_period[:2], dtype=bool),
+            np.zeros((0, families)),
+        )
+        self._first = self._offers = self._bookings = 0
+        self._now = -np.inf
+
+    def leads_to(self, history: History) -> bool:
+        """Whether the history is a later one of the same run."""
+        return history.network is self.network and history.now >= self._now
+
+    def read(self, history: History, first: int) -> tuple[Floats, Floats]:
+        """The days and sales of the dates from `first` on, which must never fall."""
+        network, dates = self.network, len(history.sales) - first
+        if first + dates > self._first + len(self._tables.days):
+            kept = (table[first - self._first :] for table in self._tables)
+            self._tables = Tables._make(_padded(table, dates + SPARE_DATES) for table in kept)
+            self._first = first
+        _replay(
+            Offers._make(column[self._offers :] for column in history.offers),
+            history.bookings.select(slice(self._bookings, None)),
+            history.now,
+            self._first,
+            self._tables,
+            self.ladders,
+            network.period_of,
+            network.period_ends,
+        )
+        self._offers, self._bookings = len(history.offers.time), len(history.bookings.time)
+        self._now, rows = history.now, slice(first - self._first, first - self._first + dates)
+        return self._tables.days[rows], self._tables.sales[rows]
+
+
+def _padded(table: Floats | Bools, rows: int) -> Floats | Bools:
+    return np.pad(table, [(0, rows - len(table))] + [(0, 0)] * (table.ndim - 1))
+
+
+@compiled_in_place
+def _replay(
+    offers: Offers,
+    bookings: Bookings,
+    now: float,
+    first: int,
+    tables: Tables,
+    ladders: Ladders,
+    period_of: Ints,
+    period_ends: Floats,
+) -> None:
+    def cheapest(row: int, family: int) -> int:
+        for rung in range(ladders.starts[family + 1] - 1, ladders.starts[family] - 1, -1):
+            if tables.is_open[row, ladders.products[rung]]:
+                return int(ladders.products[rung])
+        return -1
+
+    def catch_up(row: int, family: int, time: float) -> None:
+        product, served = cheapest(row, family), first + row + 1.0
+        start, tables.since[row, family] = tables.since[row, family], time
+        while product >= 0 and start < min(time, served):
+            period = period_of[first + row - int(np.floor(start))]
+            stop = min(time, served - period_ends[period])
+            tables.days[row, product, period] += stop - start
+            start = stop
+
+    offer = sale = 0
+    while offer < len(offers.time) or sale < len(bookings.time):
+        # At one instant the sale comes first, since it may be what closed its product.
+        if offer == len(offers.time) or (
+            sale < len(bookings.time) and bookings.time[sale] <= offers.time[offer]
+        ):
+            date, product = bookings.date[sale], bookings.product[sale]
+            if date >= first and cheapest(date - first, ladders.family[product]) == product:
+                period = period_of[date - int(np.floor(bookings.time[sale]))]
+                tables.sales[date - first, product, period] += bookings.units[sale]
+            sale += 1
+        else:
+            row, product = offers.date[offer] - first, offers.product[offer]
+            if row >= 0:
+                catch_up(row, ladders.family[product], offers.time[offer])
+                tables.is_open[row, product] = offers.price[offer] < np.inf
+            offer += 1
+    for row in range(len(tables.since)):
+        for family in range(tables.since.shape[1]):
+            catch_up(row, family, now)

@@ -1,0 +1,130 @@
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from rmsystem.core.arrays import Ints, ratio
+from rmsystem.core.errors import require
+from rmsystem.core.fallbacks import NoHistory, Unidentified, fall_back
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
+from rmsystem.core.ladders import Ladders
+from rmsystem.core.network import Network
+from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
+from rmsystem.forecasting.hybrid.levels import Levels, fit_levels
+from rmsystem.forecasting.hybrid.rates import Rates, Totals, adder, fit_rates
+from rmsystem.forecasting.hybrid.sell_up import SellUp
+from rmsystem.forecasting.show_chance import show_chance
+from rmsystem.forecasting.weighted_average import require_history
+
+FIRST_ROUNDS = 5  # later fits start from the last, and take one
+LARGEST_ERROR = 0.4  # of log(frat5 - 1), in the period that is known best
+
+
+@dataclass
+class Hybrid:
+    """Price-led customers, who buy the cheapest open class or sell up, plus product-led ones.
+
+    Half of the price-led would pay `frat5` times the family's lowest fare (Belobaba and Hopperstad
+    2004). It is one number, one for each booking period, or by default estimated. The fit is to
+    the last `window` weeks and the dates still selling.
+    """
+
+    frat5: float | list[float] | None = None
+    window: int = 13
+
+    gives: ClassVar[str] = "buy_down"
+
+    def __post_init__(self) -> None:
+        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+        require(
+            self.frat5 is None or all(1 < each <= 100 for each in np.ravel(self.frat5)),
+            f"frat5 must be above 1, and at most 100 (found {self.frat5})",
+        )
+        self._record: CheapestRecord | None = None
+        self._rates: Rates | None = None
+
+    def check(self, network: Network) -> None:
+        require_history(network)
+        given, periods = np.size(self.frat5), len(network.periods)  # type: ignore[arg-type]
+        require(
+            given in (1, periods),
+            f"frat5 needs 1 value, or {periods}: one for each booking period (found {given})",
+        )
+
+    def forecast(self, history: History) -> Forecast:
+        network, fares = history.network, history.fares
+        if self._record is None or not self._record.leads_to(history):
+            self._record, self._rates = CheapestRecord(history), None
+        if not history.served:
+            fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
+        ladders, days = self._record.ladders, self.window * network.cycle
+        first = max(history.served - days, 0)
+        # A party is one draw of chance, so sales count in parties of the size that a unit is in.
+        units = history.bookings.units[history.bookings.time.searchsorted(first) :]
+        party = float(ratio(units @ units, units.sum(), otherwise=1.0))
+        rates, levels = self._fit(history, self._record, first, party)
+        level, unknown = (each[-len(fares) :, ladders.family] for each in levels)
+
+        # Opening a class wins those who would not pay the next fare up; those who would, buy down.
+        above, on_sale = (
+            _next_dearer(network, ladders),
+            party * network.period_days * network.offered,
+        )
+        would_pay_more = np.take_along_axis(rates.price_led, above, axis=0) * (above >= 0)
+        won = (rates.product_led + np.maximum(rates.price_led - would_pay_more, 0)) * on_sale
+        buy_down = fares[:, above] - fares[..., None]
+        buy_down *= would_pay_more * on_sale
+        buy_down *= level[..., None]
+        mean = level * won.sum(axis=1)
+        return Forecast(
+            demand=level[..., None] * won,
+            variance=party * mean + unknown * mean**2,
+            fares=fares,
+            show_chance=show_chance(history, days),
+            buy_down=buy_down,
+        )
+
+    def _fit(
+        self, history: History, record: CheapestRecord, first: int, party: float
+    ) -> tuple[Rates, Levels]:
+        """Fit the dates' levels and the rates in turn.
+
+        Busy dates close their cheap classes, so without levels they would pass for sell-up.
+        """
+        network, ladders, rates = history.network, record.ladders, self._rates
+        sales, days = history.sales[first:], history.open_days[first:]
+        cheapest_days, cheapest_sales = record.read(history, first)
+        sold, sold_cheapest = (each.sum(axis=0) / party for each in (sales, cheapest_sales))
+        by_family, fares = adder(ladders.family), history.fares.mean(axis=0)
+        by_date = np.einsum("dpb->dp", sales) @ by_family.T / party
+        markup = np.maximum(ratio(fares, fares[ladders.cheapest][ladders.family]) - 1, 0)
+        sell_up, learns = SellUp.prior(len(network.periods)), self.frat5 is None
+        if not learns:
+            sell_up = SellUp(np.full(len(network.periods), self.frat5, float), 0 * sell_up.error)
+
+        levels = Levels(np.ones(by_date.shape), np.zeros(by_date.shape))
+        for _ in range(1 if rates else FIRST_ROUNDS):
+            if rates:
+                expected = np.einsum("pb,dpb->dp", rates.product_led, days)
+                expected += np.einsum("pb,dpb->dp", rates.price_led, cheapest_days)
+                levels = fit_levels(by_date, expected @ by_family.T, network.cycle)
+                sell_up = rates.sell_up
+            level = levels.mean[:, ladders.family]
+            busy, busy_cheapest = (np.einsum("dp,dpb->pb", level, t) for t in (days, cheapest_days))
+            seen = Totals(sold, busy, sold_cheapest, busy_cheapest)
+            rates = fit_rates(seen, ladders, network.fare_class, markup, sell_up, learns)
+        assert rates
+        if markup.any() and rates.sell_up.error.min() > LARGEST_ERROR:
+            fall_back(Unidentified("sales do not show how many would pay more, so a guess is used"))
+        self._rates = rates
+        return rates, levels
+
+
+def _next_dearer(network: Network, ladders: Ladders) -> Ints:
+    """By product and period: the nearest class above it that may be sold, or else -1."""
+    order, rungs = ladders.products, np.arange(len(ladders.products))[:, None]
+    nearest = np.maximum.accumulate(np.where(network.offered[order], rungs, -1))
+    nearest = np.vstack([np.full(nearest.shape[1], -1), nearest[:-1]])
+    is_kin = nearest >= ladders.starts[ladders.family[order], None]
+    return np.where(is_kin, order[nearest], -1)[np.argsort(order)]

@@ -1,0 +1,88 @@
+"""Split sales between two kinds of customer. They are Poisson, with the mean
+
+product-led rate * days open + price-led rate * chance of sell-up * days as the cheapest open.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.ladders import Ladders
+from rmsystem.forecasting.hybrid.sell_up import SellUp
+from rmsystem.forecasting.on_hand import shrunk
+
+ROUNDS = 6
+PRIOR_SALES = 0.5  # so that what was never on sale gets the rate of what is like it
+
+
+class Totals(NamedTuple):
+    """By product and period. Each day counts as much as its date is busy."""
+
+    sales: Floats
+    days: Floats
+    cheapest_sales: Floats
+    cheapest_days: Floats
+
+
+class Rates(NamedTuple):
+    """Customers a day, by product and period."""
+
+    product_led: Floats
+    price_led: Floats  # those of its family who would pay its fare
+    sell_up: SellUp
+
+
+def fit_rates(
+    seen: Totals, ladders: Ladders, classes: Ints, markup: Floats, sell_up: SellUp, learns: bool
+) -> Rates:
+    """By expectation-maximisation, from the sales made while a cheaper class was open.
+
+    Only those are surely product-led, so a family's last class has no product-led demand.
+    """
+    family, by_family = ladders.family, adder(ladders.family)
+    size = ratio(
+        (by_family @ seen.sales).sum(axis=1) + PRIOR_SALES,
+        (by_family @ seen.cheapest_days).sum(axis=1),
+    )[:, None]
+    own_size = size[family]
+    own_size[ladders.cheapest] = 0
+    by_class, as_one = adder(classes), adder(np.zeros(len(size), dtype=np.int64))
+
+    def own_rates(sales: Floats, days: Floats) -> Floats:
+        return own_size * pooled(np.maximum(sales, 0), own_size * np.maximum(days, 0), by_class)
+
+    product_led = own_rates(seen.sales - seen.cheapest_sales, seen.days - seen.cheapest_days)
+    by_price = np.maximum(seen.cheapest_sales - product_led * seen.cheapest_days, 0)
+    for _ in range(ROUNDS):
+        if learns:
+            sell_up = sell_up.improved(markup, by_price, seen.cheapest_days, by_family)
+        chance = sell_up.chance(markup)
+        exposure = size * (by_family @ (chance * seen.cheapest_days))
+        price_led = (size * pooled(by_family @ by_price, exposure, as_one))[family] * chance
+        by_price = seen.cheapest_sales * ratio(price_led, price_led + product_led)
+        product_led = own_rates(seen.sales - by_price, seen.days)
+    return Rates(product_led, price_led, sell_up)
+
+
+def pooled(sales: Floats, exposure: Floats, by_group: sparse.csr_array) -> Floats:
+    """Rates by row and period: its group's curve, times a factor for the row and one for the cell.
+
+    The factors are shrunk to 1 as far as chance explains them.
+    """
+
+    def towards(usual: Floats, sold: Floats, exposed: Floats) -> Floats:
+        return usual * (sold + PRIOR_SALES) / (usual * exposed + PRIOR_SALES)
+
+    sold, exposed = by_group @ sales, by_group @ exposure
+    timing = towards(ratio(sold.sum(), exposed.sum()), sold.sum(axis=0), exposed.sum(axis=0))
+    weight = towards(np.ones(1), sold.sum(axis=1), exposed @ timing)
+    rates: Floats = by_group.T @ towards(weight[:, None] * timing, sold, exposed)
+    rates *= shrunk(sales.sum(axis=1), (rates * exposure).sum(axis=1))[0][:, None]
+    return rates * shrunk(sales, rates * exposure)[0]
+
+
+def adder(group: Ints) -> sparse.csr_array:
+    """The matrix that adds up rows by group."""
+    return sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
