@@ -48,8 +48,13 @@ from .industries.assortment import Option as Option
 from .industries.assortment import Segment as Segment
 from .industries.car_rental import CarRental as CarRental
 from .industries.car_rental import Rental as Rental
+from .industries.category import Category as Category
 from .industries.hotel import Hotel as Hotel
 from .industries.hotel import RateClass as RateClass
+from .industries.rental_network import CarGroup as CarGroup
+from .industries.rental_network import OneWay as OneWay
+from .industries.rental_network import RentalNetwork as RentalNetwork
+from .industries.rental_network import Station as Station
 from .industries.shock import Shock as Shock
 from .optimization.belief_dp import BeliefDP as BeliefDP
 from .optimization.choice.cdlp import CDLP as CDLP

@@ -17,6 +17,7 @@ from rmsystem.industries.business import Business
 from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
+from rmsystem.industries.rental_network import RentalNetwork
 from rmsystem.study.policy_text import parse_policy
 
 INDUSTRIES: dict[str, type[Business]] = {
@@ -24,6 +25,7 @@ INDUSTRIES: dict[str, type[Business]] = {
     "car-rental": CarRental,
     "choice": Assortment,
     "hotel": Hotel,
+    "rental-network": RentalNetwork,
 }
 BUILT_IN = files("rmsystem.industries") / "builtin"
 

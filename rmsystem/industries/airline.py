@@ -1,12 +1,14 @@
 """One flight leg a day, sold in fare classes."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
+from rmsystem.core.errors import require
 from rmsystem.core.network import Product
 from rmsystem.industries.booking_class import BookingClass, check_classes
 from rmsystem.industries.business import Business, Offer, Resource
+from rmsystem.industries.category import Category, check_booked, check_kinds, position
 from rmsystem.industries.fields import Amount, Count
 
 
@@ -15,6 +17,8 @@ class FareClass(BookingClass):
 
     fare: Amount
     """The price of a seat."""
+    cabin: str | None = None
+    """Which of `cabins` it books."""
 
 
 class Airline(Business):
@@ -23,29 +27,40 @@ class Airline(Business):
     unit_day: ClassVar[str] = "seat"
 
     industry: Literal["airline"] = "airline"
-    seats: Count
+    seats: Count | None = None
     """Seats on each departure."""
+    cabins: list[Category] = Field(default=[])
+    """In place of `seats`, where they differ."""
     classes: Annotated[list[FareClass], Field(min_length=1)]
     """The fare classes, in any order."""
 
-    @model_validator(mode="after")
-    def _classes_fit(self) -> Self:
+    def model_post_init(self, context: object) -> None:
+        require(self.seats is not None or self.cabins, "seats is missing; give it, or cabins")
+        require(self.seats is None or not self.cabins, "give seats or cabins, not both")
+        check_kinds("cabins", self.cabins)
         check_classes(self, self.classes)
-        return self
+        for index, each in enumerate(self.classes):
+            check_booked(f"classes.{index}.cabin", each.cabin, "cabins", self.cabins)
 
     def resources(self) -> list[Resource]:
-        return [Resource(self.name, self.seats)]
+        return [each.resource for each in self.cabins] or [Resource(self.name, self.seats or 0)]
 
     def offers(self) -> list[Offer]:
         return [
             Offer(
-                Product(each.name, rank, advance_purchase=each.advance_purchase),
+                Product(
+                    each.name,
+                    rank,
+                    resources=(position(each.cabin, self.cabins),),
+                    advance_purchase=each.advance_purchase,
+                ),
                 class_name=each.name,
                 fares=[each.fare] * 7,
                 requests=[each.demand * factor for factor in each.weekdays],
                 booking_curve=each.booking_curve,
                 cancel_rate=each.cancel_rates,
                 no_show=each.no_show,
+                party_sizes=each.party_sizes,
             )
             for rank, each in enumerate(sorted(self.classes, key=lambda each: -each.fare))
         ]

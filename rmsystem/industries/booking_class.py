@@ -7,7 +7,7 @@ from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.industries.business import Business
-from rmsystem.industries.fields import Amount, Chance, Count, Model, Shares, Week
+from rmsystem.industries.fields import Amount, Chance, Count, Model, PartySizes, Shares, Week
 
 
 class BookingClass(Model):
@@ -27,6 +27,8 @@ class BookingClass(Model):
     """Factors on `cancel_rate` for the days in each of `booking_bands`."""
     no_show: Chance = 0.0
     """The chance that a booking still held on the day does not turn up."""
+    party_sizes: PartySizes | None = None
+    """The share of requests for 1 unit, 2 units, and so on. By default, the scenario's."""
 
     @property
     def cancel_rates(self) -> float | list[float]:

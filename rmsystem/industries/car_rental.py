@@ -1,8 +1,8 @@
 """One station and one car group, sold by pick-up day and length of rental."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.core.network import Product
@@ -29,6 +29,15 @@ class Rental(Model):
         return [weekend, *[self.price] * 5, weekend]
 
 
+def check_rentals(business: Business, rentals: list[Rental]) -> None:
+    require(any(each.share for each in rentals), "rentals: needs at least one share above 0")
+    lengths = [rental.days for rental in rentals]
+    for index, rental in enumerate(rentals):
+        key = f"rentals.{index}"
+        require(rental.days not in lengths[:index], f"{key}.days: {rental.days} is used twice")
+        business.check_curve(f"{key}.booking_curve", rental.booking_curve)
+
+
 class CarRental(Business):
     """A scenario with one station and one car group."""
 
@@ -46,21 +55,14 @@ class CarRental(Business):
     no_show: Chance = 0.0
     """The chance that a booking still held on the day does not turn up."""
 
-    @model_validator(mode="after")
-    def _rentals_fit(self) -> Self:
-        lengths = [rental.days for rental in self.rentals]
-        for index, rental in enumerate(self.rentals):
-            key = f"rentals.{index}"
-            require(rental.days not in lengths[:index], f"{key}.days: {rental.days} is used twice")
-            self.check_curve(f"{key}.booking_curve", rental.booking_curve)
-        return self
+    def model_post_init(self, context: object) -> None:
+        check_rentals(self, self.rentals)
 
     def resources(self) -> list[Resource]:
         return [Resource(self.name, self.fleet)]
 
     def offers(self) -> list[Offer]:
         shares = sum(rental.share for rental in self.rentals)
-        require(shares > 0, "rentals: needs at least one share above 0")
         ranked = sorted(self.rentals, key=lambda rental: -rental.price / rental.days)
         return [
             Offer(

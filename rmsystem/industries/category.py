@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.industries.business import Resource
 from rmsystem.industries.fields import Count, Model
 from rmsystem.industries.shock import Each
 
@@ -24,6 +25,10 @@ class Category(Kind):
     size: Count
     """Its seats or rooms."""
 
+    @property
+    def resource(self) -> Resource:
+        return Resource(self.name, self.size, self.upgrade_to)
+
 
 def check_kinds(key: str, kinds: Sequence[Kind]) -> None:
     """Refuse a name used twice, an upgrade to an unknown one, and a cycle of upgrades."""
@@ -40,6 +45,20 @@ def check_kinds(key: str, kinds: Sequence[Kind]) -> None:
             f"{key}.{names.index(cycle[0])}.upgrade_to: the upgrades form a cycle, "
             + " to ".join(cycle)
         ) from None
+
+
+def check_booked(key: str, name: str | None, table: str, kinds: Sequence[Kind]) -> None:
+    """A class must say which kind it books, if there is a choice."""
+    names = [each.name for each in kinds]
+    if name is None:
+        require(len(names) <= 1, f"{key} is missing; choose from {', '.join(names)}")
+    else:
+        require(names, f"{key}: there are no {table}")
+        check_name(key, name, names)
+
+
+def position(name: str | None, kinds: Sequence[Kind]) -> int:
+    return 0 if name is None else [each.name for each in kinds].index(name)
 
 
 def check_name(key: str, name: str, names: Sequence[str]) -> None:

@@ -1,12 +1,14 @@
-"""One pool of rooms, sold by rate class and length of stay."""
+"""Rooms, sold by rate class and length of stay."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
+from rmsystem.core.errors import require
 from rmsystem.core.network import Product
 from rmsystem.industries.booking_class import BookingClass, check_classes
 from rmsystem.industries.business import Business, Offer, Resource
+from rmsystem.industries.category import Category, check_booked, check_kinds, position
 from rmsystem.industries.fields import Amount, Count, Shares
 
 
@@ -17,26 +19,37 @@ class RateClass(BookingClass):
     """The price of a night."""
     lengths: Annotated[Shares, Field(max_length=366)]
     """The share of requests for 1 night, 2 nights, and so on."""
+    room_type: str | None = None
+    """Which of `room_types` it books."""
 
 
 class Hotel(Business):
-    """A scenario with one pool of rooms."""
+    """A scenario with one hotel."""
 
     unit_day: ClassVar[str] = "room-night"
 
     industry: Literal["hotel"] = "hotel"
-    rooms: Count
+    rooms: Count | None = None
     """Rooms, all alike."""
+    room_types: list[Category] = Field(default=[])
+    """In place of `rooms`, where they differ."""
     classes: Annotated[list[RateClass], Field(min_length=1)]
     """The rate classes, in any order."""
 
-    @model_validator(mode="after")
-    def _classes_fit(self) -> Self:
+    def model_post_init(self, context: object) -> None:
+        require(
+            self.rooms is not None or self.room_types, "rooms is missing; give it, or room_types"
+        )
+        require(self.rooms is None or not self.room_types, "give rooms or room_types, not both")
+        check_kinds("room_types", self.room_types)
         check_classes(self, self.classes)
-        return self
+        for index, each in enumerate(self.classes):
+            check_booked(
+                f"classes.{index}.room_type", each.room_type, "room_types", self.room_types
+            )
 
     def resources(self) -> list[Resource]:
-        return [Resource(self.name, self.rooms)]
+        return [each.resource for each in self.room_types] or [Resource(self.name, self.rooms or 0)]
 
     def offers(self) -> list[Offer]:
         return [
@@ -45,6 +58,7 @@ class Hotel(Business):
                     f"{each.name}, {nights}-night",
                     rank,
                     nights,
+                    resources=(position(each.room_type, self.room_types),),
                     advance_purchase=each.advance_purchase,
                 ),
                 class_name=each.name,
@@ -53,6 +67,7 @@ class Hotel(Business):
                 booking_curve=each.booking_curve,
                 cancel_rate=each.cancel_rates,
                 no_show=each.no_show,
+                party_sizes=each.party_sizes,
             )
             for rank, each in enumerate(sorted(self.classes, key=lambda each: -each.rate))
             for nights, share in enumerate(each.lengths, start=1)

@@ -39,10 +39,7 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
     status = np.select([fates == fate for fate in _STATUSES], list(_STATUSES.values()))
     cancel_day = np.floor(np.minimum(sold.cancel_time, sold.date)).astype(np.int64)
     length = network.lengths[sold.product]
-    resources = [
-        " + ".join(network.resources[each] for each in product.resources)
-        for product in network.products
-    ]
+    kinds = [" + ".join(network.kinds[each] for each in row) for row in network.takes.tolil().rows]
     return BookingLog(
         name=spec.name,
         booked=DAY_ZERO + sold.date - sold.days_before,
@@ -53,7 +50,7 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
         status=status,
         cancelled=np.where(status == Status.CANCELLED, DAY_ZERO + cancel_day, NO_DATE),
         segment=np.array(network.classes, dtype=object)[network.fare_class[sold.product]],
-        room_type=np.array(resources if len(network.resources) > 1 else [""], dtype=object).take(
+        room_type=np.array(kinds if len(network.kinds) > 1 else [""], dtype=object).take(
             sold.product, mode="clip"
         ),
     )

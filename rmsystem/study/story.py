@@ -74,16 +74,15 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
     in_service = everyone.days_within(network, slice(day, day + 1)) * (
         finished.fates == Fate.SERVED
     )
-    resources = np.array([len(product.resources) for product in network.products])
     return Story(
         policy,
         day,
         WEEKDAYS[(day + scenario.first_weekday) % 7],
         scenario.takeover,
         is_inherited=day + 1 - network.horizon < scenario.takeover,
-        capacity=int(finished.capacity[day].sum()),
-        used=int(in_service @ (everyone.units * resources[everyone.product])),
-        used_in_hindsight=round(float(network.load(best.accepted)[day].sum()), 6),
+        capacity=int(network.unpooled(finished.capacity[day]).sum()),
+        used=int(in_service @ (everyone.units * network.takes.sum(axis=1)[everyone.product])),
+        used_in_hindsight=round(float(network.unpooled(network.load(best.accepted)[day]).sum()), 6),
         revenue=float(earned @ requests.units),
         revenue_in_hindsight=float(best.fares[day]),
         periods=_periods(network, finished, day, requests, fates, is_demand),

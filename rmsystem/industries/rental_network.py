@@ -1,0 +1,161 @@
+"""Several stations and car groups. A one-way rental moves a car from one station to another."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+from pydantic import Field
+
+from rmsystem.core.errors import require
+from rmsystem.core.network import Product
+from rmsystem.industries.business import Business, Offer, Resource
+from rmsystem.industries.car_rental import Rental, check_rentals
+from rmsystem.industries.category import Kind, check_kinds, check_name
+from rmsystem.industries.fields import Amount, Chance, Count, Model, Number, Week
+
+ROUNDING = 1e-9  # of a sum of shares
+
+
+class CarGroup(Kind):
+    """Cars that customers take to be alike."""
+
+    share: Amount = 1.0
+    """Its share of the requests."""
+    price_factor: Amount = 1.0
+    """Multiplies the prices of `rentals`."""
+
+
+class OneWay(Model):
+    """Rentals that end at another station."""
+
+    to: str
+    """The station that keeps the car."""
+    share: Annotated[Number[float], Field(ge=0, le=1)]
+    """The fraction of the requests at the first station."""
+    fee: Amount = 0.0
+    """Added to the price."""
+
+
+class Station(Model):
+    """A place where cars are picked up and returned."""
+
+    name: Annotated[str, Field(min_length=1)]
+    """Shown in reports."""
+    fleet: dict[str, Count]
+    """Its cars on day 0, by group."""
+    demand: Week
+    """Mean requests by pick-up day, Sunday first."""
+    price_factor: Amount = 1.0
+    """Multiplies the prices of `rentals`."""
+    one_way: list[OneWay] = Field(default=[])
+    """The requests that do not bring the car back."""
+
+
+class Trip(NamedTuple):
+    origin: int
+    destination: int
+    share: float
+    fee: float
+
+
+class RentalNetwork(Business):
+    """A scenario with several stations, which share their cars through one-way rentals."""
+
+    unit_day: ClassVar[str] = "car-day"
+
+    industry: Literal["rental-network"] = "rental-network"
+    groups: Annotated[list[CarGroup], Field(min_length=1)]
+    """The car groups, in any order."""
+    stations: Annotated[list[Station], Field(min_length=1)]
+    """Each with its own cars and demand."""
+    rentals: Annotated[list[Rental], Field(min_length=1)]
+    """The lengths on sale, for every group and trip."""
+    cancel_rate: Chance = 0.0
+    """The chance that a booking is cancelled on any one day."""
+    no_show: Chance = 0.0
+    """The chance that a booking still held on the day does not turn up."""
+
+    def model_post_init(self, context: object) -> None:
+        """Check the names before any validator asks for the offers."""
+        check_kinds("groups", self.groups)
+        require(any(each.share for each in self.groups), "groups: needs at least one share above 0")
+        check_rentals(self, self.rentals)
+        names = [each.name for each in self.stations]
+        for index, station in enumerate(self.stations):
+            key = f"stations.{index}"
+            require(
+                station.name not in names[:index], f"{key}.name: {station.name!r} is used twice"
+            )
+            for group in station.fleet:
+                check_name(f"{key}.fleet", group, [each.name for each in self.groups])
+            ends = [station.name]
+            for row, trip in enumerate(station.one_way):
+                place = f"{key}.one_way.{row}.to"
+                check_name(place, trip.to, names)
+                require(trip.to != station.name, f"{place}: must be another station")
+                require(trip.to not in ends, f"{place}: {trip.to!r} is used twice")
+                ends.append(trip.to)
+            total = sum(trip.share for trip in station.one_way)
+            require(
+                total <= 1 + ROUNDING, f"{key}.one_way: the shares add up to {total:g}, above 1"
+            )
+
+    def resources(self) -> list[Resource]:
+        return [
+            Resource(
+                f"{station.name}, {group.name}",
+                station.fleet.get(group.name, 0),
+                [f"{station.name}, {better}" for better in group.upgrade_to],
+            )
+            for station, group in product(self.stations, self.groups)
+        ]
+
+    def offers(self) -> list[Offer]:
+        """Each group is a class, and its one-way rentals are another."""
+        groups = sorted(self.groups, key=lambda each: -each.price_factor)
+        offers, ranks = [], dict[str, int]()
+        for group, trip, rental in product(groups, self._trips(), self.rentals):
+            origin, end = self.stations[trip.origin], self.stations[trip.destination]
+            is_one_way = origin is not end
+            market = f"{origin.name} to {end.name}" if is_one_way else origin.name
+            class_name = f"{group.name}, one-way" if is_one_way else group.name
+            here, there = (at * len(groups) + self.groups.index(group) for at in trip[:2])
+            share = trip.share * _share(group, self.groups) * _share(rental, self.rentals)
+            factor = origin.price_factor * group.price_factor
+            offers.append(
+                Offer(
+                    Product(
+                        f"{market}, {group.name}, {rental.days}-day",
+                        ranks.setdefault(class_name, len(ranks)),
+                        rental.days,
+                        resources=(here,),
+                        market=market,
+                        returns_to=(there,) if is_one_way else None,
+                    ),
+                    class_name,
+                    fares=[price * factor + trip.fee for price in rental.prices()],
+                    requests=[requests * share for requests in origin.demand],
+                    booking_curve=rental.booking_curve,
+                    cancel_rate=self.cancel_rate,
+                    no_show=self.no_show,
+                )
+            )
+        return offers
+
+    def _trips(self) -> list[Trip]:
+        """The one-way trips, which cost more, and then the round trips."""
+        names = [each.name for each in self.stations]
+        one_way = [
+            Trip(origin, names.index(each.to), each.share, each.fee)
+            for origin, station in enumerate(self.stations)
+            for each in station.one_way
+        ]
+        round_trips = [
+            Trip(origin, origin, 1 - sum(each.share for each in station.one_way), 0)
+            for origin, station in enumerate(self.stations)
+        ]
+        return [trip for trip in one_way + round_trips if trip.share > ROUNDING]
+
+
+def _share(row: CarGroup | Rental, table: Sequence[CarGroup | Rental]) -> float:
+    return row.share / sum(each.share for each in table)
