@@ -14,7 +14,8 @@ def protect(
     """Nested protection levels and booking limits, from the columns class, fare, mean and sd.
 
     The dearest class comes first. A protection level is for a class and all above it. The method
-    is emsr-a, emsr-b or static-dp, which is exact. `attrs["expected_revenue"]` is what they earn.
+    is emsr-a, emsr-b, static-dp (exact), or emsr-b-mr (for classes with no fences between them).
+    `attrs["expected_revenue"]` is what they earn.
 
     >>> classes = {"class": ["Y", "Q"], "fare": [200, 100], "mean": [30, 90], "sd": [5, 9]}
     >>> protect(pd.DataFrame(classes), capacity=100)

@@ -14,7 +14,9 @@ from rmsystem.cli.terminal import show_table, show_text
 def protect(
     file: Annotated[Path, Argument(help="A table with the columns class, fare, mean, sd.")],
     capacity: options.Capacity,
-    method: Annotated[str, Option(help="emsr-a, emsr-b or static-dp (exact).")] = "emsr-b",
+    method: Annotated[
+        str, Option(help="emsr-a, emsr-b, static-dp (exact) or emsr-b-mr (no fences).")
+    ] = "emsr-b",
     as_json: options.Json = False,
 ) -> None:
     """Protection levels and booking limits for one resource."""

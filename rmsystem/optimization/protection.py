@@ -6,12 +6,13 @@ import numpy as np
 
 from rmsystem.core.errors import require, unknown_name
 from rmsystem.core.fare_classes import FareClasses
+from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.emsr_a import emsr_a
 from rmsystem.optimization.emsr_b import emsr_b
 from rmsystem.optimization.nesting import reserves_by_class
 from rmsystem.optimization.normal_classes import static_model
 
-RULES = {"emsr-a": emsr_a, "emsr-b": emsr_b, "static-dp": None}
+RULES = {"emsr-a": emsr_a, "emsr-b": emsr_b, "emsr-b-mr": emsr_b, "static-dp": None}
 MAX_CLASSES = 1_000
 
 
@@ -37,8 +38,15 @@ def protection_levels(
         classes.deviations[order] ** 2,
     )
     rule = RULES[method]
-    given = reserves_by_class(rule, fares, means, variances, capacity) if rule else None
-    found, revenue = static_model(fares, means, variances, capacity, given)
+    worth = fares
+    if method == "emsr-b-mr" and means.any():  # with no fences, all pay the lowest open fare
+        worth = marginal_fares(means.cumsum(), fares * means.cumsum())
+    never_opens, worth = worth < 0, np.maximum(worth, 0)
+    given = None
+    if rule:
+        given = reserves_by_class(rule, worth, means, variances, capacity)
+        given[never_opens] = capacity
+    found, revenue = static_model(worth, means, variances, capacity, given)
     reserves = np.maximum.accumulate(found if given is None else given).tolist()
     levels = [
         Protection(classes.names[index], fare, level, int(capacity - round(reserve)))

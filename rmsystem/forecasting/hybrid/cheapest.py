@@ -32,11 +32,13 @@ class CheapestRecord:
             np.zeros((0, families)),
         )
         self._first = self._offers = self._bookings = 0
-        self._now = -np.inf
+        self._now, self._last_sale = -np.inf, history.bookings.time[:0]
 
     def leads_to(self, history: History) -> bool:
         """Whether the history is a later one of the same run."""
-        return history.network is self.network and history.now >= self._now
+        times = history.bookings.time[: self._bookings]
+        is_later = history.now >= self._now and np.array_equal(times[-1:], self._last_sale)
+        return history.network is self.network and is_later
 
     def read(self, history: History, first: int) -> tuple[Floats, Floats]:
         """The days and sales of the dates from `first` on, which must never fall."""
@@ -56,7 +58,8 @@ class CheapestRecord:
             network.period_ends,
         )
         self._offers, self._bookings = len(history.offers.time), len(history.bookings.time)
-        self._now, rows = history.now, slice(first - self._first, first - self._first + dates)
+        self._now, self._last_sale = history.now, history.bookings.time[-1:]
+        rows = slice(first - self._first, first - self._first + dates)
         return self._tables.days[rows], self._tables.sales[rows]
 
 

@@ -49,7 +49,8 @@ class Hybrid:
         given, periods = np.size(self.frat5), len(network.periods)  # type: ignore[arg-type]
         require(
             given in (1, periods),
-            f"frat5 needs 1 value, or {periods}: one for each booking period (found {given})",
+            f"frat5 needs 1 value, or {periods}: one for each booking period, which start at "
+            f"{', '.join(map(str, network.periods))} days to go (found {given})",
         )
 
     def forecast(self, history: History) -> Forecast:
