@@ -43,6 +43,7 @@ from .forecasting.poisson_rates import PoissonRates as PoissonRates
 from .forecasting.similar.forecaster import SimilarDates as SimilarDates
 from .industries.airline import Airline as Airline
 from .industries.airline import FareClass as FareClass
+from .industries.airline_network import AirlineNetwork as AirlineNetwork
 from .industries.assortment import Assortment as Assortment
 from .industries.assortment import Option as Option
 from .industries.assortment import Segment as Segment
@@ -51,6 +52,7 @@ from .industries.car_rental import Rental as Rental
 from .industries.category import Category as Category
 from .industries.hotel import Hotel as Hotel
 from .industries.hotel import RateClass as RateClass
+from .industries.hotel_market import HotelMarket as HotelMarket
 from .industries.rental_network import CarGroup as CarGroup
 from .industries.rental_network import OneWay as OneWay
 from .industries.rental_network import RentalNetwork as RentalNetwork

@@ -50,10 +50,13 @@ def new(
 ) -> None:
     """Write a commented scenario to edit."""
     from rmsystem.files.saving import save_text
-    from rmsystem.files.scenario_file import built_in_text
+    from rmsystem.files.scenario_file import built_in_files
 
-    text = built_in_text(name)
     require(file.suffix.lower() == ".toml", f"{file}: the name must end in .toml")
-    require(not file.exists(), f"{file} exists already; choose another name")
-    save_text(file, text)
-    show_text(f"Wrote {file}. Edit it, then: rmsystem run {file}")
+    copies = built_in_files(name, file)
+    for path in copies:
+        require(not path.exists(), f"{path} exists already; choose another name")
+    for path, text in copies.items():
+        save_text(path, text)
+    written, them = ", ".join(map(str, copies)), "them" if len(copies) > 1 else "it"
+    show_text(f"Wrote {written}. Edit {them}, then: rmsystem run {file}")

@@ -1,6 +1,7 @@
 """Scenario files: TOML to a validated spec. They name methods, and never run code."""
 
 import hashlib
+import json
 import re
 import tomllib
 from collections.abc import Mapping
@@ -9,35 +10,52 @@ from pathlib import Path
 
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.files.hub_and_spoke import parse_flights
+from rmsystem.files.network_tables import READERS, NetworkTables
 from rmsystem.files.settings import assign, validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
+from rmsystem.industries.airline_network import AirlineNetwork
 from rmsystem.industries.assortment import Assortment
 from rmsystem.industries.business import Business
 from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
+from rmsystem.industries.hotel_market import HotelMarket
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.industries.rental_network import RentalNetwork
 from rmsystem.study.policy_text import parse_policy
 
 INDUSTRIES: dict[str, type[Business]] = {
     "airline": Airline,
+    "airline-network": AirlineNetwork,
     "car-rental": CarRental,
     "choice": Assortment,
     "hotel": Hotel,
     "rental-network": RentalNetwork,
+    "hotel-market": HotelMarket,
 }
-BUILT_IN = files("rmsystem.industries") / "builtin"
+BUILT_IN = Path(str(files("rmsystem.industries") / "builtin"))
 
 
 def built_in_names() -> list[str]:
-    return sorted(file.name.removesuffix(".toml") for file in BUILT_IN.iterdir())
+    return sorted(file.stem for file in BUILT_IN.glob("*.toml"))
 
 
 def built_in_text(name: str) -> str:
     if name not in built_in_names():
         raise unknown_name("scenario", name, built_in_names())
     return (BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def built_in_files(name: str, path: Path) -> dict[Path, str]:
+    """A copy of a built-in scenario at `path`, and of its tables beside it."""
+    copies = {path: built_in_text(name)}
+    for key in READERS:
+        table, copy = BUILT_IN / f"{name}-{key}.csv", path.with_name(f"{path.stem}-{key}.csv")
+        if table.exists():
+            quoted = json.dumps(copy.name, ensure_ascii=False)
+            copies[path] = copies[path].replace(f'"{table.name}"', quoted)
+            copies[copy] = table.read_text(encoding="utf-8")
+    return copies
 
 
 def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Business:
@@ -47,10 +65,15 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         path.suffix or path.name != source or path.exists()
     )
     text = read_text(path) if is_file else built_in_text(str(source))
+    beside = NetworkTables(path.parent if is_file else BUILT_IN)
     try:
         table = {"name": path.stem, **tomllib.loads(text)}
         for key, value in settings.items():
-            assign(table, key, value)
+            if set(key.split(".")[:-1]) & READERS.keys():  # it changes a row of a file
+                beside.read_into(table)
+            is_table = key.split(".")[-1] in READERS and isinstance(value, str | Path)
+            assign(table, key, Path(str(value)).absolute() if is_table else value)
+        beside.read_into(table)
         require("industry" in table, f"industry is missing; choose from {', '.join(INDUSTRIES)}")
         industry = str(table["industry"]).strip().lower()
         if industry not in INDUSTRIES:
@@ -64,7 +87,7 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
             f"{source}: not valid TOML: {error}{_line_at_fault(text, error)}"
         ) from None
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: {beside.located(error)}") from None
 
 
 def is_hub_and_spoke(source: str | Path) -> bool:

@@ -4,9 +4,9 @@ import json
 import math
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, product
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -118,13 +118,20 @@ def _row(rows: object, part: str, key: str) -> int:
     raise InputError(f"{key}: {unknown_name('item', part, valid)}")
 
 
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    for part in get_args(annotation):
+        yield from _models_in(part)
+    if not get_args(annotation) and isinstance(annotation, type(BaseModel)):
+        yield cast(type[BaseModel], annotation)
+
+
 def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
     key = ".".join(map(str, fault["loc"]))
     if fault["type"] == "extra_forbidden":
         if fault["loc"][-1] in model.model_fields:
             return f"{key}: this key belongs at the top of the file, above the first [table]"
         for part in fault["loc"][:-1:2]:  # each is a list of tables, and then a position
-            model = get_args(model.model_fields[part].annotation)[0]
+            model = next(_models_in(model.model_fields[part].annotation))
         methods = (
             [name for names in METHODS.values() for name in names]
             if isinstance(fault["input"], dict)

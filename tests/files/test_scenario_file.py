@@ -1,7 +1,7 @@
 import pytest
 
 from rmsystem import InputError, load_scenario
-from rmsystem.files.scenario_file import built_in_names, built_in_text
+from rmsystem.files.scenario_file import built_in_files, built_in_names, built_in_text
 from rmsystem.files.settings import parse_setting
 
 
@@ -9,7 +9,8 @@ from rmsystem.files.settings import parse_setting
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_saved_copy_equals_the_built_in(tmp_path, name, encoding):
     path = tmp_path / "copy.toml"
-    path.write_text(built_in_text(name), encoding=encoding, newline="\r\n")
+    for file, text in built_in_files(name, path).items():
+        file.write_text(text, encoding=encoding, newline="\r\n")
     assert load_scenario(path) == load_scenario(name)
 
 

@@ -1,0 +1,75 @@
+"""What opening each class adds to its family's sales, and what it takes from the dearer classes.
+
+A customer prefers the option with the least fare plus cost, whatever it would pay, and buys it with
+the chance P(W >= fare + cost). So only the costs need averaging, over a fixed set of draws.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.demand.tastes import Shelf, Tastes
+
+DRAWS = 256
+STREAMS_AT_ONCE = 64
+
+
+class Shares(NamedTuple):
+    """For one arrival, by period. A row is a stream and one product of its market."""
+
+    stream: Ints
+    by_product: sparse.csr_array  # adds up each product's rows
+    added: Floats  # the chance of a sale that the family would not have made
+    lost: Floats  # the revenue that the dearer classes lose
+
+
+def shares_of(tastes: Tastes, shelf: Shelf, rivals: Sequence[Shelf], date: int) -> Shares:
+    """With the dearer classes open, and all other paths and rivals."""
+    streams, products = np.arange(len(tastes.market)), shelf.products[tastes.market]
+    prices = [each.prices(date) for each in (shelf, *rivals)]
+    parts = [
+        _averages(tastes, (shelf, *rivals), prices, streams[start : start + STREAMS_AT_ONCE])
+        for start in streams[::STREAMS_AT_ONCE]
+    ]
+    added, lost = np.concatenate(parts, axis=1)[:, products >= 0]
+    rows = np.arange(len(added))
+    by_product = sparse.csr_array((np.ones(len(rows)), (products[products >= 0], rows)))
+    return Shares(np.nonzero(products >= 0)[0], by_product, added, lost)
+
+
+def _averages(
+    tastes: Tastes, shelves: Sequence[Shelf], prices: Sequence[Floats], streams: Ints
+) -> Floats:
+    """Sales added and revenue lost, each by stream, path, class and period."""
+    rng, market = np.random.default_rng(0), tastes.market[streams]
+    dislike = _stratified(rng, len(streams), tastes.costs.shape[1])
+    costs = []  # by seller, and then by path, class, draw and stream
+    for each in shelves:
+        whim = _stratified(rng, len(streams), each.products.shape[1])
+        cost = each.costs(tastes, np.tile(streams, DRAWS), dislike, whim)
+        costs.append(np.moveaxis(cost, 0, -1).reshape(*cost.shape[1:], DRAWS, len(streams)))
+    paths, classes = costs[0].shape[:2]
+    found = np.zeros((2, len(streams), paths, classes, len(prices[0])))
+    for period in range(len(prices[0])):
+        fares = [np.moveaxis(each[period, market], 0, -1)[:, :, None] for each in prices]
+        totals = [fare + cost for fare, cost in zip(fares, costs, strict=True)]
+        best = np.concatenate([each.min(axis=1) for each in totals])  # of every seller's paths
+        for path in range(paths):
+            least = np.delete(best, path, axis=0).min(axis=0, initial=np.inf)
+            sold, paid = np.zeros((2, *least.shape))
+            for rank, total in enumerate(totals[0][path]):
+                wins, fare = total < least, np.nan_to_num(fares[0][path, rank], posinf=0)
+                selling = np.where(wins, tastes.chance(streams, period, total), sold)
+                found[0, :, path, rank, period] = (selling - sold).mean(axis=0)
+                found[1, :, path, rank, period] = (wins * sold * (paid - fare)).mean(axis=0)
+                least, sold, paid = np.minimum(least, total), selling, np.where(wins, fare, paid)
+    return found.clip(min=0)
+
+
+def _stratified(rng: np.random.Generator, streams: int, columns: int) -> Floats:
+    """Unit exponentials by draw and stream, flattened: one from each slice of equal chance."""
+    slices = np.broadcast_to(np.arange(DRAWS)[:, None, None] + 0.5, (DRAWS, streams, columns))
+    return -np.log(rng.permuted(slices, axis=0) / DRAWS).reshape(DRAWS * streams, columns)

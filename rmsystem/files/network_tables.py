@@ -1,0 +1,122 @@
+"""An airline network's legs, paths, fares and markets, from files beside its scenario."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from rmsystem.core.errors import InputError, require
+from rmsystem.files.column import Column
+from rmsystem.files.header import Layout
+from rmsystem.files.saving import unguarded
+from rmsystem.files.table import Table, read_table
+
+Rows = list[dict[str, Any]]
+
+_MARKET = ("od", "o&d", "city pair")
+LEGS = Layout(
+    required=("leg", "seats"), aliases={"leg": ("flight", "name"), "seats": ("capacity",)}
+)
+PATHS = Layout(required=("market", "legs"), aliases={"market": _MARKET, "legs": ("flights",)})
+FARES = Layout(
+    required=("market", "class", "fare"),
+    aliases={"market": _MARKET, "class": ("fare class", "booking class"), "fare": ("price",)},
+)
+
+
+class NetworkTables:
+    """Puts rows in place of file names, and remembers where each row came from."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._tables: dict[str, Table] = {}
+
+    def read_into(self, scenario: dict[str, Any]) -> None:
+        if str(scenario.get("industry")).strip().lower() != "airline-network":
+            return
+        rivals = scenario.get("rivals")
+        sellers = {"": scenario}
+        for index, rival in enumerate(rivals if isinstance(rivals, list) else []):
+            if isinstance(rival, dict):
+                sellers[f"rivals.{index}."] = rival
+        for prefix, seller in sellers.items():
+            for key, reader in READERS.items():
+                if isinstance(name := seller.get(key), str | Path):
+                    found = reader(self._folder / name, scenario | seller)
+                    self._tables[prefix + key], seller[key] = found
+
+    def located(self, error: InputError) -> str:
+        """The error's text, with a file and line for each key such as paths.12."""
+
+        def place(key: re.Match[str]) -> str:
+            table, row = self._tables.get(key["table"]), int(key["row"])
+            if table is None or row >= len(table):
+                return key[0]
+            return table.place(row) + (f", {key['rest'][1:]}" if key["rest"] else "")
+
+        keys = r"(?:^|(?<=; ))(?P<table>(rivals\.\d+\.)?\w+)\.(?P<row>\d+)(?P<rest>\.[^:]*)?(?=:)"
+        return re.sub(keys, place, str(error))
+
+
+def _legs(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
+    """With cabins, a column for each takes the place of `seats`."""
+    cabins = _names_in(scenario, "cabins")
+    table = read_table(path, Layout(("leg", *cabins), aliases=LEGS.aliases) if cabins else LEGS)
+    seats = {name: table[name].whole_numbers().tolist() for name in cabins or ["seats"]}
+    sizes = [{"cabins": each} if cabins else each for each in _rows(seats)]
+    return table, [
+        {"name": name, **size} for name, size in zip(_texts(table["leg"]), sizes, strict=True)
+    ]
+
+
+def _paths(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
+    table = read_table(path, PATHS)
+    return table, _rows({name: _texts(table[name]) for name in PATHS.required})
+
+
+def _fares(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
+    table = read_table(path, FARES)
+    markets, classes, fares = _texts(table["market"]), _texts(table["class"]), table["fare"]
+    fares.refuse(fares.numbers() <= 0, "must be above 0")
+    return table, _rows(
+        {"market": markets, "fare_class": classes, "fare": fares.numbers().tolist()}
+    )
+
+
+def _markets(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
+    """A column for each segment holds its demand."""
+    segments = _names_in(scenario, "segments")
+    require(segments, "segments is missing")
+    layout = Layout(("market", *segments), ("reference_fare",), {"market": (*_MARKET, "name")})
+    table = read_table(path, layout)
+    numeric = [name for name in layout.names[1:] if name in segments or table.get(name)]
+    peers = [table[name] for name in numeric]
+    numbers = {name: table[name].numbers(peers).tolist() for name in numeric}
+    demand = _rows({name: numbers.pop(name) for name in segments})
+    return table, _rows({"name": _texts(table["market"]), "demand": demand, **numbers})
+
+
+READERS: dict[str, Callable[[Path, dict[str, Any]], tuple[Table, Rows]]] = {
+    "legs": _legs,
+    "paths": _paths,
+    "fares": _fares,
+    "markets": _markets,
+}
+
+
+def _names_in(scenario: dict[str, Any], key: str) -> list[str]:
+    """Whatever else is wrong with that list is refused later."""
+    rows = scenario.get(key)
+    named = (row for row in rows if isinstance(row, dict)) if isinstance(rows, list) else ()
+    return list(dict.fromkeys(str(row["name"]) for row in named if row.get("name")))
+
+
+def _texts(column: Column) -> list[str]:
+    texts = [" ".join(unguarded(text).split()) for text in column.text()]
+    if "" in texts:
+        column.fail(texts.index(""), "is not a name")
+    return texts
+
+
+def _rows(columns: dict[str, Sequence[Any]]) -> Rows:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
