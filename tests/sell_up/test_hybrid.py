@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -173,7 +174,7 @@ def test_the_record_read_in_steps_matches_a_look_at_every_moment():
         rows = np.flatnonzero((offers.date == date) & (network.families[offers.product] == family))
         sold = (bookings.date == date) & (network.families[bookings.product] == family)
         moments = np.unique([*offers.time[rows], *range(date - 11, date + 2)]).clip(max=history.now)
-        for start, stop in zip(moments, moments[1:], strict=False):
+        for start, stop in pairwise(moments):
             prices = {offers.product[r]: offers.price[r] for r in rows if offers.time[r] <= start}
             if min(prices.values(), default=np.inf) < np.inf and start < stop:
                 product = min(prices, key=prices.get)

@@ -48,7 +48,7 @@ def fit_rates(
     )[:, None]
     own_size = size[family]
     own_size[ladders.cheapest] = 0
-    by_class, as_one = adder(classes), adder(np.zeros(len(size), dtype=np.int64))
+    by_class, as_one = (np.unique(classes)[:, None] == classes) * 1.0, np.ones((1, len(size)))
 
     def own_rates(sales: Floats, days: Floats) -> Floats:
         return own_size * pooled(np.maximum(sales, 0), own_size * np.maximum(days, 0), by_class)
@@ -66,7 +66,7 @@ def fit_rates(
     return Rates(product_led, price_led, sell_up)
 
 
-def pooled(sales: Floats, exposure: Floats, by_group: sparse.csr_array) -> Floats:
+def pooled(sales: Floats, exposure: Floats, by_group: Floats) -> Floats:
     """Rates by row and period: its group's curve, times a factor for the row and one for the cell.
 
     The factors are shrunk to 1 as far as chance explains them.
@@ -79,7 +79,7 @@ def pooled(sales: Floats, exposure: Floats, by_group: sparse.csr_array) -> Float
     timing = towards(ratio(sold.sum(), exposed.sum()), sold.sum(axis=0), exposed.sum(axis=0))
     weight = towards(np.ones(1), sold.sum(axis=1), exposed @ timing)
     rates: Floats = by_group.T @ towards(weight[:, None] * timing, sold, exposed)
-    rates *= shrunk(sales.sum(axis=1), (rates * exposure).sum(axis=1))[0][:, None]
+    rates *= shrunk(np.einsum("rb->r", sales), np.einsum("rb,rb->r", rates, exposure))[0][:, None]
     return rates * shrunk(sales, rates * exposure)[0]
 
 
