@@ -108,7 +108,11 @@ def _identity(spec: Spec, sweep: list[dict[str, Any]], plans: list[Plan]) -> dic
         "the sweep": digest(sweep),
         "the batches": digest([plan.batches for plan in plans]),
         "the policies or their code": digest(
-            [(plan.baseline, plan.policies, plan.warm_up_policy) for plan in plans]
+            [
+                (each.baseline, each.policies, each.warm_up_policy)
+                for plan in plans
+                for each in (plan, *plan.rivals.values())
+            ]
         ),
         "the processes": digest(plans[0].processes),
         "package versions": digest((versions(), package_digest())),

@@ -15,3 +15,9 @@ def compiled(function: Function) -> Function:
 def compiled_in_place(function: Function) -> Function:
     """For code that makes no arrays: skip counting references to those that it is given."""
     return cast(Function, numba.njit(cache=True, _nrt=False)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """The same, for code that only compiled code calls: a way in from Python is slow to compile."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))

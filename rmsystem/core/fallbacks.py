@@ -54,9 +54,9 @@ def note_pick(method: str) -> None:
 
 
 @contextmanager
-def counting() -> Iterator[Tally]:
+def counting(tally: Tally | None = None) -> Iterator[Tally]:
     # Not `warnings.catch_warnings`, which is shared between threads.
-    tally = Tally(Counter(), Counter())
+    tally = tally or Tally(Counter(), Counter())
     token = _tally.set(tally)
     try:
         yield tally

@@ -166,6 +166,11 @@ class Network:
         by_kind.eliminate_zeros()
         return by_kind
 
+    @cached_property
+    def unit_days(self) -> Ints:
+        """By product: the seats, room-nights or car-days in one booking."""
+        return read_only(self.takes.sum(axis=1) * self.lengths)
+
     def pooled(self, by_kind: Array) -> Array:
         """Turn units by kind, on the last axis, into units by resource."""
         return cast(Array, by_kind @ self._pooling[0]) if self.pools else by_kind

@@ -69,7 +69,7 @@ class Requests(NamedTuple):
         )
         return days
 
-    def select(self, rows: Bools | Ints) -> "Requests":
+    def select(self, rows: Bools | Ints | slice) -> "Requests":
         return Requests._make(column[rows] if len(column) else column for column in self)
 
 

@@ -17,6 +17,13 @@ class Books(NamedTuple):
     use_day: Ints
     first_user: Ints  # likewise into `users`, the uses sorted by resource
     users: Ints
+    first_move: Ints  # likewise for the moves, and for `movers`, the moves sorted by resource
+    move_product: Ints
+    move_resource: Ints
+    move_taken: Ints
+    first_mover: Ints
+    movers: Ints
+    lengths: Ints
     advance_purchase: Ints
     period_of: Ints
     fares: Floats
@@ -24,14 +31,21 @@ class Books(NamedTuple):
     logged: int  # so many dates are history: their requests are all booked, and take no units
     # The stock, by day and resource.
     capacity: Ints
-    booked: Ints
+    booked: Ints  # this and the next count a unit that has moved away as taken for good
     in_service: Ints
+    moved_away: Ints  # that part of `booked`
+    # What a move must look at, from each day until `in_sight`: the fewest units left, and the sum
+    # of the bid prices.
+    in_sight: Ints  # how many days from today are sold or priced
+    left_onwards: Ints
+    price_onwards: Floats
     # The control in force.
     bid_prices: Floats
     reserves: Floats  # one row of zeros until some are posted, since long stays make it large
     limits: Floats
     overbooking: Floats
     prices: Floats
+    buy_down: Floats  # by how much a sale is worth less than its price
     # The records, by date and product, and the first three by period too.
     sales: Floats
     cancellations: Floats
@@ -55,13 +69,22 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
     fares = np.zeros((1, products)) if scenario.fares is None else scenario.fares
     fares = fares.take(range(dates), axis=0, mode="wrap")
     users = np.argsort(uses.resource, kind="stable")
+    moves, resources = network.moves, range(len(network.resources) + 1)
+    movers = np.argsort(moves.resource, kind="stable")
     return Books(
         first_use=np.searchsorted(uses.product, range(products + 1)),
         use_product=uses.product.copy(),
         use_resource=uses.resource.copy(),
         use_day=uses.day.copy(),
-        first_user=np.searchsorted(uses.resource[users], range(len(network.resources) + 1)),
+        first_user=np.searchsorted(uses.resource[users], resources),
         users=users,
+        first_move=np.searchsorted(moves.product, range(products + 1)),
+        move_product=moves.product.copy(),
+        move_resource=moves.resource.copy(),
+        move_taken=moves.taken.copy(),
+        first_mover=np.searchsorted(moves.resource[movers], resources),
+        movers=movers,
+        lengths=network.lengths.copy(),
         advance_purchase=network.advance_purchase.copy(),
         period_of=network.period_of.copy(),
         fares=fares,
@@ -70,11 +93,16 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         capacity=capacity,
         booked=np.zeros_like(capacity),
         in_service=np.zeros_like(capacity),
+        moved_away=np.zeros_like(capacity),
+        in_sight=np.array([network.horizon + network.longest]),
+        left_onwards=np.zeros_like(capacity),
+        price_onwards=np.zeros(capacity.shape),
         bid_prices=np.zeros((*capacity.shape, 1)),
         reserves=np.zeros((1, len(users))),
         limits=np.full((dates, products), np.inf),
         overbooking=np.zeros(capacity.shape),
         prices=fares.copy(),
+        buy_down=np.zeros((dates, products)),
         sales=np.zeros((dates, products, periods)),
         cancellations=np.zeros((dates, products, periods)),
         open_days=np.zeros((dates, products, periods)),

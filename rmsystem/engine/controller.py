@@ -28,19 +28,12 @@ class InventoryController:
         self._is_controlled = False
         self._later_bid_prices: Iterator[tuple[Ints, Floats]] = iter(())
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
+        self._revisions = scenario.revisions
         self.asked: Floats | None = None
         if scenario.fares is None:
             shape = *self.books.capacity.shape, self.network.horizon + self.network.longest - 1
             check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
             self.asked = np.zeros(shape, dtype=np.float32)
-
-        # At one instant, cancellations come before requests.
-        cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
-        times = np.concatenate([requests.cancel_time[cancelling], requests.time])
-        order = np.argsort(times, kind="stable")
-        self._times = times[order]
-        self._events = np.concatenate([~cancelling, np.arange(len(requests.time))])[order]
-        self._next_event = 0
 
         self._by_date = np.argsort(requests.date, kind="stable")
         self._first_arrival = np.searchsorted(requests.date[self._by_date], range(dates + 1))
@@ -51,25 +44,12 @@ class InventoryController:
         return self._books
 
     @property
+    def stall(self) -> selling.Stall:
+        return selling.Stall(self.books, self.requests, self.ledger)
+
+    @property
     def served(self) -> int:
         return max(math.floor(self.now), 0)
-
-    def sell(self, before: float, pause_after_sale: bool) -> bool:
-        """Handle the requests and cancellations before a time. True if it paused at a sale."""
-        stop = int(self._times.searchsorted(before))
-        paused = False
-        while self._next_event < stop and not paused:
-            self._next_event, paused = selling.sell(
-                self.books,
-                self.requests,
-                self.ledger,
-                self._events,
-                self._next_event,
-                stop,
-                pause_after_sale,
-            )
-            self.now = float(self._times[self._next_event - 1])
-        return paused
 
     def end_day(self, day: int) -> None:
         self.now = day + 1.0
@@ -77,15 +57,17 @@ class InventoryController:
         if day >= 0:
             arrivals = self._by_date[self._first_arrival[day] : self._first_arrival[day + 1]]
             while len(arrivals):
-                arrivals = arrivals[
-                    selling.serve(self.books, self.requests, self.ledger, arrivals) :
-                ]
+                arrivals = arrivals[selling.serve(self.stall, arrivals) :]
 
     def start_day(self, day: int) -> None:
         selling.review_calendar(self.books, day)
+        for revision in self._revisions:
+            if revision.day == day:
+                days = range(len(self._planned_capacity))
+                self.change_capacity(slice(None), revision.change.take(days, axis=0, mode="wrap"))
         if later := next(self._later_bid_prices, None):
-            days, table = later
-            self.books.bid_prices[days] = table
+            rows, table = later
+            self.books.bid_prices[rows] = table
             selling.review_all(self.books, float(day))
 
     def record_asked(self, day: int) -> None:
@@ -127,8 +109,8 @@ class InventoryController:
             self.network,
             days_to_go=np.arange(first + 1, first + 1 + dates) - self.now,
             held=books.held[first : first + dates].copy(),
-            capacity=books.capacity[days].copy(),
-            booked=books.booked[days].copy(),
+            capacity=np.maximum(books.capacity[days] - books.moved_away[days], 0),
+            booked=books.booked[days] - books.moved_away[days],
             first_date=first,
         )
 
@@ -144,8 +126,9 @@ class InventoryController:
             check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
             self._books = self._books._replace(reserves=np.zeros(shape))
         self._post_bid_prices(control.bid_prices, days)
-        self._post_prices(control.prices, dates)
+        self._post_prices(control, dates)
         books = self.books
+        books.in_sight[0] = max(books.in_sight[0], self.served + len(due) - math.floor(self.now))
         for table, part, rows, default in (
             (books.reserves, control.reserves, dates, 0),
             (books.limits, control.limits, dates, np.inf),
@@ -155,13 +138,14 @@ class InventoryController:
                 table[self.served + rows] = default if part is None else np.rint(part)[rows]
         selling.review_all(books, self.now)
 
-    def change_capacity(self, days: slice, resource: int, units: int) -> None:
-        self._planned_capacity[days, resource] += units
+    def change_capacity(self, days: slice, change: Ints) -> None:
+        """The change is by resource, or by day and resource."""
+        self._planned_capacity[days] += change
         self.books.capacity[days] = np.maximum(self._planned_capacity[days], 0)
         selling.review_all(self.books, self.now)
 
-    def _post_prices(self, prices: Floats | None, dates: Ints) -> None:
-        rows = self.served + dates
+    def _post_prices(self, control: Control, dates: Ints) -> None:
+        rows, prices, values = self.served + dates, control.prices, control.values
         asked = self._books.fares[rows]
         if prices is not None:
             low, high = self.network.price_bounds(asked)
@@ -173,6 +157,7 @@ class InventoryController:
                     f"{high[date, product]:g}"
                 )
         self._books.prices[rows] = asked
+        self._books.buy_down[rows] = 0 if values is None else asked - np.asarray(values)[dates]
 
     def _post_bid_prices(self, bid_prices: Floats | None, days: Ints) -> None:
         """Post today's, and line up those of the following days."""

@@ -38,11 +38,12 @@ class Desk:
         require(days is None or days >= 0, "change_capacity: days must be 0 or more")
         for name, value in (("units", units), ("days", days or 0), ("start", start)):
             require(value == int(value), f"change_capacity: {name} must be whole, not {value}")
-        resources = range(len(self._controller.network.resources))
-        require(resource in resources, f"change_capacity: there is no resource {resource}")
+        network = self._controller.network
+        kinds = np.arange(len(network.kinds))
+        require(resource in kinds, f"change_capacity: there is no resource {resource}")
         span = slice(max(int(start), 0), None if days is None else max(int(start + days), 0))
         self._controller.now = self._env.now
-        self._controller.change_capacity(span, resource, int(units))
+        self._controller.change_capacity(span, network.pooled(int(units) * (kinds == resource)))
 
 
 UserProcess = Callable[[simpy.Environment, Desk], Generator[simpy.Event, Any, Any]]

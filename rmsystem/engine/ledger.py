@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.history import Bookings
 from rmsystem.demand.requests import Requests
 
@@ -34,6 +34,7 @@ class Fate(IntEnum):
 class Ledger(NamedTuple):
     fates: Ints
     bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if it never came to that
+    first_closed: Bools  # it would have taken its first option, which was closed
     entries: Ints  # each one's row of `bookings`, or -1
     bookings: Bookings
     booked: Ints  # how many rows are written
@@ -47,6 +48,7 @@ def empty_ledger(requests: Requests) -> Ledger:
     return Ledger(
         fates=np.zeros(size, dtype=np.int64),
         bid_prices=np.full(size, np.nan),
+        first_closed=np.zeros(size, dtype=bool),
         entries=np.full(size, -1),
         bookings=Bookings(
             time, date, product, units, fare, cancel_time, no_show, segment, must_accept

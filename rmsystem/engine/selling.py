@@ -1,9 +1,10 @@
 """The compiled rules of selling. They share a file because Numba's cache watches only one."""
 
 import math
+from typing import NamedTuple
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.core.compiling import compiled_in_place
+from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.books import Books
 from rmsystem.engine.ledger import Fate, Ledger
@@ -11,7 +12,15 @@ from rmsystem.engine.ledger import Fate, Ledger
 TIE = 1 - 1e-7  # a fare that equals its bid price is accepted, whatever the solver's noise
 
 
-@compiled_in_place
+class Stall(NamedTuple):
+    """One seller's side of the market. Every seller has the same customers, row for row."""
+
+    books: Books
+    requests: Requests
+    ledger: Ledger
+
+
+@subroutine
 def decide(
     books: Books, today: int, date: int, product: int, units: int, fare: float
 ) -> tuple[Fate, float]:
@@ -29,107 +38,125 @@ def decide(
         is_protected |= left - units < reserve(books, date, use)
         for taken in range(units):
             price += bid_price(books, day, resource, left - taken) / units
+    for move in range(books.first_move[product], books.first_move[product + 1]):
+        day, resource = date + books.lengths[product], books.move_resource[move]
+        if day < len(books.capacity):
+            if books.move_taken[move] > 0 and books.left_onwards[day, resource] < units:
+                return Fate.SOLD_OUT, math.nan
+            price += books.move_taken[move] * books.price_onwards[day, resource]
     if units > books.limits[date, product]:
         return Fate.OVER_LIMIT, price
     if is_protected:
         return Fate.PROTECTED, price
-    return (Fate.BOOKED if fare >= price * TIE else Fate.UNDER_BID_PRICE), price
+    value = fare - books.buy_down[date, product]
+    return (Fate.BOOKED if value >= price * TIE else Fate.UNDER_BID_PRICE), price
 
 
-@compiled_in_place
+@subroutine
 def units_left(books: Books, day: int, resource: int) -> int:
     authorised = books.capacity[day, resource] + int(books.overbooking[day, resource])
     return int(authorised - books.booked[day, resource])
 
 
-@compiled_in_place
+@subroutine
 def reserve(books: Books, date: int, use: int) -> float:
     return float(books.reserves[min(date, len(books.reserves) - 1), use])
 
 
-@compiled_in_place
+@subroutine
 def bid_price(books: Books, day: int, resource: int, left: int) -> float:
     return float(books.bid_prices[day, resource, min(max(left, 1), books.bid_prices.shape[2]) - 1])
 
 
 @compiled_in_place
 def sell(
-    books: Books,
-    requests: Requests,
-    ledger: Ledger,
-    events: Ints,
-    start: int,
-    stop: int,
-    pause: bool,
-) -> tuple[int, bool]:
+    stalls: tuple[Stall, ...], pauses: tuple[bool, ...], events: Ints, start: int, stop: int
+) -> tuple[int, int]:
     """Handle events `start` to `stop`: request i is the event i, and its cancellation is ~i.
 
-    Stop early if the log of offers could overflow, and with `pause` after the first sale.
-    Returns the next event, and whether it paused at a sale.
+    Stop early if a log of offers could overflow, or after a sale by a seller that `pauses`.
+    Returns the next event, and that seller or -1.
     """
     for position in range(start, stop):
-        if books.offers_logged[0] + books.prices.size > len(books.offer_time):
-            return position, False
+        for stall in stalls:
+            if log_is_full(stall.books):
+                return position, -1
         event = events[position]
         if event < 0:
-            cancel(books, requests, ledger, ~event)
-        elif choose(books, requests, ledger, event) and pause:
-            return position + 1, True
-    return stop, False
+            for stall in stalls:
+                cancel(stall, ~event)
+        else:
+            seller = shop(stalls, event)
+            if seller >= 0 and pauses[seller]:
+                return position + 1, seller
+    return stop, -1
 
 
-@compiled_in_place
-def choose(books: Books, requests: Requests, ledger: Ledger, index: int) -> bool:
-    """Book the open option with the largest surplus, or note why the best one was refused."""
-    date, units, today = (
-        requests.date[index],
-        requests.units[index],
-        math.floor(requests.time[index]),
-    )
-    best, chosen, paid, outcome = 0.0, -1, 0.0, Fate.TOO_DEAR
+@subroutine
+def log_is_full(books: Books) -> bool:
+    return bool(books.offers_logged[0] + books.prices.size > len(books.offer_time))
+
+
+@subroutine
+def shop(stalls: tuple[Stall, ...], index: int) -> int:
+    """Book the open option with the largest surplus. Returns who sold it, or -1."""
+    best, winner, chosen, paid = -1.0, -1, 0, 0.0
+    for turn in range(len(stalls)):
+        seller = (index + turn) % len(stalls)  # so that ties favour nobody
+        surplus, product, price = best_offer(stalls[seller], index)
+        if surplus > best:
+            best, winner, chosen, paid = surplus, seller, product, price
+    if winner >= 0:
+        book(stalls[winner], index, chosen, paid)
+    return winner
+
+
+@subroutine
+def best_offer(stall: Stall, index: int) -> tuple[float, int, float]:
+    """The largest open surplus or -1, its product and its price.
+
+    Notes the request's fate unless it books here. Of several refusals, the first counts.
+    """
+    books, requests, ledger = stall
+    date, today = requests.date[index], math.floor(requests.time[index])
+    best, chosen, paid, outcome = -1.0, 0, 0.0, Fate.TOO_DEAR
     for rank in range(requests.options.shape[1]):
         product, worth = requests.options[index, rank], requests.worth[index, rank]
         price = requests.fare[index] if worth == math.inf else books.prices[date, product]
         surplus = worth - price
-        if surplus < 0 or (outcome == Fate.BOOKED and surplus <= best):
+        if surplus < 0 or surplus <= best:
             continue
-        fate, bid = decide(books, today, date, product, units, price)
+        fate, bid = decide(books, today, date, product, requests.units[index], price)
         if len(requests.must_accept) and requests.must_accept[index] and not math.isnan(bid):
             fate = Fate.BOOKED
-        if fate == Fate.BOOKED or outcome == Fate.TOO_DEAR:
-            best, chosen, paid, outcome = surplus, product, price, fate
+        if fate == Fate.BOOKED:
+            best, chosen, paid, outcome = surplus, product, price, Fate.BOUGHT_ELSEWHERE
             ledger.bid_prices[index] = bid
+        elif outcome == Fate.TOO_DEAR:
+            outcome, ledger.bid_prices[index], ledger.first_closed[index] = fate, bid, rank == 0
     ledger.fates[index] = outcome.value
-    if outcome == Fate.BOOKED:
-        book(books, ledger, index, requests.time[index], date, chosen, units, paid)
-        if len(requests.segment):
-            ledger.bookings.segment[ledger.entries[index]] = requests.segment[index]
-            ledger.bookings.must_accept[ledger.entries[index]] = requests.must_accept[index]
-    return outcome == Fate.BOOKED
+    return best, chosen, paid
 
 
-@compiled_in_place
-def book(
-    books: Books,
-    ledger: Ledger,
-    index: int,
-    now: float,
-    date: int,
-    product: int,
-    units: int,
-    fare: float,
-) -> None:
+@subroutine
+def book(stall: Stall, index: int, product: int, fare: float) -> None:
+    books, requests, ledger = stall
+    now, date, units = requests.time[index], requests.date[index], requests.units[index]
     row, bookings = ledger.booked[0], ledger.bookings
-    ledger.entries[index], ledger.booked[0] = row, row + 1
+    ledger.fates[index], ledger.entries[index], ledger.booked[0] = Fate.BOOKED.value, row, row + 1
     bookings.time[row], bookings.date[row], bookings.product[row] = now, date, product
     bookings.units[row], bookings.fare[row], bookings.cancel_time[row] = units, fare, math.inf
+    if len(requests.segment):
+        bookings.segment[row] = requests.segment[index]
+        bookings.must_accept[row] = requests.must_accept[index]
     books.sales[date, product, books.period_of[date - math.floor(now)]] += units
     books.limits[date, product] -= units
     take(books, now, date, product, units)
 
 
-@compiled_in_place
-def cancel(books: Books, requests: Requests, ledger: Ledger, index: int) -> None:
+@subroutine
+def cancel(stall: Stall, index: int) -> None:
+    books, requests, ledger = stall
     if ledger.fates[index] != Fate.BOOKED.value:
         return
     now, date, row = requests.cancel_time[index], requests.date[index], ledger.entries[index]
@@ -140,13 +167,14 @@ def cancel(books: Books, requests: Requests, ledger: Ledger, index: int) -> None
 
 
 @compiled_in_place
-def serve(books: Books, requests: Requests, ledger: Ledger, arrivals: Ints) -> int:
+def serve(stall: Stall, arrivals: Ints) -> int:
     """Admit a date's arrivals in the order of booking, so that the last booked are denied.
 
     Returns how many were dealt with: fewer than all if the log of offers could overflow.
     """
+    books, requests, ledger = stall
     for done, index in enumerate(arrivals):
-        if books.offers_logged[0] + books.prices.size > len(books.offer_time):
+        if log_is_full(books):
             return done
         if ledger.fates[index] != Fate.BOOKED.value:
             continue
@@ -164,7 +192,7 @@ def serve(books: Books, requests: Requests, ledger: Ledger, arrivals: Ints) -> i
     return len(arrivals)
 
 
-@compiled_in_place
+@subroutine
 def admit(books: Books, date: int, product: int, units: int) -> bool:
     uses = range(books.first_use[product], books.first_use[product + 1])
     for use in uses:
@@ -173,10 +201,18 @@ def admit(books: Books, date: int, product: int, units: int) -> bool:
             return False
     for use in uses:
         books.in_service[date + books.use_day[use], books.use_resource[use]] += units
+    move_away(books, books.in_service, date, product, units)
     return True
 
 
-@compiled_in_place
+@subroutine
+def move_away(books: Books, table: Ints, date: int, product: int, units: int) -> None:
+    for move in range(books.first_move[product], books.first_move[product + 1]):
+        for day in range(date + books.lengths[product], len(table)):
+            table[day, books.move_resource[move]] += units * books.move_taken[move]
+
+
+@subroutine
 def take(books: Books, now: float, date: int, product: int, units: int) -> None:
     """Take units from the stock, or give them back, and review the products that this touches."""
     if date < books.logged:
@@ -185,27 +221,81 @@ def take(books: Books, now: float, date: int, product: int, units: int) -> None:
     books.held[date, product] += units
     for use in uses:
         books.booked[date + books.use_day[use], books.use_resource[use]] += units
+    if len(books.movers):
+        move_and_review(books, now, date, product, units)
     review(books, now, date, product)
-    first_date = max(math.floor(now), 0)
     for use in uses:
-        day, resource = date + books.use_day[use], books.use_resource[use]
+        review_users(books, now, date + books.use_day[use], books.use_resource[use], units)
+
+
+@subroutine
+def review_users(books: Books, now: float, day: int, resource: int, taken: int) -> None:
+    """Review what uses this day of the resource, if the units just taken could open or close it."""
+    left = units_left(books, day, resource)
+    fewer, more = min(left, left + taken), max(left, left + taken)
+    repriced = not books.own_fares and (
+        bid_price(books, day, resource, fewer) != bid_price(books, day, resource, more)
+    )
+    if not repriced and fewer > 0 and len(books.reserves) == 1:
+        return
+    for user in range(books.first_user[resource], books.first_user[resource + 1]):
+        use = books.users[user]
+        date = day - books.use_day[use]
+        if max(math.floor(now), 0) <= date < len(books.held) and (
+            repriced or fewer <= reserve(books, date, use) < more
+        ):
+            review(books, now, date, books.use_product[use])
+
+
+@subroutine
+def move_and_review(books: Books, now: float, date: int, product: int, units: int) -> None:
+    """Where units move, any sale can change what is left from an earlier day onwards."""
+    move_away(books, books.booked, date, product, units)
+    move_away(books, books.moved_away, date, product, units)
+    today, length = math.floor(now), books.lengths[product]
+    first_days = range(books.first_use[product], books.first_use[product + 1], length)
+    moves = range(books.first_move[product], books.first_move[product + 1])
+    changed = -1  # the last day whose outlook did
+    for use in first_days:
+        changed = max(changed, look_onwards(books, today, books.use_resource[use]))
+    for move in moves:
+        changed = max(changed, look_onwards(books, today, books.move_resource[move]))
+    for use in first_days:
+        review_movers(books, now, books.use_resource[use], changed)
+    for move in moves:
+        resource, taken = books.move_resource[move], books.move_taken[move]
+        if taken < 0:
+            review_movers(books, now, resource, changed)
+        for day in range(date + length, min(today + books.in_sight[0], len(books.capacity))):
+            review_users(books, now, day, resource, taken * units)
+
+
+@subroutine
+def look_onwards(books: Books, today: int, resource: int) -> int:
+    """Bring the outlook up to date. Returns the last day for which it may open or close a move."""
+    fewest, price, changed = 2**62, 0.0, -1
+    for day in range(
+        min(today + books.in_sight[0], len(books.capacity)) - 1, max(today, 0) - 1, -1
+    ):
         left = units_left(books, day, resource)
-        fewer, more = min(left, left + units), max(left, left + units)
-        repriced = not books.own_fares and (
-            bid_price(books, day, resource, fewer) != bid_price(books, day, resource, more)
-        )
-        if not repriced and fewer > 0 and len(books.reserves) == 1:
-            continue
-        for user in range(books.first_user[resource], books.first_user[resource + 1]):
-            rival = books.users[user]
-            rival_date = day - books.use_day[rival]
-            if first_date <= rival_date < len(books.held) and (
-                repriced or fewer <= reserve(books, rival_date, rival) < more
-            ):
-                review(books, now, rival_date, books.use_product[rival])
+        fewest, price = min(fewest, left), price + bid_price(books, day, resource, left)
+        had_units = books.left_onwards[day, resource] > 0
+        if had_units != (fewest > 0) or price != books.price_onwards[day, resource]:
+            changed = max(changed, day)
+        books.left_onwards[day, resource], books.price_onwards[day, resource] = fewest, price
+    return changed
 
 
-@compiled_in_place
+@subroutine
+def review_movers(books: Books, now: float, resource: int, last_day: int) -> None:
+    for mover in range(books.first_mover[resource], books.first_mover[resource + 1]):
+        product = books.move_product[books.movers[mover]]
+        stop = min(last_day + 1 - books.lengths[product], len(books.held))
+        for date in range(max(math.floor(now), 0), stop):
+            review(books, now, date, product)
+
+
+@subroutine
 def review(books: Books, now: float, date: int, product: int) -> None:
     """Open or close a product, as one more request at its posted price would find it."""
     today = math.floor(now)
@@ -227,6 +317,8 @@ def review(books: Books, now: float, date: int, product: int) -> None:
 @compiled_in_place
 def review_all(books: Books, now: float) -> None:
     today = math.floor(now)
+    for resource in range(books.capacity.shape[1] if len(books.movers) else 0):
+        look_onwards(books, today, resource)
     # A log has long stays and a long horizon, but only a full day or a limit can close a product.
     is_plain = books.own_fares and len(books.reserves) == books.capacity.shape[1] == 1
     full = 0  # the first full day from the date on
@@ -235,16 +327,17 @@ def review_all(books: Books, now: float) -> None:
         while is_plain and full < len(books.capacity) and units_left(books, full, 0) > 0:
             full += 1
         for product in range(len(books.advance_purchase)):
-            if is_plain and books.open_since[date, product] < math.inf:
-                length = books.first_use[product + 1] - books.first_use[product]
-                if date + length <= full and books.limits[date, product] >= 1:
-                    continue
-            review(books, now, date, product)
+            is_open = is_plain and books.open_since[date, product] < math.inf
+            fits = is_open and date + books.lengths[product] <= full
+            if not (fits and books.limits[date, product] >= 1):
+                review(books, now, date, product)
 
 
 @compiled_in_place
 def review_calendar(books: Books, today: int) -> None:
     """Open the date that goes on sale, and close what has passed its advance purchase."""
+    if len(books.movers):  # a new day has come in sight
+        review_all(books, float(today))
     for product, days in enumerate(books.advance_purchase):
         for date in (today + len(books.period_of) - 1, today + days - 1):
             if 0 <= date < len(books.held):

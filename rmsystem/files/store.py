@@ -176,5 +176,12 @@ def _unpack(data: bytes, stamp: str) -> Replication:
 
         contents = json.loads(arrays["arr_0"].tobytes(), object_hook=array_or_table)
     require(contents.pop("stamp") == stamp, "the result is another study's")
-    outcomes = {name: Outcome(**outcome) for name, outcome in contents["outcomes"].items()}
+    outcomes = _outcomes(contents["outcomes"])
     return Replication(**contents | {"outcomes": outcomes})
+
+
+def _outcomes(stored: dict[str, Any]) -> dict[str, Outcome]:
+    return {
+        name: Outcome(**outcome | {"rivals": _outcomes(outcome.get("rivals", {}))})
+        for name, outcome in stored.items()
+    }

@@ -33,7 +33,8 @@ class DAVN:
         check_cells(cells * self.buckets, "the table of virtual classes", "buckets")
         solution = self._program.solve(forecast.fares, forecast.mean, stock)
         cell, duals = cells_claimed(network, len(stock.held)), solution.shadow_prices
-        worth = (forecast.fares - network.total(duals))[:, network.uses.product] + duals.take(cell)
+        margin = forecast.fares - network.total(duals) - network.cost_of_moving(duals)
+        worth = margin[:, network.uses.product] + duals.take(cell)
         is_open = worth >= -1e-7 * forecast.fares[:, network.uses.product]
         worth = np.maximum(worth, 0)
 

@@ -31,8 +31,9 @@ class NetworkProgram:
 
     def solve(self, fares: Floats, demand: Floats, stock: Stock) -> Solution:
         """The shadow prices are by day and resource."""
-        usage, left = stock.network.usage(len(stock.held)), stock.left
+        network, dates, left = stock.network, len(stock.held), stock.left
+        usage = network.usage(dates)
         if self._program is None or self._program.usage is not usage:
-            self._program = LinearProgram(usage)
+            self._program = LinearProgram(usage, network.flows(dates), len(network.resources))
         solution = self._program.solve(fares.ravel(), demand.ravel(), left.ravel().astype(float))
         return solution._replace(shadow_prices=solution.shadow_prices.reshape(left.shape))

@@ -58,6 +58,7 @@ def displacement_adjusted(fares: Floats, bid_prices: Floats, network: Network) -
     """
     product, own = network.uses.product, bid_prices.take(cells_claimed(network, len(fares)))
     stay = resource_total(own, network)
+    fares = fares - network.cost_of_moving(bid_prices)
     worth = fares[:, product] - (product_total(own, network) - stay)
     return worth * ratio(own, stay, otherwise=1 / network.lengths[product])
 

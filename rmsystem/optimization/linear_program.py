@@ -35,18 +35,24 @@ class LinearProgram:
 
     The problem is stated once in PuLP. Each solve changes the numbers inside HiGHS, which
     starts from its last basis: building the problem costs far more than solving it.
+
+    `flows` are what x takes for good from the first rows, which are by day and then by one of
+    `resources`. Each of those rows then has a variable that carries the sum on to the next day,
+    since writing the sums out would fill the matrix.
     """
 
-    def __init__(self, usage: sparse.csr_array) -> None:
+    def __init__(
+        self, usage: sparse.csr_array, flows: sparse.csr_array | None = None, resources: int = 0
+    ) -> None:
         check_size(usage.shape[1])
-        self.usage = usage
+        self.usage, self._flows, self._resources = usage, flows, resources
         self._highs: Any = None
         self._profit: Floats = np.full(usage.shape[1], np.nan)
         self._most: Floats = np.zeros(usage.shape[1])
         self._capacity: Floats = np.zeros(usage.shape[0])
 
-    def __reduce__(self) -> tuple[type["LinearProgram"], tuple[sparse.csr_array]]:
-        return LinearProgram, (self.usage,)  # a live solver cannot be copied
+    def __reduce__(self) -> tuple[type["LinearProgram"], tuple[Any, ...]]:
+        return LinearProgram, (self.usage, self._flows, self._resources)  # not the live solver
 
     def solve(self, profit: Floats, most: Floats, capacity: Floats) -> Solution:
         highs = self._highs = self._highs or self._state()
@@ -75,8 +81,15 @@ class LinearProgram:
         # Names are padded indices, because PuLP 3 orders columns by name.
         x = [problem.add_variable(f"x{index:06}", 0, 0) for index in range(self.usage.shape[1])]
         problem += pulp.lpSum(x)
-        columns, units = self.usage.indices.tolist(), self.usage.data.tolist()
-        for start, stop in pairwise(self.usage.indptr.tolist()):
+        matrix = self.usage
+        if self._flows is not None and self._flows.nnz:
+            cells = self._flows.shape[0]
+            x += [problem.add_variable(f"y{index:07}", None, None) for index in range(cells)]
+            carried = sparse.eye_array(cells, k=-self._resources) - sparse.eye_array(cells)
+            blocks = [[matrix, sparse.eye_array(matrix.shape[0], cells)], [self._flows, carried]]
+            matrix = sparse.csr_array(sparse.block_array(blocks))
+        columns, units = matrix.indices.tolist(), matrix.data.tolist()
+        for start, stop in pairwise(matrix.indptr.tolist()):
             terms = [(x[columns[entry]], units[entry]) for entry in range(start, stop)]
             problem += _linear(terms or [(x[0], 0.0)]) <= 0
         problem.solve(pulp.HiGHS(msg=False, mip=False, presolve="off", threads=1))

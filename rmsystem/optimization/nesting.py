@@ -42,11 +42,13 @@ def nest(rule: ProtectionRule, forecast: Forecast, stock: Stock, adds_up: bool =
     `adds_up` classes is given what each adds to the variance of those above it.
     """
     uses, dates = stock.network.uses, len(stock.held)
-    shares = forecast.fares / np.bincount(uses.product)
+    shares = forecast.fares / stock.network.unit_days
     reserves = np.zeros((dates, len(uses.day)))
     days = np.arange(len(stock.capacity))[:, None]
     for resource, capacity in enumerate(stock.capacity.T.astype(float)):
         use = np.flatnonzero(uses.resource == resource)
+        if not len(use):
+            continue
         date = days - uses.day[use]  # by day and use
         coming = (date >= 0) & (date < dates)
         cell = np.clip(date, 0, dates - 1), uses.product[use]

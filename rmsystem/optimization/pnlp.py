@@ -34,16 +34,21 @@ class PNLP:
         limits = np.zeros(stock.held.shape)
         limits[on_sale] = self.solve(forecast.for_dates(on_sale), stock).amounts
         # Units that no product wants are not held back: a limit there would only refuse sales.
-        is_full = stock.left - network.load(limits) < 1
-        return Control(limits=np.where(network.total(is_full * 1.0) > 0, limits, np.inf))
+        is_full = stock.left - network.load(limits) - network.moved_away(limits) < 1
+        is_limited = network.total(is_full * 1.0) > 0
+        is_limited[:, network.moves.product] = True
+        return Control(limits=np.where(is_limited, limits, np.inf))
 
     def solve(self, forecast: Forecast, stock: Stock) -> Solution:
         """The optimum over the forecast's dates, with the limits as amounts by date and product."""
-        usage = stock.network.usage(len(forecast.mean))
+        network, dates = stock.network, len(forecast.mean)
+        usage = network.usage(dates)
         if self._usage is not usage:
             check_size(usage.shape[1] * self.segments)
             columns = np.repeat(np.arange(usage.shape[1]), self.segments)
-            self._usage, self._program = usage, LinearProgram(usage[:, columns])
+            flows = network.flows(dates)[:, columns]
+            self._usage = usage
+            self._program = LinearProgram(usage[:, columns], flows, len(network.resources))
         left = stock.left.ravel()[: usage.shape[0]].astype(float)
         widths, slopes = expected_sales_pieces(forecast, int(left.max()), self.segments)
         profit = forecast.fares[..., None] * slopes

@@ -8,6 +8,8 @@ from rmsystem.core.network import Network
 from rmsystem.core.protocols import Forecaster, Optimizer, require_method
 from rmsystem.policy.schedule import Schedule
 
+LOOK_AHEAD = 14  # further dates, so that a unit that moves on the last date on sale has a value
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -39,7 +41,7 @@ class Policy:
     def dates_to_control(self, network: Network) -> int:
         """Those on sale before the next solve, and the later ones that compete for their days."""
         rolling = network.horizon + (self.reoptimize.every - 1) + (network.longest - 1)
-        return network.dates or rolling
+        return network.dates or rolling + LOOK_AHEAD * bool(len(network.moves.product))
 
     def dates_to_forecast(self, network: Network) -> int:
         is_rolling = network.dates != 1  # a run ends when its only date is served

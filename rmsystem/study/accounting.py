@@ -1,15 +1,15 @@
 """From the fate of each request to a run's figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
-from rmsystem.engine.simulation import Run
 from rmsystem.study.accuracy import error_sums
 
 
@@ -22,6 +22,7 @@ class Outcome:
     controls: dict[str, Floats]  # by date and period, at the start of the period
     fallbacks: dict[str, int]  # by cause, over the whole run
     picks: dict[str, int]  # how often `auto` chose each method
+    rivals: dict[str, "Outcome"] = field(default_factory=dict)
 
 
 class Accounts:
@@ -39,8 +40,9 @@ class Accounts:
         )
         start = scenario.warm_up + batch * scenario.days
         self.span = slice(start, start + scenario.days)
+        is_forgetful = batch and not len(self.network.moves.product)  # a move lasts for good
         self.rows = (requests.date < self.span.stop) & (
-            requests.date > (start - self.network.longest if batch else -1)
+            requests.date > (start - self.network.longest if is_forgetful else -1)
         )
         self.requests = requests = requests.select(self.rows)
         self.is_measured = requests.date >= start
@@ -64,6 +66,8 @@ class Accounts:
         penalty = sold.units * network.penalty(sold.fare, length) * (fates == Fate.DENIED)
         revenue, used = self._revenue_by_day(a_day, length, penalty), self._load(sold, is_served)
         was_wanted = self._load(sold, is_refused & sold.would_stay) > 0
+        moved = network.moved_away(self._units(is_served, *self._date_and_product(sold)))
+        capacity = network.unpooled(run.capacity[span] - moved[span])
         counted = {
             "requests": np.ones_like(is_booked),
             "bookings": is_booked,
@@ -75,9 +79,9 @@ class Accounts:
         totals = {
             "revenue": revenue[span].sum(),
             "penalties": penalty[self.is_measured].sum(),
-            "capacity": run.capacity[span].sum(),
+            "capacity": capacity.sum(),
             "used": used[span].sum(),
-            "spoiled": ((run.capacity[span] - used[span]) * was_wanted[span]).sum(),
+            "spoiled": ((capacity - used[span]).clip(min=0) * was_wanted[span]).sum(),
             **{name: (rows & self.is_measured).sum() for name, rows in counted.items()},
         }
         days = sold.days_within(network, span)
@@ -138,7 +142,9 @@ class Accounts:
         return (requests.date, self.span.stop), (requests.product, len(self.network.products))
 
     def _load(self, requests: Requests, rows: Bools) -> Floats:
-        return self.network.load(self._units(rows, *self._date_and_product(requests)))
+        """By day and kind booked."""
+        network = self.network
+        return network.unpooled(network.load(self._units(rows, *self._date_and_product(requests))))
 
     def _booking_curves(self, requests: Requests, rows: Bools) -> Floats:
         """Units for an average measured date, by class and days before."""

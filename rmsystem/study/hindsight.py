@@ -25,7 +25,11 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
     network, products = scenario.network, len(scenario.network.products)
     customer, sales = _possible_sales(scenario, requests)
     earned = sales.fare * sales.days_within(network, span) / network.lengths[sales.product]
-    customer, sales, earned = customer[earned > 0], sales.select(earned > 0), earned[earned > 0]
+    # A move before the span earns nothing there, but changes the fleet.
+    matters = (earned > 0) | (
+        np.isin(sales.product, network.moves.product) & (sales.date < span.stop)
+    )
+    customer, sales, earned = customer[matters], sales.select(matters), earned[matters]
     if not len(customer):
         return Hindsight(0.0, np.zeros((span.stop, products)), np.zeros(span.stop))
 
@@ -39,9 +43,12 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
     one_each = sparse.csr_array(
         (np.ones(len(row)), (row, kind[rivals])), (len(choosers), len(example))
     )
-    usage = network.usage(span.stop - first)[:, cells[example]]
+    usage, flows = (
+        of(span.stop - first)[:, cells[example]] for of in (network.usage, network.flows)
+    )
     room = capacity[first : span.stop + network.longest - 1].ravel()
-    solution = LinearProgram(sparse.csr_array(sparse.vstack([usage, one_each]))).solve(
+    matrix = sparse.csr_array(sparse.vstack([usage, one_each]))
+    solution = LinearProgram(matrix, flows, len(network.resources)).solve(
         earned[example],
         np.bincount(kind, sales.units) * 1.0,
         np.concatenate([room, requests.units[choosers]]) * 1.0,
@@ -56,7 +63,7 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
 def _possible_sales(scenario: Scenario, requests: Requests) -> tuple[Ints, Requests]:
     """Each option that a customer would take and use, at the highest price that it would accept.
 
-    Of its options that use the same units, only the dearest is kept.
+    Of its options in one family, only the dearest is kept.
     """
     network = scenario.network
     customer, rank = np.nonzero(requests.would_stay[:, None] & (requests.worth > -np.inf))
@@ -68,8 +75,7 @@ def _possible_sales(scenario: Scenario, requests: Requests) -> tuple[Ints, Reque
         fare = np.where(worth == np.inf, fare, np.minimum(worth, high) * (worth >= low))
     fare = fare * (requests.days_before[customer] >= network.advance_purchase[product])
 
-    shapes = [(each.length, each.resources) for each in network.products]
-    alike = customer * len(shapes) + np.array([shapes.index(each) for each in shapes])[product]
+    alike = customer * len(network.products) + network.families[product]
     order = np.lexsort((-fare, alike))
     kept = order[np.diff(alike[order], prepend=-1) > 0]
     sales = requests.select(customer[kept])

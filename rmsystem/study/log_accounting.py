@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
-from rmsystem.engine.simulation import Run
 from rmsystem.study.accounting import Accounts, Outcome
 
 

@@ -1,7 +1,7 @@
 """A study before it runs: everything that can be refused is refused here."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from rmsystem.core.errors import InputError, check_cells, require
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.desk import UserProcess
-from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.spec import Spec
 from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
@@ -33,6 +33,7 @@ class Plan:
     seed: int
     batches: int = 1  # measured spans that follow one another in each run
     processes: tuple[UserProcess, ...] = ()
+    rivals: dict[str, "Plan"] = field(default_factory=dict)  # each with one policy, its baseline
 
     @property
     def whole_run(self) -> Scenario:
@@ -102,9 +103,30 @@ def make_plan(
         batches=spec.batches,
         processes=tuple(processes),
     )
+    rivals = {rival.name: _plan_of(rival, plan, spec) for rival in plan.scenario.rivals}
+    return replace(_fitted(plan), rivals=rivals)
+
+
+def _plan_of(rival: Rival, ours: Plan, spec: Spec) -> Plan:
+    span = {key: getattr(ours.scenario, key) for key in ("days", "warm_up", "head_start")}
+    try:
+        plan = replace(
+            ours,
+            scenario=replace(rival.scenario, **span),
+            policies={rival.policy: parse_policy(rival.policy, spec.policies)},
+            definitions={rival.policy: spec.policies.get(rival.policy, rival.policy)},
+            baseline=rival.policy,
+            processes=(),
+        )
+        return _fitted(plan)
+    except InputError as error:
+        raise InputError(f"rival {rival.name!r}: {error}") from None
+
+
+def _fitted(plan: Plan) -> Plan:
     return replace(
         plan,
-        policies={name: _fit(name, policy, plan.whole_run) for name, policy in policies.items()},
+        policies={name: _fit(name, each, plan.whole_run) for name, each in plan.policies.items()},
         warm_up_policy=_fit("warm_up_policy", plan.warm_up_policy, plan.whole_run),
     )
 

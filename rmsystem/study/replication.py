@@ -1,7 +1,8 @@
 """A replication: one draw of customers, met by every policy."""
 
+from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -11,7 +12,8 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, PolicyError
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.simulation import Run, Simulation
+from rmsystem.engine.firm import Firm, Run
+from rmsystem.engine.simulation import Simulation
 from rmsystem.study.accounting import Accounts, Outcome
 from rmsystem.study.hindsight import hindsight
 from rmsystem.study.log_accounting import LogAccounts, Logged
@@ -32,17 +34,25 @@ class Replication:
 def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     """By index: this one replication, or every batch of the one long run."""
     seeds, whole = Seeds(plan.seed, index), plan.whole_run
-    requests = whole.demand.draw(whole.dates_sold, seeds)
+    requests = _draw(plan, seeds)
+    theirs = {name: _draw(rival, seeds) for name, rival in plan.rivals.items()}
     books = {
         index + batch: _accounts(plan, requests, seeds, batch) for batch in range(plan.batches)
     }
     outcomes: dict[int, dict[str, Outcome]] = {each: {} for each in books}
     capacities = []
     for name in plan.policies:
-        finished = run(plan, name, requests, seeds)
+        finished = run(plan, name, requests, seeds, theirs)
         capacities.append(finished.capacity)
         for each, accounts in books.items():
-            outcomes[each][name] = accounts.outcome(finished)
+            rivals = {
+                rival: Accounts(its.scenario, theirs[rival], accounts.batch, detail=False).outcome(
+                    finished.rivals[rival]
+                )
+                for rival, its in plan.rivals.items()
+            }
+            outcomes[each][name] = replace(accounts.outcome(finished), rivals=rivals)
+        del finished  # before the next run takes as much memory again
     capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
     return {
         each: Replication(
@@ -54,6 +64,10 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     }
 
 
+def _draw(plan: Plan, seeds: Seeds) -> Requests:
+    return plan.scenario.demand.draw(plan.whole_run.dates_sold, seeds)
+
+
 def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int) -> Accounts:
     scenario, detail = plan.scenario, seeds.replication + batch < DETAILED
     if isinstance(scenario.demand, Logged):
@@ -61,12 +75,25 @@ def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int) -> Accou
     return Accounts(scenario, requests, batch, detail)
 
 
-def run(plan: Plan, name: str, requests: Requests, seeds: Seeds) -> Run:
+def run(
+    plan: Plan,
+    name: str,
+    requests: Requests,
+    seeds: Seeds,
+    theirs: Mapping[str, Requests] | None = None,
+) -> Run:
+    """`theirs` are the same requests as each rival meets them, if they have been drawn already."""
     # Fresh copies, so that nothing learnt in one run reaches another.
-    policy, warm_up_policy = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
-    simulation = Simulation(
-        plan.whole_run, requests, policy, warm_up_policy, seeds.rng(Stream.POLICY)
-    )
+    policies = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
+    simulation = Simulation(plan.whole_run, requests, *policies, seeds.rng(Stream.POLICY))
+    for number, (rival, its) in enumerate(plan.rivals.items(), start=1):
+        simulation.rivals[rival] = Firm(
+            its.whole_run,
+            theirs[rival] if theirs else _draw(its, seeds),
+            deepcopy(its.policies[its.baseline]),
+            deepcopy(its.warm_up_policy),
+            seeds.rng(Stream.POLICY, number),
+        )
     for number, process in enumerate(deepcopy(plan.processes)):
         simulation.join(process, seeds.rng(Stream.PROCESS, number))
     try:

@@ -55,6 +55,8 @@ class Setting:
     segments: list[str] = field(default_factory=list)
     last_booked: str | None = None  # in the log
     last_arrival: str | None = None
+    sellers: dict[str, str | None] = field(default_factory=dict)  # each rival's policy; ours first
+    rival_oracles: list[str] = field(default_factory=list)
 
     @property
     def is_replay(self) -> bool:
@@ -94,6 +96,8 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         scenario=spec.model_dump(mode="json"),
         command=_command(),
         versions=versions(),
+        sellers={scenario.seller: None, **{each.name: each.policy for each in scenario.rivals}},
+        rival_oracles=[name for name, each in plan.rivals.items() if each.is_oracle(each.baseline)],
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
         return replace(

@@ -10,8 +10,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
-from rmsystem.engine.simulation import Run
 from rmsystem.study.hindsight import hindsight
 from rmsystem.study.plan import Plan
 from rmsystem.study.replication import run
