@@ -35,6 +35,7 @@ def check_kinds(key: str, kinds: Sequence[Kind]) -> None:
     names = [each.name for each in kinds]
     for index, each in enumerate(kinds):
         require(each.name not in names[:index], f"{key}.{index}.name: {each.name!r} is used twice")
+    for index, each in enumerate(kinds):
         for better in each.upgrade_to:
             check_name(f"{key}.{index}.upgrade_to", better, names)
     try:
