@@ -29,9 +29,10 @@ class Shares(NamedTuple):
 def shares_of(tastes: Tastes, shelf: Shelf, rivals: Sequence[Shelf], date: int) -> Shares:
     """With the dearer classes open, and all other paths and rivals."""
     streams, products = np.arange(len(tastes.market)), shelf.products[tastes.market]
-    prices = [each.prices(date) for each in (shelf, *rivals)]
+    shelves = shelf, *rivals
+    prices = [np.where(s.products >= 0, s.prices(date)[:, s.products], np.inf) for s in shelves]
     parts = [
-        _averages(tastes, (shelf, *rivals), prices, streams[start : start + STREAMS_AT_ONCE])
+        _averages(tastes, shelves, prices, streams[start : start + STREAMS_AT_ONCE])
         for start in streams[::STREAMS_AT_ONCE]
     ]
     added, lost = np.concatenate(parts, axis=1)[:, products >= 0]
@@ -45,12 +46,16 @@ def _averages(
 ) -> Floats:
     """Sales added and revenue lost, each by stream, path, class and period."""
     rng, market = np.random.default_rng(0), tastes.market[streams]
-    dislike = _stratified(rng, len(streams), tastes.costs.shape[1])
+    luck, everyone = _stratified(rng, len(streams), tastes.costs.shape[1]), np.tile(streams, DRAWS)
     costs = []  # by seller, and then by path, class, draw and stream
     for each in shelves:
-        whim = _stratified(rng, len(streams), each.products.shape[1])
-        cost = each.costs(tastes, np.tile(streams, DRAWS), dislike, whim)
-        costs.append(np.moveaxis(cost, 0, -1).reshape(*cost.shape[1:], DRAWS, len(streams)))
+        own_luck = _stratified(rng, len(streams), each.products.shape[1])
+        dislike, whim = (
+            cost.reshape(DRAWS, len(streams), cost.shape[1])
+            for cost in tastes.costs_of(everyone, luck, own_luck)
+        )
+        restricted = np.einsum("spcr,dsr->pcds", each.restrictions[each.products[market]], dislike)
+        costs.append(restricted + np.moveaxis(whim, 2, 0)[:, None])
     paths, classes = costs[0].shape[:2]
     found = np.zeros((2, len(streams), paths, classes, len(prices[0])))
     for period in range(len(prices[0])):

@@ -30,6 +30,16 @@ class Tastes:
         """W, given unit exponentials."""
         return self.reference[stream] * (1 + (self.frat5[stream, period] - 1) / np.log(2) * luck)
 
+    def costs_of(
+        self, stream: Ints, by_restriction: Floats, by_path: Floats
+    ) -> tuple[Floats, Floats]:
+        """Turn each customer's unit exponentials into money."""
+        reference, preference = self.reference[:, None], self.preference[:, None] + LEAST_PREFERENCE
+        return (
+            (reference * self.costs).take(stream, axis=0) * by_restriction,
+            (reference * preference).take(stream, axis=0) * by_path,
+        )
+
     def chance(self, stream: Ints, period: int, fare: Floats) -> Floats:
         """P(W >= fare), with the streams on the last axis."""
         above = np.maximum(fare / self.reference[stream] - 1, 0)
@@ -64,17 +74,6 @@ class Shelf:
         return int((self.products >= 0).sum(axis=(1, 2)).max())
 
     def prices(self, date: int) -> Floats:
-        """By period, market, path and class. Infinity where nothing is offered."""
-        prices = np.where(self.network.offered.T, self.fares[date % len(self.fares)], np.inf)
-        return np.where(self.products >= 0, prices[:, self.products], np.inf)
-
-    def costs(self, tastes: Tastes, stream: Ints, dislike: Floats, whim: Floats) -> Floats:
-        """By customer, path and class, given unit exponentials by restriction and by path."""
-        restrictions = self._restrictions.take(tastes.market[stream], axis=0)
-        costs = np.einsum("npcr,nr->npc", restrictions, tastes.costs.take(stream, axis=0) * dislike)
-        costs += ((tastes.preference[stream, None] + LEAST_PREFERENCE) * whim)[..., None]
-        return np.asarray(costs * tastes.reference[stream, None, None])
-
-    @cached_property
-    def _restrictions(self) -> Floats:
-        return self.restrictions[self.products]
+        """By period and product. Infinity once the advance purchase has passed."""
+        fares = self.fares[date % len(self.fares)]
+        return np.ascontiguousarray(np.where(self.network.offered.T, fares, np.inf))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.compiling import compiled_in_place
 from rmsystem.core.forecast import Forecast
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.poisson import PoissonDemand
@@ -27,40 +28,27 @@ class WillingnessDemand:
     )
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
-        everyone = self.arrivals.draw(dates, seeds)
-        stream, period = everyone.product, self.shelf.network.period_of[everyone.days_before]
-        shape = len(stream), self.shelf.most_options
-        # Filled a date at a time, since these two are most of a large run's memory.
-        options, worth = np.empty(shape, dtype=np.int64), np.empty(shape)
+        """Those who would buy nothing here stay in, as they may buy from a rival."""
+        everyone, tastes, shelf = self.arrivals.draw(dates, seeds), self.tastes, self.shelf
+        streams, periods = everyone.product, shelf.network.period_of[everyone.days_before]
+        shape = len(streams), shelf.most_options
+        # Filled in place, a date at a time, since these are most of a large run's memory.
+        drawn = everyone._replace(options=np.empty(shape, np.int64), worth=np.empty(shape))
         by_date = np.argsort(everyone.date.astype(np.min_scalar_type(dates)), kind="stable")
         ends = np.bincount(everyone.date, minlength=dates).cumsum()
         for date, rows in enumerate(np.split(by_date, ends[:-1])):
-            rng = seeds.rng(Stream.CHOICE, date)
-            options[rows], worth[rows] = self._ranked(date, stream[rows], period[rows], rng)
-        fare = self.shelf.fares[everyone.date % len(self.shelf.fares), options[:, 0]]
-        return everyone._replace(options=options, worth=worth, fare=fare)
-
-    def _ranked(
-        self, date: int, stream: Ints, period: Ints, rng: np.random.Generator
-    ) -> tuple[Ints, Floats]:
-        """Each customer's options and their worths, the best at list fares first."""
-        tastes, shelf, count = self.tastes, self.shelf, len(stream)
-        market, (_, paths, classes) = tastes.market[stream], shelf.products.shape
-        willing = tastes.willingness(stream, period, rng.standard_exponential(count))
-        dislike = rng.standard_exponential((count, tastes.costs.shape[1]))
-        whim = rng.spawn(self.seller + 1)[-1].standard_exponential((count, paths))
-        worth = willing[:, None, None] - shelf.costs(tastes, stream, dislike, whim)
-        surplus = (worth - shelf.prices(date)[period, market]).reshape(count, paths * classes)
-        order = np.argsort(-surplus, axis=1, kind="stable")[:, : shelf.most_options]
-        order += np.arange(count)[:, None] * paths * classes
-        options = self._padded.take(market, axis=0).take(order)
-        return options, np.where(surplus.take(order) >= 0, worth.take(order), -np.inf)
-
-    @property
-    def _padded(self) -> Ints:
-        """A gap gets a product of its own market, at a worth of minus infinity."""
-        products = self.shelf.products
-        return np.where(products >= 0, products, products[:, :1, :1].clip(min=0))
+            shared = seeds.rng(Stream.CHOICE, date)
+            own = shared.spawn(self.seller + 1)[-1]
+            stream, period = streams[rows], periods[rows]
+            willing = tastes.willingness(stream, period, shared.standard_exponential(len(rows)))
+            dislike, whim = tastes.costs_of(
+                stream,
+                shared.standard_exponential((len(rows), tastes.costs.shape[1])),
+                own.standard_exponential((len(rows), shelf.products.shape[1])),
+            )
+            customers = rows, tastes.market[stream], period, willing, dislike, whim
+            _rank(drawn, customers, shelf.products, shelf.restrictions, shelf.prices(date))
+        return drawn._replace(fare=shelf.fares[drawn.date % len(shelf.fares), drawn.product])
 
     def expect(self, dates: Ints) -> Forecast:
         coming = self.arrivals.expect(dates)
@@ -91,3 +79,34 @@ class WillingnessDemand:
                 del self._shares[next(iter(self._shares))]
             self._shares[key] = shares_of(self.tastes, self.shelf, self.rivals, date)
         return self._shares[key]
+
+
+@compiled_in_place
+def _rank(
+    requests: Requests,
+    customers: tuple[Ints, Ints, Ints, Floats, Floats, Floats],
+    products: Ints,
+    restrictions: Floats,
+    prices: Floats,
+) -> None:
+    """List the options that each customer would take, by an insertion sort on their surplus."""
+    rows, markets, periods, willing, dislike, whim = customers
+    options, worths = requests.options, requests.worth
+    for at, row in enumerate(rows):
+        market, period, listed = markets[at], periods[at], 0
+        for place in range(options.shape[1]):  # the padding, which names the right market
+            options[row, place], worths[row, place] = max(products[market, 0, 0], 0), -np.inf
+        for path in range(products.shape[1]):
+            for rank in range(products.shape[2]):
+                product, worth = products[market, path, rank], willing[at] - whim[at, path]
+                for kind in range(dislike.shape[1]):
+                    worth -= restrictions[product, kind] * dislike[at, kind]
+                surplus, place = worth - prices[period, product], listed
+                if product < 0 or surplus < 0:
+                    continue
+                while place and (
+                    worths[row, place - 1] - prices[period, options[row, place - 1]] < surplus
+                ):
+                    options[row, place] = options[row, place - 1]
+                    worths[row, place], place = worths[row, place - 1], place - 1
+                options[row, place], worths[row, place], listed = product, worth, listed + 1
