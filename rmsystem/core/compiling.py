@@ -18,6 +18,14 @@ def compiled_in_place(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """The same, for code that only compiled code calls: a way in from Python is slow to compile."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    """The same, for code that only compiled code calls.
+
+    A way in from Python is slow to compile, and passing tuples of arrays costs more than the work.
+    """
+    options = {
+        "_nrt": False,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "forceinline": True,
+    }
     return cast(Function, numba.njit(**options)(function))
