@@ -59,7 +59,7 @@ class Hybrid:
             self._record, self._rates = CheapestRecord(history), None
         if not history.served:
             fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
-        ladders, days = self._record.ladders, self.window * network.cycle
+        ladders, days = self._record.ladders, self.window * max(network.cycle, 7)
         first = max(history.served - days, 0)
         # A party is one draw of chance, so sales count in parties of the size that a unit is in.
         units = history.bookings.units[history.bookings.time.searchsorted(first) :]
