@@ -1,11 +1,11 @@
 """The one file that knows PuLP and HiGHS."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-import pulp
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -13,6 +13,10 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import PolicyError, require
 
 MAX_VARIABLES = 500_000
+OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1}
+
+# From a matrix, to a solver for `matrix @ x <= 0` with x fixed at 0.
+Statement = Callable[[sparse.csr_array], Any]
 
 
 class Solution(NamedTuple):
@@ -30,11 +34,38 @@ def check_size(variables: int) -> None:
     )
 
 
+def in_pulp(matrix: sparse.csr_array) -> Any:
+    import pulp
+
+    linear = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)  # PuLP 4
+    problem = pulp.LpProblem("revenue", pulp.LpMinimize)
+    # Names are padded indices, because PuLP 3 orders columns by name.
+    x = [problem.add_variable(f"x{index:07}", 0, 0) for index in range(matrix.shape[1])]
+    problem += linear([(variable, 1.0) for variable in x])
+    columns, units = matrix.indices.tolist(), matrix.data.tolist()
+    for start, stop in pairwise(matrix.indptr.tolist()):
+        terms = [(x[columns[entry]], units[entry]) for entry in range(start, stop)]
+        problem += linear(terms or [(x[0], 0.0)]) <= 0
+    problem.solve(pulp.HiGHS(msg=False, mip=False, **OPTIONS))
+    return problem.solverModel
+
+
+def in_highs(matrix: sparse.csr_array) -> Any:
+    """For a large networks, where PuLP would spend longer on its objects than HiGHS on the answer."""
+    highs, (rows, columns) = highspy.Highs(), matrix.shape
+    for option, value in OPTIONS.items():
+        highs.setOptionValue(option, value)
+    highs.addVars(columns, np.zeros(columns), np.zeros(columns))
+    entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    highs.addRows(rows, np.full(rows, -np.inf), np.zeros(rows), *entries)
+    return highs
+
+
 class LinearProgram:
     """Maximise `profit @ x` subject to `usage @ x <= capacity` and `0 <= x <= most`.
 
-    The problem is stated once in PuLP. Each solve changes the numbers inside HiGHS, which
-    starts from its last basis: building the problem costs far more than solving it.
+    The problem is stated once. Each solve changes the numbers inside HiGHS, which starts from its
+    last basis: building the problem costs far more than solving it.
 
     `flows` are what x takes for good from the first rows, which are by day and then by one of
     `resources`. Each of those rows then has a variable that carries the sum on to the next day,
@@ -42,17 +73,22 @@ class LinearProgram:
     """
 
     def __init__(
-        self, usage: sparse.csr_array, flows: sparse.csr_array | None = None, resources: int = 0
+        self,
+        usage: sparse.csr_array,
+        flows: sparse.csr_array | None = None,
+        resources: int = 0,
+        stated: Statement = in_highs,
     ) -> None:
         check_size(usage.shape[1])
-        self.usage, self._flows, self._resources = usage, flows, resources
+        self.usage, self._flows, self._resources, self._stated = usage, flows, resources, stated
         self._highs: Any = None
         self._profit: Floats = np.full(usage.shape[1], np.nan)
         self._most: Floats = np.zeros(usage.shape[1])
         self._capacity: Floats = np.zeros(usage.shape[0])
 
     def __reduce__(self) -> tuple[type["LinearProgram"], tuple[Any, ...]]:
-        return LinearProgram, (self.usage, self._flows, self._resources)  # not the live solver
+        """A live solver cannot be copied."""
+        return LinearProgram, (self.usage, self._flows, self._resources, self._stated)
 
     def solve(self, profit: Floats, most: Floats, capacity: Floats) -> Solution:
         highs = self._highs = self._highs or self._state()
@@ -64,8 +100,7 @@ class LinearProgram:
         highs.changeColsBounds(len(moved), moved, np.zeros(len(moved)), most[moved])
         capacity = np.maximum(capacity, 0)
         moved = _differences(capacity, self._capacity)
-        for row, units in zip(moved.tolist(), capacity[moved].tolist(), strict=True):
-            highs.changeRowBounds(row, -highspy.kHighsInf, units)
+        highs.changeRowsBounds(len(moved), moved, np.full(len(moved), -np.inf), capacity[moved])
         self._profit, self._most, self._capacity = profit.copy(), most.copy(), capacity
         highs.run()
         status = highs.getModelStatus()
@@ -73,32 +108,24 @@ class LinearProgram:
             raise PolicyError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
         solution = highs.getSolution()
         amounts = np.fromiter(solution.col_value, float, columns)
-        shadow_prices = np.maximum(-np.array(solution.row_dual[:rows]), 0)
+        shadow_prices = np.maximum(-np.fromiter(solution.row_dual, float, rows), 0)
         return Solution(float(profit @ amounts), amounts, shadow_prices)
 
     def _state(self) -> Any:
-        problem = pulp.LpProblem("revenue", pulp.LpMinimize)
-        # Names are padded indices, because PuLP 3 orders columns by name.
-        x = [problem.add_variable(f"x{index:06}", 0, 0) for index in range(self.usage.shape[1])]
-        problem += pulp.lpSum(x)
-        matrix = self.usage
-        if self._flows is not None and self._flows.nnz:
-            cells = self._flows.shape[0]
-            x += [problem.add_variable(f"y{index:07}", None, None) for index in range(cells)]
-            carried = sparse.eye_array(cells, k=-self._resources) - sparse.eye_array(cells)
-            blocks = [[matrix, sparse.eye_array(matrix.shape[0], cells)], [self._flows, carried]]
-            matrix = sparse.csr_array(sparse.block_array(blocks))
-        columns, units = matrix.indices.tolist(), matrix.data.tolist()
-        for start, stop in pairwise(matrix.indptr.tolist()):
-            terms = [(x[columns[entry]], units[entry]) for entry in range(start, stop)]
-            problem += _linear(terms or [(x[0], 0.0)]) <= 0
-        problem.solve(pulp.HiGHS(msg=False, mip=False, presolve="off", threads=1))
-        return problem.solverModel
+        if self._flows is None or not self._flows.nnz:
+            return self._stated(self.usage)
+        (rows, columns), cells = self.usage.shape, self._flows.shape[0]
+        carried = sparse.eye_array(cells, k=-self._resources) - sparse.eye_array(cells)
+        blocks = [[self.usage, sparse.eye_array(rows, cells)], [self._flows, carried]]
+        highs = self._stated(sparse.csr_array(sparse.block_array(blocks)))
+        sums, unbounded = (
+            np.arange(columns, columns + cells, dtype=np.int32),
+            np.full(cells, np.inf),
+        )
+        highs.changeColsBounds(cells, sums, -unbounded, unbounded)
+        highs.changeColsCost(cells, sums, np.zeros(cells))
+        return highs
 
 
 def _differences(new: Floats, old: Floats) -> NDArray[np.int32]:
     return np.flatnonzero(new != old).astype(np.int32)
-
-
-# PuLP 4 builds expressions through a class method.
-_linear = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)

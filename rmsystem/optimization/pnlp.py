@@ -10,7 +10,7 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import chance_of_selling
-from rmsystem.optimization.linear_program import LinearProgram, Solution, check_size
+from rmsystem.optimization.linear_program import LinearProgram, Solution, check_size, in_pulp
 
 
 @dataclass
@@ -48,7 +48,7 @@ class PNLP:
             columns = np.repeat(np.arange(usage.shape[1]), self.segments)
             flows = network.flows(dates)[:, columns]
             self._usage = usage
-            self._program = LinearProgram(usage[:, columns], flows, len(network.resources))
+            self._program = LinearProgram(usage[:, columns], flows, len(network.resources), in_pulp)
         left = stock.left.ravel()[: usage.shape[0]].astype(float)
         widths, slopes = expected_sales_pieces(forecast, int(left.max()), self.segments)
         profit = forecast.fares[..., None] * slopes

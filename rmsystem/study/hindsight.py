@@ -17,66 +17,98 @@ class Hindsight(NamedTuple):
     fares: Floats  # of each date's arrivals, over their whole stays
 
 
+class Sales(NamedTuple):
+    """What each customer could be sold, in order of customer."""
+
+    customer: Ints
+    date: Ints
+    product: Ints
+    fare: Floats
+
+
 def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slice) -> Hindsight:
     """The LP optimum, knowing who would cancel and what each would pay.
 
     Like a policy, it earns on the span's days only.
     """
     network, products = scenario.network, len(scenario.network.products)
-    customer, sales = _possible_sales(scenario, requests)
-    earned = sales.fare * sales.days_within(network, span) / network.lengths[sales.product]
-    # A move before the span earns nothing there, but changes the fleet.
-    matters = (earned > 0) | (
-        np.isin(sales.product, network.moves.product) & (sales.date < span.stop)
-    )
-    customer, sales, earned = customer[matters], sales.select(matters), earned[matters]
-    if not len(customer):
+    sales = _possible_sales(scenario, requests, span)
+    if not len(sales.date):
         return Hindsight(0.0, np.zeros((span.stop, products)), np.zeros(span.stop))
 
-    # Sales of one product and date at one fare are a single variable, unless they rule others out.
-    first, has_rivals = int(sales.date.min()), np.bincount(customer)[customer] > 1
-    cells = (sales.date - first) * products + sales.product
-    kinds = cells + 1j * np.where(has_rivals, -1 - customer, earned)
-    _, example, kind = np.unique(kinds, return_index=True, return_inverse=True)
-    rivals = np.flatnonzero(has_rivals)
-    choosers, row = np.unique(customer[rivals], return_inverse=True)
-    one_each = sparse.csr_array(
-        (np.ones(len(row)), (row, kind[rivals])), (len(choosers), len(example))
+    # Customers who could be sold just the same things are one group, with a variable for each.
+    first = int(sales.date.min())
+    cell = (sales.date - first) * products + sales.product
+    group, examples = _groups(sales.customer, _numbered(cell + 1j * sales.fare))
+    is_first = np.diff(sales.customer, prepend=-1) > 0
+    units = np.bincount(group[is_first], requests.units[sales.customer[is_first]]) * 1.0
+    group, cell, (_, date, product, fare) = (
+        group[examples],
+        cell[examples],
+        (column[examples] for column in sales),
     )
-    usage, flows = (
-        of(span.stop - first)[:, cells[example]] for of in (network.usage, network.flows)
-    )
+    choices = np.flatnonzero(np.bincount(group)[group] > 1)
+    choosers, row = np.unique(group[choices], return_inverse=True)
+    one_each = sparse.csr_array((np.ones(len(row)), (row, choices)), (len(choosers), len(group)))
+
+    dates, length = span.stop - first, network.lengths[product]
+    usage, flows = network.usage(dates)[:, cell], network.flows(dates)[:, cell]
     room = capacity[first : span.stop + network.longest - 1].ravel()
+    days = np.clip(date + length, span.start, span.stop) - np.maximum(date, span.start)
     matrix = sparse.csr_array(sparse.vstack([usage, one_each]))
     solution = LinearProgram(matrix, flows, len(network.resources)).solve(
-        earned[example],
-        np.bincount(kind, sales.units) * 1.0,
-        np.concatenate([room, requests.units[choosers]]) * 1.0,
+        fare * days / length, units[group], np.concatenate([room, units[choosers]])
     )
-    accepted = np.bincount(
-        first * products + cells[example], solution.amounts, span.stop * products
-    )
-    fares = np.bincount(sales.date[example], solution.amounts * sales.fare[example], span.stop)
+    accepted = np.bincount(date * products + product, solution.amounts, span.stop * products)
+    fares = np.bincount(date, solution.amounts * fare, span.stop)
     return Hindsight(solution.value, accepted.reshape(-1, products) * 1.0, fares * 1.0)
 
 
-def _possible_sales(scenario: Scenario, requests: Requests) -> tuple[Ints, Requests]:
+def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sales:
     """Each option that a customer would take and use, at the highest price that it would accept.
 
     Of its options in one family, only the dearest is kept.
     """
     network = scenario.network
-    customer, rank = np.nonzero(requests.would_stay[:, None] & (requests.worth > -np.inf))
+    # A move before the span earns nothing there, but changes the fleet.
+    reach = network.lengths + span.start * np.isin(range(len(network.products)), network.moves[0])
+    rows = np.flatnonzero(
+        requests.would_stay
+        & (requests.date < span.stop)
+        & (requests.date + reach.max() > span.start)
+    )
+    place, rank = np.nonzero(requests.worth[rows] > -np.inf)
+    customer = rows[place]
     product, worth = requests.options[customer, rank], requests.worth[customer, rank]
-    fare = requests.fare[customer]
+    date, fare = requests.date[customer], requests.fare[customer]
+    is_possible = requests.days_before[customer] >= network.advance_purchase[product]
+    is_possible &= date + reach[product] > span.start
     if scenario.fares is not None:
-        cell = requests.date[customer] % len(scenario.fares), product
+        cell = date % len(scenario.fares), product
         low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
-        fare = np.where(worth == np.inf, fare, np.minimum(worth, high) * (worth >= low))
-    fare = fare * (requests.days_before[customer] >= network.advance_purchase[product])
+        is_possible &= worth >= low
+        fare = np.where(worth == np.inf, fare, np.minimum(worth, high))
 
-    alike = customer * len(network.products) + network.families[product]
-    order = np.lexsort((-fare, alike))
-    kept = order[np.diff(alike[order], prepend=-1) > 0]
-    sales = requests.select(customer[kept])
-    return customer[kept], sales._replace(options=product[kept, None], fare=fare[kept])
+    family = customer * len(network.products) + network.families[product]
+    order = np.lexsort((-fare, family))
+    order = order[is_possible[order]]
+    kept = order[np.diff(family[order], prepend=-1) > 0]
+    return Sales(customer[kept], date[kept], product[kept], fare[kept])
+
+
+def _groups(customer: Ints, item: Ints) -> tuple[Ints, Ints]:
+    """Number the customers by their lists of items. Also gives the rows of one from each group."""
+    starts = np.flatnonzero(np.diff(customer, prepend=-1))
+    counts = np.diff(starts, append=len(customer))
+    group = item[starts]
+    for place in range(1, counts.max()):
+        next_item = np.where(place < counts, item.take(starts + place, mode="clip"), -1)
+        group = _numbered(group + 1j * next_item)
+    _, example, group = np.unique(group, return_index=True, return_inverse=True)
+    is_example = np.zeros(len(group), dtype=bool)
+    is_example[example] = True
+    return np.repeat(group, counts), np.flatnonzero(np.repeat(is_example, counts))
+
+
+def _numbered(pairs: np.ndarray) -> Ints:
+    return np.unique(pairs, return_inverse=True)[1]
