@@ -51,7 +51,7 @@ def in_pulp(matrix: sparse.csr_array) -> Any:
 
 
 def in_highs(matrix: sparse.csr_array) -> Any:
-    """For a large networks, where PuLP would spend longer on its objects than HiGHS on the answer."""
+    """On a large network, PuLP would spend longer on its objects than HiGHS on the answer."""
     highs, (rows, columns) = highspy.Highs(), matrix.shape
     for option, value in OPTIONS.items():
         highs.setOptionValue(option, value)
@@ -107,7 +107,7 @@ class LinearProgram:
         if status != highspy.HighsModelStatus.kOptimal:
             raise PolicyError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
         solution = highs.getSolution()
-        amounts = np.fromiter(solution.col_value, float, columns)
+        amounts = np.maximum(np.fromiter(solution.col_value, float, columns), 0)
         shadow_prices = np.maximum(-np.fromiter(solution.row_dual, float, rows), 0)
         return Solution(float(profit @ amounts), amounts, shadow_prices)
 
