@@ -12,7 +12,7 @@ from rmsystem.api.study import Study
 from rmsystem.core.errors import require
 from rmsystem.engine.desk import UserProcess
 from rmsystem.files.settings import sweep_points, with_settings
-from rmsystem.files.store import Store
+from rmsystem.files.store import Store, tables_of
 from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.replay import Replay
@@ -73,7 +73,8 @@ def compare(
     plans = [plan_for(spec) for spec in specs]
     identity = _identity(base, sweep, plans)
     store = None if out is None else Store(out)
-    stored = store.claim(identity, overwrite, isinstance(base, Replay)) if store else []
+    tables = tables_of(list(map(setting_of, specs, plans))) if store else []
+    stored = store.claim(identity, overwrite, tables) if store else []
 
     workers: Workers = partial(run_locally, jobs=jobs)
     if scheduler is not None:

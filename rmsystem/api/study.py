@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_csv, save_text
 from rmsystem.files.store import Store, tables_of
 from rmsystem.reporting.verdict import verdict
-from rmsystem.study import log_tables, tables
+from rmsystem.study import log_tables, market_tables, tables
 from rmsystem.study.campaign import Point
 from rmsystem.study.cautions import StudyWarning, cautions
 from rmsystem.study.ranking import contenders
@@ -29,6 +29,10 @@ ROWS_OF_FILE: dict[str, Rows] = {
     "days.csv": tables.day_rows,
     "nights.csv": log_tables.night_rows,
     "decisions.csv": log_tables.decision_rows,
+    "sellers.csv": market_tables.seller_rows,
+    "resources.csv": market_tables.resource_rows,
+    "markets.csv": market_tables.market_rows,
+    "sell-up.csv": market_tables.sell_up_rows,
 }
 
 
@@ -78,6 +82,28 @@ class Study:
         )
         return self._frame(log_tables.decision_rows, dates=["booked", "arrival"])
 
+    def by_seller(self) -> "DataFrame":
+        """With rivals: a row for each seller, under each policy of the first."""
+        return self._frame_if("sellers.csv", "has no rivals")
+
+    def by_resource(self) -> "DataFrame":
+        """A row for each policy, seller and leg, cabin, room type or station's car group."""
+        return self._frame_if("resources.csv", "has only one resource")
+
+    def by_market(self) -> "DataFrame":
+        """A row for each policy, seller and market."""
+        return self._frame_if("markets.csv", "has no markets")
+
+    def sell_up(self) -> "DataFrame":
+        """By policy and seller: what customers did when a first choice was closed, and buy-down."""
+        return self._frame_if("sell-up.csv", "has no markets")
+
+    def payoffs(self) -> "DataFrame":
+        """Of a sweep over a rival's policy: what each seller earns, for each pair of policies."""
+        rows = list(market_tables.payoff_rows(self._points))
+        require(rows, "payoffs need a sweep over a rival's policy: vary rivals.0.policy")
+        return _as_frame(rows)
+
     def forecast_accuracy(self) -> "DataFrame":
         """Bias, absolute error and interval coverage against true demand, by policy and lead."""
         return self._frame(tables.accuracy_rows)
@@ -125,7 +151,7 @@ class Study:
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Store the results for `load_study`, with the CSV tables and the report."""
         store = Store(folder)
-        store.claim(self._identity, overwrite, self._is_replay)
+        store.claim(self._identity, overwrite, self._tables)
         store.save_manifest(self._identity, self._points)
         for number, point in enumerate(self._points):
             for index in point.finished:
@@ -133,13 +159,17 @@ class Study:
         self._publish(store.folder)
 
     def _publish(self, folder: Path) -> None:
-        for name in tables_of(self._is_replay):
+        for name in self._tables:
             save_csv(folder / name, self._rows(ROWS_OF_FILE[name]))
         self.report(folder)
 
     @property
     def _is_replay(self) -> bool:
         return self._points[0].setting.is_replay
+
+    @property
+    def _tables(self) -> list[str]:
+        return tables_of([point.setting for point in self._points])
 
     @property
     def _is_sweep(self) -> bool:
@@ -160,14 +190,11 @@ class Study:
             yield from ({**settings, **row, **settings} for row in rows(point.results))
 
     def _frame(self, rows: Rows, dates: Sequence[str] = ()) -> "DataFrame":
-        import pandas as pd
+        return _as_frame(self._rows(rows)).astype(dict.fromkeys(dates, "datetime64[s]"))
 
-        nan = float("nan")
-        columns: dict[str, list[Any]] = defaultdict(list)
-        for row in self._rows(rows):
-            for key, value in row.items():
-                columns[key].append(nan if value is None else value)
-        return pd.DataFrame(columns).astype(dict.fromkeys(dates, "datetime64[s]"))
+    def _frame_if(self, table: str, otherwise: str) -> "DataFrame":
+        require(table in self._tables, f"this scenario {otherwise}")
+        return self._frame(ROWS_OF_FILE[table])
 
     def __repr__(self) -> str:
         return self.verdict()
@@ -176,6 +203,17 @@ class Study:
         from rmsystem.reporting.catalogue import card
 
         return card(self._points)
+
+
+def _as_frame(rows: Iterable[tables.Row]) -> "DataFrame":
+    import pandas as pd
+
+    nan = float("nan")
+    columns: dict[str, list[Any]] = defaultdict(list)
+    for row in rows:
+        for key, value in row.items():
+            columns[key].append(nan if value is None else value)
+    return pd.DataFrame(columns)
 
 
 def load_study(folder: str | Path) -> Study:

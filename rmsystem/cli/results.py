@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 
 def show_study(study: "Study", as_json: bool) -> None:
+    from rmsystem.reporting import sellers
     from rmsystem.reporting.table import CAVEAT, results_table, sweep_table, table_notes
 
     if as_json:
@@ -20,10 +21,18 @@ def show_study(study: "Study", as_json: bool) -> None:
     if study._is_sweep:
         (keys, *header), *rows = sweep_table(study._points)
         show_table([[keys.replace(", ", ",\n"), *header], *rows], text_columns=2)
+        for payoffs in sellers.payoff_tables(study._points):
+            show_text(payoffs.title)
+            show_table(payoffs.rows, text_columns=2)
+            show_text(payoffs.note)
     else:
         show_table(results_table(study._results))
         for note in table_notes(study._results):
             show_text(note)
+        if table := sellers.sellers_table(study._results):
+            print()
+            show_table(table, text_columns=2)
+            show_text(sellers.NOTE)
     if log := setting.facts.get("log"):
         skipped = ", ".join(f"{n:,} ({reason})" for reason, n in log["skipped"].items())
         show_text(

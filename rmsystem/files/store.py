@@ -24,7 +24,6 @@ MANIFEST = "study.json"
 RESULTS = "results"
 PAGE = "report.html"
 TABLES = ("summary.csv", "replications.csv", "days.csv")
-REPLAY_TABLES = (*TABLES, "nights.csv", "decisions.csv")
 OUR_PAGE = b'<meta name="generator" content="rmsystem'
 RESULT_NAME = re.compile(r"(\d{3})-(\d{6})\.npz")
 HALF_WRITTEN = re.compile(rf"\.{RESULT_NAME.pattern}\.\d+\.tmp")
@@ -41,8 +40,19 @@ class _Manifest(BaseModel):
     points: list[_Entry] = Field(min_length=1)
 
 
-def tables_of(is_replay: bool) -> tuple[str, ...]:
-    return REPLAY_TABLES if is_replay else TABLES
+def tables_of(settings: Sequence[Setting]) -> list[str]:
+    """The CSV files of a study, given the setting of each of its points."""
+    layouts = [layout for setting in settings for layout in setting.layouts]
+    has_markets = any(layout.markets for layout in layouts)
+    further = {
+        "nights.csv": settings[0].is_replay,
+        "decisions.csv": settings[0].is_replay,
+        "sellers.csv": any(setting.layouts[1:] for setting in settings),
+        "resources.csv": any(layout.kinds for layout in layouts),
+        "markets.csv": has_markets,
+        "sell-up.csv": has_markets,
+    }
+    return [*TABLES, *(name for name, applies in further.items() if applies)]
 
 
 class Store:
@@ -53,17 +63,17 @@ class Store:
         for place in (self.folder, *self.folder.parents):
             require(place.is_dir() or not place.exists(), f"{place} is a file, not a folder")
 
-    def claim(self, identity: dict[str, Any], overwrite: bool, is_replay: bool) -> list[Point]:
+    def claim(self, identity: dict[str, Any], overwrite: bool, tables: list[str]) -> list[Point]:
         """Make the folder this study's. If it already is, return its points, without results."""
         self.check_page()
         self.overwrites = overwrite
         if not (self.folder / MANIFEST).exists():
-            self._require_free(RESULTS, *tables_of(is_replay))
+            self._require_free(RESULTS, *tables)
             return []
         stored, points = self.load()
         if overwrite:
-            ours = tables_of(points[0].setting.is_replay)
-            self._require_free(*(name for name in tables_of(is_replay) if name not in ours))
+            ours = tables_of([point.setting for point in points])
+            self._require_free(*(name for name in tables if name not in ours))
             published = [self.folder / name for name in (PAGE, *ours)]
             for file in (*published, *self._files(RESULT_NAME), *self._files(HALF_WRITTEN)):
                 file.unlink(missing_ok=True)

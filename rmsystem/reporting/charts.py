@@ -12,6 +12,7 @@ from rmsystem.reporting.figures import (
     sources,
     welch,
 )
+from rmsystem.reporting.market_charts import MARKET_CHARTS
 from rmsystem.reporting.replay_charts import REPLAY_CHARTS
 from rmsystem.reporting.sources import has_sources
 from rmsystem.study.results import Results
@@ -176,5 +177,6 @@ CHARTS: tuple[Chart[Results], ...] = (
         "of service. Protection and limits usually fall as less demand is left to come.",
         controls.has_controls,
     ),
+    *MARKET_CHARTS,
     *REPLAY_CHARTS,
 )

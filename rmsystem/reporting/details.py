@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import by_rate_and_volume, has_sources, shares
-from rmsystem.reporting.table import Table, estimate_cell, range_cell
+from rmsystem.reporting.table import Table, estimate_cell, fallbacks_by_name, range_cell
 from rmsystem.study.intervals import estimate_ratio
 from rmsystem.study.ranking import Pair, all_pairs
 from rmsystem.study.results import Results
@@ -63,11 +63,7 @@ def pairs_table(results: Results) -> Table:
 
 def fallbacks_table(results: Results) -> Table:
     """Empty if no method fell back."""
-    counts = {
-        looks(results.setting)[policy.name].label: policy.fallbacks_by_cause
-        for policy in results.figures()
-        if policy.fallbacks
-    }
+    counts = fallbacks_by_name(results)
     causes = sorted({cause for by_cause in counts.values() for cause in by_cause})
     rows = [
         [label, *(f"{by_cause.get(cause, 0):,.1f}" for cause in causes)]

@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rmsystem.reporting import details
+from rmsystem.reporting import details, markets, sellers
 from rmsystem.reporting.chart import applicable
 from rmsystem.reporting.charts import CHARTS
 from rmsystem.reporting.palette import looks
@@ -29,6 +29,8 @@ from rmsystem.study.cautions import cautions
 from rmsystem.study.ranking import contenders
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
+
+MOST_ROWS = 40  # of a table in the scenario
 
 
 def render_study(template: str, results: Results) -> str:
@@ -53,6 +55,8 @@ def render_study(template: str, results: Results) -> str:
         fallbacks=details.fallbacks_table(results),
         replay=replay_tables(results) if results.setting.is_replay else {},
         meanings=fallback_meanings(results),
+        sellers=sellers.sellers_table(results),
+        network=markets.market_tables(results),
     )
 
 
@@ -73,6 +77,7 @@ def render_sweep(template: str, sweep: Sweep) -> str:
         table=sweep_table(points),
         keys=list(points[0].settings),
         findings=findings,
+        payoffs=sellers.payoff_tables(points),
         first_point=_as_arguments(points[0].settings),
     )
 
@@ -88,6 +93,7 @@ def _render(template: str, setting: Setting, studies: Sequence[Results], **value
             counts=[len(results.replications) for results in studies],
             looks=looks(setting),
             caveat=CAVEAT,
+            sellers_note=sellers.NOTE,
             run=run,
             runs=runs,
             **values,
@@ -106,8 +112,19 @@ def _templates() -> Environment:
     )
     templates.filters["number"] = "{:,.0f}".format
     templates.filters["plain"] = "{:g}".format
-    templates.filters["json"] = partial(json.dumps, ensure_ascii=False)
+    templates.filters["abridged"] = _abridged
     return templates
+
+
+def _abridged(value: Any) -> str:
+    """As JSON, less the later rows of any long table: a network may have thousands of fares."""
+    if isinstance(value, dict):
+        pairs = (f"{_abridged(key)}: {_abridged(each)}" for key, each in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return json.dumps(value, ensure_ascii=False)
+    more = [f"... and {len(value) - MOST_ROWS:,} more"] * (len(value) > MOST_ROWS)
+    return f"[{', '.join([*map(_abridged, value[:MOST_ROWS]), *more])}]"
 
 
 def _as_arguments(settings: dict[str, Any]) -> str:

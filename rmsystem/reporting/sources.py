@@ -20,7 +20,7 @@ MOST_MONTHS = 40  # a longer replay goes by years
 
 
 class Groups(NamedTuple):
-    """A replay's nights or segments, gathered under labels."""
+    """Nights, segments, resources or markets, gathered under labels."""
 
     series: str  # that holds their revenue
     labels: list[str]
@@ -31,7 +31,7 @@ class Groups(NamedTuple):
 
     def revenue(self, results: Results, policy: str) -> Floats:
         """By replication and group."""
-        return np.array([self.add_up(each) for each in _kept(results, policy, self.series)])
+        return np.array([self.add_up(each) for each in results.kept(policy, self.series)])
 
     def split(self, results: Results, policy: str) -> Parts:
         more = self.revenue(results, policy) - self.revenue(results, _base(results))
@@ -59,7 +59,7 @@ def segments(results: Results, most: int = MOST_SEGMENTS) -> Groups:
 def by_rate_and_volume(results: Results, policy: str) -> Parts:
     """Each change is weighed at the midpoint of the other, which leaves no remainder."""
     fares, used = (
-        np.array([_kept(results, name, series).sum(axis=1) for name in (policy, _base(results))])
+        np.array([results.kept(name, series).sum(axis=1) for name in (policy, _base(results))])
         for series in ("fares_by_product", "used_by_product")
     )
     # One that sold nothing has no rate, so it takes the other's and the change is all volume.
@@ -133,11 +133,7 @@ def _denial_costs(results: Results, policy: str) -> Parts:
 
 
 def _more(results: Results, policy: str, series: str) -> Floats:
-    return _kept(results, policy, series) - _kept(results, _base(results), series)
-
-
-def _kept(results: Results, policy: str, series: str) -> Floats:
-    return np.array([each.outcomes[policy].series[series] for each in results.replications])
+    return results.kept(policy, series) - results.kept(_base(results), series)
 
 
 def _base(results: Results) -> str:

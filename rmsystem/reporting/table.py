@@ -9,6 +9,7 @@ from rmsystem.reporting.remembered import remembered
 from rmsystem.study.campaign import Point
 from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Figures, Results
+from rmsystem.study.sellers import by_seller
 from rmsystem.study.setting import Setting
 
 Table = list[list[str]]
@@ -92,9 +93,9 @@ def table_notes(results: Results) -> list[str]:
     """For the terminal, which has no table of fallbacks."""
     results = remembered(results)
     notes, (run, _) = reading_notes(results), run_nouns(results.setting)
-    for policy in results.figures():
-        if causes := [f"{n:,.1f} {cause}" for cause, n in policy.fallbacks_by_cause.items()]:
-            notes.append(f"Fallbacks of {policy.name} in a {run}: {', '.join(causes)}.")
+    for name, counts in fallbacks_by_name(results).items():
+        causes = ", ".join(f"{n:,.1f} {cause}" for cause, n in counts.items())
+        notes.append(f"Fallbacks of {name} in a {run}: {causes}.")
     return notes + fallback_meanings(results)
 
 
@@ -122,6 +123,12 @@ def reading_notes(results: Results) -> list[str]:
             "Bootstrap is the gain's 95% interval from resampling weeks, given eight or more. "
             "Denied counts the bookings walked."
         )
+    if setting.layouts[1:]:
+        notes.append(
+            "These figures are the first seller's. Hindsight and true demand are what it would "
+            "have with its rivals closed, so even a sound policy wins little of the gap, and a "
+            "sound forecast has a bias below zero."
+        )
     if setting.scenario.get("auto_warm_up"):
         notes.append(
             f"The takeover is on day {setting.takeover}, "
@@ -134,8 +141,22 @@ def reading_notes(results: Results) -> list[str]:
     return notes
 
 
+def fallbacks_by_name(results: Results) -> dict[str, dict[str, float]]:
+    """By cause, for each policy that fell back, and then for each rival against each policy."""
+    _, *rivals = by_seller(results)
+    found = {
+        policy.name + " (oracle)" * policy.oracle: policy.fallbacks_by_cause
+        for policy in results.figures()
+    } | {
+        f"{rival.setting.layouts[0].seller}, against {policy.name}": policy.fallbacks_by_cause
+        for rival in rivals
+        for policy in rival.figures()
+    }
+    return {name: counts for name, counts in found.items() if counts}
+
+
 def fallback_meanings(results: Results) -> list[str]:
-    seen = {cause for policy in results.figures() for cause in policy.fallbacks_by_cause}
+    seen = {cause for counts in fallbacks_by_name(results).values() for cause in counts}
     meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
     return [f"{cause}: {meanings[cause]}" for cause in sorted(seen & meanings.keys())]
 

@@ -11,6 +11,7 @@ from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
 from rmsystem.study.accuracy import error_sums
+from rmsystem.study.market_accounting import MarketAccounts
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,10 @@ class Accounts:
             "forecast_by_class": self._by_class(journal.forecast),
             "forecast_errors": errors,
         }
+        if MarketAccounts.applies(self.scenario):
+            books = MarketAccounts(self.scenario, self.requests, self.rows, self.is_measured)
+            earned, spare = a_day * days - penalty * self.is_measured, capacity - used[span]
+            series |= books.series(run, sold, earned, series["used_by_product"], spare)
         if journal.bound is not None:
             series["bound"] = np.array([journal.bound])
         controls = {}

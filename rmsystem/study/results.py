@@ -56,9 +56,13 @@ class Results:
         """The mean over the replications that kept it."""
         return _mean(each.outcomes[policy].series.get(name) for each in self.replications)
 
+    def kept(self, policy: str, name: str) -> Floats:
+        """A series that every replication keeps, by replication."""
+        return np.array([each.outcomes[policy].series[name] for each in self.replications])
+
     def daily(self, policy: str) -> Floats:
         """Revenue by replication and day."""
-        return np.array([each.outcomes[policy].series["revenue"] for each in self.replications])
+        return self.kept(policy, "revenue")
 
     def demand(self, name: str) -> Floats:
         return _mean(each.demand.get(name) for each in self.replications)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.industries.spec import Spec
+from rmsystem.study.layout import Layout, layouts_of
 from rmsystem.study.log_accounting import Replayed, segments_of
 from rmsystem.study.plan import Plan
 
@@ -57,6 +58,7 @@ class Setting:
     last_arrival: str | None = None
     sellers: dict[str, str | None] = field(default_factory=dict)  # each rival's policy; ours first
     rival_oracles: list[str] = field(default_factory=list)
+    layouts: list[Layout] = field(default_factory=list)  # of the sellers
 
     @property
     def is_replay(self) -> bool:
@@ -98,6 +100,7 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         versions=versions(),
         sellers={scenario.seller: None, **{each.name: each.policy for each in scenario.rivals}},
         rival_oracles=[name for name, each in plan.rivals.items() if each.is_oracle(each.baseline)],
+        layouts=layouts_of(scenario),
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
         return replace(

@@ -6,6 +6,7 @@ from typing import Any
 from rmsystem.study.cautions import cautions
 from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.log_tables import reconcile
+from rmsystem.study.market_tables import seller_figures
 from rmsystem.study.ranking import all_pairs, contenders
 from rmsystem.study.results import Figures, Results
 
@@ -65,12 +66,17 @@ def accuracy_rows(results: Results) -> Iterator[Row]:
 def document(results: Results) -> Row:
     """What `--json` prints for one scenario."""
     setting = results.setting
+    sellers = {
+        policy: [_with_ends(row) for row in rows]
+        for policy, rows in seller_figures(results).items()
+    }
     policies = [
         {
             **_plain(policy),
             "bound": results.bound(policy.name),
             "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
             **(_of_replay(results, policy.name) if setting.is_replay else {}),
+            **({"sellers": sellers[policy.name]} if sellers else {}),
         }
         for policy in results.figures()
     ]
@@ -83,6 +89,7 @@ def document(results: Results) -> Row:
         "replications": len(results.replications),
         "hindsight": estimate_mean(results.hindsight)._asdict(),
         "policies": policies,
+        **({"sellers": _sellers_by_name(sellers)} if sellers else {}),
         "best": contenders(results),
         "pairs": list(pair_rows(results)),
         "warnings": cautions(results),
@@ -101,10 +108,25 @@ def _of_replay(results: Results, policy: str) -> Row:
     }
 
 
+def _sellers_by_name(by_policy: dict[str, list[Row]]) -> list[Row]:
+    """The same figures, by seller and then by the first seller's policy."""
+    return [
+        {
+            "name": rows[0]["name"],
+            "policies": [row | {"name": name} for name, row in zip(by_policy, rows, strict=True)],
+        }
+        for rows in zip(*by_policy.values(), strict=True)
+    ]
+
+
 def _plain(figures: Figures) -> Row:
+    return _with_ends(vars(figures))
+
+
+def _with_ends(figures: Row) -> Row:
     return {
         name.removesuffix("_"): value._asdict() if isinstance(value, Estimate) else value
-        for name, value in vars(figures).items()
+        for name, value in figures.items()
     }
 
 

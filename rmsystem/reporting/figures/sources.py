@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rmsystem.reporting import sources
+from rmsystem.reporting import market_sources, sources
 from rmsystem.reporting.figures.canvas import add_axes, add_legend, new_figure, per_cent, wrap
 from rmsystem.reporting.palette import GREY, INK, PALE, looks
 from rmsystem.study.results import Results
@@ -34,6 +34,22 @@ def gain_by_month(results: Results) -> Figure:
 
 def gain_by_segment(results: Results) -> Figure:
     return _bars(results, sources.segments(results).split)
+
+
+def gain_by_journey(results: Results) -> Figure:
+    return _bars(results, market_sources.by_journey)
+
+
+def gain_by_response(results: Results) -> Figure:
+    return _bars(results, market_sources.by_response)
+
+
+def gain_by_resource(results: Results) -> Figure:
+    return _bars(results, market_sources.resources(results).split)
+
+
+def gain_by_market(results: Results) -> Figure:
+    return _bars(results, market_sources.markets(results).split)
 
 
 def _bars(results: Results, split: sources.Split) -> Figure:

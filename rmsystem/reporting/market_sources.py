@@ -1,0 +1,77 @@
+"""Where a gain came from in a network or a market. As in `sources`, the parts add up to it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, ratio
+from rmsystem.reporting.sources import Groups, Parts
+from rmsystem.study.layout import Layout
+from rmsystem.study.results import Results
+
+JOURNEYS = ("Local", "Connecting", "One-way")
+PURCHASES = ("First choice", "Sold up", "Recaptured")  # the responses that earn anything
+MOST_NAMED = 12  # more share a bar with those like them
+BANDS = 5
+
+
+def layout(results: Results) -> Layout:
+    return next(iter(results.setting.layouts), Layout("", [], []))
+
+
+def journeys(results: Results) -> list[int]:
+    """Those that some policy sold."""
+    return _found(results, "used_by_journey") if layout(results).kinds else []
+
+
+def responses(results: Results) -> list[int]:
+    return _found(results, "customers_by_response") if layout(results).markets else []
+
+
+def by_journey(results: Results, policy: str) -> Parts:
+    parts = Groups("revenue_by_journey", list(JOURNEYS), np.arange(3)).split(results, policy)
+    return [parts[journey] for journey in journeys(results)]
+
+
+def by_response(results: Results, policy: str) -> Parts:
+    places = np.array([0, 1, 2, 0, 0])
+    return Groups("revenue_by_response", list(PURCHASES), places).split(results, policy)
+
+
+def utilisation(results: Results, policy: str) -> Floats:
+    """By kind; NaN where there is no capacity."""
+    used = results.series(policy, "used_by_journey_and_kind").sum(axis=0)
+    return ratio(used, results.series(policy, "capacity_by_kind"), np.nan)
+
+
+def mean_fares(results: Results, policy: str) -> Floats:
+    """By market; NaN where nothing was booked."""
+    fares, units = (results.series(policy, f"{name}_by_market") for name in ("fares", "units"))
+    return ratio(fares, units, np.nan)
+
+
+def resources(results: Results) -> Groups:
+    """The fullest under the baseline first."""
+    full = utilisation(results, results.setting.baseline)
+    return _ranked("revenue_by_kind", layout(results).kinds, full, "{:.0%} to {:.0%} full")
+
+
+def markets(results: Results) -> Groups:
+    """The dearest under the baseline first."""
+    fares = mean_fares(results, results.setting.baseline)
+    return _ranked("revenue_by_market", layout(results).markets, fares, "{:,.0f} to {:,.0f}")
+
+
+def _ranked(series: str, names: Sequence[str], measure: Floats, span: str) -> Groups:
+    measure = np.nan_to_num(measure)
+    order = np.argsort(-measure, kind="stable")
+    if len(names) <= MOST_NAMED:
+        return Groups(series, [names[index] for index in order], np.argsort(order))
+    band = np.argsort(order) * BANDS // len(names)
+    members = [measure[band == each] for each in range(BANDS)]
+    return Groups(series, [f"{span.format(x.min(), x.max())} ({len(x)})" for x in members], band)
+
+
+def _found(results: Results, series: str) -> list[int]:
+    tables = [results.series(policy, series) for policy in results.setting.policies]
+    return np.flatnonzero(np.any(tables, axis=0)).tolist()
