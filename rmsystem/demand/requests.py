@@ -78,5 +78,6 @@ def joined(batches: Sequence[Requests]) -> Requests:
 
 
 def in_time_order(batches: Sequence[Requests]) -> Requests:
-    requests = joined(batches)
-    return requests.select(np.argsort(requests.time, kind="stable"))
+    order = np.argsort(np.concatenate([batch.time for batch in batches]), kind="stable")
+    columns = (np.concatenate(column) for column in zip(*batches, strict=True))  # one at a time
+    return Requests._make(column[order] if len(column) else column for column in columns)

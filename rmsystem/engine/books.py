@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats, Ints, read_only
 from rmsystem.core.history import Offers
 from rmsystem.engine.scenario import Scenario
 
@@ -119,7 +119,8 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
 
 
 def offers_in(books: Books) -> Offers:
-    return Offers(books.offer_time, books.offer_date, books.offer_product, books.offer_price)
+    columns = books.offer_time, books.offer_date, books.offer_product, books.offer_price
+    return Offers._make(read_only(column[: books.offers_logged[0]]) for column in columns)
 
 
 def with_room_for_offers(books: Books) -> Books:
@@ -127,6 +128,8 @@ def with_room_for_offers(books: Books) -> Books:
     needed = int(books.offers_logged[0]) + 2 * books.prices.size
     if needed <= len(books.offer_time):
         return books
-    columns = (f"offer_{name}" for name in Offers._fields)
-    grown: dict[str, Any] = {name: np.resize(getattr(books, name), 2 * needed) for name in columns}
+    grown: dict[str, Any] = {}
+    for name, column in offers_in(books)._asdict().items():
+        grown[f"offer_{name}"] = np.zeros(2 * needed, column.dtype)  # no memory until written to
+        grown[f"offer_{name}"][: len(column)] = column
     return books._replace(**grown)

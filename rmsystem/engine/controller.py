@@ -8,7 +8,7 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, Ints, read_only
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells
-from rmsystem.core.history import Bookings, History, Offers
+from rmsystem.core.history import Bookings, History
 from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import Requests
 from rmsystem.engine import selling
@@ -92,9 +92,7 @@ class InventoryController:
             no_shows=read_only(books.no_shows[known]),
             fares=fares,
             bookings=bookings,
-            offers=Offers._make(
-                read_only(column[: books.offers_logged[0]]) for column in offers_in(books)
-            ),
+            offers=offers_in(books),
             logged=books.logged,
             asked=None
             if self.asked is None

@@ -15,8 +15,10 @@ class Customers:
         cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
         times = np.concatenate([requests.cancel_time[cancelling], requests.time])
         order = np.argsort(times, kind="stable")
-        self._times = times[order]
-        self._events = np.concatenate([~cancelling, np.arange(len(requests.time))])[order]
+        self._times, self._events = times[order], order
+        self._events -= len(cancelling)
+        is_cancellation = self._events < 0
+        self._events[is_cancellation] = ~cancelling[self._events[is_cancellation]]
         self._next = 0
 
     def send(self, before: float, pauses: Sequence[bool]) -> int | None:

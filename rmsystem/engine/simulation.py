@@ -1,6 +1,7 @@
 """One policy's run: the SimPy processes around the inventory controller."""
 
 from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
@@ -52,9 +53,10 @@ class Simulation:
     def run(self) -> Run:
         firms = [self.firm, *self.rivals.values()]
         clock = self.env.process(self.clock(firms))
-        with counting(self.firm.tally):
+        # Closing it frees the books at once, where SimPy's cycles would hold on to them.
+        with counting(self.firm.tally), closing(self.customers(firms)) as customers:
             try:
-                for process in (*self._joined, partial(self.customers, firms)):
+                for process in (*self._joined, lambda: customers):
                     events = process()
                     require(isinstance(events, Generator), "a process must yield SimPy events")
                     self.env.process(events)
