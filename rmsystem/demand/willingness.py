@@ -30,8 +30,7 @@ class WillingnessDemand:
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Those who would buy nothing here stay in, as they may buy from a rival."""
         everyone, tastes, shelf = self.arrivals.draw(dates, seeds), self.tastes, self.shelf
-        streams, periods = everyone.product, shelf.network.period_of[everyone.days_before]
-        shape = len(streams), shelf.most_options
+        shape = len(everyone.time), shelf.most_options
         # Filled in place, a date at a time, since these are most of a large run's memory.
         drawn = everyone._replace(options=np.empty(shape, np.int64), worth=np.empty(shape))
         by_date = np.argsort(everyone.date.astype(np.min_scalar_type(dates)), kind="stable")
@@ -39,7 +38,8 @@ class WillingnessDemand:
         for date, rows in enumerate(np.split(by_date, ends[:-1])):
             shared = seeds.rng(Stream.CHOICE, date)
             own = shared.spawn(self.seller + 1)[-1]
-            stream, period = streams[rows], periods[rows]
+            stream, days_before = everyone.product[rows], date - np.floor(everyone.time[rows])
+            period = shelf.network.period_of[days_before.astype(np.int64)]
             willing = tastes.willingness(stream, period, shared.standard_exponential(len(rows)))
             dislike, whim = tastes.costs_of(
                 stream,
@@ -48,7 +48,8 @@ class WillingnessDemand:
             )
             customers = rows, tastes.market[stream], period, willing, dislike, whim
             _rank(drawn, customers, shelf.products, shelf.restrictions, shelf.prices(date))
-        return drawn._replace(fare=shelf.fares[drawn.date % len(shelf.fares), drawn.product])
+            drawn.fare[rows] = shelf.fares[date % len(shelf.fares), drawn.product[rows]]
+        return drawn
 
     def expect(self, dates: Ints) -> Forecast:
         coming = self.arrivals.expect(dates)
