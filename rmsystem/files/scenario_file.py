@@ -21,6 +21,7 @@ from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
 from rmsystem.industries.hotel_market import HotelMarket
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
+from rmsystem.industries.market import Market
 from rmsystem.industries.rental_network import RentalNetwork
 from rmsystem.study.policy_text import parse_policy
 
@@ -81,6 +82,11 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         business = validate(INDUSTRIES[industry], table | {"industry": industry})
         for policy in (*business.policies, business.warm_up_policy):
             parse_policy(policy, business.policies)
+        for index, rival in enumerate(business.rivals if isinstance(business, Market) else ()):
+            try:
+                parse_policy(rival.policy, business.policies)
+            except InputError as error:
+                raise InputError(f"rivals.{index}.policy: {error}") from None
         return business
     except tomllib.TOMLDecodeError as error:
         raise InputError(
