@@ -13,10 +13,19 @@ class Ladders(NamedTuple):
     products: Ints  # family by family, each from its dearest class down
     starts: Ints  # where each family starts in `products`, and where the last one ends
 
-    @property
-    def cheapest(self) -> Ints:
-        """By family: the product of its last class."""
-        return self.products[self.starts[1:] - 1]
+    def last(self, network: Network) -> Ints:
+        """By product and period: its family's last class that may be sold; or else its first."""
+        rungs = np.maximum.reduceat(self._rungs_offered(network), self.starts[:-1])
+        return self.products[np.maximum(rungs, self.starts[:-1, None])][self.family]
+
+    def above(self, network: Network) -> Ints:
+        """By product and period: the nearest dearer class that may be sold; or else -1."""
+        rungs = np.maximum.accumulate(self._rungs_offered(network))
+        rungs = np.insert(rungs[:-1], 0, -1, axis=0)[np.argsort(self.products)]
+        return np.where(rungs >= self.starts[self.family, None], self.products[rungs], -1)
+
+    def _rungs_offered(self, network: Network) -> Ints:
+        return np.where(network.offered[self.products], np.arange(len(self.products))[:, None], -1)
 
 
 def ladders_of(network: Network) -> Ladders:

@@ -24,7 +24,7 @@ class CheapestRecord:
 
     def __init__(self, history: History) -> None:
         self.network, self.ladders = history.network, ladders_of(history.network)
-        by_period, families = (0, *self.network.offered.shape), len(self.ladders.cheapest)
+        by_period, families = (0, *self.network.offered.shape), len(self.ladders.starts) - 1
         self._tables = Tables(
             np.zeros(by_period),
             np.zeros(by_period),

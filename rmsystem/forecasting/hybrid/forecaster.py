@@ -3,17 +3,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from rmsystem.core.arrays import Ints, ratio
+from rmsystem.core.arrays import ratio
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, Unidentified, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
-from rmsystem.core.ladders import Ladders
 from rmsystem.core.network import Network
 from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
 from rmsystem.forecasting.hybrid.levels import Levels, fit_levels
 from rmsystem.forecasting.hybrid.rates import Rates, Totals, adder, fit_rates
-from rmsystem.forecasting.hybrid.sell_up import SellUp
+from rmsystem.forecasting.hybrid.sell_up import SellUp, markups
 from rmsystem.forecasting.show_chance import show_chance
 from rmsystem.forecasting.weighted_average import require_history
 
@@ -69,7 +68,7 @@ class Hybrid:
 
         # Opening a class wins those who would not pay the next fare up; those who would, buy down.
         above, on_sale = (
-            _next_dearer(network, ladders),
+            ladders.above(network),
             party * network.period_days * network.offered,
         )
         would_pay_more = np.take_along_axis(rates.price_led, above, axis=0) * (above >= 0)
@@ -97,9 +96,9 @@ class Hybrid:
         sales, days = history.sales[first:], history.open_days[first:]
         cheapest_days, cheapest_sales = record.read(history, first)
         sold, sold_cheapest = (each.sum(axis=0) / party for each in (sales, cheapest_sales))
-        by_family, fares = adder(ladders.family), history.fares.mean(axis=0)
+        by_family = adder(ladders.family)
         by_date = np.einsum("dpb->dp", sales) @ by_family.T / party
-        markup = np.maximum(ratio(fares, fares[ladders.cheapest][ladders.family]) - 1, 0)
+        markup = markups(history.fares.mean(axis=0), network, ladders)
         sell_up, learns = SellUp.prior(len(network.periods)), self.frat5 is None
         if not learns:
             sell_up = SellUp(np.full(len(network.periods), self.frat5, float), 0 * sell_up.error)
@@ -114,18 +113,9 @@ class Hybrid:
             level = levels.mean[:, ladders.family]
             busy, busy_cheapest = (np.einsum("dp,dpb->pb", level, t) for t in (days, cheapest_days))
             seen = Totals(sold, busy, sold_cheapest, busy_cheapest)
-            rates = fit_rates(seen, ladders, network.fare_class, markup, sell_up, learns)
+            rates = fit_rates(seen, network, ladders, markup, sell_up, learns)
         assert rates
         if markup.any() and rates.sell_up.error.min() > LARGEST_ERROR:
             fall_back(Unidentified("sales do not show how many would pay more, so a guess is used"))
         self._rates = rates
         return rates, levels
-
-
-def _next_dearer(network: Network, ladders: Ladders) -> Ints:
-    """By product and period: the nearest class above it that may be sold, or else -1."""
-    order, rungs = ladders.products, np.arange(len(ladders.products))[:, None]
-    nearest = np.maximum.accumulate(np.where(network.offered[order], rungs, -1))
-    nearest = np.vstack([np.full(nearest.shape[1], -1), nearest[:-1]])
-    is_kin = nearest >= ladders.starts[ladders.family[order], None]
-    return np.where(is_kin, order[nearest], -1)[np.argsort(order)]

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.ladders import Ladders
+from rmsystem.core.network import Network
 from rmsystem.forecasting.hybrid.sell_up import SellUp
 from rmsystem.forecasting.on_hand import shrunk
 
@@ -35,19 +36,18 @@ class Rates(NamedTuple):
 
 
 def fit_rates(
-    seen: Totals, ladders: Ladders, classes: Ints, markup: Floats, sell_up: SellUp, learns: bool
+    seen: Totals, network: Network, ladders: Ladders, markup: Floats, sell_up: SellUp, learns: bool
 ) -> Rates:
     """By expectation-maximisation, from the sales made while a cheaper class was open.
 
-    Only those are surely product-led, so a family's last class has no product-led demand.
+    Only those are surely product-led, so the last class that may be sold has no such demand.
     """
-    family, by_family = ladders.family, adder(ladders.family)
+    family, classes, by_family = ladders.family, network.fare_class, adder(ladders.family)
     size = ratio(
         (by_family @ seen.sales).sum(axis=1) + PRIOR_SALES,
         (by_family @ seen.cheapest_days).sum(axis=1),
     )[:, None]
-    own_size = size[family]
-    own_size[ladders.cheapest] = 0
+    own_size = size[family] * (classes[:, None] < classes[ladders.last(network)])
     by_class, as_one = (np.unique(classes)[:, None] == classes) * 1.0, np.ones((1, len(size)))
 
     def own_rates(sales: Floats, days: Floats) -> Floats:

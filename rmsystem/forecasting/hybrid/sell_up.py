@@ -6,6 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.ladders import Ladders
+from rmsystem.core.network import Network
 
 # The prior on log(frat5 - 1): a level for all periods, a smooth drift, and a little of their own.
 USUAL_FRAT5, LEVEL_SD, DRIFT_SD, PERIOD_SD = 2.0, 0.6, 0.5, 0.05
@@ -21,8 +23,8 @@ class SellUp(NamedTuple):
         return SellUp(np.full(periods, USUAL_FRAT5), np.sqrt(np.diag(_covariance(periods))))
 
     def chance(self, markup: Floats) -> Floats:
-        """By product and period, from each product's f / f0 - 1."""
-        return np.exp2(-markup[:, None] / (self.frat5 - 1))
+        """Of paying more by `markup` times f0. Both are by product and period."""
+        return np.exp2(-markup / (self.frat5 - 1))
 
     def improved(
         self, markup: Floats, sales: Floats, days: Floats, by_family: sparse.csr_array
@@ -32,12 +34,12 @@ class SellUp(NamedTuple):
         Given a family's sales in a period, they fall on its products in proportion to days times
         chance. So arrival rates drop out, and no family's size can pass for sell-up.
         """
-        weight, markups = days * self.chance(markup), markup[:, None]
+        weight = days * self.chance(markup)
         total, sold = by_family @ weight, by_family @ sales
-        mean = ratio(by_family @ (weight * markups), total)
-        variance = np.maximum(ratio(by_family @ (weight * markups**2), total) - mean**2, 0)
+        mean = ratio(by_family @ (weight * markup), total)
+        variance = np.maximum(ratio(by_family @ (weight * markup**2), total) - mean**2, 0)
         slope = np.log(2) / (self.frat5 - 1)
-        score = slope * (markup @ sales - (sold * mean).sum(axis=0))
+        score = slope * ((markup * sales).sum(axis=0) - (sold * mean).sum(axis=0))
         information = slope**2 * (sold * variance).sum(axis=0)
 
         precision, term = np.linalg.inv(_covariance(len(slope))), np.log(self.frat5 - 1)
@@ -45,6 +47,12 @@ class SellUp(NamedTuple):
         step = covariance @ (score - precision @ (term - np.log(USUAL_FRAT5 - 1)))
         step *= LONGEST_STEP / max(np.abs(step).max(), LONGEST_STEP)
         return SellUp(1 + np.exp(term + step), np.sqrt(np.diag(covariance)))
+
+
+def markups(fares: Floats, network: Network, ladders: Ladders) -> Floats:
+    """By product and period: its fare less the lowest that may be sold then, as a share of f0."""
+    f0 = fares[ladders.products[ladders.starts[1:] - 1]][ladders.family, None]
+    return np.maximum(ratio(fares[:, None] - fares[ladders.last(network)], f0), 0)
 
 
 def _covariance(periods: int) -> Floats:
