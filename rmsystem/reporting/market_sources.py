@@ -35,7 +35,8 @@ def by_journey(results: Results, policy: str) -> Parts:
 
 def by_response(results: Results, policy: str) -> Parts:
     places = np.array([0, 1, 2, 0, 0])
-    return Groups("revenue_by_response", list(PURCHASES), places).split(results, policy)
+    parts = Groups("revenue_by_response", list(PURCHASES), places).split(results, policy)
+    return [part for response, part in enumerate(parts) if response in responses(results)]
 
 
 def utilisation(results: Results, policy: str) -> Floats:
@@ -59,7 +60,7 @@ def resources(results: Results) -> Groups:
 def markets(results: Results) -> Groups:
     """The dearest under the baseline first."""
     fares = mean_fares(results, results.setting.baseline)
-    return _ranked("revenue_by_market", layout(results).markets, fares, "{:,.0f} to {:,.0f}")
+    return _ranked("revenue_by_market", layout(results).markets, fares, "Fare {:,.0f} to {:,.0f}")
 
 
 def _ranked(series: str, names: Sequence[str], measure: Floats, span: str) -> Groups:

@@ -5,6 +5,7 @@ from rmsystem.study.bootstrap import FEWEST_WEEKS, WEEK
 from rmsystem.study.intervals import Estimate
 from rmsystem.study.ranking import contenders, ranked, unranked
 from rmsystem.study.results import Results
+from rmsystem.study.sellers import by_seller
 
 NOTHING_TO_EARN = "There was nothing to earn, even with perfect hindsight."
 
@@ -38,7 +39,9 @@ def verdict(results: Results) -> list[str]:
         sentences.append(_against(results, best, setting.baseline))
     sentences += _over_weeks(results, best, rivals)
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
-    if won is not None and best != "fcfs" and "fcfs" not in tied:
+    if setting.layouts[1:]:  # hindsight has no rivals, so it is no measure here
+        sentences += _for_rivals(results, best)
+    elif won is not None and best != "fcfs" and "fcfs" not in tied:
         sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
     elif fcfs > 0:
         more = max(results.hindsight.mean() / fcfs - 1, 0)
@@ -55,6 +58,17 @@ def _against(results: Results, policy: str, other: str, label: str = "") -> str:
     if gain.low is not None and not gain.excludes_zero:
         return f"There is no detectable difference between {policy}{label} and {other}."
     return f"{policy}{label} earns {_difference(gain)} than {other}{_interval(results, gain)}."
+
+
+def _for_rivals(results: Results, best: str) -> list[str]:
+    baseline, found = results.setting.baseline, []
+    for rival in by_seller(results)[1:]:
+        if (gain := rival.gain(best, baseline)) and gain.excludes_zero:
+            found.append(
+                f"Against {best}, {rival.setting.layouts[0].seller} earns {_difference(gain)} "
+                f"than against {baseline}{_interval(results, gain)}."
+            )
+    return found
 
 
 def _over_weeks(results: Results, best: str, rivals: list[str]) -> list[str]:

@@ -16,7 +16,12 @@ def said(baseline="fcfs", oracles=(), **revenues):
         for row in zip(*revenues.values(), strict=True)
     ]
     setting = SimpleNamespace(
-        policies=revenues, baseline=baseline, oracles=oracles, is_replay=False, batch_means=False
+        policies=revenues,
+        baseline=baseline,
+        oracles=oracles,
+        is_replay=False,
+        batch_means=False,
+        layouts=[],
     )
     return verdict(Results(setting, replications))
 
