@@ -10,7 +10,9 @@ from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
+from rmsystem.policy.journal import Journal
 from rmsystem.study.accuracy import error_sums
+from rmsystem.study.layout import markets_of
 from rmsystem.study.market_accounting import MarketAccounts
 
 
@@ -33,19 +35,16 @@ class Accounts:
     """
 
     def __init__(self, scenario: Scenario, requests: Requests, batch: int = 0, detail: bool = True):
-        self.scenario, self.network, self.batch, self.detail = (
-            scenario,
-            scenario.network,
-            batch,
-            detail,
-        )
+        self.scenario, self.network = scenario, scenario.network
+        self.batch, self.detail, self.everyone = batch, detail, requests
         start = scenario.warm_up + batch * scenario.days
         self.span = slice(start, start + scenario.days)
         is_forgetful = batch and not len(self.network.moves.product)  # a move lasts for good
         self.rows = (requests.date < self.span.stop) & (
             requests.date > (start - self.network.longest if is_forgetful else -1)
         )
-        self.requests = requests = requests.select(self.rows)
+        first_only = requests._replace(options=requests.options[:, :1], worth=requests.worth[:, :1])
+        self.requests = requests = first_only.select(self.rows)
         self.is_measured = requests.date >= start
         self.is_offered = requests.is_offered(self.network) & requests.wants_list_fare
 
@@ -61,7 +60,9 @@ class Accounts:
         network, span, journal, fates = self.network, self.span, run.journal, run.fates[self.rows]
         is_booked, is_served = fates >= Fate.BOOKED, fates == Fate.SERVED
         is_refused = (fates < Fate.TOO_DEAR) & self.is_offered
-        sold = run.sold.select(self.rows)
+        sold = self.requests._replace(
+            options=run.sold.options[self.rows], fare=run.sold.fare[self.rows]
+        )
         length = network.lengths[sold.product]
         a_day = sold.units * sold.fare / length * is_served
         penalty = sold.units * network.penalty(sold.fare, length) * (fates == Fate.DENIED)
@@ -87,10 +88,6 @@ class Accounts:
         }
         days = sold.days_within(network, span)
         weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
-        known = self._known_dates()
-        errors = error_sums(
-            journal.forecast[known], journal.variance[known], self._to_come[known], network.offered
-        )
         series = {
             "revenue": self._by_date(revenue),
             "used": self._by_date(used.sum(axis=1)),
@@ -100,10 +97,10 @@ class Accounts:
             "sales_by_days_before": self._booking_curves(sold, is_booked),
             "closed_by_class": self._closed_by_class(run.open_days),
             "forecast_by_class": self._by_class(journal.forecast),
-            "forecast_errors": errors,
+            "forecast_errors": self._forecast_errors(journal),
         }
         if MarketAccounts.applies(self.scenario):
-            books = MarketAccounts(self.scenario, self.requests, self.rows, self.is_measured)
+            books = MarketAccounts(self.scenario, self.everyone, self.rows, self.is_measured)
             earned, spare = a_day * days - penalty * self.is_measured, capacity - used[span]
             series |= books.series(run, sold, earned, series["used_by_product"], spare)
         if journal.bound is not None:
@@ -116,6 +113,22 @@ class Accounts:
         return Outcome(
             totals, series, controls, *(dict(part) if self.batch == 0 else {} for part in run.tally)
         )
+
+    def _forecast_errors(self, journal: Journal) -> Floats:
+        network, known = self.network, self._known_dates()
+        mean, variance, demand = (
+            x[known] for x in (journal.forecast, journal.variance, self._to_come)
+        )
+        if self.everyone.options.shape[1] == 1 or not markets_of(network):
+            return error_sums(mean, variance, demand, network.offered)
+        # Which class sells depends on the control, so only a family has a demand of its own.
+        order = np.argsort(network.families, kind="stable")
+        starts = np.flatnonzero(np.diff(network.families[order], prepend=-1))
+        mean, variance, demand, offered = (
+            np.add.reduceat(table[..., order, :], starts, axis=-2)
+            for table in (mean, variance, demand, network.offered)
+        )
+        return error_sums(mean, variance, demand, offered > 0)
 
     def _known_dates(self) -> slice:
         """The measured dates whose demand a forecast can be held against."""

@@ -29,7 +29,7 @@ class Response(IntEnum):
 
 
 class MarketAccounts:
-    """`requests` are the run's `rows`. Revenue is net of denial costs, so each split adds up."""
+    """Of the `rows` of the requests. Revenue is net of denial costs, so each split adds up."""
 
     def __init__(self, scenario: Scenario, requests: Requests, rows: Bools, is_measured: Bools):
         self.network, self.fares = scenario.network, scenario.fares
@@ -78,7 +78,7 @@ class MarketAccounts:
         places = {name: place for place, name in enumerate(markets_of(self.network))}
         market = np.array([places[each.market] for each in self.network.products])[sold.product]
         columns: dict[str, Floats | Bools | Ints] = {
-            "requests": self.is_measured & (self.requests.worth[:, 0] > -np.inf),
+            "requests": self.is_measured & (self.requests.worth[self.rows, 0] > -np.inf),
             "bookings": is_booked,
             "units": sold.units * is_booked,
             "fares": sold.units * sold.fare * is_booked,
@@ -93,7 +93,7 @@ class MarketAccounts:
         self, run: Run, sold: Requests, is_booked: Bools, earned: Floats
     ) -> dict[str, Floats]:
         family, rank = self.network.families, self.network.fare_class
-        first, taken = self.requests.product, sold.product
+        first, taken = self.requests.product[self.rows], sold.product
         cases = {
             Response.NOT_CLOSED: ~run.first_closed[self.rows],
             Response.SOLD_UP: (family[taken] == family[first]) & (rank[taken] < rank[first]),
@@ -102,7 +102,9 @@ class MarketAccounts:
         }
         response = np.select(list(cases.values()), list(cases), Response.LEFT)
         buyers = np.flatnonzero(is_booked & self.is_measured)
-        saved = self._bought_down(buyers, taken[buyers], sold.fare[buyers])
+        saved = self._bought_down(
+            np.flatnonzero(self.rows)[buyers], taken[buyers], sold.fare[buyers]
+        )
         return {
             "customers_by_response": np.bincount(response, self.is_measured, len(Response)) * 1.0,
             "revenue_by_response": np.bincount(response, earned, len(Response)) * 1.0,

@@ -56,7 +56,7 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
     return {
         each: Replication(
-            hindsight(whole, accounts.requests, capacity, accounts.span).revenue,
+            hindsight(whole, requests, capacity, accounts.span).revenue,
             accounts.demand(),
             outcomes[each],
         )
