@@ -39,24 +39,10 @@ class MarginalFares:
         )
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        assert forecast.buy_down is not None
-        ladders = ladders_of(stock.network)
-        fares = hull_slopes(forecast.fares, forecast.demand, forecast.buy_down, ladders)
-        now = fares[np.arange(len(fares)), :, stock.period]
-        values = np.maximum(now, 0)
-
-        demand = forecast.demand * (fares >= 0)
-        mean = np.einsum("dpb->dp", demand)
-        share = np.minimum(ratio(mean, forecast.mean), 1)  # thinned as in `Forecast.to_come`
-        independent = Forecast(
-            demand,
-            variance=share**2 * forecast.variance + (1 - share) * mean,
-            fares=ratio(np.einsum("dpb,dpb->dp", demand, fares), mean, otherwise=values),
-            show_chance=forecast.show_chance,
-        )
+        independent, now = as_independent(forecast, stock)
         control = self.optimizer.optimize(independent, stock, rng)
         limits = np.where(now < 0, 0.0, np.inf if control.limits is None else control.limits)
-        return replace(control, values=values, limits=limits, bound=None)
+        return replace(control, values=np.maximum(now, 0), limits=limits, bound=None)
 
 
 @dataclass(frozen=True)
@@ -67,6 +53,20 @@ class EMSRbMR:
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         return MarginalFares(EMSRb()).optimize(forecast, stock, rng)
+
+
+def as_independent(forecast: Forecast, stock: Stock) -> tuple[Forecast, Floats]:
+    """The demand worth serving, at marginal fares; and the present period's marginal fares."""
+    assert forecast.buy_down is not None
+    ladders = ladders_of(stock.network)
+    fares = hull_slopes(forecast.fares, forecast.demand, forecast.buy_down, ladders)
+    now = fares[np.arange(len(fares)), :, stock.period]
+    demand = forecast.demand * (fares >= 0)
+    mean = np.einsum("dpb->dp", demand)
+    share = np.minimum(ratio(mean, forecast.mean), 1)  # thinned as in `Forecast.to_come`
+    variance = share**2 * forecast.variance + (1 - share) * mean
+    mean_fares = ratio(np.einsum("dpb,dpb->dp", demand, fares), mean, np.maximum(now, 0))
+    return Forecast(demand, variance, mean_fares, forecast.show_chance), now
 
 
 @compiled
