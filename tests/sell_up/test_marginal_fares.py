@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import sell_up
 from builders import RNG, forecast_of, network_of, small_hotel, stock_of
 from hypothesis import given
 from hypothesis import strategies as st
@@ -26,7 +27,7 @@ def unfenced(fares, means, sds=None):
 
 def control_of(text, forecast, capacity):
     stock = stock_of(network_of([1] * forecast.fares.size), capacity)
-    return parse_policy(text, {}).optimizer.optimize(forecast, stock, RNG)
+    return parse_policy(text, {}).optimizer.optimize(forecast, stock, np.random.default_rng(0))
 
 
 def protect(fares, means, sds, capacity):
@@ -133,3 +134,25 @@ def test_the_text_combines_with_overbooking():
 def test_what_cannot_work_is_refused(text, message):
     with pytest.raises(rm.InputError, match=message):
         rm.compare(small_hotel(), [text], jobs=1)
+
+
+@pytest.mark.parametrize(
+    "name", ["emsr-a", "static-dp", "dp", "pnlp", "rlp", "davn", "probp", "dp-decomposition"]
+)
+def test_any_optimizer_acts_as_on_independent_classes_at_fiigs_fares(name):
+    forecast = unfenced(FARES, MEANS, SDS)
+    alike = forecast_of([*MARGINAL, 0, 0], [*MEANS[:4], 0, 0], [*SDS[:4], 0, 0])
+    ours, theirs = control_of(f"{name}(fares=marginal)", forecast, 60), control_of(name, alike, 60)
+    assert ours.limits[0, 4:].tolist() == [0, 0]
+    for part in ("bid_prices", "reserves"):
+        if (expected := getattr(theirs, part)) is not None:
+            np.testing.assert_allclose(getattr(ours, part), expected, atol=0.01)
+    assert theirs.limits is None or np.array_equal(ours.limits[0, :4], theirs.limits[0, :4])
+
+
+def test_hybrid_and_marginal_fares_stop_the_spiral_down():
+    changes = {"warm_up": 70, "head_start": 42, "days": 14}
+    flight = sell_up.flight(*sell_up.CASES["Quiet"]).model_copy(update=changes)
+    texts = ["emsr-b(every=2)/moving-average(every=7)/em", "emsr-b-mr(every=2)/hybrid(every=7)"]
+    plain, marginal = rm.compare(flight, texts, replications=1, jobs=1).summary().gain[texts]
+    assert marginal > plain + 0.1

@@ -10,7 +10,7 @@ from rmsystem.core.ladders import Ladders
 from rmsystem.core.network import Network
 
 # The prior on log(frat5 - 1): a level for all periods, a smooth drift, and a little of their own.
-USUAL_FRAT5, LEVEL_SD, DRIFT_SD, PERIOD_SD = 2.0, 0.6, 0.5, 0.05
+USUAL_FRAT5, LEVEL_SD, DRIFT_SD, PERIOD_SD = 2.0, 0.6, 0.8, 0.1
 LONGEST_STEP = 0.5
 
 

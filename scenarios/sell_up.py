@@ -1,0 +1,130 @@
+"""Fares with no fences: the spiral-down of plain EMSR-b, and what stops it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from common.report import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, Report, listing, panels
+
+from rmsystem import AirlineNetwork, Hybrid, Study, compare
+from rmsystem.study.intervals import estimate_mean
+from rmsystem.study.policy_text import parse_policy
+
+SEATS, FARES = 100, {"Y": 500, "B": 390, "M": 300, "H": 220, "Q": 160, "V": 120}
+BANDS, FRAT5 = [28, 21, 14, 10, 7, 4, 2], [1.3, 1.4, 1.5, 1.7, 2.0, 2.4, 2.8]
+LEVELS = [8, 18, 32, 50, 75]
+TAKEOVER, WARM_UP, DAYS, REPLICATIONS = 28, 140, 56, 6
+CASES = {  # mean customers for a flight, and who sells before the takeover
+    "Busy": (200, f"fixed(levels={LEVELS})"),
+    "Quiet": (110, f"fixed(levels={LEVELS})"),
+    "Quiet, from all open": (110, "fcfs"),
+}
+BASELINE, ESTIMATED, ORACLE = "EMSR-b, unconstrained", "Marginal, estimated", "Marginal, oracle"
+POLICIES = {
+    "EMSR-b, sales only": ("emsr-b/moving-average/none", GREY),
+    BASELINE: ("emsr-b/moving-average/em", ORANGE),
+    "EMSR-b, hybrid": ("emsr-b/hybrid(every=7)", GREEN),
+    "Marginal, given": (f"emsr-b-mr/hybrid(every=7,frat5={FRAT5})", SKY),
+    ESTIMATED: ("emsr-b-mr/hybrid(every=7)", BLUE),
+    ORACLE: ("emsr-b-mr/true", INK),
+    "Marginal, estimated, DP": ("dp(fares=marginal)/hybrid(every=7)", PINK),
+}
+LAST_CURVES: list[np.ndarray] = []
+
+
+class Watched(Hybrid):
+    """Keeps each run's last estimate of the curve."""
+
+    def forecast(self, history):
+        forecast = super().forecast(history)
+        if history.served >= WARM_UP + DAYS - 7:
+            LAST_CURVES.append(self._rates.sell_up.frat5)
+        return forecast
+
+
+def flight(customers: int, warm_up_policy: str) -> AirlineNetwork:
+    return AirlineNetwork(
+        legs=[{"name": "flight", "seats": SEATS}],
+        paths=[{"market": "A-B", "legs": ["flight"]}],
+        classes=[{"name": name} for name in FARES],
+        fares=[{"market": "A-B", "fare_class": name, "fare": fare} for name, fare in FARES.items()],
+        markets=[{"name": "A-B", "demand": {"all": customers}}],
+        segments=[{"name": "all", "booking_curve": [18, 18, 17, 15, 14, 11, 7], "frat5": FRAT5}],
+        booking_bands=BANDS,
+        cycle=1,
+        demand_cv=0.2,
+        warm_up_policy=warm_up_policy,
+        warm_up=WARM_UP,
+        head_start=WARM_UP - TAKEOVER,
+        days=DAYS,
+        replications=REPLICATIONS,
+    )
+
+
+def run(case: str) -> tuple[Study, np.ndarray]:
+    policies = {name: parse_policy(text, {}) for name, (text, _) in POLICIES.items()}
+    policies[ESTIMATED] = replace(policies[ESTIMATED], forecaster=Watched())
+    LAST_CURVES.clear()
+    return compare(flight(*CASES[case]), policies, baseline=BASELINE, jobs=1), np.array(LAST_CURVES)
+
+
+def spread(values: np.ndarray, digits: int = 1) -> str:
+    found = estimate_mean(np.asarray(values))
+    return f"{found.mean:z.{digits}f} ± {found.high - found.mean:.{digits}f}"
+
+
+def revenues(study: Study) -> pd.DataFrame:
+    revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
+    summary = study.summary()
+    gain, high = (100 * summary[name].fillna(0) for name in ("gain", "gain_high"))
+    table = {
+        "Revenue, % of the oracle's": (100 * revenue.div(revenue[ORACLE], axis=0)).apply(spread),
+        "Gain over unconstrained, %": gain.combine(high, lambda x, up: f"{x:z.1f} ± {up - x:.1f}"),
+        "Seats filled, %": 100 * summary.utilisation,
+        "Fallbacks a run": summary.fallbacks,
+    }
+    return pd.DataFrame(table).loc[["fcfs", *POLICIES]].rename_axis("policy")
+
+
+def draw_spiral(axes, study: Study) -> None:
+    days = study.by_day()
+    fortnights = days.groupby(["policy", days.day // 14 * 14 + 7]).revenue.mean().unstack("policy")
+    for name, (_, colour) in POLICIES.items():
+        share = 100 * fortnights[name] / fortnights[ORACLE]
+        axes.plot(share, color=colour, linestyle=":" if name == ORACLE else "-", label=name)
+
+
+def main() -> None:
+    runs = {case: run(case) for case in CASES}
+    report = Report(__file__, "Sell-up and the spiral-down of unfenced fares")
+    report.text(f"""One daily flight has {SEATS} seats and fares of {listing(FARES.values())}, with
+        no restrictions: each customer buys the cheapest open class, or leaves if it is too dear.
+        A busy flight has {CASES["Busy"][0]} customers on average and a quiet one
+        {CASES["Quiet"][0]}, with a CV of 0.2. Until day {TAKEOVER} the airline protects
+        {listing(LEVELS)} seats, or leaves all classes open. Then each policy takes over, and learns
+        from its own sales.""")
+    texts = pd.DataFrame({"Text": {name: f"`{text}`" for name, (text, _) in POLICIES.items()}})
+    report.table(texts.rename_axis("policy"))
+    figure, grid = panels(list(CASES), "Day of departure", "Revenue, % of the oracle's")
+    for axes, (study, _) in zip(grid, runs.values(), strict=True):
+        draw_spiral(axes, study)
+    report.figure(figure, "spiral", "Revenue by fortnight, for each policy")
+    report.text(f"""The tables are for the last {DAYS} departures of {REPLICATIONS} runs, with 95%
+        intervals. The oracle knows the true rates, but not a date's random factor, and it too
+        uses EMSR-b, so another policy can pass it.""")
+    for case, (study, _) in runs.items():
+        report.section(case)
+        report.table(revenues(study), digits=1)
+
+    report.section("The estimated curve")
+    report.text("""Frat5 by the days to go at which each period starts, at the end of the runs of
+        `emsr-b-mr/hybrid`. The customers follow the very curve that `hybrid` assumes, which
+        flatters it. The prior and the smoothing draw the two ends inwards.""")
+    rows = {case: [spread(each, 2) for each in curves.T] for case, (_, curves) in runs.items()}
+    rows["True"] = [f"{each:.2f}" for each in FRAT5]
+    report.table(pd.DataFrame(rows, BANDS).T.rename_axis("case"))
+    report.save()
+
+
+if __name__ == "__main__":
+    main()
