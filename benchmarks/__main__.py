@@ -2,6 +2,7 @@ from benchmarks import (
     car_rental,
     choice,
     correlated,
+    markets,
     optimizers,
     reading,
     replay,
@@ -19,6 +20,7 @@ main(
         "reading": reading.run,
         "replay": replay.run,
         "optimizers": optimizers.run,
+        "markets": markets.run,
         "scaling": scaling.run,
     }
 )

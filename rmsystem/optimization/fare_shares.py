@@ -37,10 +37,13 @@ def _total(shares: Floats, group: Ints) -> Floats:
     return np.add.reduceat(shares, starts, axis=1)[:, group]
 
 
+def even_share(fares: Floats, network: Network) -> Floats:
+    """By date and product."""
+    return np.asarray(fares / np.bincount(network.uses.product))
+
+
 def even(fares: Floats, network: Network) -> Floats:
-    product = network.uses.product
-    shares: Floats = (fares / np.bincount(product))[:, product]
-    return shares
+    return even_share(fares, network)[:, network.uses.product]
 
 
 def prorated(fares: Floats, bid_prices: Floats, network: Network) -> Floats:

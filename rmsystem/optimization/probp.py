@@ -1,15 +1,16 @@
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import ndtr
 
 from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.fare_shares import cells_claimed, follows, prorated
+from rmsystem.optimization.fare_shares import even_share, follows
 
 MAX_ITERATIONS = 200
 TOLERANCE = 0.01  # of the highest bid price
@@ -26,15 +27,17 @@ class ProBP:
         self._last: tuple[Stock, Floats] | None = None
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        network, left = stock.network, stock.left.ravel()
-        cell = cells_claimed(network, len(stock.held)).ravel()
-        mean, variance = (
-            each[:, network.uses.product].ravel() for each in (forecast.mean, forecast.variance)
+        usage, left = stock.network.usage(len(stock.held)), stock.left.ravel()
+        cells = usage.indptr.astype(np.int64), usage.indices.astype(np.int64), left
+        fares, demand = (
+            forecast.fares.ravel(),
+            (forecast.mean.flatten(), forecast.variance.flatten()),
         )
-        prices = self._start(stock)
+        evenly, prices = even_share(forecast.fares, stock.network).ravel(), self._start(stock)
         for _ in range(MAX_ITERATIONS):
-            shares = prorated(forecast.fares, prices, network).ravel()
-            last, prices = prices, next_unit_values(cell, shares, mean, variance, left)
+            totals = prices @ usage
+            shares = ratio(fares, totals), evenly * (totals == 0)
+            last, prices = prices, next_unit_values(*cells, prices, *shares, *demand)
             if np.abs(prices - last).max() <= TOLERANCE * prices.max():
                 break
         else:
@@ -54,22 +57,43 @@ class ProBP:
         return prices.ravel()
 
 
+@compiled
 def next_unit_values(
-    cell: Ints, fares: Floats, means: Floats, variances: Floats, left: Ints
+    first_claim: Ints,
+    claims: Ints,
+    left: Ints,
+    prices: Floats,
+    for_each_price: Floats,
+    evenly: Floats,
+    means: Floats,
+    variances: Floats,
 ) -> Floats:
-    """By cell: the lowest fare that EMSR-b would accept, from the fares and demand of its claims.
+    """By cell: the lowest fare that EMSR-b would accept, given its claims' shares and demand.
 
     The dearest k claims value the unit at their mean fare * P(their demand reaches it), though
-    never above the lowest of their fares.
+    never above the lowest of their fares. `claims` are left sorted, which speeds the next call.
     """
-    order = np.argsort(cell - fares / (2 * fares.max() + 1), kind="stable")  # by cell, then fare
-    cell = cell[order]
-    first = np.searchsorted(cell, np.arange(len(left)))[cell]
-    terms = np.stack([means, variances, means * fares]).take(order, axis=1)
-    sums = terms.cumsum(axis=1)
-    mean, variance, revenue = sums - (sums - terms).take(first, axis=1)
-    deviation = np.sqrt(np.maximum(variance, 1e-12))
-    value = ratio(revenue, mean) * ndtr((mean - left[cell] + 0.5) / deviation)
-    values = np.zeros(len(left))
-    np.maximum.at(values, cell, np.minimum(value, fares[order]))
+    values, shares = np.zeros(len(left)), np.empty(len(claims))
+    for cell in range(len(left)):
+        start, stop = first_claim[cell], first_claim[cell + 1]
+        for end in range(start, stop):
+            claim, place = claims[end], end
+            share = prices[cell] * for_each_price[claim] + evenly[claim]
+            while place > start and shares[place - 1] < share:
+                claims[place], shares[place], place = (
+                    claims[place - 1],
+                    shares[place - 1],
+                    place - 1,
+                )
+            claims[place], shares[place] = claim, share
+        mean, variance, revenue = 0.0, 1e-12, 0.0
+        for place in range(start, stop):
+            if shares[place] <= values[cell]:
+                break
+            mean, variance = mean + means[claims[place]], variance + variances[claims[place]]
+            revenue += means[claims[place]] * shares[place]
+            z = (mean - left[cell] + 0.5) / math.sqrt(variance)
+            if mean > 0 and z > -8:
+                value = revenue / mean * math.erfc(-z / math.sqrt(2)) / 2
+                values[cell] = max(values[cell], min(value, shares[place]))
     return values
