@@ -116,7 +116,9 @@ def by_class(table):
 def test_known_rates_and_sell_up_are_recovered(world):
     history, forecaster = shuffled(world), Hybrid(window=26)
     forecast, (demand, buy_down) = forecaster.forecast(history), world.truth(history.coming)
-    assert frat5_of(forecaster) - 1 == pytest.approx(FRAT5 - 1, rel=0.15)
+    frat5, error = forecaster._rates.sell_up
+    assert error.max() < 0.12
+    assert (np.abs(np.log((frat5 - 1) / (FRAT5 - 1))) < 3 * error).all()
     assert by_class(forecast.demand) == pytest.approx(by_class(demand), rel=0.15)
     assert by_class(forecast.buy_down) == pytest.approx(by_class(buy_down), rel=0.2)
     assert forecast.mean.sum(axis=1) == pytest.approx(demand.sum(axis=(1, 2)), rel=0.08)

@@ -1,8 +1,9 @@
 """When each product was the cheapest open one of its family, replayed from the seller's logs."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.compiling import compiled_in_place
@@ -63,7 +64,7 @@ class CheapestRecord:
         return self._tables.days[rows], self._tables.sales[rows]
 
 
-def _padded(table: Floats | Bools, rows: int) -> Floats | Bools:
+def _padded(table: NDArray[Any], rows: int) -> NDArray[Any]:
     return np.pad(table, [(0, rows - len(table))] + [(0, 0)] * (table.ndim - 1))
 
 
