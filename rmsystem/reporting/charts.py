@@ -149,8 +149,9 @@ CHARTS: tuple[Chart[Results], ...] = (
         "forecast-error",
         "Absolute error",
         accuracy.forecast_error,
-        "The mean size of the error for one product and date, as a share of true demand. Even "
-        "true rates err, and most when few requests are left to come.",
+        "The mean size of the error for one product and date, as a share of true demand; classes "
+        "that share a market's customers count as one. Even true rates err, and most when few "
+        "requests are left to come.",
         accuracy.has_accuracy,
     ),
     Chart(

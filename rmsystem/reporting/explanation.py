@@ -39,6 +39,8 @@ def _sentences(story: Story) -> Iterator[str]:
     )
     if total("too_dear"):
         yield f"{total('too_dear'):,} left, since no option was worth its price to them."
+    if total("bought_elsewhere"):
+        yield f"{total('bought_elsewhere'):,} could have booked here, and preferred a rival."
     yield (
         f"Of the bookings, {total('cancelled'):,} cancelled, {total('no_show'):,} did not show, "
         f"{total('denied'):,} were denied and {total('served'):,} were served, earning "

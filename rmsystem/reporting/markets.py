@@ -83,7 +83,10 @@ def _sell_up(results: Results) -> Table:
 def _resources(results: Results, featured: str) -> Table:
     rows = _ours(results, list(resource_rows(results)))
     share_used = MEASURES.get(results.setting.unit_day, PLAIN_MEASURES).share_used
-    columns: Columns = {share_used: (lambda row: row["utilisation"], ".1%")}
+    columns: Columns = {
+        "Capacity a day": (lambda row: row["capacity"] / results.setting.days, ",.0f"),
+        share_used: (lambda row: row["utilisation"], ".1%"),
+    }
     if any(row["connecting"] for row in rows):
         columns["Connecting"] = lambda row: _over(row["connecting"], row["used"]), ".1%"
     if any(row["one_way"] for row in rows):

@@ -53,7 +53,7 @@ def payoff_tables(points: Sequence[Point]) -> list[Payoffs]:
 
 def _payoffs(game: Game) -> Payoffs:
     setting = game.reference.setting
-    ours, rival = (setting.layouts[place].seller for place in (0, game.rival))
+    ours, rival = setting.layouts[0].seller, game.rival
     cells: dict[tuple[str, str], list[Payoff]] = {}
     for each in game.payoffs():
         cells.setdefault((each.policy, each.seller), []).append(each)
@@ -71,10 +71,11 @@ def _payoffs(game: Game) -> Payoffs:
     ]
     where = "".join(f"At {key}={value}: " for key, value in game.others.items())
     return Payoffs(
-        f"{where}Each row is a policy of {ours}, and each column one of {rival}.",
+        f"{where}The first seller's policy is on the left, and that of {rival} along the top.",
         [["Policy", "Seller", *header], *rows],
-        f"Each seller's gain over what it earns when {ours} uses {setting.baseline} and {rival} "
-        f"uses {game.reference.settings[game.key]}, on the same customers; its revenue is below.",
+        f"Each seller's gain over what it earns when the first uses {setting.baseline} and "
+        f"{rival} uses {game.reference.settings[game.key]}, on the same customers. Its revenue is "
+        "below.",
     )
 
 

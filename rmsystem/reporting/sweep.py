@@ -69,7 +69,7 @@ class Sweep:
         points = f"{len(self.cells):,} point{'s' * (len(self.cells) > 1)}"
         return [
             f"{name} earns most at {count:,} of {points}, "
-            f"and can be told from its rivals at {clear[name] or 'none'}{self._over_weeks(name)}."
+            f"and can be told from the others at {clear[name] or 'none'}{self._over_weeks(name)}."
             for name, count in sorted(firsts.items(), key=lambda won: (-won[1], -clear[won[0]]))
         ] or [NOTHING_TO_EARN]
 

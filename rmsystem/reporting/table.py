@@ -49,11 +49,15 @@ def sweep_table(points: Sequence[Point]) -> Table:
     more = ("Bootstrap", "Gap won", "Denied") if points[0].setting.is_replay else ("Gap won",)
     keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", *more, "Fallbacks")]
     rows = [[", ".join(points[0].settings), *(HEADER[index] for index in keep)]]
+    has_rivals = any(point.setting.layouts[1:] for point in points)
+    rows[0] += ["Rivals' fallbacks"] * has_rivals
     for point in points:
+        rivals = [rival.figures() for rival in by_seller(point.results)[1:]]
         for number, policy in enumerate(point.results.figures()):
             row = _row(policy, point.results)
             values = "" if number else ", ".join(map(str, point.settings.values()))
             rows.append([values, *(row[index].replace("\n", " ") for index in keep)])
+            rows[-1] += [f"{sum(each[number].fallbacks for each in rivals):,.1f}"] * has_rivals
     return rows
 
 

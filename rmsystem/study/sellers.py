@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rmsystem.study.campaign import Point
 from rmsystem.study.intervals import Estimate, estimate_mean, estimate_ratio
 from rmsystem.study.results import Results
 
-RIVAL_POLICY = re.compile(r"rivals\.(\d+)\.policy")
+RIVAL_POLICY = re.compile(r"rivals\.(.+)\.policy")
 
 
 def by_seller(results: Results) -> list[Results]:
@@ -40,7 +40,8 @@ class Game:
 
     def __init__(self, key: str, points: Sequence[Point]) -> None:
         self.key, self.points, setting = key, points, points[0].setting
-        self.rival = int(key.split(".")[1]) + 1  # its place among the sellers
+        named, rivals = key.removeprefix("rivals.").removesuffix(".policy"), [*setting.sellers][1:]
+        self.rival = named if named in rivals else rivals[int(named)]
         self.others = {name: value for name, value in points[0].settings.items() if name != key}
         alike = setting.baseline, setting.policies[setting.baseline]
         # Gains are over the cell where both use the baseline, if the rival ever does.
@@ -68,6 +69,6 @@ def games(points: Sequence[Point]) -> list[Game]:
     key = next(filter(RIVAL_POLICY.fullmatch, points[0].settings), None)
     groups: dict[str, list[Point]] = {}
     for point in points if key else ():
-        others: list[Any] = [value for name, value in point.settings.items() if name != key]
+        others = [value for name, value in point.settings.items() if name != key]
         groups.setdefault(str(others), []).append(point)
     return [Game(str(key), group) for group in groups.values()]

@@ -14,7 +14,8 @@ from rmsystem import HotelMarket, InputError, Policy, compare, load_scenario, lo
 from rmsystem.cli.results import show_study
 from rmsystem.reporting import market_sources
 from rmsystem.reporting.market_charts import MARKET_CHARTS
-from rmsystem.reporting.table import table_notes
+from rmsystem.reporting.table import sweep_table, table_notes
+from rmsystem.reporting.verdict import verdict
 from rmsystem.study.layout import Layout
 from rmsystem.study.results import Results
 
@@ -144,6 +145,39 @@ def test_payoffs_of_an_unfinished_sweep_use_the_replications_in_common(game):
     assert partial.payoffs().gain[0] == pytest.approx(revenue / base - 1)
 
 
+def test_a_rival_may_be_varied_by_name_beside_another_key(game, capsys):
+    key = f"rivals.{RIVAL}.policy"
+    points = [
+        replace(point, settings={"seed": seed, key: point.settings[KEY]})
+        for seed in (0, 1)
+        for point in game._points
+    ]
+    twice = type(game)(points, {})
+    assert twice.payoffs().gain.tolist() == game.payoffs().gain.tolist() * 2
+    show_study(twice, as_json=False)
+    assert "At seed=1: The first seller's policy" in capsys.readouterr().out
+
+
+def test_the_verdict_tells_of_the_rival_and_not_of_hindsight(hotels):
+    def doubled(run):
+        rival = run.outcomes["fcfs"].rivals[RIVAL]
+        rival = replace(rival, totals={"revenue": 2 * rival.totals["revenue"]})
+        ours = replace(run.outcomes["careful"], totals={"revenue": 1e6}, rivals={RIVAL: rival})
+        return replace(run, outcomes=run.outcomes | {"careful": ours})
+
+    setting, runs = replace(hotels._results.setting, oracles=[]), hotels._results.replications
+    _, second = verdict(Results(setting, list(map(doubled, runs))))
+    assert second.startswith(f"Against careful, {RIVAL} earns 100.00% more than against fcfs")
+
+
+def test_a_long_table_of_the_scenario_is_cut_short(hub, read, monkeypatch):
+    monkeypatch.setattr("rmsystem.reporting.page.CHARTS", ())
+    page = read(hub._points)
+    assert f"... and {len(hub._results.setting.scenario['fares']) - 40:,} more]" in page.words
+    assert "These are the 12 of 40 resources" in page.words
+    assert "The mix of journeys" in page.text("h2")
+
+
 def test_a_sweep_shows_its_payoffs(game, read, capsys):
     page, gain = read(game._points), game.payoffs().gain[3]
     show_study(game, as_json=False)
@@ -183,6 +217,8 @@ def test_a_rivals_fallbacks_are_shown(hotels):
     run = replace(run, outcomes=run.outcomes | {"fcfs": replace(ours, rivals={RIVAL: rival})})
     notes = table_notes(Results(hotels._results.setting, [run]))
     assert f"Fallbacks of {RIVAL}, against fcfs in a replication: 2.0 AllClosed." in notes
+    header, row, _ = sweep_table([replace(hotels._points[0], done={0: run})])
+    assert (header[-1], row[-1]) == ("Rivals' fallbacks", "2.0")
 
 
 def test_a_plain_scenario_gains_nothing(study, page):

@@ -65,6 +65,8 @@ def forecast_by_class(results: Results) -> Figure:
         )
     is_crowded = len(classes) * max(map(len, setting.classes)) > 54
     names = [wrap(name, 16) for name in setting.classes]
+    if is_crowded:  # upright names would leave the axis too short for its label
+        figure.set_figheight(figure.get_figheight() + 0.9)
     axes.set_xticks(classes, names, rotation=90 if is_crowded else 0, parse_math=False)
     axes.set(xlabel="Class", ylabel=_to_come(results, period), ylim=(0, None))
     return add_legend(figure)
