@@ -11,6 +11,8 @@ from .api.generation import generate as generate
 from .api.logs import load_log as load_log
 from .api.multivariate import fit_multivariate as fit_multivariate
 from .api.protection import protect as protect
+from .api.quotation import Quote as Quote
+from .api.quotation import quote_group as quote_group
 from .api.recommendation import recommend as recommend
 from .api.replays import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario

@@ -12,6 +12,7 @@ from rmsystem.cli.explain import explain
 from rmsystem.cli.fit_choice import fit_choice
 from rmsystem.cli.generate import generate
 from rmsystem.cli.protect import protect
+from rmsystem.cli.quote import quote
 from rmsystem.cli.recommend import recommend
 from rmsystem.cli.simulate import replay, report, run
 from rmsystem.cli.unconstrain import unconstrain
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 for command in (run, replay, report, explain, unconstrain, protect, fit_choice, new):
     app.command()(command)
+app.command()(quote)
 app.command()(recommend)
 app.command()(calibrate)
 app.command()(generate)

@@ -1,0 +1,129 @@
+"""The lowest price at which a group is worth what it displaces."""
+
+import json
+import warnings
+from dataclasses import asdict, dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmsystem.core.errors import require, unknown_name
+from rmsystem.core.network import Network
+from rmsystem.demand.model import Seeds, Stream
+from rmsystem.industries.business import Business
+from rmsystem.industries.hub_and_spoke import HubAndSpoke
+from rmsystem.optimization.group.displacement import displacement
+from rmsystem.optimization.group.terms import Displacement, Group
+from rmsystem.policy.policy import Policy
+from rmsystem.study.cautions import StudyWarning
+from rmsystem.study.outlook import outlook_on
+from rmsystem.study.plan import make_plan
+
+MAX_DRAWS = 100_000
+COLUMNS = ["class", "product", "units", "revenue"]
+
+
+@dataclass(frozen=True, repr=False)
+class Quote:
+    """What `quote_group` returns. Prices are for one unit and the whole stay."""
+
+    policy: str
+    day: int
+    days_before: int
+    product: str
+    units: int
+    room: int  # the most units that fit
+    price: float | None = None  # None if the group does not fit
+    standard_error: float | None = None  # of the price, from the draws alone
+    denial_cost: float | None = None  # the added refunds and penalties, for the whole group
+    _displaced: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def fits(self) -> bool:
+        return self.units <= self.room
+
+    def displaced(self) -> pd.DataFrame:
+        """The sales that each product can expect to lose. Negative ones are gained."""
+        return pd.DataFrame(self._displaced, columns=COLUMNS)
+
+    def to_json(self) -> str:
+        parts = asdict(self)
+        displaced = parts.pop("_displaced")
+        return json.dumps({**parts, "fits": self.fits, "displaced": displaced}, indent=2)
+
+    def __repr__(self) -> str:
+        asked = (
+            f"On day {self.day - self.days_before}, under {self.policy}, a group of {self.units:,} "
+            f"asks for {self.product!r} on day {self.day}. There is room for {self.room:,}"
+        )
+        if self.price is None:
+            return f"{asked}, so it does not fit."
+        error = f" (standard error {self.standard_error:,.2f})" if self.standard_error else ""
+        denials = (
+            f", {self.denial_cost:,.0f} of it in denials" if round(self.denial_cost or 0) else ""
+        )
+        return (
+            f"{asked}. It would cost {self.price * self.units:z,.0f}{denials}, so the lowest price "
+            f"is {self.price:z,.2f} each{error}."
+        )
+
+
+def quote_group(
+    scenario: Business | HubAndSpoke,
+    policy: Policy | str,
+    day: int,
+    *,
+    units: int,
+    days_before: int,
+    product: str | None = None,
+    replication: int = 0,
+    draws: int = 400,
+) -> Quote:
+    """Price a group for one date, from what the policy knows so many days before it.
+
+    The run is the one that `compare` makes. By default the product is the scenario's first.
+    """
+    require(isinstance(scenario, Business | HubAndSpoke), "a quote needs a simulated scenario")
+    plan = make_plan(scenario, {str(policy): policy}, str(policy))
+    network = plan.scenario.network
+    _require_whole("day", day, 0, plan.whole_run.end - 1)
+    _require_whole("days_before", days_before, 0, network.horizon - 1)
+    _require_whole("units", units, 1, 10**9)
+    _require_whole("replication", replication, 0, 0 if plan.batches > 1 else 10**9)
+    _require_whole("draws", draws, 2, MAX_DRAWS)
+    names = [each.name for each in network.products]
+    if product is not None and product not in names:
+        raise unknown_name("product", str(product), names)
+
+    seeds = Seeds(plan.seed, replication)
+    forecast, stock, fallbacks = outlook_on(day - days_before, plan, str(policy), seeds)
+    if fallbacks:
+        doubt = f"The forecast fell back on a simpler rule: {', '.join(fallbacks)}."
+        warnings.warn(doubt, StudyWarning, stacklevel=2)
+    group = Group(day - stock.first_date, names.index(product or names[0]), units)
+    room = group.room(stock)
+    asked = str(policy), int(day), int(days_before), names[group.product], int(units), room
+    if units > room:
+        return Quote(*asked)
+    lost = displacement(group, forecast, stock, draws, seeds.rng(Stream.POLICY, 1))
+    price, error = lost.cost / units, lost.standard_error / units
+    return Quote(*asked, price, error, lost.denials, _by_product(lost, network))
+
+
+def _require_whole(name: str, value: object, low: int, high: int) -> None:
+    require(
+        isinstance(value, Integral) and low <= int(value) <= high,
+        f"{name} must be a whole number from {low} to {high:,}, not {value!r}",
+    )
+
+
+def _by_product(lost: Displacement, network: Network) -> list[dict[str, Any]]:
+    return [
+        dict(zip(COLUMNS, (network.classes[each.fare_class], each.name, *amounts), strict=True))
+        for each, *amounts in zip(
+            network.products, lost.units.tolist(), lost.revenue.tolist(), strict=True
+        )
+        if np.abs(amounts).max() > 1e-6
+    ]

@@ -1,0 +1,1 @@
+"""What a group costs in the sales that it displaces."""
