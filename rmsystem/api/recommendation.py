@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_DAYS = 364
+MAX_UNITS = 100_000
 LEAST_HISTORY = 14  # days of arrivals
 
 
@@ -29,6 +30,7 @@ def recommend(
     as_of: date | str,
     *,
     days: int = 90,
+    units: int = 1,
     walk_cost: float = 1.0,
     must_accept: Iterable[str] | str = (),
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
@@ -36,8 +38,8 @@ def recommend(
 ) -> "DataFrame":
     """The forecast, bid prices and overbooking limits for the `days` nights after `as_of`.
 
-    Whatever happened after `as_of` is hidden. `ceiling` is that of `SimilarDates`, and the other
-    arguments are those of `load_replay`.
+    Whatever happened after `as_of` is hidden. The lowest rates are for a group of `units` rooms.
+    `ceiling` is that of `SimilarDates`, and the other arguments are those of `load_replay`.
     """
     import pandas as pd
 
@@ -45,6 +47,7 @@ def recommend(
     if today is None:
         raise InputError("as_of must be a date, not None")
     require(days in range(1, MAX_DAYS + 1), f"days must be a whole number from 1 to {MAX_DAYS}")
+    require(units in range(1, MAX_UNITS + 1), f"units must be a whole number from 1 to {MAX_UNITS:,}")
     whole = load_log(log)
     known, now = whole.as_of(today), np.datetime64(today)
     require(
@@ -70,6 +73,6 @@ def recommend(
     forced = replay.forced_segments() & set(known.segment)
     tomorrow = today + timedelta(1)
     replay = replay.model_copy(update={"log": known, "start": tomorrow, "must_accept": [*forced]})
-    columns = advice(replay, SimilarDates(ceiling=ceiling), int(days))
+    columns = advice(replay, SimilarDates(ceiling=ceiling), int(days), int(units))
     table = pd.DataFrame(columns, pd.date_range(tomorrow, periods=int(days), name="date"))
     return table.astype(dict.fromkeys(["capacity", "on_hand", "sell_up_to"], int))

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +26,7 @@ SHOWN = {
     "Walk\nrisk": "{walk_risk:.0%}",
 }
 PRICES = {"Bid\nprice": "bid_price", "3\nnights": "lowest_rate_3", "7\nnights": "lowest_rate_7"}
+GROUP_PRICES = {f"Group\nfor {nights}": f"lowest_rate_{nights}" for nights in (1, 3, 7)}
 
 
 @reads_log
@@ -35,6 +37,7 @@ def recommend(
         str, Option(metavar="DATE", help="The last day that is known: YYYY-MM-DD. Later is hidden.")
     ],
     days: Annotated[int, Option(help="Nights to cover.")] = 90,
+    units: Annotated[int, Option(help="Give the lowest rates for a group of so many rooms.")] = 1,
     capacity_by_date: options.CapacityByDate = None,
     walk_cost: options.WalkCost = 1.0,
     must_accept: Annotated[
@@ -57,6 +60,7 @@ def recommend(
         capacity,
         as_of,
         days=days,
+        units=units,
         walk_cost=walk_cost,
         must_accept=must_accept or (),
         capacity_by_date=capacity_by_date,
@@ -71,7 +75,8 @@ def recommend(
     if as_json:
         print(json.dumps({"nights": nights}, indent=2))
     elif out is None:
-        show_table([[*SHOWN, *PRICES], *map(_cells, nights)])
+        prices = PRICES if units == 1 else GROUP_PRICES
+        show_table([[*SHOWN, *prices], *(_cells(night, prices.values()) for night in nights)])
         show_text(
             "The last columns are the lowest nightly rates worth accepting for a stay from that "
             "night. The forecast is of rooms, if nothing is refused from now on. A log lacks the "
@@ -79,6 +84,6 @@ def recommend(
         )
 
 
-def _cells(night: dict[str, Any]) -> list[str]:
-    prices = ["closed" if night[key] is None else f"{night[key]:,.2f}" for key in PRICES.values()]
+def _cells(night: dict[str, Any], keys: Iterable[str]) -> list[str]:
+    prices = ["closed" if night[key] is None else f"{night[key]:,.2f}" for key in keys]
     return [*(form.format(**night) for form in SHOWN.values()), *prices]

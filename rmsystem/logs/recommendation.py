@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from rmsystem.core.arrays import Floats, ratio
-from rmsystem.core.control import Control
+from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.prospects import Prospects
 from rmsystem.core.stock import Stock
@@ -21,16 +21,16 @@ from rmsystem.policy.policy import Policy
 
 AMPLE = 10**9
 LONGEST = 7  # the stays that get a lowest rate
+GROUP_SOLVES = 20  # the rooms of a larger group are priced by interpolation
 Z_95 = 1.959964
 
 
-def advice(replay: Replay, forecaster: SimilarDates, nights: int) -> dict[str, Floats]:
+def advice(replay: Replay, forecaster: SimilarDates, nights: int, units: int = 1) -> dict[str, Floats]:
     """Columns by night, from `replay.start`. The log must hold nothing of that day or later."""
     history, stock, rooms = _as_it_stands(replay, nights + LONGEST)
     forecast = forecaster.forecast(history).to_come(stock.network, stock.days_to_go)
     assert forecast.prospects
-    control = MarginalValue().optimize(forecast, stock, Seeds(0, 0).rng(Stream.POLICY))
-    days, price = outlook(forecast.prospects, stock), _next_price(control, stock)
+    days, price = outlook(forecast.prospects, stock), _next_price(forecast, stock)
     on_hand = rooms - (stock.capacity - stock.booked)[:, 0]
     staying = rooms - days.spare
     to_come, variance = _to_come(forecast.prospects, stock)
@@ -46,6 +46,8 @@ def advice(replay: Replay, forecaster: SimilarDates, nights: int) -> dict[str, F
         "walk_risk": ndtr((-0.5 - days.spare) / np.sqrt(days.variance + 1e-9)) * (on_hand > rooms),
         "bid_price": price,
     }
+    if units > 1:
+        price = _group_price(forecast, stock, units)
     for length in range(1, LONGEST + 1):
         stays = np.lib.stride_tricks.sliding_window_view(price, length)
         columns[f"lowest_rate_{length}"] = stays.mean(axis=1)
@@ -67,13 +69,22 @@ def _as_it_stands(replay: Replay, nights: int) -> tuple[History, Stock, Floats]:
     return history, replace(stock, capacity=rooms, booked=booked), rooms[:, 0] * 1.0
 
 
-def _next_price(control: Control, stock: Stock) -> Floats:
+def _next_price(forecast: Forecast, stock: Stock) -> Floats:
     """The next room's bid price; NaN where the policy would sell no more."""
+    control = MarginalValue().optimize(forecast, stock, Seeds(0, 0).rng(Stream.POLICY))
     extra = 0 if control.overbooking is None else control.overbooking.astype(np.int64)
     left = (stock.capacity - stock.booked + extra)[:, 0]
     table = np.zeros((len(left), 1)) if control.bid_prices is None else control.bid_prices[:, 0]
     price = table[np.arange(len(left)), left.clip(1, table.shape[1]) - 1]
     return np.where(left > 0, price, np.nan)
+
+
+def _group_price(forecast: Forecast, stock: Stock, units: int) -> Floats:
+    """The mean bid price of a group's rooms, each given that those before it are gone for sure."""
+    gone = np.unique(np.linspace(0, units - 1, GROUP_SOLVES).round().astype(np.int64))
+    prices = [_next_price(forecast, replace(stock, booked=stock.booked + each)) for each in gone]
+    between = [np.interp(np.arange(units), gone, row).mean() for row in np.eye(len(gone))]
+    return np.asarray(np.array(between) @ prices)
 
 
 def _to_come(prospects: Prospects, stock: Stock) -> tuple[Floats, Floats]:

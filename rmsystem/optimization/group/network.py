@@ -1,5 +1,7 @@
 """Displacement in any network, by linear programming on draws of demand."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
@@ -7,8 +9,8 @@ from rmsystem.core.arrays import ratio
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import draw_demand
-from rmsystem.optimization.group.terms import Displacement, Group
-from rmsystem.optimization.linear_program import LinearProgram
+from rmsystem.optimization.dlp import NetworkProgram
+from rmsystem.optimization.group.terms import Displacement, Group, use_of
 
 
 def by_linear_programme(
@@ -19,32 +21,25 @@ def by_linear_programme(
     V is the optimum of the randomised linear programme (Talluri and van Ryzin 1999). Only those
     who will show up count, whether they have booked or are still to come.
     """
-    network, dates = stock.network, _dates_that_compete(group, stock)
-    products = len(network.products)
-    usage = network.usage(len(stock.held))[:, dates.start * products : dates.stop * products]
-    rows = np.flatnonzero(abs(usage).sum(axis=1))
-    usage, taken = usage[rows], group.units * group.use(stock)[rows]
-    program = LinearProgram(usage)
+    network = stock.network
+    if network.longest == 1 and not len(network.moves.product):  # each date stands alone
+        date = slice(group.date, group.date + 1)
+        by_date = (stock.days_to_go, stock.held, stock.capacity, stock.booked)
+        stock = Stock(network, *(table[date] for table in by_date))
+        group, forecast = group._replace(date=0), forecast.for_dates(date)
 
     chance = np.broadcast_to(forecast.show_chance, network.offered.shape)
-    held, held_chance = stock.held[dates], chance[:, stock.period[dates]].T
-    forecast = forecast.for_dates(dates)
     new_chance = ratio((forecast.demand * chance).sum(axis=2), forecast.mean).clip(0, 1)
-    fares, free = forecast.fares.ravel(), (stock.capacity - stock.booked).ravel()[rows]
-
-    costs, lost = [], np.zeros(len(fares))
+    taken, program = group.units * group.use(stock), NetworkProgram()
+    costs, lost = [], np.zeros(stock.held.shape)
     for requests in draw_demand(forecast, network.one_a_day, draws, rng):
-        demand = rng.binomial(requests.astype(np.int64), new_chance).ravel() * 1.0
-        left = free + usage @ rng.binomial(held, 1 - held_chance).ravel()
-        before, after = (program.solve(fares, demand, room) for room in (left, left - taken))
+        demand = rng.binomial(requests.astype(np.int64), new_chance) * 1.0
+        freed = use_of(rng.binomial(stock.held, 1 - chance[:, stock.period].T), network)
+        before, after = (
+            program.solve(forecast.fares, demand, replace(stock, booked=booked))
+            for booked in (stock.booked - freed, stock.booked - freed + taken)
+        )
         costs.append(before.value - after.value)
-        lost += (before.amounts - after.amounts) / draws
-    units, revenue = (each.reshape(-1, products).sum(axis=0) for each in (lost, lost * fares))
-    return Displacement(units, revenue, standard_error=float(np.std(costs, ddof=1) / draws**0.5))
-
-
-def _dates_that_compete(group: Group, stock: Stock) -> slice:
-    """Stays link every date to the next. Products of one day leave each date to itself."""
-    if stock.network.longest == 1:
-        return slice(group.date, group.date + 1)
-    return slice(0, len(stock.held))
+        lost += (before.amounts - after.amounts).reshape(lost.shape) / draws
+    error = float(np.std(costs, ddof=1) / np.sqrt(draws))
+    return Displacement(lost.sum(axis=0), (lost * forecast.fares).sum(axis=0), standard_error=error)

@@ -4,8 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
+
+
+def use_of(bookings: Ints, network: Network) -> Ints:
+    """From bookings by date and product, the units by day and resource that they use or move."""
+    units = bookings * 1.0
+    return (network.load(units) + network.moved_away(units)).astype(np.int64)
 
 
 class Group(NamedTuple):
@@ -15,15 +22,15 @@ class Group(NamedTuple):
     product: int
     units: int
 
-    def use(self, stock: Stock) -> Floats:
-        """What one of its units takes of each day and resource, flattened."""
-        one = np.zeros(stock.held.shape)
+    def use(self, stock: Stock) -> Ints:
+        """What one of its units takes of each day and resource."""
+        one = np.zeros_like(stock.held)
         one[self.date, self.product] = 1
-        return stock.network.load(one).ravel()
+        return use_of(one, stock.network)
 
     def room(self, stock: Stock) -> int:
         """The most units that could be sold without overbooking."""
-        return int(stock.left.ravel()[self.use(stock) > 0].min())
+        return int(stock.left[self.use(stock) > 0].min())
 
 
 class Displacement(NamedTuple):

@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+from builders import small_hotel
+
+from rmsystem import load_scenario
+from rmsystem.demand.model import Seeds
+
+SIZES = [5, 3, 0, 2]
+
+
+def test_the_true_forecast_has_the_mean_and_variance_of_the_units_drawn():
+    demand = small_hotel(party_sizes=SIZES, demand_cv=0.4, market_cv=0.3).build().demand
+    requests = demand.draw(3000, Seeds(0, 0))
+    requests = requests.select(requests.is_offered(demand.network))
+    units = np.zeros((3000, len(demand.network.products)))
+    np.add.at(units, (requests.date, requests.product), requests.units)
+    forecast = demand.expect(np.arange(1))
+    assert np.bincount(requests.units)[1:] / len(requests.units) == pytest.approx(
+        np.divide(SIZES, 10), abs=0.01
+    )
+    assert units.mean(axis=0) == pytest.approx(forecast.mean[0], rel=0.08)
+    assert units.var(axis=0) == pytest.approx(forecast.variance[0], rel=0.15)
