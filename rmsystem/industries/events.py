@@ -26,14 +26,11 @@ class Event(Model):
     """The first date that it touches. Day 0 starts the warm-up."""
     days: Annotated[Count, Field(ge=1)] | None = None
     """For how many dates it lasts. By default, for good."""
-    demand: MAX_UNITS = 10**15  # so that counts stay exact
-Factor = 1.0
+    demand: Factor = 1.0
     """Multiplies the demand for those dates. No seller is told."""
-    fares: MAX_UNITS = 10**15  # so that counts stay exact
-Factor = 1.0
+    fares: Factor = 1.0
     """Multiplies their list fares."""
-    capacity: MAX_UNITS = 10**15  # so that counts stay exact
-Factor = 1.0
+    capacity: Factor = 1.0
     """Multiplies their capacity, which is then rounded."""
     notice: Count | None = None
     """Days before `start` at which the seller learns of the capacity. By default, it knows."""
