@@ -47,7 +47,9 @@ def recommend(
     if today is None:
         raise InputError("as_of must be a date, not None")
     require(days in range(1, MAX_DAYS + 1), f"days must be a whole number from 1 to {MAX_DAYS}")
-    require(units in range(1, MAX_UNITS + 1), f"units must be a whole number from 1 to {MAX_UNITS:,}")
+    require(
+        units in range(1, MAX_UNITS + 1), f"units must be a whole number from 1 to {MAX_UNITS:,}"
+    )
     whole = load_log(log)
     known, now = whole.as_of(today), np.datetime64(today)
     require(

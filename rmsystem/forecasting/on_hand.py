@@ -22,7 +22,7 @@ def update_from_bookings(forecast: Forecast, history: History, spread: Spread) -
     sold, expected = (
         part.sum(axis=1, keepdims=True) for part in sold_and_expected(forecast, history)
     )
-    factor, unknown = posterior(spread.shared, sold, expected)
+    factor, unknown = posterior(spread.shared, sold / spread.party, expected / spread.party)
     return rescale(
         forecast, factor, unknown + np.maximum(excess_variance(forecast) - spread.shared, 0)
     )

@@ -11,6 +11,7 @@ from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.forecasting.on_hand import shrunk
 from rmsystem.forecasting.show_chance import show_chance
+from rmsystem.forecasting.spread import party_size
 from rmsystem.forecasting.weighted_average import require_history
 
 ROUNDS = 8
@@ -49,11 +50,12 @@ class PoissonRates:
             fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
         elif (history.open_days[dates].sum(axis=0) == 0)[network.offered].mean() > MOST_UNSEEN:
             fall_back(TooLittleOpen("many periods were never open; usual rates stand in"))
-        fit = fit_rates(history.sales[dates], history.open_days[dates], network.cycle)
-        curve = fit.profile * network.period_days * network.offered
+        party = party_size(history)  # units come so many at a time
+        fit = fit_rates(history.sales[dates] / party, history.open_days[dates], network.cycle)
+        curve = party * fit.profile * network.period_days * network.offered
         demand = fit.level[-coming:, :, None] * curve
         mean = demand.sum(axis=2)
-        variance = mean + fit.unknown[-coming:, None] * mean**2
+        variance = party * mean + fit.unknown[-coming:, None] * mean**2
         return Forecast(demand, variance, history.fares, show_chance(history, days))
 
 

@@ -17,7 +17,7 @@ from rmsystem.forecasting.on_hand import update_from_bookings
 from rmsystem.forecasting.past_demand import DemandRecord
 from rmsystem.forecasting.season import SEASON_DAYS, seasonal_index
 from rmsystem.forecasting.show_chance import show_chance
-from rmsystem.forecasting.spread import Spread, spread_of
+from rmsystem.forecasting.spread import Spread, party_size, spread_of
 from rmsystem.unconstraining.none import SalesOnly
 
 FEWEST_FOR_VARIANCE = 10  # curves
@@ -81,7 +81,10 @@ class WeightedAverage(ABC):
         demand = np.tensordot(ahead[:, None] * weights / then, past.demand, axes=1)
 
         spread = spread_of(
-            (totals / then[:, None])[-recent:], past.variance[-recent:], dates[-recent:] % cycle
+            (totals / then[:, None])[-recent:],
+            past.variance[-recent:],
+            dates[-recent:] % cycle,
+            party_size(history),
         )
         # The average has an error of its own, on top of that of one more date.
         errors = 1 + (weights**2).sum(axis=1, keepdims=True)

@@ -67,7 +67,9 @@ def peak_demand(events: Sequence[Event]) -> float:
     rises = [event for event in events if event.demand > 1]
     return max(
         (
-            math.prod(each.demand for each in rises if 0 <= day - each.start < (each.days or np.inf))
+            math.prod(
+                each.demand for each in rises if 0 <= day - each.start < (each.days or np.inf)
+            )
             for day in {event.start for event in rises}
         ),
         default=1.0,
@@ -105,7 +107,9 @@ def capacity_with_events(
         event = events[index]
         touched = _among(network.kinds, event.resources, f"events.{index}.resources")
         units[event.dates, touched] *= event.capacity
-        require(units.max() <= MAX_UNITS, f"events.{index}.capacity: gives over {MAX_UNITS:,} units")
+        require(
+            units.max() <= MAX_UNITS, f"events.{index}.capacity: gives over {MAX_UNITS:,} units"
+        )
         before, known = known, network.pooled(np.rint(units).astype(np.int64))
         if day <= 1 - network.horizon:
             planned = known

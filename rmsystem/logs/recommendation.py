@@ -25,7 +25,9 @@ GROUP_SOLVES = 20  # the rooms of a larger group are priced by interpolation
 Z_95 = 1.959964
 
 
-def advice(replay: Replay, forecaster: SimilarDates, nights: int, units: int = 1) -> dict[str, Floats]:
+def advice(
+    replay: Replay, forecaster: SimilarDates, nights: int, units: int = 1
+) -> dict[str, Floats]:
     """Columns by night, from `replay.start`. The log must hold nothing of that day or later."""
     history, stock, rooms = _as_it_stands(replay, nights + LONGEST)
     forecast = forecaster.forecast(history).to_come(stock.network, stock.days_to_go)

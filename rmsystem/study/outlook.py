@@ -1,19 +1,16 @@
 """What the seller knows at one moment of a run."""
 
-from collections.abc import Generator
 from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
 
-import simpy
-from simpy.core import StopSimulation
-
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import counting
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
 from rmsystem.core.stock import Stock
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.desk import Desk
+from rmsystem.engine.lookout import stop_on
 from rmsystem.study.plan import Plan
 from rmsystem.study.replication import run
 
@@ -21,7 +18,7 @@ from rmsystem.study.replication import run
 class Outlook(NamedTuple):
     forecast: Forecast  # of the demand to come
     stock: Stock
-    fallbacks: dict[str, int]  # in making that forecast, by cause
+    fallbacks: list[str]  # of that forecast
 
 
 def outlook_on(day: int, plan: Plan, name: str, seeds: Seeds) -> Outlook:
@@ -34,17 +31,13 @@ def outlook_on(day: int, plan: Plan, name: str, seeds: Seeds) -> Outlook:
     network, seen = scenario.network, []
     dates = policy.dates_to_control(network)
 
-    def look(env: simpy.Environment, desk: Desk) -> Generator[simpy.Event, None, None]:
-        yield env.timeout(day - env.now)
+    def look(history: History, stock: Stock) -> None:
         assert policy.forecaster
-        stock = desk._controller.stock(dates)
         with counting() as tally:
-            forecast = policy.forecaster.forecast(desk._controller.history(dates))
+            forecast = policy.forecaster.forecast(history)
         forecast.check(network, dates)
-        to_come = forecast.to_come(network, stock.days_to_go)
-        seen.append(Outlook(to_come, stock, dict(tally.fallbacks)))
-        env.timeout(0).callbacks.append(StopSimulation.callback)
+        seen.append(Outlook(forecast.to_come(network, stock.days_to_go), stock, [*tally.fallbacks]))
 
     requests = scenario.demand.draw(scenario.dates_sold, seeds)
-    run(replace(plan, processes=(*plan.processes, look)), name, requests, seeds)
+    run(replace(plan, processes=(stop_on(day, dates, look),)), name, requests, seeds)
     return seen[0]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from builders import small_hotel
+from builders import simulation_of, small_hotel
 
-from rmsystem import load_scenario
+from rmsystem import MovingAverage, PoissonRates
 from rmsystem.demand.model import Seeds
 
 SIZES = [5, 3, 0, 2]
@@ -20,3 +20,15 @@ def test_the_true_forecast_has_the_mean_and_variance_of_the_units_drawn():
     )
     assert units.mean(axis=0) == pytest.approx(forecast.mean[0], rel=0.08)
     assert units.var(axis=0) == pytest.approx(forecast.variance[0], rel=0.15)
+
+
+@pytest.mark.parametrize("forecaster", [PoissonRates(), MovingAverage(window=26, update=True)])
+def test_forecasters_do_not_take_large_parties_for_a_busy_date(forecaster):
+    hotel = small_hotel(party_sizes=[1, 0, 0, 0, 0, 1], demand_cv=0, rooms=999, days=170)
+    scenario = hotel.build()
+    simulation = simulation_of(scenario, scenario.demand.draw(scenario.dates_sold, Seeds(0, 0)))
+    simulation.run()
+    history = simulation.controller.history(7)
+    found, true = forecaster.forecast(history), scenario.demand.expect(history.coming)
+    assert found.mean.sum(axis=1) == pytest.approx(true.mean.sum(axis=1), rel=0.25)
+    assert found.variance.sum() == pytest.approx(true.variance.sum(), rel=0.2)

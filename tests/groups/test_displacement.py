@@ -72,8 +72,11 @@ def test_stays_agree_with_every_demand_and_every_choice_of_guests():
         allowed = (counts[None] <= counts[:, None]).all(axis=2) & (counts @ nights <= rooms).all(1)
         return chances @ (allowed * (counts @ fares)).max(axis=1)
 
-    forecast, stock = forecast_of([100, 170], means.reshape(2, 2)), stock_of(network_of([1, 2]), 3, 2)
-    found = lost(Group(0, 1, 2), forecast, stock, 1000)
+    forecast, stock = (
+        forecast_of([100, 170], means.reshape(2, 2)),
+        stock_of(network_of([1, 2]), 3, 2),
+    )
+    found = lost(Group(0, 1, 2), forecast, stock, 1200)
     assert abs(found.cost - (value([3, 3, 3]) - value([1, 1, 3]))) < 3 * found.standard_error < 12
 
 
@@ -99,7 +102,9 @@ def test_bookings_that_will_cancel_make_room():
     stock = stock_of(network_of([1, 2]), 10, held=[[6, 0]])
     found = lost(Group(0, 0, 4), forecast_of([100, 0], [8, 0], show_chance=0.5), stock)
     left = 10 - np.arange(7)[:, None]
-    exact = 100 * binom.pmf(np.arange(7), 6, 0.5) @ poisson.sf(left - np.arange(1, 5), 4).sum(axis=1)
+    exact = (
+        100 * binom.pmf(np.arange(7), 6, 0.5) @ poisson.sf(left - np.arange(1, 5), 4).sum(axis=1)
+    )
     assert abs(found.cost - exact) < 3 * found.standard_error
 
 

@@ -20,7 +20,10 @@ ASKED = {"day": 20, "units": 2, "days_before": 6, "draws": 20}
 def test_the_seller_holds_what_the_whole_run_had_sold_by_then():
     plan, seeds = make_plan(small_hotel(), {"ours": POLICY}, "ours"), Seeds(0, 1)
     requests = plan.scenario.demand.draw(plan.scenario.dates_sold, seeds)
-    finished, (forecast, stock, _) = run(plan, "ours", requests, seeds), outlook_on(17, plan, "ours", seeds)
+    finished, (forecast, stock, _) = (
+        run(plan, "ours", requests, seeds),
+        outlook_on(17, plan, "ours", seeds),
+    )
     held = (finished.fates >= Fate.BOOKED) & (requests.time < 17) & (requests.cancel_time > 17)
     by_date = np.bincount(requests.date[held], minlength=17 + len(stock.held))[17:]
     assert stock.held.sum(axis=1).tolist() == by_date.tolist()
@@ -31,7 +34,9 @@ def test_only_an_oracle_prices_demand_that_is_still_to_show_itself():
     plain, rise = small_hotel(), small_hotel(events=[{"start": 20, "demand": 4}])
     asked = {**ASKED, "days_before": 7}  # as the date goes on sale
     assert quote_group(rise, POLICY, **asked).price == quote_group(plain, POLICY, **asked).price
-    assert quote_group(rise, "dlp/true", **asked).price > quote_group(plain, "dlp/true", **asked).price
+    assert (
+        quote_group(rise, "dlp/true", **asked).price > quote_group(plain, "dlp/true", **asked).price
+    )
 
 
 @pytest.mark.parametrize(

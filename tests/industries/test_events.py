@@ -41,12 +41,14 @@ def test_capacity_changes_on_just_its_dates_and_is_rounded_once():
 
 
 @pytest.mark.parametrize(
-    ("name", "factor"), [("hotel", 3), ("hotel-choice", 0), ("airline-correlated", 2), ("airline-competition", 2)]
+    ("name", "factor"),
+    [("hotel", 3), ("hotel-choice", 0), ("airline-correlated", 2), ("airline-competition", 2)],
 )
 def test_other_dates_keep_the_same_customers(name, factor):
     events = [{"start": 2, "days": 2, "demand": factor}]
     plain, shocked = (
-        load_scenario(name, events=each).build().demand.draw(6, Seeds(0, 0)) for each in ([], events)
+        load_scenario(name, events=each).build().demand.draw(6, Seeds(0, 0))
+        for each in ([], events)
     )
     during, during_shock = (np.isin(each.date, (2, 3)) for each in (plain, shocked))
     for column, same in zip(plain.select(~during), shocked.select(~during_shock), strict=True):
