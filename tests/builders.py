@@ -4,12 +4,14 @@ import numpy as np
 from hypothesis import strategies as st
 
 from rmsystem import FCFS, Control, Forecast, Hotel, Policy, Stock
+from rmsystem.core.history import Bookings
 from rmsystem.core.network import Network, Product
 from rmsystem.demand.requests import Requests, in_time_order
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Simulation
 
 RNG = np.random.default_rng(0)  # for optimizers that draw nothing
+NO_BOOKINGS = Bookings._make(np.zeros((len(Bookings._fields), 0)))
 
 
 def network_of(lengths, periods=(1,), **settings):

@@ -2,7 +2,7 @@ from inspect import signature
 
 import numpy as np
 import pytest
-from builders import network_of, small_hotel
+from builders import NO_BOOKINGS, network_of, small_hotel
 from statsforecast import models
 
 from rmsystem import ExpSmoothing, Forecast, History, LastYear, MovingAverage, Pickup, compare
@@ -39,7 +39,7 @@ def history_of(early, late=0, selling=(), cycle=1, coming=3):
         open_days,
         0 * sales[..., 0],
         np.ones((coming, 1)),
-        None,
+        NO_BOOKINGS,
         None,
     )
 

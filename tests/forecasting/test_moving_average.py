@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from builders import network_of, simulation_of, small_hotel
+from builders import NO_BOOKINGS, network_of, simulation_of, small_hotel
 
 from rmsystem import Exposure, History, MovingAverage, Unconstrained
 from rmsystem.core.fallbacks import NoHistory
@@ -13,7 +13,15 @@ def history_of(sales, open_days=1.0, served=None, cycle=1):
     open_days = np.broadcast_to(open_days, sales.shape)
     served = len(sales) if served is None else served
     return History(
-        network, served, sales, 0 * sales, open_days, 0 * sales[..., 0], np.ones((4, 1)), None, None
+        network,
+        served,
+        sales,
+        0 * sales,
+        open_days,
+        0 * sales[..., 0],
+        np.ones((4, 1)),
+        NO_BOOKINGS,
+        None,
     )
 
 
