@@ -119,7 +119,8 @@ def main() -> None:
     report.section("The estimated curve")
     report.text("""Frat5 by the days to go at which each period starts, at the end of the runs of
         `emsr-b-mr/hybrid`. The customers follow the very curve that `hybrid` assumes, which
-        flatters it. The prior and the smoothing draw the two ends inwards.""")
+        flatters it. Even so, the
+        estimates run a little high.""")
     rows = {case: [spread(each, 2) for each in curves.T] for case, (_, curves) in runs.items()}
     rows["True"] = [f"{each:.2f}" for each in FRAT5]
     report.table(pd.DataFrame(rows, BANDS).T.rename_axis("case"))

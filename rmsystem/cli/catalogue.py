@@ -31,8 +31,9 @@ def list_names(plugins: options.Plugins = None, as_json: options.Json = False) -
         show_table([(kind.capitalize(), ""), *entries.items()], text_columns=2)
     show_text(
         "A policy is OPTIMIZER[/FORECASTER[/UNCONSTRAINER]], as in dlp/moving-average(window=8)/em."
-        " Any optimizer also takes overbook=cost or overbook=0.95. An optimizer or a forecaster "
-        "also takes a schedule: every=7, days_before=[28,7,1] or after_sale=true."
+        " Any optimizer also takes overbook=cost or overbook=0.95, and most take fares=marginal. "
+        "An optimizer or a forecaster also takes a schedule: every=7, days_before=[28,7,1] or "
+        "after_sale=true."
     )
 
 
