@@ -43,9 +43,10 @@ class MarketAccounts:
         self, run: Run, sold: Requests, earned: Floats, used: Floats, spare: Floats
     ) -> dict[str, Floats]:
         """Within the span: `earned` by request, `used` by product, and `spare` by day and kind."""
-        is_booked, found = run.fates[self.rows] >= Fate.BOOKED, {}
+        is_booked = run.fates[self.rows] >= Fate.BOOKED
+        found: dict[str, Floats] = {}
         if kinds_of(self.network):
-            found |= self._by_kind(np.bincount(sold.product, earned, len(used)), used, spare)
+            found |= self._by_kind(np.bincount(sold.product, earned, len(used)) * 1.0, used, spare)
         if markets_of(self.network):
             found |= self._by_market(sold, is_booked & self.is_measured, earned)
             found |= self._by_response(run, sold, is_booked, earned)

@@ -22,7 +22,7 @@ def utilisation_by_resource(results: Results) -> Figure:
     """A few resources by name; many as a curve, from each policy's fullest to its emptiest."""
     setting, names = results.setting, layout(results).kinds
     measure = MEASURES.get(setting.unit_day, PLAIN_MEASURES).share_used
-    figure, places = new_figure(), np.arange(len(names))
+    figure, places = new_figure(), np.arange(len(names), dtype=float)
     axes = add_axes(figure)
     if len(names) > MOST_NAMED:
         for policy, look in looks(setting).items():
