@@ -1,6 +1,8 @@
 """What an unconstrainer takes and what it returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,11 +46,11 @@ class Curves:
         share = np.where(closed, 0.5, 1)  # for how long it was open is not known
         return cls(np.reshape(sales, (-1, 1)), share.reshape(-1, 1))
 
-    @property
+    @cached_property
     def totals(self) -> Floats:
         return np.asarray(self.sales.sum(axis=1))
 
-    @property
+    @cached_property
     def closed(self) -> Bools:
         """By curve: whether it was ever closed."""
         return np.asarray(self.open.min(axis=1) < WHOLLY_OPEN)
@@ -60,6 +62,23 @@ class Curves:
     @property
     def closed_days(self) -> Floats:
         return (1 - self.open) * self.days
+
+
+def curves_by_product(
+    sales: Floats, open: Floats, days: Floats, offered: Bools
+) -> Iterator[Curves]:
+    """From the engine's records by curve, product and period, which need no checking."""
+    totals = np.einsum("cpb->pc", sales, order="C")
+    closed = ((open < WHOLLY_OPEN) & offered).any(axis=2).T.copy()
+    for product, end in enumerate(offered.sum(axis=1).tolist()):
+        curves = Curves.__new__(Curves)
+        curves.sales, curves.open = sales[:, product, :end].copy(), open[:, product, :end].copy()
+        curves.days, curves.totals, curves.closed = (
+            days[:end].copy(),
+            totals[product],
+            closed[product],
+        )
+        yield curves
 
 
 def _every_cell(holds: Bools, cause: str) -> None:
@@ -93,9 +112,18 @@ class Unconstrained:
 
 def checked(estimate: object, curves: Curves) -> Unconstrained:
     """Refuse what an unconstrainer returned, unless it can be used."""
+    estimate = well_formed(estimate, curves)
+    check_estimates(estimate.demand, estimate.variance)
+    return estimate
+
+
+def well_formed(estimate: object, curves: Curves) -> Unconstrained:
     if not isinstance(estimate, Unconstrained) or estimate.demand.shape != (len(curves.sales),):
         raise PolicyError("the unconstrainer must return Unconstrained, with one value a curve")
-    for name, values in (("demand", estimate.demand), ("variance", np.asarray(estimate.variance))):
+    return estimate
+
+
+def check_estimates(demand: Floats, variance: Floats | float) -> None:
+    for name, values in (("demand", demand), ("variance", np.asarray(variance))):
         if not 0 <= values.min() <= values.max() < np.inf:
             raise PolicyError(f"the unconstrainer's {name} is negative or not finite")
-    return estimate

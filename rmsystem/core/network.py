@@ -65,7 +65,7 @@ class Network:
     dates: int | None = None  # how many are ever sold; None if the calendar rolls on
     one_a_day: bool = False  # at most one request comes in a day
     pools: Pools | None = None
-    _usages: dict[int, sparse.csr_array] = field(
+    _matrices: dict[tuple[str, int], sparse.csr_array] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
 
@@ -212,23 +212,31 @@ class Network:
 
     def usage(self, dates: int) -> sparse.csr_array:
         """The units of each (day, resource) that each (date, product) takes, both flattened."""
-        if dates not in self._usages:
-            uses, resources, products = self.uses, len(self.resources), len(self.products)
-            date = np.arange(dates)[:, None]
-            rows = ((date + uses.day) * resources + uses.resource).ravel()
-            columns = (date * products + uses.product).ravel()
-            shape = ((dates + self.longest - 1) * resources, dates * products)
-            self._usages[dates] = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
-        return self._usages[dates]
+        if ("usage", dates) not in self._matrices:
+            self._matrices["usage", dates] = self._matrix(dates, self.uses, 1)
+        return self._matrices["usage", dates]
 
     def flows(self, dates: int) -> sparse.csr_array:
         """Like `usage`, for the units that are taken or given for good from that day on."""
-        moves, resources, products = self.moves, len(self.resources), len(self.products)
-        date, days = np.arange(dates)[:, None], dates + self.longest
-        rows = (date + self.lengths[moves.product]) * resources + moves.resource
-        cells = rows.ravel(), (date * products + moves.product).ravel()
-        shape = days * resources, dates * products
-        return sparse.csr_array((np.tile(moves.taken * 1.0, dates), cells), shape)[:-resources]
+        if ("flows", dates) not in self._matrices:
+            product, resource, taken = self.moves
+            starts = Uses(product, resource, self.lengths[product])
+            self._matrices["flows", dates] = self._matrix(dates, starts, taken)
+        return self._matrices["flows", dates]
+
+    def _matrix(self, dates: int, uses: Uses, units: Ints | int) -> sparse.csr_array:
+        date, resources, products = (
+            np.arange(dates)[:, None],
+            len(self.resources),
+            len(self.products),
+        )
+        shape = (dates + self.longest - 1) * resources, dates * products
+        rows, columns = (
+            (date + uses.day) * resources + uses.resource,
+            date * products + uses.product,
+        )
+        entries, kept = np.broadcast_to(units * 1.0, rows.shape), rows < shape[0]
+        return sparse.csr_array((entries[kept], (rows[kept], columns[kept])), shape)
 
     def moved_away(self, units: Floats) -> Floats:
         """By day and resource: the net units that these, by date and product, took for good."""

@@ -1,5 +1,6 @@
 """Independent demand: each customer wants one product, and leaves if it is closed."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from rmsystem.core.network import Network
 from rmsystem.demand.cancelling import Cancelling
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
+
+BATCH = 20_000  # requests worked on together: enough to be quick, and few enough to need no memory
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,9 @@ class PoissonDemand:
         return Cancelling(self.network, self.cancel_rate)
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
-        return in_time_order(
-            [self._draw_date(date, seeds.rng(Stream.DEMAND, date)) for date in range(dates)]
-        )
+        a_date = self.means.sum(axis=1).max() + 1
+        batches = np.array_split(np.arange(dates), math.ceil(dates / max(BATCH // a_date, 1)))
+        return in_time_order([self._draw_dates(batch, seeds) for batch in batches])
 
     def _counts(self, date: int, rng: np.random.Generator) -> Ints:
         """Requests by product and period."""
@@ -47,27 +50,35 @@ class PoissonDemand:
             means = means * _shock(self.market_cv, self._market.max() + 1, rng)[self._market]
         return rng.poisson(means[:, None] * self.timing)
 
-    def _units(self, product: Ints, rng: np.random.Generator) -> Ints:
+    def _luck(self, date: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+        """Each request's product and period as one index, and the random numbers that it needs."""
+        counts = self._counts(date, rng).ravel()
+        cells = np.repeat(np.arange(counts.size), counts)
+        size = 1, len(cells)
+        return cells, np.concatenate(
+            [rng.random((2, len(cells))), rng.exponential(size=size), rng.random(size)]
+        )
+
+    def _units(self, product: Ints, luck: Floats) -> Ints:
         if self.party_sizes is None:
             return np.ones_like(product)
         at_most = self.party_sizes.cumsum(axis=1)[product, :-1]
-        return np.asarray(1 + (at_most <= rng.random((len(product), 1))).sum(axis=1))
+        return np.asarray(1 + (at_most <= luck[:, None]).sum(axis=1))
 
-    def _draw_date(self, date: int, rng: np.random.Generator) -> Requests:
-        network, counts = self.network, self._counts(date, rng)
-        cells = np.repeat(np.arange(counts.size), counts.ravel())
+    def _draw_dates(self, dates: Ints, seeds: Seeds) -> Requests:
+        drawn = [self._luck(date, seeds.rng(Stream.DEMAND, date)) for date in dates.tolist()]
+        cells, luck = (np.concatenate(parts, axis=-1) for parts in zip(*drawn, strict=True))
+        into_period, turning_up, patience, party = luck
+        network, date = self.network, np.repeat(dates, [len(each) for each, _ in drawn])
         product, period = np.divmod(cells, len(network.periods))
-        into_period, turning_up = rng.random((2, len(cells)))
         days_to_go = np.take(network.periods, period) - into_period * network.period_days[period]
         time = date + 1 - days_to_go
-        lasts = self._cancelling.lasts(
-            product, period, days_to_go, rng.exponential(size=len(cells))
-        )
+        lasts = self._cancelling.lasts(product, period, days_to_go, patience)
         return Requests.for_one_product(
             time=time,
-            date=np.full(len(cells), date),
+            date=date,
             product=product,
-            units=self._units(product, rng),
+            units=self._units(product, party),
             fare=self.fares[date % len(self.fares), product],
             cancel_time=time + lasts,
             shows=turning_up >= self.no_show[product],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.curves import checked
+from rmsystem.core.curves import check_estimates, well_formed
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.history import History
 from rmsystem.core.protocols import Unconstrainer
@@ -60,13 +60,15 @@ def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> 
     """Unconstrain these served dates together, a product at a time."""
     network, sales = history.network, history.sales[dates]
     totals, variance = np.empty((2, *sales.shape[:2]))
-    for product in range(len(network.products)):
-        curves = history.curves(dates, product)
-        try:
-            estimate = checked(unconstrainer.unconstrain(curves), curves)
-        except PolicyError as error:
-            raise PolicyError(f"{network.products[product].name!r}: {error}") from None
-        totals[:, product], variance[:, product] = estimate.demand, estimate.variance
+    try:
+        for product, curves in enumerate(history.curves_of_each(dates)):
+            estimate = well_formed(unconstrainer.unconstrain(curves), curves)
+            totals[:, product], variance[:, product] = estimate.demand, estimate.variance
+        is_usable = (np.isfinite(totals + variance) & (totals >= 0) & (variance >= 0)).all(axis=0)
+        for product in np.flatnonzero(~is_usable).tolist():
+            check_estimates(totals[:, product], variance[:, product])
+    except PolicyError as error:
+        raise PolicyError(f"{network.products[product].name!r}: {error}") from None
 
     # The missed demand goes to the closed time, most where the product sells fastest.
     open_days = history.open_days[dates]

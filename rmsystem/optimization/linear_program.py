@@ -1,6 +1,7 @@
 """The one file that knows PuLP and HiGHS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -35,29 +36,44 @@ def check_size(variables: int) -> None:
 
 
 def in_pulp(matrix: sparse.csr_array) -> Any:
+    """Every replication has the same programme, so each gets a copy of one statement."""
+    highs = _solver()
+    parts = (tuple(part.tolist()) for part in (matrix.indptr, matrix.indices, matrix.data))
+    highs.passModel(_stated_in_pulp(matrix.shape[1], *parts))
+    return highs
+
+
+@lru_cache(maxsize=4)
+def _stated_in_pulp(
+    variables: int, row_starts: Sequence[int], columns: Sequence[int], units: Sequence[float]
+) -> Any:
     import pulp
 
     linear = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)  # PuLP 4
     problem = pulp.LpProblem("revenue", pulp.LpMinimize)
     # Names are padded indices, because PuLP 3 orders columns by name.
-    x = [problem.add_variable(f"x{index:07}", 0, 0) for index in range(matrix.shape[1])]
+    x = [problem.add_variable(f"x{index:07}", 0, 0) for index in range(variables)]
     problem += linear([(variable, 1.0) for variable in x])
-    columns, units = matrix.indices.tolist(), matrix.data.tolist()
-    for start, stop in pairwise(matrix.indptr.tolist()):
+    for start, stop in pairwise(row_starts):
         terms = [(x[columns[entry]], units[entry]) for entry in range(start, stop)]
         problem += linear(terms or [(x[0], 0.0)]) <= 0
     problem.solve(pulp.HiGHS(msg=False, mip=False, **OPTIONS))
-    return problem.solverModel
+    return problem.solverModel.getLp()
 
 
 def in_highs(matrix: sparse.csr_array) -> Any:
     """On a large network, PuLP would spend longer on its objects than HiGHS on the answer."""
-    highs, (rows, columns) = highspy.Highs(), matrix.shape
-    for option, value in OPTIONS.items():
-        highs.setOptionValue(option, value)
+    highs, (rows, columns) = _solver(), matrix.shape
     highs.addVars(columns, np.zeros(columns), np.zeros(columns))
     entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
     highs.addRows(rows, np.full(rows, -np.inf), np.zeros(rows), *entries)
+    return highs
+
+
+def _solver() -> Any:
+    highs = highspy.Highs()
+    for option, value in OPTIONS.items():
+        highs.setOptionValue(option, value)
     return highs
 
 

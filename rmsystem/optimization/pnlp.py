@@ -4,7 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtr, ndtri
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats
+from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
@@ -61,7 +62,23 @@ def expected_sales_pieces(forecast: Forecast, room: int, segments: int) -> tuple
     chance = chance_of_selling(forecast.mean, forecast.variance, room + 1)
     # Chords err least when their widths go as 1 / sqrt(density), which these quantiles give.
     levels = ndtr(np.sqrt(2) * ndtri(np.linspace(1, 0, segments + 1)[1:]))
-    ends = np.stack([np.count_nonzero(chance > level, axis=2) for level in levels], axis=2)
-    sales = np.concatenate([np.zeros_like(chance[..., :1]), chance.cumsum(axis=2)], axis=2)
-    widths = np.diff(ends, prepend=0).astype(float)
-    return widths, ratio(np.diff(np.take_along_axis(sales, ends, axis=2), prepend=0), widths)
+    pieces = _chords(chance.reshape(-1, chance.shape[2]), levels)
+    widths, slopes = pieces.reshape(2, *chance.shape[:2], segments)
+    return widths, slopes
+
+
+@compiled
+def _chords(chances: Floats, levels: Floats) -> Floats:
+    """A piece spans the units whose chance of selling is above its level, at their mean chance."""
+    pieces = np.zeros((2, len(chances), len(levels)))
+    for row, chance in enumerate(chances):
+        unit = 0
+        for piece, level in enumerate(levels):
+            start, sales = unit, 0.0
+            while unit < len(chance) and chance[unit] > level:
+                sales, unit = sales + chance[unit], unit + 1
+            pieces[0, row, piece], pieces[1, row, piece] = (
+                unit - start,
+                sales / max(unit - start, 1),
+            )
+    return pieces
