@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from builders import simulation_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from unit_by_unit import Party, best_by_brute_force, can_house, simulate
@@ -218,3 +219,16 @@ def test_a_story_and_a_log_count_each_car_once():
 def test_bad_networks_are_refused(key, value, message):
     with pytest.raises(InputError, match=message):
         with_settings(firm(), {key: value})
+
+
+@pytest.mark.parametrize("policy", ["fcfs", "dlp/poisson-rates", "dp-decomposition/poisson-rates"])
+def test_the_record_of_offers_agrees_with_every_decision(policy):
+    """Open time rests on it, and a move opens and closes products far from its own days."""
+    scenario = firm(days=15, cars=3, cancel_rate=0.1).build()
+    requests = scenario.demand.draw(scenario.dates_sold, Seeds(0, 0))
+    simulation = simulation_of(scenario, requests, parse_policy(policy, {}))
+    fates, offers = simulation.run().fates, simulation.firm.controller.history(1).offers
+    for row in np.flatnonzero(fates != Fate.NOT_YET_MADE):
+        its = (offers.date == requests.date[row]) & (offers.product == requests.product[row])
+        prices = [np.inf, *offers.price[its & (offers.time < requests.time[row])]]
+        assert (prices[-1] < np.inf) == (fates[row] >= Fate.BOOKED)

@@ -1,0 +1,84 @@
+"""Which optimizers serve a rental network, and where they leave its cars."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from common.report import BLUE, GREY, PALE, Report, panels
+from scipy import stats
+
+import rmsystem as rm
+
+OPTIMIZERS = ["dlp", "dlp(every=7)", "dp-decomposition(every=3)", "davn", "probp", "pnlp", "emsr-b"]
+REPLICATIONS, QUARTER, QUARTERS = 4, 91, 3
+RATES, WEEKLY = rm.PoissonRates(window=52), rm.Schedule(every=7)
+fleets = defaultdict(list)
+
+
+class LookingFurther(rm.Policy):
+    def dates_to_control(self, network):
+        return super().dates_to_control(network) + 21
+
+
+@dataclass
+class Counting:
+    name: str
+    optimizer: rm.Optimizer
+    needs_forecast: bool = True
+
+    def optimize(self, forecast, stock, rng):
+        if stock.first_date:
+            fleets[self.name, stock.first_date].append(stock.network.unpooled(stock.capacity[0]))
+        return self.optimizer.optimize(forecast, stock, rng)
+
+
+def per_cent(mean, high):
+    return f"{100 * mean:+z.1f} ±{100 * (high - mean):.1f}"
+
+
+report = Report(__file__, "A rental network with one-way rentals")
+scenario = rm.load_scenario("rental-network", days=QUARTER, replications=REPLICATIONS)
+policies = {name: f"{name}/poisson-rates(window=52,every=7)" for name in OPTIMIZERS}
+policies["dlp, looking 21 days further"] = LookingFurther(RATES, rm.DLP(), WEEKLY)
+study = rm.compare(scenario, policies, baseline="dlp", jobs=1)
+found = study.summary().loc[[*policies, "fcfs"]].rename_axis("method")
+report.section("Optimizers")
+report.text(f"""`rental-network` runs for {QUARTER} measured days and {REPLICATIONS} replications.
+    Each optimizer has the forecasts of `poisson-rates`, and solves daily unless it says otherwise.
+    `dlp` is the scenario's `recommended`. ± gives a 95% interval.""")
+columns = {
+    "Gain over `dlp`, %": list(map(per_cent, found.gain, found.gain_high)),
+    "Gap won, %": 100 * found.opportunity,
+    "Fallbacks": found.fallbacks,
+}
+report.table(pd.DataFrame(columns), digits=0)
+
+scenario = rm.load_scenario("rental-network", days=QUARTERS * QUARTER, replications=REPLICATIONS)
+policies = {
+    "every request": rm.Policy(None, Counting("fcfs", rm.FCFS(), needs_forecast=False)),
+    "dlp": rm.Policy(RATES, Counting("dlp", rm.DLP()), WEEKLY),
+}
+by_day = rm.compare(scenario, policies, jobs=1).by_day()
+by_day["quarter"] = (by_day.day - scenario.warm_up) // QUARTER + 1
+revenue = by_day.query("quarter > 0").pivot_table("revenue", "replication", ["policy", "quarter"])
+gains = revenue["dlp"] / revenue["fcfs"] - 1
+high = gains.mean() + stats.t.ppf(0.975, REPLICATIONS - 1) * gains.sem()
+report.section("Does the fleet settle?")
+report.text(f"""The same, for {QUARTERS} quarters. If the warm-up is long enough, they gain alike.
+    The intervals are wide because under `fcfs` the cars wander, for months at a time.""")
+gain = list(map(per_cent, gains.mean(), high))
+report.table(pd.DataFrame({"Gain of `dlp` over `fcfs`, %": gain}, index=gains.columns))
+
+stations = [each.name for each in scenario.stations]
+figure, grid = panels(stations, "Day", "Cars, mean of the replications", height=3.2)
+for name, colour in (("fcfs", GREY), ("dlp", BLUE)):
+    days = [day for policy, day in fleets if policy == name]
+    cars = np.mean([fleets[name, day] for day in days], axis=1).reshape(len(days), len(grid), -1)
+    for axes, line in zip(grid, cars.sum(axis=2).T, strict=True):
+        axes.plot(days, line, color=colour, label=name)
+for axes in grid:
+    axes.axvspan(min(days), scenario.warm_up, color=PALE, label="warm-up")
+    axes.set_ylim(0, 160)
+report.figure(figure, "fleet", "Each station's cars, from the day on which the policy takes over")
+report.save()
