@@ -60,6 +60,8 @@ def test_every_public_name_is_documented():
         "CarGroup",
         "Station",
         "OneWay",
+        "AirlineNetwork",
+        "HotelMarket",
         "Assortment",
         "Option",
         "Segment",

@@ -13,7 +13,7 @@ from scipy import sparse
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.demand.tastes import Shelf, Tastes
 
-DRAWS = 256
+DRAWS = 512
 STREAMS_AT_ONCE = 64
 
 
@@ -31,8 +31,9 @@ def shares_of(tastes: Tastes, shelf: Shelf, rivals: Sequence[Shelf], date: int) 
     streams, products = np.arange(len(tastes.market)), shelf.products[tastes.market]
     shelves = shelf, *rivals
     prices = [np.where(s.products >= 0, s.prices(date)[:, s.products], np.inf) for s in shelves]
+    draws = _exponentials([tastes.costs.shape[1], *(each.products.shape[1] for each in shelves)])
     parts = [
-        _averages(tastes, shelves, prices, streams[start : start + STREAMS_AT_ONCE])
+        _averages(tastes, shelves, prices, draws, streams[start : start + STREAMS_AT_ONCE])
         for start in streams[::STREAMS_AT_ONCE]
     ]
     added, lost = np.concatenate(parts, axis=1)[:, products >= 0]
@@ -42,14 +43,17 @@ def shares_of(tastes: Tastes, shelf: Shelf, rivals: Sequence[Shelf], date: int) 
 
 
 def _averages(
-    tastes: Tastes, shelves: Sequence[Shelf], prices: Sequence[Floats], streams: Ints
+    tastes: Tastes,
+    shelves: Sequence[Shelf],
+    prices: list[Floats],
+    draws: list[Floats],
+    streams: Ints,
 ) -> Floats:
     """Sales added and revenue lost, each by stream, path, class and period."""
-    rng, market = np.random.default_rng(0), tastes.market[streams]
-    luck, everyone = _stratified(rng, len(streams), tastes.costs.shape[1]), np.tile(streams, DRAWS)
+    market, everyone = tastes.market[streams], np.tile(streams, DRAWS)
+    luck, *by_seller = (each.repeat(len(streams), axis=0) for each in draws)
     costs = []  # by seller, and then by path, class, draw and stream
-    for each in shelves:
-        own_luck = _stratified(rng, len(streams), each.products.shape[1])
+    for each, own_luck in zip(shelves, by_seller, strict=True):
         dislike, whim = (
             cost.reshape(DRAWS, len(streams), cost.shape[1])
             for cost in tastes.costs_of(everyone, luck, own_luck)
@@ -74,7 +78,9 @@ def _averages(
     return found.clip(min=0)
 
 
-def _stratified(rng: np.random.Generator, streams: int, columns: int) -> Floats:
-    """Unit exponentials by draw and stream, flattened: one from each slice of equal chance."""
-    slices = np.broadcast_to(np.arange(DRAWS)[:, None, None] + 0.5, (DRAWS, streams, columns))
-    return -np.log(rng.permuted(slices, axis=0) / DRAWS).reshape(DRAWS * streams, columns)
+def _exponentials(columns: Sequence[int]) -> list[Floats]:
+    """Tables of unit exponentials, which together cover their space more evenly than chance."""
+    from scipy.stats import qmc  # slow to import
+
+    points = qmc.Sobol(sum(columns), scramble=False).random(DRAWS) + 0.5 / DRAWS
+    return np.split(-np.log(points), np.cumsum(columns)[:-1], axis=1)

@@ -28,7 +28,8 @@ class Tastes:
 
     def willingness(self, stream: Ints, period: Ints, luck: Floats) -> Floats:
         """W, given unit exponentials."""
-        return self.reference[stream] * (1 + (self.frat5[stream, period] - 1) / np.log(2) * luck)
+        markup = (self.frat5[stream, period] - 1) / np.log(2) * luck
+        return np.asarray(self.reference[stream] * (1 + markup))
 
     def costs_of(
         self, stream: Ints, by_restriction: Floats, by_path: Floats
@@ -43,7 +44,7 @@ class Tastes:
     def chance(self, stream: Ints, period: int, fare: Floats) -> Floats:
         """P(W >= fare), with the streams on the last axis."""
         above = np.maximum(fare / self.reference[stream] - 1, 0)
-        return np.exp2(-above / (self.frat5[stream, period] - 1))
+        return np.asarray(np.exp2(-above / (self.frat5[stream, period] - 1)))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, product
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -122,7 +122,7 @@ def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
     for part in get_args(annotation):
         yield from _models_in(part)
     if not get_args(annotation) and isinstance(annotation, type(BaseModel)):
-        yield cast(type[BaseModel], annotation)
+        yield annotation
 
 
 def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:

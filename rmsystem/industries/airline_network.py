@@ -70,7 +70,7 @@ class AirlineNetwork(Market):
 
     def listings(self) -> tuple[list[str], list[Listing]]:
         fares = {(each.market, each.fare_class): each.fare for each in self.fares}
-        cabins = [cabin.name for cabin in self.cabins] or [None]
+        cabins: list[str | None] = [cabin.name for cabin in self.cabins] or [None]
         cells = [(leg.name, cabin) for leg in self.legs for cabin in cabins]
         resource = {cell: index for index, cell in enumerate(cells)}
         return [each.name for each in self.classes], [

@@ -75,7 +75,7 @@ class HotelMarket(Market):
 
     def listings(self) -> tuple[list[str], list[Listing]]:
         rates = sorted(self.rates, key=lambda each: -each.rate)
-        types = [each.name for each in self.room_types] or [None]
+        types: list[str | None] = [each.name for each in self.room_types] or [None]
         lengths = {n for each in self.segments for n, share in enumerate(each.lengths, 1) if share}
         return [each.name for each in rates], [
             Listing(

@@ -14,7 +14,7 @@ from rmsystem.demand.tastes import Shelf, Tastes
 from rmsystem.demand.willingness import WillingnessDemand
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.business import Business, Offer
-from rmsystem.industries.market_parts import Competitor, Customers, Terms
+from rmsystem.industries.market_parts import Competitor, Customers, Name, Terms
 
 
 class Crowd(NamedTuple):
@@ -37,6 +37,8 @@ class Listing(NamedTuple):
 class Market(Business):
     segments: Sequence[Customers]
     rivals: Sequence[Competitor]
+    seller: Name = "us"
+    """What reports call the first seller, whose policies are compared."""
 
     @abstractmethod
     def crowds(self) -> list[Crowd]:
@@ -65,7 +67,7 @@ class Market(Business):
         self.check_seller(is_rival=False)
         for index, rival in enumerate(self.rivals):
             key = f"rivals.{index}"
-            require(rival.name != self.name, f"{key}.name: {rival.name!r} is the first seller's")
+            require(rival.name != self.seller, f"{key}.name: {rival.name!r} is the first seller's")
             require(
                 all(event.demand == 1 for event in rival.events or ()),
                 f"{key}.events: all sellers share demand, so change it in the scenario's events",
@@ -153,8 +155,8 @@ class Market(Business):
             )
             for at, scenario in enumerate(alone)
         )
-        rivals = zip(self.rivals, theirs, strict=True)
-        return replace(ours, rivals=tuple(Rival(r.name, own, r.policy) for r, own in rivals))
+        rivals = (Rival(r.name, own, r.policy) for r, own in zip(self.rivals, theirs, strict=True))
+        return replace(ours, seller=self.seller, rivals=tuple(rivals))
 
     def _as_seller(self, rival: Competitor) -> Self:
         return self.model_copy(update=rival.own_keys)

@@ -64,7 +64,7 @@ def test_a_bad_row_is_refused_by_file_and_line(mine, table, row, message):
         ({"rivals.0.legs": [{"name": "X", "seats": 1}]}, "rivals.0.paths.0: unknown leg 'W1-HUB'"),
         ({"rivals.0.legs": [{"name": "X", "seat": 1}]}, "rivals.0.legs.0.seat: .* mean seats"),
         ({"rivals.0.events": [{"start": 1, "demand": 2}]}, "rivals.0.events: all sellers share"),
-        ({"rivals.0.policy": "emsr-c"}, "rivals.0.policy: unknown .* 'emsr-c'"),
+        ({"rivals.0.policy": "emsr-c"}, "rivals.0.policy: .*unknown policy 'emsr-c'"),
         ({"demand_factor": 1000}, "above the limit of 20,000,000"),
         ({"demand_factor": 50}, "the table of choices needs .* reduce demand_factor"),
     ],

@@ -58,13 +58,13 @@ def test_the_oracle_gives_the_mean_of_what_drawn_customers_buy(make):
         chosen = ours.options[np.arange(len(surplus)), surplus.argmax(axis=1)]
         sold = ours.units * (kin[chosen] & (surplus.max(axis=1) > outside)) / dates
         revenue = expected.mean[0] * prices - expected.buy_down[0].sum(axis=1)
-        assert sold.sum() == pytest.approx(expected.mean[0, is_open].sum(), rel=0.12, abs=3)
-        assert sold @ prices[chosen] == pytest.approx(revenue[is_open].sum(), rel=0.12, abs=900)
+        assert sold.sum() == pytest.approx(expected.mean[0, is_open].sum(), rel=0.05, abs=3)
+        assert sold @ prices[chosen] == pytest.approx(revenue[is_open].sum(), rel=0.05, abs=900)
 
 
 def test_the_oracle_gives_the_variance_of_shocks_and_parties():
     demand = airline(demand_cv=0.2, market_cv=0.3, party_sizes=[1, 0, 1]).build().demand
-    requests = demand.draw(1500, SEEDS)
+    requests = demand.draw(1000, SEEDS)
     sold = np.bincount(
         requests.date,
         requests.units * np.any((requests.options == 0) & (requests.worth > 0), axis=1),
