@@ -26,7 +26,7 @@ SHOWN = {
     "Walk\nrisk": "{walk_risk:.0%}",
 }
 PRICES = {"Bid\nprice": "bid_price", "3\nnights": "lowest_rate_3", "7\nnights": "lowest_rate_7"}
-GROUP_PRICES = {f"Group\nfor {nights}": f"lowest_rate_{nights}" for nights in (1, 3, 7)}
+GROUP_PRICES = {f"Group\n{nights}-night": f"lowest_rate_{nights}" for nights in (1, 3, 7)}
 
 
 @reads_log

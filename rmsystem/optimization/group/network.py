@@ -24,8 +24,13 @@ def by_linear_programme(
     network = stock.network
     if network.longest == 1 and not len(network.moves.product):  # each date stands alone
         date = slice(group.date, group.date + 1)
-        by_date = (stock.days_to_go, stock.held, stock.capacity, stock.booked)
-        stock = Stock(network, *(table[date] for table in by_date))
+        stock = Stock(
+            network,
+            stock.days_to_go[date],
+            stock.held[date],
+            stock.capacity[date],
+            stock.booked[date],
+        )
         group, forecast = group._replace(date=0), forecast.for_dates(date)
 
     chance = np.broadcast_to(forecast.show_chance, network.offered.shape)
