@@ -42,6 +42,7 @@ class NetworkTables:
         for prefix, seller in sellers.items():
             for key, reader in READERS.items():
                 if isinstance(name := seller.get(key), str | Path):
+                    require(str(name).isprintable(), f"{prefix}{key}: {name!r} is no file name")
                     found = reader(self._folder / name, scenario | seller)
                     self._tables[prefix + key], seller[key] = found
 

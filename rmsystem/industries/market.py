@@ -1,15 +1,18 @@
 """What airlines and hotels share when customers have a willingness to pay, and may have rivals."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import InputError, check_cells, require
 from rmsystem.core.network import Product
+from rmsystem.demand.model import Demand
 from rmsystem.demand.tastes import Shelf, Tastes
 from rmsystem.demand.willingness import WillingnessDemand
 from rmsystem.engine.scenario import Rival, Scenario
@@ -72,10 +75,8 @@ class Market(Business):
                 all(event.demand == 1 for event in rival.events or ()),
                 f"{key}.events: all sellers share demand, so change it in the scenario's events",
             )
-            try:
+            with _under(f"{key}."):
                 self._as_seller(rival).check_seller(is_rival=True)
-            except InputError as error:
-                raise InputError(f"{key}.{error}") from None
         Business._fits_in_memory(self)  # type: ignore[operator]
         return self
 
@@ -117,56 +118,65 @@ class Market(Business):
 
     def build(self) -> Scenario:
         arrivals, crowds = self.arrivals(), self.crowds()
-        markets = {name: at for at, name in enumerate(dict.fromkeys(c.market for c in crowds))}
         restrictions = sorted({name for each in self.segments for name in each.costs})
-        band = self._bands(arrivals.network)
-        tastes = Tastes(
-            market=np.array([markets[each.market] for each in crowds]),
-            reference=np.array([each.reference for each in crowds]),
-            frat5=np.array([np.take(each.segment.frat5, band, mode="clip") for each in crowds]),
-            costs=np.array([[c.segment.costs.get(r, 0.0) for r in restrictions] for c in crowds]),
-            preference=np.array([each.segment.preference for each in crowds]),
-        )
-        sellers = [self, *map(self._as_seller, self.rivals)]
-        factors = [1.0, *(rival.fare_factor for rival in self.rivals)]
-        shelves = [
-            seller._shelf(factor, restrictions, tuple(markets))
-            for seller, factor in zip(sellers, factors, strict=True)
-        ]
-        requests = arrivals.means.sum(axis=1).mean() * (
-            self.warm_up + self.days * self.batches + self.booking_bands[0]
-        )
+        markets = tuple(dict.fromkeys(each.market for each in crowds))
+        tastes = _tastes_of(crowds, markets, restrictions, self._bands(arrivals.network))
+        sellers = [self._alone(1.0, arrivals, markets, restrictions)]
+        for index, rival in enumerate(self.rivals):
+            with _under(f"rivals.{index}."):
+                seller = self._as_seller(rival)
+                sellers.append(seller._alone(rival.fare_factor, arrivals, markets, restrictions))
+        dates = self.warm_up + self.days * self.batches + self.booking_bands[0]
+        options = sum(shelf.most_options for _, shelf in sellers)
         check_cells(
-            int(requests * sum(shelf.most_options for shelf in shelves)),
+            int(arrivals.means.sum(axis=1).mean() * dates * options),
             "the table of choices",
             "demand_factor, days, warm_up, or the paths and classes of the widest market",
         )
-        alone = [
-            seller.scenario_of(each.network, arrivals, each.fares, seller.resources())
-            for seller, each in zip(sellers, shelves, strict=True)
-        ]
-        selling = [at for at, scenario in enumerate(alone) if scenario.capacity.any()]
-        ours, *theirs = (
-            replace(
-                scenario,
-                demand=WillingnessDemand(
-                    arrivals, tastes, shelves[at], at, tuple(shelves[k] for k in selling if k != at)
-                ),
-            )
-            for at, scenario in enumerate(alone)
-        )
-        rivals = (Rival(r.name, own, r.policy) for r, own in zip(self.rivals, theirs, strict=True))
-        return replace(ours, seller=self.seller, rivals=tuple(rivals))
+        selling = {at: shelf for at, (alone, shelf) in enumerate(sellers) if alone.capacity.any()}
+        scenarios = []
+        for at, (alone, shelf) in enumerate(sellers):
+            others = tuple(each for other, each in selling.items() if other != at)
+            demand = WillingnessDemand(arrivals, tastes, shelf, at, others)
+            scenarios.append(replace(alone, demand=demand))
+        theirs = zip(self.rivals, scenarios[1:], strict=True)
+        rivals = tuple(Rival(rival.name, scenario, rival.policy) for rival, scenario in theirs)
+        return replace(scenarios[0], seller=self.seller, rivals=rivals)
 
     def _as_seller(self, rival: Competitor) -> Self:
         return self.model_copy(update=rival.own_keys)
 
-    def _shelf(self, factor: float, restrictions: list[str], markets: tuple[str, ...]) -> Shelf:
-        classes, listings = self.listings()
-        network = self.network_of([each.product for each in listings], classes, self.resources())
+    def _alone(
+        self, factor: float, arrivals: Demand, markets: tuple[str, ...], restrictions: list[str]
+    ) -> tuple[Scenario, Shelf]:
+        """This seller's stock and fares, with customers who have yet to be given its options."""
+        (classes, listings), resources = self.listings(), self.resources()
+        network = self.network_of([each.product for each in listings], classes, resources)
         fares = self.list_fares(network, factor * np.array([[each.fare for each in listings]]))
         counts = [[each.restrictions.count(name) for name in restrictions] for each in listings]
-        return Shelf(network, fares, np.array(counts, dtype=float), markets)
+        shelf = Shelf(network, fares, np.array(counts, dtype=float), markets)
+        return self.scenario_of(network, arrivals, fares, resources), shelf
+
+
+def _tastes_of(
+    crowds: list[Crowd], markets: tuple[str, ...], restrictions: list[str], band: Ints
+) -> Tastes:
+    place, segments = {name: at for at, name in enumerate(markets)}, [c.segment for c in crowds]
+    return Tastes(
+        market=np.array([place[each.market] for each in crowds]),
+        reference=np.array([each.reference for each in crowds]),
+        frat5=np.array([np.take(each.frat5, band, mode="clip") for each in segments]),
+        costs=np.array([[each.costs.get(name, 0.0) for name in restrictions] for each in segments]),
+        preference=np.array([each.preference for each in segments]),
+    )
+
+
+@contextmanager
+def _under(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}{error}") from None
 
 
 def check_distinct(key: str, rows: Iterable[Hashable]) -> None:

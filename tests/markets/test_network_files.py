@@ -65,6 +65,8 @@ def test_a_bad_row_is_refused_by_file_and_line(mine, table, row, message):
         ({"rivals.0.legs": [{"name": "X", "seat": 1}]}, "rivals.0.legs.0.seat: .* mean seats"),
         ({"rivals.0.events": [{"start": 1, "demand": 2}]}, "rivals.0.events: all sellers share"),
         ({"rivals.0.policy": "emsr-c"}, "rivals.0.policy: .*unknown policy 'emsr-c'"),
+        ({"rivals.0.events": [{"start": 1, "fares": 2, "classes": ["Z"]}]}, "rivals.0.events.0.cl"),
+        ({"legs": "a\0b"}, "legs: .* is no file name"),
         ({"demand_factor": 1000}, "above the limit of 20,000,000"),
         ({"demand_factor": 50}, "the table of choices needs .* reduce demand_factor"),
     ],
