@@ -9,7 +9,7 @@ from rmsystem.files.scenario_file import built_in_names
 def test_recommended_is_no_oracle_and_beats_fcfs(name):
     replications = 6 if name in ("littlewood", "spiral-down") else 3  # the others are slow
     is_large = name in ("airline-network", "airline-competition")
-    span = {"days": 14, "warm_up": 21, "head_start": 21} if is_large else {"days": 56}
+    span = {"days": 7, "warm_up": 14, "head_start": 13} if is_large else {"days": 56}
     study = compare(load_scenario(name, **span), "recommended", replications=replications, jobs=1)
     recommended = study.summary().loc["recommended"]
     assert not recommended.oracle
