@@ -1,4 +1,4 @@
-"""Array types and two helpers."""
+"""Array types and small helpers."""
 
 from typing import Any, TypeVar
 
@@ -24,3 +24,11 @@ def ratio(
     """`top / bottom`, with `otherwise` where the bottom is zero."""
     known = bottom != 0
     return np.where(known, top / np.where(known, bottom, 1), otherwise)
+
+
+def mix(new: Floats, old: Floats, rows: Ints) -> Floats:
+    """`new`, with some rows put back from `old` if they are of the same shape."""
+    mixed = new.copy()
+    if old.shape[1:] == new.shape[1:]:
+        mixed[rows] = old[rows]
+    return mixed

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, ratio
-from rmsystem.core.errors import check_cells
+from rmsystem.core.arrays import Bools, Floats, Ints, mix, ratio
+from rmsystem.core.errors import PolicyError, check_cells
+from rmsystem.core.network import Network
 
 
 def weight(utility: Floats) -> Floats:
@@ -45,11 +46,19 @@ class Choice:
     def for_dates(self, dates: slice) -> "Choice":
         return replace(self, arrivals=self.arrivals[dates])
 
-    def to_come(self, ahead: Floats) -> "Choice":
-        """Keep the share of each date and period that lies ahead."""
-        return replace(self, arrivals=self.arrivals * ahead[:, None, :])
+    def to_come(self, network: Network, days_to_go: Floats) -> "Choice":
+        return replace(self, arrivals=self.arrivals * network.share_ahead(days_to_go)[:, None, :])
 
     def scaled(self, scale: Floats) -> "Choice":
         """Multiply each segment's arrivals by the mean scale of its products."""
         by_segment = ratio(scale @ self.considered.T, self.considered.sum(axis=1))
         return replace(self, arrivals=self.arrivals * by_segment[..., None])
+
+    def keeping(self, old: "Choice", dates: Ints) -> "Choice":
+        return replace(self, arrivals=mix(self.arrivals, old.arrivals, dates))
+
+    def check(self) -> None:
+        if not (self.arrivals.min() >= 0 and self.slopes.max() < 0):
+            raise PolicyError(
+                "the forecast's choice needs arrivals of 0 or more, and slopes below 0"
+            )

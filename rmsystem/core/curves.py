@@ -69,7 +69,7 @@ def curves_by_product(
 ) -> Iterator[Curves]:
     """From the engine's records by curve, product and period, which need no checking."""
     totals = np.einsum("cpb->pc", sales, order="C")
-    closed = ((open < WHOLLY_OPEN) & offered).any(axis=2).T.copy()
+    closed = np.ascontiguousarray(((open < WHOLLY_OPEN) & offered).any(axis=2).T)
     for product, end in enumerate(offered.sum(axis=1).tolist()):
         curves = Curves.__new__(Curves)
         curves.sales, curves.open = sales[:, product, :end].copy(), open[:, product, :end].copy()

@@ -1,16 +1,33 @@
 """What the seller expects."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Floats, Ints, mix, ratio
 from rmsystem.core.choice import Choice
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.network import Network
 from rmsystem.core.prospects import Prospects
 from rmsystem.core.shocks import Shocks
+
+CURVES = "demand", "buy_down"
+PARTS = "shocks", "choice", "prospects"
+
+
+class Part(Protocol):
+    """A further model of demand. It follows its forecast through each change of the same name."""
+
+    def for_dates(self, dates: slice) -> "Part": ...
+
+    def scaled(self, scale: Floats) -> "Part": ...
+
+    def to_come(self, network: Network, days_to_go: Floats) -> "Part": ...
+
+    def keeping(self, old: Any, dates: Ints) -> "Part": ...
 
 
 @dataclass(frozen=True)
@@ -38,74 +55,55 @@ class Forecast:
         return np.asarray(np.einsum("dpb->dp", self.demand))  # far quicker than a sum
 
     def for_dates(self, dates: slice) -> "Forecast":
-        return replace(
-            self,
-            demand=self.demand[dates],
+        return self._with(
+            lambda curves: curves[dates],
+            lambda part: part.for_dates(dates),
             variance=self.variance[dates],
             fares=self.fares[dates],
-            shocks=self.shocks and self.shocks.for_dates(dates),
-            choice=self.choice and self.choice.for_dates(dates),
-            prospects=self.prospects and self.prospects.for_dates(dates),
-            buy_down=None if self.buy_down is None else self.buy_down[dates],
         )
 
     def scaled(self, scale: Floats) -> "Forecast":
         """Multiply the demand of each date and product."""
-        return replace(
-            self,
-            demand=self.demand * scale[..., None],
+        return self._with(
+            lambda curves: curves * scale[..., None],
+            lambda part: part.scaled(scale),
             variance=self.variance * scale**2,
-            shocks=self.shocks and self.shocks.scaled(scale),
-            choice=self.choice and self.choice.scaled(scale),
-            prospects=self.prospects and self.prospects.scaled(scale),
-            buy_down=None if self.buy_down is None else self.buy_down * scale[..., None],
         )
-
-    def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
-        """Put back an older forecast's demand on some dates."""
-
-        def mix(new: Floats, kept: Floats) -> Floats:
-            mixed = new.copy()
-            if kept.shape[1:] == new.shape[1:]:
-                mixed[dates] = kept[dates]
-            return mixed
-
-        shocks, choice = self.shocks, self.choice
-        if shocks and old.shocks:
-            shocks = Shocks(
-                mix(shocks.loadings, old.shocks.loadings), mix(shocks.noise, old.shocks.noise)
-            )
-        if choice and old.choice:
-            choice = replace(choice, arrivals=mix(choice.arrivals, old.choice.arrivals))
-        demand, variance = mix(self.demand, old.demand), mix(self.variance, old.variance)
-        mixed = replace(self, demand=demand, variance=variance, shocks=shocks, choice=choice)
-        if self.buy_down is not None and old.buy_down is not None:
-            mixed = replace(mixed, buy_down=mix(self.buy_down, old.buy_down))
-        if self.prospects and old.prospects:
-            return replace(mixed, prospects=self.prospects.keeping(old.prospects, dates))
-        return mixed
 
     def to_come(self, network: Network, days_to_go: Floats) -> "Forecast":
         """Drop the demand whose time has passed.
 
         Keeping each request with chance s leaves the variance s^2 V + s (1 - s) M.
         """
-        ahead = np.clip((days_to_go[:, None] - network.period_ends) / network.period_days, 0, 1)
-        demand = self.demand * ahead[:, None, :]
-        share = np.minimum(ratio(np.einsum("dpb->dp", demand), self.mean), 1)
-        variance = share**2 * self.variance + share * (1 - share) * self.mean
+        ahead = network.share_ahead(days_to_go)
+        share = np.minimum(ratio(np.einsum("dpb,db->dp", self.demand, ahead), self.mean), 1)
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
-        return replace(
-            self,
-            demand=demand,
-            variance=variance,
+        return self._with(
+            lambda curves: curves * ahead[:, None, :],
+            lambda part: part.to_come(network, days_to_go),
+            variance=share**2 * self.variance + share * (1 - share) * self.mean,
             fares=self.fares.copy(),
             show_chance=np.copy(self.show_chance),
-            shocks=self.shocks and self.shocks.to_come(ahead),
-            choice=self.choice and self.choice.to_come(ahead),
-            prospects=self.prospects and self.prospects.to_come(days_to_go),
-            buy_down=None if self.buy_down is None else self.buy_down * ahead[:, None, :],
         )
+
+    def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
+        """Put back an older forecast's demand on some dates."""
+        mixed: dict[str, Any] = {}
+        for name in (*CURVES, "variance", *PARTS):
+            new, kept = getattr(self, name), getattr(old, name)
+            if new is not None and kept is not None:
+                mixed[name] = new.keeping(kept, dates) if name in PARTS else mix(new, kept, dates)
+        return replace(self, **mixed)
+
+    def _with(
+        self, curves: Callable[[Floats], Floats], parts: Callable[[Part], Part], **others: Any
+    ) -> "Forecast":
+        """One change to all that is shaped like `demand`, and one to every optional part."""
+        for names, change in ((CURVES, curves), (PARTS, parts)):
+            for name in names:
+                if (value := getattr(self, name)) is not None:
+                    others[name] = change(value)
+        return replace(self, **others)
 
     def check(self, network: Network, dates: int) -> None:
         products, periods = network.offered.shape
@@ -124,13 +122,11 @@ class Forecast:
         chance = np.broadcast_to(self.show_chance, (products, periods))
         if not (chance.min() >= 0 and chance.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
-        if self.shocks and not np.isfinite(self.shocks.loadings.sum() + self.shocks.noise.sum()):
-            raise PolicyError("the forecast's shocks are not finite")
         if self.buy_down is not None and not (
             np.shape(self.buy_down) == shapes["demand"] and np.isfinite(self.buy_down.sum())
         ):
             raise PolicyError("the forecast's buy_down must be finite, and shaped like its demand")
-        if self.choice and not (self.choice.arrivals.min() >= 0 and self.choice.slopes.max() < 0):
-            raise PolicyError(
-                "the forecast's choice needs arrivals of 0 or more, and slopes below 0"
-            )
+        if self.shocks:
+            self.shocks.check()
+        if self.choice:
+            self.choice.check()

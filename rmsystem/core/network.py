@@ -13,21 +13,10 @@ from scipy import sparse
 
 from rmsystem.core.arrays import Array, Bools, Floats, Ints, read_only
 from rmsystem.core.errors import PolicyError, require
+from rmsystem.core.pools import Pools
+from rmsystem.core.product import Product
 
 YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
-
-
-@dataclass(frozen=True)
-class Product:
-    name: str
-    fare_class: int = 0  # 0 is the dearest
-    length: int = 1  # days
-    resources: tuple[int, ...] = (0,)
-    advance_purchase: int = 0  # must be booked at least this many days before its date
-    price_range: tuple[float, float] | None = None  # None if only the list fare may be asked
-    market: str = ""  # customers choose among the products of one market
-    # The resources that keep its units once it ends, as after a one-way rental. None: its own.
-    returns_to: tuple[int, ...] | None = None
 
 
 class Uses(NamedTuple):
@@ -46,13 +35,6 @@ class Moves(NamedTuple):
     taken: Ints  # 1, or -1 for a unit that is given
 
 
-class Pools(NamedTuple):
-    """With upgrades, each resource is a pool of kinds of unit. Kind k's own pool is resource k."""
-
-    kinds: tuple[str, ...]
-    members: tuple[tuple[int, ...], ...]  # by resource
-
-
 @dataclass(frozen=True)
 class Network:
     resources: tuple[str, ...]
@@ -64,7 +46,7 @@ class Network:
     cycle: int = 7  # dates this far apart are alike
     dates: int | None = None  # how many are ever sold; None if the calendar rolls on
     one_a_day: bool = False  # at most one request comes in a day
-    pools: Pools | None = None
+    pools: Pools | None = None  # if there are upgrades
     _matrices: dict[tuple[str, int], sparse.csr_array] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -96,6 +78,10 @@ class Network:
         """The booking period by days before the date, where 0 is the day itself."""
         periods = np.arange(len(self.periods))
         return read_only(np.repeat(periods, self.period_days.astype(int))[::-1])
+
+    def share_ahead(self, days_to_go: Floats) -> Floats:
+        """By date and period: the share of it that is still to come."""
+        return np.clip((days_to_go[:, None] - self.period_ends) / self.period_days, 0, 1)
 
     @cached_property
     def offered(self) -> Bools:
@@ -162,7 +148,7 @@ class Network:
         first_day, shape = self.uses.day == 0, (len(self.products), len(self.resources))
         cells = self.uses.product[first_day], self.uses.resource[first_day]
         by_resource = sparse.csr_array((np.ones(first_day.sum(), dtype=np.int64), cells), shape)
-        by_kind = sparse.csr_array(by_resource[:, : len(self.kinds)] @ self._pooling[1])
+        by_kind = sparse.csr_array(by_resource @ self.pools.parting) if self.pools else by_resource
         by_kind.eliminate_zeros()
         return by_kind
 
@@ -173,23 +159,10 @@ class Network:
 
     def pooled(self, by_kind: Array) -> Array:
         """Turn units by kind, on the last axis, into units by resource."""
-        return cast(Array, by_kind @ self._pooling[0]) if self.pools else by_kind
+        return cast(Array, by_kind @ self.pools.adding) if self.pools else by_kind
 
     def unpooled(self, by_resource: Array) -> Array:
-        own_pools = by_resource[..., : len(self.kinds)]
-        return cast(Array, own_pools @ self._pooling[1] if self.pools else own_pools)
-
-    @cached_property
-    def _pooling(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """Whether each kind is in each pool; and the inverse of that, for the kinds' own pools."""
-        kinds = len(self.kinds)
-        if not self.pools:
-            return (sparse.eye_array(kinds, dtype=np.int64, format="csr"),) * 2
-        is_in = np.zeros((kinds, len(self.resources)), dtype=np.int64)
-        for pool, members in enumerate(self.pools.members):
-            is_in[members, pool] = 1
-        inverse = np.rint(np.linalg.inv(is_in[:, :kinds])).astype(np.int64)
-        return sparse.csr_array(is_in), sparse.csr_array(inverse)
+        return cast(Array, by_resource @ self.pools.parting) if self.pools else by_resource
 
     @cached_property
     def _price_ranges(self) -> Floats:

@@ -65,16 +65,14 @@ class Prospects:
         by_day = self.dispersion, self.doubt, self.held_chance, self.held_variance, self.new_chance
         return Prospects(stays._replace(date=stays.date - first), *(day[first:] for day in by_day))
 
-    def to_come(self, days_to_go: Floats) -> "Prospects":
+    def to_come(self, network: Network, days_to_go: Floats) -> "Prospects":
         ahead = np.clip(days_to_go[self.stays.date] - self.stays.days_before, 0, 1)
         return replace(self, stays=self.stays.times(ahead))
 
     def scaled(self, scale: Floats) -> "Prospects":
-        """Multiply the demand of each date and product."""
         return replace(self, stays=self.stays.times(scale[self.stays.date, self.stays.product]))
 
     def keeping(self, old: "Prospects", dates: Ints) -> "Prospects":
-        """Put back an older forecast's stays on some dates."""
         new, kept = self.stays, old.stays
         new, kept = new.select(~np.isin(new.date, dates)), kept.select(np.isin(kept.date, dates))
         return replace(self, stays=Stays.joined(new, kept))

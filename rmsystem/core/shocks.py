@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats
+from rmsystem.core.arrays import Floats, Ints, mix
+from rmsystem.core.errors import PolicyError
+from rmsystem.core.network import Network
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,16 @@ class Shocks:
     def for_dates(self, dates: slice) -> "Shocks":
         return Shocks(self.loadings[dates], self.noise[dates])
 
-    def to_come(self, ahead: Floats) -> "Shocks":
-        """Keep the share of each date and period that lies ahead."""
+    def to_come(self, network: Network, days_to_go: Floats) -> "Shocks":
+        ahead = network.share_ahead(days_to_go)
         return Shocks(self.loadings * ahead[:, None, :, None], self.noise * ahead[:, None, :])
 
     def scaled(self, scale: Floats) -> "Shocks":
-        """Multiply the demand of each date and product."""
         return Shocks(self.loadings * scale[..., None, None], self.noise * scale[..., None] ** 2)
+
+    def keeping(self, old: "Shocks", dates: Ints) -> "Shocks":
+        return Shocks(mix(self.loadings, old.loadings, dates), mix(self.noise, old.noise, dates))
+
+    def check(self) -> None:
+        if not np.isfinite(self.loadings.sum() + self.noise.sum()):
+            raise PolicyError("the forecast's shocks are not finite")

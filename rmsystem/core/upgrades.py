@@ -9,7 +9,9 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.core.network import Network, Pools, Product
+from rmsystem.core.network import Network
+from rmsystem.core.pools import Pools
+from rmsystem.core.product import Product
 
 MAX_POOLS = 64  # that one kind belongs to
 

@@ -48,7 +48,7 @@ class PoissonDemand:
         means = self.means[date % len(self.means)] * _shock(self.cv, 1, rng)
         if self.market_cv:
             means = means * _shock(self.market_cv, self._market.max() + 1, rng)[self._market]
-        return rng.poisson(means[:, None] * self.timing)
+        return np.asarray(rng.poisson(means[:, None] * self.timing))
 
     def _luck(self, date: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
         """Each request's product and period as one index, and the random numbers that it needs."""

@@ -56,10 +56,11 @@ class Simulation:
         # Closing it frees the books at once, where SimPy's cycles would hold on to them.
         with counting(self.firm.tally), closing(self.customers(firms)) as customers:
             try:
-                for process in (*self._joined, lambda: customers):
+                for process in self._joined:
                     events = process()
                     require(isinstance(events, Generator), "a process must yield SimPy events")
                     self.env.process(events)
+                self.env.process(customers)
                 self.env.run(until=clock)
             except InputError as error:
                 raise InputError(f"{self._who_failed()}{error}") from None

@@ -6,7 +6,8 @@ import traceback
 from pathlib import Path
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.study.methods import kind_of, register
+from rmsystem.core.registry import kind_of
+from rmsystem.study.methods import register
 
 MODULE = "<plugin>"  # no worker can import this, so its classes travel by value
 

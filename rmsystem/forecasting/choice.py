@@ -11,6 +11,7 @@ from rmsystem.core.fallbacks import NoHistory, NotConverged, Unidentified, fall_
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.registry import named
 from rmsystem.estimation.choice.joint import Prior, fit_joint
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 from rmsystem.forecasting.offer_windows import Spells, spells
@@ -24,6 +25,7 @@ MOST_EXPLORATION = 0.15
 EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
 
 
+@named("choice")
 @dataclass
 class ChoiceForecaster:
     """Fit one logit to the seller's own windows of the last `window` days and the dates on sale.

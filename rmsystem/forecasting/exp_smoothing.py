@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import require
 from rmsystem.core.history import History
+from rmsystem.core.registry import named
 from rmsystem.forecasting.weighted_average import WeightedAverage, weeks_back
 
 
+@named("exp-smoothing")
 @dataclass
 class ExpSmoothing(WeightedAverage):
     """Weigh each earlier curve of the same weekday by 1 - `alpha` times the one after it."""

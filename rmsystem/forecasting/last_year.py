@@ -8,10 +8,12 @@ from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import YEAR
+from rmsystem.core.registry import named
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.forecasting.weighted_average import Basis
 
 
+@named("last-year")
 @dataclass
 class LastYear(MovingAverage):
     """Average the same weekday of a year ago, over `weeks` either side, and allow for growth.

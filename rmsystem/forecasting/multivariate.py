@@ -5,12 +5,14 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.registry import named
 from rmsystem.estimation.multivariate.checks import check_size
 from rmsystem.estimation.multivariate.structure import Structure
 from rmsystem.forecasting.class_model import ClassModel, fit_classes
 from rmsystem.forecasting.show_chance import show_chance
 
 
+@named("multivariate")
 @dataclass
 class Multivariate:
     """Demand that is correlated over classes and periods, given each date's bookings so far.

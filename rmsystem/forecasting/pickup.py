@@ -5,11 +5,13 @@ import numpy as np
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.forecasting.on_hand import excess_variance, posterior, rescale, sold_and_expected
 from rmsystem.forecasting.weighted_average import Basis
 
 
+@named("pickup")
 @dataclass
 class Pickup(MovingAverage):
     """Expect in each period what the last `window` curves to pass through it picked up.

@@ -9,6 +9,7 @@ from rmsystem.core.fallbacks import NoHistory, TooLittleOpen, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.registry import named
 from rmsystem.forecasting.on_hand import shrunk
 from rmsystem.forecasting.show_chance import show_chance
 from rmsystem.forecasting.spread import party_size
@@ -25,6 +26,7 @@ class Fit(NamedTuple):
     unknown: Floats  # the squared CV of each date's own factor
 
 
+@named("poisson-rates")
 @dataclass(frozen=True)
 class PoissonRates:
     """Fit booking rates to the time on sale, pooled over weekdays and products.

@@ -6,7 +6,8 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from rmsystem.core.errors import InputError, check_cells, require, unknown_name
-from rmsystem.core.network import YEAR, Product
+from rmsystem.core.network import YEAR
+from rmsystem.core.product import Product
 from rmsystem.industries.business import Resource
 from rmsystem.industries.category import Kind, check_kinds
 from rmsystem.industries.flight_tables import (

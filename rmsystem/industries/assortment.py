@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rmsystem.core.errors import check_cells, require, unknown_name
-from rmsystem.core.network import Product
+from rmsystem.core.product import Product
 from rmsystem.demand.logit import LogitDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.business import Business, Offer, Resource

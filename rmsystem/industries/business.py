@@ -11,12 +11,13 @@ from pydantic import Field, field_validator, model_validator
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.errors import check_cells, require
-from rmsystem.core.network import YEAR, Network, Product
+from rmsystem.core.network import YEAR, Network
+from rmsystem.core.product import Product
 from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.model import Demand
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.events import Event, capacity_with_events, with_events
+from rmsystem.industries.events import Event, capacity_with_events, peak_demand, with_events
 from rmsystem.industries.fields import Amount, Count, Days, Number, PartySizes, Year
 from rmsystem.industries.shock import Shock
 from rmsystem.industries.spec import Spec
@@ -124,7 +125,7 @@ class Business(Spec):
         )
         offers = self.offers()
         a_date = sum(sum(offer.requests) / 7 for offer in offers) * max(self.season)
-        a_date *= max([1, *(event.demand for event in self.events)])
+        a_date *= peak_demand(self.events)
         if self.shock:
             require(not self.demand_cv, "give demand_cv or a shock, not both")
             require(not self.market_cv, "give market_cv or a shock, not both")

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from rmsystem.core.errors import require
-from rmsystem.core.network import Product
+from rmsystem.core.product import Product
 from rmsystem.industries.booking_class import BookingClass, check_classes
 from rmsystem.industries.business import Business, Offer, Resource
 from rmsystem.industries.category import Category, check_booked, check_kinds, position

@@ -9,7 +9,8 @@ from pydantic import Field, InstanceOf, model_validator
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import require
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.demand.one_a_day import OneADay
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.fields import Amount, Number

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple
 from pydantic import Field
 
 from rmsystem.core.errors import require
-from rmsystem.core.network import Product
+from rmsystem.core.product import Product
 from rmsystem.industries.business import Business, Offer, Resource
 from rmsystem.industries.car_rental import Rental, check_rentals
 from rmsystem.industries.category import Kind, check_kinds, check_name

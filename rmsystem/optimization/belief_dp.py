@@ -11,6 +11,7 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells, require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.beliefs import BELIEFS, rates_and_moves
 from rmsystem.optimization.counts import units_to_price
@@ -19,6 +20,7 @@ STEP = 0.25  # the greatest chance of a request in one step of time
 MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
 
 
+@named("belief-dp")
 @dataclass(frozen=True)
 class BeliefDP:
     """Bid prices from a dynamic programme over units left and the belief about a date's shock.

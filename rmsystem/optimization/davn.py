@@ -7,6 +7,7 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells, require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.dlp import NetworkProgram
 from rmsystem.optimization.emsr_b import emsr_b
@@ -14,6 +15,7 @@ from rmsystem.optimization.fare_shares import cells_claimed
 from rmsystem.optimization.nesting import reserves_by_class
 
 
+@named("davn")
 @dataclass
 class DAVN:
     """Displacement-adjusted virtual nesting: EMSR-b on fares net of the DLP's other duals.

@@ -5,10 +5,12 @@ from numpy.random import Generator
 from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.linear_program import LinearProgram, Solution
 
 
+@named("dlp")
 @dataclass
 class DLP:
     """Bid prices from the deterministic linear programme.

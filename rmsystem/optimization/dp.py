@@ -4,11 +4,13 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.decomposition import Decomposition
 from rmsystem.optimization.fare_shares import even
 
 
+@named("dp")
 @dataclass(frozen=True)
 class DP:
     """Bid prices by units left and days to go, from the dynamic programme of one resource.

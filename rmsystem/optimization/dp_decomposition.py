@@ -9,6 +9,7 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.protocols import Optimizer
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.decomposition import Decomposition
 from rmsystem.optimization.dlp import DLP
@@ -19,6 +20,7 @@ from rmsystem.optimization.rlp import RLP
 SOURCES: dict[str, type[Optimizer]] = {"dlp": DLP, "rlp": RLP, "probp": ProBP}
 
 
+@named("dp-decomposition")
 @dataclass
 class DPDecomposition:
     """A dynamic programme for each day of each resource, at fares shared out by bid prices.

@@ -6,10 +6,12 @@ from numpy.random import Generator
 from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.nesting import littlewood, nest
 
 
+@named("emsr-a")
 @dataclass(frozen=True)
 class EMSRa:
     """Nested protection levels that add up Littlewood's level for each dearer class.

@@ -5,10 +5,12 @@ from numpy.random import Generator
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.nesting import littlewood, nest
 
 
+@named("emsr-b")
 @dataclass(frozen=True)
 class EMSRb:
     """Nested protection levels from Littlewood's rule, with the dearer classes taken as one.

@@ -5,9 +5,11 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 
 
+@named("fcfs")
 @dataclass(frozen=True)
 class FCFS:
     """First come, first served: sell to anyone while there is room."""

@@ -9,9 +9,11 @@ from numpy.random import Generator
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 
 
+@named("fixed")
 @dataclass(frozen=True)
 class Fixed:
     """Your own nested protection levels, the same on every date.

@@ -10,6 +10,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.decomposition import Decomposition, Solved
 from rmsystem.optimization.dlp import NetworkProgram
@@ -38,6 +39,7 @@ MOST_OPENINGS = 4
 _openings: dict[bytes, tuple[Control, Shares]] = {}
 
 
+@named("lagrangian")
 @dataclass
 class Lagrangian:
     """A dynamic programme for each day of each resource, at the fare shares of the tightest bound.

@@ -13,6 +13,7 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.ladders import Ladders, ladders_of
 from rmsystem.core.protocols import Optimizer, require_method
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.emsr_b import EMSRb
 
@@ -45,6 +46,7 @@ class MarginalFares:
         return replace(control, values=np.maximum(now, 0), limits=limits, bound=None)
 
 
+@named("emsr-b-mr")
 @dataclass(frozen=True)
 class EMSRbMR:
     """EMSR-b on marginal-revenue fares, for classes between which customers buy down."""

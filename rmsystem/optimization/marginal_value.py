@@ -10,6 +10,7 @@ from rmsystem.core.errors import check_cells, require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.prospects import Prospects
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import SPARE
 from rmsystem.optimization.unit_cost import Days, cost_table, demand_above, next_costs
@@ -18,6 +19,7 @@ ROUNDS = 3  # of sharing each fare among its days, in proportion to their bid pr
 SLACK_SHARE = 0.05  # of its rate: the weight of a day whose bid price is 0
 
 
+@named("marginal-value")
 @dataclass(frozen=True)
 class MarginalValue:
     """Bid prices by units left: what one more stay is expected to displace, or to cost in walks.

@@ -9,11 +9,13 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import chance_of_selling
 from rmsystem.optimization.linear_program import LinearProgram, Solution, check_size, in_pulp
 
 
+@named("pnlp")
 @dataclass
 class PNLP:
     """Partitioned booking limits from the probabilistic non-linear programme.

@@ -9,6 +9,7 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.fare_shares import even_share, follows
 
@@ -16,6 +17,7 @@ MAX_ITERATIONS = 200
 TOLERANCE = 0.01  # of the highest bid price
 
 
+@named("probp")
 @dataclass
 class ProBP:
     """Probabilistic bid prices: the EMSR value of the next unit, at fares prorated by those values.

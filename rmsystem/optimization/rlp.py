@@ -6,11 +6,13 @@ from numpy.random import Generator
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import draw_demand
 from rmsystem.optimization.dlp import NetworkProgram
 
 
+@named("rlp")
 @dataclass
 class RLP:
     """Bid prices from the randomised linear programme.

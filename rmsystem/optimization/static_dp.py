@@ -9,11 +9,13 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.counts import chance_of_selling
 from rmsystem.optimization.nesting import nest
 
 
+@named("static-dp")
 @dataclass(frozen=True)
 class StaticDP:
     """The exact nested protection levels, if classes book in turn from the cheapest up.

@@ -110,9 +110,8 @@ class Accounts:
             series["forecast"] = self._by_date(journal.forecast[: span.stop].sum(axis=1))
             controls = {name: self._by_date(table) for name, table in journal.controls.items()}
         totals = {name: float(value) for name, value in totals.items()}
-        return Outcome(
-            totals, series, controls, *(dict(part) if self.batch == 0 else {} for part in run.tally)
-        )
+        fallbacks, picks = (dict(part) if self.batch == 0 else {} for part in run.tally)
+        return Outcome(totals, series, controls, fallbacks, picks)
 
     def _forecast_errors(self, journal: Journal) -> Floats:
         network, known = self.network, self._known_dates()

@@ -42,11 +42,8 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
     group, examples = _groups(sales.customer, _numbered(cell + 1j * sales.fare))
     is_first = np.diff(sales.customer, prepend=-1) > 0
     units = np.bincount(group[is_first], requests.units[sales.customer[is_first]]) * 1.0
-    group, cell, (_, date, product, fare) = (
-        group[examples],
-        cell[examples],
-        (column[examples] for column in sales),
-    )
+    group, cell = group[examples], cell[examples]
+    _, date, product, fare = Sales._make(column[examples] for column in sales)
     choices = np.flatnonzero(np.bincount(group)[group] > 1)
     choosers, row = np.unique(group[choices], return_inverse=True)
     one_each = sparse.csr_array((np.ones(len(row)), (row, choices)), (len(choosers), len(group)))

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from rmsystem.core.errors import InputError
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
+from rmsystem.core.registry import named
 from rmsystem.demand.model import KnownDemand
 
 
+@named("true")
 @dataclass(frozen=True)
 class TrueRates:
     """An oracle: the true demand rates, though never the requests that were drawn."""

@@ -8,6 +8,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import counting, note_pick
 from rmsystem.core.protocols import Unconstrainer
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.booking_profile import BookingProfile
 from rmsystem.unconstraining.em import EM
 from rmsystem.unconstraining.exposure import Exposure
@@ -24,6 +25,7 @@ CONFIDENCE = 0.995
 FEWEST_CURVES = 16  # fewer cannot tell the methods apart
 
 
+@named("auto")
 @dataclass(frozen=True)
 class Auto:
     """Pick a method by hiding known sales and seeing which one best restores them.

@@ -4,9 +4,11 @@ from typing import ClassVar
 import numpy as np
 
 from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import all_closed, check_open_totals
 
 
+@named("averaging")
 @dataclass(frozen=True)
 class Averaging:
     """Raise each closed curve to the mean of the open ones (Weatherford and Pölt 2002).

@@ -5,9 +5,11 @@ import numpy as np
 from rmsystem.core.arrays import ratio
 from rmsystem.core.curves import WHOLLY_OPEN, Curves, Unconstrained
 from rmsystem.core.errors import require
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import fill
 
 
+@named("averaging-within")
 @dataclass(frozen=True)
 class AveragingWithin:
     """Raise each closed block of a curve to the mean of its open blocks.

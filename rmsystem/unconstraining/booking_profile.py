@@ -6,11 +6,13 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import fill
 
 FEWEST_BOOKINGS = 10  # growth factors from fewer can compound without bound
 
 
+@named("booking-profile")
 @dataclass(frozen=True)
 class BookingProfile:
     """Grow a closed curve by the factor by which the open ones grew in that period.

@@ -5,10 +5,12 @@ import numpy as np
 from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import fill
 from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
 
 
+@named("croston")
 @dataclass(frozen=True)
 class Croston:
     """Project each curve by smoothing the size of sales and the open time between them.

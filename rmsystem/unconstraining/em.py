@@ -8,6 +8,7 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import NotConverged, fall_back
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import all_closed, check_open_totals
 from rmsystem.unconstraining.normal import moments_above
 
@@ -15,6 +16,7 @@ MAX_ITERATIONS = 10_000
 TOLERANCE = 1e-8
 
 
+@named("em")
 @dataclass(frozen=True)
 class EM:
     """Fit a normal distribution to the totals by expectation maximisation.

@@ -8,6 +8,7 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.foresight import closed_level
 
 MAX_ITERATIONS = 2_000
@@ -18,6 +19,7 @@ MOST_UNSEEN = 0.1  # of the estimated demand
 LOG_SHAPES = (math.log(0.5), math.log(1e5))  # from a CV of 1.4 to nearly Poisson
 
 
+@named("exposure")
 @dataclass(frozen=True)
 class Exposure:
     """Learn the booking rates from the time on sale, and sell on through the closed time.

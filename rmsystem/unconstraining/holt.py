@@ -5,10 +5,12 @@ import numpy as np
 from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import WHOLLY_OPEN, Curves, Unconstrained
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import fill
 from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
 
 
+@named("holt")
 @dataclass(frozen=True)
 class Holt:
     """Project each curve's cumulative sales by double exponential smoothing.
@@ -30,6 +32,7 @@ class Holt:
         return DampedHolt(self.alpha, self.beta, phi=1).unconstrain(curves)
 
 
+@named("damped-holt")
 @dataclass(frozen=True)
 class DampedHolt:
     """Holt's method with a trend that shrinks by `phi` each period.

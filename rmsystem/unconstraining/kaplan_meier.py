@@ -5,11 +5,13 @@ import numpy as np
 
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import all_closed
 
 LARGE_TAIL = 0.25
 
 
+@named("kaplan-meier")
 @dataclass(frozen=True)
 class KaplanMeier:
     """Give a closed curve the mean of the larger totals, assuming no distribution.

@@ -8,11 +8,13 @@ from rmsystem.core.arrays import Bools, Floats, ratio
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.averaging import Averaging
 from rmsystem.unconstraining.filling import all_closed
 from rmsystem.unconstraining.normal import moments_above
 
 
+@named("life-table")
 @dataclass(frozen=True)
 class LifeTable:
     """Fit a normal distribution to an actuarial life table of the totals.

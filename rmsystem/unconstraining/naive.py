@@ -1,9 +1,11 @@
 from dataclasses import dataclass
 
 from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.ses import SES
 
 
+@named("naive")
 @dataclass(frozen=True)
 class Naive:
     """Repeat the last open period's rate of sales.

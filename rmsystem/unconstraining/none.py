@@ -2,8 +2,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.registry import named
 
 
+@named("none")
 @dataclass(frozen=True)
 class SalesOnly:
     """Take sales for demand. This is what starts the spiral-down."""

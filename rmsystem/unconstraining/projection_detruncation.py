@@ -7,6 +7,7 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, fall_back
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.averaging import Averaging
 from rmsystem.unconstraining.filling import all_closed, check_open_totals
 from rmsystem.unconstraining.normal import hazard, log_tail
@@ -15,6 +16,7 @@ MAX_ITERATIONS = 1_000
 TOLERANCE = 1e-7
 
 
+@named("pd")
 @dataclass(frozen=True)
 class ProjectionDetruncation:
     """Like EM, but give a closed curve a quantile of the demand above its sales.

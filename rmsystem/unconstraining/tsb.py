@@ -5,11 +5,13 @@ import numpy as np
 from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.registry import named
 from rmsystem.unconstraining.filling import fill
 from rmsystem.unconstraining.ses import opening_rate
 from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
 
 
+@named("tsb")
 @dataclass(frozen=True)
 class TSB:
     """Project each curve by smoothing the size of sales and how often they come.

@@ -12,7 +12,8 @@ from scipy.special import lambertw
 
 from rmsystem import CDLP, ChoiceDP, ChoicePricing, Forecast, InputError, Stock, compare
 from rmsystem.core.choice import Choice
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.shop import Shop
 

@@ -6,7 +6,8 @@ from builders import Posting, request, simulation_of
 from scipy.optimize import linprog
 
 from rmsystem import DLP, Forecast, Policy, Stock
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
 

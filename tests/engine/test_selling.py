@@ -3,7 +3,8 @@ import pytest
 from builders import Posting, network_of, request, scenario_of, simulation_of
 
 from rmsystem import Control, Policy, Schedule
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.engine.ledger import Fate
 
 

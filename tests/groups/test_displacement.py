@@ -8,7 +8,8 @@ from builders import forecast_of, network_of, stock_of
 from scipy.stats import binom, nbinom, poisson
 
 from rmsystem import Forecast, Stock
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.core.upgrades import with_upgrades
 from rmsystem.optimization.group.displacement import displacement
 from rmsystem.optimization.group.network import by_linear_programme

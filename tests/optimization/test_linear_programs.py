@@ -7,7 +7,8 @@ from builders import RNG, forecast_of, network_of, stock_of
 from scipy import optimize, sparse, stats
 
 from rmsystem import DLP, PNLP, InputError
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.optimization.counts import chance_of_selling
 from rmsystem.optimization.linear_program import LinearProgram
 

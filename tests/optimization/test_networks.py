@@ -22,7 +22,8 @@ from rmsystem import (
     Stock,
     compare,
 )
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.optimization.counts import draw_demand
 from rmsystem.optimization.decomposition import Decomposition, daily_rates
 

@@ -10,7 +10,8 @@ from builders import simulation_of
 
 from rmsystem import FCFS, Control, Hybrid, Policy, Schedule
 from rmsystem.core.fallbacks import Unidentified
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.scenario import Scenario
 from rmsystem.forecasting.hybrid.cheapest import CheapestRecord

@@ -7,7 +7,8 @@ import pytest
 from builders import Posting, request, simulation_of
 
 from rmsystem import FCFS, Policy
-from rmsystem.core.network import Network, Product
+from rmsystem.core.network import Network
+from rmsystem.core.product import Product
 from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.requests import in_time_order
 from rmsystem.engine.firm import Firm

@@ -9,6 +9,7 @@ from rmsystem.core.fallbacks import NoHistory, Unidentified, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.registry import named
 from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
 from rmsystem.forecasting.hybrid.levels import Levels, fit_levels
 from rmsystem.forecasting.hybrid.rates import Rates, Totals, adder, fit_rates
@@ -20,6 +21,7 @@ FIRST_ROUNDS = 5  # later fits start from the last, and take one
 LARGEST_ERROR = 0.4  # of log(frat5 - 1), in the period that is known best
 
 
+@named("hybrid")
 @dataclass
 class Hybrid:
     """Price-led customers, who buy the cheapest open class or sell up, plus product-led ones.

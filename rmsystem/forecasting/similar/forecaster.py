@@ -10,6 +10,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import YEAR, Network
 from rmsystem.core.prospects import Prospects, Stays
+from rmsystem.core.registry import named
 from rmsystem.forecasting.similar.ceiling import BAND, ceiling_of, over_stay, under_ceiling
 from rmsystem.forecasting.similar.refused import refused, thinned
 from rmsystem.forecasting.similar.sold import as_stays, bookings_from, new_chance, on_hand
@@ -22,6 +23,7 @@ REACH = 60 * WEEK  # later dates are expected to get no requests
 ROWS, REFUSED_ROWS = 64, 4  # kept for a date; the latter, of each week's refusals
 
 
+@named("similar-dates")
 @dataclass
 class SimilarDates:
     """Expect the requests of a year before and of the last weeks again, each at its own rate.

@@ -6,12 +6,14 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.shop import Shop
 
 
+@named("cdlp")
 @dataclass(frozen=True)
 class CDLP:
     """Open the set of products that earns most above the choice-based LP's bid prices."""

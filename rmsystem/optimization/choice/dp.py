@@ -8,11 +8,13 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.choice.unit_values import value_units
 
 
+@named("choice-dp")
 @dataclass(frozen=True)
 class ChoiceDP:
     """Nested protection levels from the dynamic programme of Talluri and van Ryzin (2004).

@@ -9,6 +9,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
@@ -18,6 +19,7 @@ from rmsystem.optimization.choice.unit_values import value_units
 COSTS = 32  # at which the frontier is traced
 
 
+@named("choice-pricing")
 @dataclass(frozen=True)
 class ChoicePricing:
     """Post the prices that earn most above the bid prices, within each product's bounds.
