@@ -11,7 +11,7 @@ from pydantic import model_validator
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import InputError, check_cells, require
-from rmsystem.core.network import Product
+from rmsystem.core.product import Product
 from rmsystem.demand.model import Demand
 from rmsystem.demand.tastes import Shelf, Tastes
 from rmsystem.demand.willingness import WillingnessDemand
