@@ -34,12 +34,12 @@ from .core.protocols import Optimizer as Optimizer
 from .core.protocols import Unconstrainer as Unconstrainer
 from .core.stock import Stock as Stock
 from .engine.desk import Desk as Desk
-from .forecasting.choice import ChoiceForecaster as ChoiceForecaster
+from .forecasting.choice.forecaster import ChoiceForecaster as ChoiceForecaster
 from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
 from .forecasting.hybrid.forecaster import Hybrid as Hybrid
 from .forecasting.last_year import LastYear as LastYear
 from .forecasting.moving_average import MovingAverage as MovingAverage
-from .forecasting.multivariate import Multivariate as Multivariate
+from .forecasting.multivariate.forecaster import Multivariate as Multivariate
 from .forecasting.pickup import Pickup as Pickup
 from .forecasting.poisson_rates import PoissonRates as PoissonRates
 from .forecasting.similar.forecaster import SimilarDates as SimilarDates
@@ -60,7 +60,7 @@ from .industries.rental_network import OneWay as OneWay
 from .industries.rental_network import RentalNetwork as RentalNetwork
 from .industries.rental_network import Station as Station
 from .industries.shock import Shock as Shock
-from .optimization.belief_dp import BeliefDP as BeliefDP
+from .optimization.belief.optimizer import BeliefDP as BeliefDP
 from .optimization.choice.cdlp import CDLP as CDLP
 from .optimization.choice.dp import ChoiceDP as ChoiceDP
 from .optimization.choice.pricing import ChoicePricing as ChoicePricing
@@ -74,7 +74,7 @@ from .optimization.fcfs import FCFS as FCFS
 from .optimization.fixed import Fixed as Fixed
 from .optimization.lagrangian import Lagrangian as Lagrangian
 from .optimization.marginal_fares import MarginalFares as MarginalFares
-from .optimization.marginal_value import MarginalValue as MarginalValue
+from .optimization.marginal_value.optimizer import MarginalValue as MarginalValue
 from .optimization.overbooking import Overbook as Overbook
 from .optimization.pnlp import PNLP as PNLP
 from .optimization.probp import ProBP as ProBP

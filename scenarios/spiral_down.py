@@ -11,7 +11,7 @@ from common.report import INK, Report, draw, listing, panels
 from rmsystem import Unconstrainer, compare, load_scenario
 from rmsystem.core.fallbacks import counting
 from rmsystem.optimization.emsr_b import emsr_b
-from rmsystem.optimization.nesting import reserves_by_class
+from rmsystem.optimization.parts.nesting import reserves_by_class
 from rmsystem.study.intervals import estimate_mean
 
 SETS = 100

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from rmsystem.files.fare_classes import read_fare_classes
-from rmsystem.optimization.protection import protection_levels
+from rmsystem.optimization.protection.levels import protection_levels
 
 
 def protect(

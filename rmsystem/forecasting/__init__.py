@@ -1,1 +1,1 @@
-"""From history to a forecast, one method a file."""
+"""From history to a forecast. A method is a file or a folder."""

@@ -5,7 +5,7 @@ from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import require
 from rmsystem.core.history import History
 from rmsystem.core.registry import named
-from rmsystem.forecasting.weighted_average import WeightedAverage, weeks_back
+from rmsystem.forecasting.parts.weighted_average import WeightedAverage, weeks_back
 
 
 @named("exp-smoothing")

@@ -10,7 +10,7 @@ from rmsystem.core.history import History
 from rmsystem.core.network import YEAR
 from rmsystem.core.registry import named
 from rmsystem.forecasting.moving_average import MovingAverage
-from rmsystem.forecasting.weighted_average import Basis
+from rmsystem.forecasting.parts.weighted_average import Basis
 
 
 @named("last-year")

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.history import History
 from rmsystem.core.registry import named
-from rmsystem.forecasting.weighted_average import WeightedAverage, weeks_back
+from rmsystem.forecasting.parts.weighted_average import WeightedAverage, weeks_back
 
 
 @named("moving-average")

@@ -7,8 +7,13 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.forecasting.moving_average import MovingAverage
-from rmsystem.forecasting.on_hand import excess_variance, posterior, rescale, sold_and_expected
-from rmsystem.forecasting.weighted_average import Basis
+from rmsystem.forecasting.parts.on_hand import (
+    excess_variance,
+    posterior,
+    rescale,
+    sold_and_expected,
+)
+from rmsystem.forecasting.parts.weighted_average import Basis
 
 
 @named("pickup")

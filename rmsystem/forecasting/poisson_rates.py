@@ -10,10 +10,10 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
-from rmsystem.forecasting.on_hand import shrunk
-from rmsystem.forecasting.show_chance import show_chance
-from rmsystem.forecasting.spread import party_size
-from rmsystem.forecasting.weighted_average import require_history
+from rmsystem.forecasting.parts.on_hand import shrunk
+from rmsystem.forecasting.parts.show_chance import show_chance
+from rmsystem.forecasting.parts.spread import party_size
+from rmsystem.forecasting.parts.weighted_average import require_history
 
 ROUNDS = 8
 MOST_UNSEEN = 0.1  # of the products' periods

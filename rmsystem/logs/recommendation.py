@@ -15,8 +15,8 @@ from rmsystem.engine.simulation import Simulation
 from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.logs.replay import Replay
 from rmsystem.optimization.fcfs import FCFS
-from rmsystem.optimization.marginal_value import MarginalValue, outlook
-from rmsystem.optimization.unit_cost import Days
+from rmsystem.optimization.marginal_value.optimizer import MarginalValue, outlook
+from rmsystem.optimization.marginal_value.unit_cost import Days
 from rmsystem.policy.policy import Policy
 
 AMPLE = 10**9

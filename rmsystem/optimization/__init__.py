@@ -1,1 +1,1 @@
-"""From a forecast and the stock to a control, one method a file."""
+"""From a forecast and the stock to a control. A method is a file or a folder."""

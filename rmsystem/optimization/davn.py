@@ -9,10 +9,10 @@ from rmsystem.core.errors import check_cells, require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.dlp import NetworkProgram
 from rmsystem.optimization.emsr_b import emsr_b
-from rmsystem.optimization.fare_shares import cells_claimed
-from rmsystem.optimization.nesting import reserves_by_class
+from rmsystem.optimization.parts.fare_shares import cells_claimed
+from rmsystem.optimization.parts.nesting import reserves_by_class
+from rmsystem.optimization.parts.network_program import NetworkProgram
 
 
 @named("davn")

@@ -6,8 +6,8 @@ from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.decomposition import Decomposition
-from rmsystem.optimization.fare_shares import even
+from rmsystem.optimization.parts.decomposition import Decomposition
+from rmsystem.optimization.parts.fare_shares import even
 
 
 @named("dp")

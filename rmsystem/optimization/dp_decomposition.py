@@ -11,9 +11,9 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.protocols import Optimizer
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.decomposition import Decomposition
 from rmsystem.optimization.dlp import DLP
-from rmsystem.optimization.fare_shares import displacement_adjusted
+from rmsystem.optimization.parts.decomposition import Decomposition
+from rmsystem.optimization.parts.fare_shares import displacement_adjusted
 from rmsystem.optimization.probp import ProBP
 from rmsystem.optimization.rlp import RLP
 

@@ -7,7 +7,7 @@ from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.nesting import littlewood, nest
+from rmsystem.optimization.parts.nesting import littlewood, nest
 
 
 @named("emsr-b")

@@ -11,8 +11,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import chance_of_selling
-from rmsystem.optimization.linear_program import LinearProgram, Solution, check_size, in_pulp
+from rmsystem.optimization.parts.counts import chance_of_selling
+from rmsystem.optimization.parts.linear_program import LinearProgram, Solution, check_size, in_pulp
 
 
 @named("pnlp")

@@ -11,7 +11,7 @@ from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.fare_shares import even_share, follows
+from rmsystem.optimization.parts.fare_shares import even_share, follows
 
 MAX_ITERATIONS = 200
 TOLERANCE = 0.01  # of the highest bid price

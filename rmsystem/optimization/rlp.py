@@ -8,8 +8,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import draw_demand
-from rmsystem.optimization.dlp import NetworkProgram
+from rmsystem.optimization.parts.counts import draw_demand
+from rmsystem.optimization.parts.network_program import NetworkProgram
 
 
 @named("rlp")

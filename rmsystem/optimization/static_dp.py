@@ -11,8 +11,8 @@ from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import chance_of_selling
-from rmsystem.optimization.nesting import nest
+from rmsystem.optimization.parts.counts import chance_of_selling
+from rmsystem.optimization.parts.nesting import nest
 
 
 @named("static-dp")

@@ -8,7 +8,7 @@ from scipy import sparse
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.scenario import Scenario
-from rmsystem.optimization.linear_program import LinearProgram
+from rmsystem.optimization.parts.linear_program import LinearProgram
 
 
 class Hindsight(NamedTuple):

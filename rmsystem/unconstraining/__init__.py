@@ -1,1 +1,1 @@
-"""From censored sales to demand, one method a file."""
+"""From censored sales to demand. A method is a file or a folder."""

@@ -5,7 +5,7 @@ import numpy as np
 
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.filling import all_closed, check_open_totals
+from rmsystem.unconstraining.parts.filling import all_closed, check_open_totals
 
 
 @named("averaging")

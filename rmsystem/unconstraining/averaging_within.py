@@ -6,7 +6,7 @@ from rmsystem.core.arrays import ratio
 from rmsystem.core.curves import WHOLLY_OPEN, Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.filling import fill
+from rmsystem.unconstraining.parts.filling import fill
 
 
 @named("averaging-within")

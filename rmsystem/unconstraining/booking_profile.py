@@ -7,7 +7,7 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.filling import fill
+from rmsystem.unconstraining.parts.filling import fill
 
 FEWEST_BOOKINGS = 10  # growth factors from fewer can compound without bound
 

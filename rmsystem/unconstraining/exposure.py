@@ -9,7 +9,7 @@ from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.foresight import closed_level
+from rmsystem.unconstraining.parts.foresight import closed_level
 
 MAX_ITERATIONS = 2_000
 MAX_SEARCHES = 20  # by then k only flips between two neighbours, 1% apart

@@ -6,7 +6,7 @@ import numpy as np
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.filling import all_closed
+from rmsystem.unconstraining.parts.filling import all_closed
 
 LARGE_TAIL = 0.25
 

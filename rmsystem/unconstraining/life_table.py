@@ -10,8 +10,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
 from rmsystem.core.registry import named
 from rmsystem.unconstraining.averaging import Averaging
-from rmsystem.unconstraining.filling import all_closed
-from rmsystem.unconstraining.normal import moments_above
+from rmsystem.unconstraining.parts.filling import all_closed
+from rmsystem.unconstraining.parts.normal import moments_above
 
 
 @named("life-table")

@@ -6,9 +6,9 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.filling import fill
+from rmsystem.unconstraining.parts.filling import fill
+from rmsystem.unconstraining.parts.smoothing import check_constants, missed_demand, span
 from rmsystem.unconstraining.ses import opening_rate
-from rmsystem.unconstraining.smoothing import check_constants, missed_demand, span
 
 
 @named("tsb")

@@ -9,8 +9,8 @@ from rmsystem.core.fallbacks import counting
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
 from rmsystem.estimation.choice.windows import Windows
-from rmsystem.forecasting.choice import _arrival_rates
-from rmsystem.forecasting.offer_windows import spells
+from rmsystem.forecasting.choice.forecaster import _arrival_rates
+from rmsystem.forecasting.choice.spells import spells
 
 
 class Fickle:

@@ -14,7 +14,7 @@ from rmsystem.demand.model import Seeds
 from rmsystem.logs.booking_log import Status
 from rmsystem.logs.log_doubts import log_doubts
 from rmsystem.logs.recommendation import _worth_selling, advice
-from rmsystem.optimization.unit_cost import Days
+from rmsystem.optimization.marginal_value.unit_cost import Days
 from rmsystem.study.plan import make_plan
 from rmsystem.study.replication import run
 

@@ -9,8 +9,8 @@ from scipy import optimize, sparse, stats
 from rmsystem import DLP, PNLP, InputError
 from rmsystem.core.network import Network
 from rmsystem.core.product import Product
-from rmsystem.optimization.counts import chance_of_selling
-from rmsystem.optimization.linear_program import LinearProgram
+from rmsystem.optimization.parts.counts import chance_of_selling
+from rmsystem.optimization.parts.linear_program import LinearProgram
 
 
 def program(rows):

@@ -24,8 +24,8 @@ from rmsystem import (
 )
 from rmsystem.core.network import Network
 from rmsystem.core.product import Product
-from rmsystem.optimization.counts import draw_demand
-from rmsystem.optimization.decomposition import Decomposition, daily_rates
+from rmsystem.optimization.parts.counts import draw_demand
+from rmsystem.optimization.parts.decomposition import Decomposition, daily_rates
 
 PERIODS = 12
 LEGS = [(0,), (1,), (2,), (0, 1), (1, 2), (0, 1, 2), (0,), (0, 1)]

@@ -14,8 +14,8 @@ from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
 from rmsystem.forecasting.hybrid.levels import Levels, fit_levels
 from rmsystem.forecasting.hybrid.rates import Rates, Totals, adder, fit_rates
 from rmsystem.forecasting.hybrid.sell_up import SellUp, markups
-from rmsystem.forecasting.show_chance import show_chance
-from rmsystem.forecasting.weighted_average import require_history
+from rmsystem.forecasting.parts.show_chance import show_chance
+from rmsystem.forecasting.parts.weighted_average import require_history
 
 FIRST_ROUNDS = 5  # later fits start from the last, and take one
 LARGEST_ERROR = 0.4  # of log(frat5 - 1), in the period that is known best

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
-from rmsystem.forecasting.on_hand import shrunk
+from rmsystem.forecasting.parts.on_hand import shrunk
 
 ROUNDS = 3
 

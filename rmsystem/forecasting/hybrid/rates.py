@@ -12,7 +12,7 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.ladders import Ladders
 from rmsystem.core.network import Network
 from rmsystem.forecasting.hybrid.sell_up import SellUp
-from rmsystem.forecasting.on_hand import shrunk
+from rmsystem.forecasting.parts.on_hand import shrunk
 
 ROUNDS = 6
 PRIOR_SALES = 0.5  # so that what was never on sale gets the rate of what is like it

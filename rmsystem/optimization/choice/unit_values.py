@@ -12,8 +12,8 @@ from rmsystem.core.errors import check_cells
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.choice.shop import Shop
-from rmsystem.optimization.counts import units_to_price
-from rmsystem.optimization.single_resource import Claims, follow, unit_values
+from rmsystem.optimization.parts.counts import units_to_price
+from rmsystem.optimization.parts.single_resource import Claims, follow, unit_values
 
 
 class Values(NamedTuple):

@@ -8,9 +8,9 @@ from numpy.random import Generator
 from rmsystem.core.arrays import ratio
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import draw_demand
-from rmsystem.optimization.dlp import NetworkProgram
 from rmsystem.optimization.group.terms import Displacement, Group, use_of
+from rmsystem.optimization.parts.counts import draw_demand
+from rmsystem.optimization.parts.network_program import NetworkProgram
 
 
 def by_linear_programme(

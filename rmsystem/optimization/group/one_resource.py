@@ -10,8 +10,8 @@ from scipy.stats import binom
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import chance_of_selling
 from rmsystem.optimization.group.terms import Displacement, Group
+from rmsystem.optimization.parts.counts import chance_of_selling
 
 
 class Stage(NamedTuple):

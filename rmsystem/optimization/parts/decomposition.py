@@ -9,9 +9,9 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import units_to_price
-from rmsystem.optimization.fare_shares import cells_claimed
-from rmsystem.optimization.single_resource import Claims, follow, unit_values
+from rmsystem.optimization.parts.counts import units_to_price
+from rmsystem.optimization.parts.fare_shares import cells_claimed
+from rmsystem.optimization.parts.single_resource import Claims, follow, unit_values
 
 TOO_LARGE = "the capacity, demand_factor, the booking horizon or the number of products"
 

@@ -12,8 +12,13 @@ from rmsystem.core.network import Network
 from rmsystem.core.prospects import Prospects
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.counts import SPARE
-from rmsystem.optimization.unit_cost import Days, cost_table, demand_above, next_costs
+from rmsystem.optimization.marginal_value.unit_cost import (
+    Days,
+    cost_table,
+    demand_above,
+    next_costs,
+)
+from rmsystem.optimization.parts.counts import SPARE
 
 ROUNDS = 3  # of sharing each fare among its days, in proportion to their bid prices
 SLACK_SHARE = 0.05  # of its rate: the weight of a day whose bid price is 0

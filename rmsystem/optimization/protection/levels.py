@@ -9,8 +9,8 @@ from rmsystem.core.fare_classes import FareClasses
 from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.emsr_a import emsr_a
 from rmsystem.optimization.emsr_b import emsr_b
-from rmsystem.optimization.nesting import reserves_by_class
-from rmsystem.optimization.normal_classes import static_model
+from rmsystem.optimization.parts.nesting import reserves_by_class
+from rmsystem.optimization.protection.normal_classes import static_model
 
 RULES = {"emsr-a": emsr_a, "emsr-b": emsr_b, "emsr-b-mr": emsr_b, "static-dp": None}
 MAX_CLASSES = 1_000

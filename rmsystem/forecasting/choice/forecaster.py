@@ -14,8 +14,8 @@ from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.estimation.choice.joint import Prior, fit_joint
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
-from rmsystem.forecasting.offer_windows import Spells, spells
-from rmsystem.forecasting.show_chance import show_chance
+from rmsystem.forecasting.choice.spells import Spells, spells
+from rmsystem.forecasting.parts.show_chance import show_chance
 
 # The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5

@@ -13,8 +13,8 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.beliefs import BELIEFS, rates_and_moves
-from rmsystem.optimization.counts import units_to_price
+from rmsystem.optimization.belief.chain import BELIEFS, rates_and_moves
+from rmsystem.optimization.parts.counts import units_to_price
 
 STEP = 0.25  # the greatest chance of a request in one step of time
 MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds

@@ -8,8 +8,8 @@ from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.estimation.multivariate.checks import check_size
 from rmsystem.estimation.multivariate.structure import Structure
-from rmsystem.forecasting.class_model import ClassModel, fit_classes
-from rmsystem.forecasting.show_chance import show_chance
+from rmsystem.forecasting.multivariate.class_model import ClassModel, fit_classes
+from rmsystem.forecasting.parts.show_chance import show_chance
 
 
 @named("multivariate")

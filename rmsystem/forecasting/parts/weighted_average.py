@@ -13,11 +13,11 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.protocols import Unconstrainer, require_method
-from rmsystem.forecasting.on_hand import update_from_bookings
-from rmsystem.forecasting.past_demand import DemandRecord
-from rmsystem.forecasting.season import SEASON_DAYS, seasonal_index
-from rmsystem.forecasting.show_chance import show_chance
-from rmsystem.forecasting.spread import Spread, party_size, spread_of
+from rmsystem.forecasting.parts.on_hand import update_from_bookings
+from rmsystem.forecasting.parts.past_demand import DemandRecord
+from rmsystem.forecasting.parts.season import SEASON_DAYS, seasonal_index
+from rmsystem.forecasting.parts.show_chance import show_chance
+from rmsystem.forecasting.parts.spread import Spread, party_size, spread_of
 from rmsystem.unconstraining.none import SalesOnly
 
 FEWEST_FOR_VARIANCE = 10  # curves

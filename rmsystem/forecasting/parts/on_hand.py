@@ -7,7 +7,7 @@ import numpy as np
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
-from rmsystem.forecasting.spread import Spread
+from rmsystem.forecasting.parts.spread import Spread
 
 
 def sold_and_expected(forecast: Forecast, history: History) -> tuple[Floats, Floats]:

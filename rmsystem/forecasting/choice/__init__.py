@@ -1,0 +1,1 @@
+"""Forecasting for customers who choose among what is open."""

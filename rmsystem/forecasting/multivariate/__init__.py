@@ -1,0 +1,1 @@
+"""Forecasting demand that is correlated over classes and periods."""

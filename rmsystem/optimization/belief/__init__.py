@@ -1,0 +1,1 @@
+"""Selling one resource while bookings reveal how strong the date is."""

@@ -1,0 +1,1 @@
+"""Bid prices and overbooking for requests that each have their own rate."""

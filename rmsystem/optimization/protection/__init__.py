@@ -1,0 +1,1 @@
+"""Protection levels for one resource, from a table and outside any simulation."""

@@ -1,0 +1,1 @@
+"""What the unconstrainers are built from."""
