@@ -2,6 +2,7 @@ from benchmarks import (
     car_rental,
     choice,
     correlated,
+    engine,
     markets,
     optimizers,
     reading,
@@ -14,6 +15,7 @@ from benchmarks.command import main
 main(
     {
         "car_rental": car_rental.run,
+        "engine": engine.run,
         "unconstraining": unconstraining.run,
         "choice": choice.run,
         "correlated": correlated.run,

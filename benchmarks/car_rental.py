@@ -37,7 +37,7 @@ def run(days: int | None) -> Iterator[Figure]:
     ours()  # compiles the selling loop, or loads it
     seconds, revenue = timed(ours, REPEATS)
     yield Figure(f"Time, rmsystem (median of {REPEATS})", seconds, "{:.2f} s")
-    yield Figure("Times faster", textbook_seconds / seconds, "{:.1f}", at_least=20)
+    yield Figure("Times faster", textbook_seconds / seconds, "{:.1f}", at_least=40)
     yield Figure("Peak memory, rmsystem", peak_megabytes(ours), "{:.0f} MB", at_most=500)
 
     difference = largest_difference(station, scenario.build().network)

@@ -33,14 +33,14 @@ def run(days: int | None) -> Iterator[Figure]:
     small, large = (seconds_for(hub(legs, **span), "recommended") for legs in (40, 400))
     yield Figure("40 legs, recommended", small, "{:.1f} s")
     yield Figure("400 legs, times as long", large / small, "{:.1f}", at_most=15)
-    job = partial(seconds_for, hub(400, **span), "recommended")
+    job = partial(seconds_for, hub(400, **span), "fcfs", "recommended")
     yield Figure("400 legs, peak memory", peak_megabytes(job), "{:.0f} MB", at_most=2000)
 
 
-def seconds_for(spec: Spec, policy: str) -> float:
-    """CPU time for a replication of one policy, from the spec to hindsight."""
+def seconds_for(spec: Spec, *policies: str) -> float:
+    """CPU time for a replication, from the spec to hindsight."""
     start = time.process_time()
-    replicate(make_plan(spec, {policy: policy}, policy), 0)
+    replicate(make_plan(spec, {each: each for each in policies}, policies[0]), 0)
     return time.process_time() - start
 
 

@@ -36,32 +36,26 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     seeds, whole = Seeds(plan.seed, index), plan.whole_run
     requests = _draw(plan, seeds)
     theirs = {name: _draw(rival, seeds) for name, rival in plan.rivals.items()}
-    books = {
-        index + batch: _accounts(plan, requests, seeds, batch) for batch in range(plan.batches)
-    }
-    outcomes: dict[int, dict[str, Outcome]] = {each: {} for each in books}
+    outcomes: list[dict[str, Outcome]] = [{} for _ in range(plan.batches)]
     capacities = []
     for name in plan.policies:
         finished = run(plan, name, requests, seeds, theirs)
         capacities.append(finished.capacity)
-        for each, accounts in books.items():
+        for batch, found in enumerate(outcomes):
             rivals = {
-                rival: Accounts(its.scenario, theirs[rival], accounts.batch, detail=False).outcome(
-                    finished.rivals[rival]
-                )
+                rival: _accounts(its, theirs[rival], seeds, batch).outcome(finished.rivals[rival])
                 for rival, its in plan.rivals.items()
             }
-            outcomes[each][name] = replace(accounts.outcome(finished), rivals=rivals)
+            ours = _accounts(plan, requests, seeds, batch).outcome(finished)
+            found[name] = replace(ours, rivals=rivals)
         del finished  # before the next run takes as much memory again
     capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
-    return {
-        each: Replication(
-            hindsight(whole, requests, capacity, accounts.span).revenue,
-            accounts.demand(),
-            outcomes[each],
-        )
-        for each, accounts in books.items()
-    }
+    replications = {}
+    for batch, found in enumerate(outcomes):
+        accounts = _accounts(plan, requests, seeds, batch)
+        best = hindsight(whole, requests, capacity, accounts.span)
+        replications[index + batch] = Replication(best.revenue, accounts.demand(), found)
+    return replications
 
 
 def _draw(plan: Plan, seeds: Seeds) -> Requests:
