@@ -16,8 +16,22 @@ lint: .venv/lint
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-reports: .venv/base
-	for script in scenarios/*.py; do $(BIN)/python $$script || exit 1; done
+# scenarios/sell_up.py writes reports/sell-up. A stamp in build/reports marks each one that is
+# done, so `make reports` resumes, and `make reports/sell-up` rebuilds one if any code has changed.
+REPORTS := $(subst _,-,$(patsubst scenarios/%.py,reports/%,$(wildcard scenarios/*.py)))
+SKIPPED := $(if $(RMSYSTEM_DATA),,reports/hub-and-spoke reports/replay-policy)
+SOURCES := $(shell find rmsystem scenarios/common -type f ! -path '*/__pycache__/*')
+
+reports: $(filter-out $(SKIPPED),$(REPORTS))
+	$(if $(SKIPPED),@echo "Skipped for want of RMSYSTEM_DATA (see reports/README.md): $(SKIPPED)")
+
+.PHONY: $(REPORTS)
+$(REPORTS): %: build/%
+
+.SECONDEXPANSION:
+build/reports/%: scenarios/$$(subst -,_,$$*).py $(SOURCES) | .venv/base
+	$(BIN)/python $<
+	@mkdir -p $(@D) && touch $@
 
 benchmarks: .venv/test
 	$(BIN)/python -m benchmarks

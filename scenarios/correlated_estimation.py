@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.report import Report, beside, draw, panels
 from common.stefanescu import THEATRE, Design, even
 from common.stefanescu_tables import LONG_PAPER, SHORT_PAPER
@@ -46,15 +47,15 @@ def errors(design: Design, curves: int, level: float, method: str, runs: int) ->
     return pd.DataFrame(rows, columns=pd.MultiIndex.from_tuples(rows[0])).mean()
 
 
-def grid(names: list[str], results: dict[tuple, pd.Series]) -> pd.DataFrame:
-    return pd.DataFrame(results).T.rename_axis(names)
+def grid(names: list[str], cases: dict[tuple, tuple]) -> pd.DataFrame:
+    """A row of `errors` for each case, which gives its arguments."""
+    found = dict(zip(cases, on_all_cores(errors, cases.values()), strict=True))
+    return pd.DataFrame(found).T.rename_axis(names)
 
 
 def fair_test(report: Report) -> None:
     pair, cases = even([1, 1], 0.3, 1, 6), product(("exact", "ep", "printed-em"), LEVELS)
-    found = grid(
-        ["method", "level"], {(m, c): errors(pair, 500, c, m, FAIR_RUNS) for m, c in cases}
-    )
+    found = grid(["method", "level"], {(m, c): (pair, 500, c, m, FAIR_RUNS) for m, c in cases})
     report.section("Bias by censoring")
     report.text(f"""Two products, 6 periods, 500 curves, correlation 0.3 and {FAIR_RUNS}
         replications. The level is the share of cells that are censored, each at its true
@@ -78,9 +79,7 @@ def longer_paper(report: Report) -> None:
     found = grid(
         ["method", *LONG_PAPER.index.names],
         {
-            (m, level, periods, rho): errors(
-                even([1, 1], rho, 1, periods), 500, level, m, GRID_RUNS
-            )
+            (m, level, periods, rho): (even([1, 1], rho, 1, periods), 500, level, m, GRID_RUNS)
             for m in ("ep", "printed-em")
             for level, periods, rho in [*LONG_PAPER.index, *heavy]
         },
@@ -105,9 +104,7 @@ def shorter_paper(report: Report) -> None:
     found = grid(
         ["method", *SHORT_PAPER.index.names],
         {
-            (m, level, periods, rho): errors(
-                even([2, 1], rho, 0.8, periods), 100, level, m, SHORT_RUNS
-            )
+            (m, level, periods, rho): (even([2, 1], rho, 0.8, periods), 100, level, m, SHORT_RUNS)
             for m in ("ep", "printed-em")
             for level, periods, rho in SHORT_PAPER.index
         },

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.report import BLUE, GREEN, INK, ORANGE, SKY, Report, panels
 from common.stefanescu import FLIGHT
 from scipy import stats
@@ -91,13 +92,17 @@ def gains(
     scenario = load_scenario(
         "airline-correlated", warm_up=0, days=days, batch_means=runs > 1, **settings
     )
-    study = compare(scenario, policies, replications=runs, seed=seed, jobs=1)
+    study = compare(scenario, policies, replications=runs, seed=seed)
     revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
     return 100 * revenue[list(policies)[1:]].div(revenue.independent, axis=0) - 100
 
 
+def fit_and_sell(level: float, seed: int) -> pd.DataFrame:
+    return gains(calibrated(level, seed), 1, FLIGHTS, seed)
+
+
 def by_level(level: float) -> pd.DataFrame:
-    return pd.concat(gains(calibrated(level, seed), 1, FLIGHTS, seed) for seed in range(RUNS))
+    return pd.concat(on_all_cores(fit_and_sell, [(level, seed) for seed in range(RUNS)]))
 
 
 def with_truth(after_sale: bool = False, **settings: object) -> pd.DataFrame:
@@ -107,7 +112,7 @@ def with_truth(after_sale: bool = False, **settings: object) -> pd.DataFrame:
 def built_in(warm_up_policy: str) -> pd.DataFrame:
     scenario = load_scenario("airline-correlated", warm_up_policy=warm_up_policy)
     policies = [*scenario.policies, "emsr-b/moving-average(window=200,update=true)/exposure"]
-    study = compare(scenario, policies, baseline="independent", replications=BUILT_IN_RUNS, jobs=1)
+    study = compare(scenario, policies, baseline="independent", replications=BUILT_IN_RUNS)
     return study.summary()
 
 
@@ -128,7 +133,7 @@ def sources(report: Report) -> None:
     optimizers = (EMSR, "dp")
     policies = [f"{o}/{forecaster}" for o in optimizers for forecaster in FORECASTERS.values()]
     scenario = load_scenario("airline-correlated")
-    study = compare(scenario, [*policies, "recommended"], replications=BUILT_IN_RUNS, jobs=1)
+    study = compare(scenario, [*policies, "recommended"], replications=BUILT_IN_RUNS)
     revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
 
     def gain(policy: str, over: str = policies[0]) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.report import BLUE, GREY, ORANGE, Report, beside, panels
 from scipy import stats
 
@@ -56,6 +57,7 @@ def opening(optimizer, spec) -> tuple[float, float]:
 
 def measure(path: Path, seed: int, replications: int) -> pd.DataFrame:
     spec = load_scenario(path, seed=seed, replications=replications)
+    opening(Lagrangian(iterations=1), spec)  # compiles
     solves = {name: opening(make(), spec) for name, make in OPTIMIZERS.items()}
     found = pd.DataFrame(solves, index=["bound", "milliseconds"]).T
     runs = compare(spec, {name: f"{name}/true" for name in OPTIMIZERS}, jobs=1).by_replication()
@@ -74,8 +76,7 @@ parser.add_argument("folder", nargs="?", type=Path)
 parser.add_argument("--replications", type=int, default=30)
 arguments = parser.parse_args()
 if arguments.folder is None and "RMSYSTEM_DATA" not in os.environ:
-    print("Skipped: name the folder of hub-and-spoke files, or set RMSYSTEM_DATA")
-    sys.exit()
+    parser.error("name the folder of hub-and-spoke files, or set RMSYSTEM_DATA")
 folder = arguments.folder or Path(os.environ["RMSYSTEM_DATA"], "hub-and-spoke")
 if not (folder / "published.csv").is_file():
     parser.error(f"{folder} holds no published.csv")
@@ -83,14 +84,9 @@ published = pd.read_csv(folder / "published.csv", index_col="instance")
 paths = {
     name: next(folder.glob(f"{name}.txt*"), folder / f"{name}.txt") for name in published.index
 }
-opening(Lagrangian(iterations=1), load_scenario(paths[published.index[0]]))  # compiles
-ours = pd.concat(
-    {
-        name: measure(path, seed, arguments.replications)
-        for seed, (name, path) in enumerate(paths.items())
-    },
-    names=["instance", "method"],
-).unstack(sort=False)
+cases = [(path, seed, arguments.replications) for seed, path in enumerate(paths.values())]
+ours = pd.concat(on_all_cores(measure, cases), keys=paths, names=["instance", "method"])
+ours = ours.unstack(sort=False)
 
 
 def theirs(figure: str) -> pd.DataFrame:

@@ -3,9 +3,9 @@
 import warnings
 
 import pandas as pd
+from common.cores import on_all_cores
 from common.littlewood import exact_revenue
 from common.report import Report, panels
-from joblib import Parallel, delayed
 
 from rmsystem import StudyWarning, compare, load_scenario
 
@@ -35,7 +35,7 @@ report.text(f"""{STUDIES:,} studies of `littlewood` for each design, of {DAYS} f
 figure, grid = panels(list(DESIGNS), "Studies so far", "Intervals that cover the truth, %")
 shares = {}
 for axes, (design, batch_means) in zip(grid, DESIGNS.items(), strict=True):
-    found = pd.DataFrame(Parallel(-1)(delayed(check)(batch_means, seed) for seed in range(STUDIES)))
+    found = pd.DataFrame(on_all_cores(check, [(batch_means, seed) for seed in range(STUDIES)]))
     shares[design] = 100 * found.mean()
     axes.axhspan(93, 97, color="0.9")
     for name in found.columns[:2]:

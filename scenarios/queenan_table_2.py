@@ -49,9 +49,9 @@ def by_level(rows: dict) -> pd.DataFrame:
     return pd.DataFrame(rows, index=pd.Index(LEVELS, name="level")).T
 
 
-def run(seeds: int) -> pd.DataFrame:
+def run(seeds: int, jobs: int = 1) -> pd.DataFrame:
     methods = named(["none", *PAPER, "exposure"])
-    return measure(queenan, methods, seeds, shape=SHAPES, level=LEVELS)
+    return measure(queenan, methods, seeds, jobs, shape=SHAPES, level=LEVELS)
 
 
 def fair_tests(fits: pd.DataFrame) -> pd.DataFrame:
@@ -64,14 +64,14 @@ def fair_tests(fits: pd.DataFrame) -> pd.DataFrame:
     return by_level(distances).rename_axis("method")
 
 
-def convergence(seeds: int) -> pd.DataFrame:
+def convergence(seeds: int, jobs: int = 1) -> pd.DataFrame:
     methods = {f"pd(tau={tau})": ProjectionDetruncation(tau) for tau in (0.3, 0.4, 0.5)}
-    fits = measure(queenan, methods, seeds, shape=["flat"], level=LEVELS)
+    fits = measure(queenan, methods, seeds, jobs, shape=["flat"], level=LEVELS)
     return fits.assign(failed=100 * (fits.fallback == "NotConverged"))
 
 
 def main() -> None:
-    fits = run(SEEDS)
+    fits = run(SEEDS, jobs=-1)
     errors, paper = average(fits, "error"), by_level(PAPER)
     report = Report(__file__, "Table 2 of Queenan et al. (2007)")
     report.text(f"""A history is 100 curves of 140 days, each with 698 Poisson requests on average,
@@ -131,7 +131,7 @@ def main() -> None:
     report.table(beside(average(fits, "sd_error"), average(fits, "sd_bias"), digits=1))
 
     report.section("Convergence of projection detruncation")
-    projections = convergence(SEEDS)
+    projections = convergence(SEEDS, jobs=-1)
     report.text("""The paper finds that a `tau` under 0.5 can be more accurate, at a risk of not
         converging. This is the percentage of flat histories on which it did not converge, and in
         brackets the signed error of the mean, which includes the fits that fell back.""")

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.report import Report
-from joblib import Parallel, delayed
 
 from rmsystem import Control, Policy, Schedule, compare, generate, load_replay, load_scenario
 
@@ -37,7 +37,7 @@ report.text(f"""{LOGS} independent logs of `hotel` for each span, at a fifth of 
     to ±3 points.""")
 rows = {}
 for weeks in WEEKS:
-    found = pd.DataFrame(Parallel(-1)(delayed(replayed)(weeks, seed) for seed in range(LOGS)))
+    found = pd.DataFrame(on_all_cores(replayed, [(weeks, seed) for seed in range(LOGS)]))
     truth = found.gain.mean()
     for name, column in (("shuffles", "gain"), ("bootstrap", "bootstrap")):
         low, high = found[f"{column}_low"], found[f"{column}_high"]

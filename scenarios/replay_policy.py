@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.hard_logs import invented, rising_rates, thinned, with_parties, years_swapped
 from common.report import Report
 
@@ -17,15 +18,17 @@ from rmsystem import compare, load_log, load_replay, recommend
 
 SOURCE = Path(os.environ.get("RMSYSTEM_DATA", ""), "resort-hotel.csv.gz")
 if not SOURCE.exists():
-    print(__doc__)
-    sys.exit()
+    sys.exit(__doc__)
 
 warnings.simplefilter("ignore")  # of skipped rows
 resort = load_log(SOURCE)
 
 
-def replayed(log, capacity, policy="recommended", start="2016-07-01", **settings):
-    replay = load_replay(log, capacity, start=start, walk_cost=2, **settings)
+def replayed(log, capacity, policy="recommended", settings=None):
+    warnings.simplefilter("ignore")  # in each worker too
+    replay = load_replay(
+        log, capacity, **{"start": "2016-07-01", "walk_cost": 2} | (settings or {})
+    )
     row = compare(replay, {"ours": policy}, replications=1, jobs=1).summary().loc["ours"]
     found = {
         "Rooms": str(capacity),
@@ -41,6 +44,12 @@ def replayed(log, capacity, policy="recommended", start="2016-07-01", **settings
 
 def table(rows, label="log"):
     report.table(pd.DataFrame([row for _, row in rows], pd.Index([n for n, _ in rows], name=label)))
+
+
+def replays(cases, label="log"):
+    """A case is a name, and then the arguments of `replayed`."""
+    found = on_all_cores(replayed, [case[1:] for case in cases])
+    table([(case[0], row) for case, row in zip(cases, found, strict=True)], label)
 
 
 def forecast_errors(log):
@@ -72,11 +81,17 @@ report.text("""Each row is one shuffle, measured from 2016-07-01 after a year of
 report.section("The resort")
 report.text("""The bookings of Antonio, de Almeida and Nunes (2019), whose peak is 187 rooms. The
     policy was developed on this log, so these figures may flatter it.""")
-table(
+replays(
     [
-        *(("As logged", replayed(resort, rooms)) for rooms in (120, 150, 187)),
-        ("Operators must be accepted", replayed(resort, 150, must_accept="Offline TA/TO")),
-        ("No history: all 26 months", replayed(resort, 150, start=None)),
+        *(("As logged", resort, rooms) for rooms in (120, 150, 187)),
+        (
+            "Operators must be accepted",
+            resort,
+            150,
+            "recommended",
+            {"must_accept": "Offline TA/TO"},
+        ),
+        ("No history: all 26 months", resort, 150, "recommended", {"start": None}),
     ]
 )
 
@@ -87,15 +102,15 @@ report.text("""The thin start keeps 30% of the first arrivals, rising to all aft
     with all three changes was used in development too.""")
 thin = thinned(resort, [0, 300], [0.3, 1])
 hardest = with_parties(rising_rates(thin))
-table(
+replays(
     [
-        ("A thin start", replayed(thin, 150)),
-        ("Rising rates", replayed(rising_rates(resort), 150)),
-        ("Large parties", replayed(with_parties(resort), 150)),
-        ("All three", replayed(hardest, 150)),
-        ("All three, at their peak", replayed(hardest, hardest.totals()["peak"])),
-        ("Steady growth", replayed(thinned(resort, [0, 793], [0.35, 1]), 120)),
-        ("The two years swapped", replayed(years_swapped(resort), 150)),
+        ("A thin start", thin, 150),
+        ("Rising rates", rising_rates(resort), 150),
+        ("Large parties", with_parties(resort), 150),
+        ("All three", hardest, 150),
+        ("All three, at their peak", hardest, hardest.totals()["peak"]),
+        ("Steady growth", thinned(resort, [0, 793], [0.35, 1]), 120),
+        ("The two years swapped", years_swapped(resort), 150),
     ]
 )
 
@@ -104,12 +119,12 @@ report.text("""Town hotels with short stays, of whose groups about 70% cancel, o
     draws the seasons, the segments and the drift in pace and rates. An opening hotel starts at 30%
     of its demand, and its log stops at 200 rooms a night; the others' logs hold every request.
     Seeds 1 and 2 were used in development, and these were first run after it.""")
-table(
+replays(
     [
-        *((f"Opening, seed {seed}", replayed(invented(seed), 160)) for seed in (101, 102, 103)),
-        ("Opening, seed 101, at its peak", replayed(invented(101), 200)),
-        ("Growing 30% a year, seed 104", replayed(invented(104, 1, 1.3, False), 200)),
-        ("Shrinking 20% a year, seed 105", replayed(invented(105, 1, 0.8, False), 140)),
+        *((f"Opening, seed {seed}", invented(seed), 160) for seed in (101, 102, 103)),
+        ("Opening, seed 101, at its peak", invented(101), 200),
+        ("Growing 30% a year, seed 104", invented(104, 1, 1.3, False), 200),
+        ("Shrinking 20% a year, seed 105", invented(105, 1, 0.8, False), 140),
     ]
 )
 
@@ -119,11 +134,11 @@ WEEKLY = "marginal-value(every=7)/similar-dates(every=7,{})"
 changes = [(each, 150) for each in ("", "follow=0", "follow=1", "doubt=0.1", "doubt=0.4")]
 changes += [("ceiling=false", 150), ("ceiling=false", 187)]
 rows = [
-    (f"`{change}`" if change else "The defaults", replayed(resort, rooms, WEEKLY.format(change)))
+    (f"`{change}`" if change else "The defaults", resort, rooms, WEEKLY.format(change))
     for change, rooms in changes
 ]
 TEXTBOOK = "dlp(every=7,overbook=cost)/last-year(every=7)/none"
-table([*rows, ("`dlp/last-year`, overbooked", replayed(resort, 150, TEXTBOOK))], "policy")
+replays([*rows, ("`dlp/last-year`, overbooked", resort, 150, TEXTBOOK)], "policy")
 
 report.section("The forecast of `recommend`")
 report.text("""Each night's stays, forecast on the first of each month from June 2016 to May 2017.

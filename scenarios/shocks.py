@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.report import BLUE, GREEN, GREY, INDIGO, INK, ORANGE, PINK, Report, panels
-from joblib import Parallel, delayed
 from scipy import stats
 
 from rmsystem import load_scenario
@@ -58,7 +58,7 @@ def recovery(errors):
 
 
 found = {
-    name: np.array(Parallel(-1)(delayed(simulate)(days, each) for each in range(REPLICATIONS)))
+    name: np.array(on_all_cores(simulate, [(days, each) for each in range(REPLICATIONS)]))
     for name, days in SHOCKS.items()
 }
 

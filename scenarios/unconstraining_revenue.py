@@ -36,7 +36,7 @@ def run(fleet: int) -> pd.DataFrame:
         policies |= {f"{name}/{each}": f"{name}/moving-average/{each}" for each in EVERY_METHOD}
         policies[f"{name}/{TRUE_TIMING}"] = Policy(true_timing, optimizer())
         policies[f"{name}/{TRUE_RATES}"] = f"{name}/true"
-    summary = compare(scenario, policies, replications=REPLICATIONS, jobs=1).summary().drop("fcfs")
+    summary = compare(scenario, policies, replications=REPLICATIONS).summary().drop("fcfs")
     summary.index = summary.index.str.split("/", expand=True)
     return summary.assign(gain=100 * summary.gain, margin=100 * (summary.gain_high - summary.gain))
 

@@ -47,9 +47,11 @@ DESIGNS = {
 }
 
 
-def run(design: str, seeds: int, methods: Iterable[str] = EVERY_METHOD) -> pd.DataFrame:
+def run(
+    design: str, seeds: int, methods: Iterable[str] = EVERY_METHOD, jobs: int = 1
+) -> pd.DataFrame:
     draw, settings, _ = DESIGNS[design]
-    return measure(draw, named(methods), seeds, **settings).assign(design=design)
+    return measure(draw, named(methods), seeds, jobs, **settings).assign(design=design)
 
 
 def ratios(fits: pd.DataFrame) -> pd.DataFrame:
@@ -116,7 +118,7 @@ def report_targets(report: Report, fits: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    fits = pd.concat([run(design, SEEDS) for design in DESIGNS], ignore_index=True)
+    fits = pd.concat([run(design, SEEDS, jobs=-1) for design in DESIGNS], ignore_index=True)
     report = Report(__file__, "Which unconstrainer when")
     report.text(f"""Every method on every design, with {SEEDS} histories of 100 curves for each
         shape, mean and level. Errors are absolute, in per cent of the history's own mean or

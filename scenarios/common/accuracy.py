@@ -1,10 +1,11 @@
 """Run unconstrainers on a design, and score them against its true demand."""
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
+from common.cores import on_all_cores
 from common.designs import Sample
 
 from rmsystem import Unconstrainer
@@ -22,19 +23,22 @@ def measure(
     design: Callable[..., Sample],
     methods: Mapping[str, Unconstrainer],
     seeds: int,
+    jobs: int = -1,
     **settings: Iterable[object],
 ) -> pd.DataFrame:
     """A row for each fit: every method, on the same history for each seed and mix of settings."""
-    rows = []
-    for number, values in enumerate(product(*settings.values())):
-        case = dict(zip(settings, values, strict=True))
+
+    def fits(number: int, values: tuple) -> list[dict]:
+        case, rows = dict(zip(settings, values, strict=True)), []
         for seed in range(seeds):
             sample = design(np.random.default_rng([seed, number]), **case)
             rows += [
                 {**case, "seed": seed, "method": name, **score(method, sample)}
                 for name, method in methods.items()
             ]
-    return pd.DataFrame(rows)
+        return rows
+
+    return pd.DataFrame(chain(*on_all_cores(fits, enumerate(product(*settings.values())), jobs)))
 
 
 def score(method: Unconstrainer, sample: Sample) -> dict[str, object]:
