@@ -22,7 +22,7 @@ from rmsystem.study.steady_state import settling_day, signal
 NAMES = [chart.name for chart in CHARTS]
 LINE_CHARTS = [
     c
-    for c in CHARTS[NAMES.index("revenue") : NAMES.index("gain-by-month")]
+    for c in CHARTS[NAMES.index("revenue") : NAMES.index("gain-by-response")]
     if c.name not in ("welch", "closures")
 ]
 
