@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from common.intervals import margin, plus_minus, revenue_by_run
 from common.report import BLUE, GREEN, GREY, Report, panels
-from scipy import stats
 
 from rmsystem import compare, load_scenario
 
@@ -30,12 +30,12 @@ REPLICATIONS = 12
 
 def gain(revenue, of, over):
     extra = (revenue[of] - revenue[over]) / revenue[over].mean()
-    return extra.mean(), stats.t.ppf(0.975, len(extra) - 1) * stats.sem(extra)
+    return extra.mean(), margin(extra)
 
 
 def table(revenues, pairs, name):
     cells = {
-        hotel: ["{:+.2%} ± {:.2%}".format(*gain(revenue, *pair)) for pair in pairs.values()]
+        hotel: [plus_minus(*gain(revenue, *pair), "+.2%") for pair in pairs.values()]
         for hotel, revenue in revenues.items()
     }
     return pd.DataFrame(cells, pd.Index(pairs, name=name))
@@ -47,7 +47,7 @@ for hotel, settings in HOTELS.items():
     demand = scenario.build().demand.expect(np.arange(1)).mean.sum()
     loads[hotel], buying[hotel] = demand / scenario.capacity, demand / scenario.segments[0].arrivals
     study = compare(scenario, POLICIES, replications=REPLICATIONS)
-    revenues[hotel] = study.by_replication().pivot(index="replication", columns="policy").revenue
+    revenues[hotel] = revenue_by_run(study)
 
 report = Report(__file__, "What choice is worth in `hotel-choice`")
 report.text(

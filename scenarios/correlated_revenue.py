@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from common.cores import on_all_cores
+from common.intervals import in_per_cent, margin, mean_and_margin, plus_minus, revenue_by_run
 from common.report import BLUE, GREEN, INK, ORANGE, SKY, Report, panels
 from common.stefanescu import FLIGHT
-from scipy import stats
 
 from rmsystem import (
     BeliefDP,
@@ -93,7 +93,7 @@ def gains(
         "airline-correlated", warm_up=0, days=days, batch_means=runs > 1, **settings
     )
     study = compare(scenario, policies, replications=runs, seed=seed)
-    revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
+    revenue = revenue_by_run(study)
     return 100 * revenue[list(policies)[1:]].div(revenue.independent, axis=0) - 100
 
 
@@ -116,15 +116,8 @@ def built_in(warm_up_policy: str) -> pd.DataFrame:
     return study.summary()
 
 
-def margin(runs: pd.DataFrame) -> pd.Series:
-    return stats.t.ppf(0.975, len(runs) - 1) * runs.sem()
-
-
 def intervals(cases: dict[object, pd.DataFrame], name: str) -> pd.DataFrame:
-    rows = {
-        case: runs.mean().map("{:z.2f}".format) + margin(runs).map(" ± {:.2f}".format)
-        for case, runs in cases.items()
-    }
+    rows = {case: runs.apply(mean_and_margin) for case, runs in cases.items()}
     return pd.DataFrame(rows).T.rename_axis(index=name, columns=None)
 
 
@@ -134,13 +127,13 @@ def sources(report: Report) -> None:
     policies = [f"{o}/{forecaster}" for o in optimizers for forecaster in FORECASTERS.values()]
     scenario = load_scenario("airline-correlated")
     study = compare(scenario, [*policies, "recommended"], replications=BUILT_IN_RUNS)
-    revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
+    revenue = revenue_by_run(study)
 
     def gain(policy: str, over: str = policies[0]) -> str:
         mean, _, high = estimate_ratio(
             100 * (revenue[policy] - revenue[over]), revenue[policies[0]]
         )
-        return f"{mean:z.2f} ± {high - mean:.2f}"
+        return plus_minus(mean, high - mean)
 
     report.section("Where the gain comes from")
     report.text("""The built-in scenario again, with the same customers. The first cell is
@@ -214,10 +207,9 @@ def main() -> None:
         so gains are larger.""")
     columns = {}
     for start in (usual, "fcfs"):
-        found = 100 * built_in(start)[["gain", "gain_high", "opportunity"]]
-        half = (found.gain_high - found.gain).map(" ± {:.2f}".format)
-        columns[f"Gain after `{start}`"] = found.gain.map("{:z.2f}".format) + half
-        columns[f"Gap to hindsight won after `{start}`, %"] = found.opportunity.map("{:.0f}".format)
+        found = built_in(start)
+        columns[f"Gain after `{start}`"] = in_per_cent(found)
+        columns[f"Gap to hindsight won after `{start}`"] = found.opportunity.map("{:.0%}".format)
     report.table(pd.DataFrame(columns).rename_axis("method"))
     sources(report)
     report.save()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from common.intervals import in_per_cent
 from common.report import BLUE, Report, panels
 
 import rmsystem as rm
@@ -58,9 +59,8 @@ for axes, (name, (replications, window)) in zip(grid, SCENARIOS.items(), strict=
     found = study.summary().loc[list(OPTIMIZERS)].rename_axis("method")
     won, error = 100 * found.opportunity, 100 * (found.opportunity_high - found.opportunity)
     columns = {
-        "Gap won, %": won.map("{:.1f}".format) + error.map(" ±{:.1f}".format),
-        "Gain, %": (100 * found.gain).map("{:+.2f}".format)
-        + (100 * (found.gain_high - found.gain)).map(" ±{:.2f}".format),
+        "Gap won, %": in_per_cent(found, "opportunity", "z.1f"),
+        "Gain, %": in_per_cent(found, form="+z.2f"),
         "Solve, ms": [1000 * np.median(seconds[name, method]) for method in OPTIMIZERS],
         "Fallbacks": found.fallbacks,
     }

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from common.intervals import in_per_cent, mean_and_margin, revenue_by_run
 from common.report import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, Report, listing, panels
 
 from rmsystem import AirlineNetwork, Hybrid, Study, compare
-from rmsystem.study.intervals import estimate_mean
 from rmsystem.study.policy_text import parse_policy
 
 SEATS, FARES = 100, {"Y": 500, "B": 390, "M": 300, "H": 220, "Q": 160, "V": 120}
@@ -68,18 +68,12 @@ def run(case: str) -> tuple[Study, np.ndarray]:
     return compare(flight(*CASES[case]), policies, baseline=BASELINE, jobs=1), np.array(LAST_CURVES)
 
 
-def spread(values: np.ndarray, digits: int = 1) -> str:
-    found = estimate_mean(np.asarray(values))
-    return f"{found.mean:z.{digits}f} ± {found.high - found.mean:.{digits}f}"
-
-
 def revenues(study: Study) -> pd.DataFrame:
-    revenue = study.by_replication().pivot(index="replication", columns="policy", values="revenue")
-    summary = study.summary()
-    gain, high = (100 * summary[name].fillna(0) for name in ("gain", "gain_high"))
+    revenue, summary = revenue_by_run(study), study.summary()
+    share = 100 * revenue.div(revenue[ORACLE], axis=0)
     table = {
-        "Revenue, % of the oracle's": (100 * revenue.div(revenue[ORACLE], axis=0)).apply(spread),
-        "Gain over unconstrained, %": gain.combine(high, lambda x, up: f"{x:z.1f} ± {up - x:.1f}"),
+        "Revenue, % of the oracle's": share.apply(mean_and_margin, form=".1f"),
+        "Gain over unconstrained, %": in_per_cent(summary, form="z.1f"),
         "Seats filled, %": 100 * summary.utilisation,
         "Fallbacks a run": summary.fallbacks,
     }
@@ -121,7 +115,9 @@ def main() -> None:
         `emsr-b-mr/hybrid`. The customers follow the very curve that `hybrid` assumes, which
         flatters it. Even so, the
         estimates run a little high.""")
-    rows = {case: [spread(each, 2) for each in curves.T] for case, (_, curves) in runs.items()}
+    rows = {
+        case: [mean_and_margin(each) for each in curves.T] for case, (_, curves) in runs.items()
+    }
     rows["True"] = [f"{each:.2f}" for each in FRAT5]
     report.table(pd.DataFrame(rows, BANDS).T.rename_axis("case"))
     report.save()

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 from common.cores import on_all_cores
+from common.intervals import margin
 from common.report import BLUE, GREEN, GREY, INDIGO, INK, ORANGE, PINK, Report, panels
-from scipy import stats
 
 from rmsystem import load_scenario
 from rmsystem.study.plan import make_plan
@@ -41,7 +41,7 @@ def simulate(days, replication):
 
 def interval(values):
     """Over replications, which come first."""
-    return values.mean(axis=0), stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
+    return values.mean(axis=0), margin(values)
 
 
 def by_month(values, digits):

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from common.accuracy import named
 from common.designs import close_at_limits
+from common.intervals import in_per_cent, mean_and_margin
 from common.report import INK, Report, draw, listing, panels
 
 from rmsystem import Unconstrainer, compare, load_scenario
 from rmsystem.core.fallbacks import counting
 from rmsystem.optimization.emsr_b import emsr_b
 from rmsystem.optimization.parts.nesting import reserves_by_class
-from rmsystem.study.intervals import estimate_mean
 
 SETS = 100
 ROUNDS, CURVES_A_ROUND, DAYS = 10, 10, 60
@@ -94,8 +94,7 @@ def report_rounds(report: Report, rounds: pd.DataFrame, name: str) -> None:
 
     table = revenue[[0, 1, 2, 3, 5]].add_prefix("Round ")
     last = rounds[rounds["round"] == ROUNDS].groupby(["start", "method"]).revenue
-    ends = last.apply(lambda values: [estimate_mean(values.to_numpy())]).str[0]
-    table[f"Round {ROUNDS}"] = ends.map(lambda end: f"{end.mean:.1f} ± {end.high - end.mean:.1f}")
+    table[f"Round {ROUNDS}"] = last.apply(mean_and_margin, ".1f")
     stays_near = (revenue.T[::-1] >= 98).cummin().sum()
     table["98 or more from"] = (ROUNDS + 1 - stays_near).astype(str).where(stays_near > 0, "never")
     counts = rounds.groupby(["start", "method"]).fallbacks.mean() * ROUNDS
@@ -119,13 +118,10 @@ def simulate(start: tuple) -> pd.DataFrame:
     policies = {name: f"emsr-b/moving-average/{name}" for name in METHODS}
     policies["true rates (oracle)"] = "emsr-b/true"
     summary = compare(scenario, policies, baseline="none", jobs=1).summary().loc[list(policies)]
-    gain, margin = (100 * summary[["gain", "gain_high"]].fillna(0)).T.to_numpy()
     return pd.DataFrame(
         {
             "Revenue, % of the oracle's": 100 * summary.revenue / summary.revenue.iloc[-1],
-            "Gain over `none`, %": [
-                f"{mean:.1f} ± {high - mean:.1f}" for mean, high in zip(gain, margin, strict=True)
-            ],
+            "Gain over `none`, %": in_per_cent(summary, form="z.1f"),
             "Fallbacks a replication": summary.fallbacks,
         }
     )

@@ -1,0 +1,81 @@
+"""Does a group at the quoted price break even? Take each one, and see what revenue is lost."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from common.cores import on_all_cores
+from common.intervals import mean_and_margin
+from common.report import Report
+
+from rmsystem import load_scenario
+from rmsystem.demand.model import Seeds
+from rmsystem.engine.ledger import Fate
+from rmsystem.optimization.group.displacement import displacement
+from rmsystem.optimization.group.terms import Group
+from rmsystem.study.plan import make_plan
+from rmsystem.study.replication import run
+
+POLICY, RUNS, DRAWS = "recommended", 5, 20
+TAIL = 20  # the last dates have no group, so that all that one displaces is within the run
+CASES = [  # scenario, units, length, days before, and days between groups
+    ("airline", 5, 1, 7, 1),
+    ("airline", 20, 1, 20, 1),
+    ("hotel", 20, 3, 30, 10),
+    ("car-rental", 10, 3, 7, 10),
+]
+
+
+def take_groups(name, units, length, days_before, every, replication):
+    """How many groups fitted, and for one unit the mean quote and the revenue lost."""
+    plan = make_plan(load_scenario(name), {POLICY: POLICY}, POLICY)
+    scenario, seeds, quotes = plan.whole_run, Seeds(plan.seed, replication), []
+    network, policy = scenario.network, deepcopy(plan.policies[POLICY])
+    requests, dates = (
+        scenario.demand.draw(scenario.dates_sold, seeds),
+        policy.dates_to_control(network),
+    )
+    group = Group(days_before, list(network.lengths).index(length), units)
+
+    def groups(env, desk):
+        for day in range(scenario.warm_up, scenario.end - TAIL, every):
+            yield env.timeout(day - days_before - env.now)
+            stock = desk._controller.stock(dates)
+            if group.room(stock) >= units:
+                forecast = policy.forecaster.forecast(desk._controller.history(dates))
+                to_come = forecast.to_come(network, stock.days_to_go)
+                quotes.append(displacement(group, to_come, stock, DRAWS, desk.rng).cost / units)
+                desk.change_capacity(-units, length, day)
+
+    def revenue(*processes):
+        finished = run(replace(plan, processes=processes), POLICY, requests, seeds)
+        earned = finished.sold.fare * (finished.fates == Fate.SERVED)
+        return (
+            earned - network.denied_cost * (finished.fates == Fate.DENIED)
+        ) @ finished.sold.units
+
+    lost = revenue() - revenue(groups)
+    return len(quotes), np.mean(quotes), lost / units / len(quotes)
+
+
+rows = {}
+for case in CASES:
+    name, units, length, days_before, every = case
+    taken, quoted, lost = np.transpose(on_all_cores(take_groups, [(*case, n) for n in range(RUNS)]))
+    stay = f" for {length} days" if length > 1 else ""
+    rows[f"`{name}`", f"{units} units{stay}, {days_before} days before"] = {
+        "Days between groups": every,
+        "Taken in a run": taken.mean(),
+        "Mean quote": quoted.mean(),
+        "Revenue lost": lost.mean(),
+        "Quote less loss": mean_and_margin(quoted - lost, "+z.0f"),
+    }
+
+report = Report(__file__, "Do group quotes break even?")
+report.text(f"""Under `{POLICY}`, each group that fits is quoted and then taken, as so much less
+    capacity. The revenue lost is that of the same run without groups, less that with them. Quotes
+    and losses are for one unit, over {RUNS} runs, and ± gives a 95% interval. A quote on a network
+    uses {DRAWS} draws of demand.""")
+report.table(pd.DataFrame(rows).T.rename_axis(["scenario", "group"]), digits=0)
+report.save()
