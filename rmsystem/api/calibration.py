@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.files.fitted_scenario import scenario_text
 from rmsystem.files.saving import save_new
-from rmsystem.files.settings import validate
+from rmsystem.files.scenarios.fitted import scenario_text
+from rmsystem.files.scenarios.settings import validate
 from rmsystem.industries.hotel import Hotel
 from rmsystem.logs.calibration.fit import Fit, fit_hotel
 from rmsystem.logs.calibration.profile import Likeness, likeness

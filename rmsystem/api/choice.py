@@ -18,7 +18,7 @@ from rmsystem.estimation.choice.talluri_van_ryzin import fit_by_slices
 from rmsystem.estimation.choice.two_step import fit_two_step
 from rmsystem.estimation.choice.vulcano import fit_given_share
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
-from rmsystem.files.choices import ChoiceData, read_choices
+from rmsystem.files.tables.choices import ChoiceData, read_choices
 
 AMONG_BUYERS = "among-buyers"
 METHODS = (AMONG_BUYERS, "joint", "two-step", "em", "given-share")

@@ -14,7 +14,7 @@ from rmsystem.estimation.choice.price_response import (
     willingness_to_pay,
 )
 from rmsystem.estimation.choice.windows import NO_PURCHASE
-from rmsystem.files.choices import ChoiceData
+from rmsystem.files.tables.choices import ChoiceData
 
 Z = 1.96
 

@@ -11,7 +11,7 @@ from rmsystem.api.replays import check_sweep
 from rmsystem.api.study import Study
 from rmsystem.core.errors import require
 from rmsystem.engine.desk import UserProcess
-from rmsystem.files.settings import sweep_points, with_settings
+from rmsystem.files.scenarios.settings import sweep_points, with_settings
 from rmsystem.files.store import Store, tables_of
 from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec

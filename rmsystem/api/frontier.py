@@ -9,7 +9,7 @@ import pandas as pd
 
 from rmsystem.core.choice import weight
 from rmsystem.core.errors import require
-from rmsystem.files.offer_chances import read_offer_chances
+from rmsystem.files.tables.offer_chances import read_offer_chances
 from rmsystem.industries.assortment import Assortment
 from rmsystem.industries.spec import Spec
 from rmsystem.optimization.choice.frontier import efficient

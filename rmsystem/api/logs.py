@@ -35,6 +35,8 @@ def load_log(
         )
         return source
 
-    from rmsystem.files.booking_log import read_booking_log  # needs pandas, which is slow to load
+    from rmsystem.files.tables.log.reader import (
+        read_booking_log,  # needs pandas, which is slow to load
+    )
 
     return read_booking_log(source, date_format, columns=columns, statuses=statuses, where=where)

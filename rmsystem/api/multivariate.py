@@ -21,7 +21,7 @@ from rmsystem.estimation.multivariate.checks import (
 from rmsystem.estimation.multivariate.estimator import QUICK_FACTORS, Estimator
 from rmsystem.estimation.multivariate.model import identity_weights
 from rmsystem.estimation.multivariate.structure import Structure
-from rmsystem.files.product_sales import ProductSales, read_product_sales
+from rmsystem.files.tables.product_sales import ProductSales, read_product_sales
 
 LARGEST = 1e15
 

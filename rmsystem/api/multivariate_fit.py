@@ -10,7 +10,7 @@ import pandas as pd
 from rmsystem.core.arrays import Floats
 from rmsystem.estimation.multivariate.model import Model
 from rmsystem.estimation.multivariate.structure import NOISES, Structure
-from rmsystem.files.product_sales import ProductSales
+from rmsystem.files.tables.product_sales import ProductSales
 
 
 @dataclass(frozen=True, repr=False)

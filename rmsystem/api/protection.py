@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmsystem.files.fare_classes import read_fare_classes
+from rmsystem.files.tables.fare_classes import read_fare_classes
 from rmsystem.optimization.protection.levels import protection_levels
 
 

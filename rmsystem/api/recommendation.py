@@ -12,7 +12,7 @@ from rmsystem.api.logs import LogSource, load_log
 from rmsystem.api.replays import as_date, load_replay
 from rmsystem.core.errors import InputError, require
 from rmsystem.forecasting.similar.forecaster import SimilarDates
-from rmsystem.logs.log_doubts import log_doubts
+from rmsystem.logs.doubts import log_doubts
 from rmsystem.logs.recommendation import advice
 from rmsystem.study.cautions import StudyWarning
 

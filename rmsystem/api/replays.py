@@ -10,7 +10,7 @@ import numpy as np
 
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.settings import validate
+from rmsystem.files.scenarios.settings import validate
 from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.replay import Replay
 
@@ -41,7 +41,9 @@ def load_replay(
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
     bookings = load_log(log) if last is None else _until(load_log(log), last)
     if not isinstance(capacity_by_date, Mapping | None):
-        from rmsystem.files.capacity import read_capacity  # needs pandas, which is slow to load
+        from rmsystem.files.tables.capacity import (
+            read_capacity,  # needs pandas, which is slow to load
+        )
 
         capacity_by_date = read_capacity(capacity_by_date, bookings.date_format)
     replay = validate(

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rmsystem.files.scenario_file import is_hub_and_spoke, read_hub_and_spoke, read_scenario
+from rmsystem.files.scenarios.reader import is_hub_and_spoke, read_hub_and_spoke, read_scenario
 from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
 

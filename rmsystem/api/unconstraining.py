@@ -9,7 +9,7 @@ from rmsystem.core.curves import checked
 from rmsystem.core.errors import PolicyError, describe, require
 from rmsystem.core.fallbacks import Fallback
 from rmsystem.core.protocols import Unconstrainer
-from rmsystem.files.sales import read_sales
+from rmsystem.files.tables.sales import read_sales
 from rmsystem.study.method_text import construct, method_class, parse_call
 from rmsystem.study.methods import METHODS
 

@@ -76,6 +76,6 @@ def load_plugins(paths: list[Path] | None) -> None:
 
 
 def parse_settings(texts: list[str] | None) -> dict[str, object]:
-    from rmsystem.files.settings import parse_setting
+    from rmsystem.files.scenarios.settings import parse_setting
 
     return dict(map(parse_setting, texts or []))

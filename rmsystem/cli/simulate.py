@@ -101,7 +101,7 @@ def replay(
     as_json: options.Json = False,
 ) -> None:
     """Compare policies on a booking log's own requests."""
-    from rmsystem.files.settings import with_settings
+    from rmsystem.files.scenarios.settings import with_settings
 
     options.load_plugins(plugins)
     spec = rmsystem.load_replay(
@@ -144,7 +144,7 @@ def _compare(
     as_json: bool,
     **how: Any,
 ) -> None:
-    from rmsystem.files.settings import parse_sweep
+    from rmsystem.files.scenarios.settings import parse_sweep
 
     axes = dict(map(parse_sweep, vary or []))
     require(len(axes) == len(vary or []), "--vary: a key comes twice; list its values together")

@@ -1,1 +1,1 @@
-"""Text to specs and tables: the only parsing of files."""
+"""All reading and writing of files. `cells` and `sheets` serve `tables` and `scenarios`."""

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.booking_log import read_booking_log
-from rmsystem.files.cells import InputWarning
+from rmsystem.files.input_warning import InputWarning
+from rmsystem.files.tables.log.reader import read_booking_log
 from rmsystem.logs.booking_log import Status
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skipped")

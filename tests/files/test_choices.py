@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from rmsystem import InputError
-from rmsystem.files import offers
-from rmsystem.files.cells import InputWarning
-from rmsystem.files.choices import read_choices
+from rmsystem.files.input_warning import InputWarning
+from rmsystem.files.tables import offers
+from rmsystem.files.tables.choices import read_choices
 
 CHOICES = """booking,product,price,chosen,window
 007,King,100,1,mon

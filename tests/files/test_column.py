@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.header import Layout
-from rmsystem.files.table import read_table
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import read_table
 
 
 def column(*cells):

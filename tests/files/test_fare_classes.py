@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.fare_classes import read_fare_classes
+from rmsystem.files.tables.fare_classes import read_fare_classes
 
 
 def test_values_keep_the_order_of_the_file(tmp_path):

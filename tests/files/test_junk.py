@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.booking_log import read_booking_log
-from rmsystem.files.fare_classes import read_fare_classes
+from rmsystem.files.tables.fare_classes import read_fare_classes
+from rmsystem.files.tables.log.reader import read_booking_log
 from rmsystem.logs.booking_log import Status
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.files.cells.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.files.input_warning.InputWarning")
 
 # One table that both readers accept, so that junk in it reaches every stage.
 HEADER = ["booked", "start", "length", "rate", "status", "cancelled", "class", "mean", "sd"]

@@ -2,8 +2,8 @@ import pytest
 
 from rmsystem import InputError, PolicyError, Unconstrained, unconstrain
 from rmsystem.core.fallbacks import AllClosed
-from rmsystem.files.cells import InputWarning
-from rmsystem.files.sales import read_sales
+from rmsystem.files.input_warning import InputWarning
+from rmsystem.files.tables.sales import read_sales
 
 CURVES = "curve,days_before,sales,open\n"
 
@@ -65,7 +65,7 @@ def test_running_totals_are_questioned(file):
     [
         ("sales,closed\n3,0\n-1,0\n", "line 3, column 'sales': '-1' is negative"),
         ("sales,closed\n3,2\n", "line 2, column 'closed'"),
-        ("sales,closed\n3,0\n", "holt needs booking curves.*choose from none, averaging"),
+        ("sales,closed\n3,0\n", "holt needs booking curves.*choose from .*averaging"),
         ("curve,day,sales,closed\na,1,1,0\na,0,2,0\n", "line 3, .* has two rows"),
         ("curve,sales,open\na,1,1\n", "missing: days_before"),
         (

@@ -9,9 +9,9 @@ import pytest
 
 from rmsystem.core.errors import InputError
 from rmsystem.files import text
-from rmsystem.files.cells import InputWarning
-from rmsystem.files.header import Layout
-from rmsystem.files.table import read_table
+from rmsystem.files.input_warning import InputWarning
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import read_table
 
 LAYOUT = Layout(("name", "price"), ("closed",), aliases={"price": ("fare", "unit cost")})
 

@@ -22,7 +22,7 @@ from rmsystem import (
 )
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
-from rmsystem.files.settings import with_settings
+from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.hindsight import hindsight
 from rmsystem.study.policy_text import parse_policy
 

@@ -9,7 +9,7 @@ from unit_by_unit import Party, best_by_brute_force, can_house, simulate
 from rmsystem import Airline, Hotel, InputError, compare, explain, generate, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
-from rmsystem.files.settings import with_settings
+from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.hindsight import hindsight
 
 UPGRADES = {

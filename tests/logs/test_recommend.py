@@ -12,7 +12,7 @@ from scipy.stats import binom
 from rmsystem import InputError, SimilarDates, StudyWarning, load_replay, recommend
 from rmsystem.demand.model import Seeds
 from rmsystem.logs.booking_log import Status
-from rmsystem.logs.log_doubts import log_doubts
+from rmsystem.logs.doubts import log_doubts
 from rmsystem.logs.recommendation import _worth_selling, advice
 from rmsystem.optimization.marginal_value.unit_cost import Days
 from rmsystem.study.plan import make_plan

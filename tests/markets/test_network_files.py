@@ -5,8 +5,8 @@ import pytest
 from small_markets import airline, hotel
 
 from rmsystem import InputError, load_scenario
-from rmsystem.files.scenario_file import built_in_files
-from rmsystem.files.settings import with_settings
+from rmsystem.files.scenarios.reader import built_in_files
+from rmsystem.files.scenarios.settings import with_settings
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ import pandas as pd
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.estimation.choice.windows import Windows
-from rmsystem.files.header import Layout
-from rmsystem.files.offers import ALIASES, Offers, read_names
-from rmsystem.files.table import Source, read_table
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import Source, read_table
+from rmsystem.files.tables.offers import ALIASES, Offers, read_names
 
 CHOICES = Layout(
     required=("booking", "product", "price", "chosen"),

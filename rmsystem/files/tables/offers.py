@@ -7,11 +7,11 @@ import pandas as pd
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.cells import warn
-from rmsystem.files.column import Column
-from rmsystem.files.header import Layout
-from rmsystem.files.look_alikes import warn_of_look_alikes
-from rmsystem.files.table import Table
+from rmsystem.files.input_warning import warn
+from rmsystem.files.sheets.column import Column
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.names import warn_of_look_alikes
+from rmsystem.files.sheets.table import Table
 
 MAX_PRODUCTS = 500
 MAX_COVARIATES = 100

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
@@ -12,14 +11,6 @@ import numpy as np
 Cell = str | float | date
 
 _UNSEEN = re.compile(r"[\0\u200b\ufeff]|\x1b\[[\d;]*m")  # the last is a terminal's colour code
-
-
-class InputWarning(UserWarning):
-    """A file was read, but perhaps not as its author meant."""
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def to_cell(value: object) -> Cell:

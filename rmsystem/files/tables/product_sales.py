@@ -8,9 +8,9 @@ import pandas as pd
 
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.errors import InputError
-from rmsystem.files.column import Column
-from rmsystem.files.header import Layout
-from rmsystem.files.table import Source, read_table
+from rmsystem.files.sheets.column import Column
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
     required=("curve", "product", "period", "sales", "closed"),

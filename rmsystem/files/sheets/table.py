@@ -9,14 +9,14 @@ import pandas as pd
 
 from rmsystem.core.arrays import Bools, Ints
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.files.cells import tidy
-from rmsystem.files.column import Column
-from rmsystem.files.csv_sheet import csv_sheet
+from rmsystem.files.cells.cell import tidy
 from rmsystem.files.encoding import decode
-from rmsystem.files.header import Layout, heading_key
-from rmsystem.files.sheet import Sheet, frame_sheet
+from rmsystem.files.sheets.column import Column
+from rmsystem.files.sheets.csv_sheet import csv_sheet
+from rmsystem.files.sheets.layout import Layout, heading_key
+from rmsystem.files.sheets.sheet import Sheet, frame_sheet
+from rmsystem.files.sheets.xlsx_sheet import xlsx_sheet
 from rmsystem.files.text import read_bytes
-from rmsystem.files.xlsx_sheet import xlsx_sheet
 
 Source = str | Path | pd.DataFrame
 

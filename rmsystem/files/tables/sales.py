@@ -8,10 +8,10 @@ import pandas as pd
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.curves import Curves
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.cells import warn
-from rmsystem.files.header import Layout
-from rmsystem.files.look_alikes import warn_of_look_alikes
-from rmsystem.files.table import Source, Table, read_table
+from rmsystem.files.input_warning import warn
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.names import warn_of_look_alikes
+from rmsystem.files.sheets.table import Source, Table, read_table
 
 CURVE_COLUMNS = ("curve", "days_before", "open")
 LAYOUT = Layout(

@@ -6,8 +6,8 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.files.cells import warn
-from rmsystem.files.table import Table
+from rmsystem.files.input_warning import warn
+from rmsystem.files.sheets.table import Table
 
 Where = Mapping[str, str | Iterable[str]]
 

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.core.arrays import Ints
-from rmsystem.files.cells import is_blank
-from rmsystem.files.sheet import Cells, is_total_label
+from rmsystem.files.cells.cell import is_blank
+from rmsystem.files.sheets.sheet import Cells, is_total_label
 
 _QUOTE, _NEWLINE = b'"\n'
 _MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], dtype=np.uint64)

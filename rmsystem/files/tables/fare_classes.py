@@ -2,9 +2,9 @@
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.fare_classes import FareClasses
-from rmsystem.files.column import Column
-from rmsystem.files.header import Layout
-from rmsystem.files.table import Source, read_table
+from rmsystem.files.sheets.column import Column
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
     required=("class", "fare", "mean", "sd"),

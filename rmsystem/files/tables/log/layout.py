@@ -1,6 +1,6 @@
 """The headings that booking logs use."""
 
-from rmsystem.files.header import Layout
+from rmsystem.files.sheets.layout import Layout
 
 # "Price" and "amount" are no aliases, since they are as often for a night as for the whole stay.
 _ALIASES = {

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.column import Column
-from rmsystem.files.header import Layout
 from rmsystem.files.saving import unguarded
-from rmsystem.files.table import Table, read_table
+from rmsystem.files.sheets.column import Column
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import Table, read_table
 
 Rows = list[dict[str, Any]]
 

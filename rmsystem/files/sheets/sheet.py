@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.core.arrays import Ints
-from rmsystem.files.cells import Cell, is_blank, keyword, to_cell
-from rmsystem.files.header import Layout
+from rmsystem.files.cells.cell import Cell, is_blank, keyword, to_cell
+from rmsystem.files.sheets.layout import Layout
 
 HEADER_SEARCH_ROWS = 100
 

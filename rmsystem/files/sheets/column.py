@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.errors import InputError
-from rmsystem.files.cells import all_tidy, keyword, tidy
-from rmsystem.files.dates import all_date_readings, example_formats, plausible
-from rmsystem.files.notation import disputed, fitting, narrow
-from rmsystem.files.numbers import all_number_readings, currency_of
+from rmsystem.files.cells.cell import all_tidy, keyword, tidy
+from rmsystem.files.cells.dates import all_date_readings, example_formats, plausible
+from rmsystem.files.cells.notation import disputed, fitting, narrow
+from rmsystem.files.cells.numbers import all_number_readings, currency_of
 from rmsystem.files.saving import unguarded
-from rmsystem.files.sheet import Sheet
+from rmsystem.files.sheets.sheet import Sheet
 
 _LARGEST = 1e15  # up to here whole numbers are exact, and sums cannot overflow
 _NO_VALUE = {"", "-", "NA", "N/A", "#N/A", "NAN", "NAT", "NONE", "NULL"}

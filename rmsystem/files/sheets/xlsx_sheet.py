@@ -6,9 +6,9 @@ from contextlib import closing
 from zipfile import ZipFile
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.cells import warn
-from rmsystem.files.header import Layout
-from rmsystem.files.sheet import (
+from rmsystem.files.input_warning import warn
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.sheet import (
     HEADER_SEARCH_ROWS,
     Row,
     Sheet,

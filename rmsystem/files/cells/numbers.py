@@ -7,8 +7,8 @@ from math import nan
 import numpy as np
 
 from rmsystem.core.arrays import Floats
-from rmsystem.files.cells import Cell
-from rmsystem.files.notation import read_all
+from rmsystem.files.cells.cell import Cell
+from rmsystem.files.cells.notation import read_all
 
 CURRENCY = re.compile(
     r"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[£¥\u20a0-\u20c0]|zł|Kč|\bkr\b\.?"

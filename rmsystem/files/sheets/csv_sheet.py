@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.cells import is_blank
-from rmsystem.files.header import Layout
-from rmsystem.files.plain_csv import plain_columns
-from rmsystem.files.sheet import HEADER_SEARCH_ROWS, Row, Sheet, likeliest_header, to_columns
+from rmsystem.files.cells.cell import is_blank
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.plain_csv import plain_columns
+from rmsystem.files.sheets.sheet import HEADER_SEARCH_ROWS, Row, Sheet, likeliest_header, to_columns
 
 _SEPARATORS = ",;\t|"
 _RARE_SEPARATORS = "~^: "

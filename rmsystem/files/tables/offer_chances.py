@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from rmsystem.files.header import Layout
-from rmsystem.files.look_alikes import warn_of_look_alikes
-from rmsystem.files.table import Source, read_table
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.names import warn_of_look_alikes
+from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
     required=("offer", "product", "price", "chance"),

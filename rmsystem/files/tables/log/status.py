@@ -6,9 +6,10 @@ import numpy as np
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import unknown_name
-from rmsystem.files.cells import keyword, warn
-from rmsystem.files.log_layout import LAYOUT
-from rmsystem.files.table import Table
+from rmsystem.files.cells.cell import keyword
+from rmsystem.files.input_warning import warn
+from rmsystem.files.sheets.table import Table
+from rmsystem.files.tables.log.layout import LAYOUT
 from rmsystem.logs.booking_log import Dates, Status
 
 _WORDS: dict[int, str] = {

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.files.cells import warn
-from rmsystem.files.column import Column
-from rmsystem.files.dates import day_from_parts
-from rmsystem.files.log_layout import LAYOUT
-from rmsystem.files.log_rows import Skipped, Where, pick_rows
-from rmsystem.files.log_status import read_status
-from rmsystem.files.table import Source, Table, read_table, source_name
+from rmsystem.files.cells.dates import day_from_parts
+from rmsystem.files.input_warning import warn
+from rmsystem.files.sheets.column import Column
+from rmsystem.files.sheets.table import Source, Table, read_table, source_name
+from rmsystem.files.tables.log.layout import LAYOUT
+from rmsystem.files.tables.log.rows import Skipped, Where, pick_rows
+from rmsystem.files.tables.log.status import read_status
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Dates, Labels, Status
 
 MAX_LENGTH = 366

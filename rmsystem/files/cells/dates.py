@@ -10,9 +10,9 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import require
-from rmsystem.files.cells import Cell
-from rmsystem.files.months import MONTHS, plain_letters
-from rmsystem.files.notation import fitting, read_all
+from rmsystem.files.cells.cell import Cell
+from rmsystem.files.cells.months import MONTHS, plain_letters
+from rmsystem.files.cells.notation import fitting, read_all
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _DECADE = 3653  # days

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from rmsystem.files.cells import keyword, warn
+from rmsystem.files.cells.cell import keyword
+from rmsystem.files.input_warning import warn
 
 
 def warn_of_look_alikes(source: str, names: Iterable[str], kind: str) -> None:

@@ -4,8 +4,8 @@ from datetime import date
 
 import pandas as pd
 
-from rmsystem.files.header import Layout
-from rmsystem.files.table import Source, read_table
+from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.table import Source, read_table
 
 MAX_CAPACITY = 10**9
 

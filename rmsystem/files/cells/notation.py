@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
-from rmsystem.files.cells import Cell
+from rmsystem.files.cells.cell import Cell
 
 # A cell's value in each notation, or NaN where that notation cannot read it.
 Readings = Callable[[Cell], Sequence[float]]

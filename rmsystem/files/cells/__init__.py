@@ -1,0 +1,1 @@
+"""What one cell says: text, a number or a date, however it was written."""

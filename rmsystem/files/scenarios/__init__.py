@@ -1,0 +1,1 @@
+"""Scenario files, the tables beside them, and changes to their keys."""

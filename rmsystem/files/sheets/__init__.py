@@ -1,0 +1,1 @@
+"""From any CSV file, workbook or DataFrame to columns by name."""

@@ -1,0 +1,1 @@
+"""The booking log, whose exports differ most."""
