@@ -29,3 +29,19 @@ def subroutine(function: Function) -> Function:
         "forceinline": True,
     }
     return cast(Function, numba.njit(**options)(function))
+
+
+def for_one_type(function: Function) -> Function:
+    """For many calls whose arguments never change type: Numba is slow to tell a tuple's type."""
+    if numba.config.DISABLE_JIT:
+        return function
+    machine_code = None
+
+    def call(*arguments: object) -> object:
+        nonlocal machine_code
+        machine_code = machine_code or cast(Any, function).compile(
+            tuple(map(numba.typeof, arguments))
+        )
+        return machine_code(*arguments)
+
+    return cast(Function, call)

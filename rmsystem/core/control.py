@@ -9,7 +9,7 @@ from rmsystem.core.errors import PolicyError
 from rmsystem.core.stock import Stock
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Control:
     """A request is accepted if it passes every part given. Dates and days are the stock's."""
 

@@ -1,7 +1,7 @@
 """What the seller expects."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -42,6 +42,7 @@ class Forecast:
     fares: Floats  # by date and product
     # The chance that a booking held at the end of a period shows up, by product and period.
     show_chance: Floats | float = 1.0
+    _: KW_ONLY
     shocks: Shocks | None = None
     choice: Choice | None = None  # `demand` is then what sells at these fares with all open
     prospects: Prospects | None = None

@@ -27,7 +27,7 @@ class LogitDemand:
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         everyone = self.arrivals.draw(dates, seeds)
-        by_date = np.argsort(everyone.date, kind="stable")
+        by_date = everyone.by_date()
         days = np.split(by_date, np.searchsorted(everyone.date[by_date], range(1, dates)))
         return in_time_order(
             [

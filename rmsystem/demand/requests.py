@@ -8,6 +8,8 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.network import Network
 
+OPTION = np.int32  # options are much of a large run's memory
+
 
 class Requests(NamedTuple):
     """Each takes the open option whose worth most exceeds its price, or leaves if none does."""
@@ -68,6 +70,11 @@ class Requests(NamedTuple):
             self.date, span.start, span.stop
         )
         return days
+
+    def by_date(self) -> Ints:
+        """The rows in order of date, and then of time."""
+        short = np.min_scalar_type(self.date.max(initial=0))  # which NumPy sorts in linear time
+        return np.argsort(self.date.astype(short), kind="stable")
 
     def select(self, rows: Bools | Ints | slice) -> "Requests":
         return Requests._make(column[rows] if len(column) else column for column in self)

@@ -9,7 +9,7 @@ from rmsystem.core.compiling import compiled_in_place
 from rmsystem.core.forecast import Forecast
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.poisson import PoissonDemand
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import OPTION, Requests
 from rmsystem.demand.sell_up import Shares, shares_of
 from rmsystem.demand.tastes import Shelf, Tastes
 
@@ -32,10 +32,9 @@ class WillingnessDemand:
         everyone, tastes, shelf = self.arrivals.draw(dates, seeds), self.tastes, self.shelf
         shape = len(everyone.time), shelf.most_options
         # Filled in place, a date at a time, since these are most of a large run's memory.
-        drawn = everyone._replace(options=np.empty(shape, np.int64), worth=np.empty(shape))
-        by_date = np.argsort(everyone.date.astype(np.min_scalar_type(dates)), kind="stable")
+        drawn = everyone._replace(options=np.empty(shape, OPTION), worth=np.empty(shape))
         ends = np.bincount(everyone.date, minlength=dates).cumsum()
-        for date, rows in enumerate(np.split(by_date, ends[:-1])):
+        for date, rows in enumerate(np.split(everyone.by_date(), ends[:-1])):
             shared = seeds.rng(Stream.CHOICE, date)
             own = shared.spawn(self.seller + 1)[-1]
             stream, days_before = everyone.product[rows], date - np.floor(everyone.time[rows])

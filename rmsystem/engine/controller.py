@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, read_only
+from rmsystem.core.compiling import for_one_type
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells
 from rmsystem.core.history import Bookings, History
 from rmsystem.core.stock import Stock
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import OPTION, Requests
 from rmsystem.engine import selling
 from rmsystem.engine.books import Books, empty_books, offers_in, with_room_for_offers
 from rmsystem.engine.going_fares import going_fares
@@ -22,7 +23,7 @@ class InventoryController:
     def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
         self.network = scenario.network
         self._books = empty_books(scenario, dates)
-        self.requests = requests
+        self.requests = requests._replace(options=requests.options.astype(OPTION, copy=False))
         self.ledger = empty_ledger(requests)
         self.now = float(scenario.opening)
         self._is_controlled = False
@@ -35,8 +36,9 @@ class InventoryController:
             check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
             self.asked = np.zeros(shape, dtype=np.float32)
 
-        self._by_date = np.argsort(requests.date, kind="stable")
-        self._first_arrival = np.searchsorted(requests.date[self._by_date], range(dates + 1))
+        self._turn_day = for_one_type(selling.turn_day)
+        self._by_date = requests.by_date()
+        self._first_arrival = [0, *np.bincount(requests.date, minlength=dates).cumsum().tolist()]
 
     @property
     def books(self) -> Books:
@@ -52,15 +54,13 @@ class InventoryController:
         return max(math.floor(self.now), 0)
 
     def end_day(self, day: int) -> None:
+        """Serve it, and put the next date on sale."""
         self.now = day + 1.0
-        selling.record_open_time(self.books, day, self.now)
-        if day >= 0:
-            arrivals = self._by_date[self._first_arrival[day] : self._first_arrival[day + 1]]
-            while len(arrivals):
-                arrivals = arrivals[selling.serve(self.stall, arrivals) :]
+        start, stop = self._first_arrival[day : day + 2] if day >= 0 else (0, 0)
+        while (waiting := self._turn_day(self.stall, day, self._by_date[start:stop])) >= 0:
+            start = stop - waiting
 
     def start_day(self, day: int) -> None:
-        selling.review_calendar(self.books, day)
         for revision in self._revisions:
             if revision.day == day:
                 days = range(len(self._planned_capacity))
@@ -76,7 +76,7 @@ class InventoryController:
 
     def history(self, dates: int) -> History:
         books, known = self.books, slice(self.served + dates)
-        selling.record_open_time(books, math.floor(self.now), self.now)
+        selling.add_open_time(books, math.floor(self.now), self.now)
         bookings = Bookings._make(
             read_only(column[: self.ledger.booked[0]]) for column in self.ledger.bookings
         )

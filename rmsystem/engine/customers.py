@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rmsystem.core.compiling import for_one_type
 from rmsystem.engine import selling
 from rmsystem.engine.controller import InventoryController
 
@@ -19,7 +20,7 @@ class Customers:
         self._events -= len(cancelling)
         is_cancellation = self._events < 0
         self._events[is_cancellation] = ~cancelling[self._events[is_cancellation]]
-        self._next = 0
+        self._next, self._sell = 0, for_one_type(selling.sell)
 
     def send(self, before: float, pauses: Sequence[bool]) -> int | None:
         """Send all that come before a time, or stop at a sale by a seller that `pauses`.
@@ -29,7 +30,9 @@ class Customers:
         stop, seller = int(self._times.searchsorted(before)), -1
         while self._next < stop and seller < 0:
             stalls = tuple(controller.stall for controller in self.controllers)
-            self._next, seller = selling.sell(stalls, tuple(pauses), self._events, self._next, stop)
+            self._next, seller = self._sell(
+                stalls, tuple(map(bool, pauses)), self._events, self._next, stop
+            )
             for controller in self.controllers:
                 controller.now = float(self._times[self._next - 1])
         return seller if seller >= 0 else None

@@ -167,29 +167,37 @@ def cancel(stall: Stall, index: int) -> None:
 
 
 @compiled_in_place
-def serve(stall: Stall, arrivals: Ints) -> int:
-    """Admit a date's arrivals in the order of booking, so that the last booked are denied.
+def turn_day(stall: Stall, day: int, arrivals: Ints) -> int:
+    """End a day, serve its arrivals in the order of booking, and open the next.
 
-    Returns how many were dealt with: fewer than all if the log of offers could overflow.
+    Stops early if the log of offers could overflow. Returns the arrivals still to serve, or -1.
     """
+    add_open_time(stall.books, day, day + 1.0)
+    for done in range(len(arrivals) + 1):
+        if log_is_full(stall.books):
+            return len(arrivals) - done
+        if done < len(arrivals):
+            serve(stall, arrivals[done])
+    review_calendar(stall.books, day + 1)
+    return -1
+
+
+@subroutine
+def serve(stall: Stall, index: int) -> None:
     books, requests, ledger = stall
-    for done, index in enumerate(arrivals):
-        if log_is_full(books):
-            return done
-        if ledger.fates[index] != Fate.BOOKED.value:
-            continue
-        date, units, row = requests.date[index], requests.units[index], ledger.entries[index]
-        product = ledger.bookings.product[row]
-        if not requests.shows[index]:
-            ledger.fates[index], ledger.bookings.no_show[row] = Fate.NO_SHOW.value, True
-            books.no_shows[date, product] += units
-        elif date < books.logged or admit(books, date, product, units):
-            ledger.fates[index] = Fate.SERVED.value
-            continue
-        else:
-            ledger.fates[index] = Fate.DENIED.value
-        take(books, date + 1.0, date, product, -units)
-    return len(arrivals)
+    if ledger.fates[index] != Fate.BOOKED.value:
+        return
+    date, units, row = requests.date[index], requests.units[index], ledger.entries[index]
+    product = ledger.bookings.product[row]
+    if not requests.shows[index]:
+        ledger.fates[index], ledger.bookings.no_show[row] = Fate.NO_SHOW.value, True
+        books.no_shows[date, product] += units
+    elif date < books.logged or admit(books, date, product, units):
+        ledger.fates[index] = Fate.SERVED.value
+        return
+    else:
+        ledger.fates[index] = Fate.DENIED.value
+    take(books, date + 1.0, date, product, -units)
 
 
 @subroutine
@@ -333,7 +341,7 @@ def review_all(books: Books, now: float) -> None:
                 review(books, now, date, product)
 
 
-@compiled_in_place
+@subroutine
 def review_calendar(books: Books, today: int) -> None:
     """Open the date that goes on sale, and close what has passed its advance purchase."""
     if len(books.movers):  # a new day has come in sight
@@ -354,7 +362,7 @@ def record_asked(books: Books, today: int, asked: Floats) -> None:
 
 
 @compiled_in_place
-def record_open_time(books: Books, today: int, now: float) -> None:
+def add_open_time(books: Books, today: int, now: float) -> None:
     for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
         period = books.period_of[date - today]
         for product in range(len(books.advance_purchase)):

@@ -75,6 +75,8 @@ class Simulation:
 
     def clock(self, firms: list[Firm]) -> Process:
         """At midnight: serve the day that ended, open a new date, refit, re-optimise."""
+        for firm in firms:
+            firm.controller.end_day(self.scenario.opening - 1)
         for day in range(self.scenario.opening, self.scenario.end):
             for firm in firms:
                 firm.start_day(day)

@@ -13,6 +13,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.fcfs import FCFS
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.policy import Policy
 
@@ -39,6 +40,7 @@ class Seller:
         self.policy, self.inventory, self.journal, self.rng = policy, inventory, journal, rng
         self.days_in_charge = -1
         self.forecast_from = 0
+        self._never_controls = policy.forecaster is None and type(policy.optimizer) is FCFS
         dates = policy.dates_to_control(inventory.network)
         nothing = np.broadcast_to(0.0, (dates, *inventory.network.offered.shape))
         self.forecast = Forecast(nothing, nothing[..., 0], nothing[..., 0])
@@ -50,6 +52,8 @@ class Seller:
     def start_day(self) -> None:
         self.days_in_charge += 1
         refit, reoptimize = self.policy.refit, self.policy.reoptimize
+        if self.days_in_charge and self._never_controls:
+            return
         if refit.is_due(self.days_in_charge):
             self._refit(every_date=self.days_in_charge == 0)
         if reoptimize.is_due(self.days_in_charge):

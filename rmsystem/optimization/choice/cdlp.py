@@ -26,4 +26,4 @@ class CDLP:
         _, is_open = best_offer(shop, stock.network.total(plan.bid_prices))
         is_open = is_open[np.arange(len(is_open)), stock.period]
         bound = plan.value if shop.is_exact else None
-        return Control(plan.bid_prices, limits=np.where(is_open, np.inf, 0), bound=bound)
+        return Control(bid_prices=plan.bid_prices, limits=np.where(is_open, np.inf, 0), bound=bound)

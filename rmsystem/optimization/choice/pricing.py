@@ -48,7 +48,7 @@ class ChoicePricing:
         prices, is_open = (part[now] for part in best_offer(shop, costs))
         shaken = prices * (1 + shop.choice.exploration * rng.standard_normal(prices.shape))
         prices = shop.nearest_allowed(np.maximum(shaken, np.minimum(costs, prices)))
-        return Control(bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
+        return Control(bid_prices=bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
 
 
 def _by_dynamic_programme(shop: Shop, stock: Stock) -> tuple[Floats, Floats]:
