@@ -119,6 +119,6 @@ report.text(
 report.section("The efficient sets of `hotel-choice`")
 report.text("All 255 sets of rooms at list prices, on the day of arrival.")
 sets = efficient_sets(load_scenario("hotel-choice"))
-sets.plot().savefig(report.folder / "efficient-sets.png", dpi=130)
+sets.figure().savefig(report.folder / "efficient-sets.png", dpi=130)
 report.blocks.append("![Every set of rooms, and the efficient ones](efficient-sets.png)")
 report.save()

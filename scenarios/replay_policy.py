@@ -58,7 +58,7 @@ def forecast_errors(log):
     day, units = (log.start - first).astype(int), log.units * log.stays
     stays = np.bincount(np.r_[day, day + log.length], np.r_[units, -units]).cumsum()
     days = pd.date_range("2016-06-01", periods=12, freq="MS")
-    told = pd.concat([recommend(log, 200, each).assign(ahead=range(1, 91)) for each in days])
+    told = pd.concat([recommend(log, 200, as_of=each).assign(ahead=range(1, 91)) for each in days])
     actual = stays[(told.index - first).days]
     told = told.assign(
         error=told.forecast / actual.mean() - actual / actual.mean(),

@@ -8,7 +8,7 @@ from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.files.saving import save_new
 from rmsystem.files.scenarios.fitted import scenario_text
-from rmsystem.files.scenarios.settings import validate
+from rmsystem.files.scenarios.validation import validate
 from rmsystem.industries.hotel import Hotel
 from rmsystem.logs.calibration.fit import Fit, fit_hotel
 from rmsystem.logs.calibration.profile import Likeness, likeness
@@ -64,13 +64,13 @@ class Calibration:
         return page
 
 
-def calibrate(log: LogSource, capacity: int | None = None, *, classes: int = 8) -> Calibration:
-    """Fit a hotel scenario to a booking log, with at most so many rate `classes`.
+def calibrate(log: LogSource, capacity: int | None = None, *, max_classes: int = 8) -> Calibration:
+    """Fit a hotel scenario to a booking log, with at most `max_classes` rate classes.
 
     By default, `capacity` is the level at which the log stops selling, or else its peak.
     """
     bookings = load_log(log)
-    fit = fit_hotel(bookings, capacity, classes)
+    fit = fit_hotel(bookings, capacity, max_classes)
     try:
         return Calibration(fit)
     except InputError as error:

@@ -9,10 +9,11 @@ from typing import Any
 from rmsystem.api.progress import run_points
 from rmsystem.api.replays import check_sweep
 from rmsystem.api.study import Study
+from rmsystem.api.sweep import sweep_points
 from rmsystem.core.errors import require
 from rmsystem.engine.desk import UserProcess
-from rmsystem.files.scenarios.settings import sweep_points, with_settings
-from rmsystem.files.store import Store, tables_of
+from rmsystem.files.scenarios.settings import with_settings
+from rmsystem.files.studies.store import Store, tables_of
 from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.replay import Replay

@@ -39,7 +39,11 @@ class Explanation:
 
 
 def explain(
-    scenario: Business | HubAndSpoke, policy: Policy | str, day: int, *, replication: int = 0
+    scenario: Business | HubAndSpoke,
+    policy: Policy | str = "recommended",
+    *,
+    day: int,
+    replication: int = 0,
 ) -> Explanation:
     """Tell the story of one date, in the same run that `compare` makes with the scenario's seed."""
     require(isinstance(scenario, Business | HubAndSpoke), "explain needs a simulated scenario")

@@ -32,7 +32,7 @@ class Frontier:
         """Every offer: an arrival's `sales` and `revenue`, and the frontier's slope up to it."""
         return self._offers.copy()
 
-    def plot(self) -> "Figure":
+    def figure(self) -> "Figure":
         from rmsystem.reporting.figures.frontier import frontier  # Matplotlib is slow to load
 
         offers = self._offers

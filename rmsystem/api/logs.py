@@ -15,6 +15,7 @@ LogSource: TypeAlias = Union[str, Path, "DataFrame", BookingLog]
 
 def load_log(
     source: LogSource,
+    /,
     *,
     columns: Mapping[str, str] | None = None,
     statuses: Mapping[str, str] | None = None,

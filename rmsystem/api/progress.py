@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from rmsystem.core.errors import was_interrupted
-from rmsystem.files.store import Store
+from rmsystem.files.studies.store import Store
 from rmsystem.study.campaign import Point, Workers, complete
 from rmsystem.study.cautions import StudyWarning
 from rmsystem.study.plan import Plan

@@ -72,9 +72,9 @@ class Quote:
 
 def quote_group(
     scenario: Business | HubAndSpoke,
-    policy: Policy | str,
-    day: int,
+    policy: Policy | str = "recommended",
     *,
+    day: int,
     units: int,
     days_before: int,
     product: str | None = None,

@@ -27,8 +27,8 @@ LEAST_HISTORY = 14  # days of arrivals
 def recommend(
     log: LogSource,
     capacity: int,
-    as_of: date | str,
     *,
+    as_of: date | str,
     days: int = 90,
     units: int = 1,
     walk_cost: float = 1.0,

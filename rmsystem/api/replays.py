@@ -10,7 +10,7 @@ import numpy as np
 
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.scenarios.settings import validate
+from rmsystem.files.scenarios.validation import validate
 from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.replay import Replay
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_csv, save_text
-from rmsystem.files.store import Store, tables_of
+from rmsystem.files.studies.store import Store, tables_of
 from rmsystem.reporting.verdict import verdict
 from rmsystem.study import log_tables, market_tables, tables
 from rmsystem.study.campaign import Point

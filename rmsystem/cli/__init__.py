@@ -14,7 +14,9 @@ from rmsystem.cli.generate import generate
 from rmsystem.cli.protect import protect
 from rmsystem.cli.quote import quote
 from rmsystem.cli.recommend import recommend
-from rmsystem.cli.simulate import replay, report, run
+from rmsystem.cli.replay import replay
+from rmsystem.cli.report import report
+from rmsystem.cli.run import run
 from rmsystem.cli.unconstrain import unconstrain
 from rmsystem.core.errors import InputError, PolicyError, WorkerError, was_interrupted
 
@@ -25,13 +27,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, replay, report, explain, unconstrain, protect, fit_choice, new):
-    app.command()(command)
-app.command()(quote)
-app.command()(recommend)
-app.command()(calibrate)
-app.command()(generate)
 app.command("list")(list_names)
+for command in (
+    *(new, run, report, explain, quote, generate),  # of a scenario
+    *(replay, recommend, calibrate),  # of a booking log
+    *(unconstrain, protect, fit_choice),  # of one table
+):
+    app.command()(command)
 
 
 def main() -> None:

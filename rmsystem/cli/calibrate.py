@@ -8,14 +8,15 @@ from typer import Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.log_options import reads_log
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.log_options import read_log
 from rmsystem.cli.terminal import show_table, show_text
 
 if TYPE_CHECKING:
     from rmsystem.logs.booking_log import BookingLog
 
 
-@reads_log
+@with_groups(log=read_log)
 def calibrate(
     log: "BookingLog",
     out: Annotated[
@@ -24,14 +25,14 @@ def calibrate(
     capacity: Annotated[
         int | None, Option(help="Rooms in the scenario; by default, the most that the log sold.")
     ] = None,
-    classes: Annotated[int, Option(help="The most rate classes.")] = 8,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace both files.")] = False,
+    max_classes: Annotated[int, Option(help="The most rate classes.")] = 8,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Fit a scenario to a booking log."""
     from rmsystem.reporting.fit_page import measures_table
 
-    fitted = rmsystem.calibrate(log, capacity, classes=classes)
+    fitted = rmsystem.calibrate(log, capacity, max_classes=max_classes)
     page = fitted.save(out, overwrite=overwrite)
     if as_json:
         document = {

@@ -1,34 +1,27 @@
 """`explain`."""
 
-from typing import Annotated
-
-from typer import Option
-
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.scenario_options import Changes
 from rmsystem.cli.terminal import results_only, show_table, show_text
 
 
+@with_groups(changes=Changes)
 def explain(
     scenario: options.Scenario,
-    day: Annotated[int, Option(help="The date, counted from 0 at the start of the warm-up.")],
-    policy: Annotated[
-        str, Option("--policy", "-p", help="A name or a policy's text.")
-    ] = "recommended",
-    replication: Annotated[int, Option(help="Which of the study's runs, from 0.")] = 0,
-    seed: options.Seed = None,
-    settings: options.Settings = None,
-    plugins: options.Plugins = None,
+    changes: Changes,
+    day: options.Day,
+    policy: options.Policy = "recommended",
+    replication: options.Replication = 0,
     as_json: options.Json = False,
 ) -> None:
     """Why one date sold as it did."""
     from rmsystem.reporting.explanation import cells
 
-    options.load_plugins(plugins)
-    changes = options.parse_settings(settings) | ({} if seed is None else {"seed": seed})
-    spec = rmsystem.load_scenario(scenario, **changes)
+    spec = changes.load(scenario)
     with results_only():
-        explanation = rmsystem.explain(spec, policy, day, replication=replication)
+        explanation = rmsystem.explain(spec, policy, day=day, replication=replication)
     if as_json:
         print(explanation.to_json())
         return

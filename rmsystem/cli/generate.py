@@ -5,36 +5,32 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.scenario_options import Changes
 from rmsystem.cli.terminal import results_only, show_text
 from rmsystem.core.errors import require
 
 
+@with_groups(changes=Changes)
 def generate(
-    scenario: options.Scenario,
+    scenario: Annotated[str, Argument(help="A built-in name (see `list`), or a TOML file.")],
+    changes: Changes,
     out: Annotated[Path, Option(metavar="FILE.csv", help="The log to write.")],
-    policy: Annotated[
-        str, Option("--policy", "-p", metavar="POLICY", help="Sells after the warm-up.")
-    ] = "fcfs",
+    policy: options.Policy = "fcfs",
     days: Annotated[int | None, Option(help="Days served after the warm-up.")] = None,
     warm_up: Annotated[int | None, Option(metavar="DAYS", help="Days served before those.")] = None,
-    seed: options.Seed = None,
-    settings: options.Settings = None,
-    plugins: options.Plugins = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file.")] = False,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Write the booking log of one simulated run."""
     from rmsystem.files.saving import save_new, write_csv
 
     require(out.suffix.lower() == ".csv", f"{out}: the name must end in .csv")
-    options.load_plugins(plugins)
-    flags = {"days": days, "warm_up": warm_up, "seed": seed}
-    given = {key: value for key, value in flags.items() if value is not None}
-    spec = rmsystem.load_scenario(scenario, **options.parse_settings(settings) | given)
+    spec = changes.load(scenario, days=days, warm_up=warm_up)
     with results_only():
         log = rmsystem.generate(spec, policy)
     require(len(log), f"{scenario}: nothing was sold, so there is no log to write")

@@ -10,57 +10,31 @@ from rmsystem.cli.terminal import results_only
 Scenario = Annotated[
     str, Argument(help="A built-in name (see `list`), or a TOML or hub-and-spoke file.")
 ]
-Policies = Annotated[
-    list[str] | None,
+Policy = Annotated[
+    str,
     Option(
         "--policy",
         "-p",
         metavar="POLICY",
-        help="A name from the scenario, or OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]. Repeatable. "
-        "By default, the scenario's own policies.",
+        help="A name from the scenario, or OPTIMIZER[/FORECASTER[/UNCONSTRAINER]].",
     ),
 ]
-Baseline = Annotated[str, Option(metavar="POLICY", help="Gains are measured against this.")]
-Replications = Annotated[int | None, Option(help="Independent runs.")]
-Precision = Annotated[
-    float | None,
-    Option(
-        metavar="SHARE", help="Add replications until every gain is known to ± this, such as 0.001."
-    ),
-]
-Seed = Annotated[int | None, Option(help="One seed gives one result.")]
-Settings = Annotated[
-    list[str] | None,
-    Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help="Change a scenario's key, or METHOD.PARAMETER. Repeatable.",
-    ),
-]
-Vary = Annotated[
-    list[str] | None,
-    Option(metavar="KEY=V1,V2", help="Sweep anything that --set can change. Up to two keys."),
-]
+Day = Annotated[int, Option(help="The date, counted from 0 at the start of the warm-up.")]
+Replication = Annotated[int, Option(help="Which of the study's runs, from 0.")]
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE.py", help="Run this file, and add its methods. Repeatable."),
 ]
-Jobs = Annotated[int | None, Option(help="Processes; by default, one for each core.")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on this trusted Dask cluster.")
-]
-Out = Annotated[
-    Path | None,
-    Option(
-        metavar="DIR", help="Store results, tables and report.html here. The same command resumes."
-    ),
-]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the study that --out holds.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace what --out holds.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Capacity = Annotated[int, Option(help="Units for sale.")]
 CapacityByDate = Annotated[
     Path | None,
     Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
+]
+MustAccept = Annotated[
+    list[str] | None,
+    Option(metavar="SEGMENT", help="No policy may choose to refuse this segment. Repeatable."),
 ]
 WalkCost = Annotated[
     float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
@@ -73,9 +47,3 @@ def load_plugins(paths: list[Path] | None) -> None:
     for path in paths or []:
         with results_only():
             load_plugin(path)
-
-
-def parse_settings(texts: list[str] | None) -> dict[str, object]:
-    from rmsystem.files.scenarios.settings import parse_setting
-
-    return dict(map(parse_setting, texts or []))

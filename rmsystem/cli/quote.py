@@ -6,36 +6,33 @@ from typer import Option
 
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.scenario_options import Changes
 from rmsystem.cli.terminal import results_only, show_table, show_text
 
 
+@with_groups(changes=Changes)
 def quote(
     scenario: options.Scenario,
-    day: Annotated[int, Option(help="The date, counted from 0 at the start of the warm-up.")],
+    changes: Changes,
+    day: options.Day,
     units: Annotated[int, Option(help="The size of the group.")],
     days_before: Annotated[int, Option(help="When it asks; 0 is the date itself.")],
     product: Annotated[
         str | None, Option(metavar="NAME", help="What it takes; by default, the first product.")
     ] = None,
-    policy: Annotated[
-        str, Option("--policy", "-p", help="A name or a policy's text.")
-    ] = "recommended",
-    replication: Annotated[int, Option(help="Which of the study's runs, from 0.")] = 0,
+    policy: options.Policy = "recommended",
+    replication: options.Replication = 0,
     draws: Annotated[int, Option(help="Of the demand to come. More give a smaller error.")] = 400,
-    seed: options.Seed = None,
-    settings: options.Settings = None,
-    plugins: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
     """The lowest price at which a group is worth what it displaces."""
-    options.load_plugins(plugins)
-    changes = options.parse_settings(settings) | ({} if seed is None else {"seed": seed})
-    spec = rmsystem.load_scenario(scenario, **changes)
+    spec = changes.load(scenario)
     with results_only():
         answer = rmsystem.quote_group(
             spec,
             policy,
-            day,
+            day=day,
             units=units,
             days_before=days_before,
             product=product,

@@ -10,7 +10,8 @@ from typer import Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.log_options import reads_log
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.log_options import read_log
 from rmsystem.cli.terminal import show_table, show_text
 from rmsystem.core.errors import require
 
@@ -29,7 +30,7 @@ PRICES = {"Bid\nprice": "bid_price", "3\nnights": "lowest_rate_3", "7\nnights": 
 GROUP_PRICES = {f"Group\n{nights}-night": f"lowest_rate_{nights}" for nights in (1, 3, 7)}
 
 
-@reads_log
+@with_groups(log=read_log)
 def recommend(
     log: "BookingLog",
     capacity: options.Capacity,
@@ -40,15 +41,12 @@ def recommend(
     units: Annotated[int, Option(help="Give the lowest rates for a group of so many rooms.")] = 1,
     capacity_by_date: options.CapacityByDate = None,
     walk_cost: options.WalkCost = 1.0,
-    must_accept: Annotated[
-        list[str] | None,
-        Option(metavar="SEGMENT", help="Keep rooms for this segment at any rate. Repeatable."),
-    ] = None,
+    must_accept: options.MustAccept = None,
     ceiling: Annotated[
         bool, Option(help="If the log often sold out, forecast no night far above that level.")
     ] = True,
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write every column.")] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace that file.")] = False,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Forecast, bid prices and overbooking limits for the coming nights."""
@@ -58,7 +56,7 @@ def recommend(
     table = rmsystem.recommend(
         log,
         capacity,
-        as_of,
+        as_of=as_of,
         days=days,
         units=units,
         walk_cost=walk_cost,

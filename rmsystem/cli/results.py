@@ -1,5 +1,7 @@
 """A study in the terminal."""
 
+import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rmsystem.cli.terminal import show_table, show_text
@@ -43,3 +45,9 @@ def show_study(study: "Study", as_json: bool) -> None:
     print()
     for line in study.verdict().splitlines():
         show_text(line)
+
+
+def name_files(study: "Study", folder: Path) -> None:
+    print(f"Report: {folder / 'report.html'}", file=sys.stderr)
+    if study._is_replay:
+        print(f"Tables: {folder / 'decisions.csv'}, {folder / 'nights.csv'}", file=sys.stderr)

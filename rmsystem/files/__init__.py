@@ -1,1 +1,1 @@
-"""All reading and writing of files. `cells` and `sheets` serve `tables` and `scenarios`."""
+"""All reading and writing of files. `cells` and `sheets` serve the readers of `tables`."""

@@ -35,7 +35,7 @@ def test_the_published_efficient_sets():
     np.testing.assert_allclose(table.sales, [0.3, 0.8, 1])
     np.testing.assert_allclose(table.revenue, [240, 465, 505])
     np.testing.assert_allclose(table.marginal_fare, [800, 450, 200])
-    assert [text.get_text() for text in frontier.plot().axes[0].texts] == ["Y", "YK", "YMK"]
+    assert [text.get_text() for text in frontier.figure().axes[0].texts] == ["Y", "YK", "YMK"]
 
 
 def test_the_efficient_sets_of_one_logit_are_nested_by_price():

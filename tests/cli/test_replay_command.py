@@ -23,7 +23,7 @@ class Picky:
         return Control(bid_prices=np.full(stock.capacity.shape, 50.0))
 """
 REPLAY = (
-    "replay log.csv --capacity 1 --map start=Anreise --where Haus=A --date-format %d/%m/%Y "
+    "replay log.csv --capacity 1 --column start=Anreise --where Haus=A --date-format %d/%m/%Y "
     "--plugin picky.py -p picky --replications 1 --jobs 1 "
 )
 

@@ -90,6 +90,7 @@ def test_explain_tells_of_the_run_that_compare_makes(load):
         ("[ 1 2 1 ]\t0.6", "[ 1 2 5 ]\t0.6", r"line 15: \[ 1 2 5 \] is not among"),
         ("[ 1 2 1 ]\t0.6", "[ 1 2 0 ]\t0.6", r"line 15: \[ 1 2 0 \] comes twice"),
         ("\t[ 1 2 0 ]\t0.1\n", "\t[ 1 2", "line 15: period 2 needs"),
+        ("\t0.1\n", "\t0.", "line 15: the file may be cut short inside its last number"),
     ],
 )
 def test_a_fault_is_named_with_its_line(load, old, new, message):

@@ -165,7 +165,7 @@ def test_another_encoding_is_guessed_with_a_warning(read, encoding, name):
 def test_own_headings_and_words(read):
     text = "Gebucht,Anreise,length,Preis,status,Storno,units,segment\n" + "".join(LINES[1:])
     text = text.replace("cancelled", "Storniert")
-    with pytest.raises(InputError, match=r"line 1: no column is named 'booked'.*--map"):
+    with pytest.raises(InputError, match=r"line 1: no column is named 'booked'.*--column"):
         read(text)
     columns = {"booked": "Gebucht", "start": "anreise", "rate": "Preis", "cancelled": "Storno"}
     with pytest.raises(InputError, match=r"line 3, column 'status': 'Storniert'.*--status"):
@@ -192,7 +192,7 @@ def test_skipped_rows_have_example_lines(read):
 
 
 def test_cancellations_under_an_unknown_heading_are_not_lost_silently(read):
-    with pytest.warns(InputWarning, match="--map 'status=outcome'"):
+    with pytest.warns(InputWarning, match="--column 'status=outcome'"):
         log = read(as_csv(FRAME.drop(columns="cancelled").rename(columns={"status": "outcome"})))
     assert (log.status == Status.STAYED).all()
 
@@ -208,7 +208,7 @@ SWAPPED = [datetime(2024, 1, 2), datetime(2024, 3, 2), datetime(2024, 12, 2), "1
         (CLEAN.replace("120.5", "120,5"), "line 2: the row has 9 cells"),
         (CLEAN.replace("NA", '"NA'), "line 3: a quotation mark"),
         (CLEAN.replace(",2,120", ",1.500,120"), "'1.500' is not a whole number"),
-        (CLEAN.replace("rate", "price"), "no column is named 'rate'.*--map"),
+        (CLEAN.replace("rate", "price"), "no column is named 'rate'.*--column"),
         (LINES[0] + "01.02.24,03.04.24,1,5,stayed,,1,\n", "could be .*--date-format"),
     ],
     ids=range(7),

@@ -61,7 +61,7 @@ def test_a_group_at_the_quoted_price_about_breaks_even(scenario, policy, key, un
         return study[study.policy == policy].revenue.mean() / scenario.days
 
     quotes = [
-        quote_group(scenario, policy, day, units=units, days_before=days_before).price
+        quote_group(scenario, policy, day=day, units=units, days_before=days_before).price
         for day in range(7, 14)
     ]
     lost = revenue(scenario.seats) - revenue(scenario.seats - units)
@@ -107,7 +107,7 @@ def test_a_group_in_a_log_pays_the_mean_of_the_bid_prices_that_it_climbs():
     log = small_log(days=100, a_day=20)
 
     def rates(capacity, units=1):
-        return recommend(log, capacity, on(60), days=14, units=units).lowest_rate_1.to_numpy()
+        return recommend(log, capacity, as_of=on(60), days=14, units=units).lowest_rate_1.to_numpy()
 
     single, group = [rates(capacity) for capacity in (50, 49, 48)], rates(50, 3)
     assert np.nanmax(group - single[0]) > 1

@@ -197,7 +197,7 @@ def test_a_story_and_a_log_count_each_car_once():
     log = generate(spec).query("status == 'stayed'")
     day = (log.start - np.datetime64("2023-01-01")).dt.days
     out = ((day <= 9) & (day + log.length > 9)).sum()
-    assert f"used {out} of 9 units" in repr(explain(spec, "fcfs", 9))
+    assert f"used {out} of 9 units" in repr(explain(spec, "fcfs", day=9))
     assert set(log.room_type) <= {f"{a}, {b}" for a, b in product("ABC", ["small", "big"])}
 
 

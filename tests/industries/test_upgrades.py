@@ -116,7 +116,7 @@ def test_an_upgrade_fills_the_front_cabin_only_if_allowed():
         cabins = [{"name": "Front", "size": 4}, {"name": "Back", "size": 9, **upgrade_to}]
         saver = {"name": "Q", "cabin": "Back", "fare": 90, "demand": 50, "booking_curve": [1]}
         airline = Airline(cabins=cabins, classes=[saver], booking_bands=[3], warm_up=0, days=2)
-        return repr(explain(airline, "fcfs", 1)), set(generate(airline).room_type)
+        return repr(explain(airline, "fcfs", day=1)), set(generate(airline).room_type)
 
     assert "used 9 of 13 units" in flown({})[0]
     story, cabins = flown({"upgrade_to": "Front"})

@@ -94,7 +94,7 @@ def test_the_recommended_policy_beats_fcfs(log):
 def test_rates_are_told_apart_without_segments(log):
     classes = calibrate(log.drop(columns="segment")).scenario.classes
     assert [each.rate for each in classes] == pytest.approx([200, 90], rel=0.005)
-    assert len(calibrate(log, classes=1).scenario.classes) == 1
+    assert len(calibrate(log, max_classes=1).scenario.classes) == 1
 
 
 def test_growth_gives_the_last_years_level(log):
@@ -131,7 +131,7 @@ def test_the_commands(command, tmp_path):
     assert f",'{name}" in (tmp_path / "log.csv").read_text()
 
     fitting = ["calibrate", "log.csv", "--capacity", "80", "--out", "mine.toml"]
-    status, out, _ = command(*fitting, "--map", "units=", "--json")
+    status, out, _ = command(*fitting, "--column", "units=", "--json")
     assert status == 0
     document, hotel = json.loads(out), load_scenario("mine.toml")
     assert hotel == Hotel(**document["scenario"])

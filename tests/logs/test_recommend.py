@@ -22,7 +22,7 @@ LOG, TODAY = small_log(days=100, a_day=20), 60
 
 
 def test_on_hand_is_what_the_log_held_that_day():
-    table = recommend(LOG, 30, on(TODAY), days=40, capacity_by_date={on(TODAY + 2): 7})
+    table = recommend(LOG, 30, as_of=on(TODAY), days=40, capacity_by_date={on(TODAY + 2): 7})
     held = (LOG.booked <= FIRST + TODAY) & ~(LOG.cancelled <= FIRST + TODAY)
     held &= ~((LOG.status == Status.NO_SHOW) & (LOG.start <= FIRST + TODAY))
     nights = FIRST + TODAY + np.arange(1, 41)[:, None]
@@ -44,7 +44,9 @@ def test_later_bookings_and_cancellations_are_hidden():
         status=np.where(is_open, Status.CANCELLED, LOG.status),
         cancelled=np.where(is_open, LOG.start, LOG.cancelled),
     ).select(LOG.booked <= FIRST + TODAY)
-    pd.testing.assert_frame_equal(recommend(changed, 30, on(TODAY)), recommend(LOG, 30, on(TODAY)))
+    pd.testing.assert_frame_equal(
+        recommend(changed, 30, as_of=on(TODAY)), recommend(LOG, 30, as_of=on(TODAY))
+    )
 
 
 def test_it_posts_what_the_replayed_policy_would():
@@ -83,7 +85,7 @@ def test_the_limit_is_the_binomial_newsvendors(chance, risk):
 )
 def test_what_cannot_be_forecast_is_refused(as_of, settings, message):
     with pytest.raises(InputError, match=message):
-        recommend(LOG, 30, as_of, **settings)
+        recommend(LOG, 30, as_of=as_of, **settings)
 
 
 def test_an_export_that_would_mislead_the_forecast_is_pointed_out():
@@ -94,7 +96,7 @@ def test_an_export_that_would_mislead_the_forecast_is_pointed_out():
         (undated, "Export the dates of cancellation"),
     ]:
         with pytest.warns(StudyWarning, match=message) as caught:
-            recommend(log, 30, on(TODAY), days=14)
+            recommend(log, 30, as_of=on(TODAY), days=14)
         assert len(caught) == 1
     assert not any(log_doubts(LOG.as_of(on(TODAY)), on(TODAY), 90))
 
@@ -127,5 +129,7 @@ def test_a_few_early_bookings_do_not_set_the_limit_of_distant_nights():
     rows = np.flatnonzero((LOG.status == Status.CANCELLED) & (LOG.start < FIRST + TODAY))[:3]
     booked, cancelled = LOG.booked.copy(), LOG.cancelled.copy()
     booked[rows], cancelled[rows] = LOG.start[rows] - 300, LOG.start[rows] - 280
-    table = recommend(replace(LOG, booked=booked, cancelled=cancelled), 30, on(TODAY), days=300)
+    table = recommend(
+        replace(LOG, booked=booked, cancelled=cancelled), 30, as_of=on(TODAY), days=300
+    )
     assert table.sell_up_to.iloc[-1] < 30 / 0.7

@@ -20,7 +20,7 @@ from rmsystem import (
     load_study,
 )
 from rmsystem.api import comparison
-from rmsystem.files.store import FORMAT, TABLES
+from rmsystem.files.studies.store import FORMAT, TABLES
 
 MANIFEST = Path("out/study.json")
 POLICIES = "the policies or their code"

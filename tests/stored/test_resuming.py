@@ -7,7 +7,7 @@ import pytest
 from stored.harness import STORED, STUDY, results, runs
 
 from rmsystem import StudyWarning
-from rmsystem.files.store import Store
+from rmsystem.files.studies.store import Store
 from rmsystem.study import warm_up
 from rmsystem.study.campaign import Point
 

@@ -21,7 +21,7 @@ def test_a_date_of_littlewood_tells_the_textbook_story():
 def test_it_is_the_run_that_the_study_made(policy):
     hotel, day = small_hotel(seed=4), 20
     days = compare(hotel, policy, jobs=1).by_day().set_index(["policy", "replication", "day"])
-    told = explain(hotel, policy, day, replication=1)
+    told = explain(hotel, policy, day=day, replication=1)
     products, periods = told.by_product(), told.by_period()
     assert json.loads(told.to_json())["used"] == days.used[policy, 1, day]
     assert (products.loc[:, "not_offered":"served"].sum(axis=1) == products.requests).all()
@@ -29,6 +29,6 @@ def test_it_is_the_run_that_the_study_made(policy):
 
 
 def test_a_date_with_no_requests_and_one_out_of_range():
-    assert "none was refused" in str(explain(small_hotel(demand_factor=0), "dlp", 3))
+    assert "none was refused" in str(explain(small_hotel(demand_factor=0), "dlp", day=3))
     with pytest.raises(InputError, match="from 0 to 27"):
-        explain(small_hotel(), "dlp", 28)
+        explain(small_hotel(), "dlp", day=28)

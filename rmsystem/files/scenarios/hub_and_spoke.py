@@ -54,6 +54,10 @@ def parse_flights(text: str) -> Flights:
         rows = {trip: row for row, trip in enumerate(fares)}
         chances = [_period(lines, period, periods, rows) for period in range(periods)]
         require(not lines.next(), f"the file goes on after the last of its {periods} periods")
+        require(
+            re.search(r"\s\Z|#.*\Z", text[text.rfind("\n") :]),
+            "the file may be cut short inside its last number; if it is whole, end the line",
+        )
     except InputError as error:
         raise InputError(f"line {lines.number}: {error}") from None
     return Flights(seats, fares, np.column_stack(chances))

@@ -11,7 +11,8 @@ from pathlib import Path
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.files.scenarios.hub_and_spoke import parse_flights
 from rmsystem.files.scenarios.network_tables import READERS, NetworkTables
-from rmsystem.files.scenarios.settings import assign, validate
+from rmsystem.files.scenarios.settings import assign
+from rmsystem.files.scenarios.validation import validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
 from rmsystem.industries.airline_network import AirlineNetwork

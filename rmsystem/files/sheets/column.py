@@ -108,29 +108,37 @@ class Column:
         """Yes or no. An empty cell is a no if `gaps` is true."""
         return self.keywords({True: _YES, False: (*_NO, "") if gaps else _NO}).astype(bool)
 
-    def numbers(self, peers: Iterable["Column"] = (), *, whole: bool = False) -> Floats:
+    def numbers(self, peers: Iterable["Column"] = ()) -> Floats:
         """Finite numbers. Where 1.234 could be either, the table's other numbers may settle it."""
-        values = self._numbers
-        self._refuse_cells(np.isnan(values).all(axis=1), "is not a number")
-        self._require_one_currency()
-        self._require_one_notation(values, "has another decimal mark than")
-        values = narrow(values, self._decimal_hints(peers))
-        if whole:  # 1,200 rooms are not 1.2
-            values = narrow(values, [(values == values.round()).all(axis=0)])
-        if (unsettled := disputed(values)).any():
-            low, high = sorted(values[unsettled.argmax()], key=abs)
-            self._refuse_cells(
-                unsettled,
-                f"could be {low:g} or {high:.0f}, and nothing in the table settles it; "
-                f"write it as {low:.4f} or as {high:.0f}",
-            )
-        self._refuse_cells(np.abs(values[:, 0]) > _LARGEST, "is too large")
-        return values[:, 0].take(self._codes)
+        return self._settle(self._numbers, peers)
+
+    def amounts(self, peers: Iterable["Column"] = ()) -> Floats:
+        """Numbers from 0 up."""
+        values = self.numbers(peers)
+        self.refuse(values < 0, "is negative")
+        return values
+
+    def shares(self, peers: Iterable["Column"] = ()) -> Floats:
+        """Numbers from 0 to 1, or percentages with their sign."""
+        is_percent = np.array([text.endswith("%") for text in self._texts])
+        bare = [
+            tidy(cell.removesuffix("%")) if isinstance(cell, str) else cell for cell in self._cells
+        ]
+        values = self._settle(all_number_readings(bare), peers)
+        values /= np.where(is_percent, 100, 1)[self._codes]
+        self.refuse((values < 0) | (values > 1), "is not a share from 0 to 1, or from 0% to 100%")
+        return values
 
     def whole_numbers(self, peers: Iterable["Column"] = ()) -> Ints:
-        values = self.numbers(peers, whole=True)
+        values = self._settle(self._numbers, peers, whole=True)
         self.refuse(values != values.round(), "is not a whole number")
         return values.astype(np.int64)
+
+    def counts(self, peers: Iterable["Column"] = ()) -> Ints:
+        """Whole numbers from 0 up."""
+        values = self.whole_numbers(peers)
+        self.refuse(values < 0, "is negative")
+        return values
 
     def dates(
         self, date_format: str | None = None, peers: Iterable["Column"] = (), *, gaps: bool = False
@@ -157,6 +165,24 @@ class Column:
             )
         self._require_no_swaps(values[:, 0])
         return values[:, 0].astype("datetime64[D]")[self._codes]
+
+    def _settle(self, values: Floats, peers: Iterable["Column"], *, whole: bool = False) -> Floats:
+        """A value for each row, from each distinct cell's value in both notations."""
+        self._refuse_cells(np.isnan(values).all(axis=1), "is not a number")
+        self._require_one_currency()
+        self._require_one_notation(values, "has another decimal mark than")
+        values = narrow(values, self._decimal_hints(peers))
+        if whole:  # 1,200 rooms are not 1.2
+            values = narrow(values, [(values == values.round()).all(axis=0)])
+        if (unsettled := disputed(values)).any():
+            low, high = sorted(values[unsettled.argmax()], key=abs)
+            self._refuse_cells(
+                unsettled,
+                f"could be {low:g} or {high:.0f}, and nothing in the table settles it; "
+                f"write it as {low:.4f} or as {high:.0f}",
+            )
+        self._refuse_cells(np.abs(values[:, 0]) > _LARGEST, "is too large")
+        return values[:, 0].take(self._codes)
 
     def _decimal_hints(self, peers: Iterable["Column"]) -> Iterator[Bools]:
         yield from (fitting(peer._numbers) for peer in peers)

@@ -24,8 +24,7 @@ LAYOUT = Layout(
 def read_capacity(source: Source, date_format: str | None = None) -> dict[date, int]:
     """The units for sale on each date that the table lists, earliest first."""
     table = read_table(source, LAYOUT)
-    dates, units = table["date"].dates(date_format), table["capacity"].whole_numbers()
+    dates, units = table["date"].dates(date_format), table["capacity"].counts()
     table["date"].refuse(pd.Index(dates).duplicated(), "comes twice; give each date one row")
-    table["capacity"].refuse(units < 0, "is negative")
     table["capacity"].refuse(units > MAX_CAPACITY, f"is above the limit of {MAX_CAPACITY:,}")
     return dict(sorted(zip(dates.tolist(), units.tolist(), strict=True)))

@@ -10,8 +10,9 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.estimation.choice.windows import Windows
 from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.names import read_names
 from rmsystem.files.sheets.table import Source, read_table
-from rmsystem.files.tables.offers import ALIASES, Offers, read_names
+from rmsystem.files.tables.offers import ALIASES, Offers
 
 CHOICES = Layout(
     required=("booking", "product", "price", "chosen"),
@@ -94,8 +95,7 @@ def _sales(offers: Offers, bookings: Offers | None) -> Floats:
         if counted is None:
             raise InputError(f"{table.name}: add a column of sales, or give a table of choices too")
         return counted
-    sales = column.whole_numbers([table["price"]])
-    column.refuse(sales < 0, "is negative")
+    sales = column.counts([table["price"]])
     if counted is not None:
         column.refuse(sales != counted, "is not the number of its bookings in the table of choices")
     return sales * 1.0

@@ -17,10 +17,10 @@ ROUNDING = 1e-3
 def read_offer_chances(source: Source) -> pd.DataFrame:
     """The `sales` and `revenue` that an arrival brings, by offer."""
     table = read_table(source, LAYOUT)
-    numbers = [table["price"], table["chance"]]
-    price, chance = (column.numbers(numbers) for column in numbers)
-    table["price"].refuse(price < 0, "is negative")
-    table["chance"].refuse(chance < 0, "is negative")
+    price, chance = (
+        table["price"].amounts([table["chance"]]),
+        table["chance"].shares([table["price"]]),
+    )
     rows = pd.DataFrame({name: table[name].text() for name in ("offer", "product")})
     table["offer"].refuse(np.asarray(rows.offer == ""), "is not a name")
     table["product"].refuse(rows.duplicated().to_numpy(), "is in this offer twice")

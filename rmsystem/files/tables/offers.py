@@ -1,16 +1,13 @@
 """A table with a row for each product of each offer, as choices and offer windows both are."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.input_warning import warn
-from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.layout import Layout
-from rmsystem.files.sheets.names import warn_of_look_alikes
+from rmsystem.files.sheets.names import read_names, warn_of_look_alikes
 from rmsystem.files.sheets.table import Table
 
 MAX_PRODUCTS = 500
@@ -21,22 +18,6 @@ ALIASES = {
     "price": ("rate", "fare"),
     "window": ("window id", "offer window", "offer", "offer id"),
 }
-
-
-class Names(NamedTuple):
-    codes: Ints  # of each row
-    distinct: list[str]  # in the order of the file
-
-    @property
-    def first_rows(self) -> Ints:
-        return np.unique(self.codes, return_index=True)[1].astype(np.int64)
-
-
-def read_names(column: Column, kind: str, *, any_case: bool = False) -> Names:
-    texts = column.labels() if any_case else np.array(column.text(), dtype=object)
-    column.refuse(texts == "", f"is not the name of a {kind}")
-    codes, distinct = pd.factorize(texts)
-    return Names(codes.astype(np.int64), list(distinct))
 
 
 class Offers:
@@ -51,8 +32,7 @@ class Offers:
         table.label_rows([labels[code] for code in self.names.codes])
         others = [name for name in table.columns if name not in layout.required + layout.optional]
         self._check_products()
-        price = table["price"].numbers()
-        table["price"].refuse(price < 0, "is negative")
+        price = table["price"].amounts()
         self.attributes = {"price": price} | self._covariates(others)
         self._check_attributes()
 

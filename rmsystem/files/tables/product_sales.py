@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError
-from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.names import read_names
 from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
@@ -35,7 +35,9 @@ class ProductSales(NamedTuple):
 def read_product_sales(source: Source, covariates: Sequence[str] = ()) -> ProductSales:
     """Curves and products keep the order of the table, and periods are sorted."""
     table = read_table(source, LAYOUT)
-    (curve, curves), (product, products) = (_names(table[key], key) for key in ("curve", "product"))
+    (curve, curves), (product, products) = (
+        read_names(table[key], key, any_case=True) for key in ("curve", "product")
+    )
     periods, period = np.unique(table["period"].whole_numbers(), return_inverse=True)
     shape = len(curves), len(products), len(periods)
     cell = np.ravel_multi_index((curve, product, period), shape)
@@ -58,10 +60,3 @@ def read_product_sales(source: Source, covariates: Sequence[str] = ()) -> Produc
     return ProductSales(
         sales[rows], closed[rows], values[rows], products, periods.tolist(), covariates
     )
-
-
-def _names(column: Column, kind: str) -> tuple[Ints, list[str]]:
-    texts = column.labels()
-    column.refuse(texts == "", f"is not the name of a {kind}")
-    codes, names = pd.factorize(texts)
-    return codes, list(names)

@@ -10,7 +10,7 @@ from rmsystem.core.curves import Curves
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.input_warning import warn
 from rmsystem.files.sheets.layout import Layout
-from rmsystem.files.sheets.names import warn_of_look_alikes
+from rmsystem.files.sheets.names import read_names, warn_of_look_alikes
 from rmsystem.files.sheets.table import Source, Table, read_table
 
 CURVE_COLUMNS = ("curve", "days_before", "open")
@@ -40,8 +40,7 @@ def read_sales(source: Source) -> Sales:
         f"{table.name}: booking curves need the columns curve, days_before, sales and open "
         f"(missing: {', '.join(missing)}); totals need only sales and closed",
     )
-    sales = table["sales"].numbers()
-    table["sales"].refuse(sales < 0, "is negative")
+    sales = table["sales"].amounts()
     if missing:
         closed = table["closed"].flags()
         _refuse_curves_as_totals(table)
@@ -51,8 +50,7 @@ def read_sales(source: Source) -> Sales:
         }
         return Sales(table.name, groups, has_curves=False)
 
-    days_before, share = table["days_before"].whole_numbers(), _open_shares(table)
-    table["days_before"].refuse(days_before < 0, "is negative")
+    days_before, share = table["days_before"].counts(), _open_shares(table)
     table["sales"].refuse((sales > 0) & (share == 0), "was sold in a period that was never open")
     names = np.array(table["curve"].text(), dtype=object)
     table["curve"].refuse(names == "", "is not the name of a curve")
@@ -68,13 +66,10 @@ def _groups(table: Table) -> dict[str | None, Ints]:
     column = table.get("group")
     if column is None:
         return {None: np.arange(len(table))}
-    names = pd.Series(column.text(), dtype=object)
-    column.refuse((names == "").to_numpy(), "is not the name of a group")
-    warn_of_look_alikes(table.name, names.unique(), "groups")
-    return {
-        str(name): np.asarray(rows)
-        for name, rows in names.groupby(names, sort=False).indices.items()
-    }
+    codes, names = read_names(column, "group")
+    warn_of_look_alikes(table.name, names, "groups")
+    by_group = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    return dict(zip(names, by_group, strict=True))
 
 
 def _refuse_curves_as_totals(table: Table) -> None:
@@ -91,9 +86,7 @@ def _open_shares(table: Table) -> Floats:
     column = table["open"]
     if all(text.isalpha() for text in column.text()):
         return column.flags() * 1.0
-    share = column.numbers([table["sales"]])
-    column.refuse((share < 0) | (share > 1), "is not a share from 0 to 1")
-    return share
+    return column.shares([table["sales"]])
 
 
 def _arrange(table: Table, rows: Ints, names: np.ndarray, days_before: Ints) -> tuple[Ints, Ints]:

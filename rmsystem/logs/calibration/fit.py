@@ -29,7 +29,9 @@ class Fit:
 
 
 def fit_hotel(log: BookingLog, capacity: int | None, classes: int) -> Fit:
-    require(1 <= classes <= MAX_CLASSES, f"classes must be from 1 to {MAX_CLASSES}, not {classes}")
+    require(
+        1 <= classes <= MAX_CLASSES, f"max_classes must be from 1 to {MAX_CLASSES}, not {classes}"
+    )
     require(capacity is None or capacity >= 1, f"capacity must be 1 or more, not {capacity}")
     sample = complete_sample(log)
     prices, sell_outs = fit_rate_classes(sample, classes), find_sell_outs(log, sample)

@@ -48,5 +48,5 @@ LAYOUT = Layout(
         "length": (("end",), ("week_nights", "weekend_nights")),
         "rate": (("total",),),
     },
-    advice=". Say which is which with --map NAME=HEADING (columns in Python)",
+    advice=". Say which is which with --column NAME=HEADING (columns in Python)",
 )

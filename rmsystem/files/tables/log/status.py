@@ -77,5 +77,5 @@ def _warn_of_unread_statuses(table: Table) -> None:
             continue
         warn(
             f"{table.name}: every booking is taken to stay, but the column {column.heading!r} may "
-            f"hold cancellations; if so, add --map '{fix}={column.heading}' (columns in Python)"
+            f"hold cancellations; if so, add --column '{fix}={column.heading}' (columns in Python)"
         )

@@ -1,7 +1,6 @@
 """A study's folder: a manifest, and one file for each sweep point and replication."""
 
 import hashlib
-import io
 import json
 import re
 from collections.abc import Sequence
@@ -9,12 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import BaseModel, Field, PositiveInt
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_bytes, save_text
-from rmsystem.study.accounting import Outcome
+from rmsystem.files.studies.result_file import pack, unpack
 from rmsystem.study.campaign import Point
 from rmsystem.study.replication import Replication
 from rmsystem.study.setting import Setting
@@ -130,7 +128,7 @@ class Store:
 
     def save_result(self, point: int, index: int, replication: Replication) -> None:
         path = self.folder / RESULTS / f"{point:03}-{index:06}.npz"
-        save_bytes(path, _pack(replication, self._stamp(path)))
+        save_bytes(path, pack(replication, self._stamp(path)))
 
     def load_results(self, points: Sequence[Point]) -> list[Path]:
         """Fill the points with what is stored. Returns the files that are damaged."""
@@ -141,7 +139,7 @@ class Store:
                 continue
             data = path.read_bytes()
             try:
-                points[point].done[index] = _unpack(data, self._stamp(path))
+                points[point].done[index] = unpack(data, self._stamp(path))
             except MemoryError:
                 raise
             except Exception:  # one wrong byte in a zip file can raise nearly anything
@@ -161,37 +159,3 @@ class Store:
         """Ties a result to its study and place, so that two studies can never be mixed."""
         owner = json.dumps([self._identity, path.name], sort_keys=True)
         return hashlib.sha256(owner.encode()).hexdigest()[:16]
-
-
-def _pack(replication: Replication, stamp: str) -> bytes:
-    """Arrays are named by position, and the first is JSON that says which is which."""
-    arrays: list[Any] = []
-
-    def position(array: np.ndarray) -> dict[str, int]:
-        arrays.append(array)
-        return {"$array": len(arrays)}
-
-    contents = json.dumps({"stamp": stamp, **asdict(replication)}, default=position)
-    file = io.BytesIO()
-    np.savez_compressed(file, np.frombuffer(contents.encode(), np.uint8), *arrays)
-    return file.getvalue()
-
-
-def _unpack(data: bytes, stamp: str) -> Replication:
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-
-        def array_or_table(table: dict[str, Any]) -> Any:
-            is_array = table.keys() == {"$array"} and isinstance(table["$array"], int)
-            return arrays[f"arr_{table['$array']}"] if is_array else table
-
-        contents = json.loads(arrays["arr_0"].tobytes(), object_hook=array_or_table)
-    require(contents.pop("stamp") == stamp, "the result is another study's")
-    outcomes = _outcomes(contents["outcomes"])
-    return Replication(**contents | {"outcomes": outcomes})
-
-
-def _outcomes(stored: dict[str, Any]) -> dict[str, Outcome]:
-    return {
-        name: Outcome(**outcome | {"rivals": _outcomes(outcome.get("rivals", {}))})
-        for name, outcome in stored.items()
-    }

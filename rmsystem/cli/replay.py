@@ -1,0 +1,61 @@
+"""`replay`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import CallbackParam, Option
+
+import rmsystem
+from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.log_options import read_log
+from rmsystem.cli.scenario_options import Changes
+from rmsystem.cli.study_options import Comparison
+
+if TYPE_CHECKING:
+    from rmsystem.logs.booking_log import BookingLog
+
+
+def _check_date(option: CallbackParam, day: str | None) -> str | None:
+    """Before the log is read, which can take a while."""
+    from rmsystem.api.replays import as_date
+
+    as_date(day, option.opts[0])
+    return day
+
+
+@with_groups(comparison=Comparison, changes=Changes, log=read_log)
+def replay(
+    log: "BookingLog",
+    comparison: Comparison,
+    changes: Changes,
+    capacity: options.Capacity,
+    capacity_by_date: options.CapacityByDate = None,
+    start: Annotated[
+        str | None,
+        Option(
+            "--from",
+            metavar="DATE",
+            callback=_check_date,
+            help="The first arrival measured: YYYY-MM-DD.",
+        ),
+    ] = None,
+    end: Annotated[
+        str | None,
+        Option("--to", metavar="DATE", callback=_check_date, help="The last arrival measured."),
+    ] = None,
+    walk_cost: options.WalkCost = 1.0,
+    must_accept: options.MustAccept = None,
+) -> None:
+    """Compare policies on a booking log's own requests."""
+    from rmsystem.files.scenarios.settings import with_settings
+
+    spec = rmsystem.load_replay(
+        log,
+        capacity,
+        start=start,
+        end=end,
+        walk_cost=walk_cost,
+        must_accept=must_accept or (),
+        capacity_by_date=capacity_by_date,
+    )
+    comparison.run(with_settings(spec, changes.by_key()))

@@ -1,0 +1,35 @@
+"""`run`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.scenario_options import Changes
+from rmsystem.cli.study_options import Comparison
+
+
+@with_groups(comparison=Comparison, changes=Changes)
+def run(
+    scenario: options.Scenario,
+    comparison: Comparison,
+    changes: Changes,
+    days: Annotated[int | None, Option(help="Days measured.")] = None,
+    warm_up: Annotated[
+        str | None,
+        Option(metavar="DAYS|auto", help="Days before measuring starts; auto finds them."),
+    ] = None,
+    batch_means: Annotated[
+        bool, Option("--batch-means", help="Make the replications batches of one long run.")
+    ] = False,
+) -> None:
+    """Compare policies by simulation."""
+    spec = changes.load(
+        scenario,
+        days=days,
+        batch_means=batch_means or None,
+        replications=comparison.replications,  # batches count towards the limits on size
+        **({"auto_warm_up": True} if warm_up == "auto" else {"warm_up": warm_up}),
+    )
+    comparison.run(spec)

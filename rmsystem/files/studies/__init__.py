@@ -1,0 +1,1 @@
+"""A study's folder, which can be resumed and read again."""

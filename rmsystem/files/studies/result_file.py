@@ -1,0 +1,46 @@
+"""One replication as an npz file, without pickles."""
+
+import io
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from rmsystem.core.errors import require
+from rmsystem.study.accounting import Outcome
+from rmsystem.study.replication import Replication
+
+
+def pack(replication: Replication, stamp: str) -> bytes:
+    """Arrays are named by position, and the first is JSON that says which is which."""
+    arrays: list[Any] = []
+
+    def position(array: np.ndarray) -> dict[str, int]:
+        arrays.append(array)
+        return {"$array": len(arrays)}
+
+    contents = json.dumps({"stamp": stamp, **asdict(replication)}, default=position)
+    file = io.BytesIO()
+    np.savez_compressed(file, np.frombuffer(contents.encode(), np.uint8), *arrays)
+    return file.getvalue()
+
+
+def unpack(data: bytes, stamp: str) -> Replication:
+    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+
+        def array_or_table(table: dict[str, Any]) -> Any:
+            is_array = table.keys() == {"$array"} and isinstance(table["$array"], int)
+            return arrays[f"arr_{table['$array']}"] if is_array else table
+
+        contents = json.loads(arrays["arr_0"].tobytes(), object_hook=array_or_table)
+    require(contents.pop("stamp") == stamp, "the result is another study's")
+    outcomes = _outcomes(contents["outcomes"])
+    return Replication(**contents | {"outcomes": outcomes})
+
+
+def _outcomes(stored: dict[str, Any]) -> dict[str, Outcome]:
+    return {
+        name: Outcome(**outcome | {"rivals": _outcomes(outcome.get("rivals", {}))})
+        for name, outcome in stored.items()
+    }
