@@ -65,7 +65,7 @@ def test_the_frontier_is_the_best_mixture_of_offers(seed, count):
     ("column", "value", "message"),
     [
         ("chance", 0.95, r"row 4, column 'chance'.*above 1"),
-        ("chance", -0.1, "is negative"),
+        ("chance", -0.1, "is not a share"),
         ("product", "Y", "twice"),
     ],
 )
