@@ -13,9 +13,9 @@ from benchmarks.textbook_lp import Problem, has_cbc
 from rmsystem import PNLP, CarRental, Forecast, Stock, load_scenario
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds
-from rmsystem.study import replication
-from rmsystem.study.accounting import Accounts
+from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.plan import make_plan
+from rmsystem.study.running import replication
 
 POLICY = "pnlp/moving-average/none"
 REPEATS = 5

@@ -13,8 +13,8 @@ from benchmarks.command import main
 from benchmarks.measuring import Figure, timed
 from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
-from rmsystem.study import replication
 from rmsystem.study.plan import make_plan
+from rmsystem.study.running import replication
 
 POLICY = "pnlp/moving-average/none"
 

@@ -11,7 +11,7 @@ from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.industries.spec import Spec
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import replicate
+from rmsystem.study.running.replication import replicate
 
 SCENARIOS = ("airline-network", "airline-competition", "rental-network")
 PLAIN = "emsr-b/moving-average/em"

@@ -10,9 +10,9 @@ from benchmarks.command import main
 from benchmarks.measuring import Figure, timed
 from rmsystem import EM, CarRental, Curves, load_scenario
 from rmsystem.demand.model import Seeds
-from rmsystem.study import replication
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 from rmsystem.study.plan import make_plan
+from rmsystem.study.running import replication
 
 HISTORIES, CURVES = 1_000, 100
 MEAN, SD, CLOSED = 100, 20, 0.4

@@ -46,11 +46,11 @@ from .forecasting.pickup import Pickup as Pickup
 from .forecasting.poisson_rates import PoissonRates as PoissonRates
 from .forecasting.similar.forecaster import SimilarDates as SimilarDates
 from .industries.airline import Airline as Airline
-from .industries.airline_network import AirlineNetwork as AirlineNetwork
 from .industries.assortment import Assortment as Assortment
 from .industries.car_rental import CarRental as CarRental
 from .industries.hotel import Hotel as Hotel
-from .industries.hotel_market import HotelMarket as HotelMarket
+from .industries.markets.airline_network import AirlineNetwork as AirlineNetwork
+from .industries.markets.hotel_market import HotelMarket as HotelMarket
 from .industries.rental_network import RentalNetwork as RentalNetwork
 from .optimization.belief.optimizer import BeliefDP as BeliefDP
 from .optimization.choice.cdlp import CDLP as CDLP
@@ -74,10 +74,10 @@ from .optimization.rlp import RLP as RLP
 from .optimization.static_dp import StaticDP as StaticDP
 from .policy.policy import Policy as Policy
 from .policy.schedule import Schedule as Schedule
-from .study.cautions import StudyWarning as StudyWarning
 from .study.contract import check_method as check_method
-from .study.methods import register as register
-from .study.oracle import TrueRates as TrueRates
+from .study.naming.methods import register as register
+from .study.naming.oracle import TrueRates as TrueRates
+from .study.statistics.cautions import StudyWarning as StudyWarning
 from .unconstraining.auto import Auto as Auto
 from .unconstraining.averaging import Averaging as Averaging
 from .unconstraining.averaging_within import AveragingWithin as AveragingWithin

@@ -15,7 +15,7 @@ from rmsystem.engine.ledger import Fate
 from rmsystem.optimization.group.displacement import displacement
 from rmsystem.optimization.group.terms import Group
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 POLICY, RUNS, DRAWS = "recommended", 5, 20
 TAIL = 20  # the last dates have no group, so that all that one displaces is within the run

@@ -8,7 +8,7 @@ from common.intervals import in_per_cent, mean_and_margin, revenue_by_run
 from common.report import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, Report, listing, panels
 
 from rmsystem import AirlineNetwork, Hybrid, Study, compare
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.naming.policy_text import parse_policy
 
 SEATS, FARES = 100, {"Y": 500, "B": 390, "M": 300, "H": 220, "Q": 160, "V": 120}
 BANDS, FRAT5 = [28, 21, 14, 10, 7, 4, 2], [1.3, 1.4, 1.5, 1.7, 2.0, 2.4, 2.8]

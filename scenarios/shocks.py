@@ -8,7 +8,7 @@ from common.report import BLUE, GREEN, GREY, INDIGO, INK, ORANGE, PINK, Report, 
 
 from rmsystem import load_scenario
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import replicate
+from rmsystem.study.running.replication import replicate
 
 FORECASTERS = {
     "moving-average": ("moving-average/exposure", GREY),

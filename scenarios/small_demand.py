@@ -8,7 +8,7 @@ from common.report import INK, Report, beside, draw, listing, panels
 from numpy.random import Generator
 
 from rmsystem import Croston
-from rmsystem.study.intervals import estimate_mean
+from rmsystem.study.statistics.intervals import estimate_mean
 
 SEEDS = 200
 EMPTY_DAYS = (1, 5, 10, 20, 40, 60, 80)  # per cent

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from rmsystem.demand.model import Seeds
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 
 class Party(NamedTuple):

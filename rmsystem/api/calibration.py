@@ -42,7 +42,7 @@ class Calibration:
 
     def figure(self, name: str) -> "Figure":
         """One of the page's figures, such as `seasons`."""
-        from rmsystem.reporting.fit_page import FIT_CHARTS
+        from rmsystem.reporting.pages.fit_page import FIT_CHARTS
 
         charts = {chart.name: chart for chart in FIT_CHARTS}
         if name not in charts:
@@ -51,7 +51,7 @@ class Calibration:
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the scenario, and beside it a page that shows the fit. Gives the page's path."""
-        from rmsystem.reporting.fit_page import render_fit
+        from rmsystem.reporting.pages.fit_page import render_fit
 
         path = Path(path)
         require(path.suffix.lower() == ".toml", f"{path}: the name must end in .toml")

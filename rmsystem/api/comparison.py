@@ -17,14 +17,14 @@ from rmsystem.files.studies.store import Store, tables_of
 from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.replay import Replay
-from rmsystem.study.campaign import Point, Workers
-from rmsystem.study.cautions import StudyWarning
-from rmsystem.study.cluster import run_on_cluster
 from rmsystem.study.fingerprint import digest, package_digest
 from rmsystem.study.plan import Plan, Policies, choose_policies, make_plan
+from rmsystem.study.running.campaign import Point, Workers
+from rmsystem.study.running.cluster import run_on_cluster
+from rmsystem.study.running.warm_up import find_warm_up, with_warm_up
+from rmsystem.study.running.workers import run_locally
 from rmsystem.study.setting import setting_of, versions
-from rmsystem.study.warm_up import find_warm_up, with_warm_up
-from rmsystem.study.workers import run_locally
+from rmsystem.study.statistics.cautions import StudyWarning
 
 
 def compare(

@@ -9,10 +9,10 @@ from rmsystem.core.errors import require
 from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.policy.policy import Policy
-from rmsystem.reporting.explanation import narrative
+from rmsystem.reporting.text.explanation import narrative
 from rmsystem.study.plan import make_plan
+from rmsystem.study.running.warm_up import PILOT_DAYS
 from rmsystem.study.story import Story, tell
-from rmsystem.study.warm_up import PILOT_DAYS
 
 
 class Explanation:

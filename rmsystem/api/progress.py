@@ -10,9 +10,9 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from rmsystem.core.errors import was_interrupted
 from rmsystem.files.studies.store import Store
-from rmsystem.study.campaign import Point, Workers, complete
-from rmsystem.study.cautions import StudyWarning
 from rmsystem.study.plan import Plan
+from rmsystem.study.running.campaign import Point, Workers, complete
+from rmsystem.study.statistics.cautions import StudyWarning
 
 
 def run_points(

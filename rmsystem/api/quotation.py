@@ -17,9 +17,9 @@ from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.optimization.group.displacement import displacement
 from rmsystem.optimization.group.terms import Displacement, Group
 from rmsystem.policy.policy import Policy
-from rmsystem.study.cautions import StudyWarning
 from rmsystem.study.outlook import outlook_on
 from rmsystem.study.plan import make_plan
+from rmsystem.study.statistics.cautions import StudyWarning
 
 MAX_DRAWS = 100_000
 COLUMNS = ["class", "product", "units", "revenue"]

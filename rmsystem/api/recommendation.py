@@ -14,7 +14,7 @@ from rmsystem.core.errors import InputError, require
 from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.logs.doubts import log_doubts
 from rmsystem.logs.recommendation import advice
-from rmsystem.study.cautions import StudyWarning
+from rmsystem.study.statistics.cautions import StudyWarning
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_csv, save_text
 from rmsystem.files.studies.store import Store, tables_of
-from rmsystem.reporting.verdict import verdict
-from rmsystem.study import log_tables, market_tables, tables
-from rmsystem.study.campaign import Point
-from rmsystem.study.cautions import StudyWarning, cautions
-from rmsystem.study.ranking import contenders
+from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
+from rmsystem.study.rows import log_tables, market_tables, tables
+from rmsystem.study.running.campaign import Point
+from rmsystem.study.statistics.cautions import StudyWarning, cautions
+from rmsystem.study.statistics.ranking import contenders
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,8 +10,8 @@ from rmsystem.core.errors import PolicyError, describe, require
 from rmsystem.core.fallbacks import Fallback
 from rmsystem.core.protocols import Unconstrainer
 from rmsystem.files.tables.sales import read_sales
-from rmsystem.study.method_text import construct, method_class, parse_call
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.method_text import construct, method_class, parse_call
+from rmsystem.study.naming.methods import METHODS
 
 
 def unconstrain(

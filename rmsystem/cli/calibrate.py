@@ -30,7 +30,7 @@ def calibrate(
     as_json: options.Json = False,
 ) -> None:
     """Fit a scenario to a booking log."""
-    from rmsystem.reporting.fit_page import measures_table
+    from rmsystem.reporting.pages.fit_page import measures_table
 
     fitted = rmsystem.calibrate(log, capacity, max_classes=max_classes)
     page = fitted.save(out, overwrite=overwrite)

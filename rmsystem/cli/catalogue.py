@@ -16,7 +16,7 @@ from rmsystem.core.errors import require
 def list_names(plugins: options.Plugins = None, as_json: options.Json = False) -> None:
     """Show the built-in scenarios and the methods."""
     from rmsystem.files.scenarios.reader import built_in_names
-    from rmsystem.study.methods import METHODS
+    from rmsystem.study.naming.methods import METHODS
 
     options.load_plugins(plugins)
     names = {
@@ -38,7 +38,7 @@ def list_names(plugins: options.Plugins = None, as_json: options.Json = False) -
 
 
 def _describe(method: type) -> str:
-    from rmsystem.study.method_text import parameters
+    from rmsystem.study.naming.method_text import parameters
 
     summary = (inspect.getdoc(method) or "").split("\n")[0]
     takes = ", ".join(parameters(method))

@@ -17,7 +17,7 @@ def explain(
     as_json: options.Json = False,
 ) -> None:
     """Why one date sold as it did."""
-    from rmsystem.reporting.explanation import cells
+    from rmsystem.reporting.text.explanation import cells
 
     spec = changes.load(scenario)
     with results_only():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.core.registry import kind_of
-from rmsystem.study.methods import register
+from rmsystem.study.naming.methods import register
 
 MODULE = "<plugin>"  # no worker can import this, so its classes travel by value
 

@@ -6,10 +6,10 @@ from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.core.product import Product
-from rmsystem.industries.booking_class import BookingClass, check_classes
 from rmsystem.industries.business import Business, Offer, Resource
-from rmsystem.industries.category import Category, check_booked, check_kinds, position
-from rmsystem.industries.fields import Amount, Count
+from rmsystem.industries.parts.booking_class import BookingClass, check_classes
+from rmsystem.industries.parts.category import Category, check_booked, check_kinds, position
+from rmsystem.industries.parts.fields import Amount, Count
 
 
 class FareClass(BookingClass):

@@ -11,8 +11,8 @@ from rmsystem.core.product import Product
 from rmsystem.demand.logit import LogitDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.business import Business, Offer, Resource
-from rmsystem.industries.fields import Amount, Chance, Count, Model, Number, Shares, Week
-from rmsystem.industries.shock import Each
+from rmsystem.industries.parts.fields import Amount, Chance, Count, Model, Number, Shares, Week
+from rmsystem.industries.parts.shock import Each
 
 Utility = Annotated[Number[float], Field(ge=-100, le=100)]
 Slope = Annotated[Number[float], Field(ge=-1e6, le=-1e-9)]

@@ -17,9 +17,9 @@ from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.model import Demand
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.events import Event, capacity_with_events, peak_demand, with_events
-from rmsystem.industries.fields import Amount, Count, Days, Number, PartySizes, Year
-from rmsystem.industries.shock import Shock
+from rmsystem.industries.parts.events import Event, capacity_with_events, peak_demand, with_events
+from rmsystem.industries.parts.fields import Amount, Count, Days, Number, PartySizes, Year
+from rmsystem.industries.parts.shock import Shock
 from rmsystem.industries.spec import Spec
 
 MAX_REQUESTS = 20_000_000

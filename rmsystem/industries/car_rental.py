@@ -7,7 +7,7 @@ from pydantic import Field
 from rmsystem.core.errors import require
 from rmsystem.core.product import Product
 from rmsystem.industries.business import Business, Offer, Resource
-from rmsystem.industries.fields import Amount, Chance, Count, Model, Shares, Week
+from rmsystem.industries.parts.fields import Amount, Chance, Count, Model, Shares, Week
 
 
 class Rental(Model):

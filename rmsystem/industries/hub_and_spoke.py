@@ -13,7 +13,7 @@ from rmsystem.core.network import Network
 from rmsystem.core.product import Product
 from rmsystem.demand.one_a_day import OneADay
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.fields import Amount, Number
+from rmsystem.industries.parts.fields import Amount, Number
 from rmsystem.industries.spec import Spec
 
 HUB = 0

@@ -10,8 +10,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.product import Product
 from rmsystem.industries.business import Business, Offer, Resource
 from rmsystem.industries.car_rental import Rental, check_rentals
-from rmsystem.industries.category import Kind, check_kinds, check_name
-from rmsystem.industries.fields import Amount, Chance, Count, Model, Number, Week
+from rmsystem.industries.parts.category import Kind, check_kinds, check_name
+from rmsystem.industries.parts.fields import Amount, Chance, Count, Model, Number, Week
 
 ROUNDING = 1e-9  # of a sum of shares
 

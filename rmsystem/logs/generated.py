@@ -9,7 +9,7 @@ from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Status
 from rmsystem.policy.policy import Policy
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 DAY_ZERO = np.datetime64("2023-01-01", "D")  # a Sunday, as in every scenario
 

@@ -14,7 +14,7 @@ from rmsystem.core.product import Product
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.fields import Amount, Count, Number
+from rmsystem.industries.parts.fields import Amount, Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog, Status
 

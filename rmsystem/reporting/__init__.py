@@ -1,1 +1,1 @@
-"""Figures and the HTML page."""
+"""Results for a reader: words, tables, figures and the page."""

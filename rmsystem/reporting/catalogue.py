@@ -6,13 +6,13 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from rmsystem.core.errors import InputError, unknown_name
-from rmsystem.reporting.chart import Chart, Subject, applicable
-from rmsystem.reporting.charts import CHARTS
-from rmsystem.reporting.page import render_study, render_sweep
+from rmsystem.reporting.captions.chart import Chart, Subject, applicable
+from rmsystem.reporting.captions.charts import CHARTS
+from rmsystem.reporting.captions.sweep_charts import SWEEP_CHARTS
+from rmsystem.reporting.pages.page import render_study, render_sweep
 from rmsystem.reporting.remembered import remembered
 from rmsystem.reporting.sweep import Sweep
-from rmsystem.reporting.sweep_charts import SWEEP_CHARTS
-from rmsystem.study.campaign import Point
+from rmsystem.study.running.campaign import Point
 
 
 def page(points: Sequence[Point]) -> str:

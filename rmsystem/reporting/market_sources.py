@@ -6,7 +6,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.reporting.sources import Groups, Parts
-from rmsystem.study.layout import Layout
+from rmsystem.study.accounts.layout import Layout
 from rmsystem.study.results import Results
 
 JOURNEYS = ("Local", "Connecting", "One-way")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.study.intervals import Estimate, estimate_ratio
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
+from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
 
 Parts = list[tuple[str, Floats]]  # a label, and revenue over the baseline's by replication
 Split = Callable[[Results, str], Parts]

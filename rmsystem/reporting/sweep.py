@@ -8,10 +8,10 @@ from typing import Any
 
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.remembered import remembered
-from rmsystem.reporting.verdict import NOTHING_TO_EARN
-from rmsystem.study.bootstrap import FEWEST_WEEKS, WEEK
-from rmsystem.study.campaign import Point
-from rmsystem.study.ranking import contenders
+from rmsystem.reporting.text.verdict import NOTHING_TO_EARN
+from rmsystem.study.running.campaign import Point
+from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
+from rmsystem.study.statistics.ranking import contenders
 
 
 class Axis:

@@ -1,1 +1,1 @@
-"""Method names, oracles, hindsight, replications and intervals."""
+"""From a scenario and some policies to a plan, its replications and their results."""

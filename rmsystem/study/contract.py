@@ -14,9 +14,9 @@ from rmsystem.industries.hotel import Hotel, RateClass
 from rmsystem.optimization.emsr_b import EMSRb
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
-from rmsystem.study.methods import METHODS, forecaster_for
+from rmsystem.study.naming.methods import METHODS, forecaster_for
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import replicate
+from rmsystem.study.running.replication import replicate
 
 AWKWARD: dict[str, dict[str, Any]] = {
     "an ordinary hotel": {},

@@ -25,7 +25,7 @@ def package_digest() -> str:
     files = sorted(
         file
         for file in root.rglob("*.py")
-        if file.parent.name not in ("cli", "reporting", "figures")
+        if file.relative_to(root).parts[0] not in ("cli", "reporting")
     )
     return digest([file.read_text(encoding="utf-8") for file in files])
 

@@ -12,7 +12,7 @@ from rmsystem.core.stock import Stock
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.lookout import stop_on
 from rmsystem.study.plan import Plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 
 class Outlook(NamedTuple):

@@ -14,9 +14,9 @@ from rmsystem.industries.spec import Spec
 from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
-from rmsystem.study.methods import forecaster_for
-from rmsystem.study.oracle import TrueRates
-from rmsystem.study.policy_text import parse_policy, with_parameters
+from rmsystem.study.naming.methods import forecaster_for
+from rmsystem.study.naming.oracle import TrueRates
+from rmsystem.study.naming.policy_text import parse_policy, with_parameters
 
 Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
-from rmsystem.study.accuracy import Accuracy, accuracy_of
-from rmsystem.study.bootstrap import bootstrap_ratio
-from rmsystem.study.intervals import Estimate, estimate_mean, estimate_ratio
-from rmsystem.study.replication import Replication
+from rmsystem.study.accounts.accuracy import Accuracy, accuracy_of
+from rmsystem.study.running.replication import Replication
 from rmsystem.study.setting import Setting
+from rmsystem.study.statistics.bootstrap import bootstrap_ratio
+from rmsystem.study.statistics.intervals import Estimate, estimate_mean, estimate_ratio
 
 SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
 

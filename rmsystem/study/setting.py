@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.industries.spec import Spec
-from rmsystem.study.layout import Layout, layouts_of
-from rmsystem.study.log_accounting import Replayed, segments_of
+from rmsystem.study.accounts.layout import Layout, layouts_of
+from rmsystem.study.accounts.log_accounting import Replayed, segments_of
 from rmsystem.study.plan import Plan
 
 PACKAGES = (

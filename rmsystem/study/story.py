@@ -12,9 +12,9 @@ from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
-from rmsystem.study.hindsight import hindsight
+from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.plan import Plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 OUTCOMES = [fate for fate in Fate if fate not in (Fate.NOT_YET_MADE, Fate.BOOKED)]

@@ -10,7 +10,7 @@ from common.designs import Sample
 
 from rmsystem import Unconstrainer
 from rmsystem.core.fallbacks import counting
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 EVERY_METHOD = tuple(METHODS["unconstrainer"])
 

@@ -9,7 +9,7 @@ from builders import Posting, simulation_of
 from rmsystem import InputError, Policy, PolicyError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
-from rmsystem.study.hindsight import hindsight
+from rmsystem.study.accounts.hindsight import hindsight
 
 ROOMS = ["Suite1", "Suite2", "King1", "TwoDbl", "King4", "Queen1", "Special", "King3"]
 TABLE_6 = [  # prices, and the true chances in per cent; 0 is closed

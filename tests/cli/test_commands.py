@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 QUICK = ["--days", "7", "--replications", "2", "--jobs", "1"]
 

@@ -6,7 +6,7 @@ import pytest
 
 from rmsystem import Study
 from rmsystem.cli import main
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 LOG = """Haus;booked;Anreise;length;rate;segment
 A;01/03/2024;04/03/2024;1;10;Crew

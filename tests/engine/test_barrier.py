@@ -10,8 +10,8 @@ from rmsystem import Forecast, Policy, PolicyError
 from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import in_time_order
 from rmsystem.engine.ledger import Fate
-from rmsystem.study.methods import METHODS
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.naming.methods import METHODS
+from rmsystem.study.naming.policy_text import parse_policy
 
 POLICIES = [
     *(f"dlp(overbook=cost)/moving-average/{name}" for name in METHODS["unconstrainer"]),

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from rmsystem import Policy
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.naming.policy_text import parse_policy
 
 
 def simulate(spec, policy):

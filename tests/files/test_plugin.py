@@ -5,7 +5,7 @@ from builders import small_hotel
 
 from rmsystem import InputError, compare
 from rmsystem.files.plugin import load_plugin
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 PLUGIN = """
 from __future__ import annotations

@@ -9,8 +9,8 @@ from rmsystem import ExpSmoothing, Forecast, History, LastYear, MovingAverage, P
 from rmsystem.core.fallbacks import NoHistory
 from rmsystem.forecasting.parts.on_hand import update_from_bookings
 from rmsystem.forecasting.parts.spread import Spread, spread_of
-from rmsystem.study.accuracy import accuracy_of, error_sums
-from rmsystem.study.methods import METHODS
+from rmsystem.study.accounts.accuracy import accuracy_of, error_sums
+from rmsystem.study.naming.methods import METHODS
 
 FORECASTERS = [
     *(name for name in METHODS["forecaster"] if name != "hybrid"),

@@ -11,7 +11,7 @@ from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
 from rmsystem.study.outlook import outlook_on
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 POLICY = "dlp/moving-average/exposure"
 ASKED = {"day": 20, "units": 2, "days_before": 6, "draws": 20}

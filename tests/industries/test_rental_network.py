@@ -23,8 +23,8 @@ from rmsystem import (
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
 from rmsystem.files.scenarios.settings import with_settings
-from rmsystem.study.hindsight import hindsight
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.accounts.hindsight import hindsight
+from rmsystem.study.naming.policy_text import parse_policy
 
 
 def firm(upgrade_to="big", cars=2, **changes):

@@ -10,7 +10,7 @@ from rmsystem import Airline, Hotel, InputError, compare, explain, generate, loa
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
 from rmsystem.files.scenarios.settings import with_settings
-from rmsystem.study.hindsight import hindsight
+from rmsystem.study.accounts.hindsight import hindsight
 
 UPGRADES = {
     "none": {},

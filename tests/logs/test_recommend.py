@@ -16,7 +16,7 @@ from rmsystem.logs.doubts import log_doubts
 from rmsystem.logs.recommendation import _worth_selling, advice
 from rmsystem.optimization.marginal_value.unit_cost import Days
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 LOG, TODAY = small_log(days=100, a_day=20), 60
 

@@ -12,7 +12,7 @@ from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
 from rmsystem.logs.booking_log import BookingLog, Status
 from rmsystem.study.plan import make_plan
-from rmsystem.study.replication import run
+from rmsystem.study.running.replication import run
 
 LOG, START = small_log(), 42
 POLICIES = ["recommended", "dlp(overbook=cost)/moving-average"]

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from rmsystem import InputError
-from rmsystem.reporting.charts import CHARTS
-from rmsystem.reporting.sweep_charts import SWEEP_CHARTS
+from rmsystem.reporting.captions.charts import CHARTS
+from rmsystem.reporting.captions.sweep_charts import SWEEP_CHARTS
 
 
 def test_the_docs_list_exactly_the_public_names():

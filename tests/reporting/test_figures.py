@@ -6,7 +6,7 @@ from matplotlib.colors import to_hex
 from numpy.testing import assert_allclose
 
 from rmsystem import DLP, MovingAverage, Policy, Schedule
-from rmsystem.reporting.charts import CHARTS
+from rmsystem.reporting.captions.charts import CHARTS
 from rmsystem.reporting.figures.bookings import booking_curves, booking_curves_by_class
 from rmsystem.reporting.figures.closures import closures
 from rmsystem.reporting.figures.controls import controls_by_days_before, controls_over_time
@@ -17,7 +17,7 @@ from rmsystem.reporting.figures.sources import gain_by_class
 from rmsystem.reporting.figures.timeline import MOST_POINTS, longest_lead, smooth
 from rmsystem.reporting.figures.welch import welch
 from rmsystem.reporting.palette import looks
-from rmsystem.study.steady_state import settling_day, signal
+from rmsystem.study.statistics.steady_state import settling_day, signal
 
 NAMES = [chart.name for chart in CHARTS]
 LINE_CHARTS = [

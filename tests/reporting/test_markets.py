@@ -13,13 +13,13 @@ from scipy import stats
 from rmsystem import HotelMarket, InputError, Policy, compare, load_scenario, load_study
 from rmsystem.cli.results import show_study
 from rmsystem.reporting import market_sources
-from rmsystem.reporting.market_charts import MARKET_CHARTS
-from rmsystem.reporting.table import sweep_table, table_notes
-from rmsystem.reporting.verdict import verdict
-from rmsystem.study.layout import Layout
+from rmsystem.reporting.captions.market_charts import MARKET_CHARTS
+from rmsystem.reporting.text.table import sweep_table, table_notes
+from rmsystem.reporting.text.verdict import verdict
+from rmsystem.study.accounts.layout import Layout
 from rmsystem.study.results import Results
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.study.cautions.StudyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.study.statistics.cautions.StudyWarning")
 
 RIVAL, SUITE, ROOM, KEY = "<b>[x]", "$1_$2", "=<i>", "rivals.0.policy"
 HOTELS = HotelMarket(
@@ -171,7 +171,7 @@ def test_the_verdict_tells_of_the_rival_and_not_of_hindsight(hotels):
 
 
 def test_a_long_table_of_the_scenario_is_cut_short(hub, read, monkeypatch):
-    monkeypatch.setattr("rmsystem.reporting.page.CHARTS", ())
+    monkeypatch.setattr("rmsystem.reporting.pages.page.CHARTS", ())
     page = read(hub._points)
     assert f"... and {len(hub._results.setting.scenario['fares']) - 40:,} more]" in page.words
     assert "These are the 12 of 40 resources" in page.words
@@ -187,7 +187,9 @@ def test_a_sweep_shows_its_payoffs(game, read, capsys):
 
 
 def test_a_stored_study_reopens_whole_and_names_stay_text(hotels, read, tmp_path, monkeypatch):
-    monkeypatch.setattr("rmsystem.reporting.page.CHARTS", MARKET_CHARTS)  # the rest take seconds
+    monkeypatch.setattr(
+        "rmsystem.reporting.pages.page.CHARTS", MARKET_CHARTS
+    )  # the rest take seconds
     page = read(hotels._points)
     assert {"By seller", "Sell-up and recapture", "By resource", "By market"} < set(page.text("h2"))
     assert "The mix of journeys" not in page.words

@@ -5,9 +5,9 @@ import matplotlib
 import pytest
 
 from rmsystem.reporting import catalogue
-from rmsystem.reporting.table import results_table
-from rmsystem.reporting.verdict import verdict
-from rmsystem.study.cautions import cautions
+from rmsystem.reporting.text.table import results_table
+from rmsystem.reporting.text.verdict import verdict
+from rmsystem.study.statistics.cautions import cautions
 
 GAINS = ["Gains", "Where the gain came from"]
 FORECASTS = ["Forecast against true demand", "Forecast accuracy by lead time"]

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from rmsystem.reporting import details, sources
+from rmsystem.reporting import sources
 from rmsystem.reporting.remembered import remembered
-from rmsystem.study.ranking import all_pairs
+from rmsystem.reporting.text import details
 from rmsystem.study.results import Results
+from rmsystem.study.statistics.ranking import all_pairs
 
 SPLITS = [sources.by_rate_and_volume, sources.by_class, sources.by_length, sources.by_weekday]
 

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from rmsystem.reporting.verdict import verdict
+from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 
 

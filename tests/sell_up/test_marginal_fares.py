@@ -12,7 +12,7 @@ import rmsystem as rm
 from rmsystem.core.ladders import ladders_of
 from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.marginal_fares import hull_slopes
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.naming.policy_text import parse_policy
 
 # Fiig et al. (2010)
 FARES = np.array([1200.0, 1000, 800, 600, 400, 200])

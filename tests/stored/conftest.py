@@ -11,7 +11,7 @@ import pytest
 
 from rmsystem import Study
 from rmsystem.cli import main
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 
 @pytest.fixture(autouse=True)

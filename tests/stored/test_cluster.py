@@ -11,7 +11,7 @@ import psutil
 import pytest
 from stored.harness import PATIENCE, STORED, STUDY, TINY, results, runs, wait_for
 
-from rmsystem.study import cluster
+from rmsystem.study.running import cluster
 
 HOST = "127.0.0.1"
 ON_LOOPBACK = ["--host", HOST, "--no-dashboard", "--dashboard-address", f"{HOST}:0"]

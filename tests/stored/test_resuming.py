@@ -8,8 +8,8 @@ from stored.harness import STORED, STUDY, results, runs
 
 from rmsystem import StudyWarning
 from rmsystem.files.studies.store import Store
-from rmsystem.study import warm_up
-from rmsystem.study.campaign import Point
+from rmsystem.study.running import warm_up
+from rmsystem.study.running.campaign import Point
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ from scipy import stats
 
 from rmsystem import Policy
 from rmsystem.demand.requests import in_time_order
-from rmsystem.study.accounting import Accounts
-from rmsystem.study.hindsight import hindsight
-from rmsystem.study.intervals import estimate_mean, estimate_ratio
+from rmsystem.study.accounts.accounting import Accounts
+from rmsystem.study.accounts.hindsight import hindsight
+from rmsystem.study.statistics.intervals import estimate_mean, estimate_ratio
 
 
 def totals(scenario, requests, **parts):

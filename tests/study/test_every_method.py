@@ -5,7 +5,7 @@ import pytest
 
 from rmsystem import Control, Exposure, Forecast, Overbook, Unconstrained, check_method
 from rmsystem.forecasting.parts.weighted_average import WeightedAverage
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 ARGUMENTS = {"fixed": [[2]]}
 OURS = {

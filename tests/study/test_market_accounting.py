@@ -13,7 +13,7 @@ from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.requests import in_time_order
 from rmsystem.engine.firm import Firm
 from rmsystem.engine.scenario import Scenario
-from rmsystem.study.accounting import Accounts
+from rmsystem.study.accounts.accounting import Accounts
 
 NEVER = -np.inf
 # Two paths of one market, each with a dear class and a cheap one.

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rmsystem as rm
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.naming.policy_text import parse_policy
 
 
 @pytest.mark.parametrize(

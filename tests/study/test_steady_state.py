@@ -6,7 +6,7 @@ from builders import small_hotel
 from scipy import stats
 
 from rmsystem import InputError, StudyWarning, compare, load_scenario
-from rmsystem.study.steady_state import mser
+from rmsystem.study.statistics.steady_state import mser
 
 
 def flight(**settings):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from rmsystem import Curves, InputError
 from rmsystem.core.fallbacks import counting
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 every_method = pytest.mark.parametrize("name", METHODS["unconstrainer"])
 

@@ -15,16 +15,16 @@ from rmsystem.files.scenarios.settings import assign
 from rmsystem.files.scenarios.validation import validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
-from rmsystem.industries.airline_network import AirlineNetwork
 from rmsystem.industries.assortment import Assortment
 from rmsystem.industries.business import Business
 from rmsystem.industries.car_rental import CarRental
 from rmsystem.industries.hotel import Hotel
-from rmsystem.industries.hotel_market import HotelMarket
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
-from rmsystem.industries.market import Market
+from rmsystem.industries.markets.airline_network import AirlineNetwork
+from rmsystem.industries.markets.hotel_market import HotelMarket
+from rmsystem.industries.markets.market import Market
 from rmsystem.industries.rental_network import RentalNetwork
-from rmsystem.study.policy_text import parse_policy
+from rmsystem.study.naming.policy_text import parse_policy
 
 INDUSTRIES: dict[str, type[Business]] = {
     "airline": Airline,

@@ -5,7 +5,7 @@ from typing import Any
 
 from rmsystem.core.errors import InputError, unknown_name
 from rmsystem.files.scenarios.validation import AnyModel, validate
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 
 def with_settings(spec: AnyModel, settings: Mapping[str, object]) -> AnyModel:

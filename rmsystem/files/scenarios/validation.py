@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from rmsystem.core.errors import InputError, unknown_name
-from rmsystem.study.methods import METHODS
+from rmsystem.study.naming.methods import METHODS
 
 AnyModel = TypeVar("AnyModel", bound=BaseModel)
 

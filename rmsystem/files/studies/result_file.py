@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rmsystem.core.errors import require
-from rmsystem.study.accounting import Outcome
-from rmsystem.study.replication import Replication
+from rmsystem.study.accounts.accounting import Outcome
+from rmsystem.study.running.replication import Replication
 
 
 def pack(replication: Replication, stamp: str) -> bytes:

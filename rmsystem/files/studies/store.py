@@ -13,8 +13,8 @@ from pydantic import BaseModel, Field, PositiveInt
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.saving import save_bytes, save_text
 from rmsystem.files.studies.result_file import pack, unpack
-from rmsystem.study.campaign import Point
-from rmsystem.study.replication import Replication
+from rmsystem.study.running.campaign import Point
+from rmsystem.study.running.replication import Replication
 from rmsystem.study.setting import Setting
 
 FORMAT = 1

@@ -7,8 +7,8 @@ from matplotlib.ticker import AutoLocator, PercentFormatter
 
 from rmsystem.reporting.figures.canvas import FONT, LINE_HEIGHT, add_axes, new_figure, wrap
 from rmsystem.reporting.palette import GREY, INK, PALE, Look, looks
-from rmsystem.study.intervals import Estimate, estimate_ratio
 from rmsystem.study.results import Results
+from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
 
 HINDSIGHT = Look("Perfect hindsight (an upper bound)", PALE)
 NAME_LENGTH = 54  # leaves room for the number on the right

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from rmsystem.reporting.details import MEASURES, PLAIN_MEASURES
 from rmsystem.reporting.figures.canvas import (
     LINE_HEIGHT,
     add_axes,
@@ -15,6 +14,7 @@ from rmsystem.reporting.figures.canvas import (
 )
 from rmsystem.reporting.market_sources import MOST_NAMED, layout, utilisation
 from rmsystem.reporting.palette import PALE, looks
+from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
 from rmsystem.study.results import Results
 
 

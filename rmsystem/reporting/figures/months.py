@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import ratio
-from rmsystem.reporting.details import MEASURES, PLAIN_MEASURES
 from rmsystem.reporting.figures.canvas import (
     add_legend,
     add_panels,
@@ -14,6 +13,7 @@ from rmsystem.reporting.figures.canvas import (
 )
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import months
+from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
 from rmsystem.study.results import Results
 
 

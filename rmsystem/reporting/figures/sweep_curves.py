@@ -18,8 +18,8 @@ from rmsystem.reporting.figures.canvas import (
 )
 from rmsystem.reporting.palette import GREY
 from rmsystem.reporting.sweep import Axis, Sweep
-from rmsystem.study.intervals import Estimate, estimate_mean
 from rmsystem.study.results import Results
+from rmsystem.study.statistics.intervals import Estimate, estimate_mean
 
 Measure = Callable[[Results, str], Estimate | None]
 

@@ -6,7 +6,7 @@ from rmsystem.reporting.figures.canvas import add_panels, draw_line, label_panel
 from rmsystem.reporting.figures.timeline import WEEK, mark_phases, smooth
 from rmsystem.reporting.palette import GREY, INK, looks
 from rmsystem.study.results import Results
-from rmsystem.study.steady_state import settling_day, signal
+from rmsystem.study.statistics.steady_state import settling_day, signal
 
 
 def welch(results: Results) -> Figure:

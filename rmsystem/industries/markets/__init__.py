@@ -1,0 +1,1 @@
+"""Scenarios whose customers have a willingness to pay, and whose seller may have rivals."""

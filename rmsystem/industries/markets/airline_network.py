@@ -1,0 +1,152 @@
+"""Legs joined into paths, which serve markets of customers with a willingness to pay."""
+
+from collections.abc import Collection
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from rmsystem.core.errors import InputError, check_cells, require, unknown_name
+from rmsystem.core.network import YEAR
+from rmsystem.core.product import Product
+from rmsystem.industries.business import Resource
+from rmsystem.industries.markets.flight_tables import (
+    CityPair,
+    Fare,
+    Leg,
+    RivalAirline,
+    Route,
+    Rows,
+    TicketClass,
+)
+from rmsystem.industries.markets.market import Crowd, Listing, Market, check_distinct
+from rmsystem.industries.markets.parts import Customers
+from rmsystem.industries.parts.category import Kind, check_kinds
+
+CONNECTION = "connection"  # a restriction that a path has once for each change of plane
+
+
+class AirlineNetwork(Market):
+    """A scenario with many flights a day, and perhaps several airlines."""
+
+    unit_day: ClassVar[str] = "seat"
+
+    industry: Literal["airline-network"] = "airline-network"
+    segments: Rows[Customers]
+    """Who comes."""
+    classes: Rows[TicketClass]
+    """The fare classes, dearest first."""
+    cabins: list[Kind] = Field(default=[])
+    """The cabins of every leg, and the upgrades between them. By default, there is one."""
+    legs: Rows[Leg]
+    """The flights."""
+    markets: Rows[CityPair]
+    """The demand."""
+    paths: Rows[Route]
+    """The legs that serve each market."""
+    fares: Rows[Fare]
+    """A class is sold in the markets where it has a fare."""
+    rivals: list[RivalAirline] = Field(default=[], max_length=20)
+    """The other airlines."""
+
+    def resources(self) -> list[Resource]:
+        if not self.cabins:
+            return [Resource(leg.name, leg.seats or 0) for leg in self.legs]
+        return [
+            Resource(
+                f"{leg.name} {cabin.name}",
+                leg.cabins[cabin.name],
+                tuple(f"{leg.name} {better}" for better in cabin.upgrade_to),
+            )
+            for leg in self.legs
+            for cabin in self.cabins
+        ]
+
+    def crowds(self) -> list[Crowd]:
+        lowest = {each.market: each.fare for each in sorted(self.fares, key=lambda f: -f.fare)}
+        return [
+            Crowd(at.name, each, at.demand[each.name], at.reference_fare or lowest[at.name])
+            for at in self.markets
+            for each in self.segments
+        ]
+
+    def listings(self) -> tuple[list[str], list[Listing]]:
+        fares = {(each.market, each.fare_class): each.fare for each in self.fares}
+        cabins: list[str | None] = [cabin.name for cabin in self.cabins] or [None]
+        cells = [(leg.name, cabin) for leg in self.legs for cabin in cabins]
+        resource = {cell: index for index, cell in enumerate(cells)}
+        return [each.name for each in self.classes], [
+            Listing(
+                Product(
+                    f"{path.market} by {'+'.join(path.legs)}, {each.name}",
+                    rank,
+                    resources=tuple(resource[leg, each.cabin] for leg in path.legs),
+                    advance_purchase=each.advance_purchase,
+                    market=path.market,
+                ),
+                fares[path.market, each.name],
+                each.restrictions + [CONNECTION] * (len(path.legs) - 1),
+            )
+            for rank, each in enumerate(self.classes)
+            for path in self.paths
+            if (path.market, each.name) in fares
+        ]
+
+    def check_seller(self, is_rival: bool) -> None:
+        check_cells(YEAR * len(self.paths) * len(self.classes), "paths: their fares", "the paths")
+        self.check_terms("classes", self.classes)
+        self._check_cabins()
+        check_distinct("legs", (each.name for each in self.legs))
+        check_distinct("markets", (each.name for each in self.markets))
+        check_distinct("paths", ((each.market, *each.legs) for each in self.paths))
+        check_distinct("fares", ((each.market, each.fare_class) for each in self.fares))
+        legs, markets, classes, segments = (
+            dict.fromkeys(each.name for each in rows)
+            for rows in (self.legs, self.markets, self.classes, self.segments)
+        )
+        for index, path in enumerate(self.paths):
+            key = f"paths.{index}"
+            _check_known(key, "market", path.market, markets)
+            for leg in path.legs:
+                _check_known(key, "leg", leg, legs)
+            require(len(set(path.legs)) == len(path.legs), f"{key}: a leg comes twice")
+            if len(path.legs) > 1:
+                self.check_cost(key, CONNECTION)
+        for index, fare in enumerate(self.fares):
+            _check_known(f"fares.{index}", "market", fare.market, markets)
+            _check_known(f"fares.{index}", "class", fare.fare_class, classes)
+        flown, priced = ({each.market for each in rows} for rows in (self.paths, self.fares))
+        for index, market in enumerate([] if is_rival else self.markets):
+            key = f"markets.{index}"
+            require(market.name in flown, f"{key}: the market {market.name!r} has no path")
+            require(market.name in priced, f"{key}: the market {market.name!r} has no fare")
+            _check_one_each(key, "segment", market.demand, segments)
+        for index, path in enumerate(self.paths):  # a rival need not fly every market
+            require(path.market in priced, f"paths.{index}: the market {path.market!r} has no fare")
+
+    def _check_cabins(self) -> None:
+        check_kinds("cabins", self.cabins)
+        cabins = [each.name for each in self.cabins]
+        for index, each in enumerate(self.classes):
+            key = f"classes.{index}.cabin"
+            if each.cabin is None:
+                require(not cabins, f"{key}: choose from {', '.join(cabins)}")
+            else:
+                _check_known(key, "cabin", each.cabin, cabins)
+        for index, leg in enumerate(self.legs):
+            _check_one_each(f"legs.{index}", "cabin", leg.cabins, cabins)
+            require(
+                (leg.seats is None) == bool(cabins),
+                f"legs.{index}: give seats if there are no cabins, and only then",
+            )
+
+
+def _check_known(key: str, kind: str, name: str, names: Collection[str]) -> None:
+    if name not in names:
+        raise InputError(f"{key}: {unknown_name(kind, name, names)!s:.300}")
+
+
+def _check_one_each(key: str, kind: str, given: Collection[str], names: Collection[str]) -> None:
+    for name in given:
+        _check_known(key, kind, name, names)
+    for name in names:
+        require(name in given, f"{key}: needs a number for the {kind} {name!r}")

@@ -1,0 +1,1 @@
+"""The kinds of value, and the nested tables, that several industries share."""

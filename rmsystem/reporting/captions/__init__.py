@@ -1,0 +1,1 @@
+"""Each figure's public name, when it applies, and how to read it."""

@@ -1,0 +1,72 @@
+"""The page that shows how well a scenario fits its log."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from rmsystem.industries.hotel import Hotel
+from rmsystem.logs.calibration.profile import YEARS, Likeness
+from rmsystem.reporting.captions.chart import Chart, applicable
+from rmsystem.reporting.figures import fit
+from rmsystem.reporting.pages.page import _templates
+from rmsystem.reporting.pages.svg import inline_svg
+
+
+def _has_cancellations(likeness: Likeness) -> bool:
+    return bool(likeness.log.cancellations_by_band.any())
+
+
+FIT_CHARTS: tuple[Chart[Likeness], ...] = (
+    Chart("seasons", "Seasons", fit.seasons, "Each stay counts in full in its week of arrival."),
+    Chart("rates", "Rates", fit.rates, "Twelve monthly factors cannot follow a single holiday."),
+    Chart("weekdays", "Weekdays", fit.weekdays, "Rooms that arrive on an average date."),
+    Chart("lengths", "Lengths", fit.lengths, "The few longer stays are counted with the last."),
+    Chart("lead-times", "Lead times", fit.lead_times, "When rooms were booked, by band."),
+    Chart(
+        "dispersion",
+        "Dispersion",
+        fit.dispersion,
+        "A date's arrivals, less what its week and its weekday suggest. The end bars hold all "
+        "that lies beyond them.",
+    ),
+    Chart(
+        "cancellations",
+        "Who cancels",
+        fit.cancellations,
+        "The share cancelled, by when the room was booked.",
+        _has_cancellations,
+    ),
+    Chart(
+        "notice",
+        "When they cancel",
+        fit.notice,
+        "The share of all cancellations that came in each band.",
+        _has_cancellations,
+    ),
+)
+
+
+def measures_table(likeness: Likeness) -> list[list[str]]:
+    def row(name: str, logged: float) -> list[str]:
+        simulated, digits = likeness.scenario.totals[name], 0 if logged >= 1000 else 1
+        difference = f"{round(simulated / logged - 1, 3) + 0:+.1%}" if logged else "-"
+        return [name, f"{logged:,.{digits}f}", f"{simulated:,.{digits}f}", difference]
+
+    rows = (row(*item) for item in likeness.log.totals.items())
+    return [["Measure", "Log", "Scenario", "Difference"], *rows]
+
+
+def render_fit(hotel: Hotel, likeness: Likeness, notes: Sequence[str]) -> str:
+    classes = [
+        [each.name, f"{each.rate:,.2f}", f"{each.demand:,.1f}", f"{each.cancel_rate:.2%}"]
+        for each in hotel.classes
+    ]
+    template = _templates().get_template("fit.html.j2")
+    return template.render(
+        hotel=hotel,
+        notes=notes,
+        years=YEARS,
+        measures=measures_table(likeness),
+        classes=[["Class", "Rate", "Requests a date", "Cancel each day"], *classes],
+        charts=applicable(FIT_CHARTS, likeness),
+        svg=partial(inline_svg, subject=likeness),
+    )

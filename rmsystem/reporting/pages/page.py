@@ -1,0 +1,137 @@
+"""Filling the templates of the pages and the notebook card."""
+
+import json
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rmsystem.reporting.captions.chart import applicable
+from rmsystem.reporting.captions.charts import CHARTS
+from rmsystem.reporting.captions.sweep_charts import SWEEP_CHARTS
+from rmsystem.reporting.pages.svg import inline_svg
+from rmsystem.reporting.palette import looks
+from rmsystem.reporting.sources import classes_are_lengths
+from rmsystem.reporting.sweep import Sweep
+from rmsystem.reporting.text import details, markets, sellers
+from rmsystem.reporting.text.replay import replay_tables
+from rmsystem.reporting.text.table import (
+    CAVEAT,
+    fallback_meanings,
+    reading_notes,
+    results_table,
+    run_nouns,
+    sweep_table,
+)
+from rmsystem.reporting.text.verdict import verdict
+from rmsystem.study.results import Results
+from rmsystem.study.setting import Setting
+from rmsystem.study.statistics.cautions import cautions
+from rmsystem.study.statistics.ranking import contenders
+
+MOST_ROWS = 40  # of a table in the scenario
+
+
+def render_study(template: str, results: Results) -> str:
+    charts = applicable(CHARTS, results)
+    if classes_are_lengths(results.setting):
+        charts.pop("gain-by-class", None)
+    return _render(
+        template,
+        results.setting,
+        [results],
+        charts=charts,
+        svg=partial(inline_svg, subject=results),
+        verdict=verdict(results),
+        warnings=cautions(results),
+        table=results_table(results),
+        keys=[],
+        notes=reading_notes(results),
+        contenders=contenders(results),
+        measures=details.measures_table(results),
+        sources=details.sources_table(results),
+        pairs=details.pairs_table(results),
+        fallbacks=details.fallbacks_table(results),
+        replay=replay_tables(results) if results.setting.is_replay else {},
+        meanings=fallback_meanings(results),
+        sellers=sellers.sellers_table(results),
+        network=markets.market_tables(results),
+    )
+
+
+def render_sweep(template: str, sweep: Sweep) -> str:
+    points, studies = sweep.points, list(sweep.cells.values())
+    findings = [
+        (point, verdict(results), cautions(results))
+        for point, results in zip(points, studies, strict=True)
+    ]
+    return _render(
+        template,
+        sweep.setting,
+        studies,
+        charts=applicable(SWEEP_CHARTS, sweep),
+        svg=partial(inline_svg, subject=sweep),
+        verdict=sweep.verdict(),
+        warnings=[point.label + text for point, _, doubts in findings for text in doubts],
+        table=sweep_table(points),
+        keys=list(points[0].settings),
+        findings=findings,
+        payoffs=sellers.payoff_tables(points),
+        first_point=_as_arguments(points[0].settings),
+    )
+
+
+def _render(template: str, setting: Setting, studies: Sequence[Results], **values: Any) -> str:
+    run, runs = run_nouns(setting)
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            setting=setting,
+            settings=[results.setting for results in studies],
+            counts=[len(results.replications) for results in studies],
+            looks=looks(setting),
+            caveat=CAVEAT,
+            sellers_note=sellers.NOTE,
+            run=run,
+            runs=runs,
+            **values,
+        )
+    )
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("rmsystem.reporting.pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["number"] = "{:,.0f}".format
+    templates.filters["plain"] = "{:g}".format
+    templates.filters["abridged"] = _abridged
+    return templates
+
+
+def _abridged(value: Any) -> str:
+    """As JSON, less the later rows of any long table: a network may have thousands of fares."""
+    if isinstance(value, dict):
+        pairs = (f"{_abridged(key)}: {_abridged(each)}" for key, each in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return json.dumps(value, ensure_ascii=False)
+    more = [f"... and {len(value) - MOST_ROWS:,} more"] * (len(value) > MOST_ROWS)
+    return f"[{', '.join([*map(_abridged, value[:MOST_ROWS]), *more])}]"
+
+
+def _as_arguments(settings: dict[str, Any]) -> str:
+    """
+    >>> _as_arguments({"days": 7}), _as_arguments({"methods.dlp.x": "a"})
+    ('days=7', "**{'methods.dlp.x': 'a'}")
+    """
+    if all(map(str.isidentifier, settings)):
+        return ", ".join(f"{key}={value!r}" for key, value in settings.items())
+    return f"**{settings!r}"

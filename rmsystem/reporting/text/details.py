@@ -1,0 +1,79 @@
+"""The page's smaller tables, as text cells under a header."""
+
+from typing import NamedTuple
+
+from rmsystem.reporting.palette import looks
+from rmsystem.reporting.sources import by_rate_and_volume, has_sources, shares
+from rmsystem.reporting.text.table import Table, estimate_cell, fallbacks_by_name, range_cell
+from rmsystem.study.results import Results
+from rmsystem.study.statistics.intervals import estimate_ratio
+from rmsystem.study.statistics.ranking import Pair, all_pairs
+
+
+class Measures(NamedTuple):
+    """What an industry calls its three measures, of which the last is the others' product."""
+
+    share_used: str
+    revenue_of_used: str
+    revenue_of_capacity: str
+
+
+MEASURES = {
+    "seat": Measures("Load factor", "Yield", "Revenue per available seat"),
+    "room-night": Measures("Occupancy", "ADR", "RevPAR"),
+    "car-day": Measures("Utilisation", "Revenue a day", "Revenue per available car-day"),
+}
+PLAIN_MEASURES = Measures("Utilisation", "Yield", "Revenue per available unit")
+RATIOS = (("used", "capacity", ".1%"), ("revenue", "used", ",.2f"), ("revenue", "capacity", ",.2f"))
+
+
+def measures_table(results: Results) -> Table:
+    rows = [["Policy", *MEASURES.get(results.setting.unit_day, PLAIN_MEASURES)]]
+    for name, look in looks(results.setting).items():
+        cells = [
+            estimate_cell(estimate_ratio(results.total(name, top), results.total(name, per)), style)
+            for top, per, style in RATIOS
+        ]
+        rows.append([look.label, *cells])
+    return rows
+
+
+def sources_table(results: Results) -> Table:
+    """Empty where there is no gain to split."""
+    if not has_sources(results):
+        return []
+    setting, by_policy = results.setting, shares(results, by_rate_and_volume)
+    rows = [["Policy", *(label for label, _ in next(iter(by_policy.values()))), "Gain"]]
+    for name, parts in by_policy.items():
+        estimates = [*(share for _, share in parts), results.gain(name, setting.baseline)]
+        rows.append([looks(setting)[name].label, *(estimate_cell(x, "+z.2%") for x in estimates)])
+    return rows
+
+
+def pairs_table(results: Results) -> Table:
+    """Empty for one policy, or where there was nothing to earn."""
+    label = {name: look.label for name, look in looks(results.setting).items()}
+    rows = [
+        [label[pair.better], label[pair.worse], *_judge(pair)]
+        for pair in all_pairs(results)
+        if results.hindsight.any()
+    ]
+    return [["Policy", "Against", "Gain", "Interval", "Clear?"], *rows] if rows else []
+
+
+def fallbacks_table(results: Results) -> Table:
+    """Empty if no method fell back."""
+    counts = fallbacks_by_name(results)
+    causes = sorted({cause for by_cause in counts.values() for cause in by_cause})
+    rows = [
+        [label, *(f"{by_cause.get(cause, 0):,.1f}" for cause in causes)]
+        for label, by_cause in counts.items()
+    ]
+    return [["Policy", *causes], *rows] if rows else []
+
+
+def _judge(pair: Pair) -> list[str]:
+    if pair.gain is None:
+        return ["-", "-", "-"]
+    is_clear = "-" if pair.gain.low is None else "yes" if pair.is_clear else "no"
+    return [f"{pair.gain.mean:+z.2%}", range_cell(pair.gain), is_clear]

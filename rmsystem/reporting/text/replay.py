@@ -1,0 +1,72 @@
+"""A replay's own tables, as text cells under a header."""
+
+import numpy as np
+
+from rmsystem.reporting import sources
+from rmsystem.reporting.palette import looks
+from rmsystem.reporting.text.table import Table, range_cell
+from rmsystem.study.results import Results
+from rmsystem.study.rows.log_tables import reconcile
+
+MOST_SEGMENTS = 30  # in the table
+
+STEPS = (
+    "The log's stays",
+    "Less: arrived before the first measured date",
+    "Less: refused",
+    "Less: walked",
+    "Less: the cost of walks",
+    "Revenue in the replay",
+)
+
+
+def replay_tables(results: Results) -> dict[str, Table]:
+    """A table that has nothing to show is empty."""
+    setting, is_split = results.setting, sources.has_sources(results)
+    by_segment = sources.segments(results, MOST_SEGMENTS)
+    return {
+        "certainty": _certainty(results) if is_split else [],
+        "months": _changes(results, "Period", sources.months(results)) if is_split else [],
+        "segments": _changes(results, "Segment", by_segment)
+        if is_split and len(setting.segments) > 1
+        else [],
+        "reconciliation": _reconciliation(results),
+    }
+
+
+def _certainty(results: Results) -> Table:
+    base, rows = results.setting.baseline, [["Policy", "Gain", "Shuffles", "Bootstrap"]]
+    for name, look in looks(results.setting).items():
+        if name != base and (gain := results.gain(name, base)):
+            ranges = map(range_cell, (gain, results.bootstrap_gain(name, base)))
+            rows.append([look.label, f"{gain.mean:+z.2%}", *ranges])
+    return rows
+
+
+def _changes(results: Results, heading: str, groups: sources.Groups) -> Table:
+    """The baseline's revenue in each group, and what each policy adds to it or loses."""
+    setting = results.setting
+    revenue = {name: groups.revenue(results, name).mean(axis=0) for name in setting.policies}
+    revenue = {name: np.append(parts, parts.sum()) for name, parts in revenue.items()}
+    base = revenue.pop(setting.baseline)
+    rows = [[heading, setting.baseline, *(looks(setting)[name].label for name in revenue)]]
+    for place, label in enumerate([*groups.labels, "Total"]):
+        cells = (_change(parts[place], base[place]) for parts in revenue.values())
+        rows.append([label, f"{base[place]:,.0f}", *cells])
+    return rows
+
+
+def _change(revenue: float, base: float) -> str:
+    return f"{revenue - base:+z,.0f}" + (f" ({revenue / base - 1:+z.1%})" if base > 0 else "")
+
+
+def _reconciliation(results: Results) -> Table:
+    policies = looks(results.setting)
+    amounts = zip(*(reconcile(results, name) for name in policies), strict=True)
+    return [
+        ["Revenue of", *(look.label for look in policies.values())],
+        *(
+            [step, *(f"{amount:z,.2f}" for amount in row)]
+            for step, row in zip(STEPS, amounts, strict=True)
+        ),
+    ]

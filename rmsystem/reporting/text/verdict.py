@@ -1,0 +1,100 @@
+"""The answer in plain words."""
+
+from rmsystem.reporting.text.table import range_cell, run_nouns
+from rmsystem.study.results import Results
+from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
+from rmsystem.study.statistics.intervals import Estimate
+from rmsystem.study.statistics.ranking import contenders, ranked, unranked
+from rmsystem.study.statistics.sellers import by_seller
+
+NOTHING_TO_EARN = "There was nothing to earn, even with perfect hindsight."
+
+
+def verdict(results: Results) -> list[str]:
+    """A sentence each."""
+    setting, oracles = results.setting, unranked(results.setting)
+    best, *tied = contenders(results)
+    rivals = [name for name in ranked(results) if name not in (best, *oracles)]
+    if not results.hindsight.any():
+        return [NOTHING_TO_EARN]
+    if len(results.replications) == 1:
+        run, _ = run_nouns(setting)
+        revenue = results.total(best, "revenue")
+        equals = [name for name in rivals if results.total(name, "revenue") == revenue]
+        first = f"{' and '.join([best, *equals])} earned {'the same' if equals else 'most'}"
+        first += f", but one {run} cannot show whether that is chance."
+        return [first, *_over_weeks(results, best, rivals)]
+    if tied:
+        none = "The shuffles show no clear" if setting.is_replay else "There is no detectable"
+        first = f"{none} difference between {best} and {' or '.join(tied)}"
+        first += ", allowing for the number of comparisons." if len(setting.policies) > 2 else "."
+    elif rivals and (gain := results.gain(best, rivals[0])):
+        first = (
+            f"{best} earns most: {_difference(gain)} than {rivals[0]}{_interval(results, gain)}."
+        )
+    else:
+        first = f"{best} earns most." if rivals else f"{best} is the only policy that is no oracle."
+    sentences = [first]
+    if setting.baseline not in (best, *(tied or rivals[:1]), *oracles):
+        sentences.append(_against(results, best, setting.baseline))
+    sentences += _over_weeks(results, best, rivals)
+    won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
+    if setting.layouts[1:]:  # hindsight has no rivals, so it is no measure here
+        sentences += _for_rivals(results, best)
+    elif won is not None and best != "fcfs" and "fcfs" not in tied:
+        sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
+    elif fcfs > 0:
+        more = max(results.hindsight.mean() / fcfs - 1, 0)
+        sentences.append(f"Perfect hindsight would earn {more:.1%} more than fcfs.")
+    if setting.oracles and not oracles:
+        sentences.append("Every policy but fcfs is an oracle: it is given the true rates.")
+    return sentences + [_against(results, name, best, ", an oracle,") for name in oracles]
+
+
+def _against(results: Results, policy: str, other: str, label: str = "") -> str:
+    gain = results.gain(policy, other)
+    if gain is None:
+        return f"{other} earns nothing, so there is no gain to measure against it."
+    if gain.low is not None and not gain.excludes_zero:
+        return f"There is no detectable difference between {policy}{label} and {other}."
+    return f"{policy}{label} earns {_difference(gain)} than {other}{_interval(results, gain)}."
+
+
+def _for_rivals(results: Results, best: str) -> list[str]:
+    baseline, found = results.setting.baseline, []
+    for rival in by_seller(results)[1:]:
+        if (gain := rival.gain(best, baseline)) and gain.excludes_zero:
+            found.append(
+                f"Against {best}, {rival.setting.layouts[0].seller} earns {_difference(gain)} "
+                f"than against {baseline}{_interval(results, gain)}."
+            )
+    return found
+
+
+def _over_weeks(results: Results, best: str, rivals: list[str]) -> list[str]:
+    """A replay's wider interval: against the baseline or, if that won, the runner-up."""
+    setting = results.setting
+    if not setting.is_replay or not rivals:
+        return []
+    other = rivals[0] if best == setting.baseline else setting.baseline
+    if (results.daily(best) == results.daily(other)).all():
+        return []
+    if (gain := results.bootstrap_gain(best, other)) is None:
+        is_short = setting.days < FEWEST_WEEKS * WEEK
+        return [
+            "The replay is too short to show whether that would hold in other weeks."
+        ] * is_short
+    found = f"Resampling weeks puts the gain of {best} over {other} at {range_cell(gain)}"
+    return [f"{found}." if gain.excludes_zero else f"{found}, so other weeks could reverse it."]
+
+
+def _difference(gain: Estimate) -> str:
+    return f"{abs(gain.mean):.2%} {'more' if gain.mean >= 0 else 'less'}"
+
+
+def _interval(results: Results, gain: Estimate) -> str:
+    if gain.low is None or gain.high is None:
+        return ""
+    low, high = sorted((abs(gain.low), abs(gain.high)))
+    over = " over shuffles" if results.setting.is_replay else ""
+    return f" (95% interval{over} {low:.2%} to {high:.2%})"

@@ -1,0 +1,1 @@
+"""From the fate of each request to the totals and series of one run."""

@@ -1,0 +1,196 @@
+"""From the fate of each request to a run's figures."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
+from rmsystem.engine.ledger import Fate
+from rmsystem.engine.scenario import Scenario
+from rmsystem.policy.journal import Journal
+from rmsystem.study.accounts.accuracy import error_sums
+from rmsystem.study.accounts.layout import markets_of
+from rmsystem.study.accounts.market_accounting import MarketAccounts
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one policy did in one replication."""
+
+    totals: dict[str, float]  # over the measured span
+    series: dict[str, Floats]
+    controls: dict[str, Floats]  # by date and period, at the start of the period
+    fallbacks: dict[str, int]  # by cause, over the whole run
+    picks: dict[str, int]  # how often `auto` chose each method
+    rivals: dict[str, "Outcome"] = field(default_factory=dict)
+
+
+class Accounts:
+    """The books of one measured span: the scenario's own, or a later batch of a long run.
+
+    Tables by date and period are large and only drawn, so they are kept only with `detail`.
+    """
+
+    def __init__(self, scenario: Scenario, requests: Requests, batch: int = 0, detail: bool = True):
+        self.scenario, self.network = scenario, scenario.network
+        self.batch, self.detail, self.everyone = batch, detail, requests
+        start = scenario.warm_up + batch * scenario.days
+        self.span = slice(start, start + scenario.days)
+        is_forgetful = batch and not len(self.network.moves.product)  # a move lasts for good
+        self.rows = (requests.date < self.span.stop) & (
+            requests.date > (start - self.network.longest if is_forgetful else -1)
+        )
+        first_only = requests._replace(options=requests.options[:, :1], worth=requests.worth[:, :1])
+        self.requests = requests = first_only.select(self.rows)
+        self.is_measured = requests.date >= start
+        self.is_offered = requests.is_offered(self.network) & requests.wants_list_fare
+
+    def demand(self) -> dict[str, Floats]:
+        """The series that are the same under every policy."""
+        return {
+            "by_days_before": self._booking_curves(self.requests, self.is_offered),
+            "to_come_by_class": self._by_class(self._to_come),
+            **({"to_come": self._by_date(self._to_come.sum(axis=1))} if self.detail else {}),
+        }
+
+    def outcome(self, run: Run) -> Outcome:
+        network, span, journal, fates = self.network, self.span, run.journal, run.fates[self.rows]
+        is_booked, is_served = fates >= Fate.BOOKED, fates == Fate.SERVED
+        is_refused = (fates < Fate.TOO_DEAR) & self.is_offered
+        sold = self.requests._replace(
+            options=run.sold.options[self.rows], fare=run.sold.fare[self.rows]
+        )
+        length = network.lengths[sold.product]
+        a_day = sold.units * sold.fare / length * is_served
+        penalty = sold.units * network.penalty(sold.fare, length) * (fates == Fate.DENIED)
+        revenue, used = self._revenue_by_day(a_day, length, penalty), self._load(sold, is_served)
+        was_wanted = self._load(sold, is_refused & sold.would_stay) > 0
+        moved = network.moved_away(self._units(is_served, *self._date_and_product(sold)))
+        capacity = network.unpooled(run.capacity[span] - moved[span])
+        counted = {
+            "requests": np.ones_like(is_booked),
+            "bookings": is_booked,
+            "refused": is_refused,
+            "cancelled": fates == Fate.CANCELLED,
+            "no_shows": fates == Fate.NO_SHOW,
+            "denied": fates == Fate.DENIED,
+        }
+        totals = {
+            "revenue": revenue[span].sum(),
+            "penalties": penalty[self.is_measured].sum(),
+            "capacity": capacity.sum(),
+            "used": used[span].sum(),
+            "spoiled": ((capacity - used[span]).clip(min=0) * was_wanted[span]).sum(),
+            **{name: (rows & self.is_measured).sum() for name, rows in counted.items()},
+        }
+        days = sold.days_within(network, span)
+        weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
+        series = {
+            "revenue": self._by_date(revenue),
+            "used": self._by_date(used.sum(axis=1)),
+            "revenue_by_weekday": np.bincount(weekday, revenue[span], 7) * 1.0,
+            "fares_by_product": self._by_product(sold, a_day * days),
+            "used_by_product": self._by_product(sold, sold.units * is_served * days),
+            "sales_by_days_before": self._booking_curves(sold, is_booked),
+            "closed_by_class": self._closed_by_class(run.open_days),
+            "forecast_by_class": self._by_class(journal.forecast),
+            "forecast_errors": self._forecast_errors(journal),
+        }
+        if MarketAccounts.applies(self.scenario):
+            books = MarketAccounts(self.scenario, self.everyone, self.rows, self.is_measured)
+            earned, spare = a_day * days - penalty * self.is_measured, capacity - used[span]
+            series |= books.series(run, sold, earned, series["used_by_product"], spare)
+        if journal.bound is not None:
+            series["bound"] = np.array([journal.bound])
+        controls = {}
+        if self.detail:
+            series["forecast"] = self._by_date(journal.forecast[: span.stop].sum(axis=1))
+            controls = {name: self._by_date(table) for name, table in journal.controls.items()}
+        totals = {name: float(value) for name, value in totals.items()}
+        fallbacks, picks = (dict(part) if self.batch == 0 else {} for part in run.tally)
+        return Outcome(totals, series, controls, fallbacks, picks)
+
+    def _forecast_errors(self, journal: Journal) -> Floats:
+        network, known = self.network, self._known_dates()
+        mean, variance, demand = (
+            x[known] for x in (journal.forecast, journal.variance, self._to_come)
+        )
+        if self.everyone.options.shape[1] == 1 or not markets_of(network):
+            return error_sums(mean, variance, demand, network.offered)
+        # Which class sells depends on the control, so only a family has a demand of its own.
+        order = np.argsort(network.families, kind="stable")
+        starts = np.flatnonzero(np.diff(network.families[order], prepend=-1))
+        mean, variance, demand, offered = (
+            np.add.reduceat(table[..., order, :], starts, axis=-2)
+            for table in (mean, variance, demand, network.offered)
+        )
+        return error_sums(mean, variance, demand, offered > 0)
+
+    def _known_dates(self) -> slice:
+        """The measured dates whose demand a forecast can be held against."""
+        return self.span
+
+    def _revenue_by_day(self, a_day: Floats, length: Ints, penalty: Floats) -> Floats:
+        """Fares are earned day by day. A denial earns nothing, and costs on its first day."""
+        date, days = self.requests.date, self.span.stop + self.network.longest
+        revenue = np.bincount(date, -penalty, days) * 1.0
+        for offset in range(self.network.longest):
+            revenue += np.bincount(date + offset, a_day * (offset < length), days)
+        return revenue
+
+    def _by_date(self, table: Floats) -> Floats:
+        """The warm-up and then the span. A later batch has no warm-up of its own."""
+        warm_up = table[: self.scenario.warm_up] * (np.nan if self.batch else 1)
+        return np.concatenate([warm_up, table[self.span]])
+
+    def _by_product(self, requests: Requests, values: Floats | Ints) -> Floats:
+        return np.bincount(requests.product, values, len(self.network.products)) * 1.0
+
+    def _units(self, rows: Bools, *axes: tuple[Ints, int]) -> Floats:
+        """The units of these requests, in a table with the given (index, size) axes."""
+        indices, shape = zip(*axes, strict=True)
+        cells = np.ravel_multi_index([index[rows] for index in indices], shape)
+        return np.bincount(cells, self.requests.units[rows], np.prod(shape)).reshape(shape) * 1.0
+
+    def _date_and_product(self, requests: Requests) -> tuple[tuple[Ints, int], ...]:
+        return (requests.date, self.span.stop), (requests.product, len(self.network.products))
+
+    def _load(self, requests: Requests, rows: Bools) -> Floats:
+        """By day and kind booked."""
+        network = self.network
+        return network.unpooled(network.load(self._units(rows, *self._date_and_product(requests))))
+
+    def _booking_curves(self, requests: Requests, rows: Bools) -> Floats:
+        """Units for an average measured date, by class and days before."""
+        network = self.network
+        by_class = network.fare_class[requests.product], len(network.classes)
+        by_day = requests.days_before, network.horizon
+        return self._units(rows & self.is_measured, by_class, by_day) / self.scenario.days
+
+    @cached_property
+    def _to_come(self) -> Floats:
+        """True demand from the start of each period on, by date, product and period."""
+        by_period = self.network.period_of[self.requests.days_before], len(self.network.periods)
+        demand = self._units(self.is_offered, *self._date_and_product(self.requests), by_period)
+        return demand[..., ::-1].cumsum(axis=2)[..., ::-1]
+
+    def _closed_by_class(self, open_days: Floats) -> Floats:
+        """The share of each period in which a class's products were closed; NaN if not offered."""
+        offered = self.network.offered * self.network.period_days
+        on_sale, possible = self._by_class(open_days), self._add_classes(offered)
+        return 1 - ratio(on_sale, possible, otherwise=np.nan)
+
+    def _by_class(self, table: Floats) -> Floats:
+        """Average a (date, product, period) table over the measured dates that have a value."""
+        table = table[self.span]
+        return self._add_classes(
+            ratio(np.nansum(table, axis=0), np.isfinite(table).sum(axis=0), otherwise=np.nan)
+        )
+
+    def _add_classes(self, by_product: Floats) -> Floats:
+        by_class = np.zeros((len(self.network.classes), by_product.shape[1]))
+        np.add.at(by_class, self.network.fare_class, by_product)
+        return by_class

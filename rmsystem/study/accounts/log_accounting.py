@@ -1,0 +1,118 @@
+"""The further books of a replay: by night, by segment, and by row of the log."""
+
+from dataclasses import replace
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
+from rmsystem.engine.ledger import Fate
+from rmsystem.engine.scenario import Scenario
+from rmsystem.study.accounts.accounting import Accounts, Outcome
+
+
+class Log(Protocol):
+    line: Ints
+    booked: NDArray[np.datetime64]
+    start: NDArray[np.datetime64]
+    segment: NDArray[np.object_]
+
+
+@runtime_checkable
+class Logged(Protocol):
+    """Demand that was read from a log. It draws only the measured arrivals."""
+
+    log: Log
+
+
+@runtime_checkable
+class Replayed(Logged, Protocol):
+    """A scenario's spec that holds a log."""
+
+    first_measured: np.datetime64
+
+
+def segments_of(log: Log) -> list[str]:
+    return sorted(set(log.segment))
+
+
+class LogAccounts(Accounts):
+    """Only the first shuffle keeps a record of every request."""
+
+    def __init__(
+        self, scenario: Scenario, requests: Requests, log: Log, detail: bool, keeps_rows: bool
+    ) -> None:
+        super().__init__(scenario, requests, detail=detail)
+        self.keeps_rows, self.line = keeps_rows, log.line[self.requests.row]
+        self.places = {name: place for place, name in enumerate(segments_of(log))}
+        self.segment = np.array([self.places[name] for name in log.segment[self.requests.row]])
+        self.length = self.network.lengths[self.requests.product]
+        self.stays = self.requests.would_stay
+        self.value = self.requests.units * self.requests.fare * self.stays
+
+    def demand(self) -> dict[str, Floats]:
+        requests = self.requests
+        series = {
+            "logged_by_night": self._load(requests, self.stays).sum(axis=1)[self.span],
+            "logged_by_segment": self._by_segment(self.value),
+        }
+        columns = {
+            "line": self.line,
+            "booked": np.floor(requests.time) - self.span.start,
+            "start": requests.date - self.span.start,
+            "length": self.length,
+            "units": requests.units,
+            "fare": requests.fare,
+            "segment": self.segment,
+            "cancels": np.isfinite(requests.cancel_time),
+            "stays": self.stays,
+            "must_accept": requests.must_accept,
+        }
+        return super().demand() | series | self._by_row(columns)
+
+    def outcome(self, run: Run) -> Outcome:
+        requests, fates = self.requests, run.fates[self.rows]
+        is_refused, is_walked = fates < Fate.BOOKED, fates == Fate.DENIED
+        cost = requests.units * self.network.penalty(requests.fare, self.length) * is_walked
+        earned = self.value * (fates == Fate.SERVED) - cost
+        series = {
+            "capacity_by_night": run.capacity[self.span].sum(axis=1) * 1.0,
+            "refused_by_night": self._load(requests, is_refused & self.stays).sum(1)[self.span],
+            "walks_by_night": np.bincount(requests.date, is_walked, self.span.stop)[self.span],
+            "bid_price_by_night": self._bid_prices(run),
+            "revenue_by_segment": self._by_segment(earned),
+            "refused_by_segment": self._by_segment(self.value * is_refused),
+            "walked_by_segment": self._by_segment(self.value * is_walked),
+        }
+        columns = {"fate": fates, "bid_price": run.bid_prices[self.rows], "revenue": earned}
+        outcome = super().outcome(run)
+        return replace(outcome, series=outcome.series | series | self._by_row(columns))
+
+    def _bid_prices(self, run: Run) -> Floats:
+        """Each night's mean, over the requests for it that came while it had a room to sell."""
+        assert run.asked is not None
+        requests, length = self.requests, self.length
+        offset = np.arange(length.sum()) - np.repeat(length.cumsum() - length, length)
+        night, lead = (np.repeat(x, length) + offset for x in (requests.date, requests.days_before))
+        asked = run.asked[night, 0, lead]
+        night, asked = night[np.isfinite(asked)], asked[np.isfinite(asked)]
+        sums, counts = (np.bincount(night, x, self.span.stop)[self.span] for x in (asked, None))
+        return ratio(sums, counts, np.nan)
+
+    def _known_dates(self) -> slice:
+        """The span runs on to the last departure, but the log says nothing of arrivals then."""
+        return slice(self.span.start, self.requests.date.max() + 1)
+
+    def _by_date(self, table: Floats) -> Floats:
+        """A replay's warm-up is history, so its day 0 is the first measured date."""
+        return table[self.span].copy()
+
+    def _by_segment(self, values: Floats) -> Floats:
+        return np.bincount(self.segment, values, len(self.places)) * 1.0
+
+    def _by_row(self, columns: dict[str, NDArray[np.generic]]) -> dict[str, Floats]:
+        kept = columns.items() if self.keeps_rows else ()
+        return {f"{name}_by_row": column.astype(float) for name, column in kept}

@@ -1,0 +1,127 @@
+"""The further books of a network or a market: by kind of resource, by market, and by choice."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
+from rmsystem.engine.ledger import Fate
+from rmsystem.engine.scenario import Scenario
+from rmsystem.study.accounts.layout import kinds_of, markets_of
+
+
+class Journey(IntEnum):
+    LOCAL = 0  # takes one kind of resource, and gives it back
+    CONNECTING = 1
+    ONE_WAY = 2
+
+
+class Response(IntEnum):
+    """What a customer did about its first choice at this seller."""
+
+    NOT_CLOSED = 0
+    SOLD_UP = 1  # to a dearer class of the same family
+    RECAPTURED = 2  # by any other product of this seller
+    LOST_TO_RIVAL = 3
+    LEFT = 4
+
+
+class MarketAccounts:
+    """Of the `rows` of the requests. Revenue is net of denial costs, so each split adds up."""
+
+    def __init__(self, scenario: Scenario, requests: Requests, rows: Bools, is_measured: Bools):
+        self.network, self.fares = scenario.network, scenario.fares
+        self.requests, self.rows, self.is_measured = requests, rows, is_measured
+
+    @staticmethod
+    def applies(scenario: Scenario) -> bool:
+        return bool(kinds_of(scenario.network) or markets_of(scenario.network))
+
+    def series(
+        self, run: Run, sold: Requests, earned: Floats, used: Floats, spare: Floats
+    ) -> dict[str, Floats]:
+        """Within the span: `earned` by request, `used` by product, and `spare` by day and kind."""
+        is_booked = run.fates[self.rows] >= Fate.BOOKED
+        found: dict[str, Floats] = {}
+        if kinds_of(self.network):
+            found |= self._by_kind(np.bincount(sold.product, earned, len(used)) * 1.0, used, spare)
+        if markets_of(self.network):
+            found |= self._by_market(sold, is_booked & self.is_measured, earned)
+            found |= self._by_response(run, sold, is_booked, earned)
+        return found
+
+    def _by_kind(self, earned: Floats, used: Floats, spare: Floats) -> dict[str, Floats]:
+        network, takes = self.network, self.network.takes
+        journey = np.where(takes.sum(axis=1) > 1, Journey.CONNECTING, Journey.LOCAL)
+        journey[[each.returns_to is not None for each in network.products]] = Journey.ONE_WAY
+        is_journey = journey == np.arange(len(Journey))[:, None]
+        weights = self._local_fares()
+        return {
+            "capacity_by_kind": spare.sum(axis=0) + used @ takes,
+            "used_by_journey_and_kind": (is_journey * used) @ takes,
+            "upgrades_by_kind": np.maximum(-spare, 0).sum(axis=0),
+            "revenue_by_kind": (earned / (takes @ weights)) @ takes * weights,
+            "used_by_journey": is_journey @ used,
+            "revenue_by_journey": is_journey @ earned,
+        }
+
+    def _local_fares(self) -> Floats:
+        """Each kind's mean list fare on its own, by which a connecting fare is shared."""
+        assert self.fares is not None
+        takes = self.network.takes
+        is_local = (takes.sum(axis=1) == 1) * 1.0
+        fares = ratio((self.fares.mean(axis=0) * is_local) @ takes, is_local @ takes)
+        return np.where(fares > 0, fares, fares[fares > 0].mean() if fares.any() else 1.0)
+
+    def _by_market(self, sold: Requests, is_booked: Bools, earned: Floats) -> dict[str, Floats]:
+        places = {name: place for place, name in enumerate(markets_of(self.network))}
+        market = np.array([places[each.market] for each in self.network.products])[sold.product]
+        columns: dict[str, Floats | Bools | Ints] = {
+            "requests": self.is_measured & (self.requests.worth[self.rows, 0] > -np.inf),
+            "bookings": is_booked,
+            "units": sold.units * is_booked,
+            "fares": sold.units * sold.fare * is_booked,
+            "revenue": earned,
+        }
+        return {
+            f"{name}_by_market": np.bincount(market, column, len(places)) * 1.0
+            for name, column in columns.items()
+        }
+
+    def _by_response(
+        self, run: Run, sold: Requests, is_booked: Bools, earned: Floats
+    ) -> dict[str, Floats]:
+        family, rank = self.network.families, self.network.fare_class
+        first, taken = self.requests.product[self.rows], sold.product
+        cases = {
+            Response.NOT_CLOSED: ~run.first_closed[self.rows],
+            Response.SOLD_UP: (family[taken] == family[first]) & (rank[taken] < rank[first]),
+            Response.RECAPTURED: is_booked,
+            Response.LOST_TO_RIVAL: run.went_elsewhere[self.rows],
+        }
+        response = np.select(list(cases.values()), list(cases), Response.LEFT)
+        buyers = np.flatnonzero(is_booked & self.is_measured)
+        saved = self._bought_down(
+            np.flatnonzero(self.rows)[buyers], taken[buyers], sold.fare[buyers]
+        )
+        return {
+            "customers_by_response": np.bincount(response, self.is_measured, len(Response)) * 1.0,
+            "revenue_by_response": np.bincount(response, earned, len(Response)) * 1.0,
+            "buy_down": np.array([np.count_nonzero(saved), saved @ sold.units[buyers]]),
+        }
+
+    def _bought_down(self, buyers: Ints, taken: Ints, paid: Floats) -> Floats:
+        """By how much each paid less than the dearest fare of that family that it would accept."""
+        assert self.fares is not None
+        network, requests = self.network, self.requests
+        date, lead = requests.date[buyers] % len(self.fares), requests.days_before[buyers]
+        family, dearest = network.families[taken], paid
+        for options, worth in zip(requests.options.T, requests.worth.T, strict=True):
+            option = options[buyers]
+            fare = self.fares[date, option]
+            accepts = (worth[buyers] >= fare) & (lead >= network.advance_purchase[option])
+            is_other_class = (network.families[option] == family) & (option != taken)
+            dearest = np.maximum(dearest, fare * (accepts & is_other_class))
+        return dearest - paid

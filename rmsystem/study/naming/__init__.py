@@ -1,0 +1,1 @@
+"""Methods and policies by name, and from their text."""

@@ -1,0 +1,87 @@
+"""One method from its text, such as `ses(alpha=0.2)`. Nothing in the text is ever evaluated."""
+
+import ast
+import inspect
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.study.naming.methods import METHODS
+
+
+class Call(NamedTuple):
+    name: str
+    arguments: dict[str, Any]
+
+    def __str__(self) -> str:
+        listed = ",".join(f"{key}={value!r}" for key, value in self.arguments.items())
+        return f"{self.name}({listed})" if listed else self.name
+
+
+def parse_call(text: str) -> Call:
+    found = re.fullmatch(r"\s*([^()]*?)\s*(\(.*\))?\s*", text)
+    try:
+        call = ast.parse(f"method{found[2] or '()'}", mode="eval").body if found else None
+        if found and isinstance(call, ast.Call) and isinstance(call.func, ast.Name):
+            arguments = {str(item.arg): _value(item.value) for item in call.keywords}
+            if not call.args and len(arguments) == len(call.keywords):
+                return Call(found[1].lower(), arguments)
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        pass
+    raise InputError(f"cannot read {text!r}: write NAME or NAME(KEY=VALUE), as in ses(alpha=0.2)")
+
+
+def _value(node: ast.expr) -> object:
+    if isinstance(node, ast.Name):
+        return {"true": True, "false": False}.get(node.id, node.id)
+    return ast.literal_eval(node)
+
+
+def method_class(kind: str, name: str) -> type:
+    if name not in METHODS[kind]:
+        raise unknown_name(kind, name, METHODS[kind])
+    return METHODS[kind][name]
+
+
+def parameters(method: type) -> dict[str, inspect.Parameter]:
+    """Those that text can set."""
+    found = inspect.signature(method).parameters
+    return {
+        name: parameter
+        for name, parameter in found.items()
+        if name != "unconstrainer"
+        and name[0] != "_"
+        and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    }
+
+
+def construct(method: type, call: Call, also_valid: Iterable[str] = (), **supplied: object) -> Any:
+    """Call a class with the arguments of the text, checked against its annotations."""
+    known = parameters(method)
+    try:
+        for name in call.arguments.keys() - known.keys():
+            raise unknown_name("parameter", name, [*known, *also_valid])
+        for name, parameter in known.items():
+            is_given = name in call.arguments or parameter.default is not parameter.empty
+            require(is_given, f"needs the parameter {name}")
+        arguments = {name: _typed(known[name], value) for name, value in call.arguments.items()}
+        return method(**arguments, **supplied)
+    except InputError as error:
+        raise InputError(f"{call.name}: {error}") from None
+    except Exception as error:  # from a user's own class
+        raise InputError(f"{call.name}: {error!r}") from error
+
+
+def _typed(parameter: inspect.Parameter, value: object) -> object:
+    if parameter.annotation is parameter.empty or isinstance(parameter.annotation, str):
+        return value
+    config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+    adapter = TypeAdapter(parameter.annotation, config=config)
+    try:
+        return adapter.validate_python(value)
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].replace("Input should", "must")
+        raise InputError(f"{parameter.name} {cause} (found {value!r})") from None

@@ -1,0 +1,44 @@
+"""Finding every built-in method, and adding the user's own."""
+
+import inspect
+import re
+from importlib import import_module
+from pkgutil import walk_packages
+
+from rmsystem.core.errors import InputError, require
+from rmsystem.core.registry import METHODS, Method, kind_of, named
+
+__all__ = ["METHODS", "forecaster_for", "register"]
+
+RESERVED = {"every", "days_before", "after_sale", "overbook", "fares"}
+
+# A method enters its name as its file loads.
+for package in ("rmsystem.optimization", "rmsystem.forecasting", "rmsystem.unconstraining"):
+    for module in walk_packages(import_module(package).__path__, f"{package}."):
+        import_module(module.name)
+import_module("rmsystem.study.naming.oracle")
+for kind, methods in METHODS.items():
+    METHODS[kind] = dict(sorted(methods.items()))
+
+
+def forecaster_for(optimizer: object) -> str:
+    """The name of the first forecaster that gives what the optimizer needs."""
+    needs = getattr(optimizer, "needs", None)
+    forecasters = METHODS["forecaster"].items()
+    giving = (name for name, each in forecasters if needs and getattr(each, "gives", None) == needs)
+    return next(giving, "moving-average")
+
+
+def register(method: Method) -> Method:
+    """Let policy texts name your class: `CloseWhenBusy` becomes `close-when-busy`. A decorator."""
+    kind = kind_of(method)
+    if kind is None or not isinstance(method, type):
+        raise InputError(f"{method!r} is no class with a method unconstrain, forecast or optimize")
+    name = re.sub(
+        r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", "-", method.__name__
+    ).lower()
+    is_taken = name in METHODS[kind] and METHODS[kind][name].__module__.startswith("rmsystem.")
+    require(not is_taken, f"{name} is the name of a built-in {kind}; rename {method.__name__}")
+    for taken in RESERVED & inspect.signature(method).parameters.keys():
+        raise InputError(f"{method.__name__}: a policy's text keeps {taken} for itself; rename it")
+    return named(name)(method)

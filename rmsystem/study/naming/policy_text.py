@@ -1,0 +1,135 @@
+"""A policy from its text: `OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]`."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.protocols import Optimizer
+from rmsystem.optimization.marginal_fares import MarginalFares
+from rmsystem.optimization.overbooking import Overbook
+from rmsystem.policy.policy import Policy
+from rmsystem.policy.schedule import Schedule
+from rmsystem.study.naming.method_text import Call, construct, method_class, parameters, parse_call
+from rmsystem.study.naming.methods import METHODS, forecaster_for
+
+SCHEDULE_KEYS = tuple(parameters(Schedule))
+
+
+def parse_policy(
+    text: str, named: Mapping[str, str], every: Callable[[str], int] = lambda optimizer: 1
+) -> Policy:
+    """Read a policy's text, or look it up by name. `every` gives the schedule if it has none."""
+    try:
+        calls = [parse_call(part) for part in named.get(text, text).split("/")]
+        if len(calls) == 1 and text not in named and calls[0].name not in METHODS["optimizer"]:
+            require(
+                calls[0].name not in named or "(" not in text,
+                f"to give parameters, write it out: {named.get(calls[0].name)}",
+            )
+            raise unknown_name("policy", text, [*named, *METHODS["optimizer"]])
+        if len(calls) == 2 and calls[1].name in METHODS["unconstrainer"]:
+            meant = f"{calls[0]}/moving-average/{calls[1]}"
+            raise InputError(f"a forecaster comes second; did you mean {meant}?")
+        require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")
+        return _assemble(every(calls[0].name), *_with_forecaster(calls))
+    except InputError as error:
+        raise InputError(f"policy {text!r}: {error}") from None
+
+
+def with_parameters(
+    texts: Mapping[str, str], methods: Mapping[str, Mapping[str, Any]]
+) -> dict[str, str]:
+    """Give the parameters to each part of each policy that has that name, or is of that kind."""
+    changed, unused = dict(texts), dict.fromkeys(methods)
+    for name, text in texts.items():
+        if name == "fcfs":
+            continue
+        calls = _with_forecaster([parse_call(part) for part in text.split("/")])
+        for kind, call in zip(METHODS, calls, strict=False):
+            given = _parameters_for(kind, call, methods)
+            clashes = given.keys() & call.arguments.keys()
+            if clashes and name == text:  # its label would then be untrue
+                key = min(clashes)
+                raise InputError(
+                    f"policy {name!r} sets {key} itself; leave it out there, or name the policy"
+                )
+            if given:
+                unused = {target: None for target in unused if target not in (kind, call.name)}
+                call.arguments.update(given)
+                changed[name] = "/".join(map(str, calls))
+    for target in unused:
+        raise InputError(f"methods.{target}: no policy that is given as text uses {target}")
+    return changed
+
+
+def _parameters_for(
+    kind: str, call: Call, methods: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Any]:
+    by_kind, by_name = methods.get(kind, {}), methods.get(call.name, {})
+    for key in by_kind.keys() & by_name.keys():
+        raise InputError(f"{kind}.{key} and {call.name}.{key} are both set; keep one")
+    if call.name == "true":  # an oracle has a schedule, and nothing else to set
+        by_kind = {key: by_kind[key] for key in SCHEDULE_KEYS if key in by_kind}
+    return {**by_kind, **by_name}
+
+
+def _with_forecaster(calls: list[Call]) -> list[Call]:
+    """Add the default forecaster to an optimizer that needs one and has none."""
+    optimizer = METHODS["optimizer"].get(calls[0].name)
+    if calls[0].arguments.get("fares") == "marginal":
+        optimizer = MarginalFares
+    is_overbooked = calls[0].arguments.get("overbook") not in (None, False, "none")
+    if len(calls) > 1 or not (getattr(optimizer, "needs_forecast", True) or is_overbooked):
+        return calls
+    return [*calls, Call(forecaster_for(optimizer), {})]
+
+
+def _assemble(
+    every: int,
+    optimizing: Call,
+    forecasting: Call | None = None,
+    unconstraining: Call | None = None,
+) -> Policy:
+    reoptimize = _take_schedule(optimizing, every)
+    overbook = optimizing.arguments.pop("overbook", None)
+    fares = optimizing.arguments.pop("fares", "list")
+    require(fares in ("list", "marginal"), f"fares must be list or marginal (found {fares!r})")
+    method = method_class("optimizer", optimizing.name)
+    optimizer = construct(method, optimizing, ["overbook", "fares", *SCHEDULE_KEYS])
+    # Overbooking goes outside, since a denied customer is refunded the whole fare.
+    optimizer = _overbooked(
+        MarginalFares(optimizer) if fares == "marginal" else optimizer, overbook
+    )
+    if forecasting is None:
+        return Policy(None, optimizer, reoptimize=reoptimize)
+
+    refit = _take_schedule(forecasting, every)
+    method = method_class("forecaster", forecasting.name)
+    supplied = {}
+    if unconstraining is not None:
+        require(
+            "unconstrainer" in inspect.signature(method).parameters,
+            f"{forecasting.name} takes no unconstrainer",
+        )
+        unconstrainer = method_class("unconstrainer", unconstraining.name)
+        supplied["unconstrainer"] = construct(unconstrainer, unconstraining)
+    forecaster = construct(method, forecasting, SCHEDULE_KEYS, **supplied)
+    return Policy(forecaster, optimizer, refit, reoptimize)
+
+
+def _take_schedule(call: Call, every: int) -> Any:
+    given = {key: call.arguments.pop(key) for key in SCHEDULE_KEYS if key in call.arguments}
+    return construct(Schedule, Call(call.name, given or {"every": every}))
+
+
+def _overbooked(optimizer: Optimizer, rule: object) -> Optimizer:
+    if rule is None or rule is False or rule == "none":
+        return optimizer
+    if rule == "cost":
+        return Overbook(optimizer)
+    if isinstance(rule, float):
+        return Overbook(optimizer, service_level=rule)
+    raise InputError(
+        f"overbook must be none, cost or a service level such as 0.95 (found {rule!r})"
+    )

@@ -1,0 +1,1 @@
+"""Results as plain rows and documents, for data frames, CSV and JSON."""

@@ -1,0 +1,139 @@
+"""A study's results as plain rows and documents."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rmsystem.study.results import Figures, Results
+from rmsystem.study.rows.log_tables import reconcile
+from rmsystem.study.rows.market_tables import seller_figures
+from rmsystem.study.statistics.cautions import cautions
+from rmsystem.study.statistics.intervals import Estimate, estimate_mean
+from rmsystem.study.statistics.ranking import all_pairs, contenders
+
+Row = dict[str, Any]
+ESTIMATES = ("revenue", "gain", "opportunity")
+
+
+def summary_rows(results: Results) -> Iterator[Row]:
+    for figures in map(_plain, results.figures()):
+        row = {"policy": figures.pop("name")}
+        for name in ESTIMATES:
+            row |= _spread(name, figures.pop(name))
+        row |= {name: value for name, value in figures.items() if not isinstance(value, dict)}
+        if results.setting.is_replay:
+            ends = _of_replay(results, row["policy"])["bootstrap"] or {}
+            row |= {f"bootstrap_{end}": ends.get(end) for end in ("low", "high")}
+        yield row
+
+
+def replication_rows(results: Results) -> Iterator[Row]:
+    for index, replication in enumerate(results.replications):
+        for policy, outcome in replication.outcomes.items():
+            extra = {
+                "fallbacks": sum(outcome.fallbacks.values()),
+                "hindsight": replication.hindsight,
+            }
+            yield {"policy": policy, "replication": index, **outcome.totals, **extra}
+
+
+def day_rows(results: Results) -> Iterator[Row]:
+    """In a long run, a later batch has only its measured days, numbered from the run's start."""
+    setting = results.setting
+    for index, replication in enumerate(results.replications):
+        offset = index * setting.days * setting.batch_means
+        for policy, outcome in replication.outcomes.items():
+            revenue, used = (outcome.series[name].tolist() for name in ("revenue", "used"))
+            for day in range(setting.warm_up if offset else 0, len(revenue)):
+                place = {"policy": policy, "replication": index, "day": day + offset}
+                yield place | {
+                    "measured": day >= setting.warm_up,
+                    "revenue": revenue[day],
+                    "used": used[day],
+                }
+
+
+def pair_rows(results: Results) -> Iterator[Row]:
+    for pair in all_pairs(results):
+        gain = _spread("gain", pair.gain and pair.gain._asdict())
+        yield {"better": pair.better, "worse": pair.worse, **gain, "clear": pair.is_clear}
+
+
+def accuracy_rows(results: Results) -> Iterator[Row]:
+    for policy in results.setting.policies:
+        yield from ({"policy": policy, **lead._asdict()} for lead in results.accuracy(policy))
+
+
+def document(results: Results) -> Row:
+    """What `--json` prints for one scenario."""
+    setting = results.setting
+    sellers = {
+        policy: [_with_ends(row) for row in rows]
+        for policy, rows in seller_figures(results).items()
+    }
+    policies = [
+        {
+            **_plain(policy),
+            "bound": results.bound(policy.name),
+            "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
+            **(_of_replay(results, policy.name) if setting.is_replay else {}),
+            **({"sellers": sellers[policy.name]} if sellers else {}),
+        }
+        for policy in results.figures()
+    ]
+    return {
+        "scenario": setting.name,
+        "seed": setting.seed,
+        "baseline": setting.baseline,
+        "warm_up": setting.warm_up,
+        "days": setting.days,
+        "replications": len(results.replications),
+        "hindsight": estimate_mean(results.hindsight)._asdict(),
+        "policies": policies,
+        **({"sellers": _sellers_by_name(sellers)} if sellers else {}),
+        "best": contenders(results),
+        "pairs": list(pair_rows(results)),
+        "warnings": cautions(results),
+        **setting.facts,
+    }
+
+
+def _of_replay(results: Results, policy: str) -> Row:
+    setting = results.setting
+    gain = results.bootstrap_gain(policy, setting.baseline)
+    revenue = results.series(policy, "revenue_by_segment").tolist()
+    return {
+        "bootstrap": gain and gain._asdict(),
+        "reconciliation": reconcile(results, policy)._asdict(),
+        "revenue_by_segment": dict(zip(setting.segments, revenue, strict=True)),
+    }
+
+
+def _sellers_by_name(by_policy: dict[str, list[Row]]) -> list[Row]:
+    """The same figures, by seller and then by the first seller's policy."""
+    return [
+        {
+            "name": rows[0]["name"],
+            "policies": [row | {"name": name} for name, row in zip(by_policy, rows, strict=True)],
+        }
+        for rows in zip(*by_policy.values(), strict=True)
+    ]
+
+
+def _plain(figures: Figures) -> Row:
+    return _with_ends(vars(figures))
+
+
+def _with_ends(figures: Row) -> Row:
+    return {
+        name.removesuffix("_"): value._asdict() if isinstance(value, Estimate) else value
+        for name, value in figures.items()
+    }
+
+
+def _spread(name: str, estimate: Row | None) -> Row:
+    ends = estimate or {}
+    return {
+        name: ends.get("mean"),
+        f"{name}_low": ends.get("low"),
+        f"{name}_high": ends.get("high"),
+    }

@@ -1,0 +1,1 @@
+"""Replications: one, as many as are needed, and the workers that run them."""

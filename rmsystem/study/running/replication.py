@@ -1,0 +1,100 @@
+"""A replication: one draw of customers, met by every policy."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.errors import InputError, PolicyError
+from rmsystem.demand.model import Seeds, Stream
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Firm, Run
+from rmsystem.engine.simulation import Simulation
+from rmsystem.study.accounts.accounting import Accounts, Outcome
+from rmsystem.study.accounts.hindsight import hindsight
+from rmsystem.study.accounts.log_accounting import LogAccounts, Logged
+from rmsystem.study.plan import Plan
+
+DETAILED = 20  # so many replications keep the tables that only figures use
+
+_thread_pools = cache(ThreadpoolController)
+
+
+@dataclass(frozen=True)
+class Replication:
+    hindsight: float
+    demand: dict[str, Floats]
+    outcomes: dict[str, Outcome]
+
+
+def replicate(plan: Plan, index: int) -> dict[int, Replication]:
+    """By index: this one replication, or every batch of the one long run."""
+    seeds, whole = Seeds(plan.seed, index), plan.whole_run
+    requests = _draw(plan, seeds)
+    theirs = {name: _draw(rival, seeds) for name, rival in plan.rivals.items()}
+    outcomes: list[dict[str, Outcome]] = [{} for _ in range(plan.batches)]
+    capacities = []
+    for name in plan.policies:
+        finished = run(plan, name, requests, seeds, theirs)
+        capacities.append(finished.capacity)
+        for batch, found in enumerate(outcomes):
+            rivals = {
+                rival: _accounts(its, theirs[rival], seeds, batch).outcome(finished.rivals[rival])
+                for rival, its in plan.rivals.items()
+            }
+            ours = _accounts(plan, requests, seeds, batch).outcome(finished)
+            found[name] = replace(ours, rivals=rivals)
+        del finished  # before the next run takes as much memory again
+    capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
+    replications = {}
+    for batch, found in enumerate(outcomes):
+        accounts = _accounts(plan, requests, seeds, batch)
+        best = hindsight(whole, requests, capacity, accounts.span)
+        replications[index + batch] = Replication(best.revenue, accounts.demand(), found)
+    return replications
+
+
+def _draw(plan: Plan, seeds: Seeds) -> Requests:
+    return plan.scenario.demand.draw(plan.whole_run.dates_sold, seeds)
+
+
+def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int) -> Accounts:
+    scenario, detail = plan.scenario, seeds.replication + batch < DETAILED
+    if isinstance(scenario.demand, Logged):
+        return LogAccounts(scenario, requests, scenario.demand.log, detail, seeds.replication == 0)
+    return Accounts(scenario, requests, batch, detail)
+
+
+def run(
+    plan: Plan,
+    name: str,
+    requests: Requests,
+    seeds: Seeds,
+    theirs: Mapping[str, Requests] | None = None,
+) -> Run:
+    """`theirs` are the same requests as each rival meets them, if they have been drawn already."""
+    # Fresh copies, so that nothing learnt in one run reaches another.
+    policies = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
+    simulation = Simulation(plan.whole_run, requests, *policies, seeds.rng(Stream.POLICY))
+    for number, (rival, its) in enumerate(plan.rivals.items(), start=1):
+        simulation.rivals[rival] = Firm(
+            its.whole_run,
+            theirs[rival] if theirs else _draw(its, seeds),
+            deepcopy(its.policies[its.baseline]),
+            deepcopy(its.warm_up_policy),
+            seeds.rng(Stream.POLICY, number),
+        )
+    for number, process in enumerate(deepcopy(plan.processes)):
+        simulation.join(process, seeds.rng(Stream.PROCESS, number))
+    try:
+        with _thread_pools().limit(limits=1):  # how BLAS rounds can depend on its threads
+            return simulation.run()
+    except InputError as error:
+        raise InputError(f"policy {name!r}: {error}") from None
+    except PolicyError as error:
+        place = f"policy {name!r}, seed {seeds.seed}, replication {seeds.replication}"
+        raise PolicyError(f"{place}, {error}") from error.__cause__

@@ -1,0 +1,107 @@
+"""Where replications run: on local processes, or on a Dask cluster."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Generator, Iterator, Mapping
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from pickle import PicklingError
+from typing import TypeVar
+
+import joblib
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+from rmsystem.core.errors import InputError, WorkerError
+from rmsystem.study.plan import Plan
+from rmsystem.study.running.replication import Replication, replicate
+
+Key = TypeVar("Key")
+Tasks = Mapping[Key, tuple[Plan, int]]
+Finished = Generator[tuple[Key, dict[int, Replication]], None, None]
+
+
+def run_locally(tasks: Tasks[Key], jobs: int | None) -> Finished[Key]:
+    """Yield each result as it finishes, from `jobs` processes (by default, one a core)."""
+    workers = 1 if len(tasks) == 1 else jobs or joblib.cpu_count()
+    if workers == 1:
+        yield from (_keyed(key, *task) for key, task in tasks.items())
+        return
+    pool = joblib.Parallel(
+        min(workers, max(len(tasks), joblib.cpu_count())),
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_follow_parent,
+        initargs=(os.getpid(),),
+    )
+    try:
+        with _starting_workers():
+            results = pool(joblib.delayed(_keyed)(key, *task) for key, task in tasks.items())
+        try:
+            while result := next(results, None):
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # joblib's, that work was cancelled
+                results.close()
+    except PicklingError as error:
+        raise InputError(
+            "a policy or process holds something that cannot be sent to a worker, such as an "
+            "open file or a lock; make it inside the method, or run with --jobs 1"
+        ) from error
+    except BrokenExecutor as error:
+        if "un-serialize" in str(error):
+            cause = str(error.__cause__).strip('"\n').splitlines()[-1]
+            raise WorkerError(f"a worker could not load a policy or process: {cause}") from error
+        raise WorkerError(
+            "a worker process died: it was killed, crashed or ran out of memory"
+        ) from error
+
+
+@contextmanager
+def _starting_workers() -> Iterator[None]:
+    """Workers inherit a block on Ctrl-C, or they would print tracebacks while they import."""
+    if os.name != "posix":
+        yield
+        return
+    _start_trackers()  # now, since starting one lifts the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_trackers() -> None:
+    """They clean up after Ctrl-C, and would warn of a lock that was half released just then."""
+    before = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
+    try:
+        for tracker in (resource_tracker, loky_tracker):
+            tracker.ensure_running()
+    finally:
+        del os.environ["PYTHONWARNINGS"]
+        if before is not None:
+            os.environ["PYTHONWARNINGS"] = before
+
+
+def _keyed(key: Key, plan: Plan, index: int) -> tuple[Key, dict[int, Replication]]:
+    return key, replicate(plan, index)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    sys.stdout = sys.stderr  # a plug-in's prints must not mix with the results
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

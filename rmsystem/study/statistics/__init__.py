@@ -1,0 +1,1 @@
+"""What the replications together show, and how surely."""

@@ -1,0 +1,59 @@
+"""What a reader must know before trusting a study's figures."""
+
+from datetime import date
+
+from rmsystem.core.network import YEAR
+from rmsystem.study.results import Results
+from rmsystem.study.running.precision import half_width
+from rmsystem.study.setting import Setting
+from rmsystem.study.statistics.steady_state import doubts
+
+
+class StudyWarning(UserWarning):
+    """The study ran, but its figures may not mean what they seem to."""
+
+
+def cautions(results: Results) -> list[str]:
+    setting, found = results.setting, doubts(results)
+    inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
+    is_fresh = setting.batch_means or setting.is_replay
+    if inherited > setting.days / 4 and len(setting.policies) > 1 and not is_fresh:
+        found.append(
+            f"The first {inherited} measured dates were partly sold before the takeover, which "
+            f"shrinks the gains. Set head_start={setting.periods[0]}, or measure more days."
+        )
+    if setting.batch_means and len(set(setting.scenario["season"])) > 1 and setting.days % YEAR:
+        found.append(
+            "The batches lie in different seasons, so the intervals measure the seasons and not "
+            f"chance. Make days a multiple of {YEAR}, or use replications."
+        )
+    if setting.is_replay and len(setting.policies) > 1:
+        found += _unfinished_dates(setting)
+        if setting.scenario["start"] is None and _forecasts(results):
+            found.append(
+                "Every arrival is measured, so the policies start with no history, and earn less "
+                "than they could. Let them learn from the first year with --from (start in Python)."
+            )
+    if setting.precision is not None and (reached := half_width(results)) > setting.precision:
+        found.append(
+            f"The precision of ±{setting.precision:.3%} was not reached: "
+            f"{len(results.replications)} replications give ±{reached:.3%}. Raise max_replications."
+        )
+    return found
+
+
+def _forecasts(results: Results) -> bool:
+    return any(results.series(name, "forecast_errors").any() for name in results.setting.policies)
+
+
+def _unfinished_dates(setting: Setting) -> list[str]:
+    booked, arrival = (
+        date.fromisoformat(str(day)) for day in (setting.last_booked, setting.last_arrival)
+    )
+    if (arrival - booked).days <= 7:
+        return []
+    return [
+        f"The log's last booking is on {booked}, and its arrivals run to {arrival}. Those dates "
+        "were still selling, so a policy may hold rooms for guests that the log cannot show. "
+        f"Leave them out with --to {booked} (end in Python)."
+    ]

@@ -1,0 +1,74 @@
+"""Each seller's results, and the payoffs of their policies against one another."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from rmsystem.study.results import Results
+from rmsystem.study.running.campaign import Point
+from rmsystem.study.statistics.intervals import Estimate, estimate_mean, estimate_ratio
+
+RIVAL_POLICY = re.compile(r"rivals\.(.+)\.policy")
+
+
+def by_seller(results: Results) -> list[Results]:
+    """The first seller's results, then each rival's under each of the first seller's policies."""
+    setting, found = results.setting, [results]
+    for layout in setting.layouts[1:]:
+        oracles = list(setting.policies) if layout.seller in setting.rival_oracles else []
+        replications = [
+            replace(each, outcomes={p: x.rivals[layout.seller] for p, x in each.outcomes.items()})
+            for each in results.replications
+        ]
+        found.append(Results(replace(setting, layouts=[layout], oracles=oracles), replications))
+    return found
+
+
+class Payoff(NamedTuple):
+    """What one seller earns, when the first uses `policy` and the rival that of `point`."""
+
+    point: Point
+    policy: str
+    seller: str
+    revenue: Estimate
+    gain: Estimate | None  # over its own revenue in the reference cell, on the same customers
+
+
+class Game:
+    """The points of a sweep that differ only in one rival's policy."""
+
+    def __init__(self, key: str, points: Sequence[Point]) -> None:
+        self.key, self.points, setting = key, points, points[0].setting
+        named, rivals = key.removeprefix("rivals.").removesuffix(".policy"), [*setting.sellers][1:]
+        self.rival = named if named in rivals else rivals[int(named)]
+        self.others = {name: value for name, value in points[0].settings.items() if name != key}
+        alike = setting.baseline, setting.policies[setting.baseline]
+        # Gains are over the cell where both use the baseline, if the rival ever does.
+        self.reference = next((each for each in points if each.settings[key] in alike), points[0])
+
+    def payoffs(self) -> Iterator[Payoff]:
+        for point in self.points:
+            # With `precision`, or in a study that is not finished, points differ in replications.
+            shared = sorted(set(point.finished) & set(self.reference.finished)) or point.finished
+            sellers = by_seller(Results(point.setting, [point.done[index] for index in shared]))
+            done = [self.reference.done[index] for index in shared if index in self.reference.done]
+            bases = by_seller(Results(self.reference.setting, done))
+            for policy in point.setting.policies:
+                for seller, base in zip(sellers, bases, strict=True):
+                    revenue = seller.total(policy, "revenue")
+                    before = base.total(point.setting.baseline, "revenue")
+                    is_paired = len(before) == len(revenue)
+                    gain = estimate_ratio(revenue - before, before) if is_paired else None
+                    name = seller.setting.layouts[0].seller
+                    yield Payoff(point, policy, name, estimate_mean(revenue), gain)
+
+
+def games(points: Sequence[Point]) -> list[Game]:
+    """One for each value of the sweep's other key. None unless it varies a rival's policy."""
+    key = next(filter(RIVAL_POLICY.fullmatch, points[0].settings), None)
+    groups: dict[str, list[Point]] = {}
+    for point in points if key else ():
+        others = [value for name, value in point.settings.items() if name != key]
+        groups.setdefault(str(others), []).append(point)
+    return [Game(str(key), group) for group in groups.values()]
