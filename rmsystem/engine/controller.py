@@ -14,7 +14,6 @@ from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import OPTION, Requests
 from rmsystem.engine import selling
 from rmsystem.engine.books import Books, empty_books, offers_in, with_room_for_offers
-from rmsystem.engine.going_fares import going_fares
 from rmsystem.engine.ledger import empty_ledger
 from rmsystem.engine.scenario import Scenario
 
@@ -30,11 +29,6 @@ class InventoryController:
         self._later_bid_prices: Iterator[tuple[Ints, Floats]] = iter(())
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
         self._revisions = scenario.revisions
-        self.asked: Floats | None = None
-        if scenario.fares is None:
-            shape = *self.books.capacity.shape, self.network.horizon + self.network.longest - 1
-            check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
-            self.asked = np.zeros(shape, dtype=np.float32)
 
         self._turn_day = for_one_type(selling.turn_day)
         self._by_date = requests.by_date()
@@ -70,9 +64,8 @@ class InventoryController:
             self.books.bid_prices[rows] = table
             selling.review_all(self.books, float(day))
 
-    def record_asked(self, day: int) -> None:
-        if self.asked is not None:
-            selling.record_asked(self._books, day, self.asked)
+    def open_for_sale(self, day: int) -> None:
+        """The seller has decided, and the day's customers come next."""
 
     def history(self, dates: int) -> History:
         books, known = self.books, slice(self.served + dates)
@@ -80,9 +73,6 @@ class InventoryController:
         bookings = Bookings._make(
             read_only(column[: self.ledger.booked[0]]) for column in self.ledger.bookings
         )
-        fares = books.fares[known][self.served :].copy()
-        if books.own_fares:
-            fares = going_fares(bookings, self.network, self.served, len(fares))
         return History(
             self.network,
             self.served,
@@ -90,13 +80,9 @@ class InventoryController:
             cancellations=read_only(books.cancellations[known]),
             open_days=read_only(books.open_days[known]),
             no_shows=read_only(books.no_shows[known]),
-            fares=fares,
+            fares=books.fares[known][self.served :].copy(),
             bookings=bookings,
             offers=offers_in(books),
-            logged=books.logged,
-            asked=None
-            if self.asked is None
-            else read_only(self.asked[: known.stop + self.network.longest - 1]),
             now=self.now,
         )
 

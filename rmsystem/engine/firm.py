@@ -11,6 +11,7 @@ from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests, joined
 from rmsystem.engine.controller import InventoryController
 from rmsystem.engine.ledger import as_sold
+from rmsystem.engine.log_controller import LogController
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.policy import Policy
@@ -48,7 +49,8 @@ class Firm:
         dates = scenario.end + max(each.dates_to_forecast(network) for each in policies)
         self.scenario, self._drawn = scenario, slice(len(requests.time))
         everyone = requests if scenario.past is None else joined([requests, scenario.past])
-        self.controller = InventoryController(scenario, everyone, dates)
+        keeper = LogController if scenario.fares is None else InventoryController
+        self.controller = keeper(scenario, everyone, dates)
         self.journal, self.tally = Journal(network, scenario.end), Tally(Counter(), Counter())
         self.seller, self._successor = (
             Seller(each, self.controller, self.journal, rng) for each in policies
@@ -64,7 +66,7 @@ class Firm:
         if day == self.scenario.takeover:
             self.seller = self._successor
         self._decide(self.seller.start_day)
-        self.controller.record_asked(day)
+        self.controller.open_for_sale(day)
 
     def after_sale(self) -> None:
         self._decide(self.seller.after_sale)
@@ -89,5 +91,5 @@ class Firm:
             np.maximum(books.capacity, books.in_service)[:days],
             self.journal,
             self.tally,
-            self.controller.asked,
+            self.controller.asked if isinstance(self.controller, LogController) else None,
         )

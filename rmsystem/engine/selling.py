@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Ints
 from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.books import Books
@@ -350,15 +350,6 @@ def review_calendar(books: Books, today: int) -> None:
         for date in (today + len(books.period_of) - 1, today + days - 1):
             if 0 <= date < len(books.held):
                 review(books, float(today), date, product)
-
-
-@compiled_in_place
-def record_asked(books: Books, today: int, asked: Floats) -> None:
-    for day in range(max(today, books.logged), min(today + asked.shape[2], len(asked))):
-        for resource in range(asked.shape[1]):
-            left = units_left(books, day, resource)
-            price = bid_price(books, day, resource, left) if left > 0 else math.inf
-            asked[day, resource, day - today] = price
 
 
 @compiled_in_place
