@@ -16,4 +16,6 @@ study = compare(
     replications=20,
 )
 print(study.summary().round(4).to_string(), study.verdict(), sep="\n")
-study.report(Path(__file__).parents[1] / "reports" / "car-rental")
+folder = Path(__file__).parents[1] / "reports" / "car-rental"
+study.report(folder)
+study.figure("gains").savefig(folder / "gains.png", dpi=130, bbox_inches="tight")

@@ -24,7 +24,8 @@ SEEDS = 50
 PAPER_METHODS = ["averaging", "pd", "em", "life-table", "holt", "croston"]  # Queenan et al.
 PAPER_METHODS += ["averaging-within", "naive", "ses", "tsb"]  # Kourentzes, Li and Strauss
 AUTO_TARGET = 2
-FLAT_TARGETS = dict.fromkeys(EVERY_METHOD[1:], 5) | {"damped-holt": 8, "exposure": 1}  # error, %
+FLAT_TARGETS = {name: 5 for name in EVERY_METHOD if name != "none"}  # error, %
+FLAT_TARGETS |= {"damped-holt": 8, "exposure": 1}
 
 
 class Design(NamedTuple):

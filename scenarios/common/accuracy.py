@@ -12,7 +12,14 @@ from rmsystem import Unconstrainer
 from rmsystem.core.fallbacks import counting
 from rmsystem.study.naming.methods import METHODS
 
-EVERY_METHOD = tuple(METHODS["unconstrainer"])
+# Tables keep each family together. A method that is not named here comes last.
+FAMILIES = (
+    ("none", "averaging", "averaging-within", "booking-profile"),
+    ("pd", "em", "life-table", "kaplan-meier"),
+    ("naive", "ses", "holt", "damped-holt", "croston", "tsb"),
+    ("exposure", "auto"),
+)
+EVERY_METHOD = tuple(dict.fromkeys(chain(*FAMILIES, METHODS["unconstrainer"])))
 
 
 def named(names: Iterable[str]) -> dict[str, Unconstrainer]:
