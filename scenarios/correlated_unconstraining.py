@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from common.report import BLUE, GREEN, INDIGO, INK, ORANGE, Report, panels
+from common.report import BLUE, GREEN, GREY, INDIGO, INK, ORANGE, Report, panels
 from common.stefanescu import FLIGHT
 
 from rmsystem import fit_multivariate
@@ -17,9 +17,15 @@ METHODS = {
     "independent cells": {"counts": True, "shock": "none", "noise": "cell"},
     "Kaplan and Meier": {"counts": True, "method": "kaplan-meier"},
 }
-LOOKS = {TRUTH: (INK, "*"), "sales": (INK, "x")} | dict(
-    zip(METHODS, [(BLUE, "o"), (GREEN, "^"), (ORANGE, "s"), (INDIGO, ">")], strict=True)
-)
+# Lines that coincide are told apart by the size of their marks.
+LOOKS = {
+    TRUTH: (INK, ":", 0),
+    "sales": (GREY, "x-", 6),
+    "products and time": (BLUE, "o-", 11),
+    "time only": (GREEN, "^--", 6),
+    "independent cells": (ORANGE, "s-", 11),
+    "Kaplan and Meier": (INDIGO, ">--", 6),
+}
 
 
 def main() -> None:
@@ -49,16 +55,9 @@ def main() -> None:
     figure, grid = panels(["Class B", "Class A"], "Booking period", "Mean demand")
     for product, axes in enumerate(grid):
         for name, values in found.items():
-            colour, marker = LOOKS[name]
-            line = ":" if colour == INK else "-"
-            axes.plot(
-                range(1, 7),
-                values[:, product].mean(axis=0),
-                line,
-                c=colour,
-                marker=marker,
-                label=name,
-            )
+            colour, line, size = LOOKS[name]
+            means = values[:, product].mean(axis=0)
+            axes.plot(range(1, 7), means, line, c=colour, ms=size, fillstyle="none", label=name)
     report.figure(figure, "demand", "Mean unconstrained demand by period, beside the truth")
     table = {
         name: {

@@ -3,7 +3,7 @@
 import pandas as pd
 from common.accuracy import average, fallbacks, measure, named
 from common.designs import LEVELS, SHAPES, queenan
-from common.report import LOOKS, Report, beside, draw, listing, panels
+from common.report import INK, LOOKS, Report, beside, draw, listing, panels
 
 from rmsystem import ProjectionDetruncation
 
@@ -83,7 +83,9 @@ def main() -> None:
     report.table(average(fits.assign(share="Closed, %"), "closed", "share"), digits=0)
 
     report.section("Error of the mean")
-    figure, grid = panels(["The paper", "Ours"], "Level", "Absolute error of the mean, %")
+    figure, grid = panels(
+        ["The paper", "Ours"], "Curves meant to close", "Absolute error of the mean, %"
+    )
     draw(grid[1], errors, log=True)
     draw(grid[0], paper, log=True)
     report.figure(figure, "errors", "Error of the mean by level, in the paper and here")
@@ -110,12 +112,15 @@ def main() -> None:
 
     report.section("By shape")
     bias, printed = average(fits, "bias", ["shape", "method"]), by_level(PAPER_BY_SHAPE)
-    figure, grid = panels([shape.capitalize() for shape in SHAPES], "Level", "Signed error, %")
+    figure, grid = panels(
+        [shape.capitalize() for shape in SHAPES], "Curves meant to close", "Signed error, %"
+    )
     for axes, shape in zip(grid, SHAPES, strict=True):
         draw(axes, bias.loc[shape].drop("none"))
         for method, row in printed.loc[shape].iterrows():
             colour, marker, _ = LOOKS[method]
             axes.plot(row, marker, color=colour, fillstyle="none", markersize=8)
+    grid[-1].plot([], "o", color=INK, fillstyle="none", markersize=8, label="hollow: the paper")
     report.figure(figure, "shapes", "Signed error of the mean, by shape and level")
     report.text("""Signed errors of the mean. The paper's are the hollow marks, and in brackets.
         Methods that see only totals cannot depend on the shape, so the spread of their three

@@ -46,7 +46,9 @@ def contests(fits: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def table_2_design(report: Report, fits: pd.DataFrame, name: str) -> None:
-    figure, grid = panels([shape.capitalize() for shape in SHAPES], "Level", "Error of the mean, %")
+    figure, grid = panels(
+        [shape.capitalize() for shape in SHAPES], "Curves meant to close", "Error of the mean, %"
+    )
     for axes, shape in zip(grid, SHAPES, strict=True):
         errors = average(fits[fits["shape"] == shape], "error")
         draw(axes, errors.drop(FIXED_CROSTON, errors="ignore"), log=True)
@@ -103,7 +105,7 @@ def main() -> None:
     figure, grid = panels(list(CLOSURES.values()), "Days with no demand, %", "Error of the mean, %")
     for axes, closure in zip(grid, CLOSURES, strict=True):
         errors = average(fits[fits.closure == closure], "error", columns="empty")
-        axes.axvline(10, color=INK, linewidth=0.8, linestyle=":")
+        axes.axvline(10, color=INK, linewidth=0.8, linestyle=":", label="the paper's threshold")
         draw(axes, errors.drop(FIXED_CROSTON), log=True)
     report.figure(figure, "empty-days", "Error of the mean by the share of days with no demand")
     for closure, words in CLOSURES.items():
