@@ -22,7 +22,7 @@ class Station:
     def __init__(self, scenario: CarRental, pieces: int) -> None:
         self.scenario, self.pieces = scenario, pieces
         self.horizon = scenario.booking_bands[0]
-        self.lengths = [rental.days for rental in scenario.rentals]
+        self.lengths = [rental.length for rental in scenario.rentals]
         self.fares = np.array([rental.prices() for rental in scenario.rentals]).T
         self.rates = request_rates(scenario)
         self.rng = np.random.default_rng(scenario.seed)

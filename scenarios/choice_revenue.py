@@ -23,7 +23,7 @@ STEPS = {
     "Estimated against true, pricing": ("Pricing", "Pricing, true"),
 }
 # Fewer and keener guests, who make the same demand at list prices.
-KEEN = {"segments.0.no_purchase": -8.3, "segments.0.arrivals": 207}
+KEEN = {"segments.0.no_purchase": -8.3, "segments.0.demand": 207}
 HOTELS = {"As built in": {}, "Keener guests": KEEN}
 REPLICATIONS = 12
 

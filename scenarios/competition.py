@@ -30,7 +30,7 @@ HOTELS = HotelMarket(
     warm_up=70,
     head_start=49,
     days=42,
-    rates=[
+    classes=[
         {"name": "Flexible", "rate": 220},
         {"name": "Standard", "rate": 170},
         {"name": "Prepaid", "rate": 130, "restrictions": ["no refund"]},

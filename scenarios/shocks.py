@@ -26,7 +26,7 @@ DAYS_TO_GO, NEAR = 28, 0.1  # when a forecast is judged, and the error that coun
 
 def simulate(days, replication):
     """By measure, forecaster and week: its share above the oracle's."""
-    event = {"start": WARM_UP - 7 * int(WEEKS[0]), "days": days, "demand": RISE}
+    event = {"start": WARM_UP - 7 * int(WEEKS[0]), "days": days, "demand_factor": RISE}
     spec = load_scenario("airline", warm_up=WARM_UP, days=7 * len(WEEKS), events=[event])
     texts = {name: text for name, (text, _) in FORECASTERS.items()} | {"true": "true"}
     plan = make_plan(spec, {name: f"emsr-b/{text}" for name, text in texts.items()}, "true")

@@ -55,7 +55,7 @@ def hotel(**keys):
     tables = {
         "segments": [each | {"demand": 14, "lengths": [2, 1]} for each in SEGMENTS],
         "rooms": 10,
-        "rates": [
+        "classes": [
             each | {"rate": rate} for each, rate in zip(CLASSES, [200, 130, 90], strict=True)
         ],
     }

@@ -6,10 +6,11 @@ from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.core.product import Product
-from rmsystem.industries.business import Business, Offer, Resource
+from rmsystem.industries.business import Business
 from rmsystem.industries.parts.booking_class import BookingClass, check_classes
 from rmsystem.industries.parts.category import Category, check_booked, check_kinds, position
 from rmsystem.industries.parts.fields import Amount, Count
+from rmsystem.industries.parts.offer import Offer, Resource
 
 
 class FareClass(BookingClass):
@@ -34,11 +35,11 @@ class Airline(Business):
     classes: Annotated[list[FareClass], Field(min_length=1)]
     """The fare classes, in any order."""
 
-    def model_post_init(self, context: object) -> None:
+    def check_tables(self) -> None:
         require(self.seats is not None or self.cabins, "seats is missing; give it, or cabins")
         require(self.seats is None or not self.cabins, "give seats or cabins, not both")
         check_kinds("cabins", self.cabins)
-        check_classes(self, self.classes)
+        check_classes(self.classes, self.booking_bands)
         for index, each in enumerate(self.classes):
             check_booked(f"classes.{index}.cabin", each.cabin, "cabins", self.cabins)
 
@@ -47,20 +48,15 @@ class Airline(Business):
 
     def offers(self) -> list[Offer]:
         return [
-            Offer(
+            each.offer(
                 Product(
                     each.name,
                     rank,
                     resources=(position(each.cabin, self.cabins),),
                     advance_purchase=each.advance_purchase,
                 ),
-                class_name=each.name,
-                fares=[each.fare] * 7,
-                requests=[each.demand * factor for factor in each.weekdays],
-                booking_curve=each.booking_curve,
-                cancel_rate=each.cancel_rates,
-                no_show=each.no_show,
-                party_sizes=each.party_sizes,
+                [each.demand * factor for factor in each.weekdays],
+                each.fare,
             )
             for rank, each in enumerate(sorted(self.classes, key=lambda each: -each.fare))
         ]

@@ -6,23 +6,35 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rmsystem.core.errors import check_cells, require, unknown_name
+from rmsystem.core.errors import check_cells, require
 from rmsystem.core.product import Product
 from rmsystem.demand.logit import LogitDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.business import Business, Offer, Resource
-from rmsystem.industries.parts.fields import Amount, Chance, Count, Model, Number, Shares, Week
-from rmsystem.industries.parts.shock import Each
+from rmsystem.industries.business import Business
+from rmsystem.industries.parts.bands import band_of
+from rmsystem.industries.parts.checks import (
+    check_band_starts,
+    check_by_band,
+    check_distinct,
+    check_known,
+)
+from rmsystem.industries.parts.customers import Customers, Named, check_customers
+from rmsystem.industries.parts.fields import (
+    Amount,
+    Count,
+    Each,
+    Lengths,
+    Number,
+)
+from rmsystem.industries.parts.offer import Offer, Resource
 
 Utility = Annotated[Number[float], Field(ge=-100, le=100)]
 Slope = Annotated[Number[float], Field(ge=-1e6, le=-1e-9)]
 
 
-class Option(Model):
+class Option(Named):
     """A kind of room, fare or car, as the customer sees it."""
 
-    name: Annotated[str, Field(min_length=1)]
-    """Shown in reports."""
     price: Amount
     """The list price of one day."""
     lowest: Amount | None = None
@@ -44,29 +56,19 @@ class Option(Model):
         return self
 
 
-class Segment(Model):
+class Segment(Customers):
     """Customers with the same tastes."""
 
-    name: Annotated[str, Field(min_length=1)]
-    """For `--set`, and for the `classes` of a shock."""
-    arrivals: Amount
-    """Mean customers for one date, buyers or not."""
-    booking_curve: Shares
-    """The share of them that comes in each of `booking_bands`."""
+    demand: Amount
+    """Mean requests for one date, buyers or not."""
     constants: Annotated[dict[str, Utility], Field(min_length=1)]
     """The utility of each option at a price of 0. An option left out is never considered."""
     slopes: Annotated[Each[Slope], Field(min_length=1)]
     """The utility of one more unit of money a day: one for all bands, or one for each."""
     no_purchase: Utility = 0.0
     """The utility of leaving."""
-    lengths: Annotated[Shares, Field(max_length=366)] = Field(default=[1.0])
+    lengths: Lengths = Field(default=[1.0])
     """The share that wants 1 day, 2 days, and so on."""
-    weekdays: Week = Field(default=[1.0] * 7)
-    """Factors on the arrivals, Sunday first."""
-    cancel_rate: Chance = 0.0
-    """The chance that a booking is cancelled on any one day."""
-    no_show: Chance = 0.0
-    """The chance that a booking still held on the day does not turn up."""
 
 
 class Assortment(Business):
@@ -86,37 +88,22 @@ class Assortment(Business):
     def unit_day(self) -> str:  # type: ignore[override]
         return {"room": "room-night", "seat": "seat", "car": "car-day"}[self.unit]
 
-    @model_validator(mode="after")
-    def _parts_fit(self) -> Self:
+    def check_tables(self) -> None:
         require(set(self.price_season) == {1}, "price_season: list prices are fixed under choice")
-        require(all(each.fares == 1 for each in self.events), "events: list prices are fixed here")
+        is_fixed = all(each.price_factor == 1 for each in self.events)
+        require(is_fixed, "events: list prices are fixed here")
         names, bands = [each.name for each in self.options], self.booking_bands
+        check_distinct("options", names, "name")
         for index, option in enumerate(self.options):
-            key = f"options.{index}"
-            require(option.name not in names[:index], f"{key}.name: {option.name!r} is used twice")
-            require(
-                option.advance_purchase in (0, *bands[1:]),
-                f"{key}.advance_purchase: must be 0, or one of booking_bands after the first",
-            )
-        taken = [each.name for each in self.segments]
+            check_band_starts(f"options.{index}", option.advance_purchase, bands)
+        check_customers("segments", self.segments, bands)
         for index, segment in enumerate(self.segments):
-            key = f"segments.{index}"
-            require(
-                segment.name not in taken[:index], f"{key}.name: {segment.name!r} is used twice"
-            )
-            self.check_curve(f"{key}.booking_curve", segment.booking_curve)
-            require(
-                len(segment.slopes) in (1, len(bands)),
-                f"{key}.slopes: needs 1, or {len(bands)}: one for each of booking_bands",
-            )
-            for name in sorted(segment.constants.keys() - names):
-                raise ValueError(f"{key}.constants: {unknown_name('option', name, names)}")
-        customers = self.demand_factor * sum(each.arrivals for each in self.segments)
-        dates = self.warm_up + self.days * self.batches + bands[0]
-        check_cells(
-            int(customers * dates * len(names)), "the table of choices", "arrivals, options or days"
-        )
-        return self
+            check_by_band(f"segments.{index}.slopes", segment.slopes, bands)
+            for name in segment.constants:
+                check_known(f"segments.{index}.constants", name, names, "option")
+        customers = self.demand_factor * sum(each.demand for each in self.segments)
+        cells = int(customers * self.dates_sold * len(names))
+        check_cells(cells, "the table of choices", "demand, options or days")
 
     def resources(self) -> list[Resource]:
         return [Resource(self.name, self.capacity)]
@@ -124,14 +111,9 @@ class Assortment(Business):
     def offers(self) -> list[Offer]:
         """The arrivals: a stream for each segment and length, which `build` then lets choose."""
         return [
-            Offer(
+            each.offer(
                 Product(each.name, self.segments.index(each), length),
-                class_name=each.name,
-                fares=[0] * 7,
-                requests=[each.arrivals * day * share for day in each.weekdays],
-                booking_curve=each.booking_curve,
-                cancel_rate=each.cancel_rate,
-                no_show=each.no_show,
+                [each.demand * day * share for day in each.weekdays],
             )
             for each, length, share in self._streams()
         ]
@@ -162,7 +144,7 @@ class Assortment(Business):
             ]
             for each, wanted, _ in streams
         ]
-        band = self._bands(network)
+        band = band_of(self.booking_bands, network)
         slopes = [np.take(each.slopes, band, mode="clip") / length for each, length, _ in streams]
         fares = np.array([option.price * length for option, length in stays])
         demand = LogitDemand(network, arrivals, np.array(constants), np.array(slopes), fares)

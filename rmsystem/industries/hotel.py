@@ -6,10 +6,11 @@ from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.core.product import Product
-from rmsystem.industries.business import Business, Offer, Resource
+from rmsystem.industries.business import Business
 from rmsystem.industries.parts.booking_class import BookingClass, check_classes
 from rmsystem.industries.parts.category import Category, check_booked, check_kinds, position
-from rmsystem.industries.parts.fields import Amount, Count, Shares
+from rmsystem.industries.parts.fields import Amount, Count, Lengths
+from rmsystem.industries.parts.offer import Offer, Resource
 
 
 class RateClass(BookingClass):
@@ -17,7 +18,7 @@ class RateClass(BookingClass):
 
     rate: Amount
     """The price of a night."""
-    lengths: Annotated[Shares, Field(max_length=366)]
+    lengths: Lengths
     """The share of requests for 1 night, 2 nights, and so on."""
     room_type: str | None = None
     """Which of `room_types` it books."""
@@ -36,13 +37,13 @@ class Hotel(Business):
     classes: Annotated[list[RateClass], Field(min_length=1)]
     """The rate classes, in any order."""
 
-    def model_post_init(self, context: object) -> None:
+    def check_tables(self) -> None:
         require(
             self.rooms is not None or self.room_types, "rooms is missing; give it, or room_types"
         )
         require(self.rooms is None or not self.room_types, "give rooms or room_types, not both")
         check_kinds("room_types", self.room_types)
-        check_classes(self, self.classes)
+        check_classes(self.classes, self.booking_bands)
         for index, each in enumerate(self.classes):
             check_booked(
                 f"classes.{index}.room_type", each.room_type, "room_types", self.room_types
@@ -53,7 +54,7 @@ class Hotel(Business):
 
     def offers(self) -> list[Offer]:
         return [
-            Offer(
+            each.offer(
                 Product(
                     f"{each.name}, {nights}-night",
                     rank,
@@ -61,13 +62,8 @@ class Hotel(Business):
                     resources=(position(each.room_type, self.room_types),),
                     advance_purchase=each.advance_purchase,
                 ),
-                class_name=each.name,
-                fares=[each.rate * nights] * 7,
-                requests=[each.demand * day * share / sum(each.lengths) for day in each.weekdays],
-                booking_curve=each.booking_curve,
-                cancel_rate=each.cancel_rates,
-                no_show=each.no_show,
-                party_sizes=each.party_sizes,
+                [each.demand * day * share / sum(each.lengths) for day in each.weekdays],
+                each.rate * nights,
             )
             for rank, each in enumerate(sorted(self.classes, key=lambda each: -each.rate))
             for nights, share in enumerate(each.lengths, start=1)

@@ -2,18 +2,30 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.core.product import Product
-from rmsystem.industries.business import Business, Offer, Resource
-from rmsystem.industries.car_rental import Rental, check_rentals
-from rmsystem.industries.parts.category import Kind, check_kinds, check_name
-from rmsystem.industries.parts.fields import Amount, Chance, Count, Model, Number, Week
+from rmsystem.industries.business import SeveralMarkets
+from rmsystem.industries.car_rental import Rental, RentalFirm
+from rmsystem.industries.parts.category import Kind, check_kinds
+from rmsystem.industries.parts.checks import (
+    check_distinct,
+    check_known,
+)
+from rmsystem.industries.parts.customers import Named
+from rmsystem.industries.parts.fields import (
+    Amount,
+    Count,
+    Model,
+    Number,
+    Week,
+)
+from rmsystem.industries.parts.offer import Offer, Resource
 
-ROUNDING = 1e-9  # of a sum of shares
+ROUNDING = 1e-9  # of a sum of fractions
 
 
 class CarGroup(Kind):
@@ -30,17 +42,15 @@ class OneWay(Model):
 
     to: str
     """The station that keeps the car."""
-    share: Annotated[Number[float], Field(ge=0, le=1)]
-    """The fraction of the requests at the first station."""
+    fraction: Annotated[Number[float], Field(ge=0, le=1)]
+    """Of the requests at the first station."""
     fee: Amount = 0.0
     """Added to the price."""
 
 
-class Station(Model):
+class Station(Named):
     """A place where cars are picked up and returned."""
 
-    name: Annotated[str, Field(min_length=1)]
-    """Shown in reports."""
     fleet: dict[str, Count]
     """Its cars on day 0, by group."""
     demand: Week
@@ -58,46 +68,34 @@ class Trip(NamedTuple):
     fee: float
 
 
-class RentalNetwork(Business):
+class RentalNetwork(SeveralMarkets, RentalFirm):
     """A scenario with several stations, which share their cars through one-way rentals."""
-
-    unit_day: ClassVar[str] = "car-day"
 
     industry: Literal["rental-network"] = "rental-network"
     groups: Annotated[list[CarGroup], Field(min_length=1)]
     """The car groups, in any order."""
     stations: Annotated[list[Station], Field(min_length=1)]
     """Each with its own cars and demand."""
-    rentals: Annotated[list[Rental], Field(min_length=1)]
-    """The lengths on sale, for every group and trip."""
-    cancel_rate: Chance = 0.0
-    """The chance that a booking is cancelled on any one day."""
-    no_show: Chance = 0.0
-    """The chance that a booking still held on the day does not turn up."""
 
-    def model_post_init(self, context: object) -> None:
-        """Check the names before any validator asks for the offers."""
+    def check_tables(self) -> None:
+        super().check_tables()
+        require(not (self.shock and self.market_cv), "give market_cv or a shock, not both")
         check_kinds("groups", self.groups)
         require(any(each.share for each in self.groups), "groups: needs at least one share above 0")
-        check_rentals(self, self.rentals)
         names = [each.name for each in self.stations]
+        check_distinct("stations", names, "name")
         for index, station in enumerate(self.stations):
             key = f"stations.{index}"
-            require(
-                station.name not in names[:index], f"{key}.name: {station.name!r} is used twice"
-            )
             for group in station.fleet:
-                check_name(f"{key}.fleet", group, [each.name for each in self.groups])
-            ends = [station.name]
+                check_known(f"{key}.fleet", group, [each.name for each in self.groups])
             for row, trip in enumerate(station.one_way):
                 place = f"{key}.one_way.{row}.to"
-                check_name(place, trip.to, names)
+                check_known(place, trip.to, names)
                 require(trip.to != station.name, f"{place}: must be another station")
-                require(trip.to not in ends, f"{place}: {trip.to!r} is used twice")
-                ends.append(trip.to)
-            total = sum(trip.share for trip in station.one_way)
+            check_distinct(f"{key}.one_way", (trip.to for trip in station.one_way), "to")
+            total = sum(trip.fraction for trip in station.one_way)
             require(
-                total <= 1 + ROUNDING, f"{key}.one_way: the shares add up to {total:g}, above 1"
+                total <= 1 + ROUNDING, f"{key}.one_way: the fractions add up to {total:g}, above 1"
             )
 
     def resources(self) -> list[Resource]:
@@ -125,9 +123,9 @@ class RentalNetwork(Business):
             offers.append(
                 Offer(
                     Product(
-                        f"{market}, {group.name}, {rental.days}-day",
+                        f"{market}, {group.name}, {rental.length}-day",
                         ranks.setdefault(class_name, len(ranks)),
-                        rental.days,
+                        rental.length,
                         resources=(here,),
                         market=market,
                         returns_to=(there,) if is_one_way else None,
@@ -136,7 +134,7 @@ class RentalNetwork(Business):
                     fares=[price * factor + trip.fee for price in rental.prices()],
                     requests=[requests * share for requests in origin.demand],
                     booking_curve=rental.booking_curve,
-                    cancel_rate=self.cancel_rate,
+                    cancel_rate=self.cancel_rates,
                     no_show=self.no_show,
                 )
             )
@@ -146,12 +144,12 @@ class RentalNetwork(Business):
         """The one-way trips, which cost more, and then the round trips."""
         names = [each.name for each in self.stations]
         one_way = [
-            Trip(origin, names.index(each.to), each.share, each.fee)
+            Trip(origin, names.index(each.to), each.fraction, each.fee)
             for origin, station in enumerate(self.stations)
             for each in station.one_way
         ]
         round_trips = [
-            Trip(origin, origin, 1 - sum(each.share for each in station.one_way), 0)
+            Trip(origin, origin, 1 - sum(each.fraction for each in station.one_way), 0)
             for origin, station in enumerate(self.stations)
         ]
         return [trip for trip in one_way + round_trips if trip.share > ROUNDING]

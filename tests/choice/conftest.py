@@ -9,7 +9,7 @@ OPTIONS = [
 ]
 BUSINESS = {
     "name": "Business",
-    "arrivals": 8,
+    "demand": 8,
     "booking_curve": [1, 3, 4],
     "constants": {"Suite": 2.6, "Flex": 2.2},
     "slopes": [-0.01],
@@ -19,7 +19,7 @@ BUSINESS = {
 }
 LEISURE = {
     "name": "Leisure",
-    "arrivals": 14,
+    "demand": 14,
     "booking_curve": [5, 3, 1],
     "constants": {"Suite": 5.5, "Flex": 4.6, "Saver": 4.2},
     "no_purchase": 1,

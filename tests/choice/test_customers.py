@@ -61,7 +61,7 @@ def test_a_dates_customers_do_not_depend_on_the_length_of_the_run(inn):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_hindsight_is_the_best_of_all_assignments(inn, seed):
-    guests = {"arrivals": 3, "lengths": [1, 1]}
+    guests = {"demand": 3, "lengths": [1, 1]}
     scenario = inn(guests, capacity=1, warm_up=0, days=3).build()
     network, requests = scenario.network, scenario.demand.draw(3, Seeds(seed, 0))
     _, high = network.price_bounds(scenario.fares[0])
@@ -81,7 +81,7 @@ def test_no_policy_beats_hindsight(inn):
 
 
 def test_a_dates_story_tells_leaving_from_being_refused(inn):
-    story = explain(inn({"arrivals": 60}, capacity=10**4), "fcfs", day=9)
+    story = explain(inn({"demand": 60}, capacity=10**4), "fcfs", day=9)
     periods, left = story.by_period(), story.by_product().too_dear.sum()
     assert (periods.demand_to_come[0], periods.refused.sum()) == (periods.sold.sum(), 0)
     assert left > 0
@@ -98,12 +98,12 @@ def test_a_price_outside_the_bounds_stops_the_run(inn):
     ("key", "value", "message"),
     [
         ("options.King1.price", 500, r"options\.2.*between lowest and highest"),
-        ("options.King1.name", "King3", "'King3' is used twice"),
+        ("options.King1.name", "King3", "'King3' comes twice"),
         ("options.King1.advance_purchase", 5, "one of booking_bands"),
         ("segments.0.slopes", [-0.1, -0.2], "needs 1, or 3"),
         ("segments.0.slopes", [0.1], r"segments\.0\.slopes"),
         ("segments.0.constants", {"Kng1": 1}, "did you mean King1"),
-        ("segments.0.arrivals", 80_000, "the table of choices"),
+        ("segments.0.demand", 80_000, "the table of choices"),
     ],
 )
 def test_a_bad_scenario_names_the_key(key, value, message):
@@ -124,7 +124,7 @@ def test_one_slope_needs_no_list(inn):
 
 
 def test_segments_need_their_own_names(inn):
-    with pytest.raises(ValueError, match="name: 'Business' is used twice"):
+    with pytest.raises(ValueError, match="name: 'Business' comes twice"):
         inn(segments=inn().segments[:1] * 2)
 
 

@@ -56,7 +56,7 @@ def test_windows_add_up_to_the_books(inn, first_date):
 
 
 def test_it_recovers_the_customers_that_it_sold_to(inn):
-    guests = {"arrivals": 400, "weekdays": [1, 1, 1, 1, 1, 2, 2]}
+    guests = {"demand": 400, "weekdays": [1, 1, 1, 1, 1, 2, 2]}
     scenario, history = history_of(inn(guests, capacity=400, warm_up=0, days=280), Fickle)
     fitted, truth = (
         ChoiceForecaster(window=280).forecast(history),
@@ -92,7 +92,7 @@ def test_customers_who_left_change_no_price(inn):
 
 def test_knowing_that_guests_choose_pays(inn):
     policies = ["choice-pricing/choice(every=7)", "choice-dp/choice(every=7)"]
-    spec = inn({"lengths": [1], "arrivals": 60}, capacity=20, warm_up=28, head_start=21, days=28)
+    spec = inn({"lengths": [1], "demand": 60}, capacity=20, warm_up=28, head_start=21, days=28)
     summary = compare(spec, policies, replications=3, jobs=1).summary()
     assert (summary.gain_low[policies] > 0).all()
 

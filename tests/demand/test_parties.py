@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from builders import simulation_of, small_hotel
@@ -9,7 +11,7 @@ SIZES = [5, 3, 0, 2]
 
 
 def test_the_true_forecast_has_the_mean_and_variance_of_the_units_drawn():
-    demand = small_hotel(party_sizes=SIZES, demand_cv=0.4, market_cv=0.3).build().demand
+    demand = replace(small_hotel(party_sizes=SIZES, demand_cv=0.4).build().demand, market_cv=0.3)
     requests = demand.draw(3000, Seeds(0, 0))
     requests = requests.select(requests.is_offered(demand.network))
     units = np.zeros((3000, len(demand.network.products)))

@@ -41,7 +41,7 @@ def test_settings_reach_into_lists_by_name_or_position():
         ("rooms.big=3", "no 'big' inside"),
         ("classes.1.booking_curve=[1,2]", "classes.1.booking_curve: needs 8 shares"),
         ("classes.1.lengths=[0]", "classes.1.lengths: needs at least one share above 0"),
-        ("classes.1.name=Flexible", "'Flexible' is used twice"),
+        ("classes.1.name=Flexible", "'Flexible' comes twice"),
         ("classes.1.advance_purchase=60", "less than the booking horizon"),
         ("classes=[{name='x'}]", "classes.0.demand is missing"),
         ("booking_bands=[1,7]", "booking_bands: must fall"),

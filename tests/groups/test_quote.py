@@ -31,7 +31,7 @@ def test_the_seller_holds_what_the_whole_run_had_sold_by_then():
 
 
 def test_only_an_oracle_prices_demand_that_is_still_to_show_itself():
-    plain, rise = small_hotel(), small_hotel(events=[{"start": 20, "demand": 4}])
+    plain, rise = small_hotel(), small_hotel(events=[{"start": 20, "demand_factor": 4}])
     asked = {**ASKED, "days_before": 7}  # as the date goes on sale
     assert quote_group(rise, POLICY, **asked).price == quote_group(plain, POLICY, **asked).price
     assert (

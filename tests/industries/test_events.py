@@ -23,8 +23,8 @@ def built(*events, **changes):
 def test_factors_touch_just_their_dates_and_classes_and_multiply():
     plain = built()
     shocked = built(
-        {"start": 10, "days": 7, "demand": 2, "fares": 0.5, "classes": ["low"]},
-        {"start": 15, "demand": 3},
+        {"start": 10, "days": 7, "demand_factor": 2, "price_factor": 0.5, "classes": ["low"]},
+        {"start": 15, "demand_factor": 3},
     )
     before, after = (each.demand.expect(DATES) for each in (plain, shocked))
     touched = WEEK[:, None] & (plain.network.fare_class == 1)
@@ -35,7 +35,10 @@ def test_factors_touch_just_their_dates_and_classes_and_multiply():
 
 
 def test_capacity_changes_on_just_its_dates_and_is_rounded_once():
-    halved, raised = {"start": 10, "days": 7, "capacity": 0.5}, {"start": 16, "capacity": 1.3}
+    halved, raised = (
+        {"start": 10, "days": 7, "capacity_factor": 0.5},
+        {"start": 16, "capacity_factor": 1.3},
+    )
     expected = np.rint(7 * np.where(WEEK, 0.5, 1) * np.where(DATES >= 16, 1.3, 1))
     assert built(halved, raised).capacity_for(400)[:, 0].tolist() == expected.tolist()
 
@@ -45,7 +48,7 @@ def test_capacity_changes_on_just_its_dates_and_is_rounded_once():
     [("hotel", 3), ("hotel-choice", 0), ("airline-correlated", 2), ("airline-competition", 2)],
 )
 def test_other_dates_keep_the_same_customers(name, factor):
-    events = [{"start": 2, "days": 2, "demand": factor}]
+    events = [{"start": 2, "days": 2, "demand_factor": factor}]
     plain, shocked = (
         load_scenario(name, events=each).build().demand.draw(6, Seeds(0, 0))
         for each in ([], events)
@@ -61,8 +64,8 @@ def test_a_market_or_a_leg_can_be_singled_out():
     network = plain.network
     market, leg = network.products[0].market, network.kinds[2]
     events = [
-        {"start": 1, "demand": 0, "markets": [market]},
-        {"start": 1, "capacity": 0, "resources": [leg]},
+        {"start": 1, "demand_factor": 0, "markets": [market]},
+        {"start": 1, "capacity_factor": 0, "resources": [leg]},
     ]
     shocked = load_scenario("airline-competition", events=events).build()
     before, after = (each.demand.expect(np.arange(1, 2)).mean[0] for each in (plain, shocked))
@@ -85,7 +88,9 @@ class Watching:
 
 @pytest.mark.parametrize(("notice", "told"), [(None, 5), (500, 5), (3, 7), (0, 10)])
 def test_the_seller_learns_of_capacity_only_with_the_notice(notice, told):
-    scenario = built({"start": 10, "days": 7, "capacity": 0.3, "notice": notice}, head_start=99)
+    scenario = built(
+        {"start": 10, "days": 7, "capacity_factor": 0.3, "notice": notice}, head_start=99
+    )
     requests, watching = scenario.demand.draw(scenario.dates_sold, Seeds(0, 0)), Watching()
     policies = Policy(None, watching), Policy(None, FCFS())
     finished = Simulation(scenario, requests, *policies, np.random.default_rng(0)).run()
@@ -99,7 +104,7 @@ events = st.fixed_dictionaries(
         "start": st.integers(0, 28),
         "days": st.none() | st.integers(1, 9),
         "notice": st.none() | st.integers(0, 9),
-        **dict.fromkeys(["demand", "fares", "capacity"], factors),
+        **dict.fromkeys(["demand_factor", "price_factor", "capacity_factor"], factors),
     }
 )
 
@@ -116,7 +121,7 @@ def test_hindsight_stays_a_bound(events):
 def test_the_peak_covers_every_date(given):
     listed, by_date = [Event(**each) for each in given], np.ones(40)
     for event in listed:
-        by_date[event.dates] *= max(event.demand, 1)
+        by_date[event.dates] *= max(event.demand_factor, 1)
     assert peak_demand(listed) == pytest.approx(by_date.max())
 
 
@@ -125,15 +130,21 @@ def test_the_peak_covers_every_date(given):
     [
         ({"start": -1}, "events.0.start"),
         ({"days": 0}, "events.0.days"),
-        ({"demand": -1}, "events.0.demand"),
-        ({"fares": float("nan")}, "events.0.fares"),
+        ({"demand_factor": -1}, "events.0.demand_factor"),
+        ({"price_factor": float("nan")}, "events.0.price_factor"),
         ({"demnad": 2}, "demnad"),
-        ({"demand": 2, "classes": ["Leisur"]}, "events.0.classes: unknown name 'Leisur'; did you"),
-        ({"fares": 2, "markets": ["A-B"]}, "events.0.markets"),
-        ({"capacity": 2, "resources": ["suites"]}, "events.0.resources"),
-        ({"demand": 2, "resources": ["hotel"]}, "resources go with capacity"),
-        ({"demand": 2, "notice": 3}, "notice goes with capacity"),
-        ({"capacity": 2, "classes": ["Leisure"]}, "classes and markets go with demand or fares"),
+        (
+            {"demand_factor": 2, "classes": ["Leisur"]},
+            "events.0.classes: unknown name 'Leisur'; did you",
+        ),
+        ({"price_factor": 2, "markets": ["A-B"]}, "events.0.markets"),
+        ({"capacity_factor": 2, "resources": ["suites"]}, "events.0.resources"),
+        ({"demand_factor": 2, "resources": ["hotel"]}, "resources go with capacity"),
+        ({"demand_factor": 2, "notice": 3}, "notice goes with capacity"),
+        (
+            {"capacity_factor": 2, "classes": ["Leisure"]},
+            "classes and markets go with demand_factor",
+        ),
     ],
 )
 def test_bad_keys_are_named(event, message):

@@ -29,7 +29,7 @@ from rmsystem.study.naming.policy_text import parse_policy
 
 def firm(upgrade_to="big", cars=2, **changes):
     def station(name, demand, shares, **more):
-        trips = [{"to": to, "share": share, "fee": 10} for to, share in shares.items()]
+        trips = [{"to": to, "fraction": share, "fee": 10} for to, share in shares.items()]
         fleet = {"small": cars, "big": cars // 2}
         return {"name": name, "fleet": fleet, "demand": [demand] * 7, "one_way": trips, **more}
 
@@ -44,8 +44,8 @@ def firm(upgrade_to="big", cars=2, **changes):
             station("C", 1, {"A": 0.5}),
         ],
         "rentals": [
-            {"days": 1, "share": 2, "price": 40, "booking_curve": [1, 2]},
-            {"days": 3, "share": 1, "price": 90, "booking_curve": [2, 1]},
+            {"length": 1, "share": 2, "price": 40, "booking_curve": [1, 2]},
+            {"length": 3, "share": 1, "price": 90, "booking_curve": [2, 1]},
         ],
     }
     return RentalNetwork(**keys | {"booking_bands": [5, 2], "warm_up": 0, "days": 30} | changes)
@@ -210,10 +210,10 @@ def test_a_story_and_a_log_count_each_car_once():
         ("stations.B.fleet.van", 3, "stations.1.fleet: unknown name 'van'"),
         ("stations.C.name", "B", "stations.0.one_way.1.to: unknown name 'C'"),
         ("stations.A.one_way.1.to", "A", "stations.0.one_way.1.to: must be another station"),
-        ("stations.A.one_way.1.to", "B", "stations.0.one_way.1.to: 'B' is used twice"),
-        ("stations.A.one_way.1.share", 0.8, "stations.0.one_way: the shares add up to 1.1"),
+        ("stations.A.one_way.1.to", "B", "stations.0.one_way.1.to: 'B' comes twice"),
+        ("stations.A.one_way.1.fraction", 0.8, "stations.0.one_way: the fractions add up to 1.1"),
         ("stations.A.one_way.1.fees", 5, "stations.0.one_way.1.fees: .* did you mean fee"),
-        ("rentals.1.days", 1, "rentals.1.days: 1 is used twice"),
+        ("rentals.1.length", 1, "rentals.1.length: 1 comes twice"),
     ],
 )
 def test_bad_networks_are_refused(key, value, message):

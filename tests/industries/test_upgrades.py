@@ -131,7 +131,7 @@ def test_an_upgrade_fills_the_front_cabin_only_if_allowed():
         ("room_types.d.upgrade_to", "b", r"room_types.1.upgrade_to: .* cycle, b to c to d to b"),
         ("room_types.d.upgrade_to", "d", r"room_types.3.upgrade_to: .* cycle, d to d"),
         ("room_types.b.upgrade_to", ["c", "e"], "room_types.1.upgrade_to: unknown name 'e'"),
-        ("room_types.1.name", "a", "room_types.1.name: 'a' is used twice"),
+        ("room_types.1.name", "a", "room_types.1.name: 'a' comes twice"),
         ("room_types.1.sizes", 3, "room_types.1.sizes: .* did you mean size"),
         ("classes.c.room_type", "C", "classes.2.room_type: unknown name 'C'; did you mean c"),
         ("classes.c.room_type", None, "classes.2.room_type is missing; choose from a, b, c, d"),

@@ -63,9 +63,15 @@ def test_a_bad_row_is_refused_by_file_and_line(mine, table, row, message):
         ({"segments.0.name": "firms"}, "my-markets.csv, line 1: no column is named 'firms'"),
         ({"rivals.0.legs": [{"name": "X", "seats": 1}]}, "rivals.0.paths.0: unknown leg 'W1-HUB'"),
         ({"rivals.0.legs": [{"name": "X", "seat": 1}]}, "rivals.0.legs.0.seat: .* mean seats"),
-        ({"rivals.0.events": [{"start": 1, "demand": 2}]}, "rivals.0.events: all sellers share"),
+        (
+            {"rivals.0.events": [{"start": 1, "demand_factor": 2}]},
+            "rivals.0.events: all sellers share",
+        ),
         ({"rivals.0.policy": "emsr-c"}, "rivals.0.policy: .*unknown policy 'emsr-c'"),
-        ({"rivals.0.events": [{"start": 1, "fares": 2, "classes": ["Z"]}]}, "rivals.0.events.0.cl"),
+        (
+            {"rivals.0.events": [{"start": 1, "price_factor": 2, "classes": ["Z"]}]},
+            "rivals.0.events.0.cl",
+        ),
         ({"legs": "a\0b"}, "legs: .* is no file name"),
         ({"demand_factor": 1000}, "above the limit of 20,000,000"),
         ({"demand_factor": 50}, "the table of choices needs .* reduce demand_factor"),
@@ -83,11 +89,11 @@ def test_a_bad_key_is_refused(mine, settings, message):
         (airline, {"cabins": [{"name": "a", "upgrade_to": "a"}]}, "cabins.0.upgrade_to: .* cycle"),
         (airline, {"legs": [{"name": "AB"}]}, "legs.0: give seats"),
         (hotel, {"rooms": None}, "rooms: give these or else room_types"),
-        (hotel, {"rivals": [{"name": "b"}] * 2}, "rivals.1: 'b' comes twice"),
+        (hotel, {"rivals": [{"name": "b"}] * 2}, "rivals.1.name: 'b' comes twice"),
         (
             hotel,
             {"rivals": [{"name": "b", "room_types": [{"name": "s", "size": 1}]}]},
-            "rivals.0.rates.0.room_type",
+            "rivals.0.classes.0.room_type",
         ),
     ],
 )

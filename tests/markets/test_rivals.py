@@ -38,4 +38,4 @@ def test_a_cheaper_hotel_takes_guests_from_its_rival():
         spec = hotel(rooms=40, rivals=[{"name": "inn", "policy": "fcfs", **keys}])
         return sellers(spec, "fcfs", 2).revenue["us"]
 
-    assert revenue(fare_factor=0.7) < revenue(fare_factor=0.7, rooms=5) < revenue(fare_factor=9)
+    assert revenue(price_factor=0.7) < revenue(price_factor=0.7, rooms=5) < revenue(price_factor=9)

@@ -45,7 +45,7 @@ def test_a_restriction_fences_as_its_closed_form_says():
 
 @pytest.mark.parametrize("make", [airline, hotel])
 def test_the_oracle_gives_the_mean_of_what_drawn_customers_buy(make):
-    rivals = [{"name": "other", "fare_factor": 1.1}]
+    rivals = [{"name": "other", "price_factor": 1.1}]
     scenario = make(demand_factor=100, party_sizes=[3, 1], rivals=rivals).build()
     network, rival, dates = scenario.network, scenario.rivals[0].scenario, 40
     ours, theirs = (each.demand.draw(dates, SEEDS) for each in (scenario, rival))
@@ -75,7 +75,7 @@ def test_the_oracle_gives_the_variance_of_shocks_and_parties():
 
 
 def test_options_are_acceptable_and_the_best_comes_first():
-    scenario = airline(events=[{"start": 3, "fares": 1.4}]).build()
+    scenario = airline(events=[{"start": 3, "price_factor": 1.4}]).build()
     requests = scenario.demand.draw(30, SEEDS)
     prices = scenario.fares[requests.date[:, None], requests.options]
     surplus, listed = requests.worth - prices, requests.worth > -np.inf
@@ -90,7 +90,7 @@ def test_options_are_acceptable_and_the_best_comes_first():
 
 def test_customers_do_not_depend_on_rivals_or_the_length_of_the_run():
     alone = airline().build().demand.draw(8, SEEDS)
-    rival = {"name": "other", "fare_factor": 0.5, "paths": [{"market": "A-C", "legs": "AC"}]}
+    rival = {"name": "other", "price_factor": 0.5, "paths": [{"market": "A-C", "legs": "AC"}]}
     scenario = airline(rivals=[rival]).build()
     ours, theirs = (s.demand.draw(12, SEEDS) for s in (scenario, scenario.rivals[0].scenario))
     np.testing.assert_equal(ours.select(ours.date < 8), alone)

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.study.statistics.cauti
 RIVAL, SUITE, ROOM, KEY = "<b>[x]", "$1_$2", "=<i>", "rivals.0.policy"
 HOTELS = HotelMarket(
     room_types=[{"name": SUITE, "size": 4}, {"name": ROOM, "size": 5, "upgrade_to": [SUITE]}],
-    rates=[
+    classes=[
         {"name": "suite", "rate": 200, "room_type": SUITE},
         {"name": "dear", "rate": 150, "room_type": ROOM},
         {"name": "cheap", "rate": 100, "room_type": ROOM},

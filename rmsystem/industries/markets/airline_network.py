@@ -5,10 +5,9 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from rmsystem.core.errors import InputError, check_cells, require, unknown_name
+from rmsystem.core.errors import check_cells, require
 from rmsystem.core.network import YEAR
 from rmsystem.core.product import Product
-from rmsystem.industries.business import Resource
 from rmsystem.industries.markets.flight_tables import (
     CityPair,
     Fare,
@@ -18,9 +17,14 @@ from rmsystem.industries.markets.flight_tables import (
     Rows,
     TicketClass,
 )
-from rmsystem.industries.markets.market import Crowd, Listing, Market, check_distinct
-from rmsystem.industries.markets.parts import Customers
-from rmsystem.industries.parts.category import Kind, check_kinds
+from rmsystem.industries.markets.market import Crowd, Listing, Market
+from rmsystem.industries.markets.parts import Segment
+from rmsystem.industries.parts.category import Kind, check_booked, check_kinds, position
+from rmsystem.industries.parts.checks import (
+    check_distinct,
+    check_known,
+)
+from rmsystem.industries.parts.offer import Resource
 
 CONNECTION = "connection"  # a restriction that a path has once for each change of plane
 
@@ -31,7 +35,7 @@ class AirlineNetwork(Market):
     unit_day: ClassVar[str] = "seat"
 
     industry: Literal["airline-network"] = "airline-network"
-    segments: Rows[Customers]
+    segments: Rows[Segment]
     """Who comes."""
     classes: Rows[TicketClass]
     """The fare classes, dearest first."""
@@ -71,15 +75,15 @@ class AirlineNetwork(Market):
 
     def listings(self) -> tuple[list[str], list[Listing]]:
         fares = {(each.market, each.fare_class): each.fare for each in self.fares}
-        cabins: list[str | None] = [cabin.name for cabin in self.cabins] or [None]
-        cells = [(leg.name, cabin) for leg in self.legs for cabin in cabins]
-        resource = {cell: index for index, cell in enumerate(cells)}
+        first = {leg.name: at * max(len(self.cabins), 1) for at, leg in enumerate(self.legs)}
         return [each.name for each in self.classes], [
             Listing(
                 Product(
                     f"{path.market} by {'+'.join(path.legs)}, {each.name}",
                     rank,
-                    resources=tuple(resource[leg, each.cabin] for leg in path.legs),
+                    resources=tuple(
+                        first[leg] + position(each.cabin, self.cabins) for leg in path.legs
+                    ),
                     advance_purchase=each.advance_purchase,
                     market=path.market,
                 ),
@@ -93,7 +97,7 @@ class AirlineNetwork(Market):
 
     def check_seller(self, is_rival: bool) -> None:
         check_cells(YEAR * len(self.paths) * len(self.classes), "paths: their fares", "the paths")
-        self.check_terms("classes", self.classes)
+        self.check_terms(self.classes)
         self._check_cabins()
         check_distinct("legs", (each.name for each in self.legs))
         check_distinct("markets", (each.name for each in self.markets))
@@ -105,15 +109,15 @@ class AirlineNetwork(Market):
         )
         for index, path in enumerate(self.paths):
             key = f"paths.{index}"
-            _check_known(key, "market", path.market, markets)
+            check_known(key, path.market, markets, "market")
             for leg in path.legs:
-                _check_known(key, "leg", leg, legs)
+                check_known(key, leg, legs, "leg")
             require(len(set(path.legs)) == len(path.legs), f"{key}: a leg comes twice")
             if len(path.legs) > 1:
                 self.check_cost(key, CONNECTION)
         for index, fare in enumerate(self.fares):
-            _check_known(f"fares.{index}", "market", fare.market, markets)
-            _check_known(f"fares.{index}", "class", fare.fare_class, classes)
+            check_known(f"fares.{index}", fare.market, markets, "market")
+            check_known(f"fares.{index}", fare.fare_class, classes, "class")
         flown, priced = ({each.market for each in rows} for rows in (self.paths, self.fares))
         for index, market in enumerate([] if is_rival else self.markets):
             key = f"markets.{index}"
@@ -127,11 +131,7 @@ class AirlineNetwork(Market):
         check_kinds("cabins", self.cabins)
         cabins = [each.name for each in self.cabins]
         for index, each in enumerate(self.classes):
-            key = f"classes.{index}.cabin"
-            if each.cabin is None:
-                require(not cabins, f"{key}: choose from {', '.join(cabins)}")
-            else:
-                _check_known(key, "cabin", each.cabin, cabins)
+            check_booked(f"classes.{index}.cabin", each.cabin, "cabins", self.cabins)
         for index, leg in enumerate(self.legs):
             _check_one_each(f"legs.{index}", "cabin", leg.cabins, cabins)
             require(
@@ -140,13 +140,8 @@ class AirlineNetwork(Market):
             )
 
 
-def _check_known(key: str, kind: str, name: str, names: Collection[str]) -> None:
-    if name not in names:
-        raise InputError(f"{key}: {unknown_name(kind, name, names)!s:.300}")
-
-
 def _check_one_each(key: str, kind: str, given: Collection[str], names: Collection[str]) -> None:
     for name in given:
-        _check_known(key, kind, name, names)
+        check_known(key, name, names, kind)
     for name in names:
         require(name in given, f"{key}: needs a number for the {kind} {name!r}")

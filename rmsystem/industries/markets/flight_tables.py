@@ -4,9 +4,9 @@ from typing import Annotated, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from rmsystem.industries.markets.parts import Competitor, Name, Price, Terms
+from rmsystem.industries.markets.parts import Competitor, Price, Terms
 from rmsystem.industries.parts.category import Kind
-from rmsystem.industries.parts.fields import Amount, Count, Model
+from rmsystem.industries.parts.fields import Amount, Count, Model, Name
 
 MAX_ROWS = 200_000
 

@@ -6,17 +6,17 @@ from pydantic import Field
 
 from rmsystem.core.errors import require
 from rmsystem.core.product import Product
-from rmsystem.industries.business import Resource
 from rmsystem.industries.markets.market import Crowd, Listing, Market
-from rmsystem.industries.markets.parts import Competitor, Customers, Price, Terms
-from rmsystem.industries.parts.category import Category, check_kinds, check_name
-from rmsystem.industries.parts.fields import Amount, Count, Shares
+from rmsystem.industries.markets.parts import Competitor, Price, Segment, Terms
+from rmsystem.industries.parts.category import Category, check_booked, check_kinds, position
+from rmsystem.industries.parts.fields import Amount, Count, Lengths
+from rmsystem.industries.parts.offer import Resource
 
 
-class Guests(Customers):
+class Guests(Segment):
     demand: Amount
     """Mean requests for one arrival date, to all hotels together, buyers or not."""
-    lengths: Annotated[Shares, Field(max_length=366)] = Field(default=[1.0])
+    lengths: Lengths = Field(default=[1.0])
     """The share that wants 1 night, 2 nights, and so on."""
 
 
@@ -33,7 +33,7 @@ Rates = Annotated[list[Rate], Field(min_length=1)]
 class RivalHotel(Competitor):
     rooms: Count | None = None
     room_types: list[Category] | None = None
-    rates: Rates | None = None
+    classes: Rates | None = None
 
     @property
     def own_keys(self) -> dict[str, object]:
@@ -53,19 +53,19 @@ class HotelMarket(Market):
     """Rooms, all alike."""
     room_types: list[Category] = Field(default=[])
     """In place of `rooms`."""
-    rates: Rates
-    """In any order."""
+    classes: Rates
+    """The rate classes, in any order."""
     reference_rate: Price | None = None
     """What every guest would pay for a night. By default, the first hotel's lowest rate."""
     rivals: list[RivalHotel] = Field(default=[], max_length=20)
     """The other hotels."""
 
     def resources(self) -> list[Resource]:
-        types = [Resource(t.name, t.size, tuple(t.upgrade_to)) for t in self.room_types]
+        types = [each.resource for each in self.room_types]
         return types or [Resource(self.name, self.rooms or 0)]
 
     def crowds(self) -> list[Crowd]:
-        reference = self.reference_rate or min(each.rate for each in self.rates)
+        reference = self.reference_rate or min(each.rate for each in self.classes)
         return [
             Crowd(_stay(nights), each, each.demand * share / sum(each.lengths), reference * nights)
             for each in self.segments
@@ -74,8 +74,7 @@ class HotelMarket(Market):
         ]
 
     def listings(self) -> tuple[list[str], list[Listing]]:
-        rates = sorted(self.rates, key=lambda each: -each.rate)
-        types: list[str | None] = [each.name for each in self.room_types] or [None]
+        rates = sorted(self.classes, key=lambda each: -each.rate)
         lengths = {n for each in self.segments for n, share in enumerate(each.lengths, 1) if share}
         return [each.name for each in rates], [
             Listing(
@@ -83,7 +82,7 @@ class HotelMarket(Market):
                     f"{each.name}, {_stay(nights)}",
                     rank,
                     nights,
-                    resources=(types.index(each.room_type),),
+                    resources=(position(each.room_type, self.room_types),),
                     advance_purchase=each.advance_purchase,
                     market=_stay(nights),
                 ),
@@ -98,15 +97,11 @@ class HotelMarket(Market):
         require(
             (self.rooms is None) == bool(self.room_types), "rooms: give these or else room_types"
         )
-        self.check_terms("rates", self.rates)
+        self.check_terms(self.classes)
         check_kinds("room_types", self.room_types)
-        types = [each.name for each in self.room_types]
-        for index, each in enumerate(self.rates):
-            key = f"rates.{index}.room_type"
-            if each.room_type is None:
-                require(not types, f"{key}: choose from {', '.join(types)}")
-            else:
-                check_name(key, each.room_type, types)
+        for index, each in enumerate(self.classes):
+            key = f"classes.{index}.room_type"
+            check_booked(key, each.room_type, "room_types", self.room_types)
 
 
 def _stay(nights: int) -> str:

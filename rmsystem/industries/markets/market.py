@@ -1,13 +1,12 @@
 """What airlines and hotels share when customers have a willingness to pay, and may have rivals."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import InputError, check_cells, require
@@ -16,15 +15,24 @@ from rmsystem.demand.model import Demand
 from rmsystem.demand.tastes import Shelf, Tastes
 from rmsystem.demand.willingness import WillingnessDemand
 from rmsystem.engine.scenario import Rival, Scenario
-from rmsystem.industries.business import Business, Offer
-from rmsystem.industries.markets.parts import Competitor, Customers, Name, Terms
+from rmsystem.industries.business import SeveralMarkets
+from rmsystem.industries.markets.parts import Competitor, Segment, Terms
+from rmsystem.industries.parts.bands import band_of
+from rmsystem.industries.parts.checks import (
+    check_band_starts,
+    check_by_band,
+    check_distinct,
+)
+from rmsystem.industries.parts.customers import check_customers
+from rmsystem.industries.parts.fields import Name
+from rmsystem.industries.parts.offer import Offer
 
 
 class Crowd(NamedTuple):
     """One segment in one market."""
 
     market: str
-    segment: Customers
+    segment: Segment
     requests: float  # for one date
     reference: float  # the fare that all would pay
 
@@ -37,8 +45,8 @@ class Listing(NamedTuple):
     restrictions: Sequence[str]
 
 
-class Market(Business):
-    segments: Sequence[Customers]
+class Market(SeveralMarkets):
+    segments: Sequence[Segment]
     rivals: Sequence[Competitor]
     seller: Name = "us"
     """What reports call the first seller, whose policies are compared."""
@@ -55,41 +63,30 @@ class Market(Business):
     def check_seller(self, is_rival: bool) -> None:
         """Refuse tables that do not fit together. Each message starts with its key."""
 
-    @model_validator(mode="after")
-    def _fits_in_memory(self) -> Self:
-        """The tables are checked first, since the size depends on them."""
+    def check_tables(self) -> None:
         require(not self.shock, "shock: a market takes demand_cv and market_cv in its place")
-        check_distinct("segments", (each.name for each in self.segments))
-        check_distinct("rivals", (each.name for each in self.rivals))
+        check_customers("segments", self.segments, self.booking_bands)
+        check_distinct("rivals", (each.name for each in self.rivals), "name")
         for index, segment in enumerate(self.segments):
-            self.check_curve(f"segments.{index}.booking_curve", segment.booking_curve)
-            require(
-                len(segment.frat5) in (1, len(self.booking_bands)),
-                f"segments.{index}.frat5: needs one number, or one for each of booking_bands",
-            )
+            check_by_band(f"segments.{index}.frat5", segment.frat5, self.booking_bands)
         self.check_seller(is_rival=False)
         for index, rival in enumerate(self.rivals):
             key = f"rivals.{index}"
             require(rival.name != self.seller, f"{key}.name: {rival.name!r} is the first seller's")
             require(
-                all(event.demand == 1 for event in rival.events or ()),
+                all(event.demand_factor == 1 for event in rival.events or ()),
                 f"{key}.events: all sellers share demand, so change it in the scenario's events",
             )
             with _under(f"{key}."):
                 self._as_seller(rival).check_seller(is_rival=True)
-        Business._fits_in_memory(self)  # type: ignore[operator]
-        return self
 
-    def check_terms(self, key: str, classes: Sequence[Terms]) -> None:
-        check_distinct(key, (each.name for each in classes))
+    def check_terms(self, classes: Sequence[Terms]) -> None:
+        check_distinct("classes", (each.name for each in classes), "name")
         for index, each in enumerate(classes):
-            require(
-                each.advance_purchase in (0, *self.booking_bands[1:]),
-                f"{key}.{index}.advance_purchase: must be 0, or in booking_bands after the first",
-            )
-            check_distinct(f"{key}.{index}.restrictions", each.restrictions)
+            check_band_starts(f"classes.{index}", each.advance_purchase, self.booking_bands)
+            check_distinct(f"classes.{index}.restrictions", each.restrictions)
             for restriction in each.restrictions:
-                self.check_cost(f"{key}.{index}.restrictions", restriction)
+                self.check_cost(f"classes.{index}.restrictions", restriction)
 
     def check_cost(self, key: str, restriction: str) -> None:
         for segment in self.segments:
@@ -103,15 +100,9 @@ class Market(Business):
         """The arrivals, which `build` then lets choose."""
         rank = {each.name: index for index, each in enumerate(self.segments)}
         return [
-            Offer(
+            each.offer(
                 Product(f"{market}, {each.name}", rank[each.name], market=market),
-                class_name=each.name,
-                fares=[0] * 7,
-                requests=[requests * day for day in each.weekdays],
-                booking_curve=each.booking_curve,
-                cancel_rate=each.cancel_rate,
-                no_show=each.no_show,
-                party_sizes=each.party_sizes,
+                [requests * day for day in each.weekdays],
             )
             for market, each, requests, _ in self.crowds()
         ]
@@ -120,16 +111,16 @@ class Market(Business):
         arrivals, crowds = self.arrivals(), self.crowds()
         restrictions = sorted({name for each in self.segments for name in each.costs})
         markets = tuple(dict.fromkeys(each.market for each in crowds))
-        tastes = _tastes_of(crowds, markets, restrictions, self._bands(arrivals.network))
+        band = band_of(self.booking_bands, arrivals.network)
+        tastes = _tastes_of(crowds, markets, restrictions, band)
         sellers = [self._alone(1.0, arrivals, markets, restrictions)]
         for index, rival in enumerate(self.rivals):
             with _under(f"rivals.{index}."):
                 seller = self._as_seller(rival)
-                sellers.append(seller._alone(rival.fare_factor, arrivals, markets, restrictions))
-        dates = self.warm_up + self.days * self.batches + self.booking_bands[0]
+                sellers.append(seller._alone(rival.price_factor, arrivals, markets, restrictions))
         options = sum(shelf.most_options for _, shelf in sellers)
         check_cells(
-            int(arrivals.means.sum(axis=1).mean() * dates * options),
+            int(arrivals.means.sum(axis=1).mean() * self.dates_sold * options),
             "the table of choices",
             "demand_factor, days, warm_up, or the paths and classes of the widest market",
         )
@@ -177,10 +168,3 @@ def _under(key: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{key}{error}") from None
-
-
-def check_distinct(key: str, rows: Iterable[Hashable]) -> None:
-    seen = set()
-    for index, row in enumerate(rows):
-        require(row not in seen, f"{key}.{index}: {row!r} comes twice")
-        seen.add(row)

@@ -1,4 +1,4 @@
-"""A scenario's `[[events]]`: shocks to demand, fares or capacity on given dates."""
+"""A scenario's `[[events]]`: changes to demand, fares or capacity on given dates."""
 
 import math
 from collections.abc import Sequence
@@ -26,11 +26,11 @@ class Event(Model):
     """The first date that it touches. Day 0 starts the warm-up."""
     days: Annotated[Count, Field(ge=1)] | None = None
     """For how many dates it lasts. By default, for good."""
-    demand: Factor = 1.0
+    demand_factor: Factor = 1.0
     """Multiplies the demand for those dates. No seller is told."""
-    fares: Factor = 1.0
+    price_factor: Factor = 1.0
     """Multiplies their list fares."""
-    capacity: Factor = 1.0
+    capacity_factor: Factor = 1.0
     """Multiplies their capacity, which is then rounded."""
     notice: Count | None = None
     """Days before `start` at which the seller learns of the capacity. By default, it knows."""
@@ -44,16 +44,19 @@ class Event(Model):
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
         """An event that changes nothing passes, so that a sweep can start from it."""
-        if self.capacity == 1 and (self.demand, self.fares) != (1, 1):
+        if self.capacity_factor == 1 and (self.demand_factor, self.price_factor) != (1, 1):
             require(
                 not self.resources,
-                "resources go with capacity; choose demand or fares by classes or markets",
+                "resources go with capacity_factor; choose demand or fares by classes or markets",
             )
-            require(self.notice is None, "notice goes with capacity; nobody is told of demand")
-        if self.capacity != 1 and self.demand == self.fares == 1:
+            require(
+                self.notice is None, "notice goes with capacity_factor; nobody is told of demand"
+            )
+        if self.capacity_factor != 1 and self.demand_factor == self.price_factor == 1:
             require(
                 not (self.classes or self.markets),
-                "classes and markets go with demand or fares; choose capacity by resources",
+                "classes and markets go with demand_factor or price_factor; "
+                "choose capacity by resources",
             )
         return self
 
@@ -64,11 +67,13 @@ class Event(Model):
 
 def peak_demand(events: Sequence[Event]) -> float:
     """No date's demand is multiplied by more than this."""
-    rises = [event for event in events if event.demand > 1]
+    rises = [event for event in events if event.demand_factor > 1]
     return max(
         (
             math.prod(
-                each.demand for each in rises if 0 <= day - each.start < (each.days or np.inf)
+                each.demand_factor
+                for each in rises
+                if 0 <= day - each.start < (each.days or np.inf)
             )
             for day in {event.start for event in rises}
         ),
@@ -77,7 +82,10 @@ def peak_demand(events: Sequence[Event]) -> float:
 
 
 def with_events(
-    table: Floats, events: Sequence[Event], key: Literal["demand", "fares"], network: Network
+    table: Floats,
+    events: Sequence[Event],
+    key: Literal["demand_factor", "price_factor"],
+    network: Network,
 ) -> Floats:
     """Apply their factors to a table by date and product."""
     classes = [network.classes[product.fare_class] for product in network.products]
@@ -99,16 +107,17 @@ def capacity_with_events(
     news = sorted(
         (-np.inf if event.notice is None else event.start - event.notice, index)
         for index, event in enumerate(events)
-        if event.capacity != 1
+        if event.capacity_factor != 1
     )
     planned = known = network.pooled(np.rint(units).astype(np.int64))
     revisions, units = [], units.copy()
     for day, index in news:
         event = events[index]
         touched = _among(network.kinds, event.resources, f"events.{index}.resources")
-        units[event.dates, touched] *= event.capacity
+        units[event.dates, touched] *= event.capacity_factor
         require(
-            units.max() <= MAX_UNITS, f"events.{index}.capacity: gives over {MAX_UNITS:,} units"
+            units.max() <= MAX_UNITS,
+            f"events.{index}.capacity_factor: gives over {MAX_UNITS:,} units",
         )
         before, known = known, network.pooled(np.rint(units).astype(np.int64))
         if day <= 1 - network.horizon:

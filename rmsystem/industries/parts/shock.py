@@ -2,23 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import check_cells, require, unknown_name
 from rmsystem.demand.correlated import CorrelatedDemand
 from rmsystem.demand.poisson import PoissonDemand
-from rmsystem.industries.parts.fields import Amount, Model, Number
+from rmsystem.industries.parts.fields import Amount, Each, Model, Number
 
-Item = TypeVar("Item")
-
-# A list, or one value that stands for all of it.
-Each = Annotated[
-    list[Item], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-]
 Real = Annotated[Number[float], Field(ge=-1e12, le=1e12)]
 Correlation = Annotated[Number[float], Field(ge=-1, le=1)]
 

@@ -1,0 +1,83 @@
+"""The keys of every scenario file."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from rmsystem.core.errors import require
+from rmsystem.core.network import YEAR
+from rmsystem.industries.parts.events import Event
+from rmsystem.industries.parts.fields import Amount, Count, Days, Number, PartySizes, Year
+from rmsystem.industries.parts.shock import Shock
+from rmsystem.industries.spec import Spec
+
+
+class SharedKeys(Spec):
+    days: Annotated[Count, Field(ge=1)] = 182
+    """Days measured, after the warm-up."""
+    warm_up: Count = 120
+    """Days served before measuring starts. Day 0 is a Sunday, and 1 January."""
+    head_start: Count | None = None
+    """The compared policy takes over this many days before the warm-up ends. By default, the
+    booking horizon, so that it sells every measured date from the start."""
+    auto_warm_up: bool = False
+    """Start measuring where a pilot study finds that revenue settles. The takeover stays put."""
+    batch_means: bool = False
+    """The replications are batches of one long run, each of `days`, with one warm-up."""
+    demand_factor: Amount = 1.0
+    """Multiplies all demand."""
+    capacity_factor: Annotated[Amount, Field(le=1e6)] = 1.0
+    """Multiplies the capacity, which is then rounded."""
+    demand_cv: Annotated[Amount, Field(le=10)] = 0.0
+    """Deviation of a random factor on each date's demand. 0 gives Poisson demand."""
+    party_sizes: PartySizes = Field(default=[1.0])
+    """The share of requests for 1 unit, 2 units, and so on. A party is all or nothing."""
+    events: list[Event] = Field(default=[])
+    """Changes to demand, fares or capacity on given dates."""
+    shock: Shock | None = None
+    """Makes demand correlated over classes and bands, in place of Poisson."""
+    season: Year = Field(default=[1.0] * 12)
+    """Demand factors for the middle of each month of a 364-day year, joined by straight lines."""
+    price_season: Year = Field(default=[1.0] * 12)
+    """Factors on every fare, by month in the same way."""
+    denied_cost: Amount = 0.0
+    """Paid to each customer denied service, on top of the refund."""
+    booking_bands: Annotated[list[Days], Field(min_length=1)]
+    """Days to go at which each band of a booking curve starts, falling. The first is the booking
+    horizon, and 1 is the day of service."""
+    period_days: Days | None = None
+    """History is kept by band, split into periods of at most this many days."""
+    cycle: Annotated[Number[int], Field(ge=1, le=YEAR)] = 7
+    """Forecasters treat dates this far apart as alike: 7 for weekdays, 1 for no pattern."""
+
+    @property
+    def batches(self) -> int:
+        return self.replications if self.batch_means else 1
+
+    @property
+    def is_stationary(self) -> bool:
+        return len(set(self.season)) == len(set(self.price_season)) == 1 and not self.events
+
+    @property
+    def dates_sold(self) -> int:
+        return self.warm_up + self.days * self.batches + self.booking_bands[0]
+
+    @field_validator("booking_bands")
+    @classmethod
+    def _bands_fall(cls, bands: list[int]) -> list[int]:
+        require(all(a > b for a, b in pairwise(bands)), "must fall, such as [30, 7, 1]")
+        return bands
+
+    @model_validator(mode="after")
+    def _keys_go_together(self) -> Self:
+        require(
+            not (self.batch_means and self.precision),
+            "precision adds replications, so it cannot go with batch_means",
+        )
+        require(
+            not (self.events and (self.auto_warm_up or self.batch_means)),
+            "events leave no steady state, so they cannot go with auto_warm_up or batch_means",
+        )
+        require(not (self.shock and self.demand_cv), "give demand_cv or a shock, not both")
+        return self
