@@ -13,15 +13,16 @@ from rmsystem.files.sheets.table import Table, read_table
 
 Rows = list[dict[str, Any]]
 
-_MARKET = ("od", "o&d", "city pair")
-LEGS = Layout(
-    required=("leg", "seats"), aliases={"leg": ("flight", "name"), "seats": ("capacity",)}
-)
-PATHS = Layout(required=("market", "legs"), aliases={"market": _MARKET, "legs": ("flights",)})
-FARES = Layout(
-    required=("market", "class", "fare"),
-    aliases={"market": _MARKET, "class": ("fare class", "booking class"), "fare": ("price",)},
-)
+_ALIASES = {
+    "leg": ("flight", "flight no.", "flight number", "flt", "name"),
+    "seats": ("capacity", "cap"),
+    "market": ("od", "o&d", "city pair", "name"),
+    "origin": ("orig", "org", "from"),
+    "destination": ("dest", "dst", "to"),
+    "legs": ("flights", "routing", "itinerary"),
+    "class": ("fare class", "booking class", "rbd"),
+    "fare": ("price",),
+}
 
 
 class NetworkTables:
@@ -62,7 +63,7 @@ class NetworkTables:
 def _legs(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
     """With cabins, a column for each takes the place of `seats`."""
     cabins = _names_in(scenario, "cabins")
-    table = read_table(path, Layout(("leg", *cabins), aliases=LEGS.aliases) if cabins else LEGS)
+    table = read_table(path, Layout(("leg", *(cabins or ["seats"])), aliases=_ALIASES))
     seats = {name: table[name].whole_numbers().tolist() for name in cabins or ["seats"]}
     sizes = [{"cabins": each} if cabins else each for each in _rows(seats)]
     return table, [
@@ -71,13 +72,13 @@ def _legs(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
 
 
 def _paths(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
-    table = read_table(path, PATHS)
-    return table, _rows({name: _texts(table[name]) for name in PATHS.required})
+    table = _by_market(path, "legs")
+    return table, _rows({"market": _market_names(table), "legs": _texts(table["legs"])})
 
 
 def _fares(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
-    table = read_table(path, FARES)
-    markets, classes, fares = _texts(table["market"]), _texts(table["class"]), table["fare"]
+    table = _by_market(path, "class", "fare")
+    markets, classes, fares = _market_names(table), _texts(table["class"]), table["fare"]
     fares.refuse(fares.numbers() <= 0, "must be above 0")
     return table, _rows(
         {"market": markets, "fare_class": classes, "fare": fares.numbers().tolist()}
@@ -88,13 +89,12 @@ def _markets(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
     """A column for each segment holds its demand."""
     segments = _names_in(scenario, "segments")
     require(segments, "segments is missing")
-    layout = Layout(("market", *segments), ("reference_fare",), {"market": (*_MARKET, "name")})
-    table = read_table(path, layout)
-    numeric = [name for name in layout.names[1:] if name in segments or table.get(name)]
+    table = _by_market(path, *segments, optional=("reference_fare",))
+    numeric = [*segments, *filter(table.get, ["reference_fare"])]
     peers = [table[name] for name in numeric]
     numbers = {name: table[name].numbers(peers).tolist() for name in numeric}
     demand = _rows({name: numbers.pop(name) for name in segments})
-    return table, _rows({"name": _texts(table["market"]), "demand": demand, **numbers})
+    return table, _rows({"name": _market_names(table), "demand": demand, **numbers})
 
 
 READERS: dict[str, Callable[[Path, dict[str, Any]], tuple[Table, Rows]]] = {
@@ -110,6 +110,17 @@ def _names_in(scenario: dict[str, Any], key: str) -> list[str]:
     rows = scenario.get(key)
     named = (row for row in rows if isinstance(row, dict)) if isinstance(rows, list) else ()
     return list(dict.fromkeys(str(row["name"]) for row in named if row.get("name")))
+
+
+def _by_market(path: Path, *columns: str, optional: tuple[str, ...] = ()) -> Table:
+    ends = {"market": (("origin", "destination"),)}
+    return read_table(path, Layout(("market", *columns), optional, _ALIASES, ends))
+
+
+def _market_names(table: Table) -> list[str]:
+    if "market" in table.columns:
+        return _texts(table["market"])
+    return list(map("{}-{}".format, _texts(table["origin"]), _texts(table["destination"])))
 
 
 def _texts(column: Column) -> list[str]:

@@ -1,17 +1,26 @@
 """Which rows of a log are read, and the count of those that cannot be."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rmsystem.core.arrays import Bools
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.files.cells.cell import keyword
 from rmsystem.files.input_warning import warn
 from rmsystem.files.sheets.table import Table
 
 Where = Mapping[str, str | Iterable[str]]
 
 EXAMPLES = 3
+
+_ID = re.compile(
+    r"(book(ing)?|conf(irmation)?|res(ervation)?)(id|no|nr|number|ref(erence)?)|conf|id"
+)
 
 
 def pick_rows(table: Table, where: Where) -> None:
@@ -36,6 +45,21 @@ def pick_rows(table: Table, where: Where) -> None:
             f"pick one with --where '{places.heading}={''.join(names[:1])}' (where in Python), "
             "or name several to pool them",
         )
+
+
+def warn_of_repeats(table: Table, stay: Sequence[Any]) -> None:
+    """Exports that overlap, or that have a row for each night, would count a booking again."""
+    for name in table.columns:
+        if _ID.fullmatch(keyword(name)):
+            column = table[name]
+            is_repeat = pd.MultiIndex.from_arrays([column.text(), *stay]).duplicated()
+            if (is_repeat := is_repeat & ~column.gaps()).any():
+                warn(
+                    f"{table.place(int(is_repeat.argmax()))}: a row with the {column.heading!r} "
+                    f"and dates of an earlier one is taken as another booking "
+                    f"({is_repeat.sum():,} in all); unless these are further rooms, remove them"
+                )
+            return
 
 
 class Skipped:
