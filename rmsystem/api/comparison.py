@@ -13,7 +13,8 @@ from rmsystem.api.sweep import sweep_points
 from rmsystem.core.errors import require
 from rmsystem.engine.desk import UserProcess
 from rmsystem.files.scenarios.settings import with_settings
-from rmsystem.files.studies.store import Store, tables_of
+from rmsystem.files.studies.csv_files import tables_of
+from rmsystem.files.studies.store import Store
 from rmsystem.industries.business import Business
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.replay import Replay

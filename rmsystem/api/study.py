@@ -3,13 +3,14 @@
 import json
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.saving import save_csv, save_text
-from rmsystem.files.studies.store import Store, tables_of
+from rmsystem.files.saving import save_text
+from rmsystem.files.studies.csv_files import ROWS_OF_FILE, Rows, rows_at, save_tables, tables_of
+from rmsystem.files.studies.store import Store
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.rows import log_tables, market_tables, tables
@@ -20,20 +21,6 @@ from rmsystem.study.statistics.ranking import contenders
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-Rows = Callable[[Results], Iterator[tables.Row]]
-
-ROWS_OF_FILE: dict[str, Rows] = {
-    "summary.csv": tables.summary_rows,
-    "replications.csv": tables.replication_rows,
-    "days.csv": tables.day_rows,
-    "nights.csv": log_tables.night_rows,
-    "decisions.csv": log_tables.decision_rows,
-    "sellers.csv": market_tables.seller_rows,
-    "resources.csv": market_tables.resource_rows,
-    "markets.csv": market_tables.market_rows,
-    "sell-up.csv": market_tables.sell_up_rows,
-}
 
 
 class Study:
@@ -159,8 +146,7 @@ class Study:
         self._publish(store.folder)
 
     def _publish(self, folder: Path) -> None:
-        for name in self._tables:
-            save_csv(folder / name, self._rows(ROWS_OF_FILE[name]))
+        save_tables(folder, self._points)
         self.report(folder)
 
     @property
@@ -180,17 +166,8 @@ class Study:
         require(not self._is_sweep, "this is a sweep: choose one point first, with at(KEY=VALUE)")
         return self._points[0].results
 
-    def _rows(self, rows: Rows) -> Iterator[tables.Row]:
-        for point in self._points:
-            settings = {
-                key: json.dumps(value) if isinstance(value, list | dict) else value
-                for key, value in point.settings.items()
-            }
-            # A sweep over `days` or `policy` must not lose its values to a column of that name.
-            yield from ({**settings, **row, **settings} for row in rows(point.results))
-
     def _frame(self, rows: Rows, dates: Sequence[str] = ()) -> "DataFrame":
-        return _as_frame(self._rows(rows)).astype(dict.fromkeys(dates, "datetime64[s]"))
+        return _as_frame(rows_at(self._points, rows)).astype(dict.fromkeys(dates, "datetime64[s]"))
 
     def _frame_if(self, table: str, otherwise: str) -> "DataFrame":
         require(table in self._tables, f"this scenario {otherwise}")

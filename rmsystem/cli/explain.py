@@ -6,6 +6,8 @@ from rmsystem.cli.groups import with_groups
 from rmsystem.cli.scenario_options import Changes
 from rmsystem.cli.terminal import results_only, show_table, show_text
 
+MOST_PRODUCTS = 30
+
 
 @with_groups(changes=Changes)
 def explain(
@@ -26,11 +28,13 @@ def explain(
         print(explanation.to_json())
         return
     show_text(str(explanation))
-    story = explanation._story
-    for title, rows in (
-        ("As the date neared", story.periods),
-        ("What became of the requests", story.products),
-    ):
-        if rows:
-            print(f"\n{title}:\n")
-            show_table(cells(rows))
+    periods, products = explanation._story.periods, explanation._story.products
+    if periods:
+        print("\nAs the date neared:\n")
+        show_table(cells(periods))
+    if products:
+        busiest = sorted(products, key=lambda row: -row["requests"])[:MOST_PRODUCTS]
+        print("\nWhat became of the requests:\n")
+        show_table(cells([row for row in products if row in busiest]))
+        if len(products) > MOST_PRODUCTS:
+            show_text(f"The busiest {MOST_PRODUCTS} of {len(products):,} products. --json has all.")

@@ -1,4 +1,4 @@
-"""Spoil a sound file of every kind. Reading it gives a result or an InputError, and nothing else."""
+"""Spoil a sound file of every kind. Reading it gives a result or an InputError."""
 
 import random
 import re

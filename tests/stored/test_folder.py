@@ -20,7 +20,8 @@ from rmsystem import (
     load_study,
 )
 from rmsystem.api import comparison
-from rmsystem.files.studies.store import FORMAT, TABLES
+from rmsystem.files.studies.csv_files import ALWAYS
+from rmsystem.files.studies.manifest import FORMAT
 
 MANIFEST = Path("out/study.json")
 POLICIES = "the policies or their code"
@@ -110,7 +111,7 @@ def test_overwrite_is_not_offered_as_a_way_to_resume(command):
     assert "the same command without --overwrite resumes" in command(*STORED, "--overwrite")[2]
 
 
-@pytest.mark.parametrize("name", ["study.json", "report.html", "results/a.txt", *TABLES])
+@pytest.mark.parametrize("name", ["study.json", "report.html", "results/a.txt", *ALWAYS])
 def test_someone_elses_file_survives_even_overwrite(command, name):
     Path("out", name).parent.mkdir(parents=True)
     Path("out", name).write_text('{"format": 1}')
@@ -133,6 +134,7 @@ def test_a_damaged_manifest_is_refused(command):
         *(json.dumps(json.loads(text) | change) for change in changes),
         text.replace('"replications": 8', '"replications": "x"'),
         text.replace('"days": 3', '"days": null'),
+        text.replace('"days": 3', '"days": 2'),
     ):
         MANIFEST.write_text(damaged, encoding="latin-1")
         for arguments in (STORED, ["report", "out"]):
@@ -183,12 +185,12 @@ def test_a_result_is_never_unpickled():
 
 def test_a_report_needs_no_plug_in(command, start):
     whole = command(*STORED)[1]
-    tables = {name: Path("out", name).read_bytes() for name in TABLES}
-    for path in ("probe.py", *(f"out/{name}" for name in TABLES)):
+    tables = {name: Path("out", name).read_bytes() for name in ALWAYS}
+    for path in ("probe.py", *(f"out/{name}" for name in ALWAYS)):
         Path(path).unlink()
     out, err = start("-m", "rmsystem", "report", "out", "--json").communicate(timeout=PATIENCE)
     assert out == whole, err
-    assert {name: Path("out", name).read_bytes() for name in TABLES} == tables
+    assert {name: Path("out", name).read_bytes() for name in ALWAYS} == tables
     assert "probe" in Path("out/report.html").read_text(encoding="utf-8")
 
 
@@ -208,7 +210,7 @@ def test_a_saved_study_loads_and_resumes():
 def test_users_text_is_inert_and_names_no_file():
     names = ["=1+1", "+1", "-1", "@SUM(A1)", "\tx", "\rx", "../up", "$array"]
     small_study(dict.fromkeys(names, "exact"), vary={"name": ["=A1"]}, out="out")
-    for table in TABLES:
+    for table in ALWAYS:
         with Path("out", table).open(newline="", encoding="utf-8") as file:
             rows = list(csv.DictReader(file))
         assert {row["name"] for row in rows} == {"'=A1"}

@@ -56,7 +56,9 @@ class NetworkTables:
                 return key[0]
             return table.place(row) + (f", {key['rest'][1:]}" if key["rest"] else "")
 
-        keys = r"(?:^|(?<=; ))(?P<table>(rivals\.\d+\.)?\w+)\.(?P<row>\d+)(?P<rest>\.[^:]*)?(?=:)"
+        keys = (
+            r"(?:^|(?<=; ))(?P<table>(rivals\.\d+\.)?\w+)\.(?P<row>\d{1,9})(?P<rest>\.[^:]*)?(?=:)"
+        )
         return re.sub(keys, place, str(error))
 
 

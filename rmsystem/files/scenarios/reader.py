@@ -1,17 +1,15 @@
 """Scenario files: TOML to a validated spec. They name methods, and never run code."""
 
 import hashlib
-import json
-import re
-import tomllib
 from collections.abc import Mapping
-from importlib.resources import files
 from pathlib import Path
 
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.files.scenarios.built_in import BUILT_IN, built_in_names, built_in_text
 from rmsystem.files.scenarios.hub_and_spoke import parse_flights
 from rmsystem.files.scenarios.network_tables import READERS, NetworkTables
 from rmsystem.files.scenarios.settings import assign
+from rmsystem.files.scenarios.toml import parse_toml
 from rmsystem.files.scenarios.validation import validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
@@ -35,29 +33,6 @@ INDUSTRIES: dict[str, type[Business]] = {
     "rental-network": RentalNetwork,
     "hotel-market": HotelMarket,
 }
-BUILT_IN = Path(str(files("rmsystem.industries") / "builtin"))
-
-
-def built_in_names() -> list[str]:
-    return sorted(file.stem for file in BUILT_IN.glob("*.toml"))
-
-
-def built_in_text(name: str) -> str:
-    if name not in built_in_names():
-        raise unknown_name("scenario", name, built_in_names())
-    return (BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
-
-
-def built_in_files(name: str, path: Path) -> dict[Path, str]:
-    """A copy of a built-in scenario at `path`, and of its tables beside it."""
-    copies = {path: built_in_text(name)}
-    for key in READERS:
-        table, copy = BUILT_IN / f"{name}-{key}.csv", path.with_name(f"{path.stem}-{key}.csv")
-        if table.exists():
-            quoted = json.dumps(copy.name, ensure_ascii=False)
-            copies[path] = copies[path].replace(f'"{table.name}"', quoted)
-            copies[copy] = table.read_text(encoding="utf-8")
-    return copies
 
 
 def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Business:
@@ -69,7 +44,7 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
     text = read_text(path) if is_file else built_in_text(str(source))
     beside = NetworkTables(path.parent if is_file else BUILT_IN)
     try:
-        table = {"name": path.stem, **tomllib.loads(text)}
+        table = {"name": path.stem, **parse_toml(text)}
         for key, value in settings.items():
             if set(key.split(".")[:-1]) & READERS.keys():  # it changes a row of a file
                 beside.read_into(table)
@@ -81,18 +56,8 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         if industry not in INDUSTRIES:
             raise unknown_name("industry", str(table["industry"]), INDUSTRIES)
         business = validate(INDUSTRIES[industry], table | {"industry": industry})
-        for policy in (*business.policies, business.warm_up_policy):
-            parse_policy(policy, business.policies)
-        for index, rival in enumerate(business.rivals if isinstance(business, Market) else ()):
-            try:
-                parse_policy(rival.policy, business.policies)
-            except InputError as error:
-                raise InputError(f"rivals.{index}.policy: {error}") from None
+        _check_policies(business)
         return business
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{source}: not valid TOML: {error}{_line_at_fault(text, error)}"
-        ) from None
     except InputError as error:
         raise InputError(f"{source}: {beside.located(error)}") from None
 
@@ -119,6 +84,11 @@ def read_hub_and_spoke(path: Path, settings: Mapping[str, object]) -> HubAndSpok
         raise InputError(f"{path}: {error}") from None
 
 
-def _line_at_fault(text: str, error: tomllib.TOMLDecodeError) -> str:
-    place = re.search(r"line (\d+)", str(error))
-    return f": {text.split(chr(10))[int(place[1]) - 1].strip()!r:.80}" if place else ""
+def _check_policies(business: Business) -> None:
+    for policy in (*business.policies, business.warm_up_policy):
+        parse_policy(policy, business.policies)
+    for index, rival in enumerate(business.rivals if isinstance(business, Market) else ()):
+        try:
+            parse_policy(rival.policy, business.policies)
+        except InputError as error:
+            raise InputError(f"rivals.{index}.policy: {error}") from None

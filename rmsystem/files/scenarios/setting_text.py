@@ -1,9 +1,9 @@
 """Keys and values as they are typed after `--set` and `--vary`."""
 
 import re
-import tomllib
 
-from rmsystem.core.errors import require
+from rmsystem.core.errors import InputError, require
+from rmsystem.files.scenarios.toml import parse_toml
 
 
 def parse_setting(text: str) -> tuple[str, object]:
@@ -33,6 +33,6 @@ def parse_sweep(text: str) -> tuple[str, list[object]]:
 
 def _value(text: str) -> object:
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+        return parse_toml(f"value = {text}")["value"]
+    except InputError:
         return text.strip()

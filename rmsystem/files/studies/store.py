@@ -4,53 +4,23 @@ import hashlib
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, Field, PositiveInt
-
-from rmsystem.core.errors import InputError, require
+from rmsystem.core.errors import require
 from rmsystem.files.saving import save_bytes, save_text
+from rmsystem.files.studies.csv_files import tables_of
+from rmsystem.files.studies.manifest import manifest_text, read_manifest
 from rmsystem.files.studies.result_file import pack, unpack
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.running.replication import Replication
-from rmsystem.study.setting import Setting
 
-FORMAT = 1
 MANIFEST = "study.json"
 RESULTS = "results"
 PAGE = "report.html"
-TABLES = ("summary.csv", "replications.csv", "days.csv")
 OUR_PAGE = b'<meta name="generator" content="rmsystem'
 RESULT_NAME = re.compile(r"(\d{3})-(\d{6})\.npz")
 HALF_WRITTEN = re.compile(rf"\.{RESULT_NAME.pattern}\.\d+\.tmp")
-
-
-class _Entry(BaseModel):
-    settings: dict[str, Any]
-    replications: PositiveInt
-    setting: Setting
-
-
-class _Manifest(BaseModel):
-    identity: dict[str, Any]
-    points: list[_Entry] = Field(min_length=1)
-
-
-def tables_of(settings: Sequence[Setting]) -> list[str]:
-    """The CSV files of a study, given the setting of each of its points."""
-    layouts = [layout for setting in settings for layout in setting.layouts]
-    has_markets = any(layout.markets for layout in layouts)
-    further = {
-        "nights.csv": settings[0].is_replay,
-        "decisions.csv": settings[0].is_replay,
-        "sellers.csv": any(setting.layouts[1:] for setting in settings),
-        "resources.csv": any(layout.kinds for layout in layouts),
-        "markets.csv": has_markets,
-        "sell-up.csv": has_markets,
-    }
-    return [*TABLES, *(name for name, applies in further.items() if applies)]
 
 
 class Store:
@@ -95,36 +65,15 @@ class Store:
         return path
 
     def save_manifest(self, identity: dict[str, Any], points: Sequence[Point]) -> None:
-        listed = [
-            {
-                "settings": each.settings,
-                "replications": each.wanted,
-                "setting": asdict(each.setting),
-            }
-            for each in points
-        ]
-        manifest = {"format": FORMAT, "identity": identity, "points": listed}
-        save_text(self.folder / MANIFEST, json.dumps(manifest, indent=1, allow_nan=False))
+        save_text(self.folder / MANIFEST, manifest_text(identity, points))
         self._identity = identity
 
     def load(self) -> tuple[dict[str, Any], list[Point]]:
         """The identity and the points, without results."""
         path = self.folder / MANIFEST
         require(path.is_file(), f"{self.folder}: no study is stored here ({MANIFEST} is missing)")
-        try:
-            contents = json.loads(path.read_bytes())
-            manifest = None if contents["format"] > FORMAT else _Manifest(**contents)
-        except (ValueError, KeyError, TypeError):
-            raise InputError(
-                f"{path} is damaged, or is not a study's manifest, so the folder is left as it is"
-            ) from None
-        if manifest is None:
-            raise InputError(
-                f"{path} has format {contents['format']}, newer than our {FORMAT}; upgrade rmsystem"
-            )
-        self._identity = manifest.identity
-        points = [Point(each.settings, each.setting, each.replications) for each in manifest.points]
-        return manifest.identity, points
+        self._identity, points = read_manifest(path)
+        return self._identity, points
 
     def save_result(self, point: int, index: int, replication: Replication) -> None:
         path = self.folder / RESULTS / f"{point:03}-{index:06}.npz"

@@ -1,0 +1,58 @@
+"""The tables in a study's folder."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from rmsystem.files.saving import save_csv
+from rmsystem.study.results import Results
+from rmsystem.study.rows import log_tables, market_tables, tables
+from rmsystem.study.running.campaign import Point
+from rmsystem.study.setting import Setting
+
+Rows = Callable[[Results], Iterator[tables.Row]]
+
+ROWS_OF_FILE: dict[str, Rows] = {
+    "summary.csv": tables.summary_rows,
+    "replications.csv": tables.replication_rows,
+    "days.csv": tables.day_rows,
+    "nights.csv": log_tables.night_rows,
+    "decisions.csv": log_tables.decision_rows,
+    "sellers.csv": market_tables.seller_rows,
+    "resources.csv": market_tables.resource_rows,
+    "markets.csv": market_tables.market_rows,
+    "sell-up.csv": market_tables.sell_up_rows,
+}
+
+ALWAYS = ("summary.csv", "replications.csv", "days.csv")
+
+
+def tables_of(settings: Sequence[Setting]) -> list[str]:
+    """The CSV files of a study, given the setting of each of its points."""
+    layouts = [layout for setting in settings for layout in setting.layouts]
+    has_markets = any(layout.markets for layout in layouts)
+    further = {
+        "nights.csv": settings[0].is_replay,
+        "decisions.csv": settings[0].is_replay,
+        "sellers.csv": any(setting.layouts[1:] for setting in settings),
+        "resources.csv": any(layout.kinds for layout in layouts),
+        "markets.csv": has_markets,
+        "sell-up.csv": has_markets,
+    }
+    return [*ALWAYS, *(name for name, applies in further.items() if applies)]
+
+
+def rows_at(points: Sequence[Point], rows: Rows) -> Iterator[tables.Row]:
+    """The rows of every point, each starting with the varied keys."""
+    for point in points:
+        settings = {
+            key: json.dumps(value) if isinstance(value, list | dict) else value
+            for key, value in point.settings.items()
+        }
+        # A sweep over `days` or `policy` must not lose its values to a column of that name.
+        yield from ({**settings, **row, **settings} for row in rows(point.results))
+
+
+def save_tables(folder: Path, points: Sequence[Point]) -> None:
+    for name in tables_of([point.setting for point in points]):
+        save_csv(folder / name, rows_at(points, ROWS_OF_FILE[name]))
