@@ -256,3 +256,10 @@ def test_the_quick_reader_takes_no_text_that_the_csv_module_reads_otherwise(body
 )
 def test_numbers_read_together_agree_with_each_read_alone(cells):
     np.testing.assert_array_equal(all_number_readings(cells), list(map(number_readings, cells)))
+
+
+def test_a_booking_number_that_comes_again_with_its_dates_gives_a_warning(read):
+    text = "Conf. #,Made On,Arr. Date,Nts,Rms,Rate Amount\n7,2024-01-03,2024-02-14,2,3,90\n"
+    assert read(text + "7,2024-01-03,2024-02-16,2,1,90\n").units.tolist() == [3, 1]
+    with pytest.warns(InputWarning, match=r"line 3: a row with the 'Conf. #' .* \(1 in all\)"):
+        assert len(read(text + "7,2024-01-03,2024-02-14,2,3,95\n")) == 2

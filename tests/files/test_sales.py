@@ -80,3 +80,9 @@ def test_running_totals_are_questioned(file):
 def test_mistakes_name_the_line(file, text, message):
     with pytest.raises(InputError, match=f"sales.csv.*{message}"):
         unconstrain(file(text), "holt")
+
+
+def test_open_may_be_a_percentage(file):
+    rows = "a;2;4;100%\na;1;3;12,5 %\na;0;1;0,5\n"
+    curves = read_sales(file(CURVES.replace(",", ";") + rows)).groups[None]
+    assert curves.open.tolist() == [[1, 0.125, 0.5]]

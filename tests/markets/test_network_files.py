@@ -124,3 +124,10 @@ def test_cabins_are_columns_of_the_legs_and_upgrades_pool_them(mine):
     assert scenario.network.kinds[:2] == ("W1-HUB front", "W1-HUB back")
     assert scenario.capacity[0, :2].tolist() == [4, 34]
     assert [scenario.network.products[at].resources for at in (0, 24)] == [(0, 1), (1,)]
+
+
+def test_origin_and_destination_stand_in_for_the_market(mine):
+    fares = pd.read_csv(path := mine.with_name("my-fares.csv"))
+    fares[["Orig", "Dest"]] = fares.pop("market").str.split("-", expand=True)
+    fares.rename(columns={"class": "RBD"}).to_csv(path, index=False)
+    assert load_scenario(mine) == load_scenario("airline-competition")
