@@ -20,11 +20,12 @@ from rmsystem.industries.spec import Spec
 from rmsystem.logs.replay import Replay
 from rmsystem.study.fingerprint import digest, package_digest
 from rmsystem.study.plan import Plan, Policies, choose_policies, make_plan
+from rmsystem.study.provenance import versions
 from rmsystem.study.running.campaign import Point, Workers
 from rmsystem.study.running.cluster import run_on_cluster
 from rmsystem.study.running.warm_up import find_warm_up, with_warm_up
 from rmsystem.study.running.workers import run_locally
-from rmsystem.study.setting import setting_of, versions
+from rmsystem.study.setting import setting_of
 from rmsystem.study.statistics.cautions import StudyWarning
 
 

@@ -14,6 +14,7 @@ from rmsystem.files.studies.store import Store
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.rows import log_tables, market_tables, tables
+from rmsystem.study.rows.row import Row
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.statistics.cautions import StudyWarning, cautions
 from rmsystem.study.statistics.ranking import contenders
@@ -182,7 +183,7 @@ class Study:
         return card(self._points)
 
 
-def _as_frame(rows: Iterable[tables.Row]) -> "DataFrame":
+def _as_frame(rows: Iterable[Row]) -> "DataFrame":
     import pandas as pd
 
     nan = float("nan")

@@ -10,7 +10,6 @@ from rmsystem.reporting.captions.chart import Chart, Subject, applicable
 from rmsystem.reporting.captions.charts import CHARTS
 from rmsystem.reporting.captions.sweep_charts import SWEEP_CHARTS
 from rmsystem.reporting.pages.page import render_study, render_sweep
-from rmsystem.reporting.remembered import remembered
 from rmsystem.reporting.sweep import Sweep
 from rmsystem.study.running.campaign import Point
 
@@ -19,20 +18,20 @@ def page(points: Sequence[Point]) -> str:
     """One HTML page that needs no other file."""
     if points[0].settings:
         return render_sweep("sweep.html.j2", Sweep(points))
-    return render_study("study.html.j2", remembered(points[0].results))
+    return render_study("study.html.j2", points[0].results)
 
 
 def card(points: Sequence[Point]) -> str:
     """A fragment of HTML for a notebook."""
     if points[0].settings:
         return render_sweep("card.html.j2", Sweep(points))
-    return render_study("card.html.j2", remembered(points[0].results))
+    return render_study("card.html.j2", points[0].results)
 
 
 def draw(name: str, points: Sequence[Point]) -> Figure:
     if points[0].settings:
         return _draw(name, SWEEP_CHARTS, Sweep(points))
-    return _draw(name, CHARTS, remembered(points[0].results))
+    return _draw(name, CHARTS, points[0].results)
 
 
 def _draw(name: str, charts: Sequence[Chart[Subject]], subject: Subject) -> Figure:

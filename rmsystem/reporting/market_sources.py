@@ -6,7 +6,6 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.reporting.sources import Groups, Parts
-from rmsystem.study.accounts.layout import Layout
 from rmsystem.study.results import Results
 
 JOURNEYS = ("Local", "Connecting", "One-way")
@@ -15,17 +14,13 @@ MOST_NAMED = 12  # more share a bar with those like them
 BANDS = 5
 
 
-def layout(results: Results) -> Layout:
-    return next(iter(results.setting.layouts), Layout("", [], []))
-
-
 def journeys(results: Results) -> list[int]:
     """Those that some policy sold."""
-    return _found(results, "used_by_journey") if layout(results).kinds else []
+    return _found(results, "used_by_journey") if results.setting.seller.kinds else []
 
 
 def responses(results: Results) -> list[int]:
-    return _found(results, "customers_by_response") if layout(results).markets else []
+    return _found(results, "customers_by_response") if results.setting.seller.markets else []
 
 
 def by_journey(results: Results, policy: str) -> Parts:
@@ -54,13 +49,15 @@ def mean_fares(results: Results, policy: str) -> Floats:
 def resources(results: Results) -> Groups:
     """The fullest under the baseline first."""
     full = utilisation(results, results.setting.baseline)
-    return _ranked("revenue_by_kind", layout(results).kinds, full, "{:.0%} to {:.0%} full")
+    return _ranked("revenue_by_kind", results.setting.seller.kinds, full, "{:.0%} to {:.0%} full")
 
 
 def markets(results: Results) -> Groups:
     """The dearest under the baseline first."""
     fares = mean_fares(results, results.setting.baseline)
-    return _ranked("revenue_by_market", layout(results).markets, fares, "Fare {:,.0f} to {:,.0f}")
+    return _ranked(
+        "revenue_by_market", results.setting.seller.markets, fares, "Fare {:,.0f} to {:,.0f}"
+    )
 
 
 def _ranked(series: str, names: Sequence[str], measure: Floats, span: str) -> Groups:

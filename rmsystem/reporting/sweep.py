@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from rmsystem.reporting.palette import looks
-from rmsystem.reporting.remembered import remembered
 from rmsystem.reporting.text.verdict import NOTHING_TO_EARN
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
@@ -41,9 +40,7 @@ class Sweep:
         self.across, *others = (Axis(key, points) for key in points[0].settings)
         self.up = others[0] if others else None
         self.cells = {
-            (self.up.place(point) if self.up else 0, self.across.place(point)): remembered(
-                point.results
-            )
+            (self.up.place(point) if self.up else 0, self.across.place(point)): point.results
             for point in points
         }
         policies: dict[str, str] = {}  # they may themselves be what varies

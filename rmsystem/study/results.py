@@ -1,19 +1,36 @@
 """A finished study: totals and series by replication, and the figures derived from them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.accounts.accuracy import Accuracy, accuracy_of
-from rmsystem.study.running.replication import Replication
+from rmsystem.study.outcome import Replication
 from rmsystem.study.setting import Setting
 from rmsystem.study.statistics.bootstrap import bootstrap_ratio
 from rmsystem.study.statistics.intervals import Estimate, estimate_mean, estimate_ratio
 
 SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
+
+Question = TypeVar("Question", bound=Callable[..., Any])
+
+
+def remembered(question: Question) -> Question:
+    """Of one `Results`, it is worked out once. Callers must leave the answer unchanged."""
+
+    @wraps(question)
+    def ask(results: "Results", *given: Hashable, **named: Hashable) -> Any:
+        key = question.__qualname__, *given, *named.items()
+        if key not in results._answers:
+            results._answers[key] = question(results, *given, **named)
+        return results._answers[key]
+
+    return cast(Question, ask)
 
 
 @dataclass(frozen=True)
@@ -43,15 +60,20 @@ class Figures:
 class Results:
     setting: Setting
     replications: Sequence[Replication]
+    _answers: dict[Hashable, Any] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @property
     def hindsight(self) -> Floats:
         return np.array([replication.hindsight for replication in self.replications])
 
+    @remembered
     def total(self, policy: str, name: str) -> Floats:
         """By replication."""
         return np.array([each.outcomes[policy].totals[name] for each in self.replications])
 
+    @remembered
     def series(self, policy: str, name: str) -> Floats:
         """The mean over the replications that kept it."""
         return _mean(each.outcomes[policy].series.get(name) for each in self.replications)
@@ -60,13 +82,16 @@ class Results:
         """A series that every replication keeps, by replication."""
         return np.array([each.outcomes[policy].series[name] for each in self.replications])
 
+    @remembered
     def daily(self, policy: str) -> Floats:
         """Revenue by replication and day."""
         return self.kept(policy, "revenue")
 
+    @remembered
     def demand(self, name: str) -> Floats:
         return _mean(each.demand.get(name) for each in self.replications)
 
+    @remembered
     def controls(self, policy: str) -> dict[str, Floats]:
         posted = [each.outcomes[policy].controls for each in self.replications]
         names = dict.fromkeys(name for parts in posted for name in parts)
@@ -80,6 +105,7 @@ class Results:
         base = self.total(over, "revenue")
         return estimate_ratio(self.total(policy, "revenue") - base, base, level)
 
+    @remembered
     def bootstrap_gain(self, policy: str, over: str) -> Estimate | None:
         """A replay's gain, with an interval from resampling its weeks."""
         ours, base = (self.series(name, "revenue") for name in (policy, over))
@@ -97,6 +123,7 @@ class Results:
         bound = self.series(policy, "bound")
         return float(bound[0]) if bound.ndim and policy in self.setting.oracles else None
 
+    @remembered
     def figures(self) -> list[Figures]:
         return [self._figures(policy) for policy in self.setting.policies]
 

@@ -1,31 +1,40 @@
-"""What was run, in plain values that can be stored."""
+"""What was run, in plain values.
 
-import platform
-import shlex
-import sys
-from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
+These classes are stored by their fields' names. So that old folders still open, rename no field,
+and give each new one a default.
+"""
+
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rmsystem.core.network import Network
 from rmsystem.industries.spec import Spec
-from rmsystem.study.accounts.layout import Layout, layouts_of
 from rmsystem.study.accounts.log_accounting import Replayed, segments_of
+from rmsystem.study.accounts.market_accounting import kinds_of, markets_of
 from rmsystem.study.plan import Plan
+from rmsystem.study.provenance import command, versions
 
-PACKAGES = (
-    "rmsystem",
-    "numpy",
-    "scipy",
-    "numba",
-    "simpy",
-    "pulp",
-    "highspy",
-)  # that affect results
+
+@dataclass(frozen=True)
+class SellerSetting:
+    """A list is empty where the scenario has no such thing to tell apart."""
+
+    name: str
+    policy: str | None  # a rival's; the first seller's are those compared
+    is_oracle: bool
+    kinds: list[str]  # of resource: legs, cabins, room types, or car groups at stations
+    markets: list[str]
+
+
+@dataclass(frozen=True)
+class ReplaySetting:
+    day_zero: str  # the first measured date; all three dates are ISO text
+    segments: list[str]
+    last_booked: str
+    last_arrival: str
 
 
 @dataclass(frozen=True)
@@ -52,17 +61,24 @@ class Setting:
     scenario: dict[str, Any]  # every key, resolved
     command: str
     versions: dict[str, str]
-    day_zero: str | None = None  # only a replay has a calendar
-    segments: list[str] = field(default_factory=list)
-    last_booked: str | None = None  # in the log
-    last_arrival: str | None = None
-    sellers: dict[str, str | None] = field(default_factory=dict)  # each rival's policy; ours first
-    rival_oracles: list[str] = field(default_factory=list)
-    layouts: list[Layout] = field(default_factory=list)  # of the sellers
+    sellers: list[SellerSetting]  # the first, and then its rivals
+    replay: ReplaySetting | None = None
+
+    @property
+    def seller(self) -> SellerSetting:
+        return self.sellers[0]
+
+    @property
+    def rivals(self) -> list[SellerSetting]:
+        return self.sellers[1:]
 
     @property
     def is_replay(self) -> bool:
-        return self.day_zero is not None
+        return self.replay is not None
+
+    @property
+    def segments(self) -> list[str]:
+        return self.replay.segments if self.replay else []
 
     @property
     def nights(self) -> NDArray[np.datetime64]:
@@ -70,7 +86,8 @@ class Setting:
         return self.dates(np.arange(self.days))
 
     def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
-        return np.asarray(np.datetime64(str(self.day_zero)) + np.asarray(days).astype(np.int64))
+        assert self.replay, "only a replay has a calendar"
+        return np.asarray(np.datetime64(self.replay.day_zero) + np.asarray(days).astype(np.int64))
 
 
 def setting_of(spec: Spec, plan: Plan) -> Setting:
@@ -96,34 +113,28 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         precision=spec.precision,
         can_settle=spec.is_stationary and not plan.processes,
         scenario=spec.model_dump(mode="json"),
-        command=_command(),
+        command=command(),
         versions=versions(),
-        sellers={scenario.seller: None, **{each.name: each.policy for each in scenario.rivals}},
-        rival_oracles=[name for name, each in plan.rivals.items() if each.is_oracle(each.baseline)],
-        layouts=layouts_of(scenario),
+        sellers=[
+            _seller(scenario.seller, network),
+            *(
+                _seller(name, its.scenario.network, its.baseline, its.is_oracle(its.baseline))
+                for name, its in plan.rivals.items()
+            ),
+        ],
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
-        return replace(
-            setting,
-            takeover=0,
-            warm_up=0,
+        replay = ReplaySetting(
             day_zero=str(spec.first_measured),
             segments=segments_of(spec.log),
             last_booked=str(spec.log.booked.max()),
             last_arrival=str(spec.log.start.max()),
         )
+        return replace(setting, takeover=0, warm_up=0, replay=replay)
     return setting
 
 
-@cache
-def versions() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
-
-
-def _command() -> str:
-    """How this process was started; empty in a notebook or at the prompt."""
-    program = Path(sys.argv[0] if sys.argv else "")
-    if "rmsystem" in (program.stem, program.parent.name if program.stem == "__main__" else None):
-        return shlex.join(["rmsystem", *sys.argv[1:]])
-    is_script = program.suffix == ".py" and program.stem not in ("__main__", "ipykernel_launcher")
-    return shlex.join(["python", program.name, *sys.argv[1:]]) if is_script else ""
+def _seller(
+    name: str, network: Network, policy: str | None = None, is_oracle: bool = False
+) -> SellerSetting:
+    return SellerSetting(name, policy, is_oracle, kinds_of(network), markets_of(network))

@@ -56,7 +56,7 @@ def test_a_bad_row_is_refused_by_file_and_line(mine, table, row, message):
         ({"legs": "absent.csv"}, "absent.csv: there is no such file"),
         ({"classes.B.restrictions": ["no dogs"]}, "classes.1.restrictions: segment 'business'"),
         ({"classes.B.advance_purchase": 6}, "classes.1.advance_purchase: must be 0, or"),
-        ({"classes.B.cabin": "first"}, "classes.1.cabin: unknown cabin 'first'"),
+        ({"classes.B.cabin": "first"}, "classes.1.cabin: there are no cabins"),
         ({"classes.B.nmae": "x"}, "did you mean name"),
         ({"segments.0.frat5": [2, 3]}, "segments.0.frat5: needs one number, or"),
         ({"segments.0.frat5": 1}, "segments.0.frat5.0: must be greater than 1"),
@@ -92,7 +92,7 @@ def test_a_bad_key_is_refused(mine, settings, message):
         (hotel, {"rivals": [{"name": "b"}] * 2}, "rivals.1.name: 'b' comes twice"),
         (
             hotel,
-            {"rivals": [{"name": "b", "room_types": [{"name": "s", "size": 1}]}]},
+            {"rivals": [{"name": "b", "room_types": [{"name": x, "size": 1} for x in "st"]}]},
             "rivals.0.classes.0.room_type",
         ),
     ],

@@ -16,8 +16,8 @@ from rmsystem.reporting import market_sources
 from rmsystem.reporting.captions.market_charts import MARKET_CHARTS
 from rmsystem.reporting.text.table import sweep_table, table_notes
 from rmsystem.reporting.text.verdict import verdict
-from rmsystem.study.accounts.layout import Layout
 from rmsystem.study.results import Results
+from rmsystem.study.setting import SellerSetting
 
 pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.study.statistics.cautions.StudyWarning")
 
@@ -224,7 +224,7 @@ def test_a_rivals_fallbacks_are_shown(hotels):
 
 
 def test_a_plain_scenario_gains_nothing(study, page):
-    assert study._results.setting.layouts == [Layout("us", [], [])]
+    assert study._results.setting.sellers == [SellerSetting("us", None, False, [], [])]
     assert not any("_by_kind" in name for name in study._points[0].done[0].outcomes["fcfs"].series)
     assert not {"By seller", "By resource", "By market"} & set(page.text("h2"))
     assert "sellers" not in json.loads(study.to_json())

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from rmsystem.reporting import sources
-from rmsystem.reporting.remembered import remembered
 from rmsystem.reporting.text import details
 from rmsystem.study.results import Results
+from rmsystem.study.running.campaign import Point
 from rmsystem.study.statistics.ranking import all_pairs
 
 SPLITS = [sources.by_rate_and_volume, sources.by_class, sources.by_length, sources.by_weekday]
@@ -85,7 +85,10 @@ def test_fallbacks_are_listed_by_cause(hotel):
     }
 
 
-def test_results_are_worked_out_once(littlewood):
-    results = remembered(littlewood)
-    assert results.series("exact", "revenue") is results.series("exact", "revenue")
-    assert results.figures() == littlewood.figures()
+def test_results_are_worked_out_once_until_a_replication_comes_in(littlewood):
+    first, second, *_ = littlewood.replications
+    point = Point({}, littlewood.setting, 2, {0: first})
+    assert all_pairs(point.results) is all_pairs(point.results)
+    assert len(point.results.total("exact", "revenue")) == 1
+    point.done[1] = second
+    assert len(point.results.total("exact", "revenue")) == 2

@@ -21,7 +21,7 @@ def said(baseline="fcfs", oracles=(), **revenues):
         oracles=oracles,
         is_replay=False,
         batch_means=False,
-        layouts=[],
+        rivals=[],
     )
     return verdict(Results(setting, replications))
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from rmsystem.files.saving import save_csv
 from rmsystem.study.results import Results
 from rmsystem.study.rows import log_tables, market_tables, tables
+from rmsystem.study.rows.row import Row
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.setting import Setting
 
-Rows = Callable[[Results], Iterator[tables.Row]]
+Rows = Callable[[Results], Iterator[Row]]
 
 ROWS_OF_FILE: dict[str, Rows] = {
     "summary.csv": tables.summary_rows,
@@ -29,20 +30,20 @@ ALWAYS = ("summary.csv", "replications.csv", "days.csv")
 
 def tables_of(settings: Sequence[Setting]) -> list[str]:
     """The CSV files of a study, given the setting of each of its points."""
-    layouts = [layout for setting in settings for layout in setting.layouts]
-    has_markets = any(layout.markets for layout in layouts)
+    sellers = [seller for setting in settings for seller in setting.sellers]
+    has_markets = any(seller.markets for seller in sellers)
     further = {
         "nights.csv": settings[0].is_replay,
         "decisions.csv": settings[0].is_replay,
-        "sellers.csv": any(setting.layouts[1:] for setting in settings),
-        "resources.csv": any(layout.kinds for layout in layouts),
+        "sellers.csv": any(setting.rivals for setting in settings),
+        "resources.csv": any(seller.kinds for seller in sellers),
         "markets.csv": has_markets,
         "sell-up.csv": has_markets,
     }
     return [*ALWAYS, *(name for name, applies in further.items() if applies)]
 
 
-def rows_at(points: Sequence[Point], rows: Rows) -> Iterator[tables.Row]:
+def rows_at(points: Sequence[Point], rows: Rows) -> Iterator[Row]:
     """The rows of every point, each starting with the varied keys."""
     for point in points:
         settings = {

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from rmsystem.core.errors import require
-from rmsystem.study.accounts.accounting import Outcome
-from rmsystem.study.running.replication import Replication
+from rmsystem.study.outcome import Outcome, Replication
 
 
 def pack(replication: Replication, stamp: str) -> bytes:

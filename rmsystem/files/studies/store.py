@@ -12,8 +12,8 @@ from rmsystem.files.saving import save_bytes, save_text
 from rmsystem.files.studies.csv_files import tables_of
 from rmsystem.files.studies.manifest import manifest_text, read_manifest
 from rmsystem.files.studies.result_file import pack, unpack
+from rmsystem.study.outcome import Replication
 from rmsystem.study.running.campaign import Point
-from rmsystem.study.running.replication import Replication
 
 MANIFEST = "study.json"
 RESULTS = "results"

@@ -2,7 +2,7 @@
 
 from rmsystem.reporting.captions.chart import Chart
 from rmsystem.reporting.figures import loads, sources
-from rmsystem.reporting.market_sources import MOST_NAMED, journeys, layout, responses
+from rmsystem.reporting.market_sources import MOST_NAMED, journeys, responses
 from rmsystem.reporting.sources import has_sources
 from rmsystem.study.accounts.market_accounting import Response
 from rmsystem.study.results import Results
@@ -35,7 +35,7 @@ MARKET_CHARTS: tuple[Chart[Results], ...] = (
         sources.gain_by_resource,
         "The change in revenue, from the fullest resource under the baseline to the emptiest. "
         f"More than {MOST_NAMED} are gathered in fifths, with their number in brackets.",
-        lambda results: bool(layout(results).kinds) and has_sources(results),
+        lambda results: bool(results.setting.seller.kinds) and has_sources(results),
     ),
     Chart(
         "utilisation-by-resource",
@@ -43,7 +43,7 @@ MARKET_CHARTS: tuple[Chart[Results], ...] = (
         loads.utilisation_by_resource,
         "Units count where they were booked, so a resource whose customers are upgraded can "
         "pass 100%.",
-        lambda results: bool(layout(results).kinds),
+        lambda results: bool(results.setting.seller.kinds),
     ),
     Chart(
         "gain-by-market",
@@ -51,6 +51,6 @@ MARKET_CHARTS: tuple[Chart[Results], ...] = (
         sources.gain_by_market,
         "The change in revenue, from the highest mean fare under the baseline to the lowest. More "
         f"than {MOST_NAMED} markets are gathered in fifths, with their number in brackets.",
-        lambda results: len(layout(results).markets) > 1 and has_sources(results),
+        lambda results: len(results.setting.seller.markets) > 1 and has_sources(results),
     ),
 )

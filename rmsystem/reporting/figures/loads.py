@@ -12,7 +12,7 @@ from rmsystem.reporting.figures.canvas import (
     per_cent,
     wrap,
 )
-from rmsystem.reporting.market_sources import MOST_NAMED, layout, utilisation
+from rmsystem.reporting.market_sources import MOST_NAMED, utilisation
 from rmsystem.reporting.palette import PALE, looks
 from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
 from rmsystem.study.results import Results
@@ -20,7 +20,7 @@ from rmsystem.study.results import Results
 
 def utilisation_by_resource(results: Results) -> Figure:
     """A few resources by name; many as a curve, from each policy's fullest to its emptiest."""
-    setting, names = results.setting, layout(results).kinds
+    setting, names = results.setting, results.setting.seller.kinds
     measure = MEASURES.get(setting.unit_day, PLAIN_MEASURES).share_used
     figure, places = new_figure(), np.arange(len(names), dtype=float)
     axes = add_axes(figure)

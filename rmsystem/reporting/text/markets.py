@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.reporting.market_sources import JOURNEYS, journeys, layout, responses
+from rmsystem.reporting.market_sources import JOURNEYS, journeys, responses
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
 from rmsystem.reporting.text.table import Table, estimate_cell
 from rmsystem.study.accounts.market_accounting import Response
 from rmsystem.study.results import Results
-from rmsystem.study.rows.market_tables import Row, market_rows, resource_rows, sell_up_rows
+from rmsystem.study.rows.market_tables import market_rows, resource_rows, sell_up_rows
+from rmsystem.study.rows.row import Row, over
 from rmsystem.study.statistics.intervals import estimate_mean
 from rmsystem.study.statistics.ranking import contenders, ranked
 
@@ -36,8 +37,8 @@ def market_tables(results: Results) -> MarketTables:
     return MarketTables(
         _mix(results),
         _sell_up(results),
-        _resources(results, featured) if layout(results).kinds else [],
-        _markets(results, featured) if len(layout(results).markets) > 1 else [],
+        _resources(results, featured) if results.setting.seller.kinds else [],
+        _markets(results, featured) if len(results.setting.seller.markets) > 1 else [],
         featured,
     )
 
@@ -46,8 +47,8 @@ def _mix(results: Results) -> Table:
     sold, rows = journeys(results), []
     for policy, look in looks(results.setting).items() if len(sold) > 1 else ():
         used, revenue = (results.series(policy, f"{x}_by_journey") for x in ("used", "revenue"))
-        shares = (_cell(_over(used[each], used.sum()), ".1%") for each in sold)
-        rates = (_cell(_over(revenue[each], used[each]), ",.2f") for each in sold)
+        shares = (_cell(over(used[each], used.sum()), ".1%") for each in sold)
+        rates = (_cell(over(revenue[each], used[each]), ",.2f") for each in sold)
         rows.append([look.label, *shares, *rates])
     names = [JOURNEYS[each] for each in sold]
     return [["Policy", *names, *(f"{name} rate" for name in names)], *rows] if rows else []
@@ -61,17 +62,15 @@ def _sell_up(results: Results) -> Table:
     names = [
         "sold_up",
         "recaptured",
-        *["lost_to_rival"] * bool(results.setting.layouts[1:]),
+        *["lost_to_rival"] * bool(results.setting.rivals),
         "left",
     ]
     rows = [
         [
             looks(results.setting)[row["policy"]].label,
             f"{row['closed']:,.0f}",
-            *(_cell(_over(row[name], row["closed"]), ".1%") for name in names),
-            _cell(
-                _over(row["bought_down"], results.total(row["policy"], "bookings").mean()), ".1%"
-            ),
+            *(_cell(over(row[name], row["closed"]), ".1%") for name in names),
+            _cell(over(row["bought_down"], results.total(row["policy"], "bookings").mean()), ".1%"),
             f"{row['buy_down_cost']:,.0f}",
         ]
         for row in ours
@@ -88,11 +87,11 @@ def _resources(results: Results, featured: str) -> Table:
         share_used: (lambda row: row["utilisation"], ".1%"),
     }
     if any(row["connecting"] for row in rows):
-        columns["Connecting"] = lambda row: _over(row["connecting"], row["used"]), ".1%"
+        columns["Connecting"] = lambda row: over(row["connecting"], row["used"]), ".1%"
     if any(row["one_way"] for row in rows):
-        columns["One-way"] = lambda row: _over(row["one_way"], row["used"]), ".1%"
+        columns["One-way"] = lambda row: over(row["one_way"], row["used"]), ".1%"
     if any(row["upgrades"] for row in rows):
-        columns["Upgraded"] = lambda row: _over(row["upgrades"], row["used"]), ".1%"
+        columns["Upgraded"] = lambda row: over(row["upgrades"], row["used"]), ".1%"
     return _largest_changes(results, featured, rows, "resource", "revenue_by_kind", columns)
 
 
@@ -102,7 +101,7 @@ def _markets(results: Results, featured: str) -> Table:
         "Bookings": (lambda row: row["bookings"], ",.0f"),
         "Mean fare": (lambda row: row["mean_fare"], ",.2f"),
     }
-    if results.setting.layouts[1:]:
+    if results.setting.rivals:
         columns["Share"] = lambda row: row["share"], ".1%"
     rows = _ours(results, list(market_rows(results)))
     return _largest_changes(results, featured, rows, "market", "revenue_by_market", columns)
@@ -129,11 +128,7 @@ def _largest_changes(
 
 
 def _ours(results: Results, rows: list[Row]) -> list[Row]:
-    return [row for row in rows if row["seller"] == layout(results).seller]
-
-
-def _over(top: float, bottom: float) -> float | None:
-    return top / bottom if bottom else None
+    return [row for row in rows if row["seller"] == results.setting.seller.name]
 
 
 def _cell(value: float | None, style: str) -> str:

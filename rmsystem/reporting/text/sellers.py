@@ -27,8 +27,8 @@ def sellers_table(results: Results) -> Table:
     """Empty without rivals."""
     setting, rows = results.setting, []
     names = [
-        name + f": {policy}" * bool(policy) + " (oracle)" * (name in setting.rival_oracles)
-        for name, policy in setting.sellers.items()
+        each.name + f": {each.policy}" * bool(each.policy) + " (oracle)" * each.is_oracle
+        for each in setting.sellers
     ]
     for policy, sellers in seller_figures(results).items():
         rows += [
@@ -53,12 +53,12 @@ def payoff_tables(points: Sequence[Point]) -> list[Payoffs]:
 
 def _payoffs(game: Game) -> Payoffs:
     setting = game.reference.setting
-    ours, rival = setting.layouts[0].seller, game.rival
+    ours, rival = setting.seller.name, game.rival
     cells: dict[tuple[str, str], list[Payoff]] = {}
     for each in game.payoffs():
         cells.setdefault((each.policy, each.seller), []).append(each)
     header = [
-        str(point.settings[game.key]) + " (oracle)" * (rival in point.setting.rival_oracles)
+        str(point.settings[game.key]) + " (oracle)" * point.setting.sellers[game.place].is_oracle
         for point in game.points
     ]
     rows = [

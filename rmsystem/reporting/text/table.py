@@ -5,7 +5,6 @@ from itertools import compress
 from math import isclose
 
 from rmsystem.core.fallbacks import Fallback
-from rmsystem.reporting.remembered import remembered
 from rmsystem.study.results import Figures, Results
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.setting import Setting
@@ -49,7 +48,7 @@ def sweep_table(points: Sequence[Point]) -> Table:
     more = ("Bootstrap", "Gap won", "Denied") if points[0].setting.is_replay else ("Gap won",)
     keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", *more, "Fallbacks")]
     rows = [[", ".join(points[0].settings), *(HEADER[index] for index in keep)]]
-    has_rivals = any(point.setting.layouts[1:] for point in points)
+    has_rivals = any(point.setting.rivals for point in points)
     rows[0] += ["Rivals' fallbacks"] * has_rivals
     for point in points:
         rivals = [rival.figures() for rival in by_seller(point.results)[1:]]
@@ -95,7 +94,6 @@ def range_cell(gain: Estimate | None) -> str:
 
 def table_notes(results: Results) -> list[str]:
     """For the terminal, which has no table of fallbacks."""
-    results = remembered(results)
     notes, (run, _) = reading_notes(results), run_nouns(results.setting)
     for name, counts in fallbacks_by_name(results).items():
         causes = ", ".join(f"{n:,.1f} {cause}" for cause, n in counts.items())
@@ -127,7 +125,7 @@ def reading_notes(results: Results) -> list[str]:
             "Bootstrap is the gain's 95% interval from resampling weeks, given eight or more. "
             "Denied counts the bookings walked."
         )
-    if setting.layouts[1:]:
+    if setting.rivals:
         notes.append(
             "These figures are the first seller's. Hindsight and true demand are what it would "
             "have with its rivals closed, so even a sound policy wins little of the gap, and a "
@@ -152,7 +150,7 @@ def fallbacks_by_name(results: Results) -> dict[str, dict[str, float]]:
         policy.name + " (oracle)" * policy.oracle: policy.fallbacks_by_cause
         for policy in results.figures()
     } | {
-        f"{rival.setting.layouts[0].seller}, against {policy.name}": policy.fallbacks_by_cause
+        f"{rival.setting.seller.name}, against {policy.name}": policy.fallbacks_by_cause
         for rival in rivals
         for policy in rival.figures()
     }

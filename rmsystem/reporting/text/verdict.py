@@ -39,7 +39,7 @@ def verdict(results: Results) -> list[str]:
         sentences.append(_against(results, best, setting.baseline))
     sentences += _over_weeks(results, best, rivals)
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
-    if setting.layouts[1:]:  # hindsight has no rivals, so it is no measure here
+    if setting.rivals:  # hindsight has no rivals, so it is no measure here
         sentences += _for_rivals(results, best)
     elif won is not None and best != "fcfs" and "fcfs" not in tied:
         sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
@@ -65,7 +65,7 @@ def _for_rivals(results: Results, best: str) -> list[str]:
     for rival in by_seller(results)[1:]:
         if (gain := rival.gain(best, baseline)) and gain.excludes_zero:
             found.append(
-                f"Against {best}, {rival.setting.layouts[0].seller} earns {_difference(gain)} "
+                f"Against {best}, {rival.setting.seller.name} earns {_difference(gain)} "
                 f"than against {baseline}{_interval(results, gain)}."
             )
     return found

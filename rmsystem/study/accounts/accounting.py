@@ -1,6 +1,5 @@
 """From the fate of each request to a run's figures."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,20 +11,8 @@ from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.study.accounts.accuracy import error_sums
-from rmsystem.study.accounts.layout import markets_of
-from rmsystem.study.accounts.market_accounting import MarketAccounts
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one policy did in one replication."""
-
-    totals: dict[str, float]  # over the measured span
-    series: dict[str, Floats]
-    controls: dict[str, Floats]  # by date and period, at the start of the period
-    fallbacks: dict[str, int]  # by cause, over the whole run
-    picks: dict[str, int]  # how often `auto` chose each method
-    rivals: dict[str, "Outcome"] = field(default_factory=dict)
+from rmsystem.study.accounts.market_accounting import MarketAccounts, markets_of
+from rmsystem.study.outcome import Outcome
 
 
 class Accounts:

@@ -11,7 +11,8 @@ from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
-from rmsystem.study.accounts.accounting import Accounts, Outcome
+from rmsystem.study.accounts.accounting import Accounts
+from rmsystem.study.outcome import Outcome
 
 
 class Log(Protocol):

@@ -5,14 +5,25 @@ from enum import IntEnum
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
-from rmsystem.study.accounts.layout import kinds_of, markets_of
+
+
+def kinds_of(network: Network) -> list[str]:
+    return list(network.kinds) if len(network.kinds) > 1 else []
+
+
+def markets_of(network: Network) -> list[str]:
+    names = list(dict.fromkeys(product.market for product in network.products))
+    return names if any(names) else []
 
 
 class Journey(IntEnum):
+    """Stored series follow this order, and that of `Response`."""
+
     LOCAL = 0  # takes one kind of resource, and gives it back
     CONNECTING = 1
     ONE_WAY = 2

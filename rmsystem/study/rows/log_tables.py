@@ -10,8 +10,8 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
 from rmsystem.engine.ledger import Fate
 from rmsystem.study.results import Results
+from rmsystem.study.rows.row import Row
 
-Row = dict[str, Any]
 CHUNK = 10_000  # rows turned into Python's objects at a time
 
 REFUSALS = {

@@ -1,15 +1,13 @@
 """Results by seller, resource, market and response, as plain rows. Counts are means."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from rmsystem.study.accounts.market_accounting import Journey, Response
 from rmsystem.study.results import Results
+from rmsystem.study.rows.row import Row, over, spread
 from rmsystem.study.running.campaign import Point
-from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
+from rmsystem.study.statistics.intervals import estimate_ratio
 from rmsystem.study.statistics.sellers import by_seller, games
-
-Row = dict[str, Any]
 
 
 def seller_figures(results: Results) -> dict[str, list[Row]]:
@@ -17,7 +15,6 @@ def seller_figures(results: Results) -> dict[str, list[Row]]:
     setting, sellers = results.setting, by_seller(results)
     found: dict[str, list[Row]] = {}
     for seller in sellers if len(sellers) > 1 else ():
-        layout = seller.setting.layouts[0]
         for figures in seller.figures():
             bookings = [each.total(figures.name, "bookings") for each in sellers]
             share = estimate_ratio(
@@ -25,8 +22,8 @@ def seller_figures(results: Results) -> dict[str, list[Row]]:
             )
             found.setdefault(figures.name, []).append(
                 {
-                    "name": layout.seller,
-                    "uses": setting.sellers[layout.seller] or figures.name,
+                    "name": seller.setting.seller.name,
+                    "uses": seller.setting.seller.policy or figures.name,
                     "revenue": figures.revenue,
                     "gain": seller.gain(figures.name, setting.baseline),
                     "share": share,
@@ -54,7 +51,7 @@ def seller_rows(results: Results) -> Iterator[Row]:
 
 def resource_rows(results: Results) -> Iterator[Row]:
     for place, seller, policy in _each(results):
-        if not (kinds := seller.setting.layouts[0].kinds):
+        if not (kinds := seller.setting.seller.kinds):
             continue
         capacity, revenue, upgrades = _means(seller, policy, "kind", "capacity revenue upgrades")
         by_journey = seller.series(policy, "used_by_journey_and_kind").T.tolist()
@@ -64,7 +61,7 @@ def resource_rows(results: Results) -> Iterator[Row]:
                 "resource": name,
                 "capacity": capacity[kind],
                 "used": used,
-                "utilisation": _over(used, capacity[kind]),
+                "utilisation": over(used, capacity[kind]),
                 "revenue": revenue[kind],
                 **{each.name.lower(): by_journey[kind][each] for each in Journey},
                 "upgrades": upgrades[kind],
@@ -74,20 +71,20 @@ def resource_rows(results: Results) -> Iterator[Row]:
 def market_rows(results: Results) -> Iterator[Row]:
     rows, everyone = [], dict[tuple[str, str], float]()
     for place, seller, policy in _each(results):
-        if not (markets := seller.setting.layouts[0].markets):
+        if not (markets := seller.setting.seller.markets):
             continue
         columns = _means(seller, policy, "market", "requests bookings units fares revenue")
         for name, requests, bookings, units, fares, revenue in zip(markets, *columns, strict=True):
             figures = {"requests": requests, "bookings": bookings, "revenue": revenue}
-            rows.append({**place, "market": name, **figures, "mean_fare": _over(fares, units)})
+            rows.append({**place, "market": name, **figures, "mean_fare": over(fares, units)})
             everyone[policy, name] = everyone.get((policy, name), 0) + bookings
     for row in rows:
-        yield row | {"share": _over(row["bookings"], everyone[row["policy"], row["market"]])}
+        yield row | {"share": over(row["bookings"], everyone[row["policy"], row["market"]])}
 
 
 def sell_up_rows(results: Results) -> Iterator[Row]:
     for place, seller, policy in _each(results):
-        if not seller.setting.layouts[0].markets:
+        if not seller.setting.seller.markets:
             continue
         customers, revenue = _means(seller, policy, "response", "customers revenue")
         bought_down, cost = seller.series(policy, "buy_down").tolist()
@@ -109,20 +106,12 @@ def payoff_rows(points: Sequence[Point]) -> Iterator[Row]:
             yield place | {"seller": each.seller} | figures
 
 
-def spread(name: str, estimate: Estimate | None) -> Row:
-    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate or [None] * 3, strict=True))
-
-
 def _each(results: Results) -> Iterator[tuple[Row, Results, str]]:
-    sellers = by_seller(results) if results.setting.layouts else []
+    sellers = by_seller(results)
     for policy in results.setting.policies:
         for seller in sellers:
-            yield {"policy": policy, "seller": seller.setting.layouts[0].seller}, seller, policy
+            yield {"policy": policy, "seller": seller.setting.seller.name}, seller, policy
 
 
 def _means(results: Results, policy: str, by: str, names: str) -> list[list[float]]:
     return [results.series(policy, f"{name}_by_{by}").tolist() for name in names.split()]
-
-
-def _over(top: float, bottom: float) -> float | None:
-    return top / bottom if bottom else None

@@ -1,24 +1,23 @@
 """A study's results as plain rows and documents."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from rmsystem.study.results import Figures, Results
 from rmsystem.study.rows.log_tables import reconcile
 from rmsystem.study.rows.market_tables import seller_figures
+from rmsystem.study.rows.row import Row, spread
 from rmsystem.study.statistics.cautions import cautions
 from rmsystem.study.statistics.intervals import Estimate, estimate_mean
 from rmsystem.study.statistics.ranking import all_pairs, contenders
 
-Row = dict[str, Any]
 ESTIMATES = ("revenue", "gain", "opportunity")
 
 
 def summary_rows(results: Results) -> Iterator[Row]:
-    for figures in map(_plain, results.figures()):
+    for figures in map(_columns, results.figures()):
         row = {"policy": figures.pop("name")}
         for name in ESTIMATES:
-            row |= _spread(name, figures.pop(name))
+            row |= spread(name, figures.pop(name))
         row |= {name: value for name, value in figures.items() if not isinstance(value, dict)}
         if results.setting.is_replay:
             ends = _of_replay(results, row["policy"])["bootstrap"] or {}
@@ -54,7 +53,7 @@ def day_rows(results: Results) -> Iterator[Row]:
 
 def pair_rows(results: Results) -> Iterator[Row]:
     for pair in all_pairs(results):
-        gain = _spread("gain", pair.gain and pair.gain._asdict())
+        gain = spread("gain", pair.gain)
         yield {"better": pair.better, "worse": pair.worse, **gain, "clear": pair.is_clear}
 
 
@@ -72,7 +71,7 @@ def document(results: Results) -> Row:
     }
     policies = [
         {
-            **_plain(policy),
+            **_with_ends(_columns(policy)),
             "bound": results.bound(policy.name),
             "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
             **(_of_replay(results, policy.name) if setting.is_replay else {}),
@@ -119,21 +118,12 @@ def _sellers_by_name(by_policy: dict[str, list[Row]]) -> list[Row]:
     ]
 
 
-def _plain(figures: Figures) -> Row:
-    return _with_ends(vars(figures))
+def _columns(figures: Figures) -> Row:
+    return {name.removesuffix("_"): value for name, value in vars(figures).items()}
 
 
 def _with_ends(figures: Row) -> Row:
     return {
-        name.removesuffix("_"): value._asdict() if isinstance(value, Estimate) else value
+        name: value._asdict() if isinstance(value, Estimate) else value
         for name, value in figures.items()
-    }
-
-
-def _spread(name: str, estimate: Row | None) -> Row:
-    ends = estimate or {}
-    return {
-        name: ends.get("mean"),
-        f"{name}_low": ends.get("low"),
-        f"{name}_high": ends.get("high"),
     }

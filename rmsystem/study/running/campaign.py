@@ -5,10 +5,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
+from rmsystem.study.outcome import Replication
 from rmsystem.study.plan import Plan
 from rmsystem.study.results import Results
 from rmsystem.study.running.precision import replications_needed
-from rmsystem.study.running.replication import Replication
 from rmsystem.study.running.workers import Finished, Tasks
 from rmsystem.study.setting import Setting
 
@@ -23,6 +23,9 @@ class Point:
     setting: Setting
     wanted: int  # replications; it rises until the precision is reached
     done: dict[int, Replication] = field(default_factory=dict)
+    _latest: tuple[list[int], Results] | None = field(
+        default=None, init=False, compare=False, repr=False
+    )
 
     @property
     def label(self) -> str:
@@ -39,7 +42,11 @@ class Point:
 
     @property
     def results(self) -> Results:
-        return Results(self.setting, [self.done[index] for index in self.finished])
+        """The same until another replication finishes, so that every output shares its answers."""
+        finished = self.finished
+        if self._latest is None or self._latest[0] != finished:
+            self._latest = finished, Results(self.setting, [self.done[index] for index in finished])
+        return self._latest[1]
 
     def want_enough(self) -> None:
         """Once all that is wanted has finished, want as many more as the precision needs."""

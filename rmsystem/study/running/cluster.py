@@ -11,10 +11,11 @@ from typing import Any
 
 from rmsystem.core.errors import InputError, PolicyError, WorkerError, require
 from rmsystem.study.fingerprint import package_digest
+from rmsystem.study.outcome import Replication
 from rmsystem.study.plan import Plan
-from rmsystem.study.running.replication import Replication, replicate
+from rmsystem.study.provenance import versions
+from rmsystem.study.running.replication import replicate
 from rmsystem.study.running.workers import Finished, Key, Tasks
-from rmsystem.study.setting import versions
 
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 60

@@ -2,33 +2,26 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, PolicyError
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Firm, Run
 from rmsystem.engine.simulation import Simulation
-from rmsystem.study.accounts.accounting import Accounts, Outcome
+from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.accounts.log_accounting import LogAccounts, Logged
+from rmsystem.study.outcome import Outcome, Replication
 from rmsystem.study.plan import Plan
 
 DETAILED = 20  # so many replications keep the tables that only figures use
 
 _thread_pools = cache(ThreadpoolController)
-
-
-@dataclass(frozen=True)
-class Replication:
-    hindsight: float
-    demand: dict[str, Floats]
-    outcomes: dict[str, Outcome]
 
 
 def replicate(plan: Plan, index: int) -> dict[int, Replication]:

@@ -17,8 +17,9 @@ import joblib
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from rmsystem.core.errors import InputError, WorkerError
+from rmsystem.study.outcome import Replication
 from rmsystem.study.plan import Plan
-from rmsystem.study.running.replication import Replication, replicate
+from rmsystem.study.running.replication import replicate
 
 Key = TypeVar("Key")
 Tasks = Mapping[Key, tuple[Plan, int]]

@@ -3,9 +3,9 @@
 from datetime import date
 
 from rmsystem.core.network import YEAR
-from rmsystem.study.results import Results
+from rmsystem.study.results import Results, remembered
 from rmsystem.study.running.precision import half_width
-from rmsystem.study.setting import Setting
+from rmsystem.study.setting import ReplaySetting
 from rmsystem.study.statistics.steady_state import doubts
 
 
@@ -13,6 +13,7 @@ class StudyWarning(UserWarning):
     """The study ran, but its figures may not mean what they seem to."""
 
 
+@remembered
 def cautions(results: Results) -> list[str]:
     setting, found = results.setting, doubts(results)
     inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
@@ -27,8 +28,8 @@ def cautions(results: Results) -> list[str]:
             "The batches lie in different seasons, so the intervals measure the seasons and not "
             f"chance. Make days a multiple of {YEAR}, or use replications."
         )
-    if setting.is_replay and len(setting.policies) > 1:
-        found += _unfinished_dates(setting)
+    if setting.replay and len(setting.policies) > 1:
+        found += _unfinished_dates(setting.replay)
         if setting.scenario["start"] is None and _forecasts(results):
             found.append(
                 "Every arrival is measured, so the policies start with no history, and earn less "
@@ -46,10 +47,8 @@ def _forecasts(results: Results) -> bool:
     return any(results.series(name, "forecast_errors").any() for name in results.setting.policies)
 
 
-def _unfinished_dates(setting: Setting) -> list[str]:
-    booked, arrival = (
-        date.fromisoformat(str(day)) for day in (setting.last_booked, setting.last_arrival)
-    )
+def _unfinished_dates(replay: ReplaySetting) -> list[str]:
+    booked, arrival = map(date.fromisoformat, (replay.last_booked, replay.last_arrival))
     if (arrival - booked).days <= 7:
         return []
     return [

@@ -5,7 +5,7 @@ from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
-from rmsystem.study.results import Results
+from rmsystem.study.results import Results, remembered
 from rmsystem.study.setting import Setting
 from rmsystem.study.statistics.intervals import Estimate, estimate_mean
 
@@ -21,6 +21,7 @@ def ranked(results: Results) -> list[str]:
     return sorted(results.setting.policies, key=lambda name: -results.total(name, "revenue").mean())
 
 
+@remembered
 def all_pairs(results: Results) -> list[Pair]:
     """With Bonferroni's intervals, which all hold together with a chance of at least 95%."""
     names = ranked(results)

@@ -15,13 +15,13 @@ RIVAL_POLICY = re.compile(r"rivals\.(.+)\.policy")
 def by_seller(results: Results) -> list[Results]:
     """The first seller's results, then each rival's under each of the first seller's policies."""
     setting, found = results.setting, [results]
-    for layout in setting.layouts[1:]:
-        oracles = list(setting.policies) if layout.seller in setting.rival_oracles else []
+    for rival in setting.rivals:
+        oracles = list(setting.policies) if rival.is_oracle else []
         replications = [
-            replace(each, outcomes={p: x.rivals[layout.seller] for p, x in each.outcomes.items()})
+            replace(each, outcomes={p: x.rivals[rival.name] for p, x in each.outcomes.items()})
             for each in results.replications
         ]
-        found.append(Results(replace(setting, layouts=[layout], oracles=oracles), replications))
+        found.append(Results(replace(setting, sellers=[rival], oracles=oracles), replications))
     return found
 
 
@@ -40,8 +40,9 @@ class Game:
 
     def __init__(self, key: str, points: Sequence[Point]) -> None:
         self.key, self.points, setting = key, points, points[0].setting
-        named, rivals = key.removeprefix("rivals.").removesuffix(".policy"), [*setting.sellers][1:]
+        named, rivals = key[len("rivals.") : -len(".policy")], [x.name for x in setting.rivals]
         self.rival = named if named in rivals else rivals[int(named)]
+        self.place = 1 + rivals.index(self.rival)  # among the sellers
         self.others = {name: value for name, value in points[0].settings.items() if name != key}
         alike = setting.baseline, setting.policies[setting.baseline]
         # Gains are over the cell where both use the baseline, if the rival ever does.
@@ -60,7 +61,7 @@ class Game:
                     before = base.total(point.setting.baseline, "revenue")
                     is_paired = len(before) == len(revenue)
                     gain = estimate_ratio(revenue - before, before) if is_paired else None
-                    name = seller.setting.layouts[0].seller
+                    name = seller.setting.seller.name
                     yield Payoff(point, policy, name, estimate_mean(revenue), gain)
 
 
