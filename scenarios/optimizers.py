@@ -50,7 +50,9 @@ report.text(f"""Each scenario runs for {DAYS} measured days, with a daily solve 
     a 95% interval.""")
 figure, grid = panels(list(SCENARIOS), "Gap to hindsight won, %", "", height=4)
 for axes, (name, (replications, window)) in zip(grid, SCENARIOS.items(), strict=True):
-    scenario = rm.load_scenario(name, days=DAYS, head_start=None, replications=replications)
+    # Nobody cancels a rental, so its denied_cost is never paid; overbooking by cost needs one.
+    cost = {"denied_cost": 1} if name == "car-rental" else {}
+    scenario = rm.load_scenario(name, days=DAYS, head_start=None, replications=replications, **cost)
     policies = {
         method: rm.Policy(rm.PoissonRates(window), rm.Overbook(Timed(optimizer, (name, method))))
         for method, optimizer in OPTIMIZERS.items()

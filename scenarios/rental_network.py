@@ -10,7 +10,7 @@ from scipy import stats
 
 import rmsystem as rm
 
-OPTIMIZERS = ["dlp", "dlp(every=7)", "dp-decomposition(every=3)", "davn", "probp", "pnlp", "emsr-b"]
+OPTIMIZERS = ["dlp", "dlp(every=7)", "dp-decomposition(every=3)", "davn", "probp", "pnlp"]
 REPLICATIONS, QUARTER, QUARTERS = 4, 91, 3
 RATES, WEEKLY = rm.PoissonRates(window=52), rm.Schedule(every=7)
 fleets = defaultdict(list)

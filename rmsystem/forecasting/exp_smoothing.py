@@ -9,7 +9,7 @@ from rmsystem.forecasting.parts.weighted_average import WeightedAverage, weeks_b
 
 
 @named("exp-smoothing")
-@dataclass
+@dataclass(kw_only=True)
 class ExpSmoothing(WeightedAverage):
     """Weigh each earlier curve of the same weekday by 1 - `alpha` times the one after it."""
 

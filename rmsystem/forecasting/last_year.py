@@ -14,7 +14,7 @@ from rmsystem.forecasting.parts.weighted_average import Basis
 
 
 @named("last-year")
-@dataclass
+@dataclass(kw_only=True)
 class LastYear(MovingAverage):
     """Average the same weekday of a year ago, over `weeks` either side, and allow for growth.
 

@@ -17,7 +17,7 @@ from rmsystem.forecasting.parts.weighted_average import Basis
 
 
 @named("pickup")
-@dataclass
+@dataclass(kw_only=True)
 class Pickup(MovingAverage):
     """Expect in each period what the last `window` curves to pass through it picked up.
 

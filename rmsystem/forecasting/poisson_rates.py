@@ -4,16 +4,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
-from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, TooLittleOpen, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
+from rmsystem.forecasting.parts.checks import require_history, require_length
 from rmsystem.forecasting.parts.on_hand import shrunk
 from rmsystem.forecasting.parts.show_chance import show_chance
 from rmsystem.forecasting.parts.spread import party_size
-from rmsystem.forecasting.parts.weighted_average import require_history
 
 ROUNDS = 8
 MOST_UNSEEN = 0.1  # of the products' periods
@@ -33,13 +32,14 @@ class PoissonRates:
 
     Sales are Poisson with mean: open time * the product's rate in the period * the weekday's level
     * a factor for the product on that weekday * a factor for the date. The factors are shrunk to 1
-    as far as chance explains them. It fits the last `window` weeks and the dates still selling.
+    as far as chance explains them. It fits the last `window` dates of each weekday, and those
+    still selling.
     """
 
     window: int = 26
 
     def __post_init__(self) -> None:
-        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+        require_length("window", self.window)
 
     def check(self, network: Network) -> None:
         require_history(network)

@@ -7,10 +7,12 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells, require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.emsr_b import emsr_b
 from rmsystem.optimization.parts.fare_shares import cells_claimed
+from rmsystem.optimization.parts.limits import fewest_dates
 from rmsystem.optimization.parts.nesting import reserves_by_class
 from rmsystem.optimization.parts.network_program import NetworkProgram
 
@@ -30,9 +32,13 @@ class DAVN:
         require(2 <= self.buckets <= 1000, "buckets must be from 2 to 1000")
         self._program = NetworkProgram()
 
+    def check(self, network: Network) -> None:
+        NetworkProgram.check(network)
+        self._check_table((fewest_dates(network) + network.longest - 1) * len(network.resources))
+
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         network, cells = stock.network, stock.capacity.size
-        check_cells(cells * self.buckets, "the table of virtual classes", "buckets")
+        self._check_table(cells)
         solution = self._program.solve(forecast.fares, forecast.mean, stock)
         cell, duals = cells_claimed(network, len(stock.held)), solution.shadow_prices
         margin = forecast.fares - network.total(duals) - network.cost_of_moving(duals)
@@ -60,3 +66,6 @@ class DAVN:
         levels = reserves_by_class(emsr_b, fares, total(mean), total(variance), capacity)
         reserves = np.where(is_open, levels.take(bucket), capacity.take(cell))
         return Control(reserves=reserves, bound=solution.value)
+
+    def _check_table(self, cells: int) -> None:
+        check_cells(cells * self.buckets, "the table of virtual classes", "buckets")

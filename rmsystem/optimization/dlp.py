@@ -4,6 +4,7 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.network_program import NetworkProgram
@@ -19,6 +20,9 @@ class DLP:
 
     def __post_init__(self) -> None:
         self._program = NetworkProgram()
+
+    def check(self, network: Network) -> None:
+        NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         solution = self._program.solve(forecast.fares, forecast.mean, stock)

@@ -4,6 +4,7 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.decomposition import Decomposition
@@ -18,6 +19,9 @@ class DP:
     It is exact where each product takes one unit (Lee and Hersh 1993). A product that takes
     several gives each an equal share of its fare.
     """
+
+    def check(self, network: Network) -> None:
+        Decomposition.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         cells = Decomposition(forecast, stock)

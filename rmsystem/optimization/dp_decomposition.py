@@ -8,12 +8,14 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.protocols import Optimizer
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.dlp import DLP
 from rmsystem.optimization.parts.decomposition import Decomposition
 from rmsystem.optimization.parts.fare_shares import displacement_adjusted
+from rmsystem.optimization.parts.network_program import NetworkProgram
 from rmsystem.optimization.probp import ProBP
 from rmsystem.optimization.rlp import RLP
 
@@ -34,6 +36,11 @@ class DPDecomposition:
     def __post_init__(self) -> None:
         require(self.duals in SOURCES, f"duals must be one of {', '.join(SOURCES)}")
         self._source = SOURCES[self.duals]()
+
+    def check(self, network: Network) -> None:
+        Decomposition.check(network)
+        if not isinstance(self._source, ProBP):
+            NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         cells = Decomposition(forecast, stock)

@@ -6,8 +6,10 @@ from numpy.random import Generator
 from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.parts.limits import require_no_moves
 from rmsystem.optimization.parts.nesting import littlewood, nest
 
 
@@ -18,6 +20,9 @@ class EMSRa:
 
     From Belobaba (1989).
     """
+
+    def check(self, network: Network) -> None:
+        require_no_moves(network, "emsr-a")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         return nest(emsr_a, forecast, stock)

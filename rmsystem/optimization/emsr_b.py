@@ -5,8 +5,10 @@ from numpy.random import Generator
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.parts.limits import require_no_moves
 from rmsystem.optimization.parts.nesting import littlewood, nest
 
 
@@ -18,6 +20,9 @@ class EMSRb:
     Their demands are added up, at their demand-weighted mean fare (Belobaba 1992). If the
     forecast has shocks, the variance of the sum includes the covariances.
     """
+
+    def check(self, network: Network) -> None:
+        require_no_moves(network, "emsr-b")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         return nest(emsr_b, forecast, stock, adds_up=True)

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 
@@ -29,12 +30,14 @@ class Fixed:
         rising = all(low <= high for low, high in pairwise([0, *self.levels]))
         require(rising, "levels must start from 0 or more and never fall")
 
-    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        network = stock.network
+    def check(self, network: Network) -> None:
         require(
             len(self.levels) == len(network.classes) - 1,
             f"levels needs {len(network.classes) - 1} values, one for each class but the "
             f"cheapest ({', '.join(network.classes)}), and has {len(self.levels)}",
         )
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        network = stock.network
         reserves = np.array([0.0, *self.levels])[network.fare_class[network.uses.product]]
         return Control(reserves=np.tile(reserves, (len(stock.held), 1)))

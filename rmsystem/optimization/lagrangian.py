@@ -1,5 +1,5 @@
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.decomposition import Decomposition, Solved
@@ -51,12 +52,17 @@ class Lagrangian:
     """
 
     iterations: int = 60
+    _: KW_ONLY
     refine: bool = True
 
     def __post_init__(self) -> None:
         require(1 <= self.iterations <= 10_000, "iterations must be from 1 to 10,000")
         self._program = NetworkProgram()
         self._last: Shares | None = None
+
+    def check(self, network: Network) -> None:
+        Decomposition.check(network)
+        NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         is_opening = self._last is None and stock.network.dates is not None

@@ -1,4 +1,5 @@
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -8,12 +9,13 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
-from rmsystem.core.protocols import Optimizer, require_method
+from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.parts.wrapper import Wrapper
 
 
 @dataclass(frozen=True)
-class Overbook:
+class Overbook(Wrapper):
     """Sell above capacity, and let `optimizer` share out the larger stock.
 
     By cost (the default), one more unit is sold while the chance that the others fill the
@@ -21,13 +23,26 @@ class Overbook:
     is denied stays at or above it. Shows are binomial, and at most twice the capacity is sold.
     """
 
-    optimizer: Optimizer
+    _: KW_ONLY
     service_level: float | None = None
 
+    overbooks: ClassVar[bool] = True
+
     def __post_init__(self) -> None:
-        require_method(self.optimizer, "optimize")
+        super().__post_init__()
+        require(
+            not getattr(self.optimizer, "overbooks", False), "this optimizer overbooks by itself"
+        )
         level = self.service_level
         require(level is None or 0 < level < 1, "the service level must lie between 0 and 1")
+
+    def check(self, network: Network) -> None:
+        super().check(network)
+        require(
+            self.service_level or network.denied_cost or network.denied_days,
+            "overbooking by cost would never stop, since denying service is free: set denied_cost "
+            "(in a replay, the walk cost) above 0, or give a service level such as overbook=0.95",
+        )
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         network = stock.network
@@ -45,19 +60,11 @@ class Overbook:
         chance = np.clip(ratio(shows, held + taken * wanted, otherwise=1.0), 0, 1)
 
         if self.service_level is None:
-            require(
-                network.denied_cost or network.denied_days or (chance == 1).all(),
-                "overbooking by cost would never stop, since denying service is free: set "
-                "denied_cost above 0, or give a service level such as overbook=0.95",
-            )
             weight = forecast.mean + stock.held
             fare = network.load(weight * forecast.fares)
             penalty = network.load(weight * network.penalty(forecast.fares, network.lengths))
-            extra = (
-                most_bookings(room - 1, chance, ratio(fare, fare + penalty), 2 * room - 1)
-                + 1
-                - room
-            )
+            others = most_bookings(room - 1, chance, ratio(fare, fare + penalty), 2 * room - 1)
+            extra = others + 1 - room
         else:
             extra = most_bookings(room, chance, 1 - self.service_level, 2 * room) - room
         extra = np.where(chance < 1, extra, 0)

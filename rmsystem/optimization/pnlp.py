@@ -9,9 +9,11 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.counts import chance_of_selling
+from rmsystem.optimization.parts.limits import fewest_dates
 from rmsystem.optimization.parts.linear_program import LinearProgram, Solution, check_size, in_pulp
 
 
@@ -30,6 +32,10 @@ class PNLP:
     def __post_init__(self) -> None:
         require(2 <= self.segments <= 1000, "segments must be from 2 to 1000")
         self._usage: object = None
+
+    def check(self, network: Network) -> None:
+        on_sale = fewest_dates(network) - network.longest + 1
+        check_size(on_sale * len(network.products) * self.segments)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         network = stock.network

@@ -31,13 +31,12 @@ class ProBP:
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         usage, left = stock.network.usage(len(stock.held)), stock.left.ravel()
         cells = usage.indptr.astype(np.int64), usage.indices.astype(np.int64), left
-        fares, demand = (
-            forecast.fares.ravel(),
-            (forecast.mean.flatten(), forecast.variance.flatten()),
-        )
+        fares = forecast.fares.ravel()
+        demand = forecast.mean.flatten(), forecast.variance.flatten()
         evenly, prices = even_share(forecast.fares, stock.network).ravel(), self._start(stock)
+        by_claim = usage.T
         for _ in range(MAX_ITERATIONS):
-            totals = prices @ usage
+            totals = by_claim @ prices
             shares = ratio(fares, totals), evenly * (totals == 0)
             last, prices = prices, next_unit_values(*cells, prices, *shares, *demand)
             if np.abs(prices - last).max() <= TOLERANCE * prices.max():
@@ -82,11 +81,8 @@ def next_unit_values(
             claim, place = claims[end], end
             share = prices[cell] * for_each_price[claim] + evenly[claim]
             while place > start and shares[place - 1] < share:
-                claims[place], shares[place], place = (
-                    claims[place - 1],
-                    shares[place - 1],
-                    place - 1,
-                )
+                claims[place], shares[place] = claims[place - 1], shares[place - 1]
+                place -= 1
             claims[place], shares[place] = claim, share
         mean, variance, revenue = 0.0, 1e-12, 0.0
         for place in range(start, stop):

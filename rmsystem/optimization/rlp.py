@@ -6,6 +6,7 @@ from numpy.random import Generator
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.counts import draw_demand
@@ -26,6 +27,9 @@ class RLP:
     def __post_init__(self) -> None:
         require(1 <= self.samples <= 100_000, "samples must be from 1 to 100,000")
         self._program = NetworkProgram()
+
+    def check(self, network: Network) -> None:
+        NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         value, duals = 0.0, np.zeros(stock.left.shape)

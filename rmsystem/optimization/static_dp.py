@@ -9,9 +9,11 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.counts import chance_of_selling
+from rmsystem.optimization.parts.limits import require_no_moves
 from rmsystem.optimization.parts.nesting import nest
 
 
@@ -23,12 +25,15 @@ class StaticDP:
     EMSR approximates these (Brumelle and McGill 1993). Demand is in whole units.
     """
 
+    def check(self, network: Network) -> None:
+        require_no_moves(network, "static-dp")
+
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         spread = stock.network.load(np.maximum(forecast.variance, forecast.mean))
         most_wanted = np.max(stock.network.load(forecast.mean) + 6 * np.sqrt(spread))
         units = int(min(stock.capacity.max(), most_wanted)) + 1
         check_cells(
-            len(stock.capacity) * units, "the table of values", "the capacity or demand_factor"
+            stock.capacity.size * units, "the table of values", "the capacity or demand_factor"
         )
         return nest(partial(exact_levels, units=units), forecast, stock)
 

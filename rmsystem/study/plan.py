@@ -11,8 +11,6 @@ from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.spec import Spec
-from rmsystem.optimization.marginal_fares import MarginalFares
-from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
 from rmsystem.study.naming.methods import forecaster_for
 from rmsystem.study.naming.oracle import TrueRates
@@ -153,11 +151,7 @@ def _fit(name: str, policy: Policy, scenario: Scenario) -> Policy:
 def _check_methods(policy: Policy, scenario: Scenario) -> None:
     """A method may refuse the network, and an optimizer may need a part of the forecast."""
     optimizer, forecaster, demand = policy.optimizer, policy.forecaster, scenario.demand
-    layers = [optimizer]
-    while isinstance(layers[-1], Overbook | MarginalFares):
-        layers.append(layers[-1].optimizer)
-    optimizer = next((layer for layer in layers if hasattr(layer, "needs")), optimizer)
-    for method in (layers[-1], forecaster):
+    for method in (optimizer, forecaster):
         if check := getattr(method, "check", None):
             check(scenario.network)
     if needs := getattr(optimizer, "needs", None):

@@ -1,4 +1,3 @@
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -6,38 +5,31 @@ import numpy as np
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
 from rmsystem.core.registry import named
 from rmsystem.unconstraining.parts.foresight import closed_level
+from rmsystem.unconstraining.parts.gamma_poisson import gamma_poisson
 
-MAX_ITERATIONS = 2_000
-MAX_SEARCHES = 20  # by then k only flips between two neighbours, 1% apart
-TOLERANCE = 1e-5
+BUCKET_SALES = 10
 SEEN = 0.25  # a period's open shares, added over the curves
 MOST_UNSEEN = 0.1  # of the estimated demand
-LOG_SHAPES = (math.log(0.5), math.log(1e5))  # from a CV of 1.4 to nearly Poisson
 
 
 @named("exposure")
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Exposure:
     """Learn the booking rates from the time on sale, and sell on through the closed time.
 
     Sales of curve i in bucket b are Poisson with mean g_i * rate_b * open time, where the
     curve's own level g_i is Gamma(k, k). Periods are merged into buckets, from the last
-    backwards, until each holds `bucket_sales` sales, or was open long enough to expect as many.
+    backwards, until each holds ten sales, or was open long enough to expect as many.
     With `foresight`, closed curves that were evidently picked for high demand get a higher level.
 
-    >>> Exposure(bucket_sales=50).unconstrain(Curves([[18, 19, 13]], [[1, 1, 0.5]])).demand
-    array([60.])
+    >>> Exposure().unconstrain(Curves([[4, 3, 3]], [[1, 1, 0.5]])).demand
+    array([12.])
     """
 
-    bucket_sales: int = 10
     foresight: bool = True
-
-    def __post_init__(self) -> None:
-        require(self.bucket_sales >= 1, "bucket_sales must be at least 1")
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
         totals = curves.totals
@@ -45,9 +37,7 @@ class Exposure:
             fall_back(TooLittleOpen("nothing sold and a period was never open, so demand is 0"))
         if not (totals.any() and curves.closed.any()):
             return Unconstrained(totals)
-        starts = bucket_starts(
-            curves.sales.sum(axis=0), curves.open_days.sum(axis=0), self.bucket_sales
-        )
+        starts = bucket_starts(curves.sales.sum(axis=0), curves.open_days.sum(axis=0), BUCKET_SALES)
         sales, open_days, closed_days = (
             np.add.reduceat(table, starts, axis=1)
             for table in (curves.sales, curves.open_days, curves.closed_days)
@@ -83,44 +73,3 @@ def bucket_starts(sales: Floats, open_days: Floats, enough: int) -> Ints:
     is_start[earliest] = False
     is_start[0] = True
     return np.flatnonzero(is_start)
-
-
-@compiled
-def gamma_poisson(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, float, bool]:
-    """Fit the rate of each bucket and the shape k, from sales by curve and by bucket."""
-    rates = sales / open_days.sum(axis=0)
-    shape, settled, searches = 1.0, True, 0
-    for _ in range(MAX_ITERATIONS):
-        expected = open_days @ rates
-        # The search for k costs most, so the rates settle between searches.
-        if settled and searches < MAX_SEARCHES:
-            shape, searches = likeliest_shape(totals, expected), searches + 1
-        level = (shape + totals) / (shape + expected)
-        last, rates = rates, level.mean() * sales / (level @ open_days)
-        was_settled, settled = settled, bool((np.abs(rates - last) <= TOLERANCE * last).all())
-        if settled and was_settled:
-            return rates, shape, True
-    return rates, shape, False
-
-
-@compiled
-def likeliest_shape(totals: Floats, expected: Floats) -> float:
-    """Maximise the negative binomial likelihood of the totals, by bisection on its slope."""
-    low, high = LOG_SHAPES
-    for _ in range(10):
-        middle = (low + high) / 2
-        below, above = math.exp(middle - 0.001), math.exp(middle + 0.001)
-        if log_likelihood(above, totals, expected) > log_likelihood(below, totals, expected):
-            low = middle
-        else:
-            high = middle
-    return math.exp((low + high) / 2)
-
-
-@compiled
-def log_likelihood(shape: float, totals: Floats, expected: Floats) -> float:
-    total = -len(totals) * math.lgamma(shape)
-    for curve in range(len(totals)):
-        total += math.lgamma(shape + totals[curve]) - totals[curve] * math.log(shape)
-        total -= (shape + totals[curve]) * math.log1p(expected[curve] / shape)
-    return total

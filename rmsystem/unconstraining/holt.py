@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -23,13 +23,14 @@ class Holt:
     """
 
     alpha: float | None = None
+    _: KW_ONLY
     beta: float | None = None
 
     def __post_init__(self) -> None:
         check_constants(alpha=self.alpha, beta=self.beta)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        return DampedHolt(self.alpha, self.beta, phi=1).unconstrain(curves)
+        return DampedHolt(self.alpha, beta=self.beta, phi=1).unconstrain(curves)
 
 
 @named("damped-holt")
@@ -41,6 +42,7 @@ class DampedHolt:
     """
 
     alpha: float | None = None
+    _: KW_ONLY
     beta: float | None = None
     phi: float | None = None
 

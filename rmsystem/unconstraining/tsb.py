@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class TSB:
     """
 
     alpha: float | None = None
+    _: KW_ONLY
     beta: float | None = None
 
     def __post_init__(self) -> None:

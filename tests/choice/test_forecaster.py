@@ -59,7 +59,7 @@ def test_it_recovers_the_customers_that_it_sold_to(inn):
     guests = {"demand": 400, "weekdays": [1, 1, 1, 1, 1, 2, 2]}
     scenario, history = history_of(inn(guests, capacity=400, warm_up=0, days=280), Fickle)
     fitted, truth = (
-        ChoiceForecaster(window=280).forecast(history),
+        ChoiceForecaster(lookback=280).forecast(history),
         scenario.demand.expect(history.coming),
     )
     np.testing.assert_allclose(fitted.choice.slopes, truth.choice.slopes, rtol=0.06)

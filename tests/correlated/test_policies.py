@@ -142,8 +142,9 @@ def test_each_sale_updates_the_forecast_and_the_levels_without_a_new_fit(monkeyp
             return super().optimize(forecast, stock, rng)
 
     monkeypatch.setattr(multivariate, "fit_classes", noting)
+    monkeypatch.setattr(multivariate, "FIT_EVERY", 6)
     each_sale = Schedule(after_sale=True)
-    policy = Policy(Multivariate(fit_every=6), Noting(), each_sale, each_sale)
+    policy = Policy(Multivariate(), Noting(), each_sale, each_sale)
     history = simulated(policy, days=15, booking_bands=[6, 5, 4, 3, 2, 1])[0].history(6)
     assert fits == [0, 1, 2, 4, 8, 14]
     assert len(levels) == 20 + history.sales.sum()

@@ -9,7 +9,8 @@ from rmsystem import FCFS, EMSRb, InputError, Overbook
 def extra(capacity, chance, cost=1, service_level=None):
     stock = stock_of(network_of([1], denied_cost=cost), capacity)
     forecast = forecast_of([100], [500], show_chance=chance)
-    return Overbook(FCFS(), service_level).optimize(forecast, stock, RNG).overbooking.item()
+    optimizer = Overbook(FCFS(), service_level=service_level)
+    return optimizer.optimize(forecast, stock, RNG).overbooking.item()
 
 
 @pytest.mark.parametrize(
@@ -41,7 +42,7 @@ def test_edges(level):
 
 def test_by_cost_needs_a_cost():
     with pytest.raises(InputError, match="denied_cost"):
-        extra(100, 0.9, cost=0)
+        Overbook(FCFS()).check(network_of([1], denied_cost=0))
 
 
 def test_guests_in_the_house_are_sure_to_stay():

@@ -115,7 +115,7 @@ def by_class(table):
     ids=["one flight", "parties", "many small markets"],
 )
 def test_known_rates_and_sell_up_are_recovered(world):
-    history, forecaster = shuffled(world), Hybrid(window=26)
+    history, forecaster = shuffled(world), Hybrid(lookback=182)
     forecast, (demand, buy_down) = forecaster.forecast(history), world.truth(history.coming)
     frat5, error = forecaster._rates.sell_up
     assert error.max() < 0.12
@@ -130,14 +130,14 @@ def test_known_rates_and_sell_up_are_recovered(world):
 def test_a_given_curve_is_used_as_it_is():
     world = World((4.0,))
     history = shuffled(world)
-    right, wrong = (Hybrid(each, 26).forecast(history) for each in (FRAT5.tolist(), 1.2))
+    right, wrong = (Hybrid(each, lookback=182).forecast(history) for each in (FRAT5.tolist(), 1.2))
     truth = by_class(world.truth(history.coming)[1])
     assert by_class(right.buy_down) == pytest.approx(truth, rel=0.08)
     assert by_class(wrong.buy_down)[1].sum() < 0.1 * truth[1].sum()
 
 
 def test_busy_dates_do_not_pass_for_sell_up():
-    world, forecaster = World((1.0,) * 6, seats=45, cv=0.35), Hybrid(window=26)
+    world, forecaster = World((1.0,) * 6, seats=45, cv=0.35), Hybrid(lookback=182)
     forecaster.forecast(world.history(Policy(None, Nesting())))
     assert frat5_of(forecaster) - 1 == pytest.approx(FRAT5 - 1, rel=0.2)
 
@@ -154,7 +154,7 @@ def test_a_product_alone_in_its_family_loses_nothing_and_is_unconstrained():
     history = shuffled(World((4.0,)))
     products = tuple(replace(each, market=each.name) for each in history.network.products)
     apart = replace(history, network=replace(history.network, products=products))
-    forecast = Hybrid(window=52).forecast(apart)
+    forecast = Hybrid(lookback=364).forecast(apart)
     assert not forecast.buy_down.any()
     # The last class was mostly closed, and whenever it was open all the price-led bought it.
     assert forecast.demand[:, 3].mean(axis=0) == pytest.approx(4 * PRICE_LED * OFFERED[3], rel=0.1)

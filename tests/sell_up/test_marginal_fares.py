@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import rmsystem as rm
 from rmsystem.core.ladders import ladders_of
-from rmsystem.optimization.choice.frontier import marginal_fares
-from rmsystem.optimization.marginal_fares import hull_slopes
+from rmsystem.optimization.parts.hull import hull_slopes, marginal_fares
 from rmsystem.study.naming.policy_text import parse_policy
 
 # Fiig et al. (2010)
@@ -96,8 +95,8 @@ def test_the_slopes_are_those_of_each_familys_frontier(seed):
     rng = np.random.default_rng(seed)
     network = network_of(rng.integers(1, 4, 9))  # a family for each length
     fares, (demand, buy_down) = rng.uniform(1, 9, (2, 9)), rng.uniform(0.1, 5, (2, 2, 9, 3))
-    slopes = hull_slopes(fares, demand, buy_down, ladders_of(network))
-    revenue = fares[..., None] * demand - buy_down
+    revenue, ladders = fares[..., None] * demand - buy_down, ladders_of(network)
+    slopes = hull_slopes(demand, revenue, ladders.products, ladders.starts)
     for length in set(network.lengths):
         kin = network.lengths == length
         sales, earned = (each[:, kin].swapaxes(0, 1).cumsum(axis=0) for each in (demand, revenue))

@@ -13,11 +13,14 @@ from rmsystem.study.naming.policy_text import parse_policy
         ("PNLP", rm.Policy(rm.MovingAverage(), rm.PNLP())),
         ("mine", rm.Policy(rm.TrueRates(), rm.DLP())),
         ("fixed(levels=[1, 2])", rm.Policy(None, rm.Fixed([1, 2]))),
-        ("fcfs(overbook=0.9)", rm.Policy(rm.MovingAverage(), rm.Overbook(rm.FCFS(), 0.9))),
+        (
+            "fcfs(overbook=0.9)",
+            rm.Policy(rm.MovingAverage(), rm.Overbook(rm.FCFS(), service_level=0.9)),
+        ),
         (
             "dlp(every=7) / moving-average(window=3, pool=true, days_before=[7]) / ses(alpha=0.2)",
             rm.Policy(
-                rm.MovingAverage(rm.SES(0.2), 3, True),
+                rm.MovingAverage(rm.SES(0.2), window=3, pool=True),
                 rm.DLP(),
                 rm.Schedule(days_before=[7]),
                 rm.Schedule(7),

@@ -57,7 +57,7 @@ def test_a_curve_that_was_never_open_borrows_from_the_others():
 
 @pytest.mark.parametrize(("series", "rate"), [([0, 0, 0], 0), ([0, 0, 3, 0], 3 * 0.09)])
 def test_tsb_on_hardly_any_sales(series, rate):
-    assert next_rate(TSB(0.1, 0.1), series) == pytest.approx(rate)
+    assert next_rate(TSB(0.1, beta=0.1), series) == pytest.approx(rate)
 
 
 def test_tsb_matches_statsforecast():
@@ -80,7 +80,7 @@ def plain_holt(constants, series):
 def test_holt_follows_the_papers_equations():
     series = np.random.default_rng(0).poisson(5, 30) * 1.0
     expected = plain_holt((0.6, 0.2), series)[1] - series.sum()
-    assert next_rate(Holt(0.6, 0.2), series) == pytest.approx(expected)
+    assert next_rate(Holt(0.6, beta=0.2), series) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -101,7 +101,7 @@ def test_one_sale_in_a_sliver_of_open_time_counts_as_half_a_period(method):
 
 def test_a_damped_trend_dies_away():
     curves = Curves([[8, 0, 0]], [[1, 0, 0]])
-    assert DampedHolt(1, 1, phi=0.5).unconstrain(curves).demand.tolist() == [8 + 4 + 2]
+    assert DampedHolt(1, beta=1, phi=0.5).unconstrain(curves).demand.tolist() == [8 + 4 + 2]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from rmsystem.core.arrays import Floats
-from rmsystem.core.compiling import compiled
+from rmsystem.core.compiling import compiled, subroutine
 from rmsystem.estimation.multivariate.cells import EXACT, UNSEEN
 from rmsystem.estimation.multivariate.evidence import evidence
 from rmsystem.estimation.multivariate.model import Posterior, Problem
@@ -82,7 +82,7 @@ def _propagate(problem: Problem, out: Posterior) -> None:
                 out.by_loadings[cell, i] += slope * mean[i] - tau * gain[i]
 
 
-@compiled
+@subroutine
 def _project(mean: Floats, covariance: Floats, row: Floats, gain: Floats) -> tuple[float, float]:
     """The mean and variance of row . z. Its covariance with z is left in `gain`."""
     centre = spread = 0.0
@@ -96,7 +96,7 @@ def _project(mean: Floats, covariance: Floats, row: Floats, gain: Floats) -> tup
     return centre, max(spread, 0.0)
 
 
-@compiled
+@subroutine
 def _log_mass(mean: float, variance: float, precision: float, shift: float) -> float:
     """log E exp(shift * f - precision * f^2 / 2), for a normal f."""
     widening = 1 + precision * variance

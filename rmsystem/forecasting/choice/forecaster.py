@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +15,9 @@ from rmsystem.core.registry import named
 from rmsystem.estimation.choice.joint import Prior, fit_joint
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 from rmsystem.forecasting.choice.spells import Spells, spells
+from rmsystem.forecasting.parts.checks import require_history, require_length
 from rmsystem.forecasting.parts.show_chance import show_chance
+from rmsystem.forecasting.parts.spread import LATEST, party_size
 
 # The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
@@ -28,32 +30,37 @@ EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
 @named("choice")
 @dataclass
 class ChoiceForecaster:
-    """Fit one logit to the seller's own windows of the last `window` days and the dates on sale.
+    """Fit one logit to the seller's own records of the last `lookback` days and the dates on sale.
 
     Customers keep to one length of stay, and choose its class. There is a constant for each class,
     a price slope for each period, and an arrival rate for each weekday, length and period.
     """
 
-    window: int = 70
+    lookback: int = 70
+    _: KW_ONLY
     exploration: float = 0.01  # the least share by which prices should vary
 
     gives: ClassVar[str] = "choice"
 
     def __post_init__(self) -> None:
-        require(self.window >= 1, "the window must be 1 day or more")
+        require_length("lookback", self.lookback)
         require(0 <= self.exploration <= 0.5, "exploration must lie between 0 and 0.5")
         self._last_fit: Floats | None = None
 
     def check(self, network: Network) -> None:
+        require_history(network)
         kinds = {(product.fare_class, product.length) for product in network.products}
-        require(len(kinds) == len(network.products), "choice needs one product a class and length")
+        require(
+            len(kinds) == len(network.products),
+            "choice needs one product a class and length, so it serves no network and no upgrades",
+        )
 
     def forecast(self, history: History) -> Forecast:
         network, fares = history.network, history.fares
         lengths, kind = np.unique(network.lengths, return_inverse=True)
         a_day = fares.mean(axis=0) / network.lengths
         money = a_day.mean() or (network.price_bounds(fares)[1] / network.lengths).mean() or 1.0
-        seen = spells(history, max(history.served - self.window, 0))
+        seen = spells(history, max(history.served - self.lookback, 0))
         windows = _windows(network, seen, len(lengths), money)
         by_class = np.bincount(network.fare_class, a_day) / np.bincount(network.fare_class)
         prior = _prior(windows, by_class / money)
@@ -66,8 +73,10 @@ class ChoiceForecaster:
         constants = coefficients[windows.constants] - coefficients[NO_PURCHASE]
         exposure = _exposure(windows, coefficients)
         rates = _arrival_rates(windows, exposure, (network.cycle, len(lengths), -1))
+        units = history.bookings.units[-LATEST:]  # the fit counts parties, and a forecast units
+        size = units.mean() if len(units) else 1.0
         choice = Choice(
-            arrivals=rates[history.coming % network.cycle] * network.period_days,
+            arrivals=size * rates[history.coming % network.cycle] * network.period_days,
             constants=np.where(
                 kind == np.arange(len(lengths))[:, None], constants[network.fare_class], -np.inf
             ),
@@ -78,8 +87,9 @@ class ChoiceForecaster:
         )
         demand = choice.demand(fares, network.offered)
         mean = demand.sum(axis=2)
-        variance = mean + _shared_variance(seen, rates.take(windows.group) * exposure) * mean**2
-        return Forecast(demand, variance, fares, show_chance(history, self.window), choice=choice)
+        shared = _shared_variance(seen, rates.take(windows.group) * exposure)
+        variance = party_size(history) * mean + shared * mean**2
+        return Forecast(demand, variance, fares, show_chance(history, self.lookback), choice=choice)
 
     def _fit(self, windows: Windows, prior: Prior) -> tuple[Floats, Floats]:
         if not windows.sold.any():

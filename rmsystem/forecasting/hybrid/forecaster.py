@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -14,8 +14,8 @@ from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
 from rmsystem.forecasting.hybrid.levels import Levels, fit_levels
 from rmsystem.forecasting.hybrid.rates import Rates, Totals, adder, fit_rates
 from rmsystem.forecasting.hybrid.sell_up import SellUp, markups
+from rmsystem.forecasting.parts.checks import require_history, require_length
 from rmsystem.forecasting.parts.show_chance import show_chance
-from rmsystem.forecasting.parts.weighted_average import require_history
 
 FIRST_ROUNDS = 5  # later fits start from the last, and take one
 LARGEST_ERROR = 0.4  # of log(frat5 - 1), in the period that is known best
@@ -28,16 +28,17 @@ class Hybrid:
 
     Half of the price-led would pay `frat5` times the family's lowest fare (Belobaba and Hopperstad
     2004). It is one number, one for each booking period, or by default estimated. The fit is to
-    the last `window` weeks and the dates still selling.
+    the last `lookback` days and the dates still selling.
     """
 
     frat5: float | list[float] | None = None
-    window: int = 13
+    _: KW_ONLY
+    lookback: int = 91
 
     gives: ClassVar[str] = "buy_down"
 
     def __post_init__(self) -> None:
-        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+        require_length("lookback", self.lookback)
         require(
             self.frat5 is None or all(1 < each <= 100 for each in np.ravel(self.frat5)),
             f"frat5 must be above 1, and at most 100 (found {self.frat5})",
@@ -60,8 +61,8 @@ class Hybrid:
             self._record, self._rates = CheapestRecord(history), None
         if not history.served:
             fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
-        ladders, days = self._record.ladders, self.window * max(network.cycle, 7)
-        first = max(history.served - days, 0)
+        ladders = self._record.ladders
+        first = max(history.served - self.lookback, 0)
         # A party is one draw of chance, so sales count in parties of the size that a unit is in.
         units = history.bookings.units[history.bookings.time.searchsorted(first) :]
         party = float(ratio(units @ units, units.sum(), otherwise=1.0))
@@ -69,10 +70,7 @@ class Hybrid:
         level, unknown = (each[-len(fares) :, ladders.family] for each in levels)
 
         # Opening a class wins those who would not pay the next fare up; those who would, buy down.
-        above, on_sale = (
-            ladders.above(network),
-            party * network.period_days * network.offered,
-        )
+        above, on_sale = ladders.above(network), party * network.period_days * network.offered
         would_pay_more = np.take_along_axis(rates.price_led, above, axis=0) * (above >= 0)
         won = (rates.product_led + np.maximum(rates.price_led - would_pay_more, 0)) * on_sale
         buy_down = fares[:, above] - fares[..., None]
@@ -83,7 +81,7 @@ class Hybrid:
             demand=level[..., None] * won,
             variance=party * mean + unknown * mean**2,
             fares=fares,
-            show_chance=show_chance(history, days),
+            show_chance=show_chance(history, self.lookback),
             buy_down=buy_down,
         )
 

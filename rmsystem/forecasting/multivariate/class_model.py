@@ -52,9 +52,9 @@ class ClassModel(NamedTuple):
         return forecast_of_counts(mean, shocks, cell, self.split, history.fares)
 
 
-def fit_classes(history: History, window: int, structure: Structure, is_even: bool) -> ClassModel:
+def fit_classes(history: History, days: int, structure: Structure, is_even: bool) -> ClassModel:
     """With `is_even`, the shock weighs the same in every period; otherwise as demand does."""
-    network, dates = history.network, np.arange(max(history.served - window, 0), history.served)
+    network, dates = history.network, np.arange(max(history.served - days, 0), history.served)
     sales, share = history.sales[dates], history.open_days[dates] / network.period_days
     sold, exposed = sales.sum(axis=0), share.sum(axis=0)
     a_day = ratio(sold.sum(axis=1), exposed @ network.period_days)

@@ -30,13 +30,14 @@ def update_from_bookings(forecast: Forecast, history: History, spread: Spread) -
 
 def posterior(variance: Floats | float, sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """The mean and squared CV of a gamma factor, with prior mean 1, on Poisson sales."""
-    return (1 + variance * sold) / (1 + variance * expected), variance / (1 + variance * sold)
+    evidence = 1 + variance * sold
+    return evidence / (1 + variance * expected), variance / evidence
 
 
 def shrunk(sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """Gamma factors on Poisson sales, with the variance that the sales show beyond Poisson."""
-    excess = ((sold - expected) ** 2 - sold).sum()
-    return posterior(max(float(ratio(excess, (expected**2).sum())), 0.0), sold, expected)
+    excess, size = float(((sold - expected) ** 2 - sold).sum()), float((expected**2).sum())
+    return posterior(max(excess / size, 0.0) if size else 0.0, sold, expected)
 
 
 def excess_variance(forecast: Forecast) -> Floats:

@@ -1,18 +1,18 @@
 """What the forecasters share: each is a weighted average of past unconstrained curves."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.protocols import Unconstrainer, require_method
+from rmsystem.forecasting.parts.checks import require_history, require_length
 from rmsystem.forecasting.parts.on_hand import update_from_bookings
 from rmsystem.forecasting.parts.past_demand import DemandRecord
 from rmsystem.forecasting.parts.season import SEASON_DAYS, seasonal_index
@@ -35,6 +35,7 @@ class Basis(NamedTuple):
 @dataclass
 class WeightedAverage(ABC):
     unconstrainer: Unconstrainer = field(default_factory=SalesOnly)
+    _: KW_ONLY
     window: int = 10  # curves that are unconstrained together
     pool: bool = False  # unconstrain all weekdays together
     seasonal: bool = False  # take out, and put back, the pattern of earlier years
@@ -42,7 +43,7 @@ class WeightedAverage(ABC):
 
     def __post_init__(self) -> None:
         require_method(self.unconstrainer, "unconstrain")
-        require(1 <= self.window <= 10_000, "window must be at least 1, and at most 10,000")
+        require_length("window", self.window)
         self._record = DemandRecord(self.unconstrainer, self.window, self.pool)
 
     def check(self, network: Network) -> None:
@@ -91,13 +92,6 @@ class WeightedAverage(ABC):
         variance = spread.dispersion * demand.sum(axis=2) * errors
         forecast = Forecast(demand, variance, history.fares, show_chance(history, recent))
         return self.adjust(forecast, Basis(history, past.demand, index, spread))
-
-
-def require_history(network: Network) -> None:
-    require(
-        network.dates != 1,
-        "a single departure has no history: use the forecaster true, as in dlp/true",
-    )
 
 
 def weeks_back(history: History, past: Ints) -> Floats:

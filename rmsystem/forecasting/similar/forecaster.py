@@ -11,6 +11,7 @@ from rmsystem.core.history import History
 from rmsystem.core.network import YEAR, Network
 from rmsystem.core.prospects import Prospects, Stays
 from rmsystem.core.registry import named
+from rmsystem.forecasting.parts.checks import require_history
 from rmsystem.forecasting.similar.ceiling import BAND, ceiling_of, over_stay, under_ceiling
 from rmsystem.forecasting.similar.refused import refused, thinned
 from rmsystem.forecasting.similar.sold import as_stays, bookings_from, new_chance, on_hand
@@ -24,7 +25,7 @@ ROWS, REFUSED_ROWS = 64, 4  # kept for a date; the latter, of each week's refusa
 
 
 @named("similar-dates")
-@dataclass
+@dataclass(kw_only=True)
 class SimilarDates:
     """Expect the requests of a year before and of the last weeks again, each at its own rate.
 
@@ -45,7 +46,8 @@ class SimilarDates:
         self._expected = self._refused = Stays.joined()
 
     def check(self, network: Network) -> None:
-        require(len(network.resources) == 1, "similar-dates needs one pool of capacity")
+        require_history(network)
+        require(len(network.resources) == 1, "similar-dates needs one resource: use poisson-rates")
 
     def forecast(self, history: History) -> Forecast:
         today, dates = history.served, len(history.coming)

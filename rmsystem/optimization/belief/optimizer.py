@@ -15,6 +15,8 @@ from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.belief.chain import BELIEFS, rates_and_moves
 from rmsystem.optimization.parts.counts import units_to_price
+from rmsystem.optimization.parts.limits import fewest_dates
+from rmsystem.optimization.parts.single_resource import Claims, plan_day, step_back
 
 STEP = 0.25  # the greatest chance of a request in one step of time
 MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
@@ -35,13 +37,13 @@ class BeliefDP:
             network.takes_one_unit,
             "belief-dp takes one resource, and products of one day; use emsr-b",
         )
+        _check_size(network, fewest_dates(network))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         if forecast.shocks is None:
             raise PolicyError("belief-dp needs a forecast with shocks")
-        network, (dates, products, periods) = stock.network, forecast.demand.shape
-        size = dates * len(BELIEFS) * periods * max(products, len(BELIEFS))
-        check_cells(size, "belief-dp", "the booking horizon, or the number of periods")
+        network, (dates, products) = stock.network, stock.held.shape
+        _check_size(network, dates)
         rates, moves = rates_and_moves(forecast.demand, forecast.shocks, forecast.fares)
 
         # A price stands until the next solve, so it is that of halfway there.
@@ -57,6 +59,11 @@ class BeliefDP:
         )
         fares = np.array(forecast.fares, dtype=float, order="C")
         return Control(bid_prices=_bid_prices(rates, moves, fares, stock.period, units)[:, None])
+
+
+def _check_size(network: Network, dates: int) -> None:
+    size = dates * len(BELIEFS) * len(network.periods) * max(len(network.products), len(BELIEFS))
+    check_cells(size, "belief-dp", "the booking horizon, or the number of periods")
 
 
 @compiled
@@ -81,14 +88,10 @@ def _bid_prices(rates: Floats, moves: Floats, fares: Floats, now: Ints, units: I
 
 @compiled
 def _sell(worth: Floats, rates: Floats, fares: Floats) -> None:
-    """Each step, V(x) grows by the sum of chance * max(fare - worth(x), 0) over products."""
+    """Go back through a period, in steps that each hold at most one request."""
     steps = math.ceil(rates.sum() / STEP)
-    gain = np.zeros(len(worth) + 1)
+    a_step = Claims((rates / max(steps, 1)).reshape(-1, 1), fares.reshape(-1, 1), True)
+    ladder = np.zeros((3, len(rates) + 1))
+    plan_day(a_step, 0, 0.0, np.arange(len(rates)), ladder)
     for _ in range(steps):
-        gain[:] = 0.0
-        for product in range(len(rates)):
-            chance, fare = rates[product] / steps, fares[product]
-            for unit in range(len(worth)):
-                gain[unit + 1] += chance * max(fare - worth[unit], 0.0)
-        for unit in range(len(worth)):
-            worth[unit] += gain[unit + 1] - gain[unit]
+        step_back(worth, ladder, a_step.one_a_day)

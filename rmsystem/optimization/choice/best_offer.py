@@ -45,13 +45,15 @@ def _climb(shop: Shop, start: Floats, costs: Floats, floor: Floats) -> tuple[Flo
     """
     prices = np.clip(start, shop.low[:, None], shop.high[:, None])
     is_open, before = (prices > floor) & shop.offered, np.inf
+    if_open = shop.weights(prices)
     for _ in range(MAX_ROUNDS):
-        weights = shop.weights(np.where(is_open, prices, np.inf))
+        weights = if_open * is_open[..., None, :]
         total = 1 + weights.sum(axis=-1, keepdims=True)
         gain = (weights * (prices - costs)[..., None, :]).sum(axis=-1, keepdims=True) / total
         crowd, hurdle = shop.arrivals / total, costs[..., None, :] + gain
-        prices = _best_prices(shop, prices, crowd, hurdle)
-        is_open = (_margin(shop, prices, crowd, hurdle * (1 - TIE)) >= 0) & shop.offered
+        prices = _best_prices(shop, prices, crowd, if_open, hurdle)
+        if_open = shop.weights(prices)
+        is_open = (_margin(prices, crowd * if_open, hurdle * (1 - TIE)) >= 0) & shop.offered
         if np.abs(gain - before).max() <= SETTLED * gain.max():
             break
         before = gain
@@ -62,18 +64,19 @@ def _profit(shop: Shop, prices: Floats, is_open: Bools, costs: Floats) -> Floats
     return shop.sales(np.where(is_open, prices, np.inf)) * (prices - costs)
 
 
-def _best_prices(shop: Shop, prices: Floats, crowd: Floats, hurdle: Floats) -> Floats:
+def _best_prices(
+    shop: Shop, prices: Floats, crowd: Floats, weights: Floats, hurdle: Floats
+) -> Floats:
     if shop.rungs is None:
         # For one segment the best price is its hurdle plus 1 / |slope|; here, a mean of those.
-        pull = crowd * shop.weights(prices) * -shop.slopes
+        pull = crowd * weights * -shop.slopes
         best = (pull * (hurdle - 1 / shop.slopes)).sum(axis=-2)
         best = ratio(best, pull.sum(axis=-2), otherwise=prices)
         return np.clip(best, shop.low[:, None], shop.high[:, None])
-    margins = [_margin(shop, rung[:, None], crowd, hurdle) for rung in shop.rungs]
+    margins = [_margin(rung, crowd * shop.weights(rung), hurdle) for rung in shop.rungs[:, :, None]]
     date, product = np.arange(len(shop.low))[:, None, None], np.arange(prices.shape[-1])
     return np.asarray(shop.rungs[np.argmax(margins, axis=0), date, product])
 
 
-def _margin(shop: Shop, prices: Floats, crowd: Floats, hurdle: Floats) -> Floats:
-    each = crowd * shop.weights(prices) * (prices[..., None, :] - hurdle)
-    return np.asarray(each.sum(axis=-2))
+def _margin(prices: Floats, buyers: Floats, hurdle: Floats) -> Floats:
+    return np.asarray((buyers * (prices[..., None, :] - hurdle)).sum(axis=-2))

@@ -6,11 +6,13 @@ from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.shop import Shop
+from rmsystem.optimization.parts.limits import require_no_moves
 
 
 @named("cdlp")
@@ -19,6 +21,9 @@ class CDLP:
     """Open the set of products that earns most above the choice-based LP's bid prices."""
 
     needs: ClassVar[str] = "choice"
+
+    def check(self, network: Network) -> None:
+        require_no_moves(network, "cdlp")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock)

@@ -9,12 +9,14 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.choice.unit_values import value_units
+from rmsystem.optimization.parts.limits import require_no_moves
 
 COSTS = 32  # at which the frontier is traced
 
@@ -36,6 +38,9 @@ class ChoicePricing:
         if self.ladder is not None:
             require(0 < len(self.ladder) <= 100, "a ladder has 1 to 100 prices")
             require(min(self.ladder) >= 0, "a ladder's prices must be 0 or more")
+
+    def check(self, network: Network) -> None:
+        require_no_moves(network, "choice-pricing")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)

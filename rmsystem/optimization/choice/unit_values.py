@@ -10,9 +10,9 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, ratio
 from rmsystem.core.errors import check_cells
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.parts.counts import units_to_price
+from rmsystem.optimization.parts.hull import marginal_fares
 from rmsystem.optimization.parts.single_resource import Claims, follow, unit_values
 
 

@@ -34,9 +34,10 @@ class MarginalValue:
     """
 
     needs: ClassVar[str] = "prospects"
+    overbooks: ClassVar[bool] = True
 
     def check(self, network: Network) -> None:
-        require(len(network.resources) == 1, "marginal-value needs one pool of capacity")
+        require(len(network.resources) == 1, "marginal-value needs one resource: use dlp")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         assert forecast.prospects

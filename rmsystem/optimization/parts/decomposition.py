@@ -8,9 +8,11 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.parts.counts import units_to_price
 from rmsystem.optimization.parts.fare_shares import cells_claimed
+from rmsystem.optimization.parts.limits import fewest_dates
 from rmsystem.optimization.parts.single_resource import Claims, follow, unit_values
 
 TOO_LARGE = "the capacity, demand_factor, the booking horizon or the number of products"
@@ -33,10 +35,16 @@ class Solved(NamedTuple):
 
 
 class Decomposition:
+    @staticmethod
+    def check(network: Network) -> None:
+        """The other limits depend on the forecast, so they are met at the first solve."""
+        dates = fewest_dates(network)
+        _check_claims(dates * len(network.uses.day), max(dates, network.horizon))
+
     def __init__(self, forecast: Forecast, stock: Stock) -> None:
         network, left = stock.network, stock.left.ravel()
         claimed, days = cells_claimed(network, len(stock.held)), int(stock.days_before[-1]) + 1
-        check_cells(claimed.size * days, "the table of demand by day", TOO_LARGE)
+        _check_claims(claimed.size, days)
         self.stock, self.shape = stock, (*claimed.shape, days)
         self._order = np.argsort(claimed, axis=None, kind="stable")  # of the claims, cell by cell
         date, use = np.divmod(self._order, claimed.shape[1])
@@ -85,6 +93,10 @@ class Decomposition:
     def control(self, solved: Solved, bound: float) -> Control:
         shape = *self.stock.capacity.shape, *self._table[1:]
         return Control(bid_prices=solved.bid_prices.clip(min=0).reshape(shape), bound=bound)
+
+
+def _check_claims(claims: int, days: int) -> None:
+    check_cells(claims * days, "the table of demand by day", TOO_LARGE)
 
 
 def daily_rates(forecast: Forecast, stock: Stock) -> Floats:

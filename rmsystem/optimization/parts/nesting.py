@@ -1,13 +1,15 @@
 """Nested protection levels, and how a rule for one resource serves longer products."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.special import ndtri
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Uses
+from rmsystem.core.shocks import Shocks
 from rmsystem.core.stock import Stock
 
 # (fares, means, variances), dearest first on the last axis -> a level for each class but the last.
@@ -41,39 +43,42 @@ def nest(rule: ProtectionRule, forecast: Forecast, stock: Stock, adds_up: bool =
     Every product that uses the day is a class there, at an equal share of its fare. A rule that
     `adds_up` classes is given what each adds to the variance of those above it.
     """
-    uses, dates = stock.network.uses, len(stock.held)
+    uses, (dates, products) = stock.network.uses, stock.held.shape
     shares = forecast.fares / stock.network.unit_days
     reserves = np.zeros((dates, len(uses.day)))
-    days = np.arange(len(stock.capacity))[:, None]
-    for resource, capacity in enumerate(stock.capacity.T.astype(float)):
-        use = np.flatnonzero(uses.resource == resource)
-        if not len(use):
-            continue
-        date = days - uses.day[use]  # by day and use
+    days = np.arange(len(stock.capacity))[:, None, None]
+    for use in _uses_by_resource(uses):
+        capacity = stock.capacity[:, uses.resource[use[:, :1]]] * 1.0
+        # From here, all is by day, resource and class, the dearest first.
+        cell = np.clip(days - uses.day[use], 0, dates - 1) * products + uses.product[use]
+        order = np.argsort(-shares.take(cell), kind="stable")
+        order += np.arange(0, use.size, use.shape[1])[:, None]
+        use, cell = use.take(order), cell.take(order + days * use.size)
+        date = days - uses.day.take(use)
         coming = (date >= 0) & (date < dates)
-        cell = np.clip(date, 0, dates - 1), uses.product[use]
-        order = days, np.argsort(-shares[cell], axis=1, kind="stable")
-        variances = (forecast.variance[cell] * coming)[order]
-        if adds_up and (shocks := forecast.shocks):
-            loadings = shocks.loadings.sum(axis=2)[cell] * coming[..., None]
-            variances = (shocks.noise.sum(axis=2)[cell] * coming)[order]
-            variances += _added_variance(loadings[order], uses.day[use][order[1]])
-        levels = np.empty(date.shape)
-        levels[order] = reserves_by_class(
-            rule,
-            shares[cell][order],
-            (forecast.mean[cell] * coming)[order],
-            variances,
-            capacity[:, None],
-        )
-        reserves[:, use] = levels[days[:dates] + uses.day[use], np.arange(len(use))]
+        if adds_up and forecast.shocks:
+            variances = _added_variance(forecast.shocks, cell, coming, uses.day.take(use))
+        else:
+            variances = forecast.variance.take(cell) * coming
+        means = forecast.mean.take(cell) * coming
+        levels = reserves_by_class(rule, shares.take(cell), means, variances, capacity)
+        reserves.put((date * len(uses.day) + use)[coming], levels[coming])
     return Control(reserves=reserves)
 
 
-def _added_variance(loadings: Floats, started: Ints) -> Floats:
-    """By day and class. Only those that `started` on the same date share a shock."""
+def _uses_by_resource(uses: Uses) -> Iterator[Ints]:
+    """Tables with a row for each resource. Those with equally many uses share a table."""
+    order = np.argsort(uses.resource, kind="stable")
+    counts = np.bincount(uses.resource)[uses.resource[order]]
+    for count in set(counts.tolist()):
+        yield order[counts == count].reshape(-1, count)
+
+
+def _added_variance(shocks: Shocks, cell: Ints, coming: Bools, started: Ints) -> Floats:
+    """Only the classes that `started` on the same date share a shock."""
+    loadings = shocks.loadings.sum(axis=2)[np.divmod(cell, shocks.noise.shape[1])]
     of_sum = sum(
-        ((loadings * (started == start)[..., None]).cumsum(axis=1) ** 2).sum(axis=2)
+        ((loadings * (coming & (started == start))[..., None]).cumsum(axis=-2) ** 2).sum(axis=-1)
         for start in np.unique(started)
     )
-    return np.diff(of_sum, axis=1, prepend=0)
+    return np.asarray(shocks.noise.sum(axis=2).take(cell) * coming + np.diff(of_sum, prepend=0))

@@ -33,11 +33,11 @@ def unit_values(claims: Claims, days: int, units: int) -> Floats:
     order, ladder = np.arange(len(claims.rates)), np.zeros((3, len(claims.rates) + 1))
     requests, reached = claims.rates.sum(), 0  # units beyond all requests are worth nothing
     for day in range(days - 1, -1, -1):
-        steps = _plan_day(claims, day, requests, order, ladder)
+        steps = plan_day(claims, day, requests, order, ladder)
         for _ in range(steps):
             while reached < units and (reached < 3 or values[reached - 3] > 1e-9):
                 reached += 1
-            _step_back(values[:reached], ladder, claims.one_a_day)
+            step_back(values[:reached], ladder, claims.one_a_day)
         for unit in range(reached):
             table[day, unit] = values[unit]
     return table
@@ -65,13 +65,13 @@ def follow(claims: Claims, table: Floats, left: int, days: int) -> Sales:
     if left:
         chance[min(left, units) - 1] = 1.0
     for day in range(days):
-        steps = _plan_day(claims, day, requests, order, ladder)
+        steps = plan_day(claims, day, requests, order, ladder)
         values = np.zeros((steps + 1, units))  # after each step, the last first
         for step in range(steps):
             for unit in range(units):
                 values[step, unit] = values[step - 1, unit] if step else table[day + 1, unit]
             if step:
-                _step_back(values[step], ladder, claims.one_a_day)
+                step_back(values[step], ladder, claims.one_a_day)
         time, at_rung = np.zeros(units), np.zeros(count + 1)
         for step in range(steps - 1, -1, -1):
             _step_on(chance, values[step], ladder, claims.one_a_day, time, prices[day], at_rung)
@@ -85,7 +85,7 @@ def follow(claims: Claims, table: Floats, left: int, days: int) -> Sales:
 
 
 @compiled_in_place
-def _plan_day(claims: Claims, day: int, all_requests: float, order: Ints, ladder: Floats) -> int:
+def plan_day(claims: Claims, day: int, all_requests: float, order: Ints, ladder: Floats) -> int:
     """Split a day into steps that each expect at most one request, and count them.
 
     The ladder lists the fares, dearest first, with a step's requests and revenue above each.
@@ -110,7 +110,7 @@ def _plan_day(claims: Claims, day: int, all_requests: float, order: Ints, ladder
 
 
 @compiled_in_place
-def _step_back(values: Floats, ladder: Floats, one_a_day: bool) -> None:
+def step_back(values: Floats, ladder: Floats, one_a_day: bool) -> None:
     """Add G, and for Poisson requests, which may come several at a time, two more terms of the
     exponential series. Without them, demand would vary too little."""
     rung, first_below, second_below, gain_below = 0, 0.0, 0.0, 0.0

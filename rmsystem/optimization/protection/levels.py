@@ -6,9 +6,9 @@ import numpy as np
 
 from rmsystem.core.errors import require, unknown_name
 from rmsystem.core.fare_classes import FareClasses
-from rmsystem.optimization.choice.frontier import marginal_fares
 from rmsystem.optimization.emsr_a import emsr_a
 from rmsystem.optimization.emsr_b import emsr_b
+from rmsystem.optimization.parts.hull import marginal_fares
 from rmsystem.optimization.parts.nesting import reserves_by_class
 from rmsystem.optimization.protection.normal_classes import static_model
 

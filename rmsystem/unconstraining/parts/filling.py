@@ -24,7 +24,7 @@ def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstr
 
 
 def check_open_totals(curves: Curves) -> None:
-    if np.count_nonzero(~curves.closed) == 1 < len(curves.sales):
+    if np.count_nonzero(curves.closed) == len(curves.sales) - 1 > 0:
         fall_back(TooLittleOpen("only one curve stayed open, so the estimate rests on it"))
 
 

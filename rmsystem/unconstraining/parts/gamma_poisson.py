@@ -1,0 +1,62 @@
+"""Poisson sales whose level is Gamma(k, k) from curve to curve, by maximum likelihood."""
+
+import math
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats
+from rmsystem.core.compiling import compiled, subroutine
+
+MAX_ITERATIONS = 2_000
+MAX_SEARCHES = 20  # by then k only flips between two neighbours, 1% apart
+TOLERANCE = 1e-5
+LOG_SHAPES = (math.log(0.5), math.log(1e5))  # from a CV of 1.4 to nearly Poisson
+
+
+def gamma_poisson(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, float, bool]:
+    """Fit the rate of each bucket and the shape k, from sales by curve and by bucket."""
+    order = np.lexsort((open_days[:, -1], totals))  # so that like curves share their logarithms
+    return _fit(totals[order], sales, open_days[order])
+
+
+@compiled
+def _fit(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, float, bool]:
+    rates = sales / open_days.sum(axis=0)
+    shape, settled, searches = 1.0, True, 0
+    for _ in range(MAX_ITERATIONS):
+        expected = open_days @ rates
+        # The search for k costs most, so the rates settle between searches.
+        if settled and searches < MAX_SEARCHES:
+            shape, searches = likeliest_shape(totals, expected), searches + 1
+        level = (shape + totals) / (shape + expected)
+        last, rates = rates, level.mean() * sales / (level @ open_days)
+        was_settled, settled = settled, bool((np.abs(rates - last) <= TOLERANCE * last).all())
+        if settled and was_settled:
+            return rates, shape, True
+    return rates, shape, False
+
+
+@subroutine
+def likeliest_shape(totals: Floats, expected: Floats) -> float:
+    """Maximise the negative binomial likelihood of the totals, by bisection on its slope."""
+    low, high = LOG_SHAPES
+    for _ in range(10):
+        middle = (low + high) / 2
+        below, above = math.exp(middle - 0.001), math.exp(middle + 0.001)
+        if log_likelihood(above, totals, expected) > log_likelihood(below, totals, expected):
+            low = middle
+        else:
+            high = middle
+    return math.exp((low + high) / 2)
+
+
+@subroutine
+def log_likelihood(shape: float, totals: Floats, expected: Floats) -> float:
+    total, of_sales, of_expected = -len(totals) * math.lgamma(shape), 0.0, 0.0
+    for curve in range(len(totals)):
+        if curve == 0 or totals[curve] != totals[curve - 1]:
+            of_sales = math.lgamma(shape + totals[curve]) - totals[curve] * math.log(shape)
+        if curve == 0 or expected[curve] != expected[curve - 1]:
+            of_expected = math.log1p(expected[curve] / shape)
+        total += of_sales - (shape + totals[curve]) * of_expected
+    return total
