@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from rmsystem.core.control import Control
+from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
@@ -21,6 +22,10 @@ class DP:
     """
 
     def check(self, network: Network) -> None:
+        require(
+            network.pools is None,
+            "with upgrades, dp would split a fare evenly over its pools: use dp-decomposition",
+        )
         Decomposition.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:

@@ -35,6 +35,7 @@ REFUSED = {  # where, and why
     **dict.fromkeys(
         ["emsr-a", "emsr-b", "emsr-b-mr", "static-dp"], ({"rental-network"}, "one-way")
     ),
+    "dp": ({"rental-network"}, "upgrades"),
     "overbook=cost": (set(built_in_names()) - {"airline", "hotel"}, "denied_cost"),
 }
 PAIRS = [(scenario, method) for scenario in built_in_names() for method in POLICIES]

@@ -27,7 +27,8 @@ MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
 class BeliefDP:
     """Bid prices from a dynamic programme over units left and the belief about a date's shock.
 
-    It knows that bookings will tell more of the shock, so it counts what waiting is worth.
+    It knows that bookings will tell more of the shock, so it counts what waiting is worth. That
+    adds little to `dp` on the same forecast.
     """
 
     needs: ClassVar[str] = "shocks"
