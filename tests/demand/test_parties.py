@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from builders import simulation_of, small_hotel
 
-from rmsystem import MovingAverage, PoissonRates
+from rmsystem import ChoiceForecaster, Hybrid, MovingAverage, Multivariate, PoissonRates
 from rmsystem.demand.model import Seeds
 
 SIZES = [5, 3, 0, 2]
@@ -34,3 +34,15 @@ def test_forecasters_do_not_take_large_parties_for_a_busy_date(forecaster):
     found, true = forecaster.forecast(history), scenario.demand.expect(history.coming)
     assert found.mean.sum(axis=1) == pytest.approx(true.mean.sum(axis=1), rel=0.25)
     assert found.variance.sum() == pytest.approx(true.variance.sum(), rel=0.2)
+
+
+@pytest.mark.filterwarnings("ignore::rmsystem.core.fallbacks.Unidentified")
+@pytest.mark.parametrize("forecaster", [ChoiceForecaster(), Hybrid(frat5=1.01), Multivariate()])
+def test_forecasts_count_units_and_not_parties(forecaster):
+    hotel = small_hotel(party_sizes=[1, 0, 0, 0, 0, 1], demand_cv=0, rooms=999, days=70)
+    scenario = hotel.build()
+    simulation = simulation_of(scenario, scenario.demand.draw(scenario.dates_sold, Seeds(0, 0)))
+    simulation.run()
+    history = simulation.controller.history(7)
+    true = scenario.demand.expect(history.coming)
+    assert forecaster.forecast(history).mean.sum() == pytest.approx(true.mean.sum(), rel=0.2)

@@ -110,6 +110,6 @@ def test_fixed_levels_apply_by_class_and_are_checked():
     stock, forecast = stock_of(network_of([1, 1, 2]), 9), None
     assert Fixed([2, 5]).optimize(forecast, stock, RNG).reserves.tolist() == [[0, 2, 5, 5]]
     with pytest.raises(InputError, match="needs 2 values"):
-        Fixed([2]).optimize(forecast, stock, RNG)
+        Fixed([2]).check(stock.network)
     with pytest.raises(InputError, match="never fall"):
         Fixed([5, 2])
