@@ -130,6 +130,8 @@ class Results:
     def _figures(self, policy: str) -> Figures:
         outcomes = [each.outcomes[policy] for each in self.replications]
         mean = {name: float(self.total(policy, name).mean()) for name in outcomes[0].totals}
+        by_market = self.series(policy, "requests_by_market")  # without those who would buy nothing
+        mean["wanting"] = float(by_market.sum()) if by_market.ndim else mean["requests"]
         fallbacks = sum((Counter(outcome.fallbacks) for outcome in outcomes), Counter[str]())
         picks = sum((Counter(outcome.picks) for outcome in outcomes), Counter[str]())
 
@@ -143,7 +145,7 @@ class Results:
             opportunity=self.opportunity(policy),
             utilisation=share("used", "capacity"),
             yield_=share("revenue", "used"),
-            spill=share("refused", "requests"),
+            spill=share("refused", "wanting"),
             spoilage=share("spoiled", "capacity"),
             requests=mean["requests"],
             bookings=mean["bookings"],

@@ -48,7 +48,7 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
     network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
     finished = run(plan, policy, everyone, seeds)
     best = hindsight(scenario, everyone, finished.capacity, slice(0, scenario.end))
-    is_today = everyone.date == day
+    is_today = (everyone.date == day) & (everyone.worth[:, 0] > -np.inf)  # the rest want nothing
     is_demand = (everyone.is_offered(network) & everyone.wants_list_fare)[is_today]
     everyone = finished.sold
     requests, fates = everyone.select(is_today), finished.fates[is_today]

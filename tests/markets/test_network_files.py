@@ -89,6 +89,19 @@ def test_a_bad_key_is_refused(mine, settings, message):
         (airline, {"cabins": [{"name": "a", "upgrade_to": "a"}]}, "cabins.0.upgrade_to: .* cycle"),
         (airline, {"legs": [{"name": "AB"}]}, "legs.0: give seats"),
         (hotel, {"rooms": None}, "rooms: give these or else room_types"),
+        (
+            airline,
+            {"classes": [{"name": name} for name in "MYQ"]},
+            "fares.0: 'Y' costs more than 'M' in the market 'A-B'",
+        ),
+        (
+            hotel,
+            {
+                "batch_means": True,
+                "rivals": [{"name": "b", "events": [{"start": 3, "price_factor": 2}]}],
+            },
+            "rivals.0.events: leave no steady state",
+        ),
         (hotel, {"rivals": [{"name": "b"}] * 2}, "rivals.1.name: 'b' comes twice"),
         (
             hotel,

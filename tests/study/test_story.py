@@ -2,6 +2,7 @@ import json
 
 import pytest
 from builders import small_hotel
+from small_markets import hotel
 
 from rmsystem import InputError, compare, explain, load_scenario
 
@@ -32,3 +33,13 @@ def test_a_date_with_no_requests_and_one_out_of_range():
     assert "none was refused" in str(explain(small_hotel(demand_factor=0), "dlp", day=3))
     with pytest.raises(InputError, match="from 0 to 27"):
         explain(small_hotel(), "dlp", day=28)
+
+
+def test_customers_who_would_buy_nothing_are_neither_spilled_nor_listed():
+    """With no rooms, all who would buy are refused."""
+    full = hotel(rooms=0, days=1)
+    study = compare(full, "fcfs", replications=1, jobs=1)
+    wanting, figures = study.by_market().requests.sum(), study.summary().iloc[0]
+    assert (figures.spill, wanting < figures.requests) == (1, True)
+    products = explain(full, "fcfs", day=0).by_product()
+    assert products.requests.sum() == products.sold_out.sum() == wanting

@@ -118,6 +118,7 @@ class AirlineNetwork(Market):
         for index, fare in enumerate(self.fares):
             check_known(f"fares.{index}", fare.market, markets, "market")
             check_known(f"fares.{index}", fare.fare_class, classes, "class")
+        self._check_order()
         flown, priced = ({each.market for each in rows} for rows in (self.paths, self.fares))
         for index, market in enumerate([] if is_rival else self.markets):
             key = f"markets.{index}"
@@ -126,6 +127,19 @@ class AirlineNetwork(Market):
             _check_one_each(key, "segment", market.demand, segments)
         for index, path in enumerate(self.paths):  # a rival need not fly every market
             require(path.market in priced, f"paths.{index}: the market {path.market!r} has no fare")
+
+    def _check_order(self) -> None:
+        """Sell-up runs up the list of classes, so within a cabin their fares may not rise."""
+        rank = {each.name: index for index, each in enumerate(self.classes)}
+        above: dict[tuple[str, str | None], Fare] = {}
+        for index, row in sorted(enumerate(self.fares), key=lambda x: rank[x[1].fare_class]):
+            ladder = row.market, self.classes[rank[row.fare_class]].cabin
+            before, above[ladder] = above.get(ladder, row), row
+            require(
+                row.fare <= before.fare,
+                f"fares.{index}: {row.fare_class!r} costs more than {before.fare_class!r} in "
+                f"the market {row.market!r}; list classes dearest first",
+            )
 
     def _check_cabins(self) -> None:
         check_kinds("cabins", self.cabins)

@@ -77,6 +77,10 @@ class Market(SeveralMarkets):
                 all(event.demand_factor == 1 for event in rival.events or ()),
                 f"{key}.events: all sellers share demand, so change it in the scenario's events",
             )
+            require(
+                not (rival.events and (self.auto_warm_up or self.batch_means)),
+                f"{key}.events: leave no steady state for auto_warm_up or batch_means",
+            )
             with _under(f"{key}."):
                 self._as_seller(rival).check_seller(is_rival=True)
 
