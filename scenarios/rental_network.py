@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from common.intervals import in_per_cent, mean_and_margin
 from common.report import BLUE, GREY, PALE, Report, panels
-from scipy import stats
 
 import rmsystem as rm
 
@@ -33,22 +33,18 @@ class Counting:
         return self.optimizer.optimize(forecast, stock, rng)
 
 
-def per_cent(mean, high):
-    return f"{100 * mean:+z.1f} ±{100 * (high - mean):.1f}"
-
-
 report = Report(__file__, "A rental network with one-way rentals")
 scenario = rm.load_scenario("rental-network", days=QUARTER, replications=REPLICATIONS)
 policies = {name: f"{name}/poisson-rates(window=52,every=7)" for name in OPTIMIZERS}
 policies["dlp, looking 21 days further"] = LookingFurther(RATES, rm.DLP(), WEEKLY)
-study = rm.compare(scenario, policies, baseline="dlp", jobs=1)
+study = rm.compare(scenario, policies, baseline="dlp")
 found = study.summary().loc[[*policies, "fcfs"]].rename_axis("method")
 report.section("Optimizers")
 report.text(f"""`rental-network` runs for {QUARTER} measured days and {REPLICATIONS} replications.
     Each optimizer has the forecasts of `poisson-rates`, and solves daily unless it says otherwise.
     `dlp` is the scenario's `recommended`. ± gives a 95% interval.""")
 columns = {
-    "Gain over `dlp`, %": list(map(per_cent, found.gain, found.gain_high)),
+    "Gain over `dlp`, %": in_per_cent(found, form="+z.1f"),
     "Gap won, %": 100 * found.opportunity,
     "Fallbacks": found.fallbacks,
 }
@@ -62,13 +58,11 @@ policies = {
 by_day = rm.compare(scenario, policies, jobs=1).by_day()
 by_day["quarter"] = (by_day.day - scenario.warm_up) // QUARTER + 1
 revenue = by_day.query("quarter > 0").pivot_table("revenue", "replication", ["policy", "quarter"])
-gains = revenue["dlp"] / revenue["fcfs"] - 1
-high = gains.mean() + stats.t.ppf(0.975, REPLICATIONS - 1) * gains.sem()
+gains = (100 * revenue["dlp"] / revenue["fcfs"] - 100).apply(mean_and_margin, form="+z.1f")
 report.section("Does the fleet settle?")
 report.text(f"""The same, for {QUARTERS} quarters. If the warm-up is long enough, they gain alike.
     The intervals are wide because under `fcfs` the cars wander, for months at a time.""")
-gain = list(map(per_cent, gains.mean(), high))
-report.table(pd.DataFrame({"Gain of `dlp` over `fcfs`, %": gain}, index=gains.columns))
+report.table(gains.to_frame("Gain of `dlp` over `fcfs`, %"))
 
 stations = [each.name for each in scenario.stations]
 figure, grid = panels(stations, "Day", "Cars, mean of the replications", height=3.2)
