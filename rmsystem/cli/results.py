@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 def show_study(study: "Study", as_json: bool) -> None:
     from rmsystem.reporting.text import sellers
-    from rmsystem.reporting.text.table import CAVEAT, results_table, sweep_table, table_notes
+    from rmsystem.reporting.text.notes import CAVEAT, table_notes
+    from rmsystem.reporting.text.table import results_table, sweep_table
 
     if as_json:
         print(study.to_json())

@@ -114,8 +114,8 @@ class Business(SharedKeys):
         self, network: Network, demand: Demand, fares: Floats, resources: Sequence[Resource]
     ) -> Scenario:
         units = self.capacity_factor * np.array([each.units for each in resources])
-        by_day = np.tile(units, (self._calendar if self.events else 1, 1))
-        capacity, revisions = capacity_with_events(by_day, self.events, network)
+        daily = np.tile(units, (self._calendar if self.events else 1, 1))
+        capacity, revisions = capacity_with_events(daily, self.events, network)
         head_start = network.horizon if self.head_start is None else self.head_start
         return Scenario(
             network,

@@ -9,11 +9,11 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
 from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
+from rmsystem.study.story import WEEKDAYS
 
 Parts = list[tuple[str, Floats]]  # a label, and revenue over the baseline's by replication
 Split = Callable[[Results, str], Parts]
 
-WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 MOST_LENGTHS = 8  # longer stays share the last bar
 MOST_SEGMENTS = 12  # the smallest share a bar
 MOST_MONTHS = 40  # a longer replay goes by years

@@ -4,15 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from rmsystem.core.errors import InputError, check_cells, require
-from rmsystem.demand.model import KnownDemand
+from rmsystem.core.errors import InputError, require
 from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.spec import Spec
 from rmsystem.policy.policy import Policy
-from rmsystem.study.naming.methods import forecaster_for
+from rmsystem.study.admission import admit
 from rmsystem.study.naming.oracle import TrueRates
 from rmsystem.study.naming.policy_text import parse_policy, with_parameters
 
@@ -102,7 +99,7 @@ def make_plan(
         processes=tuple(processes),
     )
     rivals = {rival.name: _plan_of(rival, plan, spec) for rival in plan.scenario.rivals}
-    return replace(_fitted(plan), rivals=rivals)
+    return replace(_admitted(plan), rivals=rivals)
 
 
 def _plan_of(rival: Rival, ours: Plan, spec: Spec) -> Plan:
@@ -116,50 +113,14 @@ def _plan_of(rival: Rival, ours: Plan, spec: Spec) -> Plan:
             baseline=rival.policy,
             processes=(),
         )
-        return _fitted(plan)
+        return _admitted(plan)
     except InputError as error:
         raise InputError(f"rival {rival.name!r}: {error}") from None
 
 
-def _fitted(plan: Plan) -> Plan:
+def _admitted(plan: Plan) -> Plan:
     return replace(
         plan,
-        policies={name: _fit(name, each, plan.whole_run) for name, each in plan.policies.items()},
-        warm_up_policy=_fit("warm_up_policy", plan.warm_up_policy, plan.whole_run),
+        policies={name: admit(name, each, plan.whole_run) for name, each in plan.policies.items()},
+        warm_up_policy=admit("warm_up_policy", plan.warm_up_policy, plan.whole_run),
     )
-
-
-def _fit(name: str, policy: Policy, scenario: Scenario) -> Policy:
-    """Check that the policy can run in the scenario, and give an oracle the truth."""
-    network = scenario.network
-    dates = scenario.end + policy.dates_to_forecast(network)
-    keys = "days, warm_up, or the number of periods or products"
-    check_cells(
-        dates * network.offered.size, "the history", "the log" if scenario.fares is None else keys
-    )
-    if isinstance(policy.forecaster, TrueRates):
-        if not isinstance(scenario.demand, KnownDemand):
-            raise InputError(f"policy {name!r} needs the true rates of demand, and a log has none")
-        policy = replace(policy, forecaster=replace(policy.forecaster, _truth=scenario.demand))
-    try:
-        _check_methods(policy, scenario)
-    except InputError as error:
-        raise InputError(f"policy {name!r}: {error}") from None
-    return policy
-
-
-def _check_methods(policy: Policy, scenario: Scenario) -> None:
-    """A method may refuse the network, and an optimizer may need a part of the forecast."""
-    optimizer, forecaster, demand = policy.optimizer, policy.forecaster, scenario.demand
-    for method in (optimizer, forecaster):
-        if check := getattr(method, "check", None):
-            check(scenario.network)
-    if needs := getattr(optimizer, "needs", None):
-        is_true = isinstance(forecaster, TrueRates) and isinstance(demand, KnownDemand)
-        truth = is_true and demand.expect(np.arange(1))  # type: ignore[attr-defined]
-        require(
-            getattr(truth, needs, None) is not None or getattr(forecaster, "gives", None) == needs,
-            f"its optimizer needs a forecast with {needs}, which "
-            f"{'this scenario has not' if is_true else 'its forecaster does not give'}: "
-            f"use the forecaster {forecaster_for(optimizer)}",
-        )

@@ -100,7 +100,7 @@ def test_a_price_outside_the_bounds_stops_the_run(inn):
         ("options.King1.price", 500, r"options\.2.*between lowest and highest"),
         ("options.King1.name", "King3", "'King3' comes twice"),
         ("options.King1.advance_purchase", 5, "one of booking_bands"),
-        ("segments.0.slopes", [-0.1, -0.2], "needs 1, or 3"),
+        ("segments.0.slopes", [-0.1, -0.2], "needs one number, or"),
         ("segments.0.slopes", [0.1], r"segments\.0\.slopes"),
         ("segments.0.constants", {"Kng1": 1}, "did you mean King1"),
         ("segments.0.demand", 80_000, "the table of choices"),

@@ -14,7 +14,8 @@ from rmsystem import HotelMarket, InputError, Policy, compare, load_scenario, lo
 from rmsystem.cli.results import show_study
 from rmsystem.reporting import market_sources
 from rmsystem.reporting.captions.market_charts import MARKET_CHARTS
-from rmsystem.reporting.text.table import sweep_table, table_notes
+from rmsystem.reporting.text.notes import table_notes
+from rmsystem.reporting.text.table import sweep_table
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.setting import SellerSetting

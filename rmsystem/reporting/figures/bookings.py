@@ -14,9 +14,9 @@ from rmsystem.reporting.figures.canvas import (
     draw_line,
     label_panels,
     new_figure,
-    units,
 )
 from rmsystem.reporting.palette import PALE, looks
+from rmsystem.reporting.terms import units
 from rmsystem.study.results import Results
 
 DAYS_BEFORE = "Days before service"

@@ -15,7 +15,6 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.reporting.palette import GREY, INK, PALE, Look
-from rmsystem.study.setting import Setting
 
 WIDTH, HEIGHT = 5.0, 3.1  # inches
 FONT = 9  # points
@@ -141,8 +140,3 @@ def _legend_columns(labels: Sequence[str]) -> int:
 
 def wrap(name: str, length: int = LINE_LENGTH) -> str:
     return textwrap.fill(name, length, break_on_hyphens=False)
-
-
-def units(setting: Setting) -> str:
-    """What a booking takes: "rooms" where capacity is counted in room-nights."""
-    return setting.unit_day.partition("-")[0] + "s"

@@ -8,14 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import Floats
-from rmsystem.reporting.figures.canvas import (
-    FONT,
-    add_axes,
-    add_legend,
-    draw_line,
-    new_figure,
-    units,
-)
+from rmsystem.reporting.figures.canvas import FONT, add_axes, add_legend, draw_line, new_figure
 from rmsystem.reporting.figures.timeline import (
     day_label,
     draw_series,
@@ -25,6 +18,7 @@ from rmsystem.reporting.figures.timeline import (
     smoothing,
 )
 from rmsystem.reporting.palette import INK, looks
+from rmsystem.reporting.terms import units
 from rmsystem.study.results import Results
 
 Tables = dict[str, Floats]  # by policy, each by date and period

@@ -10,7 +10,6 @@ from rmsystem.reporting.figures.canvas import (
     add_axes,
     add_legend,
     new_figure,
-    units,
     wrap,
 )
 from rmsystem.reporting.figures.timeline import (
@@ -22,6 +21,7 @@ from rmsystem.reporting.figures.timeline import (
     smoothing,
 )
 from rmsystem.reporting.palette import INK, Look, looks
+from rmsystem.reporting.terms import units
 from rmsystem.study.results import Results
 
 SLOT = 0.8  # the share of the space between classes that one fills

@@ -14,14 +14,14 @@ from rmsystem.reporting.figures.canvas import (
 )
 from rmsystem.reporting.market_sources import MOST_NAMED, utilisation
 from rmsystem.reporting.palette import PALE, looks
-from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
+from rmsystem.reporting.terms import measures
 from rmsystem.study.results import Results
 
 
 def utilisation_by_resource(results: Results) -> Figure:
     """A few resources by name; many as a curve, from each policy's fullest to its emptiest."""
     setting, names = results.setting, results.setting.seller.kinds
-    measure = MEASURES.get(setting.unit_day, PLAIN_MEASURES).share_used
+    measure = measures(setting).share_used
     figure, places = new_figure(), np.arange(len(names), dtype=float)
     axes = add_axes(figure)
     if len(names) > MOST_NAMED:

@@ -13,20 +13,20 @@ from rmsystem.reporting.figures.canvas import (
 )
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import months
-from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
+from rmsystem.reporting.terms import measures
 from rmsystem.study.results import Results
 
 
 def measures_by_month(results: Results) -> Figure:
     setting, groups = results.setting, months(results)
-    figure, panels = add_panels(MEASURES.get(setting.unit_day, PLAIN_MEASURES), columns=1)
+    figure, panels = add_panels(measures(setting), columns=1)
     for name, look in looks(setting).items():
         revenue, used, capacity = (
             groups.add_up(results.series(name, series))
             for series in ("revenue", "used", "capacity_by_night")
         )
-        measures = (used, capacity), (revenue, used), (revenue, capacity)
-        for axes, (top, bottom) in zip(panels, measures, strict=True):
+        ratios = (used, capacity), (revenue, used), (revenue, capacity)
+        for axes, (top, bottom) in zip(panels, ratios, strict=True):
             draw_line(axes, np.arange(len(top)), ratio(top, bottom, np.nan), look)
     for axes in panels:
         axes.update_datalim([(0, 0)], updatex=False)

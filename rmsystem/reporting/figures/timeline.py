@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.reporting.figures.canvas import FONT, draw_line
 from rmsystem.reporting.palette import GREY, Look
-from rmsystem.reporting.text.table import furthest_lead
+from rmsystem.reporting.terms import furthest_lead
 from rmsystem.study.setting import Setting
 
 WEEK = 7

@@ -14,16 +14,11 @@ from rmsystem.reporting.pages.svg import inline_svg
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import classes_are_lengths
 from rmsystem.reporting.sweep import Sweep
+from rmsystem.reporting.terms import run_nouns
 from rmsystem.reporting.text import details, markets, sellers
+from rmsystem.reporting.text.notes import CAVEAT, fallback_meanings, reading_notes
 from rmsystem.reporting.text.replay import replay_tables
-from rmsystem.reporting.text.table import (
-    CAVEAT,
-    fallback_meanings,
-    reading_notes,
-    results_table,
-    run_nouns,
-    sweep_table,
-)
+from rmsystem.reporting.text.table import results_table, sweep_table
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting

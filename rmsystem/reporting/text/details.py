@@ -1,34 +1,19 @@
 """The page's smaller tables, as text cells under a header."""
 
-from typing import NamedTuple
-
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import by_rate_and_volume, has_sources, shares
-from rmsystem.reporting.text.table import Table, estimate_cell, fallbacks_by_name, range_cell
+from rmsystem.reporting.terms import measures
+from rmsystem.reporting.text.notes import fallbacks_by_name
+from rmsystem.reporting.text.table import Table, estimate_cell, range_cell
 from rmsystem.study.results import Results
 from rmsystem.study.statistics.intervals import estimate_ratio
 from rmsystem.study.statistics.ranking import Pair, all_pairs
 
-
-class Measures(NamedTuple):
-    """What an industry calls its three measures, of which the last is the others' product."""
-
-    share_used: str
-    revenue_of_used: str
-    revenue_of_capacity: str
-
-
-MEASURES = {
-    "seat": Measures("Load factor", "Yield", "Revenue per available seat"),
-    "room-night": Measures("Occupancy", "ADR", "RevPAR"),
-    "car-day": Measures("Utilisation", "Revenue a day", "Revenue per available car-day"),
-}
-PLAIN_MEASURES = Measures("Utilisation", "Yield", "Revenue per available unit")
 RATIOS = (("used", "capacity", ".1%"), ("revenue", "used", ",.2f"), ("revenue", "capacity", ",.2f"))
 
 
 def measures_table(results: Results) -> Table:
-    rows = [["Policy", *MEASURES.get(results.setting.unit_day, PLAIN_MEASURES)]]
+    rows = [["Policy", *measures(results.setting)]]
     for name, look in looks(results.setting).items():
         cells = [
             estimate_cell(estimate_ratio(results.total(name, top), results.total(name, per)), style)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmsystem.reporting.market_sources import JOURNEYS, journeys, responses
 from rmsystem.reporting.palette import looks
-from rmsystem.reporting.text.details import MEASURES, PLAIN_MEASURES
+from rmsystem.reporting.terms import measures
 from rmsystem.reporting.text.table import Table, estimate_cell
 from rmsystem.study.accounts.market_accounting import Response
 from rmsystem.study.results import Results
@@ -81,7 +81,7 @@ def _sell_up(results: Results) -> Table:
 
 def _resources(results: Results, featured: str) -> Table:
     rows = _ours(results, list(resource_rows(results)))
-    share_used = MEASURES.get(results.setting.unit_day, PLAIN_MEASURES).share_used
+    share_used = measures(results.setting).share_used
     columns: Columns = {
         "Capacity a day": (lambda row: row["capacity"] / results.setting.days, ",.0f"),
         share_used: (lambda row: row["utilisation"], ".1%"),

@@ -1,6 +1,7 @@
 """The answer in plain words."""
 
-from rmsystem.reporting.text.table import range_cell, run_nouns
+from rmsystem.reporting.terms import run_nouns
+from rmsystem.reporting.text.table import range_cell
 from rmsystem.study.results import Results
 from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
 from rmsystem.study.statistics.intervals import Estimate

@@ -10,7 +10,7 @@ from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import Fate
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
-from rmsystem.study.accounts.accuracy import error_sums
+from rmsystem.study.accounts.accuracy import error_sums, error_sums_by_family
 from rmsystem.study.accounts.market_accounting import MarketAccounts, markets_of
 from rmsystem.study.outcome import Outcome
 
@@ -107,14 +107,7 @@ class Accounts:
         )
         if self.everyone.options.shape[1] == 1 or not markets_of(network):
             return error_sums(mean, variance, demand, network.offered)
-        # Which class sells depends on the control, so only a family has a demand of its own.
-        order = np.argsort(network.families, kind="stable")
-        starts = np.flatnonzero(np.diff(network.families[order], prepend=-1))
-        mean, variance, demand, offered = (
-            np.add.reduceat(table[..., order, :], starts, axis=-2)
-            for table in (mean, variance, demand, network.offered)
-        )
-        return error_sums(mean, variance, demand, offered > 0)
+        return error_sums_by_family(mean, variance, demand, network)
 
     def _known_dates(self) -> slice:
         """The measured dates whose demand a forecast can be held against."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.network import Network
 
 Z_95 = 1.959964
 
@@ -25,6 +26,19 @@ def error_sums(forecast: Floats, variance: Floats, demand: Floats, offered: Bool
     error = forecast - demand
     terms = 1, demand, error, np.abs(error), np.abs(error) <= Z_95 * np.sqrt(variance) + 1e-9
     return np.array([np.where(counted, term, 0.0).sum(axis=(0, 1)) for term in terms])
+
+
+def error_sums_by_family(
+    forecast: Floats, variance: Floats, demand: Floats, network: Network
+) -> Floats:
+    """Where the control decides which class sells, only a family has a demand of its own."""
+    order = np.argsort(network.families, kind="stable")
+    starts = np.flatnonzero(np.diff(network.families[order], prepend=-1))
+    forecast, variance, demand, offered = (
+        np.add.reduceat(table[..., order, :], starts, axis=-2)
+        for table in (forecast, variance, demand, network.offered)
+    )
+    return error_sums(forecast, variance, demand, offered > 0)
 
 
 def accuracy_of(sums: Floats, periods: Sequence[int]) -> list[Accuracy]:

@@ -1,0 +1,84 @@
+"""How to read the table of results."""
+
+from rmsystem.core.fallbacks import Fallback
+from rmsystem.reporting.terms import REPLAY_LEAD, run_nouns
+from rmsystem.reporting.text.table import estimate_cell
+from rmsystem.study.results import Results
+from rmsystem.study.statistics.intervals import estimate_mean
+from rmsystem.study.statistics.sellers import by_seller
+
+CAVEAT = (
+    "A log lacks the demand that was turned away, so a replay cannot show what more rooms or other "
+    "prices would have sold. Shuffles understate the uncertainty, since all hold the same bookings."
+)
+
+
+def table_notes(results: Results) -> list[str]:
+    """For the terminal, which has no table of fallbacks."""
+    notes, (run, _) = reading_notes(results), run_nouns(results.setting)
+    for name, counts in fallbacks_by_name(results).items():
+        causes = ", ".join(f"{n:,.1f} {cause}" for cause, n in counts.items())
+        notes.append(f"Fallbacks of {name} in a {run}: {causes}.")
+    return notes + fallback_meanings(results)
+
+
+def reading_notes(results: Results) -> list[str]:
+    setting, count = results.setting, len(results.replications)
+    hindsight = estimate_cell(estimate_mean(results.hindsight), ",.0f").replace("\n", " ")
+    one, several = run_nouns(setting)
+    runs = f"Means of {count:,} {several}" if count > 1 else f"One {one}"
+    span = f"{setting.days:,} days" if setting.days > 1 else "one day"
+    notes = [
+        f"{runs} of {span}{'; ± gives a 95% interval' if count > 1 else ''}. "
+        f"Perfect hindsight earns {hindsight}.",
+        f"Gain is over {setting.baseline}, on the same customers. Gap won is the share of the way "
+        f"from fcfs to hindsight. Yield is revenue per {setting.unit_day} used. Spill is the share "
+        "of requests refused. Spoilage is the share of capacity left idle on days for which "
+        "someone was refused. Forecast bias is against "
+        + (
+            f"the log, at the longest lead time within {REPLAY_LEAD} days."
+            if setting.is_replay
+            else "true demand, at the longest lead time."
+        ),
+    ]
+    if setting.is_replay:
+        notes.append(
+            "Bootstrap is the gain's 95% interval from resampling weeks, given eight or more. "
+            "Denied counts the bookings walked."
+        )
+    if setting.rivals:
+        notes.append(
+            "These figures are the first seller's. Hindsight and true demand are what it would "
+            "have with its rivals closed, so even a sound policy wins little of the gap, and a "
+            "sound forecast has a bias below zero."
+        )
+    if setting.scenario.get("auto_warm_up"):
+        notes.append(
+            f"The takeover is on day {setting.takeover}, "
+            f"and MSER-5 set a warm-up of {setting.warm_up} days."
+        )
+    for policy in results.figures():
+        if policy.picks:
+            picks = ", ".join(f"{method} {share:.1%}" for method, share in policy.picks.items())
+            notes.append(f"In {policy.name}, auto picked: {picks}.")
+    return notes
+
+
+def fallbacks_by_name(results: Results) -> dict[str, dict[str, float]]:
+    """By cause, for each policy that fell back, and then for each rival against each policy."""
+    _, *rivals = by_seller(results)
+    found = {
+        policy.name + " (oracle)" * policy.oracle: policy.fallbacks_by_cause
+        for policy in results.figures()
+    } | {
+        f"{rival.setting.seller.name}, against {policy.name}": policy.fallbacks_by_cause
+        for rival in rivals
+        for policy in rival.figures()
+    }
+    return {name: counts for name, counts in found.items() if counts}
+
+
+def fallback_meanings(results: Results) -> list[str]:
+    seen = {cause for counts in fallbacks_by_name(results).values() for cause in counts}
+    meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
+    return [f"{cause}: {meanings[cause]}" for cause in sorted(seen & meanings.keys())]

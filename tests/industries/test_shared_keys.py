@@ -1,0 +1,42 @@
+"""A key means the same in every industry."""
+
+import numpy as np
+import pytest
+
+from rmsystem import InputError, load_scenario
+from rmsystem.demand.model import Seeds
+
+CUSTOMERS = {
+    "airline": "classes.0.",
+    "hotel": "classes.0.",
+    "car-rental": "",
+    "rental-network": "",
+    "hotel-choice": "segments.0.",
+    "airline-competition": "segments.0.",
+}
+
+
+def drawn(name, keys):
+    return load_scenario(name, **keys).build().demand.draw(14, Seeds(0, 0))
+
+
+@pytest.mark.parametrize(("name", "row"), CUSTOMERS.items())
+def test_customers_cancel_only_in_the_bands_of_their_curve(name, row):
+    spec = load_scenario(name)
+    rows = [row.replace("0", str(at)) for at, _ in enumerate(getattr(spec, row[:-3], [spec]))]
+    curve = [0] * (len(spec.booking_bands) - 1) + [1]
+    keys = {"cancel_rate": 0.3, "cancel_curve": curve}
+    requests = drawn(name, {each + key: value for each in rows for key, value in keys.items()})
+    to_go = (requests.date + 1 - requests.cancel_time)[np.isfinite(requests.cancel_time)]
+    assert len(to_go) > 20
+    assert to_go.max() <= spec.booking_bands[-1]
+
+
+@pytest.mark.parametrize(("name", "row"), CUSTOMERS.items())
+def test_a_cancel_curve_must_fit_the_bands(name, row):
+    with pytest.raises(InputError, match=f"{row}cancel_curve: needs"):
+        load_scenario(name, **{f"{row}cancel_curve": [1] * 50})
+
+
+def test_a_segment_has_its_own_parties():
+    assert set(drawn("hotel-choice", {"segments.0.party_sizes": [0, 0, 1]}).units) == {3}
