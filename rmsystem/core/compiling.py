@@ -9,12 +9,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True)(function))
+    return _cached(function)
 
 
 def compiled_in_place(function: Function) -> Function:
     """For code that makes no arrays: skip counting references to those that it is given."""
-    return cast(Function, numba.njit(cache=True, _nrt=False)(function))
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can be written, so each process compiles anew
+        return cast(Function, numba.njit(**options)(function))
 
 
 def subroutine(function: Function) -> Function:
