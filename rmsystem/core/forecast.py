@@ -116,11 +116,17 @@ class Forecast:
         for name, shape in shapes.items():
             values = getattr(self, name)
             if np.shape(values) != shape:
+                axes = ", ".join(["coming dates", "products", "periods"][: len(shape)])
                 raise PolicyError(
-                    f"the forecast's {name} has shape {np.shape(values)}, not {shape}"
+                    f"the forecast's {name} has shape {np.shape(values)}, not {shape}: {axes}"
                 )
+            if not isinstance(values, np.ndarray):
+                raise PolicyError(f"the forecast's {name} must be a NumPy array")
             network.check_amounts(f"the forecast's {name}", values)
-        chance = np.broadcast_to(self.show_chance, (products, periods))
+        try:
+            chance = np.broadcast_to(self.show_chance, (products, periods))
+        except ValueError:
+            raise PolicyError("the forecast's show_chance must be by product and period") from None
         if not (chance.min() >= 0 and chance.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
         if self.buy_down is not None and not (

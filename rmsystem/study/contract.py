@@ -25,6 +25,11 @@ AWKWARD: dict[str, dict[str, Any]] = {
     "ten times too much demand": {"demand_factor": 10},
     "no history": {"warm_up": 0},
 }
+NETWORK: dict[str, Any] = {
+    "rooms": None,
+    "room_types": [{"name": "low", "size": 5, "upgrade_to": "high"}, {"name": "high", "size": 4}],
+    "party_sizes": [3, 1],
+}
 
 
 def check_method(method: Any) -> None:
@@ -32,7 +37,8 @@ def check_method(method: Any) -> None:
 
     It must return finite values of the right shape, and the same ones each time. The hotel that it
     is tried in has two rate classes, stays of up to three nights, cancellations and no-shows;
-    for a method whose `check` refuses that, stays are of one night.
+    for a method whose `check` refuses that, stays are of one night. Unless `check` refuses it, the
+    hotel is also tried as a network: two room types, with upgrades and parties.
     """
     if hasattr(method, "unconstrain"):
         policy = Policy(MovingAverage(method), EMSRb())
@@ -42,12 +48,11 @@ def check_method(method: Any) -> None:
         policy = Policy(method, Overbook(EMSRb()))
     else:
         policy = Policy(METHODS["forecaster"][forecaster_for(method)](), method)
-    lengths = [3, 2, 1]
-    try:
-        make_plan(_hotel(lengths, {}), {"yours": policy}, "yours")
-    except InputError:
-        lengths = [1]
-    for case, changes in AWKWARD.items():
+    lengths = [3, 2, 1] if _serves(policy, _hotel([3, 2, 1], {})) else [1]
+    cases = dict(AWKWARD)
+    if _serves(policy, _hotel(lengths, NETWORK)):
+        cases["two room types"] = NETWORK
+    for case, changes in cases.items():
         plan = make_plan(_hotel(lengths, changes), {"yours": policy}, "yours")
         try:
             first, second = (replicate(plan, 0)[0].outcomes["yours"] for _ in range(2))
@@ -61,6 +66,14 @@ def check_method(method: Any) -> None:
             f"with {case}: two runs from one seed differ; draw random numbers only from rng, and "
             "keep state on the object, not on its class or in a global",
         )
+
+
+def _serves(policy: Policy, hotel: Hotel) -> bool:
+    try:
+        make_plan(hotel, {"yours": policy}, "yours")
+    except InputError:
+        return False
+    return True
 
 
 def _check_unconstrainer(method: Any, curves: Curves, case: str) -> None:
@@ -106,6 +119,8 @@ def _hotel(lengths: list[int], changes: dict[str, Any]) -> Hotel:
         RateClass(name="high", rate=200, booking_curve=[1, 2, 4], **shared),
         RateClass(name="low", rate=80, booking_curve=[5, 2, 1], advance_purchase=1, **shared),
     ]
+    if "room_types" in changes:
+        classes = [each.model_copy(update={"room_type": each.name}) for each in classes]
     usual = {"rooms": 7, "booking_bands": [8, 4, 2], "denied_cost": 50, "warm_up": 21, "days": 7}
     return Hotel(classes=classes, **{**usual, **changes})
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from builders import forecast_of, network_of, stock_of
@@ -17,6 +19,19 @@ def test_demand_to_come_keeps_the_shape_of_a_gamma_poisson():
 def test_a_bad_forecast_names_the_class(value):
     with pytest.raises(PolicyError, match=f"demand for 'p1' is {value}"):
         forecast_of([2, 1], [3, value]).check(network_of([1, 1]), dates=1)
+
+
+@pytest.mark.parametrize(
+    ("part", "message"),
+    [
+        ({"demand": np.ones((1, 2))}, r"not \(1, 2, 1\): coming dates, products, periods"),
+        ({"variance": [[1, 1]]}, "variance must be a NumPy array"),
+        ({"show_chance": np.ones(2)}, "show_chance must be by product and period"),
+    ],
+)
+def test_a_misshapen_forecast_is_told_its_shape(part, message):
+    with pytest.raises(PolicyError, match=message):
+        replace(forecast_of([2, 1], [3, 3]), **part).check(network_of([1, 1]), dates=1)
 
 
 @pytest.mark.parametrize(

@@ -48,12 +48,18 @@ class RollsItsOwnDice:
         return Control(bid_prices=np.random.default_rng().uniform(0, 200, stock.left.shape))
 
 
+class KnowsOneResource:
+    def optimize(self, forecast, stock, rng):
+        return Control(bid_prices=np.zeros((len(stock.left), 1)))
+
+
 @pytest.mark.parametrize(
     ("method", "message"),
     [
         (DividesByOpenTime(), "not finite"),
         (Discounts(), "less than sales"),
         (NeedsHistory(), "no history.*IndexError"),
+        (KnowsOneResource(), "two room types.*shape"),
         (RollsItsOwnDice(), "two runs from one seed differ"),
     ],
 )

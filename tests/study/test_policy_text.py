@@ -46,6 +46,8 @@ def test_text_gives_the_policy(text, expected):
         ("fixed", "needs the parameter levels"),
         ("dlp(overbook=lots)", "overbook must be none, cost"),
         ("dlp/em", "did you mean dlp/moving-average/em"),
+        ("pickup", "did you mean dlp/pickup"),
+        ("fixed(levels=41)", "levels must be a list in square brackets"),
         ("mine(every=2)", "write it out: dlp/true"),
         ("dlp(3)", "KEY=VALUE"),
         ("dlp(every=print(1))", "cannot read"),

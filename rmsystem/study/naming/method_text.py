@@ -84,4 +84,5 @@ def _typed(parameter: inspect.Parameter, value: object) -> object:
         return adapter.validate_python(value)
     except ValidationError as error:
         cause = error.errors()[0]["msg"].replace("Input should", "must")
+        cause = cause.replace("an instance of Sequence", "a list in square brackets")
         raise InputError(f"{parameter.name} {cause} (found {value!r})") from None

@@ -27,6 +27,10 @@ def parse_policy(
                 calls[0].name not in named or "(" not in text,
                 f"to give parameters, write it out: {named.get(calls[0].name)}",
             )
+            require(
+                calls[0].name not in METHODS["forecaster"],
+                f"an optimizer comes first; did you mean dlp/{text}?",
+            )
             raise unknown_name("policy", text, [*named, *METHODS["optimizer"]])
         if len(calls) == 2 and calls[1].name in METHODS["unconstrainer"]:
             meant = f"{calls[0]}/moving-average/{calls[1]}"
