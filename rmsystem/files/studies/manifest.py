@@ -32,7 +32,7 @@ def manifest_text(identity: dict[str, Any], points: Sequence[Point]) -> str:
         {"settings": each.settings, "replications": each.wanted, "setting": asdict(each.setting)}
         for each in points
     ]
-    contents = json.loads(json.dumps({"format": FORMAT, "identity": identity, "points": listed}))
+    contents = {"format": FORMAT, "identity": identity, "points": listed}
     return json.dumps({**contents, "checksum": _checksum(contents)}, indent=1, allow_nan=False)
 
 
@@ -57,4 +57,4 @@ def read_manifest(path: Path) -> tuple[dict[str, Any], list[Point]]:
 
 def _checksum(contents: dict[str, Any]) -> str:
     """Results are read by the manifest's figures, so a changed one would misread them."""
-    return hashlib.sha256(json.dumps(contents, sort_keys=True).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(contents).encode()).hexdigest()[:16]
