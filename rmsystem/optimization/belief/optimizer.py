@@ -1,4 +1,3 @@
-import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -58,8 +57,11 @@ class BeliefDP:
             units @ rates.sum(axis=(1, 2, 3)) / STEP * products <= MAX_WORK,
             "belief-dp would take too long: reduce demand_factor and the capacity, or use emsr-b",
         )
-        fares = np.array(forecast.fares, dtype=float, order="C")
-        return Control(bid_prices=_bid_prices(rates, moves, fares, stock.period, units)[:, None])
+        steps = np.ceil(np.einsum("dbkp->dbk", rates) / STEP).astype(np.int64)
+        chances = np.ascontiguousarray((rates / steps.clip(min=1)[..., None]).swapaxes(2, 3))
+        fares = np.array(forecast.fares[..., None], dtype=float, order="C")
+        table = _bid_prices(chances, steps, moves, fares, stock.period, units)
+        return Control(bid_prices=table[:, None])
 
 
 def _check_size(network: Network, dates: int) -> None:
@@ -68,31 +70,31 @@ def _check_size(network: Network, dates: int) -> None:
 
 
 @compiled
-def _bid_prices(rates: Floats, moves: Floats, fares: Floats, now: Ints, units: Ints) -> Floats:
-    """By date and units left, from the last period back. The belief moves as a period starts."""
-    dates, periods, beliefs, _ = rates.shape
+def _bid_prices(
+    chances: Floats, steps: Ints, moves: Floats, fares: Floats, now: Ints, units: Ints
+) -> Floats:
+    """By date and units left, from the last period back. The belief moves as a period starts.
+
+    `chances` of a request in one step are by date, period, product and belief.
+    """
+    dates, periods, products, beliefs = chances.shape
+    order, ladder = np.arange(products), np.zeros((3, products + 1))
     table = np.zeros((dates, units.max()))
     for date in range(dates):
         worth = np.zeros((beliefs, units[date]))  # of the last unit, by belief and units left
         for period in range(periods - 1, now[date] - 1, -1):
             before = np.zeros((beliefs, units[date]))
+            a_step = Claims(chances[date, period], fares[date], True)
             for new in range(beliefs):
-                _sell(worth[new], rates[date, period, new], fares[date])
+                plan_day(a_step, new, 0.0, order, ladder)  # a belief stands in for the day
+                values = worth[new]
+                for _ in range(steps[date, period, new]):
+                    step_back(values, ladder, a_step.one_a_day)
                 for old in range(beliefs):
-                    for unit in range(units[date]):
-                        before[old, unit] += moves[date, period, old, new] * worth[new, unit]
+                    chance = moves[date, period, old, new]
+                    for unit in range(len(values)):
+                        before[old, unit] += chance * values[unit]
             worth = before
         for unit in range(table.shape[1]):
             table[date, unit] = max(worth[beliefs // 2, min(unit, units[date] - 1)], 0.0)
     return table
-
-
-@compiled
-def _sell(worth: Floats, rates: Floats, fares: Floats) -> None:
-    """Go back through a period, in steps that each hold at most one request."""
-    steps = math.ceil(rates.sum() / STEP)
-    a_step = Claims((rates / max(steps, 1)).reshape(-1, 1), fares.reshape(-1, 1), True)
-    ladder = np.zeros((3, len(rates) + 1))
-    plan_day(a_step, 0, 0.0, np.arange(len(rates)), ladder)
-    for _ in range(steps):
-        step_back(worth, ladder, a_step.one_a_day)
