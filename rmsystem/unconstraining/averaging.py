@@ -22,6 +22,6 @@ class Averaging:
     def unconstrain(self, curves: Curves) -> Unconstrained:
         totals, closed = curves.totals, curves.closed
         if closed.all():
-            return all_closed(curves)
-        check_open_totals(curves)
+            return all_closed(curves.totals)
+        check_open_totals(curves.closed)
         return Unconstrained(np.where(closed, np.maximum(totals, totals[~closed].mean()), totals))

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import NotConverged, fall_back
@@ -28,27 +28,42 @@ class EM:
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        totals, closed = curves.totals, curves.closed
-        floors = totals[closed]
-        if len(floors) == len(totals):
-            return all_closed(curves)
-        check_open_totals(curves)
-        floors.sort()
-        demand, variance, converged = censored_normal(totals, closed, floors)
-        if not converged:
-            fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
-        return Unconstrained(demand, variance)
+        demand, variance = em_by_row(curves.totals[None], curves.closed[None])
+        return Unconstrained(demand[0], variance[0])
+
+
+def em_by_row(totals: Floats, closed: Bools) -> tuple[Floats, Floats]:
+    """Demand and its variance, by product and curve. Each product has a fit of its own."""
+    demand, variance = np.array(totals, dtype=float, order="C"), np.zeros(totals.shape)
+    floors, counts = np.sort(np.where(closed, demand, np.inf)), closed.sum(axis=1)
+    for _ in range(_fit_rows(demand, variance, np.ascontiguousarray(closed), floors, counts)):
+        fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
+    for row in np.flatnonzero(counts == totals.shape[1]):
+        demand[row] = all_closed(totals[row]).demand
+    for row in np.flatnonzero(counts == totals.shape[1] - 1):
+        check_open_totals(closed[row])
+    return demand, variance
 
 
 @compiled
-def censored_normal(sales: Floats, closed: Bools, floors: Floats) -> tuple[Floats, Floats, bool]:
+def _fit_rows(demand: Floats, variance: Floats, closed: Bools, floors: Floats, counts: Ints) -> int:
+    """In place, from sales. Returns how many fits did not converge."""
+    failed = 0
+    for row, count in enumerate(counts):
+        if 0 < count < demand.shape[1]:
+            failed += not _fit(demand[row], variance[row], closed[row], floors[row, :count])
+    return failed
+
+
+@compiled
+def _fit(sales: Floats, variance: Floats, closed: Bools, floors: Floats) -> bool:
     """`floors` are the closed curves' sales in order, so that equal ones share their moments."""
-    demand, variance, known = sales.copy(), np.zeros(len(sales)), sales[~closed]
+    known = sales[~closed]
     known_mean, known_variance = known.mean(), known.var()
     mean, sd = sales.mean(), sales.std()
     close = TOLERANCE * (mean + sd)
     if sd <= close:
-        return demand, variance, True
+        return True
     for _ in range(MAX_ITERATIONS):
         # The sums of demand and its square, about the last mean.
         first = len(known) * (known_mean - mean)
@@ -63,5 +78,5 @@ def censored_normal(sales: Floats, closed: Bools, floors: Floats) -> tuple[Float
             break
     for curve in range(len(sales)):
         if closed[curve]:
-            demand[curve], variance[curve] = moments_above(sales[curve], last_mean, last_sd)
-    return demand, variance, converged
+            sales[curve], variance[curve] = moments_above(sales[curve], last_mean, last_sd)
+    return converged

@@ -28,7 +28,7 @@ class KaplanMeier:
     def unconstrain(self, curves: Curves) -> Unconstrained:
         totals, closed = curves.totals, curves.closed
         if closed.all():
-            return all_closed(curves)
+            return all_closed(curves.totals)
         order = np.lexsort((closed, totals))  # at a tie, the closed curve is the larger
         sales, ends = totals[order], ~closed[order]
         at_risk = np.arange(len(sales), 0, -1)

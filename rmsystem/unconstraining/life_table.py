@@ -34,7 +34,7 @@ class LifeTable:
         if not closed.any():
             return Unconstrained(totals)
         if closed.all():
-            return all_closed(curves)
+            return all_closed(curves.totals)
         edges, survival = life_table(totals, closed, self.bins)
         usable = (survival > 0) & (survival < 1)
         if len(set(survival[usable])) < 2:

@@ -33,8 +33,8 @@ class ProjectionDetruncation:
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
         if curves.closed.all():
-            return all_closed(curves)
-        check_open_totals(curves)
+            return all_closed(curves.totals)
+        check_open_totals(curves.closed)
         demand, sd, converged = detruncate(curves.totals, curves.closed, self.tau)
         if not converged:
             fall_back(NotConverged("projection did not settle, so averaging is used; raise tau"))

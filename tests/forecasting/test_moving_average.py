@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from builders import NO_BOOKINGS, network_of, simulation_of, small_hotel
 
-from rmsystem import Exposure, History, MovingAverage, Unconstrained
+from rmsystem import EM, EMSRb, Exposure, History, MovingAverage, Policy, Unconstrained, compare
 from rmsystem.core.fallbacks import NoHistory
 from rmsystem.demand.model import Seeds
 
@@ -85,3 +85,17 @@ def test_it_recovers_the_true_rates_from_censored_sales(pool):
     np.testing.assert_allclose(found.demand.mean(axis=0), truth.demand[0], rtol=0.06, atol=0.05)
     np.testing.assert_allclose(found.variance.mean(axis=0), truth.variance[0], rtol=0.15)
     np.testing.assert_allclose(found.show_chance, truth.show_chance, atol=0.025)
+
+
+def test_em_on_all_products_at_once_is_em_on_each():
+    class OneAtATime:
+        def unconstrain(self, curves):
+            return EM().unconstrain(curves)
+
+    policies = {
+        name: Policy(MovingAverage(method, window=4), EMSRb())
+        for name, method in {"at once": EM(), "each": OneAtATime()}.items()
+    }
+    found = compare(small_hotel(rooms=12, days=28), policies, jobs=1).summary()
+    assert found.fallbacks["each"] == found.fallbacks["at once"] > 0
+    assert found.revenue["each"] == found.revenue["at once"] != found.revenue["fcfs"]

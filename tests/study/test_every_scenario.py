@@ -77,6 +77,10 @@ def test_the_others_run(scenario, method):
     assert 0 < found.outcomes["it"].totals["revenue"] <= found.hindsight * (1 + 1e-9)
 
 
+STAYS_OF_TEN = {"name": "a", "rate": 9, "demand": 1, "lengths": [1] * 10, "booking_curve": [1, 1]}
+LONG = {"booking_bands": [1100, 2], "classes": [STAYS_OF_TEN]}
+
+
 @pytest.mark.parametrize(
     ("policy", "changes", "reason"),
     [
@@ -85,8 +89,8 @@ def test_the_others_run(scenario, method):
         ("marginal-value(overbook=cost)", {}, "overbooks by itself"),
         ("cdlp(overbook=cost)/pickup", {}, "use the forecaster choice"),
         ("pnlp(segments=1000)", {"booking_bands": [100, 4, 2]}, "600,000 variables"),
-        ("dp", {"booking_bands": [2100, 4, 2]}, "table of demand by day"),
-        ("lagrangian(fares=marginal)", {"booking_bands": [2100, 4, 2]}, "table of demand by day"),
+        ("dp", LONG, "table of demand by day"),
+        ("lagrangian(fares=marginal)", LONG, "table of demand by day"),
     ],
 )
 def test_so_does_one_of_parameters_or_size(policy, changes, reason):

@@ -52,7 +52,7 @@ class ChoiceForecaster:
         kinds = {(product.fare_class, product.length) for product in network.products}
         require(
             len(kinds) == len(network.products),
-            "choice needs one product a class and length, so it serves no network and no upgrades",
+            "choice needs one product a class and length, so it serves no network",
         )
 
     def forecast(self, history: History) -> Forecast:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.curves import check_estimates, well_formed
+from rmsystem.core.curves import WHOLLY_OPEN, check_estimates, well_formed
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.history import History
 from rmsystem.core.protocols import Unconstrainer
+from rmsystem.unconstraining.em import EM, em_by_row
 
 
 class PastDemand(NamedTuple):
@@ -59,16 +60,7 @@ class DemandRecord:
 def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> PastDemand:
     """Unconstrain these served dates together, a product at a time."""
     network, sales = history.network, history.sales[dates]
-    totals, variance = np.empty((2, *sales.shape[:2]))
-    try:
-        for product, curves in enumerate(history.curves_of_each(dates)):
-            estimate = well_formed(unconstrainer.unconstrain(curves), curves)
-            totals[:, product], variance[:, product] = estimate.demand, estimate.variance
-        is_usable = (np.isfinite(totals + variance) & (totals >= 0) & (variance >= 0)).all(axis=0)
-        for product in np.flatnonzero(~is_usable).tolist():
-            check_estimates(totals[:, product], variance[:, product])
-    except PolicyError as error:
-        raise PolicyError(f"{network.products[product].name!r}: {error}") from None
+    totals, variance = _totals(history, dates, unconstrainer)
 
     # The missed demand goes to the closed time, most where the product sells fastest.
     open_days = history.open_days[dates]
@@ -79,3 +71,23 @@ def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> 
     added = np.maximum(missed, 0)[..., None] * weight / weight.sum(axis=2, keepdims=True)
     kept = np.minimum(ratio(totals, totals - missed), 1)[..., None]
     return PastDemand(sales * kept + added, variance)
+
+
+def _totals(history: History, dates: Ints, unconstrainer: Unconstrainer) -> tuple[Floats, Floats]:
+    """Demand and its variance, by date and product."""
+    network, sales = history.network, history.sales[dates]
+    if type(unconstrainer) is EM:  # in one call: on a network, the calls cost more than the fits
+        is_closed = history.open_days[dates] / network.period_days < WHOLLY_OPEN
+        by_row = em_by_row(np.einsum("dpb->pd", sales), (is_closed & network.offered).any(axis=2).T)
+        return by_row[0].T.copy(), by_row[1].T.copy()
+    totals, variance = np.empty((2, *sales.shape[:2]))
+    try:
+        for product, curves in enumerate(history.curves_of_each(dates)):
+            estimate = well_formed(unconstrainer.unconstrain(curves), curves)
+            totals[:, product], variance[:, product] = estimate.demand, estimate.variance
+        is_usable = (np.isfinite(totals + variance) & (totals >= 0) & (variance >= 0)).all(axis=0)
+        for product in np.flatnonzero(~is_usable).tolist():
+            check_estimates(totals[:, product], variance[:, product])
+    except PolicyError as error:
+        raise PolicyError(f"{network.products[product].name!r}: {error}") from None
+    return totals, variance

@@ -23,12 +23,12 @@ def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstr
     return Unconstrained(totals + missed, variance=missed)
 
 
-def check_open_totals(curves: Curves) -> None:
-    if np.count_nonzero(curves.closed) == len(curves.sales) - 1 > 0:
+def check_open_totals(closed: Bools) -> None:
+    if np.count_nonzero(closed) == len(closed) - 1 > 0:
         fall_back(TooLittleOpen("only one curve stayed open, so the estimate rests on it"))
 
 
-def all_closed(curves: Curves) -> Unconstrained:
+def all_closed(totals: Floats) -> Unconstrained:
     """For a method of totals with no open curve. Queenan et al. (2007) also add 10% then."""
     fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
-    return Unconstrained(1.1 * curves.totals)
+    return Unconstrained(1.1 * totals)
