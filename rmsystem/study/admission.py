@@ -12,7 +12,7 @@ from rmsystem.study.naming.methods import forecaster_for
 from rmsystem.study.naming.oracle import TrueRates
 
 
-def admit(name: str, policy: Policy, scenario: Scenario) -> Policy:
+def admit(label: str, policy: Policy, scenario: Scenario) -> Policy:
     """Check that the policy can run in the scenario, and give an oracle the truth."""
     network = scenario.network
     dates = scenario.end + policy.dates_to_forecast(network)
@@ -22,12 +22,12 @@ def admit(name: str, policy: Policy, scenario: Scenario) -> Policy:
     )
     if isinstance(policy.forecaster, TrueRates):
         if not isinstance(scenario.demand, KnownDemand):
-            raise InputError(f"policy {name!r} needs the true rates of demand, and a log has none")
+            raise InputError(f"{label} needs the true rates of demand, and a log has none")
         policy = replace(policy, forecaster=replace(policy.forecaster, _truth=scenario.demand))
     try:
         _check_methods(policy, scenario)
     except InputError as error:
-        raise InputError(f"policy {name!r}: {error}") from None
+        raise InputError(f"{label}: {error}") from None
     return policy
 
 

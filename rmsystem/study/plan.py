@@ -121,6 +121,9 @@ def _plan_of(rival: Rival, ours: Plan, spec: Spec) -> Plan:
 def _admitted(plan: Plan) -> Plan:
     return replace(
         plan,
-        policies={name: admit(name, each, plan.whole_run) for name, each in plan.policies.items()},
+        policies={
+            name: admit(f"policy {name!r}", each, plan.whole_run)
+            for name, each in plan.policies.items()
+        },
         warm_up_policy=admit("warm_up_policy", plan.warm_up_policy, plan.whole_run),
     )
