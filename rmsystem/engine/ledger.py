@@ -11,7 +11,7 @@ from rmsystem.demand.requests import Requests
 
 
 class Fate(IntEnum):
-    """What became of a request."""
+    """Stored results hold these numbers, so none may ever change."""
 
     NOT_YET_MADE = 0
     # Refused

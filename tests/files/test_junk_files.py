@@ -19,7 +19,7 @@ from rmsystem.files.tables.sales import read_sales
 pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.InputWarning")
 
 SAMPLES = Path(__file__).with_name("samples")
-STUDY = Path(__file__).parents[1] / "stored" / "format-1"
+STUDY = Path(__file__).parents[1] / "stored" / "format-1" / "study"
 ROUNDS = 40
 
 WORDS = [

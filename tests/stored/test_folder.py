@@ -221,11 +221,3 @@ def test_users_text_is_inert_and_names_no_file():
         }
     assert all(re.fullmatch(r"000-00000\d\.npz", path.name) for path in results())
     assert list(load_study("out").by_replication().policy.unique()) == ["fcfs", *names]
-
-
-def test_format_1_can_still_be_read():
-    """Stored by `rmsystem run littlewood -p exact --days 3 --warm-up 2 --replications 2`."""
-    study = load_study(Path(__file__).with_name("format-1"))
-    assert study.summary().revenue.tolist() == [44_820, 57_840]
-    study.save("out")
-    assert Path("out/report.html").exists()

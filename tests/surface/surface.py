@@ -1,0 +1,131 @@
+"""Everything that users may rely on, a line each. Run this to add what is new to `promised.txt`."""
+
+import dataclasses
+import inspect
+from pathlib import Path
+from typing import get_args
+
+import typer
+from pydantic import BaseModel
+
+import rmsystem
+from rmsystem.cli import app
+from rmsystem.core.history import Bookings, Offers
+from rmsystem.core.network import Network, Uses
+from rmsystem.core.product import Product
+from rmsystem.core.registry import kind_of
+from rmsystem.files.scenarios.reader import INDUSTRIES, built_in_names
+from rmsystem.study.naming.method_text import parameters
+from rmsystem.study.naming.methods import METHODS
+
+PROMISED = Path(__file__).with_name("promised.txt")
+# Of what a method is handed or returns, only these attributes are public.
+HANDED = {
+    rmsystem.Curves: "sales open days totals closed open_days closed_days from_totals",
+    rmsystem.Unconstrained: "demand variance mean sd",
+    rmsystem.History: "network served now sales cancellations open_days no_shows fares coming "
+    "curves bookings offers",
+    rmsystem.Forecast: "demand variance fares show_chance buy_down mean",
+    rmsystem.Stock: "network left capacity booked held days_to_go days_before period lasts "
+    "first_date",
+    rmsystem.Control: "bid_prices reserves limits overbooking prices values bound",
+    rmsystem.Policy: "forecaster optimizer refit reoptimize",
+    Network: "products classes resources periods period_days horizon cycle lengths offered "
+    "families uses load total price_bounds",
+    Product: "name fare_class length resources advance_purchase market returns_to",
+    Uses: "product resource day",
+    Bookings: "time date product units fare cancel_time no_show",
+    Offers: "time date product price",
+}
+BUILT_BY_USERS = rmsystem.Curves, rmsystem.Unconstrained, rmsystem.Forecast, rmsystem.Control
+PRIVATE_ARGUMENTS = {"shocks", "choice", "prospects", "fitted", "method"}  # of those four
+
+
+def surface():
+    return {*python(), *scenarios(), *methods(), *commands()}
+
+
+def python():
+    for name in rmsystem.__all__:
+        yield f"python {name}"
+        thing = getattr(rmsystem, name)
+        is_method = dataclasses.is_dataclass(thing) and kind_of(thing)
+        if inspect.isfunction(thing) or is_method or thing in (rmsystem.Policy, rmsystem.Schedule):
+            yield from arguments(name, thing)
+        elif thing in BUILT_BY_USERS:
+            yield from arguments(name, thing, PRIVATE_ARGUMENTS)
+        elif thing not in HANDED and not issubclass(thing, BaseException | BaseModel):
+            yield from attributes(thing, [each for each in members(thing) if each[0] != "_"])
+    for kind, names in HANDED.items():
+        yield from attributes(kind, [each for each in names.split() if each in members(kind)])
+
+
+def members(kind):
+    made = inspect.getsource(kind.__init__) if kind is rmsystem.Curves else ""
+    made = [line.split()[0][5:-1] for line in made.splitlines() if line.strip().startswith("self.")]
+    return {*dir(kind), *getattr(kind, "__annotations__", ()), *made}
+
+
+def attributes(kind, names):
+    for name in names:
+        yield f"python {kind.__name__}.{name}"
+        if inspect.isroutine(member := getattr(kind, name, None)) and callable(member):
+            yield from arguments(f"{kind.__name__}.{name}", member)
+
+
+def arguments(name, function, private=()):
+    given = [
+        each for each in inspect.signature(function).parameters.values() if each.name != "self"
+    ]
+    for place, each in enumerate(given):
+        if each.name[0] != "_" and each.name not in private:
+            yield f"python {name}({each.name})"
+            if each.kind <= each.POSITIONAL_OR_KEYWORD:
+                yield f"position {place} of {name}({each.name})"
+            if each.default is not each.empty:
+                yield f"optional {name}({each.name})"
+
+
+def scenarios():
+    for industry, model in INDUSTRIES.items():
+        yield from (f"key {industry}: {key}" for key in keys(model))
+    for name in built_in_names():
+        yield f"scenario {name}"
+        yield from (
+            f"named policy {name}: {each}" for each in rmsystem.load_scenario(name).policies
+        )
+
+
+def keys(kind):
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        for name, field in kind.model_fields.items():
+            yield name
+            yield from (f"{name}.{inner}" for inner in keys(field.annotation))
+    for inner in get_args(kind):
+        yield from keys(inner)
+
+
+def methods():
+    for kind, named in METHODS.items():
+        for name, method in named.items():
+            if method.__module__.startswith("rmsystem."):
+                yield f"{kind} {name}"
+                yield from (f"{kind} {name}({each})" for each in parameters(method))
+
+
+def commands():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield f"command {name}"
+        places = [each for each in command.params if each.param_type_name == "argument"]
+        yield from (f"position {place} of command {name}" for place in range(len(places)))
+        for each in command.params:
+            flags = [flag for flag in each.secondary_opts or each.opts if flag.startswith("-")]
+            yield from (f"command {name} {flag}" for flag in flags)
+
+
+def promised():
+    return set(PROMISED.read_text(encoding="utf-8").splitlines())
+
+
+if __name__ == "__main__":
+    PROMISED.write_text("".join(f"{line}\n" for line in sorted(promised() | surface())), "utf-8")
