@@ -79,4 +79,4 @@ def _fit(sales: Floats, variance: Floats, closed: Bools, floors: Floats) -> bool
     for curve in range(len(sales)):
         if closed[curve]:
             sales[curve], variance[curve] = moments_above(sales[curve], last_mean, last_sd)
-    return converged
+    return bool(converged)

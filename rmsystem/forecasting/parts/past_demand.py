@@ -78,7 +78,8 @@ def _totals(history: History, dates: Ints, unconstrainer: Unconstrainer) -> tupl
     network, sales = history.network, history.sales[dates]
     if type(unconstrainer) is EM:  # in one call: on a network, the calls cost more than the fits
         is_closed = history.open_days[dates] / network.period_days < WHOLLY_OPEN
-        by_row = em_by_row(np.einsum("dpb->pd", sales), (is_closed & network.offered).any(axis=2).T)
+        closed = np.asarray((is_closed & network.offered).any(axis=2))
+        by_row = em_by_row(np.einsum("dpb->pd", sales), closed.T)
         return by_row[0].T.copy(), by_row[1].T.copy()
     totals, variance = np.empty((2, *sales.shape[:2]))
     try:
