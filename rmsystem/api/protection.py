@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from rmsystem.core.errors import require
 from rmsystem.files.tables.fare_classes import read_fare_classes
 from rmsystem.optimization.protection.levels import protection_levels
 
@@ -23,6 +24,9 @@ def protect(
     0     Y  200.0        30.0            100
     1     Q  100.0         NaN             70
     """
+    require(
+        isinstance(method, str), f"give the method by its name, such as 'emsr-b', not {method!r}"
+    )
     levels, revenue = protection_levels(read_fare_classes(classes), capacity, method)
     table = pd.DataFrame(levels).rename(columns={"name": "class"}).astype({"protection": float})
     table.attrs["expected_revenue"] = revenue

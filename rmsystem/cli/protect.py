@@ -15,7 +15,11 @@ def protect(
     file: Annotated[Path, Argument(help="A table with the columns class, fare, mean, sd.")],
     capacity: options.Capacity,
     method: Annotated[
-        str, Option(help="emsr-a, emsr-b, static-dp (exact) or emsr-b-mr (no fences).")
+        str,
+        Option(
+            help="emsr-a, emsr-b, static-dp (exact) or emsr-b-mr (no fences). For two classes, "
+            "the first two are Littlewood's rule."
+        ),
     ] = "emsr-b",
     as_json: options.Json = False,
 ) -> None:

@@ -1,9 +1,11 @@
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
+from rmsystem import EMSRb, InputError, protect
 from rmsystem.study.naming.methods import METHODS
 
 QUICK = ["--days", "7", "--replications", "2", "--jobs", "1"]
@@ -130,3 +132,19 @@ def test_bad_input_exits_with_2(command, arguments, word):
 def test_help_loads_no_heavy_library():
     code = "import sys, rmsystem.cli; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_version(command):
+    assert command("--version")[:2] == (0, f"rmsystem {version('rmsystem')}\n")
+
+
+def test_a_scenario_file_without_its_ending_is_named(command):
+    command("new", "littlewood", "mine.toml")
+    assert "did you mean the file mine.toml?" in command("run", "mine")[2]
+
+
+def test_a_table_or_a_method_of_the_wrong_type_is_refused():
+    with pytest.raises(InputError, match="a DataFrame, not a dict"):
+        protect({"class": ["Y"]}, 100)
+    with pytest.raises(InputError, match="by its name"):
+        protect("classes.csv", 100, EMSRb())

@@ -144,3 +144,9 @@ def test_origin_and_destination_stand_in_for_the_market(mine):
     fares[["Orig", "Dest"]] = fares.pop("market").str.split("-", expand=True)
     fares.rename(columns={"class": "RBD"}).to_csv(path, index=False)
     assert load_scenario(mine) == load_scenario("airline-competition")
+
+
+def test_other_marks_may_join_legs(mine):
+    path = mine.with_name("my-paths.csv")
+    path.write_text(path.read_text().replace("+", "/"))
+    assert load_scenario(mine) == load_scenario("airline-competition")

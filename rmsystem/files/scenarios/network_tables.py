@@ -75,7 +75,15 @@ def _legs(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
 
 def _paths(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
     table = _by_market(path, "legs")
-    return table, _rows({"market": _market_names(table), "legs": _texts(table["legs"])})
+    known = set(_names_in(scenario, "legs"))
+
+    def joined(text: str) -> str:
+        """A leg's own name may hold these marks, so they part only names that we know."""
+        parts = re.split(r" ?[/,;>|] ?", text)
+        return "+".join(parts) if text not in known and known.issuperset(parts) else text
+
+    legs = [joined(text) for text in _texts(table["legs"])]
+    return table, _rows({"market": _market_names(table), "legs": legs})
 
 
 def _fares(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:

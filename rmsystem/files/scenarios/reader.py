@@ -41,6 +41,10 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
     is_file = source not in built_in_names() and (
         path.suffix or path.name != source or path.exists()
     )
+    require(
+        is_file or source in built_in_names() or not Path(f"{source}.toml").exists(),
+        f"unknown scenario {str(source)!r}; did you mean the file {source}.toml?",
+    )
     text = read_text(path) if is_file else built_in_text(str(source))
     beside = NetworkTables(path.parent if is_file else BUILT_IN)
     try:

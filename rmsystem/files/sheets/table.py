@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache, partial
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -80,6 +81,10 @@ def read_table(source: Source, layout: Layout) -> Table:
     """Read a CSV file, an xlsx workbook, either of them gzipped, or a DataFrame."""
     if isinstance(source, pd.DataFrame):
         return Table(frame_sheet(source), layout)
+    require(
+        isinstance(source, str | PathLike),
+        f"a table is a file's path or a DataFrame, not a {type(source).__name__}",
+    )
     data, name = read_bytes(Path(source)), str(source)
     require(
         not data.startswith(_OLD_EXCEL_MARK),
