@@ -73,7 +73,7 @@ class History:
     def curves_of_each(self, dates: Ints, products: slice = slice(None)) -> Iterator[Curves]:
         days, offered = self.network.period_days, self.network.offered[products]
         sales = self.sales[: self.served, products][dates]
-        share = self.open_days[dates, products] / days
+        share = self.open_days[: self.served, products][dates] / days
         # A sale at the very instant of opening can close the product again.
         share = np.minimum(np.maximum(share, 1e-9 * (sales > 0)), 1)
         return curves_by_product(sales, share, days, offered)

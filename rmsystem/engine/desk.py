@@ -22,7 +22,7 @@ class Desk:
 
     def stock(self) -> Stock:
         """The dates on sale now."""
-        self._controller.now = self._env.now
+        self._controller.now = float(self._env.now)
         return self._controller.stock(self._controller.network.horizon)
 
     def change_capacity(
@@ -42,7 +42,7 @@ class Desk:
         kinds = np.arange(len(network.kinds))
         require(resource in kinds, f"change_capacity: there is no resource {resource}")
         span = slice(max(int(start), 0), None if days is None else max(int(start + days), 0))
-        self._controller.now = self._env.now
+        self._controller.now = float(self._env.now)
         self._controller.change_capacity(span, network.pooled(int(units) * (kinds == resource)))
 
 

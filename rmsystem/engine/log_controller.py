@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, read_only
-from rmsystem.core.errors import check_cells
+from rmsystem.core.arrays import Bools, Floats, read_only
+from rmsystem.core.control import Control
+from rmsystem.core.errors import check_cells, require
 from rmsystem.core.history import Bookings, History
 from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
@@ -25,6 +26,14 @@ class LogController(InventoryController):
         shape = *self.books.capacity.shape, self.network.horizon + self.network.longest - 1
         check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
         self.asked = np.zeros(shape, dtype=np.float32)
+
+    def post(self, control: Control, due: Bools) -> None:
+        require(
+            control.prices is None and control.values is None,
+            "each request of a log brings its own rate, so a replay takes no control with prices "
+            "or values, such as those of choice-pricing and fares=marginal",
+        )
+        super().post(control, due)
 
     def open_for_sale(self, day: int) -> None:
         books = self.books

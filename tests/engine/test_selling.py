@@ -122,3 +122,10 @@ def test_solving_after_each_sale_acts_before_the_next_request():
     run = simulation_of(scenario, requests, policy).run()
     assert (run.fates == Fate.SERVED).sum() == 2
     assert run.open_days[0, 0, 0] == pytest.approx(0.2)
+
+
+def test_curves_counted_from_the_end_are_the_last_finished_ones():
+    simulation = simulation_of(scenario_of(network_of([1]), capacity=1, days=2), [request(1.25, 1)])
+    simulation.run()
+    curves = simulation.controller.history(1).curves(np.array([-1]), 0)
+    assert (curves.sales.item(), curves.open.item()) == (1, 0.25)

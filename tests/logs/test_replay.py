@@ -87,3 +87,9 @@ def test_the_real_log_in_a_smaller_hotel(public_data):
     found = replayed(public_data / "resort-hotel.csv.gz", 150, start="2016-07-01")
     assert found["hindsight"]["mean"] == pytest.approx(6_637_614, abs=1)
     assert found["policies"][0]["revenue"]["mean"] == pytest.approx(5_968_000, abs=25_000)
+
+
+@pytest.mark.parametrize("policy", ["dlp(fares=marginal)", "choice-pricing"])
+def test_a_control_that_needs_list_fares_is_refused(policy):
+    with pytest.raises(InputError, match="brings its own rate"):
+        replayed(log_of((1, 5, 2, 100, "stayed", None)), 1, [policy])
