@@ -23,7 +23,8 @@ def calibrate(
         Path, Option(metavar="FILE.toml", help="The scenario to write. FILE.html shows its fit.")
     ],
     capacity: Annotated[
-        int | None, Option(help="Rooms in the scenario; by default, the most that the log sold.")
+        int | None,
+        Option(help="Rooms; by default, the level at which the log stops selling, or its peak."),
     ] = None,
     max_classes: Annotated[int, Option(help="The most rate classes.")] = 8,
     overwrite: options.Overwrite = False,

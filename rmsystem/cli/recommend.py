@@ -49,7 +49,7 @@ def recommend(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Forecast, bid prices and overbooking limits for the coming nights."""
+    """Forecast, bid prices and limits for the coming nights."""
     from rmsystem.files.saving import save_new
 
     require(out is None or out.suffix.lower() == ".csv", f"{out}: the name must end in .csv")

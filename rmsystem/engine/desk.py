@@ -18,7 +18,8 @@ class Desk:
     def __init__(
         self, env: simpy.Environment, controller: InventoryController, rng: np.random.Generator
     ) -> None:
-        self._env, self._controller, self.rng = env, controller, rng
+        self._env, self._controller = env, controller
+        self.rng = rng
 
     def stock(self) -> Stock:
         """The dates on sale now."""

@@ -28,7 +28,7 @@ class Story:
     day: int
     weekday: str
     takeover: int
-    is_inherited: bool  # the date went on sale before the policy took over
+    inherited: bool  # the date went on sale before the policy took over
     capacity: int
     used: int  # on the day, earlier arrivals included
     used_in_hindsight: float
@@ -79,7 +79,7 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
         day,
         WEEKDAYS[(day + scenario.first_weekday) % 7],
         scenario.takeover,
-        is_inherited=day + 1 - network.horizon < scenario.takeover,
+        inherited=day + 1 - network.horizon < scenario.takeover,
         capacity=int(network.unpooled(finished.capacity[day]).sum()),
         used=int(in_service @ (everyone.units * network.takes.sum(axis=1)[everyone.product])),
         used_in_hindsight=round(float(network.unpooled(network.load(best.accepted)[day]).sum()), 6),

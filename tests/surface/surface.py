@@ -1,22 +1,31 @@
-"""Everything that users may rely on, a line each. Run this to add what is new to `promised.txt`."""
+"""Everything that users may rely on, a line each.
+
+`cd tests && python -m surface.surface` adds what is new to `promised.txt`.
+"""
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 from typing import get_args
 
 import typer
 from pydantic import BaseModel
+from surface.outputs import outputs
 
 import rmsystem
 from rmsystem.cli import app
+from rmsystem.core.choice import Choice
 from rmsystem.core.history import Bookings, Offers
 from rmsystem.core.network import Network, Uses
 from rmsystem.core.product import Product
 from rmsystem.core.registry import kind_of
 from rmsystem.files.scenarios.reader import INDUSTRIES, built_in_names
+from rmsystem.industries.hub_and_spoke import HubAndSpoke
+from rmsystem.logs.booking_log import BookingLog
+from rmsystem.logs.replay import Replay
 from rmsystem.study.naming.method_text import parameters
-from rmsystem.study.naming.methods import METHODS
+from rmsystem.study.naming.methods import METHODS, RESERVED
 
 PROMISED = Path(__file__).with_name("promised.txt")
 # Of what a method is handed or returns, only these attributes are public.
@@ -25,24 +34,31 @@ HANDED = {
     rmsystem.Unconstrained: "demand variance mean sd",
     rmsystem.History: "network served now sales cancellations open_days no_shows fares coming "
     "curves bookings offers",
-    rmsystem.Forecast: "demand variance fares show_chance buy_down mean",
+    rmsystem.Forecast: "demand variance fares show_chance buy_down mean choice",
+    Choice: "arrivals constants slopes exploration demand",
     rmsystem.Stock: "network left capacity booked held days_to_go days_before period lasts "
     "first_date",
     rmsystem.Control: "bid_prices reserves limits overbooking prices values bound",
     rmsystem.Policy: "forecaster optimizer refit reoptimize",
     Network: "products classes resources periods period_days horizon cycle lengths offered "
-    "families uses load total price_bounds",
+    "families uses kinds load total cost_of_moving price_bounds",
     Product: "name fare_class length resources advance_purchase market returns_to",
     Uses: "product resource day",
     Bookings: "time date product units fare cancel_time no_show",
     Offers: "time date product price",
+    BookingLog: "totals",
+}
+# Of the scenarios that are no TOML file, only these keys are.
+SETTABLE = {
+    Replay: "capacity capacity_factor walk_cost",
+    HubAndSpoke: "capacity_factor demand_factor",
 }
 BUILT_BY_USERS = rmsystem.Curves, rmsystem.Unconstrained, rmsystem.Forecast, rmsystem.Control
 PRIVATE_ARGUMENTS = {"shocks", "choice", "prospects", "fitted", "method"}  # of those four
 
 
 def surface():
-    return {*python(), *scenarios(), *methods(), *commands()}
+    return {*python(), *scenarios(), *methods(), *commands(), *outputs()}
 
 
 def python():
@@ -61,8 +77,7 @@ def python():
 
 
 def members(kind):
-    made = inspect.getsource(kind.__init__) if kind is rmsystem.Curves else ""
-    made = [line.split()[0][5:-1] for line in made.splitlines() if line.strip().startswith("self.")]
+    made = re.findall(r"self\.(\w+)(?:: [^=\n]+)? = ", inspect.getsource(kind))
     return {*dir(kind), *getattr(kind, "__annotations__", ()), *made}
 
 
@@ -84,11 +99,19 @@ def arguments(name, function, private=()):
                 yield f"position {place} of {name}({each.name})"
             if each.default is not each.empty:
                 yield f"optional {name}({each.name})"
+    named = [each for each in given if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    yield required(name, [each.name for each in named if each.default is each.empty])
+
+
+def required(owner, names):
+    return f"required by {owner} ={''.join(f' {name}' for name in sorted(names))}"
 
 
 def scenarios():
     for industry, model in INDUSTRIES.items():
-        yield from (f"key {industry}: {key}" for key in keys(model))
+        yield from keys(model, f"{industry}: ")
+    for model, names in SETTABLE.items():
+        yield from (f"key {model.__name__}: {k}" for k in names.split() if k in model.model_fields)
     for name in built_in_names():
         yield f"scenario {name}"
         yield from (
@@ -96,16 +119,19 @@ def scenarios():
         )
 
 
-def keys(kind):
+def keys(kind, place):
     if isinstance(kind, type) and issubclass(kind, BaseModel):
-        for name, field in kind.model_fields.items():
-            yield name
-            yield from (f"{name}.{inner}" for inner in keys(field.annotation))
+        fields = kind.model_fields
+        yield required(place.rstrip(":. "), [name for name in fields if fields[name].is_required()])
+        for name, field in fields.items():
+            yield f"key {place}{name}"
+            yield from keys(field.annotation, f"{place}{name}.")
     for inner in get_args(kind):
-        yield from keys(inner)
+        yield from keys(inner, place)
 
 
 def methods():
+    yield from (f"parameter of a policy: {name}" for name in RESERVED)
     for kind, named in METHODS.items():
         for name, method in named.items():
             if method.__module__.startswith("rmsystem."):
@@ -118,6 +144,11 @@ def commands():
         yield f"command {name}"
         places = [each for each in command.params if each.param_type_name == "argument"]
         yield from (f"position {place} of command {name}" for place in range(len(places)))
+        needed = [each for each in command.params if each.required]
+        yield required(
+            f"command {name}",
+            [str(places.index(each)) if each in places else each.opts[0] for each in needed],
+        )
         for each in command.params:
             flags = [flag for flag in each.secondary_opts or each.opts if flag.startswith("-")]
             yield from (f"command {name} {flag}" for flag in flags)
@@ -125,6 +156,15 @@ def commands():
 
 def promised():
     return set(PROMISED.read_text(encoding="utf-8").splitlines())
+
+
+def broken(promises, offered):
+    """A line must still be offered, except that a call may come to require less."""
+    now = dict(line.split(" =") for line in offered if line.startswith("required"))
+    for line in sorted(promises - offered):
+        owner, _, names = line.partition(" =")
+        if owner not in now or not set(now[owner].split()) <= set(names.split()):
+            yield line
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def _sentences(story: Story) -> Iterator[str]:
         return sum(row[name] for row in story.products)
 
     yield f"Day {story.day}, a {story.weekday}, under {story.policy}."
-    if story.is_inherited:
+    if story.inherited:
         yield f"The warm-up policy sold it until the takeover, on day {story.takeover}."
     if first := next((row for row in story.periods if row["forecast"] is not None), None):
         yield (
