@@ -2,12 +2,14 @@
 
 import json
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from rmsystem import load_scenario, load_study
+from rmsystem.files.studies import result_file
 
 HERE = Path(__file__).parent
 
@@ -42,3 +44,16 @@ def test_a_scenario_file_means_what_it_did():
     scenario = load_scenario(HERE / "format-1/scenario.toml")
     assert_holds(scenario.model_dump(mode="json"), stored["points"][0]["setting"]["scenario"])
     assert len(scenario.build().network.products) == 5
+
+
+def test_fields_that_a_later_release_adds_are_passed_over(monkeypatch):
+    def with_more(replication):
+        stored = asdict(replication)
+        stored["later"] = stored["outcomes"]["fcfs"]["later"] = 1
+        return stored
+
+    study = load_study(HERE / "format-1/study")
+    monkeypatch.setattr(result_file, "asdict", with_more)
+    monkeypatch.setattr(type(study), "report", lambda study, folder: None)
+    study.save("later")
+    assert load_study("later").to_json() == study.to_json()

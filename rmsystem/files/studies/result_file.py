@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
@@ -35,11 +35,16 @@ def unpack(data: bytes, stamp: str) -> Replication:
         contents = json.loads(arrays["arr_0"].tobytes(), object_hook=array_or_table)
     require(contents.pop("stamp") == stamp, "the result is another study's")
     outcomes = _outcomes(contents["outcomes"])
-    return Replication(**contents | {"outcomes": outcomes})
+    return Replication(**_known(Replication, contents) | {"outcomes": outcomes})
 
 
 def _outcomes(stored: dict[str, Any]) -> dict[str, Outcome]:
     return {
-        name: Outcome(**outcome | {"rivals": _outcomes(outcome.get("rivals", {}))})
+        name: Outcome(**_known(Outcome, outcome) | {"rivals": _outcomes(outcome.get("rivals", {}))})
         for name, outcome in stored.items()
     }
+
+
+def _known(kind: type, stored: dict[str, Any]) -> dict[str, Any]:
+    """A later release may add a field to the same format."""
+    return {field.name: stored[field.name] for field in fields(kind) if field.name in stored}
