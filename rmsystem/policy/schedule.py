@@ -25,6 +25,9 @@ class Schedule:
         require(
             self.every in range(1, 10_001), "every must be a whole number of days from 1 to 10,000"
         )
+        object.__setattr__(self, "every", int(self.every))
+        if not isinstance(self.days_before, Sequence | None):  # an array, or one number
+            object.__setattr__(self, "days_before", np.ravel(self.days_before).tolist())
         if self.days_before is not None:
             require(self.every == 1, "give every or days_before, not both")
             require(min(self.days_before, default=0) >= 0, "days_before must be 0 or more")

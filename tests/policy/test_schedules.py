@@ -38,6 +38,11 @@ def test_refitting_and_solving_keep_their_own_schedules():
     np.testing.assert_array_equal(journal.forecast[10, 0], [2, np.nan, 2, np.nan, 9, np.nan])
 
 
+def test_a_schedule_takes_numbers_in_any_form():
+    assert repr(Schedule(every=7.0)) == repr(Schedule(every=7))
+    assert Schedule(days_before=np.array([7])) == Schedule(days_before=7) == Schedule(1, [7])
+
+
 def test_a_date_is_refitted_when_it_opens_and_at_the_given_days_before():
     journal = run(Policy(Stamping(), DLP(), refit=Schedule(days_before=[3, 0]))).journal
     assert journal.forecast[10, 0].tolist() == [5, 5, 7, 7, 7, 10]
