@@ -45,7 +45,7 @@ revenues, loads, buying = {}, {}, {}
 for hotel, settings in HOTELS.items():
     scenario = load_scenario("hotel-choice", **settings)
     demand = scenario.build().demand.expect(np.arange(1)).mean.sum()
-    loads[hotel], buying[hotel] = demand / scenario.capacity, demand / scenario.segments[0].arrivals
+    loads[hotel], buying[hotel] = demand / scenario.capacity, demand / scenario.segments[0].demand
     study = compare(scenario, POLICIES, replications=REPLICATIONS)
     revenues[hotel] = revenue_by_run(study)
 
