@@ -140,7 +140,9 @@ def methods():
 
 
 def commands():
-    for name, command in typer.main.get_command(app).commands.items():
+    group = typer.main.get_command(app)
+    yield from (f"flag {flag}" for each in group.params for flag in each.opts)
+    for name, command in group.commands.items():
         yield f"command {name}"
         places = [each for each in command.params if each.param_type_name == "argument"]
         yield from (f"position {place} of command {name}" for place in range(len(places)))

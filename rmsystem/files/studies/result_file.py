@@ -35,12 +35,12 @@ def unpack(data: bytes, stamp: str) -> Replication:
         contents = json.loads(arrays["arr_0"].tobytes(), object_hook=array_or_table)
     require(contents.pop("stamp") == stamp, "the result is another study's")
     outcomes = _outcomes(contents["outcomes"])
-    return Replication(**_known(Replication, contents) | {"outcomes": outcomes})
+    return Replication(**_known(Replication, contents | {"outcomes": outcomes}))
 
 
 def _outcomes(stored: dict[str, Any]) -> dict[str, Outcome]:
     return {
-        name: Outcome(**_known(Outcome, outcome) | {"rivals": _outcomes(outcome.get("rivals", {}))})
+        name: Outcome(**_known(Outcome, outcome | {"rivals": _outcomes(outcome.get("rivals", {}))}))
         for name, outcome in stored.items()
     }
 
