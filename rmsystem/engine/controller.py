@@ -25,7 +25,7 @@ class InventoryController:
         self.requests = requests._replace(options=requests.options.astype(OPTION, copy=False))
         self.ledger = empty_ledger(requests)
         self.now = float(scenario.opening)
-        self._is_controlled = False
+        self.is_controlled = False
         self._later_bid_prices: Iterator[tuple[Ints, Floats]] = iter(())
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
         self._revisions = scenario.revisions
@@ -100,9 +100,9 @@ class InventoryController:
 
     def post(self, control: Control, due: Bools) -> None:
         """Replace the control on the coming days that are due. Counts are rounded to units."""
-        if control.is_empty and not self._is_controlled:
+        if control.is_empty and not self.is_controlled:
             return
-        self._is_controlled = True
+        self.is_controlled = True
         days = np.flatnonzero(due)
         dates = days[days <= len(due) - self.network.longest]
         if control.reserves is not None and len(self.books.reserves) < len(self.books.held):

@@ -22,6 +22,7 @@ class Inventory(Protocol):
     """All that a seller may do with the inventory controller."""
 
     network: Network
+    is_controlled: bool  # a control has been posted, perhaps for dates not yet on sale
 
     @property
     def served(self) -> int: ...
@@ -52,7 +53,7 @@ class Seller:
     def start_day(self) -> None:
         self.days_in_charge += 1
         refit, reoptimize = self.policy.refit, self.policy.reoptimize
-        if self.days_in_charge and self._never_controls:
+        if self.days_in_charge and self._never_controls and not self.inventory.is_controlled:
             return
         if refit.is_due(self.days_in_charge):
             self._refit(every_date=self.days_in_charge == 0)

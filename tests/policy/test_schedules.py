@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from builders import Posting, network_of, request, scenario_of, simulation_of
 
-from rmsystem import DLP, Control, Forecast, InputError, Policy, Schedule
+from rmsystem import DLP, Control, Forecast, InputError, Policy, Schedule, compare, load_scenario
 
 SCENARIO = scenario_of(
     network_of([1], periods=(6, 5, 4, 3, 2, 1)), capacity=5, days=16, head_start=5
@@ -68,3 +68,11 @@ def test_mistakes_in_a_policy_are_refused():
         Policy(DLP(), Stamping())
     with pytest.raises(InputError, match="not both"):
         Schedule(every=2, days_before=[1])
+
+
+def test_fcfs_lifts_what_the_warm_up_policy_posted_for_far_dates():
+    def revenue(warm_up_policy):
+        scenario = load_scenario("littlewood", warm_up_policy=warm_up_policy, days=10)
+        return compare(scenario, "fcfs", replications=1, jobs=1).summary().revenue.item()
+
+    assert revenue("fixed(levels=[100],every=50)") == revenue("fcfs")
