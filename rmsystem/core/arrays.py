@@ -1,6 +1,6 @@
 """Array types and small helpers."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +22,15 @@ def ratio(
     top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float | Floats = 0.0
 ) -> Floats:
     """`top / bottom`, with `otherwise` where the bottom is zero."""
+    if isinstance(otherwise, float) and np.count_nonzero(bottom) == np.size(bottom):
+        return np.asarray(top / bottom)  # the usual case, in a third of the time
     known = bottom != 0
     return np.where(known, top / np.where(known, bottom, 1), otherwise)
+
+
+def repeating(table: Array, rows: Ints | range) -> Array:
+    """Rows of a table that repeats. NumPy's own wrapping takes longer the further it goes."""
+    return cast(Array, table[np.asarray(rows, dtype=np.int64) % len(table)])
 
 
 def mix(new: Floats, old: Floats, rows: Ints) -> Floats:

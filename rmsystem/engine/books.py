@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, read_only
+from rmsystem.core.arrays import Floats, Ints, read_only, repeating
 from rmsystem.core.history import Offers
 from rmsystem.engine.scenario import Scenario
 
@@ -67,7 +67,7 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
     products, periods = network.offered.shape
     capacity = scenario.capacity_for(dates + network.longest - 1)
     fares = np.zeros((1, products)) if scenario.fares is None else scenario.fares
-    fares = fares.take(range(dates), axis=0, mode="wrap")
+    fares = repeating(fares, range(dates))
     users = np.argsort(uses.resource, kind="stable")
     moves, resources = network.moves, range(len(network.resources) + 1)
     movers = np.argsort(moves.resource, kind="stable")

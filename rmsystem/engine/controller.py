@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints, read_only
+from rmsystem.core.arrays import Bools, Floats, Ints, read_only, repeating
 from rmsystem.core.compiling import for_one_type
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells
@@ -58,7 +58,7 @@ class InventoryController:
         for revision in self._revisions:
             if revision.day == day:
                 days = range(len(self._planned_capacity))
-                self.change_capacity(slice(None), revision.change.take(days, axis=0, mode="wrap"))
+                self.change_capacity(slice(None), repeating(revision.change, days))
         if later := next(self._later_bid_prices, None):
             rows, table = later
             self.books.bid_prices[rows] = table

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats, Ints, repeating
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Demand
 from rmsystem.demand.requests import Requests
@@ -59,4 +59,4 @@ class Scenario:
         return self.network.dates or self.end + self.network.horizon - 1
 
     def capacity_for(self, days: int) -> Ints:
-        return self.capacity.take(range(days), axis=0, mode="wrap")
+        return repeating(self.capacity, range(days))

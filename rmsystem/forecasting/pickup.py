@@ -2,7 +2,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats, ratio, repeating
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
@@ -61,7 +61,7 @@ class Pickup(MovingAverage):
         )
         demand = sales + np.maximum(missed * closed, 0)
         demand[: len(finished)] = finished
-        season = basis.season.take(dates, mode="wrap")[:, None, None]
+        season = repeating(basis.season, dates)[:, None, None]
 
         last_passed = history.served - 1 + network.period_ends * (history.served > 0)
         age = last_passed - dates[:, None]  # by date and period

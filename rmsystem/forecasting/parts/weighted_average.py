@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
@@ -72,7 +72,7 @@ class WeightedAverage(ABC):
         dates = np.arange(history.served - len(past.demand), history.served)
         totals = past.demand.sum(axis=2)
         index = seasonal_index(dates, totals.sum(axis=1)) if self.seasonal else np.ones(1)
-        then, ahead = index.take(dates, mode="wrap"), index.take(coming, mode="wrap")
+        then, ahead = repeating(index, dates), repeating(index, coming)
 
         weights = self.weights(history, dates)
         if (is_unknown := ~weights.any(axis=1)).any():

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats, Ints, repeating
 from rmsystem.core.errors import check_cells, require, unknown_name
 from rmsystem.demand.correlated import CorrelatedDemand
 from rmsystem.demand.poisson import PoissonDemand
@@ -100,7 +100,7 @@ class Shock(Model):
                 f"shock.effects.{index}: needs one number, or one for each booking band",
             )
             by_date = np.array([self._by_class(f"covariates.{index}", each) for each in values])
-            shifts += by_date.take(range(dates), axis=0, mode="wrap")[..., None] * effects
+            shifts += repeating(by_date, range(dates))[..., None] * effects
         return shifts
 
     def _by_class(self, key: str, values: Sequence[float]) -> Floats:
