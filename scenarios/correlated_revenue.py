@@ -209,7 +209,8 @@ def main() -> None:
     for start in (usual, "fcfs"):
         found = built_in(start)
         columns[f"Gain after `{start}`"] = in_per_cent(found)
-        columns[f"Gap to hindsight won after `{start}`"] = found.opportunity.map("{:.0%}".format)
+        won = 100 * found.opportunity
+        columns[f"Gap to hindsight won after `{start}`, %"] = won.map("{:.0f}".format)
     report.table(pd.DataFrame(columns).rename_axis("method"))
     sources(report)
     report.save()
