@@ -25,7 +25,7 @@ def _cached(function: Function, **options: bool) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """The same, for code that only compiled code calls.
+    """Like `compiled_in_place`, for code that only compiled code calls.
 
     A way in from Python is slow to compile, and passing tuples of arrays costs more than the work.
     """
