@@ -14,7 +14,7 @@ from rmsystem.reporting.figures.forecasts import forecast_by_class, forecast_ove
 from rmsystem.reporting.figures.gains import gains
 from rmsystem.reporting.figures.revenue import gain_over_time, revenue_over_time
 from rmsystem.reporting.figures.sources import gain_by_class
-from rmsystem.reporting.figures.timeline import MOST_POINTS, longest_lead, smooth
+from rmsystem.reporting.figures.timeline import MOST_POINTS, longest_lead, smooth, smoothing
 from rmsystem.reporting.figures.welch import welch
 from rmsystem.reporting.palette import looks
 from rmsystem.study.statistics.steady_state import settling_day, signal
@@ -97,6 +97,12 @@ def test_forecasts_and_demand_are_drawn_at_the_same_lead(littlewood):
 def test_the_oracle_forecasts_the_true_means_by_class(littlewood):
     (axes,) = forecast_by_class(littlewood).axes
     assert_allclose(line(axes, "dlp/true (oracle)").get_ydata(), [40, 80])
+
+
+def test_gaps_in_the_warm_up_alone_leave_a_forecast_smoothed():
+    values = np.where((np.arange(70) >= 35) | (np.arange(70) % 7 == 0), 5.0, np.nan)
+    days, means = smooth(values, smoothing([values]))
+    assert (days.tolist(), set(means)) == (list(range(41, 70)), {5})
 
 
 def test_a_forecast_with_gaps_is_drawn_unsmoothed_as_dots(run_littlewood):

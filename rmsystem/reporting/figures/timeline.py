@@ -19,12 +19,12 @@ MOST_POINTS = 200  # of a smoothed line; more would swell the page and not be se
 
 
 def smoothing(series: Iterable[Floats]) -> int:
-    """The days to average over: a week, unless a series is short or has gaps.
+    """The days to average over: a week, unless a series is short or has gaps in its last weeks.
 
-    A mean with gaps would weigh the weekdays unevenly, and could not be set beside a full one.
+    A mean with gaps would weigh the weekdays unevenly, so earlier ones are left out.
     """
     is_smoothable = all(
-        len(days) >= 3 * WEEK and not _has_gaps(days) for days in map(_days, series)
+        len(days) >= 3 * WEEK and not _has_gaps(days[-3 * WEEK :]) for days in map(_days, series)
     )
     return WEEK if is_smoothable else 1
 
@@ -43,7 +43,7 @@ def smooth(values: Floats, window: int) -> tuple[Ints, Floats]:
 
 
 def draw_series(axes: Axes, values: Floats, look: Look, window: int) -> None:
-    draw_line(axes, *smooth(values, window), look, dots=_has_gaps(_days(values)))
+    draw_line(axes, *smooth(values, window), look, dots=window == 1 and _has_gaps(_days(values)))
 
 
 def day_label(window: int) -> str:
