@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,7 +9,7 @@ from functools import partial
 import simpy
 
 from benchmarks.command import main
-from benchmarks.measuring import Figure, timed
+from benchmarks.measuring import Figure, cpu_seconds, timed
 from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.study.plan import make_plan
@@ -32,8 +31,8 @@ def selling(days: int | None) -> Iterator[Figure]:
         plan, seeds = make_plan(spec, {"fcfs": "fcfs"}, "fcfs"), Seeds(0, 0)
         requests = plan.scenario.demand.draw(plan.scenario.dates_sold, seeds)
         made = int((requests.time < plan.scenario.end).sum())
-        ours = quickest(partial(replication.run, plan, "fcfs", requests, seeds), 7)
-        bare = quickest(partial(timeouts, made), 7)
+        ours = cpu_seconds(partial(replication.run, plan, "fcfs", requests, seeds), 7)
+        bare = cpu_seconds(partial(timeouts, made), 7)
         yield Figure(f"{name}: requests a second", made / ours, "{:,.0f}")
         yield Figure("  times bare SimPy timeouts", bare / ours, "{:.2f}", at_least=1)
 
@@ -52,11 +51,11 @@ def growth(days: int | None) -> Iterator[Figure]:
     }
     for policy in (POLICY, "recommended"):
         small = partial(replication.replicate, make_plan(usual, {policy: policy}, policy), 0)
-        seconds, memory = quickest(small, 3), allocated(small)
+        seconds, memory = cpu_seconds(small, 3), allocated(small)
         for what, settings in tenfold.items():
             plan = make_plan(load_scenario("car-rental", **settings), {policy: policy}, policy)
             large, label = partial(replication.replicate, plan, 0), policy.partition("/")[0]
-            times = quickest(large, 1) / seconds
+            times = cpu_seconds(large, 1) / seconds
             yield Figure(f"{label}, 10 x {what}: time", times, "{:.1f}", at_most=12)
             yield Figure("  memory", allocated(large) / memory, "{:.1f}", at_most=10)
 
@@ -67,16 +66,6 @@ def start() -> Iterator[Figure]:
         for words in (["-m", "rmsystem", "--help"], ["-c", "import pandas"])
     )
     yield Figure("--help, times importing pandas", ours[0] / pandas[0], "{:.2f}", at_most=1)
-
-
-def quickest(job: Callable[[], object], repeats: int) -> float:
-    """In CPU time."""
-    seconds = []
-    for _ in range(repeats):
-        began = time.process_time()
-        job()
-        seconds.append(time.process_time() - began)
-    return min(seconds)
 
 
 def allocated(job: Callable[[], object]) -> int:

@@ -1,12 +1,11 @@
 """What a request costs in the network scenarios, and how an airline network scales."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.command import main
 from benchmarks.hubs import hub
-from benchmarks.measuring import Figure, peak_megabytes
+from benchmarks.measuring import Figure, cpu_seconds, peak_megabytes
 from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.industries.spec import Spec
@@ -30,25 +29,25 @@ def run(days: int | None) -> Iterator[Figure]:
     rate = 1 / seconds_a_request(both, PLAIN)
     yield Figure("Two sellers, EM and EMSR-b: requests a second", rate, "{:,.0f}")
 
-    small, large = (seconds_for(hub(legs, **span), "recommended") for legs in (40, 400))
+    small, large = (
+        cpu_seconds(partial(replication, hub(legs, **span), "recommended"), 1) for legs in (40, 400)
+    )
     yield Figure("40 legs, recommended", small, "{:.1f} s")
     yield Figure("400 legs, times as long", large / small, "{:.1f}", at_most=15)
-    job = partial(seconds_for, hub(400, **span), "fcfs", "recommended")
+    job = partial(replication, hub(400, **span), "fcfs", "recommended")
     yield Figure("400 legs, peak memory", peak_megabytes(job), "{:.0f} MB", at_most=2000)
 
 
-def seconds_for(spec: Spec, *policies: str) -> float:
-    """CPU time for a replication, from the spec to hindsight."""
-    start = time.process_time()
+def replication(spec: Spec, *policies: str) -> None:
+    """From the spec to hindsight."""
     replicate(make_plan(spec, {each: each for each in policies}, policies[0]), 0)
-    return time.process_time() - start
 
 
 def seconds_a_request(spec: Spec, policy: str) -> float:
     """For each that is made, in the warm-up too. The quickest of three, so nothing is compiled."""
     scenario = spec.build()
     made = scenario.demand.draw(scenario.dates_sold, Seeds(spec.seed, 0)).time < scenario.end
-    return min(seconds_for(spec, policy) for _ in range(3)) / made.sum()
+    return cpu_seconds(partial(replication, spec, policy), 3) / made.sum()
 
 
 if __name__ == "__main__":

@@ -48,6 +48,16 @@ def timed(job: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
     return median(seconds), result
 
 
+def cpu_seconds(job: Callable[[], object], repeats: int = 5) -> float:
+    """The least of a few runs, which leaves out compiling."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time()
+        job()
+        seconds.append(time.process_time() - start)
+    return min(seconds)
+
+
 def peak_megabytes(job: Callable[[], object]) -> float:
     """The most memory held by a new process that does only this job, its imports included."""
     # A process forked or spawned from this one would start with this one's peak.

@@ -1,7 +1,6 @@
 """The DLP and EMSR-b beside revmng's, and how the decompositions grow with the network."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -9,14 +8,14 @@ import numpy as np
 import revmng
 
 from benchmarks.command import main
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, cpu_seconds
 from benchmarks.networks import hub_and_spoke, ring
 from rmsystem import DLP, DPDecomposition, EMSRb, Forecast, Lagrangian, Stock, load_scenario
 from rmsystem.core.network import Network
 from rmsystem.core.product import Product
 from rmsystem.engine.scenario import Scenario
 
-RE_SOLVES, DEPARTURES, REPEATS = 200, 1_000, 5
+RE_SOLVES, DEPARTURES = 200, 1_000
 RNG = np.random.default_rng(0)
 
 
@@ -25,16 +24,6 @@ def run(days: int | None) -> Iterator[Figure]:
     yield from dlp_beside_revmng("car rental", load_scenario("car-rental").build(), dates=36)
     yield from emsr_beside_revmng()
     yield from growth()
-
-
-def cpu_seconds(job: Callable[[], object]) -> float:
-    """The least of a few runs, which leaves out compiling."""
-    seconds = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        job()
-        seconds.append(time.process_time() - start)
-    return min(seconds)
 
 
 def opening(scenario: Scenario, dates: int) -> tuple[Forecast, Stock]:

@@ -72,20 +72,21 @@ class Forecast:
         )
 
     def to_come(self, network: Network, days_to_go: Floats) -> "Forecast":
-        """Drop the demand whose time has passed.
-
-        Keeping each request with chance s leaves the variance s^2 V + s (1 - s) M.
-        """
+        """Drop the demand whose time has passed."""
         ahead = network.share_ahead(days_to_go)
-        share = np.minimum(ratio(np.einsum("dpb,db->dp", self.demand, ahead), self.mean), 1)
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
         return self._with(
             lambda curves: curves * ahead[:, None, :],
             lambda part: part.to_come(network, days_to_go),
-            variance=share**2 * self.variance + share * (1 - share) * self.mean,
+            variance=self.thinned_variance(np.einsum("dpb,db->dp", self.demand, ahead)),
             fares=self.fares.copy(),
             show_chance=np.copy(self.show_chance),
         )
+
+    def thinned_variance(self, mean: Floats) -> Floats:
+        """If each request is kept with the chance s that leaves this mean: s^2 V + s (1 - s) M."""
+        share = np.minimum(ratio(mean, self.mean), 1)
+        return np.asarray(share**2 * self.variance + share * (1 - share) * self.mean)
 
     def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
         """Put back an older forecast's demand on some dates."""

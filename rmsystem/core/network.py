@@ -130,6 +130,10 @@ class Network:
         ]
         return Moves(*read_only(np.array(rows, dtype=np.int64).reshape(-1, 3).T.copy()))
 
+    @property
+    def has_moves(self) -> bool:
+        return len(self.moves.product) > 0
+
     @cached_property
     def families(self) -> Ints:
         """By product: a number that it shares with those that differ from it only in class."""
@@ -218,7 +222,7 @@ class Network:
 
     def cost_of_moving(self, bid_prices: Floats) -> Floats | float:
         """By date and product: the bid prices of what it takes for good, less of what it gives."""
-        if not len(self.moves.product):
+        if not self.has_moves:
             return 0.0
         onwards = np.cumsum(bid_prices[::-1], axis=0)[::-1]
         dates = len(bid_prices) - self.longest + 1

@@ -53,7 +53,5 @@ def as_independent(forecast: Forecast, stock: Stock) -> tuple[Forecast, Floats]:
     now = fares[np.arange(len(fares)), :, stock.period]
     demand = forecast.demand * (fares >= 0)
     mean = np.einsum("dpb->dp", demand)
-    share = np.minimum(ratio(mean, forecast.mean), 1)  # thinned as in `Forecast.to_come`
-    variance = share**2 * forecast.variance + (1 - share) * mean
     mean_fares = ratio(np.einsum("dpb,dpb->dp", demand, fares), mean, np.maximum(now, 0))
-    return Forecast(demand, variance, mean_fares, forecast.show_chance), now
+    return Forecast(demand, forecast.thinned_variance(mean), mean_fares, forecast.show_chance), now

@@ -41,7 +41,7 @@ class Policy:
     def dates_to_control(self, network: Network) -> int:
         """Those on sale before the next solve, and the later ones that compete for their days."""
         rolling = network.horizon + (self.reoptimize.every - 1) + (network.longest - 1)
-        return network.dates or rolling + LOOK_AHEAD * bool(len(network.moves.product))
+        return network.dates or rolling + LOOK_AHEAD * network.has_moves
 
     def dates_to_forecast(self, network: Network) -> int:
         is_rolling = network.dates != 1  # a run ends when its only date is served

@@ -22,7 +22,7 @@ def by_linear_programme(
     who will show up count, whether they have booked or are still to come.
     """
     network = stock.network
-    if network.longest == 1 and not len(network.moves.product):  # each date stands alone
+    if network.longest == 1 and not network.has_moves:  # each date stands alone
         date = slice(group.date, group.date + 1)
         stock = Stock(
             network,

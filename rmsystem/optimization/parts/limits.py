@@ -11,6 +11,6 @@ def fewest_dates(network: Network) -> int:
 
 def require_no_moves(network: Network, method: str) -> None:
     require(
-        not len(network.moves.product),
+        not network.has_moves,
         f"{method} would take a one-way fee for a high fare, blind to where the unit ends: use dlp",
     )

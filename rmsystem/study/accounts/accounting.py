@@ -26,7 +26,7 @@ class Accounts:
         self.batch, self.detail, self.everyone = batch, detail, requests
         start = scenario.warm_up + batch * scenario.days
         self.span = slice(start, start + scenario.days)
-        is_forgetful = batch and not len(self.network.moves.product)  # a move lasts for good
+        is_forgetful = batch and not self.network.has_moves  # a move lasts for good
         self.rows = (requests.date < self.span.stop) & (
             requests.date > (start - self.network.longest if is_forgetful else -1)
         )

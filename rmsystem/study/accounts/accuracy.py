@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.ladders import ladders_of
 from rmsystem.core.network import Network
 
 Z_95 = 1.959964
@@ -32,10 +33,9 @@ def error_sums_by_family(
     forecast: Floats, variance: Floats, demand: Floats, network: Network
 ) -> Floats:
     """Where the control decides which class sells, only a family has a demand of its own."""
-    order = np.argsort(network.families, kind="stable")
-    starts = np.flatnonzero(np.diff(network.families[order], prepend=-1))
+    ladders = ladders_of(network)
     forecast, variance, demand, offered = (
-        np.add.reduceat(table[..., order, :], starts, axis=-2)
+        np.add.reduceat(table[..., ladders.products, :], ladders.starts[:-1], axis=-2)
         for table in (forecast, variance, demand, network.offered)
     )
     return error_sums(forecast, variance, demand, offered > 0)

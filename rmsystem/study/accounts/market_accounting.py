@@ -66,7 +66,7 @@ class MarketAccounts:
     def _by_kind(self, earned: Floats, used: Floats, spare: Floats) -> dict[str, Floats]:
         network, takes = self.network, self.network.takes
         journey = np.where(takes.sum(axis=1) > 1, Journey.CONNECTING, Journey.LOCAL)
-        journey[[each.returns_to is not None for each in network.products]] = Journey.ONE_WAY
+        journey[network.moves.product] = Journey.ONE_WAY
         is_journey = journey == np.arange(len(Journey))[:, None]
         weights = self._local_fares()
         return {
