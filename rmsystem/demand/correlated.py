@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.shocks import Shocks
 from rmsystem.demand.poisson import PoissonDemand
@@ -32,10 +32,10 @@ class CorrelatedDemand(PoissonDemand):
 
     def _means(self, dates: Ints) -> tuple[Floats, Floats]:
         """By date, class and band; and the share of that by date, product and period."""
-        fine = self.means[dates % len(self.means), :, None] * self.timing
+        fine = repeating(self.means, dates)[..., None] * self.timing
         coarse = np.zeros((len(dates), *self.noise.shape))
         np.add.at(np.moveaxis(coarse, 0, 2), self._cell, np.moveaxis(fine, 0, 2))
-        return coarse + self.shifts[dates % len(self.shifts)], ratio(fine, coarse[:, *self._cell])
+        return coarse + repeating(self.shifts, dates), ratio(fine, coarse[:, *self._cell])
 
     def _counts(self, date: int, rng: np.random.Generator) -> Ints:
         (mean,), (split,) = self._means(np.array([date]))

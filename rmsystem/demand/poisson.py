@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats, Ints, repeating
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.demand.cancelling import Cancelling
@@ -86,16 +86,14 @@ class PoissonDemand:
 
     def expect(self, dates: Ints) -> Forecast:
         network = self.network
-        demand = self.means[dates % len(self.means), :, None] * (self.timing * network.offered)
+        demand = repeating(self.means, dates)[..., None] * (self.timing * network.offered)
         parties = demand.sum(axis=2)
         shares = np.ones((1, 1)) if self.party_sizes is None else self.party_sizes
         size, size_squared = (shares @ np.arange(1, shares.shape[1] + 1) ** k for k in (1, 2))
         shocks = self.cv**2 + self.market_cv**2 + (self.cv * self.market_cv) ** 2
         variance = parties * size_squared + shocks * (parties * size) ** 2
         shows = (1 - self.no_show[:, None]) * self._cancelling.kept
-        return Forecast(
-            demand * size[:, None], variance, self.fares[dates % len(self.fares)], shows
-        )
+        return Forecast(demand * size[:, None], variance, repeating(self.fares, dates), shows)
 
 
 def _shock(cv: float, count: int, rng: np.random.Generator) -> Floats:

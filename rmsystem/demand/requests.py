@@ -85,6 +85,9 @@ def joined(batches: Sequence[Requests]) -> Requests:
 
 
 def in_time_order(batches: Sequence[Requests]) -> Requests:
-    order = np.argsort(np.concatenate([batch.time for batch in batches]), kind="stable")
+    time = np.concatenate([batch.time for batch in batches])
+    order = np.argsort(time)
+    if not np.diff(time[order]).all():  # only ties need the stable sort, which is far slower
+        order = np.argsort(time, kind="stable")
     columns = (np.concatenate(column) for column in zip(*batches, strict=True))  # one at a time
     return Requests._make(column[order] if len(column) else column for column in columns)

@@ -74,7 +74,9 @@ class Shelf:
     def most_options(self) -> int:
         return int((self.products >= 0).sum(axis=(1, 2)).max())
 
+    def fares_on(self, date: int) -> Floats:
+        return np.asarray(self.fares[date % len(self.fares)])
+
     def prices(self, date: int) -> Floats:
         """By period and product. Infinity once the advance purchase has passed."""
-        fares = self.fares[date % len(self.fares)]
-        return np.ascontiguousarray(np.where(self.network.offered.T, fares, np.inf))
+        return np.ascontiguousarray(np.where(self.network.offered.T, self.fares_on(date), np.inf))

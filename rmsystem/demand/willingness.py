@@ -1,10 +1,11 @@
 """Demand from customers with a willingness to pay, as one seller meets it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.compiling import compiled_in_place
 from rmsystem.core.forecast import Forecast
 from rmsystem.demand.model import Seeds, Stream
@@ -28,31 +29,11 @@ class WillingnessDemand:
     )
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
-        """Those who would buy nothing here stay in, as they may buy from a rival."""
-        everyone, tastes, shelf = self.arrivals.draw(dates, seeds), self.tastes, self.shelf
-        shape = len(everyone.time), shelf.most_options
-        # Filled in place, a date at a time, since these are most of a large run's memory.
-        drawn = everyone._replace(options=np.empty(shape, OPTION), worth=np.empty(shape))
-        ends = np.bincount(everyone.date, minlength=dates).cumsum()
-        for date, rows in enumerate(np.split(everyone.by_date(), ends[:-1])):
-            shared = seeds.rng(Stream.CHOICE, date)
-            own = shared.spawn(self.seller + 1)[-1]
-            stream, days_before = everyone.product[rows], date - np.floor(everyone.time[rows])
-            period = shelf.network.period_of[days_before.astype(np.int64)]
-            willing = tastes.willingness(stream, period, shared.standard_exponential(len(rows)))
-            dislike, whim = tastes.costs_of(
-                stream,
-                shared.standard_exponential((len(rows), tastes.costs.shape[1])),
-                own.standard_exponential((len(rows), shelf.products.shape[1])),
-            )
-            customers = rows, tastes.market[stream], period, willing, dislike, whim
-            _rank(drawn, customers, shelf.products, shelf.restrictions, shelf.prices(date))
-            drawn.fare[rows] = shelf.fares[date % len(shelf.fares), drawn.product[rows]]
-        return drawn
+        return draw_for_all([self], dates, seeds)[0]
 
     def expect(self, dates: Ints) -> Forecast:
         coming = self.arrivals.expect(dates)
-        fares = self.shelf.fares[dates % len(self.shelf.fares)]
+        fares = repeating(self.shelf.fares, dates)
         demand, buy_down = np.zeros((2, len(dates), *self.shelf.network.offered.shape))
         # A market's segments share its shocks. What varies beyond those is the parties' doing.
         shocks = (1 + self.arrivals.cv**2) * (1 + self.arrivals.market_cv**2) - 1
@@ -73,12 +54,40 @@ class WillingnessDemand:
 
     def _shares_on(self, date: int) -> Shares:
         shelves = self.shelf, *self.rivals
-        key = b"".join(each.fares[date % len(each.fares)].tobytes() for each in shelves)
+        key = b"".join(each.fares_on(date).tobytes() for each in shelves)
         if key not in self._shares:
             if len(self._shares) > self.shelf.network.horizon + self.shelf.network.longest:
                 del self._shares[next(iter(self._shares))]
             self._shares[key] = shares_of(self.tastes, self.shelf, self.rivals, date)
         return self._shares[key]
+
+
+def draw_for_all(sellers: Sequence[WillingnessDemand], dates: int, seeds: Seeds) -> list[Requests]:
+    """One market's customers, as each seller meets them, even those who would buy nothing there."""
+    everyone, tastes = sellers[0].arrivals.draw(dates, seeds), sellers[0].tastes
+    periods = sellers[0].shelf.network.period_of[everyone.days_before]
+    # Filled in place, a date at a time, since these are most of a large run's memory.
+    drawn = [
+        everyone._replace(
+            options=np.empty(shape, OPTION), worth=np.empty(shape), fare=np.empty(shape[0])
+        )
+        for shape in ((len(periods), each.shelf.most_options) for each in sellers)
+    ]
+    ends = np.bincount(everyone.date, minlength=dates).cumsum()
+    for date, rows in enumerate(np.split(everyone.by_date(), ends[:-1])):
+        shared = seeds.rng(Stream.CHOICE, date)
+        own = shared.spawn(max(each.seller for each in sellers) + 1)
+        stream, period = everyone.product[rows], periods[rows]
+        willing = tastes.willingness(stream, period, shared.standard_exponential(len(rows)))
+        by_restriction = shared.standard_exponential((len(rows), tastes.costs.shape[1]))
+        for each, requests in zip(sellers, drawn, strict=True):
+            shelf = each.shelf
+            by_path = own[each.seller].standard_exponential((len(rows), shelf.products.shape[1]))
+            dislike, whim = tastes.costs_of(stream, by_restriction, by_path)
+            customers = rows, tastes.market[stream], period, willing, dislike, whim
+            _rank(requests, customers, shelf.products, shelf.restrictions, shelf.prices(date))
+            requests.fare[rows] = shelf.fares_on(date)[requests.product[rows]]
+    return drawn
 
 
 @compiled_in_place

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.fallbacks import NoHistory, NotConverged, TooLittleOpen, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
@@ -36,7 +36,7 @@ class ClassModel(NamedTuple):
         network = history.network
         sales = _by_class(network, history.sales[dates])
         share = _by_class(network, self.split * history.open_days[dates]) / network.period_days
-        return counted(sales, share, self.weekly[dates % len(self.weekly), ..., None])
+        return counted(sales, share, repeating(self.weekly, dates)[..., None])
 
     def forecast(self, history: History, update: bool = True) -> Forecast:
         model, network = self.model, history.network

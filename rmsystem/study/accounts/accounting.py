@@ -1,5 +1,6 @@
 """From the fate of each request to a run's figures."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -44,7 +45,24 @@ class Accounts:
         }
 
     def outcome(self, run: Run) -> Outcome:
-        network, span, journal, fates = self.network, self.span, run.journal, run.fates[self.rows]
+        """What was sold, and what the seller had forecast and posted."""
+        sales, journal = self.sales(run), run.journal
+        series = {
+            "closed_by_class": self._closed_by_class(run.open_days),
+            "forecast_by_class": self._by_class(journal.forecast),
+            "forecast_errors": self._forecast_errors(journal),
+        }
+        if journal.bound is not None:
+            series["bound"] = np.array([journal.bound])
+        controls = {}
+        if self.detail:
+            series["forecast"] = self._by_date(journal.forecast[: self.span.stop].sum(axis=1))
+            controls = {name: self._by_date(table) for name, table in journal.controls.items()}
+        return replace(sales, series=sales.series | series, controls=controls)
+
+    def sales(self, run: Run) -> Outcome:
+        """All that is kept of a rival."""
+        network, span, fates = self.network, self.span, run.fates[self.rows]
         is_booked, is_served = fates >= Fate.BOOKED, fates == Fate.SERVED
         is_refused = (fates < Fate.TOO_DEAR) & self.is_offered
         sold = self.requests._replace(
@@ -82,23 +100,14 @@ class Accounts:
             "fares_by_product": self._by_product(sold, a_day * days),
             "used_by_product": self._by_product(sold, sold.units * is_served * days),
             "sales_by_days_before": self._booking_curves(sold, is_booked),
-            "closed_by_class": self._closed_by_class(run.open_days),
-            "forecast_by_class": self._by_class(journal.forecast),
-            "forecast_errors": self._forecast_errors(journal),
         }
         if MarketAccounts.applies(self.scenario):
             books = MarketAccounts(self.scenario, self.everyone, self.rows, self.is_measured)
             earned, spare = a_day * days - penalty * self.is_measured, capacity - used[span]
             series |= books.series(run, sold, earned, series["used_by_product"], spare)
-        if journal.bound is not None:
-            series["bound"] = np.array([journal.bound])
-        controls = {}
-        if self.detail:
-            series["forecast"] = self._by_date(journal.forecast[: span.stop].sum(axis=1))
-            controls = {name: self._by_date(table) for name, table in journal.controls.items()}
         totals = {name: float(value) for name, value in totals.items()}
         fallbacks, picks = (dict(part) if self.batch == 0 else {} for part in run.tally)
-        return Outcome(totals, series, controls, fallbacks, picks)
+        return Outcome(totals, series, {}, fallbacks, picks)
 
     def _forecast_errors(self, journal: Journal) -> Floats:
         network, known = self.network, self._known_dates()

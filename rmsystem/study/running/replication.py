@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache, partial
+from typing import cast
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -11,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from rmsystem.core.errors import InputError, PolicyError
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
+from rmsystem.demand.willingness import WillingnessDemand, draw_for_all
 from rmsystem.engine.firm import Firm, Run
 from rmsystem.engine.simulation import Simulation
 from rmsystem.study.accounts.accounting import Accounts
@@ -27,32 +29,41 @@ _thread_pools = cache(ThreadpoolController)
 def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     """By index: this one replication, or every batch of the one long run."""
     seeds, whole = Seeds(plan.seed, index), plan.whole_run
-    requests = _draw(plan, seeds)
-    theirs = {name: _draw(rival, seeds) for name, rival in plan.rivals.items()}
+    requests, theirs = _draw(plan, seeds)
+    # Policies share the accounts of one span. Those of every batch would take too much memory.
+    ours = lru_cache(1)(partial(_accounts, plan, requests, seeds))
+    rivals = {
+        rival: lru_cache(1)(partial(Accounts, its.scenario, theirs[rival]))
+        for rival, its in plan.rivals.items()
+    }
     outcomes: list[dict[str, Outcome]] = [{} for _ in range(plan.batches)]
     capacities = []
     for name in plan.policies:
         finished = run(plan, name, requests, seeds, theirs)
         capacities.append(finished.capacity)
         for batch, found in enumerate(outcomes):
-            rivals = {
-                rival: _accounts(its, theirs[rival], seeds, batch).outcome(finished.rivals[rival])
-                for rival, its in plan.rivals.items()
+            sold = {
+                rival: its(batch).sales(finished.rivals[rival]) for rival, its in rivals.items()
             }
-            ours = _accounts(plan, requests, seeds, batch).outcome(finished)
-            found[name] = replace(ours, rivals=rivals)
+            found[name] = replace(ours(batch).outcome(finished), rivals=sold)
         del finished  # before the next run takes as much memory again
     capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
     replications = {}
     for batch, found in enumerate(outcomes):
-        accounts = _accounts(plan, requests, seeds, batch)
+        accounts = ours(batch)
         best = hindsight(whole, requests, capacity, accounts.span)
         replications[index + batch] = Replication(best.revenue, accounts.demand(), found)
     return replications
 
 
-def _draw(plan: Plan, seeds: Seeds) -> Requests:
-    return plan.scenario.demand.draw(plan.whole_run.dates_sold, seeds)
+def _draw(plan: Plan, seeds: Seeds) -> tuple[Requests, dict[str, Requests]]:
+    """The customers as the first seller meets them, and as each rival does."""
+    demand, dates = plan.scenario.demand, plan.whole_run.dates_sold
+    if not plan.rivals:
+        return demand.draw(dates, seeds), {}
+    sellers = [demand, *(its.scenario.demand for its in plan.rivals.values())]
+    ours, *theirs = draw_for_all(cast(list[WillingnessDemand], sellers), dates, seeds)
+    return ours, dict(zip(plan.rivals, theirs, strict=True))
 
 
 def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int) -> Accounts:
@@ -70,13 +81,14 @@ def run(
     theirs: Mapping[str, Requests] | None = None,
 ) -> Run:
     """`theirs` are the same requests as each rival meets them, if they have been drawn already."""
+    theirs = theirs or (_draw(plan, seeds)[1] if plan.rivals else {})
     # Fresh copies, so that nothing learnt in one run reaches another.
     policies = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
     simulation = Simulation(plan.whole_run, requests, *policies, seeds.rng(Stream.POLICY))
     for number, (rival, its) in enumerate(plan.rivals.items(), start=1):
         simulation.rivals[rival] = Firm(
             its.whole_run,
-            theirs[rival] if theirs else _draw(its, seeds),
+            theirs[rival],
             deepcopy(its.policies[its.baseline]),
             deepcopy(its.warm_up_policy),
             seeds.rng(Stream.POLICY, number),
