@@ -64,21 +64,24 @@ class Curves:
         return (1 - self.open) * self.days
 
 
-def curves_by_product(
-    sales: Floats, open: Floats, days: Floats, offered: Bools
-) -> Iterator[Curves]:
-    """From the engine's records by curve, product and period, which need no checking."""
-    totals = np.einsum("cpb->pc", sales, order="C")
-    closed = np.ascontiguousarray(((open < WHOLLY_OPEN) & offered).any(axis=2).T)
-    for product, end in enumerate(offered.sum(axis=1).tolist()):
-        curves = Curves.__new__(Curves)
-        curves.sales, curves.open = sales[:, product, :end].copy(), open[:, product, :end].copy()
-        curves.days, curves.totals, curves.closed = (
-            days[:end].copy(),
-            totals[product],
-            closed[product],
-        )
-        yield curves
+class CurvesByProduct:
+    """The engine's records by curve, product and period, which need no checking."""
+
+    def __init__(self, sales: Floats, open_days: Floats, days: Floats, offered: Bools) -> None:
+        self._sales, self._open, self._days, self._offered = sales, open_days / days, days, offered
+        # By product and curve.
+        self.totals: Floats = np.einsum("cpb->pc", sales, order="C")
+        self.closed: Bools = np.einsum("cpb,pb->pc", self._open < WHOLLY_OPEN, offered, order="C")
+
+    def __iter__(self) -> Iterator[Curves]:
+        # A sale at the very instant of opening can close the product again.
+        open = np.minimum(np.maximum(self._open, 1e-9 * (self._sales > 0)), 1)
+        for product, end in enumerate(self._offered.sum(axis=1).tolist()):
+            curves = Curves.__new__(Curves)
+            curves.sales = self._sales[:, product, :end].copy()
+            curves.open, curves.days = open[:, product, :end].copy(), self._days[:end].copy()
+            curves.totals, curves.closed = self.totals[product], self.closed[product]
+            yield curves
 
 
 def _every_cell(holds: Bools, cause: str) -> None:

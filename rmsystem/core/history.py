@@ -1,13 +1,12 @@
 """All that the seller knows: what it sold, and for how long each product was on sale."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints
-from rmsystem.core.curves import Curves, curves_by_product
+from rmsystem.core.curves import Curves, CurvesByProduct
 from rmsystem.core.network import Network
 
 
@@ -68,12 +67,13 @@ class History:
 
     def curves(self, dates: Ints, product: int) -> Curves:
         """The product's finished curves. Periods after its advance purchase are no part of them."""
-        return next(self.curves_of_each(dates, slice(product, product + 1 or None)))
+        [curves] = self.curves_of_each(dates, slice(product, product + 1 or None))
+        return curves
 
-    def curves_of_each(self, dates: Ints, products: slice = slice(None)) -> Iterator[Curves]:
-        days, offered = self.network.period_days, self.network.offered[products]
-        sales = self.sales[: self.served, products][dates]
-        share = self.open_days[: self.served, products][dates] / days
-        # A sale at the very instant of opening can close the product again.
-        share = np.minimum(np.maximum(share, 1e-9 * (sales > 0)), 1)
-        return curves_by_product(sales, share, days, offered)
+    def curves_of_each(self, dates: Ints, products: slice = slice(None)) -> CurvesByProduct:
+        return CurvesByProduct(
+            self.sales[: self.served, products][dates],
+            self.open_days[: self.served, products][dates],
+            self.network.period_days,
+            self.network.offered[products],
+        )

@@ -53,7 +53,7 @@ def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
         next_unit = np.clip(left - 1, 0, table.shape[2] - 1)[..., None]
         found["bid price"] = np.take_along_axis(table, next_unit, axis=2).mean(axis=(1, 2))
     if control.reserves is not None:
-        reserves = np.max(np.asarray(control.reserves)[:, stock.network.uses.day == 0], axis=1)
+        reserves = np.max(control.reserves, axis=1, where=stock.network.uses.day == 0, initial=0)
         found["largest protection level"] = reserves
     if control.limits is not None:
         room = stock.left[: len(stock.held)].sum(axis=1)

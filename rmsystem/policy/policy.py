@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from rmsystem.core.errors import InputError, require
 from rmsystem.core.network import Network
 from rmsystem.core.protocols import Forecaster, Optimizer, require_method
+from rmsystem.optimization.parts.limits import fewest_dates
 from rmsystem.policy.schedule import Schedule
 
 LOOK_AHEAD = 14  # further dates, so that a unit that moves on the last date on sale has a value
@@ -39,9 +40,9 @@ class Policy:
         return ", ".join(parts)
 
     def dates_to_control(self, network: Network) -> int:
-        """Those on sale before the next solve, and the later ones that compete for their days."""
-        rolling = network.horizon + (self.reoptimize.every - 1) + (network.longest - 1)
-        return network.dates or rolling + LOOK_AHEAD * network.has_moves
+        """With those that go on sale before the next solve."""
+        further = self.reoptimize.every - 1 + LOOK_AHEAD * network.has_moves
+        return network.dates or fewest_dates(network) + further
 
     def dates_to_forecast(self, network: Network) -> int:
         is_rolling = network.dates != 1  # a run ends when its only date is served

@@ -28,21 +28,20 @@ class EM:
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        demand, variance = em_by_row(curves.totals[None], curves.closed[None])
+        demand, variance = self._by_row(curves.totals[None], curves.closed[None])
         return Unconstrained(demand[0], variance[0])
 
-
-def em_by_row(totals: Floats, closed: Bools) -> tuple[Floats, Floats]:
-    """Demand and its variance, by product and curve. Each product has a fit of its own."""
-    demand, variance = np.array(totals, dtype=float, order="C"), np.zeros(totals.shape)
-    floors, counts = np.sort(np.where(closed, demand, np.inf)), closed.sum(axis=1)
-    for _ in range(_fit_rows(demand, variance, np.ascontiguousarray(closed), floors, counts)):
-        fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
-    for row in np.flatnonzero(counts == totals.shape[1]):
-        demand[row] = all_closed(totals[row]).demand
-    for row in np.flatnonzero(counts == totals.shape[1] - 1):
-        check_open_totals(closed[row])
-    return demand, variance
+    def _by_row(self, totals: Floats, closed: Bools) -> tuple[Floats, Floats]:
+        """Demand and its variance, by product and curve. Each product has a fit of its own."""
+        demand, variance = np.array(totals, dtype=float, order="C"), np.zeros(totals.shape)
+        floors, counts = np.sort(np.where(closed, demand, np.inf)), closed.sum(axis=1)
+        for _ in range(_fit_rows(demand, variance, np.ascontiguousarray(closed), floors, counts)):
+            fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
+        for row in np.flatnonzero(counts == totals.shape[1]):
+            demand[row] = all_closed(totals[row]).demand
+        for row in np.flatnonzero(counts == totals.shape[1] - 1):
+            check_open_totals(closed[row])
+        return demand, variance
 
 
 @compiled

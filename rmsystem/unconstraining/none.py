@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.registry import named
 
@@ -14,3 +15,6 @@ class SalesOnly:
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
         return Unconstrained(curves.totals)
+
+    def _by_row(self, totals: Floats, closed: Bools) -> tuple[Floats, Floats]:
+        return totals, 0 * totals

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.curves import WHOLLY_OPEN, check_estimates, well_formed
+from rmsystem.core.curves import check_estimates, well_formed
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.history import History
 from rmsystem.core.protocols import Unconstrainer
-from rmsystem.unconstraining.em import EM, em_by_row
 
 
 class PastDemand(NamedTuple):
@@ -64,26 +63,30 @@ def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> 
 
     # The missed demand goes to the closed time, most where the product sells fastest.
     open_days = history.open_days[dates]
-    overall = ratio(sales.sum(axis=(0, 2)), open_days.sum(axis=(0, 2)))
-    rate = (sales.sum(axis=0) + 0.5) / (open_days.sum(axis=0) + ratio(0.5, overall, 1.0)[:, None])
-    weight = rate * np.maximum(network.period_days - open_days, 1e-12) * network.offered
-    missed = totals - sales.sum(axis=2)
-    added = np.maximum(missed, 0)[..., None] * weight / weight.sum(axis=2, keepdims=True)
-    kept = np.minimum(ratio(totals, totals - missed), 1)[..., None]
-    return PastDemand(sales * kept + added, variance)
+    sold, on_sale = sales.sum(axis=0), open_days.sum(axis=0)
+    overall = ratio(sold.sum(axis=1), on_sale.sum(axis=1))
+    rate = network.offered * (sold + 0.5) / (on_sale + ratio(0.5, overall, 1.0)[:, None])
+    weight = rate * np.maximum(network.period_days - open_days, 1e-12)
+    missed = totals - np.einsum("dpb->dp", sales)
+    added = np.maximum(missed, 0) / np.einsum("dpb->dp", weight)
+    kept = np.minimum(ratio(totals, totals - missed), 1)
+    return PastDemand(sales * kept[..., None] + weight * added[..., None], variance)
 
 
 def _totals(history: History, dates: Ints, unconstrainer: Unconstrainer) -> tuple[Floats, Floats]:
-    """Demand and its variance, by date and product."""
-    network, sales = history.network, history.sales[dates]
-    if type(unconstrainer) is EM:  # in one call: on a network, the calls cost more than the fits
-        is_closed = history.open_days[dates] / network.period_days < WHOLLY_OPEN
-        closed = np.asarray((is_closed & network.offered).any(axis=2))
-        by_row = em_by_row(np.einsum("dpb->pd", sales), closed.T)
-        return by_row[0].T.copy(), by_row[1].T.copy()
-    totals, variance = np.empty((2, *sales.shape[:2]))
+    """Demand and its variance, by date and product.
+
+    On a network, a call for each product can cost more than the fits. So a built-in method may
+    have `_by_row(totals, closed)`, which takes them all. A subclass does not inherit it, since
+    it may have changed `unconstrain`.
+    """
+    network, by_product = history.network, history.curves_of_each(dates)
+    if by_row := vars(type(unconstrainer)).get("_by_row"):
+        totals, variance = by_row(unconstrainer, by_product.totals, by_product.closed)
+        return totals.T.copy(), variance.T.copy()
+    totals, variance = np.empty((2, len(dates), len(network.products)))
     try:
-        for product, curves in enumerate(history.curves_of_each(dates)):
+        for product, curves in enumerate(by_product):
             estimate = well_formed(unconstrainer.unconstrain(curves), curves)
             totals[:, product], variance[:, product] = estimate.demand, estimate.variance
         is_usable = (np.isfinite(totals + variance) & (totals >= 0) & (variance >= 0)).all(axis=0)
