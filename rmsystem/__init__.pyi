@@ -30,12 +30,12 @@ from .core.fallbacks import Fallback as Fallback
 from .core.fallbacks import fall_back as fall_back
 from .core.forecast import Forecast as Forecast
 from .core.history import History as History
+from .core.input_warning import InputWarning as InputWarning
 from .core.protocols import Forecaster as Forecaster
 from .core.protocols import Optimizer as Optimizer
 from .core.protocols import Unconstrainer as Unconstrainer
 from .core.stock import Stock as Stock
 from .engine.desk import Desk as Desk
-from .files.input_warning import InputWarning as InputWarning
 from .forecasting.choice.forecaster import ChoiceForecaster as ChoiceForecaster
 from .forecasting.exp_smoothing import ExpSmoothing as ExpSmoothing
 from .forecasting.hybrid.forecaster import Hybrid as Hybrid

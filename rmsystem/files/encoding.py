@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.input_warning import warn
+from rmsystem.core.input_warning import warn
 
 # UTF-32's marks come first, since one of them starts with one of UTF-16's.
 _MARKS = {

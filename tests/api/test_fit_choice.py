@@ -9,7 +9,7 @@ import pytest
 from scipy.special import expit
 
 from rmsystem import Fallback, InputError, fit_choice
-from rmsystem.files.input_warning import InputWarning
+from rmsystem.core.input_warning import InputWarning
 
 CONSTANTS, SLOPE, NO_PURCHASE, RATE = np.array([0, 0.8, -0.5]), -0.03, -3.0, 20
 METHODS = ["joint", "two-step", "em"]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.input_warning import InputWarning
+from rmsystem.core.input_warning import InputWarning
 from rmsystem.files.tables.log.reader import read_booking_log
 from rmsystem.logs.booking_log import Status
 

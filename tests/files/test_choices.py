@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rmsystem import InputError
-from rmsystem.files.input_warning import InputWarning
+from rmsystem.core.input_warning import InputWarning
 from rmsystem.files.tables import offers
 from rmsystem.files.tables.choices import read_choices
 

@@ -13,7 +13,7 @@ from rmsystem.files.tables.fare_classes import read_fare_classes
 from rmsystem.files.tables.log.reader import read_booking_log
 from rmsystem.logs.booking_log import Status
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.files.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.input_warning.InputWarning")
 
 # One table that both readers accept, so that junk in it reaches every stage.
 HEADER = ["booked", "start", "length", "rate", "status", "cancelled", "class", "mean", "sd"]

@@ -13,13 +13,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmsystem import InputError, load_log
+from rmsystem.core.input_warning import InputWarning
 from rmsystem.files.cells.numbers import all_number_readings, number_readings
-from rmsystem.files.input_warning import InputWarning
 from rmsystem.files.sheets.plain_csv import plain_columns
 from rmsystem.files.tables.capacity import read_capacity
 from rmsystem.logs.booking_log import Status
 
-pytestmark = pytest.mark.filterwarnings("error::rmsystem.files.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::rmsystem.core.input_warning.InputWarning")
 
 CLEAN = """\
 booked,start,length,rate,status,cancelled,units,segment

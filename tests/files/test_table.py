@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from rmsystem.core.errors import InputError
+from rmsystem.core.input_warning import InputWarning
 from rmsystem.files import text
-from rmsystem.files.input_warning import InputWarning
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.table import read_table
 

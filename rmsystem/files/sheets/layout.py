@@ -7,9 +7,9 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.cell import Cell, keyword, tidy
 from rmsystem.files.cells.numbers import CURRENCY
-from rmsystem.files.input_warning import warn
 
 # Other units in brackets stay, so that "Rate (total)" is not taken for the daily rate.
 _UNIT = re.compile(rf"[(\[](?:{CURRENCY.pattern}|nights|days)[)\]]", re.IGNORECASE)

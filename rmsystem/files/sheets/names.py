@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.core.arrays import Ints
+from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.cell import keyword
-from rmsystem.files.input_warning import warn
 from rmsystem.files.sheets.column import Column
 
 

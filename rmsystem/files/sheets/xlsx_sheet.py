@@ -6,7 +6,7 @@ from contextlib import closing
 from zipfile import ZipFile
 
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.input_warning import warn
+from rmsystem.core.input_warning import warn
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.sheet import (
     HEADER_SEARCH_ROWS,

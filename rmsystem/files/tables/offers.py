@@ -5,7 +5,7 @@ import pandas as pd
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, require
-from rmsystem.files.input_warning import warn
+from rmsystem.core.input_warning import warn
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.names import read_names, warn_of_look_alikes
 from rmsystem.files.sheets.table import Table

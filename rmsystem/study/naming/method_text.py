@@ -4,7 +4,8 @@ import ast
 import inspect
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
@@ -67,7 +68,9 @@ def construct(method: type, call: Call, also_valid: Iterable[str] = (), **suppli
         for name, parameter in known.items():
             is_given = name in call.arguments or parameter.default is not parameter.empty
             require(is_given, f"needs the parameter {name}")
-        arguments = {name: _typed(known[name], value) for name, value in call.arguments.items()}
+        arguments = {
+            name: _typed(method, known[name], value) for name, value in call.arguments.items()
+        }
         return method(**arguments, **supplied)
     except InputError as error:
         raise InputError(f"{call.name}: {error}") from None
@@ -75,11 +78,21 @@ def construct(method: type, call: Call, also_valid: Iterable[str] = (), **suppli
         raise InputError(f"{call.name}: {error!r}") from error
 
 
-def _typed(parameter: inspect.Parameter, value: object) -> object:
-    if parameter.annotation is parameter.empty or isinstance(parameter.annotation, str):
-        return value
+def _type_of(method: Any, parameter: inspect.Parameter) -> Any:
+    """Its annotation, which `from __future__ import annotations` leaves as text."""
+    if parameter.annotation is parameter.empty:
+        return Any
+    alone = SimpleNamespace(__annotations__={"type": parameter.annotation})
+    names = getattr(inspect.unwrap(method.__init__), "__globals__", {})
+    try:
+        return get_type_hints(alone, names, dict(vars(method)), include_extras=True)["type"]
+    except (NameError, AttributeError, SyntaxError, TypeError):  # meant only for a type checker
+        return Any
+
+
+def _typed(method: type, parameter: inspect.Parameter, value: object) -> object:
     config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
-    adapter = TypeAdapter(parameter.annotation, config=config)
+    adapter = TypeAdapter(_type_of(method, parameter), config=config)
     try:
         return adapter.validate_python(value)
     except ValidationError as error:

@@ -2,10 +2,12 @@
 
 import inspect
 import re
+import warnings
 from importlib import import_module
 from pkgutil import walk_packages
 
 from rmsystem.core.errors import InputError, require
+from rmsystem.core.input_warning import InputWarning
 from rmsystem.core.registry import METHODS, Method, kind_of, named
 
 __all__ = ["METHODS", "forecaster_for", "register"]
@@ -37,8 +39,14 @@ def register(method: Method) -> Method:
     name = re.sub(
         r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", "-", method.__name__
     ).lower()
-    is_taken = name in METHODS[kind] and METHODS[kind][name].__module__.startswith("rmsystem.")
-    require(not is_taken, f"{name} is the name of a built-in {kind}; rename {method.__name__}")
+    require(name != "fcfs", f"fcfs is kept for first come, first served; rename {method.__name__}")
     for taken in RESERVED & inspect.signature(method).parameters.keys():
         raise InputError(f"{method.__name__}: a policy's text keeps {taken} for itself; rename it")
+    # Refusing would break a user's program whenever a later release took its method's name.
+    if name in METHODS[kind] and METHODS[kind][name].__module__.startswith("rmsystem."):
+        message = (
+            f"{name} now means your {method.__name__} and not the built-in {kind}, in a "
+            "scenario's own policies too; rename your class to have both"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
     return named(name)(method)

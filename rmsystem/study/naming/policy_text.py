@@ -32,7 +32,8 @@ def parse_policy(
                 f"an optimizer comes first; did you mean dlp/{text}?",
             )
             raise unknown_name("policy", text, [*named, *METHODS["optimizer"]])
-        if len(calls) == 2 and calls[1].name in METHODS["unconstrainer"]:
+        only_unconstrainers = METHODS["unconstrainer"].keys() - METHODS["forecaster"].keys()
+        if len(calls) == 2 and calls[1].name in only_unconstrainers:
             meant = f"{calls[0]}/moving-average/{calls[1]}"
             raise InputError(f"a forecaster comes second; did you mean {meant}?")
         require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.dates import day_from_parts
-from rmsystem.files.input_warning import warn
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.table import Source, Table, read_table, source_name
 from rmsystem.files.tables.log.layout import LAYOUT

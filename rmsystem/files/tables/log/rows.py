@@ -9,8 +9,8 @@ import pandas as pd
 
 from rmsystem.core.arrays import Bools
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.cell import keyword
-from rmsystem.files.input_warning import warn
 from rmsystem.files.sheets.table import Table
 
 Where = Mapping[str, str | Iterable[str]]

@@ -6,8 +6,8 @@ import numpy as np
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import unknown_name
+from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.cell import keyword
-from rmsystem.files.input_warning import warn
 from rmsystem.files.sheets.table import Table
 from rmsystem.files.tables.log.layout import LAYOUT
 from rmsystem.logs.booking_log import Dates, Status

@@ -1,10 +1,10 @@
-"""Doubts about a file that could be read."""
+"""Doubts about input that could be used."""
 
 import warnings
 
 
 class InputWarning(UserWarning):
-    """A file was read, but perhaps not as its author meant."""
+    """A file or a method was taken, but perhaps not as its author meant."""
 
 
 def warn(message: str) -> None:
