@@ -29,16 +29,16 @@ class Rental(Model):
     """In days."""
     share: Amount
     """Its share of the requests."""
-    price: Amount
-    """The total price when picked up Monday to Friday."""
-    weekend_price: Amount | None = None
-    """The total price when picked up on Saturday or Sunday; by default the same."""
+    total_price: Amount
+    """For the whole rental, when picked up Monday to Friday."""
+    weekend_total_price: Amount | None = None
+    """Likewise, when picked up on Saturday or Sunday; by default the same."""
     booking_curve: Shares
     """The share of requests that comes in each of `booking_bands`."""
 
     def prices(self) -> list[float]:
-        weekend = self.price if self.weekend_price is None else self.weekend_price
-        return [weekend, *[self.price] * 5, weekend]
+        weekend = self.total_price if self.weekend_total_price is None else self.weekend_total_price
+        return [weekend, *[self.total_price] * 5, weekend]
 
 
 class RentalFirm(Attrition, Business):
@@ -70,7 +70,7 @@ class CarRental(RentalFirm):
 
     def offers(self) -> list[Offer]:
         shares = sum(rental.share for rental in self.rentals)
-        ranked = sorted(self.rentals, key=lambda rental: -rental.price / rental.length)
+        ranked = sorted(self.rentals, key=lambda rental: -rental.total_price / rental.length)
         return [
             Offer(
                 Product(f"{rental.length}-day", rank, rental.length),

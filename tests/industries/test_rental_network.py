@@ -44,8 +44,8 @@ def firm(upgrade_to="big", cars=2, **changes):
             station("C", 1, {"A": 0.5}),
         ],
         "rentals": [
-            {"length": 1, "share": 2, "price": 40, "booking_curve": [1, 2]},
-            {"length": 3, "share": 1, "price": 90, "booking_curve": [2, 1]},
+            {"length": 1, "share": 2, "total_price": 40, "booking_curve": [1, 2]},
+            {"length": 3, "share": 1, "total_price": 90, "booking_curve": [2, 1]},
         ],
     }
     return RentalNetwork(**keys | {"booking_bands": [5, 2], "warm_up": 0, "days": 30} | changes)

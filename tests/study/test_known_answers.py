@@ -10,7 +10,7 @@ from rmsystem import Airline, CarRental, compare, load_scenario
 
 def test_a_fleet_with_walk_in_customers_follows_the_erlang_loss_formula():
     cars, days, a_day = 30, 20, 1.6
-    rental = {"length": days, "share": 1, "price": 1, "booking_curve": [1]}
+    rental = {"length": days, "share": 1, "total_price": 1, "booking_curve": [1]}
     station = CarRental(
         fleet=cars, demand=[a_day] * 7, rentals=[rental], booking_bands=[1], days=4000
     )
