@@ -8,7 +8,7 @@ from rmsystem.study.rows.market_tables import seller_figures
 from rmsystem.study.rows.row import Row, spread
 from rmsystem.study.statistics.cautions import cautions
 from rmsystem.study.statistics.intervals import Estimate, estimate_mean
-from rmsystem.study.statistics.ranking import all_pairs, contenders
+from rmsystem.study.statistics.ranking import Pair, all_pairs, contenders
 
 ESTIMATES = ("revenue", "gain", "opportunity")
 
@@ -53,8 +53,7 @@ def day_rows(results: Results) -> Iterator[Row]:
 
 def pair_rows(results: Results) -> Iterator[Row]:
     for pair in all_pairs(results):
-        gain = spread("gain", pair.gain)
-        yield {"better": pair.better, "worse": pair.worse, **gain, "clear": pair.is_clear}
+        yield _pair(pair, spread("gain", pair.gain))
 
 
 def accuracy_rows(results: Results) -> Iterator[Row]:
@@ -90,10 +89,14 @@ def document(results: Results) -> Row:
         "policies": policies,
         **({"sellers": _sellers_by_name(sellers)} if sellers else {}),
         "best": contenders(results),
-        "pairs": list(pair_rows(results)),
+        "pairs": [_with_ends(_pair(pair, {"gain": pair.gain})) for pair in all_pairs(results)],
         "warnings": cautions(results),
         **setting.facts,
     }
+
+
+def _pair(pair: Pair, gain: Row) -> Row:
+    return {"better": pair.better, "worse": pair.worse, **gain, "clear": pair.is_clear}
 
 
 def _of_replay(results: Results, policy: str) -> Row:
