@@ -35,10 +35,10 @@ HANDED = {
     rmsystem.History: "network served now sales cancellations open_days no_shows fares coming "
     "curves bookings offers",
     rmsystem.Forecast: "demand variance fares show_chance buy_down mean choice",
-    Choice: "arrivals constants slopes exploration demand",
+    Choice: "arrivals constants slopes demand",
     rmsystem.Stock: "network left capacity booked held days_to_go days_before period lasts "
     "first_date",
-    rmsystem.Control: "bid_prices reserves limits overbooking prices values bound",
+    rmsystem.Control: "bid_prices reserves limits overbooking prices values",
     rmsystem.Policy: "forecaster optimizer refit reoptimize",
     Network: "products classes resources periods period_days horizon cycle lengths offered "
     "families uses kinds load total cost_of_moving price_bounds",
@@ -54,7 +54,7 @@ SETTABLE = {
     HubAndSpoke: "capacity_factor demand_factor",
 }
 BUILT_BY_USERS = rmsystem.Curves, rmsystem.Unconstrained, rmsystem.Forecast, rmsystem.Control
-PRIVATE_ARGUMENTS = {"shocks", "choice", "prospects", "fitted", "method"}  # of those four
+PRIVATE_ARGUMENTS = {"shocks", "choice", "prospects", "fitted", "method", "bound"}  # of those four
 
 
 def surface():
