@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.random import Generator
@@ -68,11 +69,15 @@ class PNLP:
 def expected_sales_pieces(forecast: Forecast, room: int, segments: int) -> tuple[Floats, Floats]:
     """The width and slope of each piece of E[min(limit, demand)], by date, product and piece."""
     chance = chance_of_selling(forecast.mean, forecast.variance, room + 1)
-    # Chords err least when their widths go as 1 / sqrt(density), which these quantiles give.
-    levels = ndtr(np.sqrt(2) * ndtri(np.linspace(1, 0, segments + 1)[1:]))
-    pieces = _chords(chance.reshape(-1, chance.shape[2]), levels)
+    pieces = _chords(chance.reshape(-1, chance.shape[2]), _levels(segments))
     widths, slopes = pieces.reshape(2, *chance.shape[:2], segments)
     return widths, slopes
+
+
+@cache
+def _levels(segments: int) -> Floats:
+    """Chords err least when their widths go as 1 / sqrt(density), which these quantiles give."""
+    return np.asarray(ndtr(np.sqrt(2) * ndtri(np.linspace(1, 0, segments + 1)[1:])))
 
 
 @compiled

@@ -87,9 +87,10 @@ def _bid_prices(
             a_step = Claims(chances[date, period], fares[date], True)
             for new in range(beliefs):
                 plan_day(a_step, new, 0.0, order, ladder)  # a belief stands in for the day
-                values = worth[new]
+                values, later = worth[new], np.empty(units[date])
                 for _ in range(steps[date, period, new]):
-                    step_back(values, ladder, a_step.one_a_day)
+                    later, values = values, later
+                    step_back(later, values, ladder, a_step.one_a_day)
                 for old in range(beliefs):
                     chance = moves[date, period, old, new]
                     for unit in range(len(values)):

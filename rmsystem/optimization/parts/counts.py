@@ -62,12 +62,17 @@ def _survival(means: Floats, variances: Floats, most: int, negligible: float) ->
         if mean == 0:
             continue
         excess = max(variances[row] / mean - 1, 1e-12)
-        log_mass = -mean * math.log1p(excess) / excess  # in logs, so a large mean cannot underflow
-        above = 1.0
+        log_mass = -mean * math.log1p(excess) / excess
+        above, mass = 1.0, math.exp(log_mass)
         for k in range(most):
-            above -= math.exp(log_mass)
+            above -= mass
             if above < negligible:
                 break
             chances[row, k] = above
-            log_mass += math.log((mean + excess * k) / ((1 + excess) * (k + 1)))
+            growth = (mean + excess * k) / ((1 + excess) * (k + 1))
+            if log_mass < -700:  # logs are slow, but a large mean would underflow without them
+                log_mass += math.log(growth)
+                mass = math.exp(log_mass)
+            else:
+                mass *= growth
     return chances

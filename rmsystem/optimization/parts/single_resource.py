@@ -13,10 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.core.compiling import compiled, compiled_in_place
+from rmsystem.core.compiling import compiled, compiled_in_place, subroutine
 
 FEWEST_STEPS = 100  # so that a little Poisson demand is as exact as a lot
 FLOOR = 1e-5  # a weight on every moment, for the units that are unlikely to be reached
+TERMS = 3  # of the series, and so the most sales in a step
+RUN = 8  # units that are stepped together
 FARE, REQUESTS, REVENUE = range(3)  # the rows of a ladder
 
 
@@ -29,7 +31,7 @@ class Claims(NamedTuple):
 @compiled
 def unit_values(claims: Claims, days: int, units: int) -> Floats:
     """D at the start of each day from now, and at the end of the last."""
-    table, values = np.zeros((days + 1, units)), np.zeros(units)
+    table, values, later = np.zeros((days + 1, units)), np.zeros(units), np.zeros(units)
     order, ladder = np.arange(len(claims.rates)), np.zeros((3, len(claims.rates) + 1))
     requests, reached = claims.rates.sum(), 0  # units beyond all requests are worth nothing
     for day in range(days - 1, -1, -1):
@@ -37,7 +39,8 @@ def unit_values(claims: Claims, days: int, units: int) -> Floats:
         for _ in range(steps):
             while reached < units and (reached < 3 or values[reached - 3] > 1e-9):
                 reached += 1
-            step_back(values[:reached], ladder, claims.one_a_day)
+            later, values = values, later
+            step_back(later[:reached], values[:reached], ladder, claims.one_a_day)
         for unit in range(reached):
             table[day, unit] = values[unit]
     return table
@@ -67,11 +70,10 @@ def follow(claims: Claims, table: Floats, left: int, days: int) -> Sales:
     for day in range(days):
         steps = plan_day(claims, day, requests, order, ladder)
         values = np.zeros((steps + 1, units))  # after each step, the last first
-        for step in range(steps):
-            for unit in range(units):
-                values[step, unit] = values[step - 1, unit] if step else table[day + 1, unit]
-            if step:
-                step_back(values[step], ladder, claims.one_a_day)
+        for unit in range(units):
+            values[0, unit] = table[day + 1, unit]
+        for step in range(1, steps):
+            step_back(values[step - 1], values[step], ladder, claims.one_a_day)
         time, at_rung = np.zeros(units), np.zeros(count + 1)
         for step in range(steps - 1, -1, -1):
             _step_on(chance, values[step], ladder, claims.one_a_day, time, prices[day], at_rung)
@@ -110,21 +112,44 @@ def plan_day(claims: Claims, day: int, all_requests: float, order: Ints, ladder:
 
 
 @compiled_in_place
-def step_back(values: Floats, ladder: Floats, one_a_day: bool) -> None:
+def step_back(later: Floats, values: Floats, ladder: Floats, one_a_day: bool) -> None:
     """Add G, and for Poisson requests, which may come several at a time, two more terms of the
     exponential series. Without them, demand would vary too little."""
     rung, first_below, second_below, gain_below = 0, 0.0, 0.0, 0.0
     fare, chance, revenue, half = ladder[FARE, 0], 0.0, 0.0, 0.0 if one_a_day else 0.5
-    for unit in range(len(values)):
-        while fare > max(values[unit], 0.0):
-            rung += 1
+    unit, settled = 0, TERMS
+    while 0 <= unit < len(later):
+        while fare > max(later[unit], 0.0):
+            rung, settled = rung + 1, unit + TERMS
             fare, chance = ladder[FARE, rung], ladder[REQUESTS, rung]
             revenue = ladder[REVENUE, rung]
-        first = revenue - chance * values[unit]
+        if unit == settled:
+            while unit + RUN < len(later) and fare <= max(later[unit + RUN], 0.0):
+                unit += RUN
+            if unit > settled:
+                _on_one_rung(later[settled - TERMS : unit], values[settled:unit], chance, half)
+                first_below = revenue - chance * later[unit - 1]
+                second_below = half * chance**2 * (later[unit - 1] - later[unit - 2])
+                second = half * chance**2 * (later[unit - 2] - later[unit - 3])
+                gain_below = first_below + second_below + chance * (second - second_below) * (1 / 3)
+        first = revenue - chance * later[unit]
         second = chance * (first_below - first) * half
         gain = first + second + chance * (second_below - second) * (1 / 3)
-        values[unit] += gain - gain_below
+        values[unit] = later[unit] + (gain - gain_below)
         first_below, second_below, gain_below = first, second, gain
+        unit += 1
+
+
+@subroutine
+def _on_one_rung(later: Floats, values: Floats, chance: float, half: float) -> None:
+    """Where neighbouring units accept the same fares, the series is a mean of later values over
+    the number of sales. A processor does several of these at once, which a large stock needs."""
+    three = half * chance**3 * (1 / 3)
+    two = half * chance**2 - 3 * three
+    one = chance - 2 * two - 3 * three
+    none = 1 - one - two - three
+    for x in range(len(values)):
+        values[x] = none * later[x + 3] + one * later[x + 2] + two * later[x + 1] + three * later[x]
 
 
 @compiled_in_place
