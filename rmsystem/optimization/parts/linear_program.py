@@ -1,5 +1,6 @@
 """The one file that knows PuLP and HiGHS."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -109,6 +110,9 @@ class LinearProgram:
     def solve(self, profit: Floats, most: Floats, capacity: Floats) -> Solution:
         highs = self._highs = self._highs or self._state()
         rows, columns = self.usage.shape
+        # HiGHS's tolerances are absolute, so fares in the millions are counted in a larger coin.
+        coin = 2.0 ** max(math.frexp(np.abs(profit).max(initial=0))[1] - 20, 0)
+        profit = profit / coin
         # Minimise the negative: PuLP 3 and 4 differ on the sign of duals when maximising.
         moved = _differences(profit, self._profit)
         highs.changeColsCost(len(moved), moved, -profit[moved])
@@ -117,7 +121,7 @@ class LinearProgram:
         capacity = np.maximum(capacity, 0)
         moved = _differences(capacity, self._capacity)
         highs.changeRowsBounds(len(moved), moved, np.full(len(moved), -np.inf), capacity[moved])
-        self._profit, self._most, self._capacity = profit.copy(), most.copy(), capacity
+        self._profit, self._most, self._capacity = profit, most.copy(), capacity
         highs.run()
         status = highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
@@ -125,7 +129,7 @@ class LinearProgram:
         solution = highs.getSolution()
         amounts = np.maximum(np.fromiter(solution.col_value, float, columns), 0)
         shadow_prices = np.maximum(-np.fromiter(solution.row_dual, float, rows), 0)
-        return Solution(float(profit @ amounts), amounts, shadow_prices)
+        return Solution(coin * float(profit @ amounts), amounts, coin * shadow_prices)
 
     def _state(self) -> Any:
         if self._flows is None or not self._flows.nnz:
