@@ -26,6 +26,7 @@ from rmsystem.core.network import Network
 from rmsystem.core.product import Product
 from rmsystem.optimization.parts.counts import draw_demand
 from rmsystem.optimization.parts.decomposition import Decomposition, daily_rates
+from rmsystem.optimization.parts.single_resource import Claims, unit_values
 
 PERIODS = 12
 LEGS = [(0,), (1,), (2,), (0, 1), (1, 2), (0, 1, 2), (0,), (0, 1)]
@@ -162,6 +163,17 @@ def test_poisson_demand_matches_the_differential_equation(means, seats):
     exact = integrate.solve_ivp(growth, (0, 1), np.zeros(seats), rtol=1e-8).y[-1, -1]
     control = DP().optimize(forecast_of(fares, means), stock_of(network_of([1, 1]), seats), RNG)
     assert control.bound == pytest.approx(exact, rel=3e-4)
+
+
+def test_every_unit_of_a_large_stock_has_the_value_that_the_equation_gives():
+    fares, means = np.array([300.0, 200.0, 110.0]), np.array([100.0, 150.0, 250.0])
+
+    def growth(_, values):
+        return means @ np.maximum(fares[:, None] - np.diff(values, prepend=0), 0)
+
+    exact = integrate.solve_ivp(growth, (0, 1), np.zeros(600), rtol=1e-9).y[:, -1]
+    found = unit_values(Claims(means[:, None], fares[:, None], False), 1, 600)[0]
+    np.testing.assert_allclose(found, np.diff(exact, prepend=0), atol=0.05)
 
 
 def test_the_dp_finds_littlewoods_level_and_revenue():

@@ -70,7 +70,7 @@ class WeightedAverage(ABC):
             history, max(recent, self.memory(cycle), self.seasonal * SEASON_DAYS)
         )
         dates = np.arange(history.served - len(past.demand), history.served)
-        totals = past.demand.sum(axis=2)
+        totals = np.einsum("dpb->dp", past.demand)
         index = seasonal_index(dates, totals.sum(axis=1)) if self.seasonal else np.ones(1)
         then, ahead = repeating(index, dates), repeating(index, coming)
 
@@ -89,7 +89,7 @@ class WeightedAverage(ABC):
         )
         # The average has an error of its own, on top of that of one more date.
         errors = 1 + (weights**2).sum(axis=1, keepdims=True)
-        variance = spread.dispersion * demand.sum(axis=2) * errors
+        variance = spread.dispersion * np.einsum("dpb->dp", demand) * errors
         forecast = Forecast(demand, variance, history.fares, show_chance(history, recent))
         return self.adjust(forecast, Basis(history, past.demand, index, spread))
 
