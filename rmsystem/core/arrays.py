@@ -22,9 +22,9 @@ def ratio(
     top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float | Floats = 0.0
 ) -> Floats:
     """`top / bottom`, with `otherwise` where the bottom is zero."""
-    if isinstance(otherwise, float) and np.count_nonzero(bottom) == np.size(bottom):
-        return np.asarray(top / bottom)  # the usual case, in a third of the time
     known = bottom != 0
+    if isinstance(otherwise, float) and np.count_nonzero(known) == np.size(known):
+        return np.asarray(top / bottom)  # the usual case, in a third of the time
     return np.where(known, top / np.where(known, bottom, 1), otherwise)
 
 

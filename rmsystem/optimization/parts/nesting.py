@@ -31,9 +31,8 @@ def reserves_by_class(
 
     Levels never fall, stay within the capacity, and are the same for equal fares.
     """
-    levels = rule(fares, means, variances)
-    levels = np.where(fares[..., 1:] < fares[..., :-1] * (1 - 1e-12), levels, 0)
-    levels = np.concatenate([np.zeros_like(fares[..., :1]), levels], axis=-1)
+    is_cheaper, levels = fares[..., 1:] < fares[..., :-1] * (1 - 1e-12), np.zeros(fares.shape)
+    np.copyto(levels[..., 1:], rule(fares, means, variances), where=is_cheaper)
     return np.minimum(np.maximum.accumulate(levels, axis=-1), capacity)
 
 
@@ -44,26 +43,33 @@ def nest(rule: ProtectionRule, forecast: Forecast, stock: Stock, adds_up: bool =
     `adds_up` classes is given what each adds to the variance of those above it.
     """
     uses, (dates, products) = stock.network.uses, stock.held.shape
-    shares = forecast.fares / stock.network.unit_days
-    reserves = np.zeros((dates, len(uses.day)))
+    # The tables get a margin of dates without demand, so that every day has all its classes.
+    margin = stock.network.longest - 1
+    date = np.arange(-margin, dates + margin)
+    coming, date = (date >= 0) & (date < dates), date.clip(0, dates - 1)
+    shares = forecast.fares[date] / stock.network.unit_days
+    mean, variance = (x[date] * coming[:, None] for x in (forecast.mean, forecast.variance))
+    reserves = np.zeros((len(date), len(uses.day)))
+    # Where each use has its place in those tables, on day 0.
+    first_cell = (margin - uses.day) * products + uses.product
+    first_reserve = (margin - uses.day) * len(uses.day) + np.arange(len(uses.day))
     days = np.arange(len(stock.capacity))[:, None, None]
     for use in _uses_by_resource(uses):
         capacity = stock.capacity[:, uses.resource[use[:, :1]]] * 1.0
         # From here, all is by day, resource and class, the dearest first.
-        cell = np.clip(days - uses.day[use], 0, dates - 1) * products + uses.product[use]
-        order = np.argsort(-shares.take(cell), kind="stable")
-        order += np.arange(0, use.size, use.shape[1])[:, None]
-        use, cell = use.take(order), cell.take(order + days * use.size)
-        date = days - uses.day.take(use)
-        coming = (date >= 0) & (date < dates)
+        order = np.argsort(-shares.take(days * products + first_cell[use]), kind="stable")
+        use = use.take(order + np.arange(0, use.size, use.shape[1])[:, None])
+        cell = days * products + first_cell.take(use)
         if adds_up and forecast.shocks:
-            variances = _added_variance(forecast.shocks, cell, coming, uses.day.take(use))
+            row, product = np.divmod(cell, products)
+            variances = _added_variance(
+                forecast.shocks, (date[row], product), coming[row], uses.day[use]
+            )
         else:
-            variances = forecast.variance.take(cell) * coming
-        means = forecast.mean.take(cell) * coming
-        levels = reserves_by_class(rule, shares.take(cell), means, variances, capacity)
-        reserves.put((date * len(uses.day) + use)[coming], levels[coming])
-    return Control(reserves=reserves)
+            variances = variance.take(cell)
+        levels = reserves_by_class(rule, shares.take(cell), mean.take(cell), variances, capacity)
+        reserves.ravel()[days * len(uses.day) + first_reserve.take(use)] = levels
+    return Control(reserves=reserves[margin : margin + dates])
 
 
 def _uses_by_resource(uses: Uses) -> Iterator[Ints]:
@@ -74,11 +80,13 @@ def _uses_by_resource(uses: Uses) -> Iterator[Ints]:
         yield order[counts == count].reshape(-1, count)
 
 
-def _added_variance(shocks: Shocks, cell: Ints, coming: Bools, started: Ints) -> Floats:
+def _added_variance(
+    shocks: Shocks, cell: tuple[Ints, Ints], coming: Bools, started: Ints
+) -> Floats:
     """Only the classes that `started` on the same date share a shock."""
-    loadings = shocks.loadings.sum(axis=2)[np.divmod(cell, shocks.noise.shape[1])]
+    loadings = shocks.loadings.sum(axis=2)[cell]
     of_sum = sum(
         ((loadings * (coming & (started == start))[..., None]).cumsum(axis=-2) ** 2).sum(axis=-1)
         for start in np.unique(started)
     )
-    return np.asarray(shocks.noise.sum(axis=2).take(cell) * coming + np.diff(of_sum, prepend=0))
+    return np.asarray(shocks.noise.sum(axis=2)[cell] * coming + np.diff(of_sum, prepend=0))

@@ -28,9 +28,8 @@ class Accounts:
         start = scenario.warm_up + batch * scenario.days
         self.span = slice(start, start + scenario.days)
         is_forgetful = batch and not self.network.has_moves  # a move lasts for good
-        self.rows = (requests.date < self.span.stop) & (
-            requests.date > (start - self.network.longest if is_forgetful else -1)
-        )
+        first = start - self.network.longest + 1 if is_forgetful else 0
+        self.rows = np.flatnonzero((requests.date >= first) & (requests.date < self.span.stop))
         first_only = requests._replace(options=requests.options[:, :1], worth=requests.worth[:, :1])
         self.requests = requests = first_only.select(self.rows)
         self.is_measured = requests.date >= start
@@ -138,9 +137,9 @@ class Accounts:
     def _by_product(self, requests: Requests, values: Floats | Ints) -> Floats:
         return np.bincount(requests.product, values, len(self.network.products)) * 1.0
 
-    def _units(self, rows: Bools, *axes: tuple[Ints, int]) -> Floats:
+    def _units(self, chosen: Bools, *axes: tuple[Ints, int]) -> Floats:
         """The units of these requests, in a table with the given (index, size) axes."""
-        indices, shape = zip(*axes, strict=True)
+        (indices, shape), rows = zip(*axes, strict=True), np.flatnonzero(chosen)
         cells = np.ravel_multi_index([index[rows] for index in indices], shape)
         return np.bincount(cells, self.requests.units[rows], np.prod(shape)).reshape(shape) * 1.0
 

@@ -42,7 +42,7 @@ class Response(IntEnum):
 class MarketAccounts:
     """Of the `rows` of the requests. Revenue is net of denial costs, so each split adds up."""
 
-    def __init__(self, scenario: Scenario, requests: Requests, rows: Bools, is_measured: Bools):
+    def __init__(self, scenario: Scenario, requests: Requests, rows: Ints, is_measured: Bools):
         self.network, self.fares = scenario.network, scenario.fares
         self.requests, self.rows, self.is_measured = requests, rows, is_measured
 
@@ -114,9 +114,7 @@ class MarketAccounts:
         }
         response = np.select(list(cases.values()), list(cases), Response.LEFT)
         buyers = np.flatnonzero(is_booked & self.is_measured)
-        saved = self._bought_down(
-            np.flatnonzero(self.rows)[buyers], taken[buyers], sold.fare[buyers]
-        )
+        saved = self._bought_down(self.rows[buyers], taken[buyers], sold.fare[buyers])
         return {
             "customers_by_response": np.bincount(response, self.is_measured, len(Response)) * 1.0,
             "revenue_by_response": np.bincount(response, earned, len(Response)) * 1.0,
