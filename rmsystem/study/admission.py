@@ -5,8 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from rmsystem.core.errors import InputError, check_cells, require
+from rmsystem.core.protocols import Optimizer
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
+from rmsystem.optimization.choice.pricing import ChoicePricing
+from rmsystem.optimization.marginal_fares import MarginalFares
+from rmsystem.optimization.parts.wrapper import Wrapper
 from rmsystem.policy.policy import Policy
 from rmsystem.study.naming.methods import forecaster_for
 from rmsystem.study.naming.oracle import TrueRates
@@ -34,9 +38,16 @@ def admit(label: str, policy: Policy, scenario: Scenario) -> Policy:
 def _check_methods(policy: Policy, scenario: Scenario) -> None:
     """A method may refuse the network, and an optimizer may need a part of the forecast."""
     optimizer, forecaster, demand = policy.optimizer, policy.forecaster, scenario.demand
-    for method in (optimizer, forecaster):
+    require(
+        scenario.fares is not None or not _sets_prices(optimizer),
+        "each request of a log brings its own rate, so a replay takes no optimizer that sets "
+        "prices or values, such as choice-pricing, emsr-b-mr and fares=marginal",
+    )
+    # An optimizer's tables span the dates of one solve, which grow with the days between solves.
+    one_solve = replace(scenario.network, dates=policy.dates_to_control(scenario.network))
+    for method, network in ((optimizer, one_solve), (forecaster, scenario.network)):
         if check := getattr(method, "check", None):
-            check(scenario.network)
+            check(network)
     if needs := getattr(optimizer, "needs", None):
         is_true = isinstance(forecaster, TrueRates) and isinstance(demand, KnownDemand)
         truth = is_true and demand.expect(np.arange(1))  # type: ignore[attr-defined]
@@ -46,3 +57,9 @@ def _check_methods(policy: Policy, scenario: Scenario) -> None:
             f"{'this scenario has not' if is_true else 'its forecaster does not give'}: "
             f"use the forecaster {forecaster_for(optimizer)}",
         )
+
+
+def _sets_prices(optimizer: Optimizer) -> bool:
+    if isinstance(optimizer, ChoicePricing | MarginalFares):
+        return True
+    return isinstance(optimizer, Wrapper) and _sets_prices(optimizer.optimizer)

@@ -24,6 +24,7 @@ class CDLP:
 
     def check(self, network: Network) -> None:
         require_no_moves(network, "cdlp")
+        Shop.check(network, offers=1)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock)

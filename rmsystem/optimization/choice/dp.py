@@ -28,6 +28,7 @@ class ChoiceDP:
 
     def check(self, network: Network) -> None:
         require(network.takes_one_unit, "choice-dp serves one resource for one day: use cdlp")
+        Shop.check(network, offers=len(network.products))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares

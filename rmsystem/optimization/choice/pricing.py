@@ -41,6 +41,8 @@ class ChoicePricing:
 
     def check(self, network: Network) -> None:
         require_no_moves(network, "choice-pricing")
+        rungs = 1 if self.ladder is None else 1 + len(self.ladder)
+        Shop.check(network, offers=rungs * (COSTS if network.takes_one_unit else 1))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)

@@ -15,7 +15,9 @@ from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.choice import Choice, weight
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.parts.limits import fewest_dates
 
 TOO_LARGE = "the table of offers", "options, lengths, booking_bands or the ladder"
 
@@ -29,6 +31,12 @@ class Shop:
     low: Floats  # by date
     high: Floats
     rungs: Floats | None  # by rung and date; None if any price between the bounds may be asked
+
+    @staticmethod
+    def check(network: Network, offers: int) -> None:
+        """So many offers are weighed at once, and each length has a segment or more."""
+        segments = len(set(network.lengths))
+        check_cells(offers * fewest_dates(network) * network.offered.size * segments, *TOO_LARGE)
 
     @classmethod
     def at_list_fares(cls, forecast: Forecast, stock: Stock) -> Self:
