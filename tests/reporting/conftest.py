@@ -12,7 +12,7 @@ class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.html, self.tags, self.attributes, self.texts = html, [], [], []
-        self.feed(self.html)
+        self.feed(self.html.replace("<wbr>", ""))  # which a reader does not see
 
     def handle_starttag(self, tag, attrs):
         self.tags.append(tag)

@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-WIDTHS = (1280, 390)
+WIDTHS = (1280, 800, 390)
 FLAGS = [
     "--headless",
     "--disable-gpu",
@@ -24,7 +24,17 @@ onload = () => {
     page.querySelectorAll("details").forEach(each => each.open = true);
     const boxes = [...page.querySelectorAll("figure svg")].map(svg => svg.getBoundingClientRect());
     const {clientWidth, scrollWidth} = page.documentElement;
-    return {clientWidth, scrollWidth, figures: boxes.map(box => [box.width, box.height])};
+    const split = [];  // words of a policy's name that lie on two lines
+    for (const name of page.querySelectorAll("th .policy")) {
+      const texts = page.createTreeWalker(name, NodeFilter.SHOW_TEXT);
+      while (texts.nextNode()) for (const word of texts.currentNode.data.matchAll(/[a-z]+/g)) {
+        const range = page.createRange();
+        range.setStart(texts.currentNode, word.index);
+        range.setEnd(texts.currentNode, word.index + word[0].length);
+        if (range.getClientRects().length > 1) split.push(word[0]);
+      }
+    }
+    return {clientWidth, scrollWidth, split, figures: boxes.map(box => [box.width, box.height])};
   });
   document.body.innerHTML = `<output>${JSON.stringify(layouts)}</output>`;
 };
@@ -43,8 +53,17 @@ def chromium():
     return [found, *FLAGS, *(["--no-sandbox"] if is_root else [])]
 
 
-def test_pages_fit_a_laptop_and_a_phone(chromium, page, sweep_page, replay_page, tmp_path):
-    views = [(each, width) for each in (page, sweep_page, replay_page) for width in WIDTHS]
+@pytest.fixture
+def long_names(read, study_littlewood):
+    policies = ["dp-decomposition/moving-average/exposure", "dlp/exp-smoothing(alpha=0.2)/em"]
+    return read(study_littlewood(dict.fromkeys(policies, "fcfs"), days=7)._points)
+
+
+def test_pages_fit_a_laptop_and_a_phone(
+    chromium, page, sweep_page, replay_page, long_names, tmp_path
+):
+    pages = page, sweep_page, replay_page, long_names
+    views = [(each, width) for each in pages for width in WIDTHS]
     frames = "".join(
         f'<iframe width="{width}" height="800" srcdoc="{html.escape(each.html)}"></iframe>'
         for each, width in views
@@ -58,3 +77,4 @@ def test_pages_fit_a_laptop_and_a_phone(chromium, page, sweep_page, replay_page,
         assert width - 20 <= layout["scrollWidth"] <= layout["clientWidth"] <= width
         assert len(layout["figures"]) == len(each.figures) > 0
         assert all(300 < across <= width and up > 60 for across, up in layout["figures"])
+        assert layout["split"] == []

@@ -195,7 +195,7 @@ def test_a_stored_study_reopens_whole_and_names_stay_text(hotels, read, tmp_path
     assert {"By seller", "Sell-up and recapture", "By resource", "By market"} < set(page.text("h2"))
     assert "The mix of journeys" not in page.words
     assert not {"b", "i"} & set(page.tags)
-    assert f"{RIVAL}: dlp/true (oracle)" in page.text("div")
+    assert f"{RIVAL}: dlp/true (oracle)" in page.text("span")
     assert [page.text("text").count(name) for name in (SUITE, ROOM)] == [2, 2]
     hotels.save(tmp_path)
     stored = load_study(tmp_path)
