@@ -1,5 +1,6 @@
 """Protection levels for a table of fare classes."""
 
+from numbers import Real
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +28,9 @@ def protect(
     require(
         isinstance(method, str), f"give the method by its name, such as 'emsr-b', not {method!r}"
     )
-    levels, revenue = protection_levels(read_fare_classes(classes), capacity, method)
+    is_whole = isinstance(capacity, Real) and not isinstance(capacity, bool) and capacity % 1 == 0
+    require(is_whole, f"capacity must be a whole number (found {capacity!r})")
+    levels, revenue = protection_levels(read_fare_classes(classes), int(capacity), method)
     table = pd.DataFrame(levels).rename(columns={"name": "class"}).astype({"protection": float})
     table.attrs["expected_revenue"] = revenue
     return table
