@@ -17,8 +17,8 @@ from .api.quotation import quote_group as quote_group
 from .api.recommendation import recommend as recommend
 from .api.replays import load_replay as load_replay
 from .api.scenarios import load_scenario as load_scenario
+from .api.stored_study import load_study as load_study
 from .api.study import Study as Study
-from .api.study import load_study as load_study
 from .api.unconstraining import unconstrain as unconstrain
 from .core.control import Control as Control
 from .core.curves import Curves as Curves

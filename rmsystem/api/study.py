@@ -1,13 +1,12 @@
 """A finished comparison, or a sweep of them."""
 
 import json
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rmsystem.core.errors import InputError, require
+from rmsystem.core.errors import require
 from rmsystem.files.saving import save_text
 from rmsystem.files.studies.csv_files import ROWS_OF_FILE, Rows, rows_at, save_tables, tables_of
 from rmsystem.files.studies.store import Store
@@ -16,7 +15,7 @@ from rmsystem.study.results import Results
 from rmsystem.study.rows import log_tables, market_tables, tables
 from rmsystem.study.rows.row import Row
 from rmsystem.study.running.campaign import Point
-from rmsystem.study.statistics.cautions import StudyWarning, cautions
+from rmsystem.study.statistics.cautions import cautions
 from rmsystem.study.statistics.ranking import contenders
 
 if TYPE_CHECKING:
@@ -192,20 +191,3 @@ def _as_frame(rows: Iterable[Row]) -> "DataFrame":
         for key, value in row.items():
             columns[key].append(nan if value is None else value)
     return pd.DataFrame(columns)
-
-
-def load_study(folder: str | Path) -> Study:
-    """Open a stored study, finished or not. No plug-in is needed, and no code is run."""
-    store = Store(folder)
-    identity, points = store.load()
-    for path in store.load_results(points):
-        raise InputError(f"{path} is damaged; run the study again to replace it")
-    finished, wanted = (
-        sum(len(point.finished) for point in points),
-        sum(point.wanted for point in points),
-    )
-    require(finished, f"{folder}: no replication has finished yet")
-    if finished < wanted:
-        message = f"{folder}: only {finished} of {wanted} replications have finished"
-        warnings.warn(message, StudyWarning, stacklevel=2)
-    return Study([point for point in points if point.finished], identity)
