@@ -23,6 +23,7 @@ from rmsystem.industries.parts.fields import Amount
 from rmsystem.industries.parts.offer import Offer, Resource, party_shares
 
 MAX_REQUESTS = 20_000_000
+MAX_FARE = 10**12  # each key is bounded too, but factors multiply and fees add
 
 
 def by_day(by_month: Sequence[float]) -> Floats:
@@ -113,6 +114,13 @@ class Business(SharedKeys):
     def scenario_of(
         self, network: Network, demand: Demand, fares: Floats, resources: Sequence[Resource]
     ) -> Scenario:
+        dearest = fares.max(axis=0)
+        require(
+            dearest.max() <= MAX_FARE,
+            f"{network.products[dearest.argmax()].name!r} would cost {dearest.max():,.0f}, above "
+            f"the limit of {MAX_FARE:,}: reduce its price, or any fee, price_factor or "
+            "price_season, or count money in thousands",
+        )
         units = self.capacity_factor * np.array([each.units for each in resources])
         daily = np.tile(units, (self._calendar if self.events else 1, 1))
         capacity, revisions = capacity_with_events(daily, self.events, network)

@@ -7,7 +7,7 @@ from builders import small_hotel
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rmsystem import FCFS, Control, InputError, Policy, compare, load_scenario
+from rmsystem import FCFS, Control, InputError, Policy, StudyWarning, compare, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.simulation import Simulation
 from rmsystem.industries.parts.events import Event, peak_demand
@@ -150,3 +150,11 @@ def test_the_peak_covers_every_date(given):
 def test_bad_keys_are_named(event, message):
     with pytest.raises(InputError, match=re.escape(message)):
         load_scenario("hotel", events=[{"start": 5, **event}]).build()
+
+
+def test_a_study_warns_of_just_the_events_that_start_after_its_last_day():
+    events = [{"start": 6}, {"start": 7}, {"start": 900, "name": "fair", "demand_factor": 2}]
+    flight = load_scenario("littlewood", warm_up=2, days=5, events=events)
+    with pytest.warns(StudyWarning, match="after the last measured day, 6"):
+        found = compare(flight, [], replications=1, jobs=1).warnings()
+    assert re.findall(r"events\.\w+", " ".join(found)) == ["events.1", "events.fair"]

@@ -40,3 +40,19 @@ def test_a_cancel_curve_must_fit_the_bands(name, row):
 
 def test_a_segment_has_its_own_parties():
     assert set(drawn("hotel-choice", {"segments.0.party_sizes": [0, 0, 1]}).units) == {3}
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("rental-network", {"stations.0.one_way.0.fee": 1e12}),
+        ("rental-network", {"groups.0.price_factor": 1e6, "stations.0.price_factor": 1e6}),
+        ("hotel", {"classes.0.rate": 1e12}),  # for each of several nights
+        ("airline", {"price_season": [1e12] * 12}),
+        ("airline-competition", {"price_season": [1e8] * 12, "rivals.0.price_factor": 1000}),
+        ("littlewood", {"events": [{"start": 3, "price_factor": 1000}] * 4}),
+    ],
+)
+def test_a_fare_is_bounded_after_all_its_factors_and_fees(name, settings):
+    with pytest.raises(InputError, match=r"would cost [\d,]+, above the limit"):
+        load_scenario(name, **settings).build()

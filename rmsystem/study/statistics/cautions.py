@@ -5,7 +5,7 @@ from datetime import date
 from rmsystem.core.network import YEAR
 from rmsystem.study.results import Results, remembered
 from rmsystem.study.running.precision import half_width
-from rmsystem.study.setting import ReplaySetting
+from rmsystem.study.setting import ReplaySetting, Setting
 from rmsystem.study.statistics.steady_state import doubts
 
 
@@ -28,6 +28,7 @@ def cautions(results: Results) -> list[str]:
             "The batches lie in different seasons, so the intervals measure the seasons and not "
             f"chance. Make days a multiple of {YEAR}, or use replications."
         )
+    found += _late_events(setting)
     if setting.replay and len(setting.policies) > 1:
         found += _unfinished_dates(setting.replay)
         if setting.scenario["start"] is None and _forecasts(results):
@@ -41,6 +42,19 @@ def cautions(results: Results) -> list[str]:
             f"{len(results.replications)} replications give ±{reached:.3%}. Raise max_replications."
         )
     return found
+
+
+def _late_events(setting: Setting) -> list[str]:
+    """No error, since a scenario is often tried on a shorter span than it was written for."""
+    rivals, end = setting.scenario.get("rivals", []), setting.warm_up + setting.days
+    sellers = {"": setting.scenario} | {f"rivals.{at}.": each for at, each in enumerate(rivals)}
+    return [
+        f"The event {seller}events.{event['name'] or at} starts on day {event['start']}, after the "
+        f"last measured day, {end - 1}. Start it sooner, or measure more days."
+        for seller, keys in sellers.items()
+        for at, event in enumerate(keys.get("events") or [])
+        if event["start"] >= end
+    ]
 
 
 def _forecasts(results: Results) -> bool:
