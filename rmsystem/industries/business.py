@@ -18,12 +18,12 @@ from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.keys import SharedKeys
 from rmsystem.industries.parts.bands import band_of, cancel_rates, periods_of, timing
+from rmsystem.industries.parts.checks import check_fares
 from rmsystem.industries.parts.events import capacity_with_events, peak_demand, with_events
 from rmsystem.industries.parts.fields import Amount
 from rmsystem.industries.parts.offer import Offer, Resource, party_shares
 
 MAX_REQUESTS = 20_000_000
-MAX_FARE = 10**12  # each key is bounded too, but factors multiply and fees add
 
 
 def by_day(by_month: Sequence[float]) -> Floats:
@@ -114,13 +114,7 @@ class Business(SharedKeys):
     def scenario_of(
         self, network: Network, demand: Demand, fares: Floats, resources: Sequence[Resource]
     ) -> Scenario:
-        dearest = fares.max(axis=0)
-        require(
-            dearest.max() <= MAX_FARE,
-            f"{network.products[dearest.argmax()].name!r} would cost {dearest.max():,.0f}, above "
-            f"the limit of {MAX_FARE:,}: reduce its price, or any fee, price_factor or "
-            "price_season, or count money in thousands",
-        )
+        check_fares(fares, network)
         units = self.capacity_factor * np.array([each.units for each in resources])
         daily = np.tile(units, (self._calendar if self.events else 1, 1))
         capacity, revisions = capacity_with_events(daily, self.events, network)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rmsystem import InputError, load_scenario
+from rmsystem import InputError, compare, load_scenario
 from rmsystem.demand.model import Seeds
 
 CUSTOMERS = {
@@ -50,9 +50,18 @@ def test_a_segment_has_its_own_parties():
         ("hotel", {"classes.0.rate": 1e12}),  # for each of several nights
         ("airline", {"price_season": [1e12] * 12}),
         ("airline-competition", {"price_season": [1e8] * 12, "rivals.0.price_factor": 1000}),
+        ("car-rental", {"price_season": [1e-9] * 12}),
         ("littlewood", {"events": [{"start": 3, "price_factor": 1000}] * 4}),
     ],
 )
 def test_a_fare_is_bounded_after_all_its_factors_and_fees(name, settings):
-    with pytest.raises(InputError, match=r"would cost [\d,]+, above the limit"):
+    with pytest.raises(InputError, match=r"the dearest, of .* must be from 0.0001 to 1e12"):
         load_scenario(name, **settings).build()
+
+
+def test_a_currency_with_many_zeros_gives_the_same_bound():
+    def hindsight(factor):
+        cars = load_scenario("rental-network", price_season=[factor] * 12, days=7, warm_up=7)
+        return compare(cars, "dlp/true", replications=1, jobs=1).by_replication().hindsight[0]
+
+    assert hindsight(1e9) == pytest.approx(1e9 * hindsight(1))
