@@ -41,6 +41,7 @@ class Seller:
         self.policy, self.inventory, self.journal, self.rng = policy, inventory, journal, rng
         self.days_in_charge = -1
         self.forecast_from = 0
+        # Its daily solve would add over a quarter to a run. A subclass may post a control.
         self._never_controls = policy.forecaster is None and type(policy.optimizer) is FCFS
         dates = policy.dates_to_control(inventory.network)
         nothing = np.broadcast_to(0.0, (dates, *inventory.network.offered.shape))

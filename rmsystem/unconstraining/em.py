@@ -37,8 +37,8 @@ class EM:
         floors, counts = np.sort(np.where(closed, demand, np.inf)), closed.sum(axis=1)
         for _ in range(_fit_rows(demand, variance, np.ascontiguousarray(closed), floors, counts)):
             fall_back(NotConverged(f"EM stopped after {MAX_ITERATIONS} steps; the last is used"))
-        for row in np.flatnonzero(counts == totals.shape[1]):
-            demand[row] = all_closed(totals[row]).demand
+        never_open = counts == totals.shape[1]
+        demand[never_open] = all_closed(totals[never_open]).demand
         for row in np.flatnonzero(counts == totals.shape[1] - 1):
             check_open_totals(closed[row])
         return demand, variance

@@ -2,9 +2,21 @@ import numpy as np
 import pytest
 from builders import NO_BOOKINGS, network_of, simulation_of, small_hotel
 
-from rmsystem import EM, EMSRb, Exposure, History, MovingAverage, Policy, Unconstrained, compare
+from rmsystem import (
+    EM,
+    EMSRb,
+    Exposure,
+    History,
+    MovingAverage,
+    Policy,
+    SalesOnly,
+    Unconstrained,
+    compare,
+)
 from rmsystem.core.fallbacks import NoHistory
 from rmsystem.demand.model import Seeds
+from rmsystem.study.plan import make_plan
+from rmsystem.study.running.replication import replicate
 
 
 def history_of(sales, open_days=1.0, served=None, cycle=1):
@@ -99,3 +111,23 @@ def test_em_on_all_products_at_once_is_em_on_each():
     found = compare(small_hotel(rooms=12, days=28), policies, jobs=1).summary()
     assert found.fallbacks["each"] == found.fallbacks["at once"] > 0
     assert found.revenue["each"] == found.revenue["at once"] != found.revenue["fcfs"]
+
+
+@pytest.mark.parametrize("method", [EM, SalesOnly])
+def test_all_products_at_once_is_the_same_as_one_at_a_time(method):
+    calls = []
+
+    class OneAtATime(method):
+        def unconstrain(self, curves):
+            calls.append(curves.closed.all())
+            return super().unconstrain(curves)
+
+    policies = {
+        name: Policy(MovingAverage(unconstrainer, window=3), EMSRb())
+        for name, unconstrainer in {"together": method(), "apart": OneAtATime()}.items()
+    }
+    plan = make_plan(small_hotel(), policies, "apart")
+    together, apart = replicate(plan, 0)[0].outcomes.values()
+    assert set(calls) == {True, False}  # some had an open curve, and some had none
+    assert together.fallbacks == apart.fallbacks
+    np.testing.assert_allclose(together.series["forecast"], apart.series["forecast"], rtol=1e-12)

@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
 from scipy.stats import ttest_1samp
 from small_markets import airline, hotel
 
 from rmsystem import compare
+from rmsystem.demand.model import Seeds
+from rmsystem.demand.willingness import draw_for_all
 
 LEARNER = "emsr-b(every=3)/poisson-rates(every=3)"
 
@@ -39,3 +42,11 @@ def test_a_cheaper_hotel_takes_guests_from_its_rival():
         return sellers(spec, "fcfs", 2).revenue["us"]
 
     assert revenue(price_factor=0.7) < revenue(price_factor=0.7, rooms=5) < revenue(price_factor=9)
+
+
+def test_each_seller_meets_the_customers_that_it_would_draw_alone():
+    scenario = airline(rivals=[{"name": "dear", "price_factor": 1.2}]).build()
+    sellers, seeds = [scenario.demand, scenario.rivals[0].scenario.demand], Seeds(3, 1)
+    ours, theirs = draw_for_all(sellers, 5, seeds)
+    np.testing.assert_equal([ours, theirs], [each.draw(5, seeds) for each in sellers])
+    assert ours.fare.mean() < theirs.fare.mean()

@@ -47,11 +47,10 @@ class DemandRecord:
         ]
         for last in sorted(lasts):
             dates = np.arange(last, -1, -step)[:size][::-1]
-            kept = dates >= first
-            for table, found in zip(
-                past, past_demand(history, dates, self.unconstrainer), strict=True
-            ):
-                table[dates[kept] - first] = found[kept]
+            found = past_demand(history, dates, self.unconstrainer)
+            too_old = np.count_nonzero(dates < first)
+            for table, rows in zip(past, found, strict=True):
+                table[dates[too_old:] - first] = rows[too_old:]
         self._served, self._past = served, past
         return past
 

@@ -54,10 +54,11 @@ def nest(rule: ProtectionRule, forecast: Forecast, stock: Stock, adds_up: bool =
     first_cell = (margin - uses.day) * products + uses.product
     first_reserve = (margin - uses.day) * len(uses.day) + np.arange(len(uses.day))
     days = np.arange(len(stock.capacity))[:, None, None]
+    ranked = days[:1] if (shares == shares[0]).all() else days  # one order may serve every day
     for use in _uses_by_resource(uses):
         capacity = stock.capacity[:, uses.resource[use[:, :1]]] * 1.0
         # From here, all is by day, resource and class, the dearest first.
-        order = np.argsort(-shares.take(days * products + first_cell[use]), kind="stable")
+        order = np.argsort(-shares.take(ranked * products + first_cell[use]), kind="stable")
         use = use.take(order + np.arange(0, use.size, use.shape[1])[:, None])
         cell = days * products + first_cell.take(use)
         if adds_up and forecast.shocks:

@@ -29,6 +29,10 @@ def check_open_totals(closed: Bools) -> None:
 
 
 def all_closed(totals: Floats) -> Unconstrained:
-    """For a method of totals with no open curve. Queenan et al. (2007) also add 10% then."""
-    fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
+    """For a method of totals with no open curve. Queenan et al. (2007) also add 10% then.
+
+    The totals may have a row for each of several products.
+    """
+    for _ in range(totals.size // totals.shape[-1]):
+        fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
     return Unconstrained(1.1 * totals)

@@ -14,7 +14,7 @@ def hazard(z: float) -> float:
     """
     if z > 30:  # both underflow soon after
         return z + 1 / (z + 2 / (z + 3 / z))
-    return math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(z / math.sqrt(2))
+    return math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(z * math.sqrt(0.5))
 
 
 @compiled
@@ -28,6 +28,6 @@ def log_tail(z: float) -> float:
 @compiled
 def moments_above(floor: float, mean: float, sd: float) -> tuple[float, float]:
     """The mean and variance of a normal variable that is known to exceed the floor."""
-    z = (floor - mean) / sd
+    z = (floor - mean) * (1 / sd)  # a loop over floors then divides only once
     excess = hazard(z)
     return mean + sd * excess, sd**2 * max(1 - excess * (excess - z), 0.0)
