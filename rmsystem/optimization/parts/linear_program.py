@@ -71,6 +71,14 @@ def in_highs(matrix: sparse.csr_array) -> Any:
     return highs
 
 
+def presolved(matrix: sparse.csr_array) -> Any:
+    """For a programme with flows that is solved only once. It slows one without them."""
+    highs = in_highs(matrix)
+    highs.setOptionValue("presolve", "on")
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex
+    return highs
+
+
 def _solver() -> Any:
     highs = highspy.Highs()
     for option, value in OPTIONS.items():

@@ -8,7 +8,7 @@ from scipy import sparse
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.scenario import Scenario
-from rmsystem.optimization.parts.linear_program import LinearProgram
+from rmsystem.optimization.parts.linear_program import LinearProgram, in_highs, presolved
 
 
 class Hindsight(NamedTuple):
@@ -53,7 +53,8 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
     room = capacity[first : span.stop + network.longest - 1].ravel()
     days = np.clip(date + length, span.start, span.stop) - np.maximum(date, span.start)
     matrix = sparse.csr_array(sparse.vstack([usage, one_each]))
-    solution = LinearProgram(matrix, flows, len(network.resources)).solve(
+    stated = presolved if network.has_moves else in_highs
+    solution = LinearProgram(matrix, flows, len(network.resources), stated).solve(
         fare * days / length, units[group], np.concatenate([room, units[choosers]])
     )
     accepted = np.bincount(date * products + product, solution.amounts, span.stop * products)
