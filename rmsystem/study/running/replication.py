@@ -30,27 +30,24 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     """By index: this one replication, or every batch of the one long run."""
     seeds, whole = Seeds(plan.seed, index), plan.whole_run
     requests, theirs = _draw(plan, seeds)
-    # Policies share the accounts of one span. Those of every batch would take too much memory.
-    ours = lru_cache(1)(partial(_accounts, plan, requests, seeds))
-    rivals = {
-        rival: lru_cache(1)(partial(Accounts, its.scenario, theirs[rival]))
-        for rival, its in plan.rivals.items()
-    }
+    accounts_of = lru_cache(1)(partial(_accounts, plan, requests, seeds))
     outcomes: list[dict[str, Outcome]] = [{} for _ in range(plan.batches)]
     capacities = []
     for name in plan.policies:
+        accounts_of.cache_clear()  # quick to remake, and they would add to the run's peak memory
         finished = run(plan, name, requests, seeds, theirs)
         capacities.append(finished.capacity)
         for batch, found in enumerate(outcomes):
-            sold = {
-                rival: its(batch).sales(finished.rivals[rival]) for rival, its in rivals.items()
+            rivals = {
+                rival: Accounts(its.scenario, theirs[rival], batch).sales(finished.rivals[rival])
+                for rival, its in plan.rivals.items()
             }
-            found[name] = replace(ours(batch).outcome(finished), rivals=sold)
+            found[name] = replace(accounts_of(batch).outcome(finished), rivals=rivals)
         del finished  # before the next run takes as much memory again
     capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
     replications = {}
     for batch, found in enumerate(outcomes):
-        accounts = ours(batch)
+        accounts = accounts_of(batch)
         best = hindsight(whole, requests, capacity, accounts.span)
         replications[index + batch] = Replication(best.revenue, accounts.demand(), found)
     return replications
