@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from builders import simulation_of
 
-from rmsystem import ChoiceForecaster, ChoicePricing, Control, Policy, Schedule, compare
+from rmsystem import ChoiceForecaster, ChoicePricing, Control, InputError, Policy, Schedule, compare
 from rmsystem.core.fallbacks import counting
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.ledger import Fate
@@ -110,3 +110,16 @@ def test_with_list_prices_of_zero_the_prior_takes_its_scale_from_the_bounds(inn)
     with counting():
         slopes = ChoiceForecaster().forecast(history).choice.slopes
     np.testing.assert_allclose(slopes, -4 / 200, rtol=0.02)
+
+
+def test_one_very_dear_option_leaves_the_slope_of_the_others_alone(inn):
+    def slopes(*more):
+        usual = [{"name": name, "price": 100} for name in "ABCD"]
+        guests = {"constants": {each["name"]: 2 for each in (*usual, *more)}, "lengths": [1]}
+        _, history = history_of(inn(guests, options=[*usual, *more]), None)
+        with counting():
+            return ChoiceForecaster().forecast(history).choice.slopes
+
+    np.testing.assert_allclose(slopes({"name": "Suite", "price": 30_000}), slopes(), rtol=0.5)
+    with pytest.raises(InputError, match="over 1,000 times the median"):
+        slopes({"name": "Suite", "price": 1e8})

@@ -22,6 +22,7 @@ from rmsystem.forecasting.parts.spread import LATEST, party_size
 # The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
 FLATTEST = -0.1
+DEAREST, WIDEST = 4, 1000  # times the median price: the most in the prior, and the most of all
 SALES_AT_MEAN = 2.0  # the weight of the mean weekday in each one's arrival rate
 MOST_EXPLORATION = 0.15
 EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
@@ -58,7 +59,7 @@ class ChoiceForecaster:
     def forecast(self, history: History) -> Forecast:
         network, fares = history.network, history.fares
         lengths, kind = np.unique(network.lengths, return_inverse=True)
-        a_day = fares.mean(axis=0) / network.lengths
+        a_day = _usual_prices(fares.mean(axis=0) / network.lengths)
         money = a_day.mean() or (network.price_bounds(fares)[1] / network.lengths).mean() or 1.0
         seen = spells(history, max(history.served - self.lookback, 0))
         windows = _windows(network, seen, len(lengths), money)
@@ -100,6 +101,17 @@ class ChoiceForecaster:
             fall_back(NotConverged("the choice model stopped at its last step"))
         self._last_fit = fit.coefficients
         return fit.coefficients, np.nan_to_num(fit.covariance)
+
+
+def _usual_prices(a_day: Floats) -> Floats:
+    """For the prior, which would otherwise take one dear suite for a sign that price is no bar."""
+    median = np.median(a_day[a_day > 0]) if a_day.any() else 0.0
+    require(
+        a_day.max() <= WIDEST * median,
+        f"choice cannot fit one slope to a price of {a_day.max():g}, over {WIDEST:,} times the "
+        "median",
+    )
+    return np.minimum(a_day, DEAREST * median)
 
 
 def _windows(network: Network, seen: Spells, kinds: int, money: float) -> Windows:
