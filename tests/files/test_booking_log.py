@@ -33,6 +33,13 @@ def assert_same(log, other):
     assert log.skipped == other.skipped
 
 
+def test_a_wild_rate_is_kept_and_named(read):
+    free, dear, wild = (GOOD.replace("120.5", rate) for rate in ("0", "2400", "12050"))
+    with pytest.warns(InputWarning, match=r"line 11: the rate, 12,050.00, is over 20 .*\(1 in all"):
+        log = read(HEADER, *[free] * 5, *[GOOD] * 3, dear, wild)
+    assert log.rate.max() == 12050
+
+
 def test_values(read):
     log = read(
         "Booking date;Check-in;Nights;ADR;Status;Canceled;Rooms",

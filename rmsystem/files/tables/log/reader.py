@@ -10,7 +10,13 @@ from rmsystem.files.cells.dates import day_from_parts
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.table import Source, Table, read_table, source_name
 from rmsystem.files.tables.log.layout import LAYOUT
-from rmsystem.files.tables.log.rows import Skipped, Where, pick_rows, warn_of_repeats
+from rmsystem.files.tables.log.rows import (
+    Skipped,
+    Where,
+    pick_rows,
+    warn_of_repeats,
+    warn_of_wild_rates,
+)
 from rmsystem.files.tables.log.status import read_status
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Dates, Labels, Status
 
@@ -67,6 +73,7 @@ def read_booking_log(
     )
     skipped.report()
     warn_of_repeats(table, [booked, start, length])
+    warn_of_wild_rates(table, np.where(usable, rate, 0))
 
     # As far as the log shows, these held their units until the start.
     late = usable & (status == Status.CANCELLED) & ~(cancelled <= start)

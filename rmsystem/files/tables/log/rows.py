@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.arrays import Bools
+from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.cell import keyword
@@ -16,6 +16,7 @@ from rmsystem.files.sheets.table import Table
 Where = Mapping[str, str | Iterable[str]]
 
 EXAMPLES = 3
+WILD = 20  # times the median rate
 
 _ID = re.compile(
     r"(book(ing)?|conf(irmation)?|res(ervation)?)(id|no|nr|number|ref(erence)?)|conf|id"
@@ -59,6 +60,16 @@ def warn_of_repeats(table: Table, stay: Sequence[Any]) -> None:
                     f"({is_repeat.sum():,} in all); unless these are further rooms, remove them"
                 )
             return
+
+
+def warn_of_wild_rates(table: Table, rate: Floats) -> None:
+    """One rate typed in cents, or a 99999 for none, would outweigh months of bookings."""
+    if rate.any() and (is_wild := rate > WILD * np.median(rate[rate > 0])).any():
+        row = int(is_wild.argmax())
+        warn(
+            f"{table.place(row)}: the rate, {rate[row]:,.2f}, is over {WILD} times the median "
+            f"({is_wild.sum():,} in all); it is taken as given, so mend it if it is a slip"
+        )
 
 
 class Skipped:
