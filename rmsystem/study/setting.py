@@ -4,7 +4,7 @@ These classes are stored by their fields' names. So that old folders still open,
 and give each new one a default.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from rmsystem.core.network import Network
 from rmsystem.industries.spec import Spec
 from rmsystem.study.accounts.log_accounting import Replayed, segments_of
 from rmsystem.study.accounts.market_accounting import kinds_of, markets_of
+from rmsystem.study.naming.methods import taken_over_in
 from rmsystem.study.plan import Plan
 from rmsystem.study.provenance import command, versions
 
@@ -63,6 +64,8 @@ class Setting:
     versions: dict[str, str]
     sellers: list[SellerSetting]  # the first, and then its rivals
     replay: ReplaySetting | None = None
+    # Built-in names that mean a user's method in these policies.
+    taken_over: list[str] = field(default_factory=list)
 
     @property
     def seller(self) -> SellerSetting:
@@ -122,6 +125,7 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
                 for name, its in plan.rivals.items()
             ),
         ],
+        taken_over=taken_over_in(plan.definitions.values()),
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
         replay = ReplaySetting(

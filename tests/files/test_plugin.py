@@ -66,8 +66,11 @@ def test_a_bad_file_is_named(load, text, message):
 def test_a_users_method_takes_over_the_name_of_a_built_in(load):
     with pytest.warns(InputWarning, match="dlp now means your DLP and not the built-in optimizer"):
         load(PLUGIN.replace("FlatBidPrice", "DLP"))
-    fcfs, closed = compare(small_hotel(), "dlp(price=999)", jobs=1).summary().revenue
+    study = compare(small_hotel(), "dlp(price=999)", jobs=1)
+    fcfs, closed = study.summary().revenue
     assert fcfs > closed == 0
+    assert "Here dlp is a user's method" in study.to_json()
+    assert "user's method" not in compare(small_hotel(), "rlp", jobs=1).to_json()
 
 
 def test_a_users_forecaster_may_share_a_name_with_an_unconstrainer(load):

@@ -3,6 +3,7 @@
 import inspect
 import re
 import warnings
+from collections.abc import Iterable
 from importlib import import_module
 from pkgutil import walk_packages
 
@@ -10,7 +11,7 @@ from rmsystem.core.errors import InputError, require
 from rmsystem.core.input_warning import InputWarning
 from rmsystem.core.registry import METHODS, Method, kind_of, named
 
-__all__ = ["METHODS", "forecaster_for", "register"]
+__all__ = ["METHODS", "forecaster_for", "register", "taken_over_in"]
 
 RESERVED = {"every", "days_before", "after_sale", "overbook", "fares"}
 
@@ -21,6 +22,7 @@ for package in ("rmsystem.optimization", "rmsystem.forecasting", "rmsystem.uncon
 import_module("rmsystem.study.naming.oracle")
 for kind, methods in METHODS.items():
     METHODS[kind] = dict(sorted(methods.items()))
+BUILT_IN = {(kind, name): each for kind in METHODS for name, each in METHODS[kind].items()}
 
 
 def forecaster_for(optimizer: object) -> str:
@@ -43,10 +45,16 @@ def register(method: Method) -> Method:
     for taken in RESERVED & inspect.signature(method).parameters.keys():
         raise InputError(f"{method.__name__}: a policy's text keeps {taken} for itself; rename it")
     # Refusing would break a user's program whenever a later release took its method's name.
-    if name in METHODS[kind] and METHODS[kind][name].__module__.startswith("rmsystem."):
+    if (kind, name) in BUILT_IN and METHODS[kind][name] is BUILT_IN[kind, name]:
         message = (
             f"{name} now means your {method.__name__} and not the built-in {kind}, in a "
             "scenario's own policies too; rename your class to have both"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
     return named(name)(method)
+
+
+def taken_over_in(policies: Iterable[str]) -> list[str]:
+    """The built-in names in these policies' texts that now mean a user's method."""
+    taken = {name for (kind, name), each in BUILT_IN.items() if METHODS[kind][name] is not each}
+    return sorted(taken.intersection(re.findall(r"[\w-]+", " ".join(policies))))

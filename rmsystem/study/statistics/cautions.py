@@ -29,6 +29,7 @@ def cautions(results: Results) -> list[str]:
             f"chance. Make days a multiple of {YEAR}, or use replications."
         )
     found += _late_events(setting)
+    found += [f"Here {name} is a user's method, not the built-in." for name in setting.taken_over]
     if setting.replay and len(setting.policies) > 1:
         found += _unfinished_dates(setting.replay)
         if setting.scenario["start"] is None and _forecasts(results):
