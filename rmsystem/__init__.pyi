@@ -94,3 +94,5 @@ from .unconstraining.none import SalesOnly as SalesOnly
 from .unconstraining.projection_detruncation import ProjectionDetruncation as ProjectionDetruncation
 from .unconstraining.ses import SES as SES
 from .unconstraining.tsb import TSB as TSB
+
+__version__: str

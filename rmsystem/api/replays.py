@@ -84,7 +84,7 @@ def as_date(day: date | str | None, option: str) -> date | None:
 def _until(log: BookingLog, last: date) -> BookingLog:
     is_kept = log.start <= np.datetime64(last)
     require(is_kept.any(), f"{log.name}: no arrival is on or before {last}")
-    later = {} if is_kept.all() else {f"arrives after {last}": int((~is_kept).sum())}
+    later = {} if is_kept.all() else {"arrives after the end": int((~is_kept).sum())}
     return replace(log.select(is_kept), skipped=log.skipped | later)
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import rmsystem
 from rmsystem.cli.calibrate import calibrate
 from rmsystem.cli.catalogue import list_names, new
 from rmsystem.cli.explain import explain
@@ -39,9 +40,7 @@ for command in (
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
-        from importlib.metadata import version
-
-        print(f"rmsystem {version('rmsystem')}")
+        print(f"rmsystem {rmsystem.__version__}")
         raise typer.Exit
 
 

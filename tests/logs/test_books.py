@@ -206,4 +206,4 @@ def test_dates_that_were_still_selling_are_pointed_out_and_can_be_left_out():
     study = compare(load_replay("log.csv", 9, end="2024-03-10"), BOLD, replications=1, jobs=1)
     log = json.loads(study.to_json())["log"]
     assert (log["rows"], log["revenue"], study.warnings()) == (9, 739, [])
-    assert log["skipped"] == {"zero nights": 1, "arrives after 2024-03-10": 3}
+    assert log["skipped"] == {"zero nights": 1, "arrives after the end": 3}

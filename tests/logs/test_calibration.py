@@ -136,7 +136,7 @@ def test_the_commands(command, tmp_path):
     document, hotel = json.loads(out), load_scenario("mine.toml")
     assert hotel == Hotel(**document["scenario"])
     assert (hotel.rooms, hotel.classes[0].name) == (80, name)
-    revenue = document["fit"]["Revenue a day"]
+    revenue = document["fit"]["revenue"]
     assert revenue["scenario"] == pytest.approx(revenue["log"], rel=0.06)
     page = (tmp_path / "mine.html").read_text(encoding="utf-8")
     assert page.count("<svg") == 8
@@ -176,5 +176,5 @@ def test_what_has_no_calendar_is_refused(tmp_path):
 def test_the_resort_hotel_is_matched(public_data):
     fit = calibrate(public_data / "resort-hotel.csv.gz").summary()
     error = (fit["scenario"] / fit["log"] - 1).abs()
-    assert error[["Nights stayed a day", "Revenue a day", "Rooms booked a day"]].max() < 0.04
-    assert error.drop("No-shows, %").max() < 0.1
+    assert error[["nights_stayed", "revenue", "rooms_booked"]].max() < 0.04
+    assert error.drop("no_show_percent").max() < 0.1

@@ -59,6 +59,8 @@ def json_keys():
             yield f"json {name}: {key}"
             if isinstance(value, list) and value and isinstance(value[0], dict):
                 yield from (f"json {name}: {key}.{inner}" for inner in value[0])
+            elif (name, key) == ("calibrate", "fit"):
+                yield from (f"json {name}: {key}.{inner}" for inner in value)
 
 
 def columns():

@@ -62,6 +62,8 @@ def surface():
 
 
 def python():
+    if rmsystem.__version__:
+        yield "python __version__"
     for name in rmsystem.__all__:
         yield f"python {name}"
         thing = getattr(rmsystem, name)

@@ -71,6 +71,6 @@ def _bars(results: Results, split: sources.Split) -> Figure:
     axes.grid(axis="x", color=PALE, linewidth=0.6)
     axes.use_sticky_edges = False
     axes.set_yticks(range(len(labels)), labels, parse_math=False)
-    axes.set(ylim=(len(labels) - 0.5, -0.5), xlabel="Share of the baseline's revenue")
+    axes.set(ylim=(len(labels) - 0.5, -0.5), xlabel="Share of the baseline's total revenue")
     axes.xaxis.set(major_locator=MaxNLocator(6, steps=[1, 2, 5]), major_formatter=per_cent())
     return add_legend(figure)

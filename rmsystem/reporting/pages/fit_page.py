@@ -43,13 +43,24 @@ FIT_CHARTS: tuple[Chart[Likeness], ...] = (
         _has_cancellations,
     ),
 )
+MEASURES = {
+    "rooms_booked": "Rooms booked a day",
+    "nights_stayed": "Nights stayed a day",
+    "revenue": "Revenue a day",
+    "average_rate": "Average daily rate",
+    "length_of_stay": "Nights a stay",
+    "lead_time": "Days booked ahead",
+    "cancelled_percent": "Cancelled, %",
+    "no_show_percent": "No-shows, %",
+    "arrivals_sd": "Scatter of daily arrivals",
+}
 
 
 def measures_table(likeness: Likeness) -> list[list[str]]:
     def row(name: str, logged: float) -> list[str]:
         simulated, digits = likeness.scenario.totals[name], 0 if logged >= 1000 else 1
         difference = f"{round(simulated / logged - 1, 3) + 0:+.1%}" if logged else "-"
-        return [name, f"{logged:,.{digits}f}", f"{simulated:,.{digits}f}", difference]
+        return [MEASURES[name], f"{logged:,.{digits}f}", f"{simulated:,.{digits}f}", difference]
 
     rows = (row(*item) for item in likeness.log.totals.items())
     return [["Measure", "Log", "Scenario", "Difference"], *rows]
