@@ -18,7 +18,7 @@ lint: .venv/lint
 
 # scenarios/sell_up.py writes reports/sell-up. A stamp in build/reports marks each one that is
 # done, so `make reports` resumes, and `make reports/sell-up` rebuilds one if any code has changed.
-# Allow roughly an hour and a half of CPU time for all; most scripts use every core.
+# All of them take about an hour on two cores; most scripts use every core.
 REPORTS := $(subst _,-,$(patsubst scenarios/%.py,reports/%,$(wildcard scenarios/*.py)))
 SKIPPED := $(if $(RMSYSTEM_DATA),,reports/hub-and-spoke reports/replay-policy)
 SOURCES := $(shell find rmsystem scenarios/common -type f ! -path '*/__pycache__/*')
