@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-WIDTHS = (1280, 800, 390)
+WIDTHS = (1280, 900, 800, 390)
 FLAGS = [
     "--headless",
     "--disable-gpu",
@@ -34,7 +34,10 @@ onload = () => {
         if (range.getClientRects().length > 1) split.push(word[0]);
       }
     }
-    return {clientWidth, scrollWidth, split, figures: boxes.map(box => [box.width, box.height])};
+    const beside = [...page.querySelectorAll(".pair .scroll")];  // tables that share their row
+    const clipped = beside.filter(each => each.scrollWidth > each.clientWidth).length;
+    const figures = boxes.map(box => [box.width, box.height]);
+    return {clientWidth, scrollWidth, split, clipped, figures};
   });
   document.body.innerHTML = `<output>${JSON.stringify(layouts)}</output>`;
 };
@@ -60,9 +63,9 @@ def long_names(read, study_littlewood):
 
 
 def test_pages_fit_a_laptop_and_a_phone(
-    chromium, page, sweep_page, replay_page, long_names, tmp_path
+    chromium, page, sweep_page, replay_page, long_names, read, hotel, tmp_path
 ):
-    pages = page, sweep_page, replay_page, long_names
+    pages = page, sweep_page, replay_page, long_names, read(hotel._points)
     views = [(each, width) for each in pages for width in WIDTHS]
     frames = "".join(
         f'<iframe width="{width}" height="800" srcdoc="{html.escape(each.html)}"></iframe>'
@@ -78,3 +81,4 @@ def test_pages_fit_a_laptop_and_a_phone(
         assert len(layout["figures"]) == len(each.figures) > 0
         assert all(300 < across <= width and up > 60 for across, up in layout["figures"])
         assert layout["split"] == []
+        assert layout["clipped"] == 0 or width < 800
