@@ -27,6 +27,7 @@ class MarginalFares(Wrapper):
     """
 
     needs: ClassVar[str] = "buy_down"
+    _sets_prices: ClassVar[bool] = True  # or values, as here
 
     def __post_init__(self) -> None:
         super().__post_init__()

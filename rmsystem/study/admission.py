@@ -5,12 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rmsystem.core.errors import InputError, check_cells, require
-from rmsystem.core.protocols import Optimizer
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.optimization.choice.pricing import ChoicePricing
-from rmsystem.optimization.marginal_fares import MarginalFares
-from rmsystem.optimization.parts.wrapper import Wrapper
 from rmsystem.policy.policy import Policy
 from rmsystem.study.naming.methods import forecaster_for
 from rmsystem.study.naming.oracle import TrueRates
@@ -39,7 +35,7 @@ def _check_methods(policy: Policy, scenario: Scenario) -> None:
     """A method may refuse the network, and an optimizer may need a part of the forecast."""
     optimizer, forecaster, demand = policy.optimizer, policy.forecaster, scenario.demand
     require(
-        scenario.fares is not None or not _sets_prices(optimizer),
+        scenario.fares is not None or not getattr(optimizer, "_sets_prices", False),
         "each request of a log brings its own rate, so a replay takes no optimizer that sets "
         "prices or values, such as choice-pricing, emsr-b-mr and fares=marginal",
     )
@@ -57,9 +53,3 @@ def _check_methods(policy: Policy, scenario: Scenario) -> None:
             f"{'this scenario has not' if is_true else 'its forecaster does not give'}: "
             f"use the forecaster {forecaster_for(optimizer)}",
         )
-
-
-def _sets_prices(optimizer: Optimizer) -> bool:
-    if isinstance(optimizer, ChoicePricing | MarginalFares):
-        return True
-    return isinstance(optimizer, Wrapper) and _sets_prices(optimizer.optimizer)

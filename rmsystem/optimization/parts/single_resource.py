@@ -118,7 +118,7 @@ def step_back(later: Floats, values: Floats, ladder: Floats, one_a_day: bool) ->
     rung, first_below, second_below, gain_below = 0, 0.0, 0.0, 0.0
     fare, chance, revenue, half = ladder[FARE, 0], 0.0, 0.0, 0.0 if one_a_day else 0.5
     unit, settled = 0, TERMS
-    while 0 <= unit < len(later):
+    while 0 <= unit < len(later):  # the 0 tells Numba that no index counts from the end
         while fare > max(later[unit], 0.0):
             rung, settled = rung + 1, unit + TERMS
             fare, chance = ladder[FARE, rung], ladder[REQUESTS, rung]

@@ -19,6 +19,10 @@ class Wrapper:
     def needs(self) -> str | None:
         return getattr(self.optimizer, "needs", None)
 
+    @property
+    def _sets_prices(self) -> bool:
+        return getattr(self.optimizer, "_sets_prices", False)
+
     def check(self, network: Network) -> None:
         if check := getattr(self.optimizer, "check", None):
             check(network)
