@@ -10,6 +10,16 @@ from rmsystem.demand.model import Seeds
 SIZES = [5, 3, 0, 2]
 
 
+def history_and_truth(days):
+    """Of a hotel that never fills, whose parties take one room or six."""
+    hotel = small_hotel(party_sizes=[1, 0, 0, 0, 0, 1], demand_cv=0, rooms=999, days=days)
+    scenario = hotel.build()
+    simulation = simulation_of(scenario, scenario.demand.draw(scenario.dates_sold, Seeds(0, 0)))
+    simulation.run()
+    history = simulation.controller.history(7)
+    return history, scenario.demand.expect(history.coming)
+
+
 def test_the_true_forecast_has_the_mean_and_variance_of_the_units_drawn():
     demand = replace(small_hotel(party_sizes=SIZES, demand_cv=0.4).build().demand, market_cv=0.3)
     requests = demand.draw(3000, Seeds(0, 0))
@@ -26,12 +36,8 @@ def test_the_true_forecast_has_the_mean_and_variance_of_the_units_drawn():
 
 @pytest.mark.parametrize("forecaster", [PoissonRates(), MovingAverage(window=26, update=True)])
 def test_forecasters_do_not_take_large_parties_for_a_busy_date(forecaster):
-    hotel = small_hotel(party_sizes=[1, 0, 0, 0, 0, 1], demand_cv=0, rooms=999, days=170)
-    scenario = hotel.build()
-    simulation = simulation_of(scenario, scenario.demand.draw(scenario.dates_sold, Seeds(0, 0)))
-    simulation.run()
-    history = simulation.controller.history(7)
-    found, true = forecaster.forecast(history), scenario.demand.expect(history.coming)
+    history, true = history_and_truth(days=170)
+    found = forecaster.forecast(history)
     assert found.mean.sum(axis=1) == pytest.approx(true.mean.sum(axis=1), rel=0.25)
     assert found.variance.sum() == pytest.approx(true.variance.sum(), rel=0.2)
 
@@ -39,10 +45,5 @@ def test_forecasters_do_not_take_large_parties_for_a_busy_date(forecaster):
 @pytest.mark.filterwarnings("ignore::rmsystem.core.fallbacks.Unidentified")
 @pytest.mark.parametrize("forecaster", [ChoiceForecaster(), Hybrid(frat5=1.01), Multivariate()])
 def test_forecasts_count_units_and_not_parties(forecaster):
-    hotel = small_hotel(party_sizes=[1, 0, 0, 0, 0, 1], demand_cv=0, rooms=999, days=70)
-    scenario = hotel.build()
-    simulation = simulation_of(scenario, scenario.demand.draw(scenario.dates_sold, Seeds(0, 0)))
-    simulation.run()
-    history = simulation.controller.history(7)
-    true = scenario.demand.expect(history.coming)
+    history, true = history_and_truth(days=70)
     assert forecaster.forecast(history).mean.sum() == pytest.approx(true.mean.sum(), rel=0.2)

@@ -25,7 +25,7 @@ from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.replay import Replay
 from rmsystem.study.naming.method_text import parameters
-from rmsystem.study.naming.methods import METHODS, RESERVED
+from rmsystem.study.naming.methods import BUILT_IN, RESERVED
 
 PROMISED = Path(__file__).with_name("promised.txt")
 # Of what a method is handed or returns, only these attributes are public.
@@ -134,11 +134,9 @@ def keys(kind, place):
 
 def methods():
     yield from (f"parameter of a policy: {name}" for name in RESERVED)
-    for kind, named in METHODS.items():
-        for name, method in named.items():
-            if method.__module__.startswith("rmsystem."):
-                yield f"{kind} {name}"
-                yield from (f"{kind} {name}({each})" for each in parameters(method))
+    for (kind, name), method in BUILT_IN.items():
+        yield f"{kind} {name}"
+        yield from (f"{kind} {name}({each})" for each in parameters(method))
 
 
 def commands():
