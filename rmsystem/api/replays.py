@@ -49,7 +49,7 @@ def load_replay(
     replay = validate(
         Replay,
         {
-            "name": Path(bookings.name).name,
+            "name": bookings.name,
             "description": "A replay of the log's own requests",
             "log": bookings,
             "capacity": capacity,

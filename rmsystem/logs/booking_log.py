@@ -27,7 +27,7 @@ class Status(IntEnum):
 class BookingLog:
     """The usable rows of a log. Dates are whole days, and `booked <= cancelled <= start`."""
 
-    name: str
+    name: str  # of the file, without its folder, since reports show it
     booked: Dates
     start: Dates
     length: Ints
@@ -41,6 +41,7 @@ class BookingLog:
     room_type: Labels = field(default_factory=lambda: np.array("", dtype=object))
     line: Ints = field(default_factory=lambda: np.arange(0))  # in the file; by default 0, 1, 2...
     date_format: str | None = None  # as the user gave it, for the files that go with the log
+    mode: int | None = None  # the permission bits of the source file; None if there is no file
 
     def __post_init__(self) -> None:
         if not len(self.line):

@@ -4,7 +4,10 @@ These classes are stored by their fields' names. So that old folders still open,
 and give each new one a default.
 """
 
+import os
+import shlex
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -116,7 +119,7 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         precision=spec.precision,
         can_settle=spec.is_stationary and not plan.processes,
         scenario=spec.model_dump(mode="json"),
-        command=command(),
+        command=_without_folders(command()),
         versions=versions(),
         sellers=[
             _seller(scenario.seller, network),
@@ -136,6 +139,22 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         )
         return replace(setting, takeover=0, warm_up=0, replay=replay)
     return setting
+
+
+def _without_folders(line: str) -> str:
+    """Cut each path in a command to its last part, since a folder often names a person or a client.
+
+    Policies and date formats hold slashes too, so a relative path counts only if it exists, or if
+    it is the output folder, which may not exist yet.
+    """
+    words = shlex.split(line)
+    for at, word in enumerate(words):
+        option, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
+        is_output = word.startswith("--out=") or words[at - 1] == "--out"
+        # os.path.exists gives False for a word too long to be a path, where Path.exists raises.
+        if is_output or Path(value).is_absolute() or os.path.exists(value):  # noqa: PTH110
+            words[at] = option + equals + (Path(value).name or ".")
+    return shlex.join(words)
 
 
 def _seller(

@@ -1,8 +1,11 @@
 """The table of a firm's bookings."""
 
+import stat
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.input_warning import warn
@@ -97,6 +100,9 @@ def read_booking_log(
         room_type=_labels(table.get("room_type")),
         line=table.lines,
         date_format=date_format,
+        mode=None
+        if isinstance(source, pd.DataFrame)
+        else stat.S_IMODE(Path(source).stat().st_mode),
     ).select(usable)
 
 
