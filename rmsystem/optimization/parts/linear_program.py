@@ -1,7 +1,8 @@
 """The one file that knows PuLP and HiGHS."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -58,7 +59,8 @@ def _stated_in_pulp(
     for start, stop in pairwise(row_starts):
         terms = [(x[columns[entry]], units[entry]) for entry in range(start, stop)]
         problem += linear(terms or [(x[0], 0.0)]) <= 0
-    problem.solve(pulp.HiGHS(msg=False, mip=False, **OPTIONS))
+    with _own_thread_pool():
+        problem.solve(pulp.HiGHS(msg=False, mip=False, **OPTIONS))
     return problem.solverModel.getLp()
 
 
@@ -84,6 +86,20 @@ def _solver() -> Any:
     for option, value in OPTIONS.items():
         highs.setOptionValue(option, value)
     return highs
+
+
+@contextmanager
+def _own_thread_pool() -> Iterator[None]:
+    """Solve on our one thread, whatever other solves come before or after.
+
+    The first solve in a thread fixes the size of HiGHS's pool, and any later solve that asks for
+    another size fails with "Not Set". Dropping the pool takes under a microsecond.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 class LinearProgram:
@@ -130,7 +146,8 @@ class LinearProgram:
         moved = _differences(capacity, self._capacity)
         highs.changeRowsBounds(len(moved), moved, np.full(len(moved), -np.inf), capacity[moved])
         self._profit, self._most, self._capacity = profit, most.copy(), capacity
-        highs.run()
+        with _own_thread_pool():
+            highs.run()
         status = highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
             raise PolicyError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
