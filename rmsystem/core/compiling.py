@@ -1,9 +1,12 @@
 """Numba, for the loops that NumPy cannot express. Machine code is kept on disk after first use."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+
+from rmsystem.core.code_cache import CodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,10 +21,10 @@ def compiled_in_place(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder can be written, so each process compiles anew
-        return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # no folder can be written, so each process compiles anew
+        dispatcher._cache = CodeCache(function)  # as `cache=True` does with Numba's own class
+    return cast(Function, dispatcher)
 
 
 def subroutine(function: Function) -> Function:
