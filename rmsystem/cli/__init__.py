@@ -19,8 +19,16 @@ from rmsystem.cli.recommend import recommend
 from rmsystem.cli.replay import replay
 from rmsystem.cli.report import report
 from rmsystem.cli.run import run
+from rmsystem.cli.terminal import printable_output
 from rmsystem.cli.unconstrain import unconstrain
-from rmsystem.core.errors import InputError, PolicyError, WorkerError, was_interrupted
+from rmsystem.core.errors import (
+    InputError,
+    PolicyError,
+    WorkerError,
+    exit_as_failure,
+    was_interrupted,
+)
+from rmsystem.core.printable import printable
 
 app = typer.Typer(
     help="Simulate revenue management: which policy earns more, by how much, and how surely?",
@@ -29,13 +37,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("list")(list_names)
+# A plug-in must not set the exit status. Commands themselves stop by raising `typer.Exit`.
+app.command("list")(exit_as_failure()(list_names))
 for command in (
     *(new, run, report, explain, quote, generate),  # of a scenario
     *(replay, recommend, calibrate),  # of a booking log
     *(unconstrain, protect, fit_choice),  # of one table
 ):
-    app.command()(command)
+    app.command()(exit_as_failure()(command))
 
 
 def _show_version(is_asked: bool) -> None:
@@ -55,9 +64,14 @@ def _options(
 
 def main() -> None:
     """Exit with 2 for bad input and 1 for a failure, with a message and no traceback."""
-    warnings.formatwarning = lambda message, *place, **line: f"warning: {message}\n"
+    warnings.formatwarning = lambda message, *place, **line: printable(f"warning: {message}\n")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    with printable_output():
+        _run()
+
+
+def _run() -> None:
     try:
         app()
     except (Exception, KeyboardInterrupt) as error:

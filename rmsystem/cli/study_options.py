@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 import rmsystem
 from rmsystem.cli import options
@@ -81,7 +81,7 @@ class Comparison:
                 )
         except KeyboardInterrupt as stop:
             print("Interrupted.", *getattr(stop, "__notes__", ()), file=sys.stderr)
-            sys.exit(130)
+            raise Exit(130) from None
         show_study(study, self.as_json)
         if self.out is not None:
             name_files(study, self.out)

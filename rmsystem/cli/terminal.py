@@ -1,10 +1,38 @@
-"""Printing. Users' text is never read as markup."""
+"""Printing. Users' text is never read as markup, and never obeyed as control codes."""
 
 import shutil
 import sys
 import textwrap
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO
+
+from rmsystem.core.printable import printable
+
+
+class _PrintableStream:
+    """A stream that spells out the control codes in whatever is written to it."""
+
+    def __init__(self, stream: TextIO) -> None:
+        # Rich looks for this name, and writes its own styles and progress bar straight to it.
+        self.rich_proxied_file = stream
+
+    def write(self, text: str) -> int:
+        self.rich_proxied_file.write(printable(text))
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.rich_proxied_file, name)
+
+
+@contextmanager
+def printable_output() -> Iterator[None]:
+    """Meanwhile, no control code that is printed reaches the terminal."""
+    with (
+        redirect_stdout(_PrintableStream(sys.stdout)),
+        redirect_stderr(_PrintableStream(sys.stderr)),
+    ):
+        yield
 
 
 def results_only() -> AbstractContextManager[object]:
@@ -26,6 +54,7 @@ def show_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     from rich.text import Text
 
     console = Console()
+    rows = [[printable(cell) for cell in row] for row in rows]
     widths = [
         max(cell_len(line) for cell in column for line in cell.split("\n")) + 2
         for column in zip(*rows, strict=True)

@@ -1,22 +1,30 @@
 """The ways in which a study fails."""
 
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
+from rmsystem.core.printable import PrintableError
+from rmsystem.core.registry import VERBS
+from rmsystem.core.sources import OUR_FOLDER, installation_of, is_standard
+
 MAX_CELLS = 50_000_000
 
+# What to catch around a user's code. `sys.exit()` there is a failure, and not a request to stop.
+FAILURES = (Exception, SystemExit)
 
-class InputError(ValueError):
+
+class InputError(PrintableError, ValueError):
     """A file, setting or name is wrong. The message gives the place and the cause."""
 
 
-class PolicyError(RuntimeError):
-    """A method raised, or returned something that cannot be used."""
+class PolicyError(PrintableError, RuntimeError):
+    """A method raised, exited, or returned something that cannot be used."""
 
 
-class WorkerError(RuntimeError):
+class WorkerError(PrintableError, RuntimeError):
     """A process or cluster that ran replications was lost."""
 
 
@@ -57,13 +65,31 @@ def describe(error: BaseException) -> str:
     origin = error
     while origin.__cause__ is not None:  # SimPy raises a copy
         origin = origin.__cause__
-    ours = str(Path(__file__).parents[1])
     frames = [
         frame
         for frame in traceback.extract_tb(origin.__traceback__)
-        if not frame.filename.startswith(ours) and "-packages" not in frame.filename
+        if not Path(frame.filename).is_relative_to(OUR_FOLDER)
     ]
-    if not frames:
+    # A method in an installed package is the user's code too.
+    users = [frame for frame in frames if frame.name in VERBS.values() or not _in_library(frame)]
+    if not users:
         return repr(error)
-    last = frames[-1]
+    last = users[-1]
     return f"{error!r} in {last.name} ({Path(last.filename).name}, line {last.lineno})"
+
+
+@contextmanager
+def exit_as_failure() -> Iterator[None]:
+    """Catch a `sys.exit()` in code that runs on no policy's behalf, such as a `__repr__`."""
+    try:
+        yield
+    except SystemExit as error:
+        if was_interrupted(error):
+            raise KeyboardInterrupt from None
+        raise PolicyError(f"a method or process exited: {describe(error)}") from error
+
+
+def _in_library(frame: traceback.FrameSummary) -> bool:
+    file = Path(frame.filename)
+    is_frozen = frame.filename.startswith("<frozen ")
+    return is_frozen or is_standard(file) or installation_of(file) is not None

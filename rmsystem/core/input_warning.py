@@ -2,8 +2,10 @@
 
 import warnings
 
+from rmsystem.core.printable import PrintableError
 
-class InputWarning(UserWarning):
+
+class InputWarning(PrintableError, UserWarning):
     """A file or a method was taken, but perhaps not as its author meant."""
 
 

@@ -8,7 +8,14 @@ from functools import partial
 import numpy as np
 import simpy
 
-from rmsystem.core.errors import InputError, PolicyError, describe, require, was_interrupted
+from rmsystem.core.errors import (
+    FAILURES,
+    InputError,
+    PolicyError,
+    describe,
+    require,
+    was_interrupted,
+)
 from rmsystem.core.fallbacks import counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.customers import Customers
@@ -64,7 +71,7 @@ class Simulation:
                 self.env.run(until=clock)
             except InputError as error:
                 raise InputError(f"{self._who_failed()}{error}") from None
-            except Exception as error:
+            except FAILURES as error:
                 if was_interrupted(error):
                     raise KeyboardInterrupt from None
                 place = f"day {int(self.env.now // 1)}: {self._who_failed()}"

@@ -5,7 +5,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from rmsystem.core.errors import InputError, require
+from rmsystem.core.errors import FAILURES, InputError, require
 from rmsystem.core.registry import kind_of
 from rmsystem.study.naming.methods import register
 
@@ -18,7 +18,7 @@ def load_plugin(path: Path) -> None:
     sys.path.append(str(path.resolve().parent))  # for the modules beside it
     try:
         names = runpy.run_path(str(path), run_name=MODULE)
-    except (Exception, SystemExit) as error:
+    except FAILURES as error:
         lines = [
             frame.lineno
             for frame in traceback.extract_tb(error.__traceback__)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsystem.core.errors import InputError, check_cells, require
+from rmsystem.core.errors import FAILURES, InputError, PolicyError, check_cells, describe, require
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.policy import Policy
@@ -28,6 +28,8 @@ def admit(label: str, policy: Policy, scenario: Scenario) -> Policy:
         _check_methods(policy, scenario)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+    except FAILURES as error:
+        raise PolicyError(f"{label}: {describe(error)}") from error
     return policy
 
 

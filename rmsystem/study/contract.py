@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmsystem.core.curves import Curves, checked
-from rmsystem.core.errors import InputError, PolicyError, describe
+from rmsystem.core.errors import FAILURES, InputError, PolicyError, describe, exit_as_failure
 from rmsystem.core.fallbacks import counting
 from rmsystem.forecasting.moving_average import MovingAverage
 from rmsystem.industries.hotel import Hotel, RateClass
@@ -32,6 +32,7 @@ NETWORK: dict[str, Any] = {
 }
 
 
+@exit_as_failure()
 def check_method(method: Any) -> None:
     """Try a method of any of the three kinds on awkward input; raise AssertionError if it fails.
 
@@ -53,8 +54,8 @@ def check_method(method: Any) -> None:
     if _serves(policy, _hotel(lengths, NETWORK)):
         cases["two room types"] = NETWORK
     for case, changes in cases.items():
-        plan = make_plan(_hotel(lengths, changes), {"yours": policy}, "yours")
         try:
+            plan = make_plan(_hotel(lengths, changes), {"yours": policy}, "yours")
             first, second = (replicate(plan, 0)[0].outcomes["yours"] for _ in range(2))
         except (PolicyError, InputError) as error:
             raise AssertionError(f"with {case}: {error}") from error
@@ -73,6 +74,8 @@ def _serves(policy: Policy, hotel: Hotel) -> bool:
         make_plan(hotel, {"yours": policy}, "yours")
     except InputError:
         return False
+    except PolicyError as error:
+        raise AssertionError(str(error)) from error
     return True
 
 
@@ -81,7 +84,7 @@ def _check_unconstrainer(method: Any, curves: Curves, case: str) -> None:
     try:
         with counting():
             estimate = checked(method.unconstrain(curves), curves)
-    except Exception as error:
+    except FAILURES as error:
         raise AssertionError(f"with {case}: {describe(error)}") from error
     _expect(np.isfinite([estimate.mean, estimate.sd]).all(), f"with {case}: its fit is not finite")
     _expect((estimate.demand >= totals - 1e-9).all(), f"with {case}: demand is less than sales")

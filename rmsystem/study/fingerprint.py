@@ -1,9 +1,10 @@
 """Digests that tell whether a stored study is the one being asked for."""
 
 import copyreg
+import dis
 import hashlib
 import sys
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Set
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -12,26 +13,25 @@ from typing import Any
 
 import numpy as np
 
-import rmsystem.core
+from rmsystem.core.errors import FAILURES
+from rmsystem.core.sources import OUR_FOLDER, installation_of, is_standard, source_digest
+from rmsystem.study.provenance import PACKAGES
 
 # Every SciPy distribution holds it, and each process seeds it differently.
 GLOBAL_RNG = np.random.rand.__self__  # type: ignore[attr-defined]
+
+Libraries = Callable[[str], str | None]
 
 
 @cache
 def package_digest() -> str:
     """Of our own source, which can change while the version number does not."""
-    root = Path(rmsystem.core.__file__).parents[1]
-    files = sorted(
-        file
-        for file in root.rglob("*.py")
-        if file.relative_to(root).parts[0] not in ("cli", "reporting")
-    )
-    return digest([file.read_text(encoding="utf-8") for file in files])
+    return source_digest(OUR_FOLDER, without=("cli", "reporting"))
 
 
 def digest(thing: object) -> str:
     """The same in every process. It covers a user's code as well as its parameters."""
+    library_of = cache(_library_of)  # for this digest only, since a package may be edited later
     seen: dict[int, tuple[object, str]] = {}  # holds each object, so that no id is used twice
 
     def visit(part: object) -> str:
@@ -39,7 +39,7 @@ def digest(thing: object) -> str:
             return repr(part)
         if id(part) not in seen:
             seen[id(part)] = part, "cycle"
-            parts = list(map(visit, _parts(part)))
+            parts = list(map(visit, _parts(part, library_of)))
             seen[id(part)] = part, _hash(sorted(parts) if isinstance(part, Set) else parts)
         return seen[id(part)][1]
 
@@ -50,7 +50,7 @@ def _hash(parts: list[str]) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def _parts(thing: Any) -> Iterable[object]:
+def _parts(thing: Any, library_of: Libraries) -> Iterable[object]:
     """What decides how the thing behaves."""
     match thing:
         case np.ndarray() if thing.dtype.kind in "OT":
@@ -69,18 +69,19 @@ def _parts(thing: Any) -> Iterable[object]:
             with suppress(ValueError):  # it is still empty
                 return [thing.cell_contents]
             return ()
-        case ModuleType() if _is_library(thing.__name__):
-            return [thing.__name__]
+        case ModuleType() if library := library_of(_home(thing.__name__)):
+            return thing.__name__, library
         case ModuleType():
             return [item for item in vars(thing).items() if not item[0].startswith("__")]
         case MethodType():
             return thing.__func__, thing.__self__
-        case FunctionType() | type() if _is_library(thing.__module__):
-            return thing.__module__, thing.__qualname__
+        case FunctionType() | type() if library := library_of(_home(thing.__module__)):
+            return thing.__module__, thing.__qualname__, library
         case FunctionType():
             code, scope = thing.__code__, thing.__globals__
             used = {name: scope[name] for name in sorted(_names(code) & scope.keys())}
-            return code, thing.__defaults__, thing.__kwdefaults__, thing.__closure__, used
+            defaults = thing.__defaults__, thing.__kwdefaults__
+            return code, defaults, thing.__closure__, used, list(_imports(code, scope))
         case type():
             own = {
                 name: value
@@ -94,10 +95,10 @@ def _parts(thing: Any) -> Iterable[object]:
             return [thing.func]
         case staticmethod() | classmethod():
             return [thing.__func__]
-    return type(thing), _state(thing)
+    return type(thing), _state(thing, library_of)
 
 
-def _state(thing: Any) -> object:
+def _state(thing: Any, library_of: Libraries) -> object:
     kind, attributes = type(thing), getattr(thing, "__dict__", {})
     if thing is GLOBAL_RNG:
         return None
@@ -107,8 +108,8 @@ def _state(thing: Any) -> object:
             for name, value in attributes.items()
             if name[0] != "_" and not isinstance(getattr(kind, name, None), cached_property)
         }
-    if "__wrapped__" in attributes and _is_library(kind.__module__):  # Numba, functools.cache
-        return attributes["__wrapped__"]
+    if "__wrapped__" in attributes and library_of(_home(kind.__module__)):
+        return attributes["__wrapped__"]  # under Numba or functools.cache
     if kind.__module__.startswith("pandas") and hasattr(thing, "to_dict"):
         return thing.index.tolist(), thing.to_numpy(), list(getattr(thing, "columns", ()))
     try:  # what a copy would be made from, which reaches slots and compiled types too
@@ -126,11 +127,37 @@ def _names(code: CodeType) -> set[str]:
     return set(code.co_names).union(*nested)
 
 
-def _is_library(module: str | None) -> bool:
+def _imports(code: CodeType, scope: dict[str, Any]) -> Iterator[ModuleType]:
+    """The modules that a function imports as it runs, and which are therefore not its globals."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with suppress(*FAILURES):  # the run reports it, if it ever reaches that line
+                yield __import__(step.argval, scope, None, names.argval, level.argval)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _imports(constant, scope)
+
+
+def _home(module: str | None) -> str:
+    """The top-level package of a module, unless that is a namespace which several share."""
     top = (module or "").partition(".")[0]
-    file = getattr(sys.modules.get(top), "__file__", None) or ""
-    return (
-        top == "rmsystem"
-        or top in sys.stdlib_module_names
-        or ("-packages" in file and top != "__main__")
-    )
+    return module if module and top in sys.modules and not _file_of(top) else top
+
+
+def _file_of(module: str) -> str:
+    return getattr(sys.modules.get(module), "__file__", None) or ""
+
+
+def _library_of(module: str) -> str | None:
+    """What stands for all the code of a library; None for a user's loose files, which are walked.
+
+    An installed package may be the user's own, and be edited in place, so its source counts as
+    well as its version.
+    """
+    top, file = module.partition(".")[0], Path(_file_of(module))
+    is_python = top in sys.stdlib_module_names and (file.suffix != ".py" or is_standard(file))
+    if is_python or top in PACKAGES:  # every study records their versions
+        return top
+    installed = installation_of(file) if file.name and top != "__main__" else None
+    return f"{installed.version} {source_digest(installed.root)}" if installed else None

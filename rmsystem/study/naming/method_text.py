@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.errors import FAILURES, InputError, describe, require, unknown_name
 from rmsystem.study.naming.methods import METHODS
 
 
@@ -74,8 +74,8 @@ def construct(method: type, call: Call, also_valid: Iterable[str] = (), **suppli
         return method(**arguments, **supplied)
     except InputError as error:
         raise InputError(f"{call.name}: {error}") from None
-    except Exception as error:  # from a user's own class
-        raise InputError(f"{call.name}: {error!r}") from error
+    except FAILURES as error:  # from a user's own class
+        raise InputError(f"{call.name}: {describe(error)}") from error
 
 
 def _type_of(method: Any, parameter: inspect.Parameter) -> Any:
