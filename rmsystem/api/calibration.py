@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING
 
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.core.printable import printable
+from rmsystem.files.privacy import derived, mode_of
 from rmsystem.files.saving import save_new
 from rmsystem.files.scenarios.fitted import scenario_text
 from rmsystem.files.scenarios.validation import validate
 from rmsystem.industries.hotel import Hotel
+from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.calibration.fit import Fit, fit_hotel
 from rmsystem.logs.calibration.profile import Likeness, likeness
 
@@ -21,13 +24,13 @@ if TYPE_CHECKING:
 class Calibration:
     """A fitted `scenario`, with `notes` on what it leaves out."""
 
-    def __init__(self, fit: Fit) -> None:
+    def __init__(self, fit: Fit, log: BookingLog) -> None:
         self._fit = fit
-        self.scenario: Hotel = validate(Hotel, fit.keys)
+        self.scenario: Hotel = derived(validate(Hotel, fit.keys), log)
         self.notes: list[str] = fit.notes
 
     def __repr__(self) -> str:
-        return f"<Calibration: {self.scenario.description}>"
+        return printable(f"<Calibration: {self.scenario.description}>")
 
     @cached_property
     def _likeness(self) -> Likeness:
@@ -60,7 +63,8 @@ class Calibration:
             path: scenario_text(self._fit.keys, self.notes),
             page: render_fit(self.scenario, self._likeness, self.notes),
         }
-        save_new({file: text.encode(errors="replace") for file, text in texts.items()}, overwrite)
+        files = {file: text.encode(errors="replace") for file, text in texts.items()}
+        save_new(files, overwrite, mode_of(self.scenario))
         return page
 
 
@@ -72,6 +76,6 @@ def calibrate(log: LogSource, capacity: int | None = None, *, max_classes: int =
     bookings = load_log(log)
     fit = fit_hotel(bookings, capacity, max_classes)
     try:
-        return Calibration(fit)
+        return Calibration(fit, bookings)
     except InputError as error:
         raise InputError(f"{bookings.name}: the fitted scenario cannot be used: {error}") from None

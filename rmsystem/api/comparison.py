@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,9 +11,10 @@ from typing import Any
 from rmsystem.api.progress import run_points
 from rmsystem.api.replays import check_sweep
 from rmsystem.api.study import Study
-from rmsystem.api.sweep import sweep_points
-from rmsystem.core.errors import require
+from rmsystem.api.sweep import check_replications, sweep_points
+from rmsystem.core.errors import exit_as_failure, require
 from rmsystem.engine.desk import UserProcess
+from rmsystem.files.privacy import mode_of
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.files.studies.csv_files import tables_of
 from rmsystem.files.studies.store import Store
@@ -29,6 +32,7 @@ from rmsystem.study.setting import setting_of
 from rmsystem.study.statistics.cautions import StudyWarning
 
 
+@exit_as_failure()
 def compare(
     scenario: Spec,
     policies: Policies | None = None,
@@ -68,6 +72,7 @@ def compare(
     if isinstance(base, Replay):
         check_sweep(base, vary or {})
     specs = [with_settings(base, settings) for settings in sweep]
+    check_replications(specs)
 
     def plan_for(spec: Spec) -> Plan:
         return make_plan(spec, choose_policies(spec, policies, baseline), baseline, joining)
@@ -75,40 +80,42 @@ def compare(
     policies = list(policies) if isinstance(policies, Iterator) else policies
     plans = [plan_for(spec) for spec in specs]
     identity = _identity(base, sweep, plans)
-    store = None if out is None else Store(out)
-    tables = tables_of(list(map(setting_of, specs, plans))) if store else []
-    stored = store.claim(identity, overwrite, tables) if store else []
-
     workers: Workers = partial(run_locally, jobs=jobs)
     if scheduler is not None:
         workers = partial(run_on_cluster, address=scheduler)
-    for number, (spec, plan) in enumerate(zip(specs, plans, strict=True)):
-        if isinstance(spec, Business) and spec.auto_warm_up:
-            warm_up = (
-                stored[number].setting.warm_up if stored else find_warm_up(spec, plan, workers)
-            )
-            specs[number] = with_warm_up(spec, plan, warm_up)
-            plans[number] = plan_for(specs[number])
-    points = [
-        Point(settings, setting_of(spec, plan), spec.replications)
-        for settings, spec, plan in zip(sweep, specs, plans, strict=True)
-    ]
-    run_points(points, plans, workers, store, identity)
+    mode = mode_of(scenario)
+    with nullcontext() if out is None else Store(out, mode).locked() as store:
+        tables = tables_of(list(map(setting_of, specs, plans))) if store else []
+        stored = store.claim(identity, overwrite, tables) if store else []
+        for number, (spec, plan) in enumerate(zip(specs, plans, strict=True)):
+            if isinstance(spec, Business) and spec.auto_warm_up:
+                warm_up = (
+                    stored[number].setting.warm_up if stored else find_warm_up(spec, plan, workers)
+                )
+                specs[number] = with_warm_up(spec, plan, warm_up)
+                plans[number] = plan_for(specs[number])
+        points = [
+            Point(settings, setting_of(spec, plan), spec.replications)
+            for settings, spec, plan in zip(sweep, specs, plans, strict=True)
+        ]
+        run_points(points, plans, workers, store, identity)
 
-    study = Study(points, identity)
-    for message in study.warnings():
-        warnings.warn(message, StudyWarning, stacklevel=2)
-    if store:
-        study._publish(store.folder)
+        study = Study(points, identity, mode)
+        for message in study.warnings():
+            warnings.warn(message, StudyWarning, stacklevel=3)
+        if store:
+            study._publish(store)
     return study
 
 
 def _identity(spec: Spec, sweep: list[dict[str, Any]], plans: list[Plan]) -> dict[str, Any]:
     """All that a replication's result depends on. How many are run is no part of it."""
     keys = spec.model_dump(mode="json", exclude={"replications", "precision", "max_replications"})
+    # Who may read the log changes no result.
+    log = replace(spec.log, mode=None) if isinstance(spec, Replay) else None
     return {
         **{key: digest(value) for key, value in keys.items()},
-        "the log": digest(getattr(spec, "log", None)),
+        "the log": digest(log),
         "the sweep": digest(sweep),
         "the batches": digest([plan.batches for plan in plans]),
         "the policies or their code": digest(

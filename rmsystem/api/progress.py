@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from rmsystem.core.errors import was_interrupted
+from rmsystem.core.printable import printable
 from rmsystem.files.studies.store import Store
 from rmsystem.study.plan import Plan
 from rmsystem.study.running.campaign import Point, Workers, complete
@@ -46,7 +47,9 @@ def run_points(
                 bar.update(task, completed=finished, total=total)
     except BaseException as error:
         total = sum(point.wanted for point in points)
-        note = f"{finished} of {total} replications had finished. {_how_to_resume(store)}"
+        note = printable(
+            f"{finished} of {total} replications had finished. {_how_to_resume(store)}"
+        )
         if was_interrupted(error):
             stop = KeyboardInterrupt()
             stop.add_note(note)
@@ -61,7 +64,9 @@ def run_points(
 def _resume(points: Sequence[Point], store: Store, identity: dict[str, Any]) -> None:
     store.save_manifest(identity, points)
     for path in store.load_results(points):
-        warnings.warn(f"{path} is damaged, so it is run again", StudyWarning, stacklevel=4)
+        warnings.warn(
+            printable(f"{path} is damaged, so it is run again"), StudyWarning, stacklevel=5
+        )
     if any(point.done and point.setting.precision for point in points):
         for point in points:
             point.want_enough()
@@ -71,6 +76,8 @@ def _resume(points: Sequence[Point], store: Store, identity: dict[str, Any]) -> 
 def _how_to_resume(store: Store | None) -> str:
     if store is None:
         return "To keep them another time, give --out."
+    if store.holds_old_study:
+        return f"The study that was in {store.folder} is unchanged."
     command = "the same command without --overwrite" if store.overwrites else "the same command"
     return f"They are in {store.folder}, and {command} resumes."
 

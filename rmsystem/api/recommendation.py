@@ -11,6 +11,7 @@ import numpy as np
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.api.replays import as_date, load_replay
 from rmsystem.core.errors import InputError, require
+from rmsystem.core.printable import printable
 from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.logs.doubts import log_doubts
 from rmsystem.logs.recommendation import advice
@@ -71,7 +72,7 @@ def recommend(
         capacity_by_date=capacity_by_date,
     )
     for doubt in log_doubts(whole, today, days):
-        warnings.warn(doubt, StudyWarning, stacklevel=2)
+        warnings.warn(printable(doubt), StudyWarning, stacklevel=2)
     forced = replay.forced_segments() & set(known.segment)
     tomorrow = today + timedelta(1)
     replay = replay.model_copy(update={"log": known, "start": tomorrow, "must_accept": [*forced]})

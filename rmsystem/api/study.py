@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rmsystem.core.errors import require
-from rmsystem.files.saving import save_text
+from rmsystem.core.printable import printable
+from rmsystem.files.saving import PUBLIC, save_text
 from rmsystem.files.studies.csv_files import ROWS_OF_FILE, Rows, rows_at, save_tables, tables_of
 from rmsystem.files.studies.store import Store
 from rmsystem.reporting.text.verdict import verdict
@@ -26,12 +27,16 @@ if TYPE_CHECKING:
 class Study:
     """What `compare` and `load_study` return. A sweep's tables start with its varied keys."""
 
-    def __init__(self, points: Sequence[Point], identity: dict[str, Any]) -> None:
+    def __init__(
+        self, points: Sequence[Point], identity: dict[str, Any], mode: int = PUBLIC
+    ) -> None:
         self._points, self._identity = points, identity
+        self._mode = mode  # the most that files written from it may allow
 
     def verdict(self) -> str:
         """Which policy earns most, by how much and how surely, in plain words."""
-        return "\n".join(point.label + " ".join(verdict(point.results)) for point in self._points)
+        lines = (point.label + " ".join(verdict(point.results)) for point in self._points)
+        return printable("\n".join(lines))
 
     def best(self) -> list[str]:
         """The verdict's winner, then those that cannot be told from it."""
@@ -39,7 +44,11 @@ class Study:
 
     def warnings(self) -> list[str]:
         """Reasons to doubt the figures, such as a warm-up that is too short."""
-        return [point.label + text for point in self._points for text in cautions(point.results)]
+        return [
+            printable(point.label + text)
+            for point in self._points
+            for text in cautions(point.results)
+        ]
 
     def summary(self) -> "DataFrame":
         """A row for each policy. Columns that end in `_low` and `_high` are 95% intervals."""
@@ -111,7 +120,7 @@ class Study:
             )
         ]
         require(points, f"no point of the sweep has {settings}")
-        return Study(points, {**self._identity, "part": repr(settings)})
+        return Study(points, {**self._identity, "part": repr(settings)}, self._mode)
 
     def to_json(self) -> str:
         """The document that `rmsystem run --json` prints."""
@@ -128,26 +137,39 @@ class Study:
         return draw(name, self._points)
 
     def report(self, folder: str | Path) -> Path:
-        """Write `report.html`, one page that needs no other file, and return its path."""
-        from rmsystem.reporting.catalogue import page
+        """Write `report.html`, one page that needs no other file, and return its path.
 
-        path = Store(folder).check_page()
-        save_text(path, page(self._points))
-        return path
+        Args:
+            folder: Where the page goes. It is refused while another run writes there.
+        """
+        with Store(folder, self._mode).locked() as store:
+            return self._save_page(store)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
-        """Store the results for `load_study`, with the CSV tables and the report."""
-        store = Store(folder)
-        store.claim(self._identity, overwrite, self._tables)
-        store.save_manifest(self._identity, self._points)
-        for number, point in enumerate(self._points):
-            for index in point.finished:
-                store.save_result(number, index, point.done[index])
-        self._publish(store.folder)
+        """Store the results for `load_study`, with the CSV tables and the report.
 
-    def _publish(self, folder: Path) -> None:
-        save_tables(folder, self._points)
-        self.report(folder)
+        Args:
+            folder: Where the study goes. It is refused while another run writes there.
+            overwrite: Replace the study that the folder holds.
+        """
+        with Store(folder, self._mode).locked() as store:
+            store.claim(self._identity, overwrite, self._tables)
+            store.save_manifest(self._identity, self._points)
+            for number, point in enumerate(self._points):
+                for index in point.finished:
+                    store.save_result(number, index, point.done[index])
+            self._publish(store)
+
+    def _publish(self, store: Store) -> None:
+        save_tables(store.folder, self._points, store.mode)
+        self._save_page(store)
+
+    def _save_page(self, store: Store) -> Path:
+        from rmsystem.reporting.catalogue import page
+
+        path = store.check_page()
+        save_text(path, page(self._points), store.mode)
+        return path
 
     @property
     def _is_replay(self) -> bool:

@@ -27,6 +27,7 @@ def generate(
     as_json: options.Json = False,
 ) -> None:
     """Write the booking log of one simulated run."""
+    from rmsystem.files.privacy import mode_of
     from rmsystem.files.saving import save_new, write_csv
 
     require(out.suffix.lower() == ".csv", f"{out}: the name must end in .csv")
@@ -38,7 +39,7 @@ def generate(
         log[name] = log[name].dt.strftime("%Y-%m-%d").fillna("")
     file = io.BytesIO()
     write_csv(file, (dict(zip(log.columns, row, strict=True)) for row in log.to_numpy()))
-    save_new({out: file.getvalue()}, overwrite)
+    save_new({out: file.getvalue()}, overwrite, mode_of(spec))
     first, last = log["start"].min(), log["start"].max()
     if as_json:
         print(json.dumps({"file": str(out), "rows": len(log), "first": first, "last": last}))

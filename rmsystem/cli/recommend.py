@@ -50,6 +50,7 @@ def recommend(
     as_json: options.Json = False,
 ) -> None:
     """Forecast, bid prices and limits for the coming nights."""
+    from rmsystem.files.privacy import mode_of
     from rmsystem.files.saving import save_new
 
     require(out is None or out.suffix.lower() == ".csv", f"{out}: the name must end in .csv")
@@ -68,7 +69,7 @@ def recommend(
     table = table.rename(index=lambda night: f"{night:%Y-%m-%d}")
     nights = json.loads(table.reset_index().to_json(orient="records"))
     if out is not None:
-        save_new({out: table.to_csv().encode()}, overwrite)
+        save_new({out: table.to_csv().encode()}, overwrite, mode_of(log, capacity_by_date))
         print(f"Wrote {out}", file=sys.stderr)
     if as_json:
         print(json.dumps({"nights": nights}, indent=2))

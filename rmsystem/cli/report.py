@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument
 
-import rmsystem
 from rmsystem.cli import options
 from rmsystem.cli.results import name_files, show_study
 
@@ -15,7 +14,8 @@ def report(
     as_json: options.Json = False,
 ) -> None:
     """Rebuild the report and the tables from stored results."""
-    study = rmsystem.load_study(folder)
-    study._publish(folder)
+    from rmsystem.api.stored_study import rebuild_study
+
+    study = rebuild_study(folder)
     show_study(study, as_json)
     name_files(study, folder)

@@ -1,29 +1,36 @@
-"""Writing files so that a failure loses nothing, and users' text stays text."""
+"""Writing files so that a failure loses nothing, and users' text stays text.
+
+`mode` is the most that a file may allow, as `privacy.mode_of` gives it for the file's sources.
+"""
 
 import codecs
 import csv
 import os
+import stat
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from rmsystem.core.errors import require
 
+PUBLIC = 0o777
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def save_bytes(path: Path, data: bytes) -> None:
-    with _replacing(path) as file:
+def save_bytes(path: Path, data: bytes, mode: int = PUBLIC) -> None:
+    with _replacing(path, mode) as file:
         file.write(data)
 
 
-def save_text(path: Path, text: str) -> None:
-    save_bytes(path, text.encode(errors="replace"))  # a file's name need not be valid Unicode
+def save_text(path: Path, text: str, mode: int = PUBLIC) -> None:
+    # A file's name need not be valid Unicode.
+    save_bytes(path, text.encode(errors="replace"), mode)
 
 
-def save_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
-    with _replacing(path) as file:
+def save_csv(path: Path, rows: Iterable[Mapping[str, object]], mode: int = PUBLIC) -> None:
+    with _replacing(path, mode) as file:
         write_csv(file, rows)
 
 
@@ -36,7 +43,7 @@ def write_csv(file: BinaryIO, rows: Iterable[Mapping[str, object]]) -> None:
         writer.writerow(map(_inert, row.values()))
 
 
-def save_new(files: Mapping[Path, bytes], overwrite: bool) -> None:
+def save_new(files: Mapping[Path, bytes], overwrite: bool, mode: int = PUBLIC) -> None:
     """Save all, or none if one would replace other content unasked."""
     for path, data in files.items():
         require(not path.is_dir(), f"{path}: this is a folder, not a file")
@@ -45,7 +52,14 @@ def save_new(files: Mapping[Path, bytes], overwrite: bool) -> None:
             f"{path} exists already; choose another name, or add --overwrite (overwrite in Python)",
         )
     for path, data in files.items():
-        save_bytes(path, data)
+        save_bytes(path, data, mode)
+
+
+def make_folder(folder: Path, mode: int) -> None:
+    """Make the folder and any missing parents, to which `mkdir` would not give the mode."""
+    for place in reversed((folder, *folder.parents)):
+        if not place.is_dir():
+            place.mkdir(mode, exist_ok=True)
 
 
 def unguarded(text: str) -> str:
@@ -54,12 +68,17 @@ def unguarded(text: str) -> str:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
+def _replacing(path: Path, mode: int) -> Iterator[BinaryIO]:
     """Write beside the file, then rename: the old one stays whole if the disk fills."""
     beside = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with beside.open("wb") as file:
+        make_folder(path.parent, mode)
+        is_new = not path.exists()
+        mode &= 0o666 if is_new else stat.S_IMODE(path.stat().st_mode)
+        beside.unlink(missing_ok=True)  # one that a killed process left would keep its own mode
+        with open(beside, "xb", opener=partial(os.open, mode=mode)) as file:
+            if not is_new:
+                beside.chmod(mode)  # the umask is only for new files
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -1,10 +1,13 @@
 """The command and the versions with which a study was run."""
 
+import os
 import platform
+import re
 import shlex
 import sys
 from functools import cache
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
 
 # Those that affect results.
@@ -17,9 +20,27 @@ def versions() -> dict[str, str]:
 
 
 def command() -> str:
-    """How this process was started; empty in a notebook or at the prompt."""
+    """How this process was started; empty in a notebook or at the prompt.
+
+    Reports are passed on, so files are given by name alone: a path often holds a person's name.
+    """
+    arguments = [_without_folders(*pair) for pair in pairwise(sys.argv)]
     program = Path(sys.argv[0] if sys.argv else "")
     if "rmsystem" in (program.stem, program.parent.name if program.stem == "__main__" else None):
-        return shlex.join(["rmsystem", *sys.argv[1:]])
+        return shlex.join(["rmsystem", *arguments])
     is_script = program.suffix == ".py" and program.stem not in ("__main__", "ipykernel_launcher")
-    return shlex.join(["python", program.name, *sys.argv[1:]]) if is_script else ""
+    return shlex.join(["python", program.name, *arguments]) if is_script else ""
+
+
+def _without_folders(previous: str, argument: str) -> str:
+    """A path may be the whole argument, or follow an equals sign, as in `--set=legs=PATH`."""
+    if previous == "--out":
+        return "DIR"
+    if argument.startswith("--out="):
+        return "--out=DIR"
+    for start in (0, *(sign.end() for sign in re.finditer("=", argument))):
+        text = argument[start:].strip("'\"")
+        # A slash alone proves nothing, since policies and date formats have them too.
+        if Path(text).anchor or text.startswith(("~", "./", "../")) or os.path.lexists(text):
+            return argument[:start] + Path(text).name
+    return argument

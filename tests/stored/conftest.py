@@ -38,7 +38,7 @@ def command(monkeypatch, capsys):
             main()
         return stop.value.code, *capsys.readouterr()
 
-    monkeypatch.setattr(Study, "report", lambda study, folder: None)
+    monkeypatch.setattr(Study, "_save_page", lambda study, store: None)
     return call
 
 

@@ -54,6 +54,6 @@ def test_fields_that_a_later_release_adds_are_passed_over(monkeypatch):
 
     study = load_study(HERE / "format-1/study")
     monkeypatch.setattr(result_file, "asdict", with_more)
-    monkeypatch.setattr(type(study), "report", lambda study, folder: None)
+    monkeypatch.setattr(type(study), "_save_page", lambda study, store: None)
     study.save("later")
     assert load_study("later").to_json() == study.to_json()

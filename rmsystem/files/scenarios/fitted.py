@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from rmsystem.core.printable import printable
+
 # Each stands above its key, and starts a paragraph.
 _COMMENTS = {
     "rooms": "The hotel. denied_cost is paid to each guest who is walked, on top of the refund. A "
@@ -51,9 +53,9 @@ def _lines(keys: Mapping[str, Any], notes: Sequence[str]) -> Iterator[str]:
 
 
 def _comment(text: str) -> str:
-    return textwrap.fill(text, WIDTH, initial_indent="# ", subsequent_indent="# ")
+    return textwrap.fill(printable(text), WIDTH, initial_indent="# ", subsequent_indent="# ")
 
 
 def _value(value: object) -> str:
-    """JSON's numbers, lists and strings are TOML's too, but for one control character."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    """JSON's numbers, lists and strings are TOML's too, once every control code is escaped."""
+    return printable(json.dumps(value, ensure_ascii=False))

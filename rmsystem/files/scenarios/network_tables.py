@@ -31,6 +31,7 @@ class NetworkTables:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._tables: dict[str, Table] = {}
+        self.files: list[Path] = []  # those that were read
 
     def read_into(self, scenario: dict[str, Any]) -> None:
         if str(scenario.get("industry")).strip().lower() != "airline-network":
@@ -46,6 +47,7 @@ class NetworkTables:
                     require(str(name).isprintable(), f"{prefix}{key}: {name!r} is no file name")
                     found = reader(self._folder / name, scenario | seller)
                     self._tables[prefix + key], seller[key] = found
+                    self.files.append(self._folder / name)
 
     def located(self, error: InputError) -> str:
         """The error's text, with a file and line for each key such as paths.12."""

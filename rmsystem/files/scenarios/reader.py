@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from rmsystem.core.errors import InputError, require, unknown_name
+from rmsystem.files.privacy import derived
 from rmsystem.files.scenarios.built_in import BUILT_IN, built_in_names, built_in_text
 from rmsystem.files.scenarios.hub_and_spoke import parse_flights
 from rmsystem.files.scenarios.network_tables import READERS, NetworkTables
@@ -61,7 +62,9 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
             raise unknown_name("industry", str(table["industry"]), INDUSTRIES)
         business = validate(INDUSTRIES[industry], table | {"industry": industry})
         _check_policies(business)
-        return business
+        # A built-in file is no secret, whatever mode it was installed with.
+        files = [path, *beside.files] if is_file else beside.files
+        return derived(business, *(file for file in files if not file.is_relative_to(BUILT_IN)))
     except InputError as error:
         raise InputError(f"{source}: {beside.located(error)}") from None
 
@@ -83,7 +86,7 @@ def read_hub_and_spoke(path: Path, settings: Mapping[str, object]) -> HubAndSpok
         }
         for key, value in settings.items():
             assign(table, key, value)
-        return validate(HubAndSpoke, table)
+        return derived(validate(HubAndSpoke, table), path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from rmsystem.core.errors import InputError, unknown_name
-from rmsystem.files.scenarios.validation import AnyModel, validate
+from rmsystem.files.privacy import AnySpec, derived
+from rmsystem.files.scenarios.validation import validate
 from rmsystem.study.naming.methods import METHODS
 
 
-def with_settings(spec: AnyModel, settings: Mapping[str, object]) -> AnyModel:
+def with_settings(spec: AnySpec, settings: Mapping[str, object]) -> AnySpec:
     table = {**dict(spec), **spec.model_dump()}
     for key, value in settings.items():
         assign(table, key, value)
-    return validate(type(spec), table)
+    return derived(validate(type(spec), table), spec)
 
 
 def assign(table: dict[str, Any], key: str, value: object) -> None:

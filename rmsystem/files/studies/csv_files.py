@@ -54,6 +54,6 @@ def rows_at(points: Sequence[Point], rows: Rows) -> Iterator[Row]:
         yield from ({**settings, **row, **settings} for row in rows(point.results))
 
 
-def save_tables(folder: Path, points: Sequence[Point]) -> None:
+def save_tables(folder: Path, points: Sequence[Point], mode: int) -> None:
     for name in tables_of([point.setting for point in points]):
-        save_csv(folder / name, rows_at(points, ROWS_OF_FILE[name]))
+        save_csv(folder / name, rows_at(points, ROWS_OF_FILE[name]), mode)

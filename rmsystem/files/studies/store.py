@@ -3,12 +3,15 @@
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+import stat
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from rmsystem.core.errors import require
-from rmsystem.files.saving import save_bytes, save_text
+from rmsystem.core.errors import InputError, require
+from rmsystem.files.privacy import mode_of
+from rmsystem.files.saving import PUBLIC, make_folder, save_bytes, save_text
 from rmsystem.files.studies.csv_files import tables_of
 from rmsystem.files.studies.manifest import manifest_text, read_manifest
 from rmsystem.files.studies.result_file import pack, unpack
@@ -18,41 +21,82 @@ from rmsystem.study.running.campaign import Point
 MANIFEST = "study.json"
 RESULTS = "results"
 PAGE = "report.html"
+LOCK = ".rmsystem.lock"
 OUR_PAGE = b'<meta name="generator" content="rmsystem'
 RESULT_NAME = re.compile(r"(\d{3})-(\d{6})\.npz")
 HALF_WRITTEN = re.compile(rf"\.{RESULT_NAME.pattern}\.\d+\.tmp")
 
 
 class Store:
-    def __init__(self, folder: str | Path) -> None:
-        self.folder = Path(folder)
+    """Reading needs no lock, since each file is replaced whole. Write only inside `locked`.
+
+    Args:
+        folder: Where the study is, or will be.
+        mode: The most that its files and folders may allow.
+    """
+
+    def __init__(self, folder: str | Path, mode: int = PUBLIC) -> None:
+        self.folder, self.mode = Path(folder), mode
         self.overwrites = False
         self._identity: dict[str, Any] = {}  # of the manifest that was last saved or loaded
+        self._replaced: list[Path] = []  # another study's files, kept until we have a result
+        self._manifest = ""  # ours, which waits as long
         for place in (self.folder, *self.folder.parents):
             require(place.is_dir() or not place.exists(), f"{place} is a file, not a folder")
 
+    @property
+    def holds_old_study(self) -> bool:
+        """Whether the study that is to be replaced is still whole."""
+        return bool(self._replaced)
+
+    @contextmanager
+    def locked(self) -> Iterator["Store"]:
+        """Keep every other writer out. The system frees the lock if this process is killed."""
+        from filelock import FileLock, Timeout  # it is slow to load
+
+        make_folder(self.folder, self.mode)
+        path = self.folder / LOCK
+        path.touch(self.mode & 0o666)
+        try:
+            held = FileLock(path).acquire(blocking=False)
+        except Timeout:
+            raise InputError(
+                f"{self.folder} is in use by another run; wait for it, or choose another folder"
+            ) from None
+        with held:
+            try:
+                yield self
+            finally:
+                # This is safe while the lock is held: filelock rejects a lock on a deleted file.
+                with suppress(OSError):
+                    path.unlink()
+
     def claim(self, identity: dict[str, Any], overwrite: bool, tables: list[str]) -> list[Point]:
-        """Make the folder this study's. If it already is, return its points, without results."""
+        """Make the folder this study's. If it already is, return its points, without results.
+
+        A study that is replaced stays whole until this one saves its first result.
+        """
         self.check_page()
         self.overwrites = overwrite
         if not (self.folder / MANIFEST).exists():
             self._require_free(RESULTS, *tables)
             return []
         stored, points = self.load()
-        if overwrite:
-            ours = tables_of([point.setting for point in points])
-            self._require_free(*(name for name in tables if name not in ours))
-            published = [self.folder / name for name in (PAGE, *ours)]
-            for file in (*published, *self._files(RESULT_NAME), *self._files(HALF_WRITTEN)):
-                file.unlink(missing_ok=True)
-            return []
         changed = [key for key in identity | stored if identity.get(key) != stored.get(key)]
+        old_tables = tables_of([point.setting for point in points])
+        work = [*self._present(*old_tables), *self._files(RESULT_NAME)]
+        if not (changed or overwrite):
+            self._tighten(*work, *self._present(PAGE, RESULTS))
+            return points
         require(
-            not changed,
+            overwrite or not work,
             f"{self.folder} holds another study (it differs in {', '.join(changed)}); choose "
             "another folder, or replace that study with --overwrite",
         )
-        return points
+        self._require_free(*(name for name in tables if name not in old_tables))
+        self._replaced = [*work, *self._present(PAGE), *self._files(HALF_WRITTEN)]
+        self.mode &= mode_of(*self._replaced)  # deleting them must not undo a user's chmod
+        return []
 
     def check_page(self) -> Path:
         """Where the page goes. One of our reports may be replaced, and no other file."""
@@ -65,24 +109,33 @@ class Store:
         return path
 
     def save_manifest(self, identity: dict[str, Any], points: Sequence[Point]) -> None:
-        save_text(self.folder / MANIFEST, manifest_text(identity, points))
-        self._identity = identity
+        self._identity, self._manifest = identity, manifest_text(identity, points)
+        if not self.holds_old_study:
+            save_text(self.folder / MANIFEST, self._manifest, self.mode)
 
     def load(self) -> tuple[dict[str, Any], list[Point]]:
         """The identity and the points, without results."""
-        path = self.folder / MANIFEST
-        require(path.is_file(), f"{self.folder}: no study is stored here ({MANIFEST} is missing)")
+        path = self.require_study()
         self._identity, points = read_manifest(path)
+        self.mode &= mode_of(path)  # the manifest is as private as the study's sources were
         return self._identity, points
 
+    def require_study(self) -> Path:
+        """Return the manifest's path, if there is a manifest."""
+        path = self.folder / MANIFEST
+        require(path.is_file(), f"{self.folder}: no study is stored here ({MANIFEST} is missing)")
+        return path
+
     def save_result(self, point: int, index: int, replication: Replication) -> None:
+        if self.holds_old_study:
+            self._replace_old_study()
         path = self.folder / RESULTS / f"{point:03}-{index:06}.npz"
-        save_bytes(path, pack(replication, self._stamp(path)))
+        save_bytes(path, pack(replication, self._stamp(path)), self.mode)
 
     def load_results(self, points: Sequence[Point]) -> list[Path]:
         """Fill the points with what is stored. Returns the files that are damaged."""
         damaged = []
-        for path in self._files(RESULT_NAME):
+        for path in () if self.holds_old_study else self._files(RESULT_NAME):
             point, index = map(int, path.stem.split("-"))
             if point >= len(points):
                 continue
@@ -95,6 +148,22 @@ class Store:
                 if index < points[point].wanted:
                     damaged.append(path)
         return damaged
+
+    def _replace_old_study(self) -> None:
+        """The manifest goes first, so that nothing is deleted if the disk is full."""
+        save_text(self.folder / MANIFEST, self._manifest, self.mode)
+        while self._replaced:
+            self._replaced.pop().unlink(missing_ok=True)
+        self._tighten(*self._present(RESULTS))
+
+    def _tighten(self, *paths: Path) -> None:
+        """A source may have been made private since these were written."""
+        for path in paths:
+            if (mode := stat.S_IMODE(path.stat().st_mode)) & PUBLIC & ~self.mode:
+                path.chmod(mode & self.mode)
+
+    def _present(self, *names: str) -> list[Path]:
+        return [self.folder / name for name in names if (self.folder / name).exists()]
 
     def _require_free(self, *names: str) -> None:
         for path in (self.folder / name for name in names):
