@@ -17,13 +17,18 @@ class Curves:
     """Finished booking curves of one product, by curve and period, the earliest period first.
 
     `open` is the share of each period in which the product was on sale, and `days` the length
-    of each period (1 by default).
+    of each period (1 by default). Sales are in units. Where customers come in parties,
+    `party_size` is the mean size of the party that a unit is in, E[size^2] / E[size].
 
     >>> Curves([[18, 19, 13]], open=[[1, 1, 0.5]]).open_days.sum().item()
     2.5
     """
 
-    def __init__(self, sales: ArrayLike, open: ArrayLike, days: ArrayLike = 1.0) -> None:
+    def __init__(
+        self, sales: ArrayLike, open: ArrayLike, days: ArrayLike = 1.0, *, party_size: float = 1.0
+    ) -> None:
+        require(1 <= party_size < np.inf, "party_size must be a number from 1 up")
+        self.party_size = party_size
         self.sales: Floats = np.array(sales, dtype=float, order="C")
         self.open: Floats = np.array(open, dtype=float, order="C")
         require(
@@ -67,7 +72,10 @@ class Curves:
 class CurvesByProduct:
     """The engine's records by curve, product and period, which need no checking."""
 
-    def __init__(self, sales: Floats, open_days: Floats, days: Floats, offered: Bools) -> None:
+    def __init__(
+        self, sales: Floats, open_days: Floats, days: Floats, offered: Bools, party_size: Floats
+    ) -> None:
+        self._party_size = party_size.tolist()
         self._sales, self._open, self._days, self._offered = sales, open_days / days, days, offered
         # By product and curve.
         self.totals: Floats = np.einsum("cpb->pc", sales, order="C")
@@ -81,6 +89,7 @@ class CurvesByProduct:
             curves.sales = self._sales[:, product, :end].copy()
             curves.open, curves.days = open[:, product, :end].copy(), self._days[:end].copy()
             curves.totals, curves.closed = self.totals[product], self.closed[product]
+            curves.party_size = self._party_size[product]
             yield curves
 
 

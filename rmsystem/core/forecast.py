@@ -43,6 +43,8 @@ class Forecast:
     # The chance that a booking held at the end of a period shows up, by product and period.
     show_chance: Floats | float = 1.0
     _: KW_ONLY
+    # By product: E[size^2] / E[size] of the parties, who arrive as a whole or not at all.
+    party_size: Floats | float = 1.0
     shocks: Shocks | None = None
     choice: Choice | None = None  # `demand` is then what sells at these fares with all open
     prospects: Prospects | None = None
@@ -84,9 +86,14 @@ class Forecast:
         )
 
     def thinned_variance(self, mean: Floats) -> Floats:
-        """If each request is kept with the chance s that leaves this mean: s^2 V + s (1 - s) M."""
+        """The variance if each party is kept with the probability s that leaves this mean.
+
+        It is s^2 V + s (1 - s) M k, for the variance V, mean M and `party_size` k of all demand.
+        """
         share = np.minimum(ratio(mean, self.mean), 1)
-        return np.asarray(share**2 * self.variance + share * (1 - share) * self.mean)
+        return np.asarray(
+            share**2 * self.variance + (1 - share) * share * self.mean * self.party_size
+        )
 
     def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
         """Put back an older forecast's demand on some dates."""
@@ -130,6 +137,9 @@ class Forecast:
             raise PolicyError("the forecast's show_chance must be by product and period") from None
         if not (chance.min() >= 0 and chance.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
+        party = np.asarray(self.party_size)
+        if party.shape not in ((), (products,)) or not 0 < party.min() <= party.max() < np.inf:
+            raise PolicyError("the forecast's party_size must be above 0, and by product")
         if self.buy_down is not None and not (
             np.shape(self.buy_down) == shapes["demand"] and np.isfinite(self.buy_down.sum())
         ):

@@ -1,6 +1,7 @@
 """All that the seller knows: what it sold, and for how long each product was on sale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.curves import Curves, CurvesByProduct
 from rmsystem.core.network import Network
+
+ANY_PARTY = 100  # parties of this size and above are counted together
 
 
 class Bookings(NamedTuple):
@@ -28,12 +31,13 @@ class Bookings(NamedTuple):
 
 
 class Offers(NamedTuple):
-    """Each time that a product opened, closed or changed its price, in time order."""
+    """Each time that a product opened, closed or changed its price or terms, in time order."""
 
     time: Floats
     date: Ints
     product: Ints
     price: Floats  # from then on; infinity while closed
+    largest_party: Ints  # that is accepted; ANY_PARTY if every size sold so far is
 
 
 @dataclass(frozen=True)
@@ -47,12 +51,16 @@ class History:
     served: int
     sales: Floats  # gross units, by date, product and period
     cancellations: Floats  # by date, product and the period in which they came
-    open_days: Floats  # time on sale, by date, product and period
+    # Time on sale, by date, product and period. While only some parties would be accepted, time
+    # counts in proportion to their share of demand.
+    open_days: Floats
     no_shows: Floats  # by date and product
     fares: Floats  # list fares of the coming dates only, by date and product
     bookings: Bookings
     offers: Offers
     now: float = 0.0
+    # By class and size k: the estimated share of demand that comes in parties of at most k units.
+    party_shares: Floats = field(default_factory=lambda: np.zeros((0, ANY_PARTY + 1)))
     # In a replay each request brings its own rate. `fares` are then the means of the sales so far,
     # a product counts as open if some rate would be accepted, and these two say the rest.
     logged: int = 0  # so many dates are as logged: never closed, and no part of the stock
@@ -65,6 +73,13 @@ class History:
         """The dates to forecast."""
         return np.arange(self.served, self.served + len(self.fares))
 
+    @cached_property
+    def party_size(self) -> Floats:
+        """By product: E[size^2] / E[size], the variance-to-mean ratio of Poisson parties' units."""
+        if not len(self.party_shares):
+            return np.ones(len(self.network.products))
+        return np.asarray((1 - self.party_shares).sum(axis=1)[self.network.fare_class])
+
     def curves(self, dates: Ints, product: int) -> Curves:
         """The product's finished curves. Periods after its advance purchase are no part of them."""
         [curves] = self.curves_of_each(dates, slice(product, product + 1 or None))
@@ -76,4 +91,5 @@ class History:
             self.open_days[: self.served, products][dates],
             self.network.period_days,
             self.network.offered[products],
+            self.party_size[products],
         )

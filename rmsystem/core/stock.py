@@ -18,12 +18,19 @@ class Stock:
     capacity: Ints  # by day and resource
     booked: Ints  # by day and resource, stays under way included
     first_date: int = 0
-    lasts: int = 1  # days until the next scheduled solve
+    lasts: int = 1  # days until the next scheduled solve; the most, if that differs by date
+    next_solves: Ints | None = None  # the same by day, where each has its own schedule
 
     @property
     def left(self) -> Ints:
         """Units still to sell by day and resource. An oversold resource has none."""
         return np.where(self.booked < self.capacity, self.capacity - self.booked, 0)
+
+    @property
+    def lasts_by_day(self) -> Ints:
+        """By day, and so by date: the days for which the control that is posted now will stand."""
+        is_shared = self.next_solves is None
+        return np.full(len(self.capacity), self.lasts if is_shared else self.next_solves)
 
     @property
     def days_before(self) -> Ints:

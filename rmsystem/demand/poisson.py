@@ -93,7 +93,8 @@ class PoissonDemand:
         shocks = self.cv**2 + self.market_cv**2 + (self.cv * self.market_cv) ** 2
         variance = parties * size_squared + shocks * (parties * size) ** 2
         shows = (1 - self.no_show[:, None]) * self._cancelling.kept
-        return Forecast(demand * size[:, None], variance, repeating(self.fares, dates), shows)
+        fares, party = repeating(self.fares, dates), np.resize(size_squared / size, len(shows))
+        return Forecast(demand * size[:, None], variance, fares, shows, party_size=party)
 
 
 def _shock(cv: float, count: int, rng: np.random.Generator) -> Floats:

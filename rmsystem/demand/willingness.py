@@ -50,7 +50,8 @@ class WillingnessDemand:
             buyers += by_product @ weight
         variance = noise + shocks * demand.sum(axis=2) ** 2
         shows = np.minimum(ratio(shows, np.asarray(buyers)), 1)
-        return Forecast(demand, variance, fares, shows, buy_down=buy_down)
+        party = ratio(noise.sum(axis=0), demand.sum(axis=(0, 2)), otherwise=1.0).clip(min=1)
+        return Forecast(demand, variance, fares, shows, party_size=party, buy_down=buy_down)
 
     def _shares_on(self, date: int) -> Shares:
         shelves = self.shelf, *self.rivals

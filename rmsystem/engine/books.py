@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, read_only, repeating
-from rmsystem.core.history import Offers
+from rmsystem.core.history import ANY_PARTY, Offers
+from rmsystem.engine.parties import party_shares
 from rmsystem.engine.scenario import Scenario
 
 
@@ -24,7 +25,9 @@ class Books(NamedTuple):
     first_mover: Ints
     movers: Ints
     lengths: Ints
+    longest: int
     advance_purchase: Ints
+    fare_class: Ints
     period_of: Ints
     fares: Floats
     own_fares: bool  # each request brings its own
@@ -54,11 +57,18 @@ class Books(NamedTuple):
     held: Ints
     open_since: Floats  # infinity while closed
     on_offer: Floats  # the price; infinity while closed
+    open_to: Ints  # the largest party that is accepted; ANY_PARTY if every size sold so far is
+    # What the sales show of parties. The tables are by class and size, as in `party_shares`.
+    largest_sold: Ints
+    parties_sold: Floats
+    parties_room: Floats
+    party_shares: Floats
     # The log of offers, with room to spare, and how many rows are written.
     offer_time: Floats
     offer_date: Ints
     offer_product: Ints
     offer_price: Floats
+    offer_largest_party: Ints
     offers_logged: Ints
 
 
@@ -71,6 +81,7 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
     users = np.argsort(uses.resource, kind="stable")
     moves, resources = network.moves, range(len(network.resources) + 1)
     movers = np.argsort(moves.resource, kind="stable")
+    by_size = len(network.classes), ANY_PARTY + 1
     return Books(
         first_use=np.searchsorted(uses.product, range(products + 1)),
         use_product=uses.product.copy(),
@@ -85,7 +96,9 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         first_mover=np.searchsorted(moves.resource[movers], resources),
         movers=movers,
         lengths=network.lengths.copy(),
+        longest=network.longest,
         advance_purchase=network.advance_purchase.copy(),
+        fare_class=network.fare_class.copy(),
         period_of=network.period_of.copy(),
         fares=fares,
         own_fares=scenario.fares is None,
@@ -110,16 +123,22 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
         held=np.zeros((dates, products), dtype=np.int64),
         open_since=np.full((dates, products), np.inf),
         on_offer=np.full((dates, products), np.inf),
+        open_to=np.zeros((dates, products), dtype=np.int8),
+        largest_sold=np.ones(1, dtype=np.int64),
+        parties_sold=np.zeros(by_size),
+        parties_room=np.zeros(by_size),
+        party_shares=party_shares(np.zeros(by_size), np.zeros(by_size)),
         offer_time=np.zeros(0),
         offer_date=np.zeros(0, dtype=np.int64),
         offer_product=np.zeros(0, dtype=np.int64),
         offer_price=np.zeros(0),
+        offer_largest_party=np.zeros(0, dtype=np.int8),
         offers_logged=np.zeros(1, dtype=np.int64),
     )
 
 
 def offers_in(books: Books) -> Offers:
-    columns = books.offer_time, books.offer_date, books.offer_product, books.offer_price
+    columns = (getattr(books, f"offer_{name}") for name in Offers._fields)
     return Offers._make(read_only(column[: books.offers_logged[0]]) for column in columns)
 
 

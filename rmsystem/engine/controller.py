@@ -1,7 +1,6 @@
 """The live inventory controller: it applies the posted control and keeps the records."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,7 +13,9 @@ from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import OPTION, Requests
 from rmsystem.engine import selling
 from rmsystem.engine.books import Books, empty_books, offers_in, with_room_for_offers
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import empty_ledger
+from rmsystem.engine.parties import party_shares
 from rmsystem.engine.scenario import Scenario
 
 
@@ -26,7 +27,8 @@ class InventoryController:
         self.ledger = empty_ledger(requests)
         self.now = float(scenario.opening)
         self.is_controlled = False
-        self._later_bid_prices: Iterator[tuple[Ints, Floats]] = iter(())
+        self._later_bid_prices: dict[int, Floats] = {}  # each day's tables, from tomorrow's on
+        self.capacity = Capacity.uncut(self._books.capacity)  # which it changes in place
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
         self._revisions = scenario.revisions
 
@@ -53,15 +55,17 @@ class InventoryController:
         start, stop = self._first_arrival[day : day + 2] if day >= 0 else (0, 0)
         while (waiting := self._turn_day(self.stall, day, self._by_date[start:stop])) >= 0:
             start = stop - waiting
+        books = self._books
+        if books.largest_sold[0] > 1:
+            books.party_shares[:] = party_shares(books.parties_sold, books.parties_room)
 
     def start_day(self, day: int) -> None:
         for revision in self._revisions:
             if revision.day == day:
                 days = range(len(self._planned_capacity))
                 self.change_capacity(slice(None), repeating(revision.change, days))
-        if later := next(self._later_bid_prices, None):
-            rows, table = later
-            self.books.bid_prices[rows] = table
+        if self._later_bid_prices:
+            self._advance_bid_prices()
             selling.review_all(self.books, float(day))
 
     def open_for_sale(self, day: int) -> None:
@@ -84,6 +88,7 @@ class InventoryController:
             bookings=bookings,
             offers=offers_in(books),
             now=self.now,
+            party_shares=books.party_shares.copy(),
         )
 
     def stock(self, dates: int) -> Stock:
@@ -125,7 +130,8 @@ class InventoryController:
     def change_capacity(self, days: slice, change: Ints) -> None:
         """The change is by resource, or by day and resource."""
         self._planned_capacity[days] += change
-        self.books.capacity[days] = np.maximum(self._planned_capacity[days], 0)
+        units = np.maximum(self._planned_capacity[days], 0)
+        self.capacity.change(math.floor(self.now), self.network.longest, days, units)
         selling.review_all(self.books, self.now)
 
     def _post_prices(self, control: Control, dates: Ints) -> None:
@@ -144,16 +150,29 @@ class InventoryController:
         self._books.buy_down[rows] = 0 if values is None else asked - np.asarray(values)[dates]
 
     def _post_bid_prices(self, bid_prices: Floats | None, days: Ints) -> None:
-        """Post today's, and line up those of the following days."""
-        rows = self.served + days
+        """Post today's, and line up the following days'. Days that are not due keep theirs."""
+        rows, later = self.served + days, self._later_bid_prices
+        for row in rows.tolist() if later else ():
+            later.pop(row, None)
         if bid_prices is None:
-            self._books.bid_prices[rows], self._later_bid_prices = 0, iter(())
+            self._books.bid_prices[rows] = 0
             return
         posted = np.expand_dims(bid_prices, tuple(range(np.ndim(bid_prices), 4)))
-        stored = self._books.bid_prices
-        units = np.arange(max(posted.shape[2], stored.shape[2]))
-        if len(units) > stored.shape[2]:
-            self._books = self._books._replace(bid_prices=stored.take(units, axis=2, mode="clip"))
-        tables = np.moveaxis(posted[days], 3, 0)
-        self._later_bid_prices = ((rows, each.take(units, axis=2, mode="clip")) for each in tables)
-        self._books.bid_prices[rows] = next(self._later_bid_prices)[1]
+        tables = np.moveaxis(posted[days], 3, 1)  # by day, days from now, resource and units left
+        stored, units = self._books.bid_prices, tables.shape[3]
+        if units > stored.shape[2]:
+            self._books = self._books._replace(bid_prices=_widened(stored, units))
+        self._books.bid_prices[rows] = _widened(tables[:, 0], self._books.bid_prices.shape[2])
+        if tables.shape[1] > 1:
+            later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
+
+    def _advance_bid_prices(self) -> None:
+        stored, later = self._books.bid_prices, self._later_bid_prices
+        for row, tables in later.items():
+            stored[row] = _widened(tables[0], stored.shape[2])
+        self._later_bid_prices = {row: each[1:] for row, each in later.items() if len(each) > 1}
+
+
+def _widened(bid_prices: Floats, units: int) -> Floats:
+    """The table for so many units left. Its last price serves for any more."""
+    return bid_prices.take(np.arange(units), axis=-1, mode="clip")

@@ -9,6 +9,7 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.fallbacks import Tally, counting
 from rmsystem.demand.requests import Requests, joined
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.controller import InventoryController
 from rmsystem.engine.ledger import as_sold
 from rmsystem.engine.log_controller import LogController
@@ -28,6 +29,7 @@ class Run:
     open_days: Floats  # by date, product and period
     # By day and resource, as it stood when served, or more if stays kept units; before any move.
     capacity: Ints
+    offered_capacity: Capacity  # the same whatever was sold
     journal: Journal
     tally: Tally
     asked: Floats | None = None  # as in `History`
@@ -89,6 +91,7 @@ class Firm:
             (has_booked & (ledger.entries < 0))[self._drawn],
             books.open_days,
             np.maximum(books.capacity, books.in_service)[:days],
+            Capacity._make(table[:days] for table in self.controller.capacity),
             self.journal,
             self.tally,
             self.controller.asked if isinstance(self.controller, LogController) else None,

@@ -1,10 +1,11 @@
-"""The compiled rules of selling. They share a file because Numba's cache watches only one."""
+"""The compiled rules of selling."""
 
 import math
 from typing import NamedTuple
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.compiling import compiled_in_place, subroutine
+from rmsystem.core.history import ANY_PARTY
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.books import Books
 from rmsystem.engine.ledger import Fate, Ledger
@@ -151,6 +152,10 @@ def book(stall: Stall, index: int, product: int, fare: float) -> None:
         bookings.must_accept[row] = requests.must_accept[index]
     books.sales[date, product, books.period_of[date - math.floor(now)]] += units
     books.limits[date, product] -= units
+    size, fare_class = min(units, ANY_PARTY), books.fare_class[product]
+    books.largest_sold[0] = max(books.largest_sold[0], size)
+    books.parties_sold[fare_class, size] += 1
+    books.parties_room[fare_class, max(books.open_to[date, product], size)] += 1
     take(books, now, date, product, units)
 
 
@@ -207,6 +212,13 @@ def admit(books: Books, date: int, product: int, units: int) -> bool:
         cell = date + books.use_day[use], books.use_resource[use]
         if books.in_service[cell] + units > books.capacity[cell]:
             return False
+    # A unit that leaves for good must not be one that a longer rental under way counts on.
+    ends = date + books.lengths[product]
+    for move in range(books.first_move[product], books.first_move[product + 1]):
+        resource = books.move_resource[move]
+        for day in range(ends, date + books.longest if books.move_taken[move] > 0 else 0):
+            if books.in_service[day, resource] + units > books.capacity[day, resource]:
+                return False
     for use in uses:
         books.in_service[date + books.use_day[use], books.use_resource[use]] += units
     move_away(books, books.in_service, date, product, units)
@@ -240,7 +252,8 @@ def take(books: Books, now: float, date: int, product: int, units: int) -> None:
 def review_users(books: Books, now: float, day: int, resource: int, taken: int) -> None:
     """Review what uses this day of the resource, if the units just taken could open or close it."""
     left = units_left(books, day, resource)
-    fewer, more = min(left, left + taken), max(left, left + taken)
+    more = max(left, left + taken)
+    fewer = min(left, left + taken) - books.largest_sold[0] + 1  # the largest party's last unit
     repriced = not books.own_fares and (
         bid_price(books, day, resource, fewer) != bid_price(books, day, resource, more)
     )
@@ -287,8 +300,9 @@ def look_onwards(books: Books, today: int, resource: int) -> int:
     ):
         left = units_left(books, day, resource)
         fewest, price = min(fewest, left), price + bid_price(books, day, resource, left)
-        had_units = books.left_onwards[day, resource] > 0
-        if had_units != (fewest > 0) or price != books.price_onwards[day, resource]:
+        before, enough = books.left_onwards[day, resource], books.largest_sold[0]
+        is_tighter_or_looser = before != fewest and min(before, fewest) < enough
+        if is_tighter_or_looser or price != books.price_onwards[day, resource]:
             changed = max(changed, day)
         books.left_onwards[day, resource], books.price_onwards[day, resource] = fewest, price
     return changed
@@ -307,19 +321,44 @@ def review_movers(books: Books, now: float, resource: int, last_day: int) -> Non
 def review(books: Books, now: float, date: int, product: int) -> None:
     """Open or close a product, as one more request at its posted price would find it."""
     today = math.floor(now)
-    since, price = books.open_since[date, product], books.prices[date, product]
-    fare = math.inf if books.own_fares else price
-    if decide(books, today, date, product, 1, fare)[0] == Fate.BOOKED:
-        books.open_since[date, product] = min(since, now)
-    else:
-        if since < now:
-            books.open_days[date, product, books.period_of[date - today]] += now - since
-        books.open_since[date, product] = price = math.inf
-    if price != books.on_offer[date, product]:
+    open_to = largest_accepted(books, today, date, product)
+    price = books.prices[date, product] if open_to else math.inf
+    is_changed = open_to != books.open_to[date, product]
+    if is_changed:
+        count_open_time(books, today, now, date, product)
+        books.open_to[date, product] = open_to
+        books.open_since[date, product] = now if open_to else math.inf
+    if is_changed or price != books.on_offer[date, product]:
         row = books.offers_logged[0]
         books.offer_time[row], books.offer_price[row] = now, price
         books.offer_date[row], books.offer_product[row] = date, product
+        books.offer_largest_party[row] = open_to
         books.on_offer[date, product], books.offers_logged[0] = price, row + 1
+
+
+@subroutine
+def largest_accepted(books: Books, today: int, date: int, product: int) -> int:
+    """The largest party that would be accepted, or ANY_PARTY if every size sold so far would."""
+    fare = math.inf if books.own_fares else books.prices[date, product]
+    size = largest = books.largest_sold[0]
+    accepted, refused = 0, largest + 1
+    while size > accepted:  # a bisection, which tries the usual answer first
+        if decide(books, today, date, product, size, fare)[0] == Fate.BOOKED:
+            accepted = size
+        else:
+            refused = size
+        size = (accepted + refused) // 2
+    return ANY_PARTY if accepted == largest else accepted
+
+
+@subroutine
+def count_open_time(books: Books, today: int, now: float, date: int, product: int) -> None:
+    """Record the time since the last count, weighted by the share of demand that it was open to."""
+    since = books.open_since[date, product]
+    if since < now:
+        share = books.party_shares[books.fare_class[product], books.open_to[date, product]]
+        books.open_days[date, product, books.period_of[date - today]] += (now - since) * share
+        books.open_since[date, product] = now
 
 
 @compiled_in_place
@@ -329,15 +368,16 @@ def review_all(books: Books, now: float) -> None:
         look_onwards(books, today, resource)
     # A log has long stays and a long horizon, but only a full day or a limit can close a product.
     is_plain = books.own_fares and len(books.reserves) == books.capacity.shape[1] == 1
-    full = 0  # the first full day from the date on
+    largest = books.largest_sold[0]
+    full = 0  # the first day from the date on that is too full for the largest party
     for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
         full = max(full, date)
-        while is_plain and full < len(books.capacity) and units_left(books, full, 0) > 0:
+        while is_plain and full < len(books.capacity) and units_left(books, full, 0) >= largest:
             full += 1
         for product in range(len(books.advance_purchase)):
-            is_open = is_plain and books.open_since[date, product] < math.inf
+            is_open = is_plain and books.open_to[date, product] == ANY_PARTY
             fits = is_open and date + books.lengths[product] <= full
-            if not (fits and books.limits[date, product] >= 1):
+            if not (fits and books.limits[date, product] >= largest):
                 review(books, now, date, product)
 
 
@@ -355,8 +395,5 @@ def review_calendar(books: Books, today: int) -> None:
 @compiled_in_place
 def add_open_time(books: Books, today: int, now: float) -> None:
     for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
-        period = books.period_of[date - today]
         for product in range(len(books.advance_purchase)):
-            if books.open_since[date, product] < now:
-                books.open_days[date, product, period] += now - books.open_since[date, product]
-                books.open_since[date, product] = now
+            count_open_time(books, today, now, date, product)

@@ -12,7 +12,6 @@ from rmsystem.core.registry import named
 from rmsystem.forecasting.parts.checks import require_history, require_length
 from rmsystem.forecasting.parts.on_hand import shrunk
 from rmsystem.forecasting.parts.show_chance import show_chance
-from rmsystem.forecasting.parts.spread import party_size
 
 ROUNDS = 8
 MOST_UNSEEN = 0.1  # of the products' periods
@@ -52,13 +51,15 @@ class PoissonRates:
             fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
         elif (history.open_days[dates].sum(axis=0) == 0)[network.offered].mean() > MOST_UNSEEN:
             fall_back(TooLittleOpen("many periods were never open; usual rates stand in"))
-        party = party_size(history)  # units come so many at a time
-        fit = fit_rates(history.sales[dates] / party, history.open_days[dates], network.cycle)
-        curve = party * fit.profile * network.period_days * network.offered
+        party = history.party_size  # units come so many at a time
+        parties = history.sales[dates] / party[:, None]
+        fit = fit_rates(parties, history.open_days[dates], network.cycle)
+        curve = party[:, None] * fit.profile * network.period_days * network.offered
         demand = fit.level[-coming:, :, None] * curve
         mean = demand.sum(axis=2)
         variance = party * mean + fit.unknown[-coming:, None] * mean**2
-        return Forecast(demand, variance, history.fares, show_chance(history, days))
+        shows = show_chance(history, days)
+        return Forecast(demand, variance, history.fares, shows, party_size=party)
 
 
 def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:

@@ -55,4 +55,5 @@ def as_independent(forecast: Forecast, stock: Stock) -> tuple[Forecast, Floats]:
     demand = forecast.demand * (fares >= 0)
     mean = np.einsum("dpb->dp", demand)
     mean_fares = ratio(np.einsum("dpb,dpb->dp", demand, fares), mean, np.maximum(now, 0))
-    return Forecast(demand, forecast.thinned_variance(mean), mean_fares, forecast.show_chance), now
+    variance, shows = forecast.thinned_variance(mean), forecast.show_chance
+    return Forecast(demand, variance, mean_fares, shows, party_size=forecast.party_size), now

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools
+from rmsystem.core.arrays import Bools, Ints
 from rmsystem.core.errors import require
 from rmsystem.core.stock import Stock
 
@@ -34,6 +34,15 @@ class Schedule:
 
     def is_due(self, days_in_charge: int) -> bool:
         return days_in_charge % self.every == 0
+
+    def next_solves(self, stock: Stock, days_in_charge: int) -> Ints:
+        """By day of the stock: the days until it is next due, or else until it has been served."""
+        if self.days_before is None:
+            return np.full(len(stock.capacity), self.every - days_in_charge % self.every)
+        days_before = stock.days_before[0] + np.arange(len(stock.capacity))
+        due = np.unique([-1, *self.days_before])
+        next_due = due[due.searchsorted(days_before) - 1]
+        return np.where(days_before >= stock.network.horizon, 1, days_before - next_due)
 
     def dates_due(self, stock: Stock, count: int) -> Bools:
         """Which of the next `count` dates take the new result."""

@@ -88,9 +88,9 @@ class Seller:
     def _reoptimize(self, every_date: bool) -> None:
         inventory = self.inventory
         dates = self.policy.dates_to_control(inventory.network)
-        every = self.policy.reoptimize.every
-        lasts = every - self.days_in_charge % every
-        stock, forecast = replace(inventory.stock(dates), lasts=lasts), self.forecast
+        stock, forecast, schedule = inventory.stock(dates), self.forecast, self.policy.reoptimize
+        next_solves = schedule.next_solves(stock, self.days_in_charge)
+        stock = replace(stock, lasts=int(next_solves.max()), next_solves=next_solves)
         if self.policy.forecaster is not None:
             forecast = self._coming(dates).to_come(stock.network, stock.days_to_go)
             self.journal.note_forecast(stock, forecast)
@@ -98,6 +98,6 @@ class Seller:
         if not isinstance(control, Control):
             raise PolicyError(f"the optimizer returned {type(control).__name__}, not a Control")
         control.check(stock)
-        due = self.policy.reoptimize.dates_due(stock, len(stock.capacity)) | every_date
+        due = schedule.dates_due(stock, len(stock.capacity)) | every_date
         inventory.post(control, due)
         self.journal.note_control(stock, control, due)

@@ -47,7 +47,7 @@ def tell(plan: Plan, policy: str, day: int, replication: int) -> Story:
     require(replication >= 0, "replication must be 0 or more")
     network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
     finished = run(plan, policy, everyone, seeds)
-    best = hindsight(scenario, everyone, finished.capacity, slice(0, scenario.end))
+    best = hindsight(scenario, everyone, finished.offered_capacity, slice(0, scenario.end))
     is_today = (everyone.date == day) & (everyone.worth[:, 0] > -np.inf)  # the rest want nothing
     is_demand = (everyone.is_offered(network) & everyone.wants_list_fare)[is_today]
     everyone = finished.sold

@@ -32,19 +32,21 @@ class Exposure:
     foresight: bool = True
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        totals = curves.totals
+        totals, party = curves.totals, curves.party_size
         if not totals.any() and not curves.open.any(axis=0).all():
             fall_back(TooLittleOpen("nothing sold and a period was never open, so demand is 0"))
         if not (totals.any() and curves.closed.any()):
             return Unconstrained(totals)
-        starts = bucket_starts(curves.sales.sum(axis=0), curves.open_days.sum(axis=0), BUCKET_SALES)
+        # It is parties that arrive as a Poisson process, so the fit counts them and not units.
+        parties, totals = curves.sales / party, totals / party
+        starts = bucket_starts(parties.sum(axis=0), curves.open_days.sum(axis=0), BUCKET_SALES)
         sales, open_days, closed_days = (
             np.add.reduceat(table, starts, axis=1)
-            for table in (curves.sales, curves.open_days, curves.closed_days)
+            for table in (parties, curves.open_days, curves.closed_days)
         )
         foreseen = 1.0
         if self.foresight:
-            foreseen = closed_level(curves.sales, curves.open, curves.days, curves.closed)
+            foreseen = closed_level(parties, curves.open, curves.days, curves.closed)
         open_days[curves.closed] *= foreseen
         rates, shape, converged = gamma_poisson(totals, sales.sum(axis=0), open_days)
         if not converged:
@@ -57,7 +59,8 @@ class Exposure:
             fall_back(
                 TooLittleOpen("hardly any curve was open in some periods; others' rates stand in")
             )
-        return Unconstrained(totals + missed, variance=missed + missed**2 / (shape + totals))
+        variance = missed + missed**2 / (shape + totals)
+        return Unconstrained(curves.totals + party * missed, party**2 * variance)
 
 
 @compiled

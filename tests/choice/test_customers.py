@@ -8,6 +8,7 @@ from builders import Posting, simulation_of
 
 from rmsystem import InputError, Policy, PolicyError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import Fate
 from rmsystem.study.accounts.hindsight import hindsight
 
@@ -71,7 +72,7 @@ def test_hindsight_is_the_best_of_all_assignments(inn, seed):
     earned = paid / nights * uses.sum(axis=1)
     served = np.array(list(product([0, 1], repeat=len(paid))))
     best = (served @ earned)[(served @ uses <= 1).all(axis=1)].max()
-    found = hindsight(scenario, requests, scenario.capacity_for(4), slice(0, 3))
+    found = hindsight(scenario, requests, Capacity.uncut(scenario.capacity_for(4)), slice(0, 3))
     assert found.revenue == pytest.approx(best)
 
 

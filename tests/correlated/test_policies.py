@@ -56,7 +56,9 @@ def protected(loadings, demand):
     """From a fare of 120 for one of 300, on the first of three days."""
     forecast = replace(forecast_of([300, 120], [0, 0]), demand=np.array([demand]) * 1.0)
     stock = replace(stock_of(network_of([1, 1], (3, 2, 1)), 100), days_to_go=np.array([3.0]))
-    prices = BeliefDP().optimize(with_shocks(forecast, loadings, 40), stock, RNG).bid_prices[0, 0]
+    prices = (
+        BeliefDP().optimize(with_shocks(forecast, loadings, 40), stock, RNG).bid_prices[0, 0, :, 0]
+    )
     assert (np.diff(prices) <= 1e-9).all()
     return (prices * TIE > 120).sum()
 

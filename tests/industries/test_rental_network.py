@@ -21,6 +21,7 @@ from rmsystem import (
     load_scenario,
 )
 from rmsystem.demand.model import Seeds
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import Fate
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.accounts.hindsight import hindsight
@@ -148,7 +149,9 @@ def test_hindsight_against_brute_force(is_exact, warm_up):
             for fare, r in zip(requests.fare, rentals, strict=True)
         ]
         best = best_by_brute_force(rentals, earnings, lambda some: drive(spec, some) is not None)
-        bound = hindsight(scenario, requests, scenario.capacity_for(6), slice(warm_up, 4)).revenue
+        bound = hindsight(
+            scenario, requests, Capacity.uncut(scenario.capacity_for(6)), slice(warm_up, 4)
+        ).revenue
         assert best - 1e-6 <= bound <= (best if is_exact else sum(earnings)) + 1e-6
 
 

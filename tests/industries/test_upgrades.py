@@ -8,6 +8,7 @@ from unit_by_unit import Party, best_by_brute_force, can_house, simulate
 
 from rmsystem import Airline, Hotel, InputError, compare, explain, generate, load_scenario
 from rmsystem.demand.model import Seeds
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import Fate
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.accounts.hindsight import hindsight
@@ -93,7 +94,9 @@ def test_hindsight_against_brute_force(shape, is_exact):
         rates = {each.name: each.rate for each in hotel.classes}
         earnings = [rates[p.kind] * p.units * (min(p.end, 2) - p.start) for p in parties]
         best = best_by_brute_force(parties, earnings, lambda some: fits(hotel, some, range(3)))
-        bound = hindsight(scenario, requests, scenario.capacity_for(3), slice(0, 2)).revenue
+        bound = hindsight(
+            scenario, requests, Capacity.uncut(scenario.capacity_for(3)), slice(0, 2)
+        ).revenue
         assert best - 1e-6 <= bound <= (best if is_exact else sum(earnings)) + 1e-6
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from builders import Posting, network_of, request, scenario_of, simulation_of
+from builders import Posting, network_of, request, scenario_of, simulation_of, stock_of
 
 from rmsystem import DLP, Control, Forecast, InputError, Policy, Schedule, compare, load_scenario
 
@@ -76,3 +76,40 @@ def test_fcfs_lifts_what_the_warm_up_policy_posted_for_far_dates():
         return compare(scenario, "fcfs", replications=1, jobs=1).summary().revenue.item()
 
     assert revenue("fixed(levels=[100],every=50)") == revenue("fcfs")
+
+
+class FallingWithTheDaysToGo(Posting):
+    """Posts, for each day until the next solve, a bid price of 30 times the days before."""
+
+    def optimize(self, forecast, stock, rng):
+        days_before = stock.days_before[:, None] - np.arange(stock.lasts)
+        return Control(bid_prices=30.0 * days_before.clip(0)[:, None, None])
+
+
+@pytest.mark.parametrize(
+    "schedule", [Schedule(), Schedule(every=4), Schedule(days_before=[1]), Schedule(days_before=[])]
+)
+def test_bid_prices_by_day_move_on_under_every_schedule(schedule):
+    policy = Policy(None, FallingWithTheDaysToGo(), reoptimize=schedule)
+    assert run(policy).open_days[10, 0].tolist() == [0, 0, 1, 1, 1, 1]  # the fare is 100
+
+
+def test_each_date_knows_the_days_until_its_next_solve():
+    stock = stock_of(SCENARIO.network, capacity=5, dates=8)
+    found = Schedule(days_before=[3, 1]).next_solves(stock, days_in_charge=0)
+    assert found.tolist() == [1, 2, 1, 2, 1, 2, 1, 1]
+
+
+@pytest.mark.parametrize("optimizer", ["dp", "dp-decomposition", "lagrangian"])
+def test_a_dynamic_programme_on_true_rates_loses_nothing_by_rare_solves(optimizer):
+    flight = load_scenario("airline", warm_up=0, days=14, demand_factor=0.3, capacity_factor=0.3)
+    policies = [f"{optimizer}({when})/true" for when in ("every=7", "days_before=[28,7,1]")]
+    _, weekly, dated = compare(flight, policies, replications=1, jobs=1).summary().revenue
+    assert dated == pytest.approx(weekly, rel=0.02)
+
+
+def test_nor_does_the_programme_over_beliefs():
+    flight = load_scenario("airline-correlated", warm_up=0, days=60)
+    policies = ["belief-dp/true", "belief-dp(days_before=[28,7,1])/true"]
+    _, daily, dated = compare(flight, policies, replications=1, jobs=1).summary().revenue
+    assert dated == pytest.approx(daily, rel=0.01)

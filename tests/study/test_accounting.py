@@ -7,6 +7,7 @@ from scipy import stats
 
 from rmsystem import Policy
 from rmsystem.demand.requests import in_time_order
+from rmsystem.engine.capacity import Capacity
 from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.statistics.intervals import estimate_mean, estimate_ratio
@@ -50,7 +51,10 @@ def test_hindsight_matches_brute_force(seed):
     rows = zip(dates, products, rates, shows, strict=True)
     requests = in_time_order([request(d, d, p, fare=r * (p + 1), shows=s) for d, p, r, s in rows])
     assert hindsight(
-        scenario, requests, scenario.capacity_for(6), slice(scenario.warm_up, scenario.end)
+        scenario,
+        requests,
+        Capacity.uncut(scenario.capacity_for(6)),
+        slice(scenario.warm_up, scenario.end),
     ).revenue == pytest.approx(best)
 
 

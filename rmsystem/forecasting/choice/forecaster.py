@@ -17,12 +17,12 @@ from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 from rmsystem.forecasting.choice.spells import Spells, spells
 from rmsystem.forecasting.parts.checks import require_history, require_length
 from rmsystem.forecasting.parts.show_chance import show_chance
-from rmsystem.forecasting.parts.spread import LATEST, party_size
 
 # The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
 FLATTEST = -0.1
 DEAREST, WIDEST = 4, 1000  # times the median price: the most in the prior, and the most of all
+LATEST = 2000  # bookings, which give the mean size of a party
 SALES_AT_MEAN = 2.0  # the weight of the mean weekday in each one's arrival rate
 MOST_EXPLORATION = 0.15
 EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
@@ -89,8 +89,11 @@ class ChoiceForecaster:
         demand = choice.demand(fares, network.offered)
         mean = demand.sum(axis=2)
         shared = _shared_variance(seen, rates.take(windows.group) * exposure)
-        variance = party_size(history) * mean + shared * mean**2
-        return Forecast(demand, variance, fares, show_chance(history, self.lookback), choice=choice)
+        variance = history.party_size * mean + shared * mean**2
+        shows = show_chance(history, self.lookback)
+        return Forecast(
+            demand, variance, fares, shows, party_size=history.party_size, choice=choice
+        )
 
     def _fit(self, windows: Windows, prior: Prior) -> tuple[Floats, Floats]:
         if not windows.sold.any():

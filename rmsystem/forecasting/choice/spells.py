@@ -49,7 +49,10 @@ def spells(history: History, first_date: int) -> Spells:
     latest = np.maximum.accumulate(np.where(entry >= 0, np.arange(len(times))[:, None], 0), axis=0)
     stream = (times // (network.horizon + 1)).astype(np.int64)
     entry = np.where(stream[latest] == stream[:, None], np.take_along_axis(entry, latest, 0), -1)
-    prices = np.append(offers.price[is_recent] / network.lengths[product], np.inf)[entry]
+    # The model knows no sizes, so a product is on offer while most of its demand would fit.
+    fits = history.party_shares[network.fare_class[product], offers.largest_party[is_recent]] >= 0.5
+    asked = np.where(fits, offers.price[is_recent] / network.lengths[product], np.inf)
+    prices = np.append(asked, np.inf)[entry]
 
     # A sale belongs to the window that it may itself have ended.
     is_recent = bookings.date >= first_date

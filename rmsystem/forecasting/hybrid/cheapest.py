@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.compiling import compiled_in_place
-from rmsystem.core.history import Bookings, History, Offers
+from rmsystem.core.history import ANY_PARTY, Bookings, History, Offers
 from rmsystem.core.ladders import Ladders, ladders_of
 
 SPARE_DATES = 28  # so that the tables seldom move
 
 
 class Tables(NamedTuple):
-    days: Floats  # as the cheapest open, by date, product and period
+    days: Floats  # as the cheapest open, by date, product and period; weighted like open time
     sales: Floats  # units sold in that time, likewise
-    is_open: Bools  # by date and product
+    open_to: Ints  # the largest party that is accepted, by date and product
     since: Floats  # by date and family: the time up to which `days` is complete
 
 
@@ -29,7 +29,7 @@ class CheapestRecord:
         self._tables = Tables(
             np.zeros(by_period),
             np.zeros(by_period),
-            np.zeros(by_period[:2], dtype=bool),
+            np.zeros(by_period[:2], dtype=np.int8),
             np.zeros((0, families)),
         )
         self._first = self._offers = self._bookings = 0
@@ -55,6 +55,7 @@ class CheapestRecord:
             self._first,
             self._tables,
             self.ladders,
+            history.party_shares[network.fare_class],
             network.period_of,
             network.period_ends,
         )
@@ -76,23 +77,32 @@ def _replay(
     first: int,
     tables: Tables,
     ladders: Ladders,
+    party_shares: Floats,
     period_of: Ints,
     period_ends: Floats,
 ) -> None:
-    def cheapest(row: int, family: int) -> int:
+    def cheapest(row: int, family: int, size: int) -> int:
         for rung in range(ladders.starts[family + 1] - 1, ladders.starts[family] - 1, -1):
-            if tables.is_open[row, ladders.products[rung]]:
+            if tables.open_to[row, ladders.products[rung]] >= size:
                 return int(ladders.products[rung])
         return -1
 
-    def catch_up(row: int, family: int, time: float) -> None:
-        product, served = cheapest(row, family), first + row + 1.0
-        start, tables.since[row, family] = tables.since[row, family], time
-        while product >= 0 and start < min(time, served):
+    def add_days(row: int, product: int, start: float, time: float, share: float) -> None:
+        served = first + row + 1.0
+        while start < min(time, served):
             period = period_of[first + row - int(np.floor(start))]
             stop = min(time, served - period_ends[period])
-            tables.days[row, product, period] += stop - start
+            tables.days[row, product, period] += (stop - start) * share
             start = stop
+
+    def catch_up(row: int, family: int, time: float) -> None:
+        start, tables.since[row, family] = tables.since[row, family], time
+        size = 0  # parties up to this size have found a cheaper class
+        for rung in range(ladders.starts[family + 1] - 1, ladders.starts[family] - 1, -1):
+            product = ladders.products[rung]
+            if tables.open_to[row, product] > size:
+                smaller, size = party_shares[product, size], tables.open_to[row, product]
+                add_days(row, product, start, time, party_shares[product, size] - smaller)
 
     offer = sale = 0
     while offer < len(offers.time) or sale < len(bookings.time):
@@ -101,7 +111,8 @@ def _replay(
             sale < len(bookings.time) and bookings.time[sale] <= offers.time[offer]
         ):
             date, product = bookings.date[sale], bookings.product[sale]
-            if date >= first and cheapest(date - first, ladders.family[product]) == product:
+            family, size = ladders.family[product], min(bookings.units[sale], ANY_PARTY)
+            if date >= first and cheapest(date - first, family, size) == product:
                 period = period_of[date - int(np.floor(bookings.time[sale]))]
                 tables.sales[date - first, product, period] += bookings.units[sale]
             sale += 1
@@ -109,7 +120,7 @@ def _replay(
             row, product = offers.date[offer] - first, offers.product[offer]
             if row >= 0:
                 catch_up(row, ladders.family[product], offers.time[offer])
-                tables.is_open[row, product] = offers.price[offer] < np.inf
+                tables.open_to[row, product] = offers.largest_party[offer]
             offer += 1
     for row in range(len(tables.since)):
         for family in range(tables.since.shape[1]):

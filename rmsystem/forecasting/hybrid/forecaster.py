@@ -82,6 +82,7 @@ class Hybrid:
             variance=party * mean + unknown * mean**2,
             fares=fares,
             show_chance=show_chance(history, self.lookback),
+            party_size=party,
             buy_down=buy_down,
         )
 

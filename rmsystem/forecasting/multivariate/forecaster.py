@@ -53,4 +53,5 @@ class Multivariate:
             )
             self._fitted_at = history.served
         forecast = self._model.forecast(history, self.update)
-        return replace(forecast, show_chance=show_chance(history, self.lookback))
+        shows = show_chance(history, self.lookback)
+        return replace(forecast, show_chance=shows, party_size=history.party_size)

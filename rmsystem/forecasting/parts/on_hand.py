@@ -11,10 +11,14 @@ from rmsystem.forecasting.parts.spread import Spread
 
 
 def sold_and_expected(forecast: Forecast, history: History) -> tuple[Floats, Floats]:
-    """By coming date and product: gross sales, and what was forecast for the time on sale."""
+    """By coming date and product: gross sales, and what was forecast for the time on sale.
+
+    Both count parties, since it is they that arrive as a Poisson process.
+    """
     coming = slice(history.served, None)
     share_open = history.open_days[coming] / history.network.period_days
-    return history.sales[coming].sum(axis=2), (forecast.demand * share_open).sum(axis=2)
+    sold, expected = history.sales[coming].sum(axis=2), (forecast.demand * share_open).sum(axis=2)
+    return sold / forecast.party_size, expected / forecast.party_size
 
 
 def update_from_bookings(forecast: Forecast, history: History, spread: Spread) -> Forecast:
@@ -22,7 +26,7 @@ def update_from_bookings(forecast: Forecast, history: History, spread: Spread) -
     sold, expected = (
         part.sum(axis=1, keepdims=True) for part in sold_and_expected(forecast, history)
     )
-    factor, unknown = posterior(spread.shared, sold / spread.party, expected / spread.party)
+    factor, unknown = posterior(spread.shared, sold, expected)
     return rescale(
         forecast, factor, unknown + np.maximum(excess_variance(forecast) - spread.shared, 0)
     )
@@ -41,11 +45,13 @@ def shrunk(sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
 
 
 def excess_variance(forecast: Forecast) -> Floats:
-    """The variance beyond Poisson, over the squared mean."""
-    return ratio((forecast.variance - forecast.mean).clip(min=0), forecast.mean**2)
+    """The variance beyond that of Poisson parties, over the squared mean."""
+    excess = forecast.variance - forecast.party_size * forecast.mean
+    return ratio(excess.clip(min=0), forecast.mean**2)
 
 
 def rescale(forecast: Forecast, factor: Floats, cv_squared: Floats) -> Forecast:
     mean = forecast.mean * factor
     demand = forecast.demand * factor[..., None]
-    return replace(forecast, demand=demand, variance=mean + cv_squared * mean**2)
+    variance = forecast.party_size * mean + cv_squared * mean**2
+    return replace(forecast, demand=demand, variance=variance)

@@ -1,7 +1,7 @@
 """What the forecasters share: each is a weighted average of past unconstrained curves."""
 
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +17,11 @@ from rmsystem.forecasting.parts.on_hand import update_from_bookings
 from rmsystem.forecasting.parts.past_demand import DemandRecord
 from rmsystem.forecasting.parts.season import SEASON_DAYS, seasonal_index
 from rmsystem.forecasting.parts.show_chance import show_chance
-from rmsystem.forecasting.parts.spread import Spread, party_size, spread_of
-from rmsystem.unconstraining.none import SalesOnly
+from rmsystem.forecasting.parts.spread import Spread, spread_of
+from rmsystem.unconstraining.exposure import Exposure
 
 FEWEST_FOR_VARIANCE = 10  # curves
+DEFAULT_UNCONSTRAINER = Exposure()
 
 
 class Basis(NamedTuple):
@@ -34,7 +35,7 @@ class Basis(NamedTuple):
 
 @dataclass
 class WeightedAverage(ABC):
-    unconstrainer: Unconstrainer = field(default_factory=SalesOnly)
+    unconstrainer: Unconstrainer = DEFAULT_UNCONSTRAINER
     _: KW_ONLY
     window: int = 10  # curves that are unconstrained together
     pool: bool = False  # unconstrain all weekdays together
@@ -85,12 +86,13 @@ class WeightedAverage(ABC):
             (totals / then[:, None])[-recent:],
             past.variance[-recent:],
             dates[-recent:] % cycle,
-            party_size(history),
+            history.party_size,
         )
         # The average has an error of its own, on top of that of one more date.
         errors = 1 + (weights**2).sum(axis=1, keepdims=True)
         variance = spread.dispersion * np.einsum("dpb->dp", demand) * errors
-        forecast = Forecast(demand, variance, history.fares, show_chance(history, recent))
+        shows = show_chance(history, recent)
+        forecast = Forecast(demand, variance, history.fares, shows, party_size=history.party_size)
         return self.adjust(forecast, Basis(history, past.demand, index, spread))
 
 

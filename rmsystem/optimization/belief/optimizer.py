@@ -46,10 +46,12 @@ class BeliefDP:
         _check_size(network, dates)
         rates, moves = rates_and_moves(forecast.demand, forecast.shocks, forecast.fares)
 
-        # A price stands until the next solve, so it is that of halfway there.
+        period, days_left = _middays(stock)
+        length = np.tile(network.period_days, (dates, 1))
+        now = np.arange(dates), stock.period
         rest = np.minimum(stock.days_to_go, network.horizon) - network.period_ends[stock.period]
-        ahead = 1 - np.minimum(stock.lasts / rest, 1) / 2
-        rates[np.arange(dates), stock.period] *= ahead[:, None, None]
+        length[now] = days_left[:, 0]  # the programme ends at today's price
+        rates[now] *= (length[now] / rest)[:, None, None]
 
         most = rates.sum(axis=3).max(axis=2).sum(axis=1)
         units = units_to_price(stock.left[:, 0], most)
@@ -60,8 +62,24 @@ class BeliefDP:
         steps = np.ceil(np.einsum("dbkp->dbk", rates) / STEP).astype(np.int64)
         chances = np.ascontiguousarray((rates / steps.clip(min=1)[..., None]).swapaxes(2, 3))
         fares = np.array(forecast.fares[..., None], dtype=float, order="C")
-        table = _bid_prices(chances, steps, moves, fares, stock.period, units)
-        return Control(bid_prices=table[:, None])
+        check_cells(period.size * int(units.max()), "the table of bid prices", "every")
+        posting = period, days_left / np.take_along_axis(length, period, axis=1)
+        return Control(
+            bid_prices=_bid_prices(chances, steps, moves, fares, posting, units)[:, None]
+        )
+
+
+def _middays(stock: Stock) -> tuple[Ints, Floats]:
+    """A price stands for a day, so it is that of the day's middle.
+
+    Returns, by date and day until the next solve, the booking period and the days left in it.
+    """
+    network = stock.network
+    ahead = np.arange(min(stock.lasts, stock.days_before[-1] + 1))
+    days_before = np.clip(stock.days_before[:, None] - ahead, 0, network.horizon - 1)
+    midday = days_before + np.minimum(stock.days_to_go[:, None] - days_before, 1) / 2
+    period = network.period_of[days_before]
+    return period, midday - network.period_ends[period]
 
 
 def _check_size(network: Network, dates: int) -> None:
@@ -71,31 +89,57 @@ def _check_size(network: Network, dates: int) -> None:
 
 @compiled
 def _bid_prices(
-    chances: Floats, steps: Ints, moves: Floats, fares: Floats, now: Ints, units: Ints
+    chances: Floats,
+    steps: Ints,
+    moves: Floats,
+    fares: Floats,
+    posting: tuple[Ints, Floats],
+    units: Ints,
 ) -> Floats:
-    """By date and units left, from the last period back. The belief moves as a period starts.
+    """By date, units left and day, from the last period back.
 
-    `chances` of a request in one step are by date, period, product and belief.
+    The belief moves as a period starts, so a later day's price is the mean over the beliefs that
+    may be held by then. `chances` of a request in one step are by date, period, product and belief.
+    `posting` has, by date and day, the period and the share of it that is still to come.
     """
     dates, periods, products, beliefs = chances.shape
     order, ladder = np.arange(products), np.zeros((3, products + 1))
-    table = np.zeros((dates, units.max()))
+    posted_in, share_left = posting
+    table = np.zeros((dates, units.max(), posted_in.shape[1]))
     for date in range(dates):
+        now = posted_in[date, 0]
+        held = _beliefs_held(moves[date], now)
         worth = np.zeros((beliefs, units[date]))  # of the last unit, by belief and units left
-        for period in range(periods - 1, now[date] - 1, -1):
+        for period in range(periods - 1, now - 1, -1):
             before = np.zeros((beliefs, units[date]))
             a_step = Claims(chances[date, period], fares[date], True)
             for new in range(beliefs):
                 plan_day(a_step, new, 0.0, order, ladder)  # a belief stands in for the day
                 values, later = worth[new], np.empty(units[date])
-                for _ in range(steps[date, period, new]):
-                    later, values = values, later
-                    step_back(later, values, ladder, a_step.one_a_day)
+                count, done = steps[date, period, new], 0
+                for day in range(posted_in.shape[1] - 1, -2, -1):  # and at -1, the period's start
+                    if day >= 0 and posted_in[date, day] != period:
+                        continue
+                    while done < count * (share_left[date, day] if day >= 0 else 1) - 0.5:
+                        later, values, done = values, later, done + 1
+                        step_back(later, values, ladder, a_step.one_a_day)
+                    for unit in range(table.shape[1] if day >= 0 else 0):
+                        value = values[min(unit, len(values) - 1)]
+                        table[date, unit, day] += held[period, new] * max(value, 0.0)
                 for old in range(beliefs):
                     chance = moves[date, period, old, new]
                     for unit in range(len(values)):
                         before[old, unit] += chance * values[unit]
             worth = before
-        for unit in range(table.shape[1]):
-            table[date, unit] = max(worth[beliefs // 2, min(unit, units[date] - 1)], 0.0)
     return table
+
+
+@compiled
+def _beliefs_held(moves: Floats, now: int) -> Floats:
+    """By period from `now` on: the probability of each belief, starting from the middle one."""
+    held = np.zeros(moves.shape[:2])
+    held[now] = moves[now, moves.shape[1] // 2]
+    for period in range(now + 1, len(moves)):
+        for old in range(moves.shape[1]):
+            held[period] += held[period - 1, old] * moves[period, old]
+    return held

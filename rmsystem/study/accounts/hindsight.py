@@ -6,9 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.scenario import Scenario
 from rmsystem.optimization.parts.linear_program import LinearProgram, in_highs, presolved
+
+NEXT_TO_NOTHING = 1e-4  # units; a stand-in for a capacity of 0 that the solver can divide by
 
 
 class Hindsight(NamedTuple):
@@ -26,7 +30,7 @@ class Sales(NamedTuple):
     fare: Floats
 
 
-def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slice) -> Hindsight:
+def hindsight(scenario: Scenario, requests: Requests, capacity: Capacity, span: slice) -> Hindsight:
     """The LP optimum, knowing who would cancel and what each would pay.
 
     Like a policy, it earns on the span's days only.
@@ -50,7 +54,7 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
 
     dates, length = span.stop - first, network.lengths[product]
     usage, flows = network.usage(dates)[:, cell], network.flows(dates)[:, cell]
-    room = capacity[first : span.stop + network.longest - 1].ravel()
+    usage, room = _capacity_rows(network, capacity, first, usage, date, units[group])
     days = np.clip(date + length, span.start, span.stop) - np.maximum(date, span.start)
     matrix = sparse.csr_array(sparse.vstack([usage, one_each]))
     stated = presolved if network.has_moves else in_highs
@@ -60,6 +64,43 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Ints, span: slic
     accepted = np.bincount(date * products + product, solution.amounts, span.stop * products)
     fares = np.bincount(date, solution.amounts * fare, span.stop)
     return Hindsight(solution.value, accepted.reshape(-1, products) * 1.0, fares * 1.0)
+
+
+def _capacity_rows(
+    network: Network,
+    capacity: Capacity,
+    first: int,
+    usage: sparse.csr_array,
+    date: Ints,
+    units: Floats,
+) -> tuple[sparse.csr_array, Floats]:
+    """The usage matrix and its limits, by day from `first` and resource, allowing for cuts.
+
+    After a cut from M units to C, either the day's load is within C, or it is within M and none of
+    it arrived after the cut. No policy can do more than the convex hull of the two allows:
+
+        load + (M - C) * late load / U <= M,
+
+    where U is the most that the late load can be. `date` and `units` are by column of `usage`.
+    """
+    if network.has_moves:  # a unit that left under an earlier, larger capacity stays away
+        earlier = np.maximum.accumulate(np.maximum(capacity.final, capacity.before_cut))
+        is_source = np.isin(
+            range(len(network.resources)), network.moves.resource[network.moves.taken > 0]
+        )
+        capacity = capacity._replace(before_cut=np.where(is_source, earlier, capacity.before_cut))
+    cells = slice(first * len(network.resources), first * len(network.resources) + usage.shape[0])
+    final, before_cut, cut_on = (table.ravel()[cells] for table in capacity)
+    if (before_cut <= final).all():
+        return usage, final * 1.0
+    row, column = usage.nonzero()
+    is_late = date[column] >= cut_on[row]
+    late = sparse.csr_array((is_late * 1.0, (row, column)), usage.shape)
+    # Where units move, more than C of them can have come in.
+    most_late = np.minimum(late @ units, np.inf if network.has_moves else final)
+    room = np.maximum(final, before_cut)
+    weight = (room - final) / np.maximum(most_late, NEXT_TO_NOTHING)
+    return sparse.csr_array(usage + late * weight[:, None]), room * 1.0
 
 
 def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sales:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import cache, lru_cache, partial
 from typing import cast
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from rmsystem.core.errors import InputError, PolicyError
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
 from rmsystem.demand.willingness import WillingnessDemand, draw_for_all
+from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.firm import Firm, Run
 from rmsystem.engine.simulation import Simulation
 from rmsystem.study.accounts.accounting import Accounts
@@ -36,7 +36,7 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     for name in plan.policies:
         accounts_of.cache_clear()  # quick to remake, and they would add to the run's peak memory
         finished = run(plan, name, requests, seeds, theirs)
-        capacities.append(finished.capacity)
+        capacities.append(finished.offered_capacity)
         for batch, found in enumerate(outcomes):
             rivals = {
                 rival: Accounts(its.scenario, theirs[rival], batch).sales(finished.rivals[rival])
@@ -44,7 +44,7 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
             }
             found[name] = replace(accounts_of(batch).outcome(finished), rivals=rivals)
         del finished  # before the next run takes as much memory again
-    capacity = np.max(capacities, axis=0)  # they differ only if a user's process changes them
+    capacity = Capacity.most(capacities)  # they differ only if a user's process reacts to sales
     replications = {}
     for batch, found in enumerate(outcomes):
         accounts = accounts_of(batch)
