@@ -6,7 +6,17 @@ import pandas as pd
 from common.accuracy import EVERY_METHOD
 from common.report import INK, LOOKS, Report, listing, panels
 
-from rmsystem import DLP, PNLP, Forecast, History, MovingAverage, Policy, compare, load_scenario
+from rmsystem import (
+    DLP,
+    PNLP,
+    Forecast,
+    History,
+    MovingAverage,
+    Policy,
+    SalesOnly,
+    compare,
+    load_scenario,
+)
 from rmsystem.demand.model import KnownDemand
 from rmsystem.unconstraining.auto import FEWEST_CURVES
 
@@ -30,7 +40,7 @@ class SalesWithTrueTiming:
 
 def run(fleet: int) -> pd.DataFrame:
     scenario = load_scenario("car-rental", fleet=fleet)
-    true_timing = SalesWithTrueTiming(scenario.build().demand, MovingAverage())
+    true_timing = SalesWithTrueTiming(scenario.build().demand, MovingAverage(SalesOnly()))
     policies = {}
     for name, optimizer in OPTIMIZERS.items():
         policies |= {f"{name}/{each}": f"{name}/moving-average/{each}" for each in EVERY_METHOD}

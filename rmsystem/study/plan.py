@@ -11,7 +11,8 @@ from rmsystem.industries.spec import Spec
 from rmsystem.policy.policy import Policy
 from rmsystem.study.admission import admit
 from rmsystem.study.naming.oracle import TrueRates
-from rmsystem.study.naming.policy_text import parse_policy, with_parameters
+from rmsystem.study.naming.policy_text import in_full, parse_policy, with_parameters
+from rmsystem.study.naming.shipped import named_policies, warm_up_policy
 
 Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 
@@ -57,7 +58,7 @@ def choose_policies(
         )
     require(isinstance(baseline, str), "the baseline must be a policy's name or text")
     if baseline not in given:
-        parse_policy(baseline, {**dict.fromkeys(given, "fcfs"), **spec.policies})
+        parse_policy(baseline, {**dict.fromkeys(given, "fcfs"), **named_policies(spec)})
     require(
         given.get("fcfs", "fcfs") == spec.policies.get("fcfs", "fcfs") == "fcfs",
         "the name fcfs is kept for first come, first served",
@@ -76,11 +77,12 @@ def make_plan(
     require(
         all(map(callable, processes)), "a process must be a function of (env, desk) that yields"
     )
+    named = named_policies(spec)
     texts = {name: policy for name, policy in chosen.items() if isinstance(policy, str)}
     for text in () if spec.methods else texts.values():  # which may supply what a text lacks
-        parse_policy(text, spec.policies)
+        parse_policy(text, named)
     texts = with_parameters(
-        {name: spec.policies.get(text, text) for name, text in texts.items()}, spec.methods
+        {name: named.get(text, text) for name, text in texts.items()}, spec.methods
     )
     policies = {
         name: policy
@@ -91,25 +93,28 @@ def make_plan(
     plan = Plan(
         spec.build(),
         policies,
-        definitions={name: texts.get(name, str(policy)) for name, policy in policies.items()},
-        warm_up_policy=parse_policy(spec.warm_up_policy, spec.policies),
+        definitions={
+            name: in_full(texts[name]) if name in texts else str(policy)
+            for name, policy in policies.items()
+        },
+        warm_up_policy=parse_policy(warm_up_policy(spec), named),
         baseline=baseline,
         seed=spec.seed,
         batches=spec.batches,
         processes=tuple(processes),
     )
-    rivals = {rival.name: _plan_of(rival, plan, spec) for rival in plan.scenario.rivals}
+    rivals = {rival.name: _plan_of(rival, plan, named) for rival in plan.scenario.rivals}
     return replace(_admitted(plan), rivals=rivals)
 
 
-def _plan_of(rival: Rival, ours: Plan, spec: Spec) -> Plan:
+def _plan_of(rival: Rival, ours: Plan, named: Mapping[str, str]) -> Plan:
     span = {key: getattr(ours.scenario, key) for key in ("days", "warm_up", "head_start")}
     try:
         plan = replace(
             ours,
             scenario=replace(rival.scenario, **span),
-            policies={rival.policy: parse_policy(rival.policy, spec.policies)},
-            definitions={rival.policy: spec.policies.get(rival.policy, rival.policy)},
+            policies={rival.policy: parse_policy(rival.policy, named)},
+            definitions={rival.policy: in_full(named.get(rival.policy, rival.policy))},
             baseline=rival.policy,
             processes=(),
         )

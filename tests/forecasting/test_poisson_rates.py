@@ -41,10 +41,10 @@ def test_a_date_is_moved_by_its_bookings_only_as_far_as_dates_differ():
 
 def test_its_forecasts_are_unbiased_where_sales_are_not():
     hotel = small_hotel(warm_up=70, days=70, warm_up_policy="dlp/true")
-    study = compare(hotel, ["dlp/poisson-rates", "dlp/moving-average"], jobs=1)
+    study = compare(hotel, ["dlp/poisson-rates", "dlp/moving-average/none"], jobs=1)
     bias = study.forecast_accuracy().groupby("policy").bias.first()
     assert abs(bias["dlp/poisson-rates"]) < 0.1
-    assert bias["dlp/moving-average"] < -0.2
+    assert bias["dlp/moving-average/none"] < -0.2
 
 
 def test_it_says_so_when_products_were_never_on_sale():

@@ -10,7 +10,10 @@ from rmsystem.study.naming.policy_text import parse_policy
     ("text", "expected"),
     [
         ("fcfs", rm.Policy(None, rm.FCFS())),
-        ("PNLP", rm.Policy(rm.MovingAverage(), rm.PNLP())),
+        ("PNLP", rm.Policy(rm.MovingAverage(rm.Exposure()), rm.PNLP())),
+        ("dlp/pickup", rm.Policy(rm.Pickup(rm.Exposure()), rm.DLP())),
+        ("dlp/last-year/exposure", rm.Policy(rm.LastYear(), rm.DLP())),
+        ("dlp/moving-average/none", rm.Policy(rm.MovingAverage(rm.SalesOnly()), rm.DLP())),
         ("mine", rm.Policy(rm.TrueRates(), rm.DLP())),
         ("fixed(levels=[1, 2])", rm.Policy(None, rm.Fixed([1, 2]))),
         (

@@ -11,9 +11,10 @@ from rmsystem.core.errors import InputError, require
 from rmsystem.core.input_warning import InputWarning
 from rmsystem.core.registry import METHODS, Method, kind_of, named
 
-__all__ = ["METHODS", "forecaster_for", "register", "taken_over_in"]
+__all__ = ["METHODS", "built_in", "forecaster_for", "register", "taken_over_in"]
 
 RESERVED = {"every", "days_before", "after_sale", "overbook", "fares"}
+OURS = "rmsystem."  # before a name, it means the built-in method, once a user's has taken the name
 
 # A method enters its name as its file loads.
 for package in ("rmsystem.optimization", "rmsystem.forecasting", "rmsystem.unconstraining"):
@@ -25,12 +26,18 @@ for kind, methods in METHODS.items():
 BUILT_IN = {(kind, name): each for kind in METHODS for name, each in METHODS[kind].items()}
 
 
+def built_in(kind: str, name: str) -> str:
+    """What a policy's text must now call the built-in method of this kind and name."""
+    return OURS + name if OURS + name in METHODS[kind] else name
+
+
 def forecaster_for(optimizer: object) -> str:
-    """The name of the first forecaster that gives what the optimizer needs."""
+    """The name of the first forecaster that gives what the optimizer needs; built-in if any is."""
     needs = getattr(optimizer, "needs", None)
-    forecasters = METHODS["forecaster"].items()
+    ours = [built_in(kind, name) for kind, name in BUILT_IN if kind == "forecaster"]
+    forecasters = ((name, METHODS["forecaster"][name]) for name in (*ours, *METHODS["forecaster"]))
     giving = (name for name, each in forecasters if needs and getattr(each, "gives", None) == needs)
-    return next(giving, "moving-average")
+    return next(giving, built_in("forecaster", "moving-average"))
 
 
 def register(method: Method) -> Method:
@@ -47,14 +54,15 @@ def register(method: Method) -> Method:
     # Refusing would break a user's program whenever a later release took its method's name.
     if (kind, name) in BUILT_IN and METHODS[kind][name] is BUILT_IN[kind, name]:
         message = (
-            f"{name} now means your {method.__name__} and not the built-in {kind}, in a "
-            "scenario's own policies too; rename your class to have both"
+            f"{name} now means your {method.__name__} in the policies that you write. Built-in "
+            f"policies and defaults keep the built-in {kind}, which is now called {OURS}{name}"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
+        METHODS[kind][OURS + name] = BUILT_IN[kind, name]
     return named(name)(method)
 
 
 def taken_over_in(policies: Iterable[str]) -> list[str]:
     """The built-in names in these policies' texts that now mean a user's method."""
     taken = {name for (kind, name), each in BUILT_IN.items() if METHODS[kind][name] is not each}
-    return sorted(taken.intersection(re.findall(r"[\w-]+", " ".join(policies))))
+    return sorted(taken.intersection(re.findall(r"[\w.-]+", " ".join(policies))))

@@ -6,12 +6,13 @@ from typing import Any
 
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.core.protocols import Optimizer
+from rmsystem.forecasting.parts.weighted_average import DEFAULT_UNCONSTRAINER
 from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
 from rmsystem.policy.schedule import Schedule
 from rmsystem.study.naming.method_text import Call, construct, method_class, parameters, parse_call
-from rmsystem.study.naming.methods import METHODS, forecaster_for
+from rmsystem.study.naming.methods import METHODS, OURS, built_in, forecaster_for
 
 SCHEDULE_KEYS = tuple(parameters(Schedule))
 
@@ -37,9 +38,24 @@ def parse_policy(
             meant = f"{calls[0]}/moving-average/{calls[1]}"
             raise InputError(f"a forecaster comes second; did you mean {meant}?")
         require(len(calls) <= 3, "write OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]")
-        return _assemble(every(calls[0].name), *_with_forecaster(calls))
+        return _assemble(every(calls[0].name.removeprefix(OURS)), *calls, *_defaults(calls))
     except InputError as error:
         raise InputError(f"policy {text!r}: {error}") from None
+
+
+def in_full(text: str) -> str:
+    """A policy's text with its default parts written out, as a study records it.
+
+    >>> in_full("dlp(every=7)")
+    'dlp(every=7)/moving-average/exposure'
+    """
+    return "/".join([text, *map(str, _defaults(list(map(parse_call, text.split("/")))))])
+
+
+def with_built_in_methods(text: str) -> str:
+    """A policy's text, changed so that no name in it means a user's method."""
+    parts = zip(METHODS, (part.partition("(") for part in text.split("/")), strict=False)
+    return "/".join(built_in(kind, name) + "".join(rest) for kind, (name, *rest) in parts)
 
 
 def with_parameters(
@@ -50,7 +66,7 @@ def with_parameters(
     for name, text in texts.items():
         if name == "fcfs":
             continue
-        calls = _with_forecaster([parse_call(part) for part in text.split("/")])
+        calls = [parse_call(part) for part in in_full(text).split("/")]
         for kind, call in zip(METHODS, calls, strict=False):
             given = _parameters_for(kind, call, methods)
             clashes = given.keys() & call.arguments.keys()
@@ -79,15 +95,24 @@ def _parameters_for(
     return {**by_kind, **by_name}
 
 
-def _with_forecaster(calls: list[Call]) -> list[Call]:
-    """Add the default forecaster to an optimizer that needs one and has none."""
-    optimizer = METHODS["optimizer"].get(calls[0].name)
-    if calls[0].arguments.get("fares") == "marginal":
+def _defaults(calls: list[Call]) -> list[Call]:
+    """The parts that follow by default: a forecaster if one is needed, and its unconstrainer."""
+    if len(calls) == 1:
+        forecasting = _default_forecaster(calls[0])
+        return [forecasting, *_defaults([*calls, forecasting])] if forecasting else []
+    forecaster = METHODS["forecaster"].get(calls[1].name)
+    taken = forecaster and inspect.signature(forecaster).parameters.get("unconstrainer")
+    has_default = len(calls) == 2 and taken and taken.default is DEFAULT_UNCONSTRAINER
+    return [Call(built_in("unconstrainer", "exposure"), {})] if has_default else []
+
+
+def _default_forecaster(optimizing: Call) -> Call | None:
+    optimizer = METHODS["optimizer"].get(optimizing.name)
+    if optimizing.arguments.get("fares") == "marginal":
         optimizer = MarginalFares
-    is_overbooked = calls[0].arguments.get("overbook") not in (None, False, "none")
-    if len(calls) > 1 or not (getattr(optimizer, "needs_forecast", True) or is_overbooked):
-        return calls
-    return [*calls, Call(forecaster_for(optimizer), {})]
+    is_overbooked = optimizing.arguments.get("overbook") not in (None, False, "none")
+    is_needed = getattr(optimizer, "needs_forecast", True) or is_overbooked
+    return Call(forecaster_for(optimizer), {}) if is_needed else None
 
 
 def _assemble(
