@@ -24,6 +24,9 @@ def run_points(
     identity: dict[str, Any],
 ) -> None:
     console = Console(stderr=True)
+    # Fix the stream now. While the bar shows, Rich wraps standard error, and would then write the
+    # bar through the command line's filter of control codes.
+    console.file = console.file
     if store:
         _resume(points, store, identity)
     finished = sum(len(point.finished) for point in points)

@@ -191,3 +191,12 @@ def test_python_spells_them_out_in_errors_and_verdicts():
         load_scenario(f"{TITLE_CODE}.toml")
     study = compare(load_scenario("littlewood", days=3), {TITLE_CODE: "exact"}, jobs=1)
     assert "\\u001b]0;title" in str(study)
+
+
+def test_the_progress_bar_and_the_tables_keep_their_own_styles(command, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    _, out, err = command(*RUN)
+    assert "\x1b[1mPolicy" in out
+    assert "\x1b[2KReplications" in err
+    assert "\\u001b" not in out + err
