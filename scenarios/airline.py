@@ -7,11 +7,11 @@ from rmsystem import compare, load_scenario
 study = compare(
     load_scenario("airline"),
     {
-        "sales only": "emsr-b/moving-average/none",
-        "EM": "emsr-b/moving-average/em",
-        "exposure": "emsr-b/moving-average/exposure",
-        "overbook, 95% safe": "emsr-b(overbook=0.95)/moving-average/exposure",
-        "overbook by cost": "emsr-b(overbook=cost)/moving-average/exposure",
+        "sales only": "emsr-b-sales-only",
+        "EM": "emsr-b-em",
+        "EM, overbook 95% safe": "emsr-b(overbook=0.95)/moving-average(window=26)/em",
+        "standard": "standard",  # EM, and overbooking by cost
+        "exposure, overbook by cost": "emsr-b(overbook=cost)/moving-average(window=26)/exposure",
         "recommended": "recommended",
     },
     replications=20,

@@ -8,10 +8,10 @@ from rmsystem import compare, load_scenario
 REPLICATIONS = 6
 BASELINE = "Legs: EMSR-b, EM"
 POLICIES = {
-    "Legs: EMSR-b, Poisson rates": "emsr-b/poisson-rates(every=7)",
-    BASELINE: "emsr-b/moving-average(every=7,window=26)/em",
+    "Legs: EMSR-b, Poisson rates": "emsr-b/poisson-rates(every=7,window=91)",
+    BASELINE: "emsr-b/moving-average(every=7,window=91)/em",
     "Legs: hybrid, marginal fares": "emsr-b-mr/hybrid(every=7)",
-    "Network: Poisson rates": "probp/poisson-rates(every=7)",
+    "Network: Poisson rates": "probp/poisson-rates(every=7,window=91)",
     "Network: hybrid": "probp/hybrid(every=7)",
     "Network: hybrid, marginal fares": "probp(fares=marginal)/hybrid(every=7)",
 }
@@ -19,8 +19,9 @@ SCENARIOS = ["airline-network", "airline-competition"]
 
 report = Report(__file__, "Network control and marginal fares")
 report.text(f"""Each policy's gain in revenue over EMSR-b on each leg with EM, in percent, with its
-95% interval from {REPLICATIONS} paired replications. In `airline-competition` the rival keeps to
-that baseline. The network policies post `probp` bid prices. Fallbacks are the mean count in a
+95% interval from {REPLICATIONS} paired replications. Every forecaster looks back 91 days, so
+the baseline is the scenarios' `standard`. In `airline-competition` the rival keeps to `leg-emsr-b`.
+The network policies post `probp` bid prices. Fallbacks are the mean count in a
 replication.""")
 figure, grid = panels(SCENARIOS, "Gain over EMSR-b with EM, %", "")
 for name, axes in zip(SCENARIOS, grid, strict=True):

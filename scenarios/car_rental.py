@@ -2,16 +2,17 @@
 
 from pathlib import Path
 
-from rmsystem import DLP, PNLP, Croston, MovingAverage, Policy, TrueRates, compare, load_scenario
+from rmsystem import compare, load_scenario
 
 study = compare(
     load_scenario("car-rental"),
     {
-        "limits, sales only": Policy(MovingAverage(), PNLP()),
-        "limits, Croston": Policy(MovingAverage(Croston()), PNLP()),
-        "limits, true rates": Policy(TrueRates(), PNLP()),
-        "bid prices, true rates": Policy(TrueRates(), DLP()),
+        # All but the oracle refit weekly, on all their history.
+        "limits, raw sales": "pnlp-sales-only",
+        "limits, unconstrained": "pnlp-croston",
+        "standard": "standard",
         "recommended": "recommended",
+        "recommended, true rates": "dp-decomposition(duals=probp)/true",
     },
     replications=20,
 )

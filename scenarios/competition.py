@@ -17,7 +17,7 @@ CASES = {
 airline = load_scenario("airline-competition").policies
 AIRLINES = load_scenario(
     "airline-competition",
-    policies={STANDARD: airline["leg-emsr-b"], BETTER: airline["recommended"]},
+    policies={STANDARD: airline["standard"], BETTER: airline["recommended"]},
     **{RIVAL: STANDARD},
 )
 HOTELS = HotelMarket(

@@ -7,12 +7,12 @@ from rmsystem import compare, load_scenario
 study = compare(
     load_scenario("hotel"),
     {
-        "EMSR-b, EM": "emsr-b/moving-average/em",
+        "standard": "standard",  # EMSR-b with EM and overbooking
         "bid prices on sales": "dlp/moving-average/none",
         "with unconstraining": "dlp/moving-average/exposure",
         "with overbooking": "dlp(overbook=cost)/moving-average/exposure",
         "recommended": "recommended",
-        "true rates": "probp(overbook=cost)/true",
+        "recommended, true rates": "probp(overbook=cost)/true",
     },
 )
 print(

@@ -91,7 +91,7 @@ def test_it_recovers_the_true_rates_from_censored_sales(pool):
     simulation.run()
     history = simulation.controller.history(7)
     truth = scenario.demand.expect(history.coming)
-    sales = MovingAverage(window=100).forecast(history)
+    sales = MovingAverage(SalesOnly(), window=100).forecast(history)
     found = MovingAverage(Exposure(), window=100, pool=pool).forecast(history)
     assert sales.mean.sum() < 0.97 * truth.mean.sum()
     np.testing.assert_allclose(found.demand.mean(axis=0), truth.demand[0], rtol=0.06, atol=0.05)
