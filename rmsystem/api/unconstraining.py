@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from rmsystem.core.curves import checked
-from rmsystem.core.errors import PolicyError, describe, require
+from rmsystem.core.errors import FAILURES, PolicyError, describe, require
 from rmsystem.core.fallbacks import Fallback
 from rmsystem.core.protocols import Unconstrainer
 from rmsystem.files.tables.sales import read_sales
@@ -44,7 +44,7 @@ def unconstrain(
             warnings.simplefilter("always", Fallback)
             try:
                 estimate = checked(method.unconstrain(curves), curves)
-            except Exception as error:
+            except FAILURES as error:
                 raise PolicyError(f"{label}, on {table.name}: {describe(error)}") from error
         for warning in caught:
             place = "" if group is None else f"group {group!r}: "

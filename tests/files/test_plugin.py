@@ -64,7 +64,7 @@ def test_a_bad_file_is_named(load, text, message):
 
 
 def test_a_users_method_takes_over_the_name_of_a_built_in(load):
-    with pytest.warns(InputWarning, match="dlp now means your DLP and not the built-in optimizer"):
+    with pytest.warns(InputWarning, match="dlp now means your DLP in the policies that you write"):
         load(PLUGIN.replace("FlatBidPrice", "DLP"))
     study = compare(small_hotel(), "dlp(price=999)", jobs=1)
     fcfs, closed = study.summary().revenue

@@ -24,6 +24,7 @@ from rmsystem.industries.markets.hotel_market import HotelMarket
 from rmsystem.industries.markets.market import Market
 from rmsystem.industries.rental_network import RentalNetwork
 from rmsystem.study.naming.policy_text import parse_policy
+from rmsystem.study.naming.shipped import named_policies, warm_up_policy
 
 INDUSTRIES: dict[str, type[Business]] = {
     "airline": Airline,
@@ -92,10 +93,11 @@ def read_hub_and_spoke(path: Path, settings: Mapping[str, object]) -> HubAndSpok
 
 
 def _check_policies(business: Business) -> None:
-    for policy in (*business.policies, business.warm_up_policy):
-        parse_policy(policy, business.policies)
+    named = named_policies(business)
+    for policy in (*named, warm_up_policy(business)):
+        parse_policy(policy, named)
     for index, rival in enumerate(business.rivals if isinstance(business, Market) else ()):
         try:
-            parse_policy(rival.policy, business.policies)
+            parse_policy(rival.policy, named)
         except InputError as error:
             raise InputError(f"rivals.{index}.policy: {error}") from None

@@ -10,10 +10,11 @@ from typing import Any
 from pydantic import BaseModel, Field, PositiveInt
 
 from rmsystem.core.errors import InputError, require
+from rmsystem.files.studies.migrations import from_format_1
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.setting import Setting
 
-FORMAT = 1
+FORMAT = 2
 
 
 class _Entry(BaseModel):
@@ -42,6 +43,8 @@ def read_manifest(path: Path) -> tuple[dict[str, Any], list[Point]]:
         contents = json.loads(path.read_bytes())
         if not (is_newer := contents["format"] > FORMAT):
             require(contents.pop("checksum") == _checksum(contents), "it was changed")
+            for point in contents["points"] if contents["format"] == 1 else ():
+                from_format_1(point["setting"])
             manifest = _Manifest(**contents)
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(
