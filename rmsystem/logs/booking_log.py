@@ -14,6 +14,7 @@ Dates = NDArray[np.datetime64]
 Labels = NDArray[np.object_]
 
 NO_DATE = np.datetime64("NaT", "D")
+EXAMPLES = 3  # the lines that are kept of the rows skipped for one reason
 
 
 class Status(IntEnum):
@@ -42,11 +43,12 @@ class BookingLog:
     line: Ints = field(default_factory=lambda: np.arange(0))  # in the file; by default 0, 1, 2...
     date_format: str | None = None  # as the user gave it, for the files that go with the log
     mode: int | None = None  # the permission bits of the source file; None if there is no file
+    is_filled: Bools = field(default_factory=lambda: np.array(False))  # its rate is another row's
 
     def __post_init__(self) -> None:
         if not len(self.line):
             object.__setattr__(self, "line", np.arange(len(self)))
-        for name in ("segment", "room_type"):
+        for name in ("segment", "room_type", "is_filled"):
             object.__setattr__(self, name, np.broadcast_to(getattr(self, name), len(self)))
 
     def __len__(self) -> int:
@@ -78,6 +80,16 @@ class BookingLog:
         }
         return replace(self, **columns)
 
+    def skip(self, rows: Bools, reason: str) -> "BookingLog":
+        """Return the log without these rows, which it counts as skipped for the given reason."""
+        if not rows.any():
+            return self
+        return replace(
+            self.select(~rows),
+            skipped=self.skipped | {reason: self.skipped.get(reason, 0) + int(rows.sum())},
+            skipped_lines={**self.skipped_lines, reason: self.line[rows][:EXAMPLES].tolist()},
+        )
+
     def as_of(self, day: date | np.datetime64) -> "BookingLog":
         """The log as it stood at the end of a day."""
         today = np.array(day, dtype="datetime64[D]")
@@ -98,6 +110,7 @@ class BookingLog:
             "rows": len(units) + sum(self.skipped.values()),
             "used": len(units),
             "skipped": self.skipped,
+            "filled": int(self.is_filled.sum()),
             "revenue": float((units * self.length * self.rate).sum()),
             "unit_days": int((units * self.length).sum()),
             "peak": int(change.cumsum().max()),

@@ -33,18 +33,18 @@ def assert_same(log, other):
     assert log.skipped == other.skipped
 
 
-def test_a_wild_rate_is_kept_and_named(read):
-    free, dear, wild = (GOOD.replace("120.5", rate) for rate in ("0", "2400", "12050"))
-    with pytest.warns(InputWarning, match=r"line 11: the rate, 12,050.00, is over 20 .*\(1 in all"):
-        log = read(HEADER, *[free] * 5, *[GOOD] * 3, dear, wild)
-    assert log.rate.max() == 12050
+def test_a_wild_rate_is_skipped_and_named(read):
+    free, high, wild = (GOOD.replace("120.5", rate) for rate in ("0", "2400", "999999"))
+    with pytest.warns(InputWarning, match=r"implausibly high rate: 1, at line 11"):
+        log = read(HEADER, *[free] * 5, *[GOOD] * 3, high, wild)
+    assert log.rate.max() == 2400
 
 
 def test_values(read):
     log = read(
         "Booking date;Check-in;Nights;ADR;Status;Canceled;Rooms",
         "13.01.2024;01.02.2024;2;1.120,50 €;Check-Out;;1",
-        "04.01.2024;02.03.2024;1;0;CANCELED;01.02.2024;3",
+        "04.01.2024;02.03.2024;1;70;CANCELED;01.02.2024;3",
         "05.01.2024;03.03.2024;4;99;No show;03.03.2024;1",
         "06.01.2024;04.03.2024;5;80;booked;NULL;1",
     )
@@ -52,7 +52,7 @@ def test_values(read):
     assert log.booked.tolist() == [date(2024, 1, day) for day in (13, 4, 5, 6)]
     assert log.start.tolist() == [date(2024, 2, 1), *(date(2024, 3, day) for day in (2, 3, 4))]
     assert log.length.tolist() == [2, 1, 4, 5]
-    assert log.rate.tolist() == [1120.5, 0, 99, 80]
+    assert log.rate.tolist() == [1120.5, 70, 99, 80]
     assert log.units.tolist() == [1, 3, 1, 1]
     assert log.status.tolist() == [Status.STAYED, Status.CANCELLED, Status.NO_SHOW, Status.BOOKED]
     assert log.cancelled.tolist() == [None, date(2024, 2, 1), None, None]

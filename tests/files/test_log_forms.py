@@ -25,7 +25,7 @@ CLEAN = """\
 booked,start,length,rate,status,cancelled,units,segment
 2024-01-03,2024-02-14,2,120.5,stayed,,1,Café
 2024-01-28,2024-03-01,1,1234.25,cancelled,2024-02-02,3,NA
-2023-12-15,2024-08-30,7,0.0,no-show,,1,007
+2023-12-15,2024-08-30,7,75.0,no-show,,1,007
 2024-05-01,2024-12-02,3,99.0,stayed,,2,Café
 """
 DATES = ["booked", "start", "cancelled"]
@@ -144,7 +144,7 @@ def test_the_clean_result(read):
     assert log.segment.tolist() == ["Café", "NA", "007", "Café"]
     assert log.line.tolist() == [2, 3, 4, 5]
     assert log.totals() == {
-        **{"rows": 4, "used": 4, "skipped": {}},
+        **{"rows": 4, "used": 4, "skipped": {}, "filled": 0},
         **{"revenue": 2 * 120.5 + 3 * 2 * 99, "unit_days": 8, "peak": 2},
     }
 

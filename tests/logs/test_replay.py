@@ -71,11 +71,12 @@ def test_what_a_replay_cannot_do_is_refused():
 
 
 def test_the_real_log_reconciles_at_ample_capacity(public_data):
-    found = replayed(public_data / "resort-hotel.csv.gz", 100_000)
+    found = replayed(public_data / "resort-hotel.csv.gz", 100_000, start="2015-07-01")
     assert found["log"] | {"skipped": None} == {
         "rows": 40_060,
         "used": 39_675,
         "skipped": None,
+        "filled": 0,
         "revenue": pytest.approx(11_601_914.03, abs=0.005),
         "unit_days": 119_877,
         "peak": 187,

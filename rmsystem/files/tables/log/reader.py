@@ -2,6 +2,7 @@
 
 import stat
 from collections.abc import Mapping
+from copy import copy
 from pathlib import Path
 
 import numpy as np
@@ -13,22 +14,17 @@ from rmsystem.files.cells.dates import day_from_parts
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.table import Source, Table, read_table, source_name
 from rmsystem.files.tables.log.layout import LAYOUT
-from rmsystem.files.tables.log.rows import (
-    Skipped,
-    Where,
-    pick_rows,
-    warn_of_repeats,
-    warn_of_wild_rates,
-)
+from rmsystem.files.tables.log.rows import Skipped, Where, pick_rows, warn_of_repeats
 from rmsystem.files.tables.log.status import read_status
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Dates, Labels, Status
+from rmsystem.logs.prices import with_sound_prices
 
 MAX_LENGTH = 366
 MAX_LEAD_TIME = 1100
 
 # Databases write 1900-01-01 or 9999-12-31 for a cancellation that never came.
 _EARLIEST, _LATEST = np.array(["1901", "9999"], dtype="datetime64[D]")
-_MAY_BE_EMPTY = set(LAYOUT.optional) - {"units"}
+_MAY_BE_EMPTY = {*LAYOUT.optional, "rate", "total"} - {"units"}
 
 
 def read_booking_log(
@@ -74,9 +70,7 @@ def read_booking_log(
             "cancelled before booked": cancelled < booked,
         }
     )
-    skipped.report()
     warn_of_repeats(table, [booked, start, length])
-    warn_of_wild_rates(table, np.where(usable, rate, 0))
 
     # As far as the log shows, these held their units until the start.
     late = usable & (status == Status.CANCELLED) & ~(cancelled <= start)
@@ -85,7 +79,7 @@ def read_booking_log(
             f"{table.place(int(late.argmax()))}: a cancellation with no date, or dated after the "
             f"start, is taken as made on the start date ({late.sum():,} in all)"
         )
-    return BookingLog(
+    log = BookingLog(
         name=source_name(source),
         booked=booked,
         start=start,
@@ -104,6 +98,9 @@ def read_booking_log(
         if isinstance(source, pd.DataFrame)
         else stat.S_IMODE(Path(source).stat().st_mode),
     ).select(usable)
+    log = with_sound_prices(log, _price_column(table))
+    skipped.report(log)
+    return log
 
 
 def _dates(table: Table, date_format: str | None) -> dict[str, Dates]:
@@ -134,14 +131,21 @@ def _length(table: Table) -> Ints:
 
 
 def _count(table: Table, name: str) -> Ints:
-    return table[name].whole_numbers([table.get("rate") or table["total"]])
+    return table[name].whole_numbers([table[_price_column(table)]])
+
+
+def _price_column(table: Table) -> str:
+    return "rate" if table.get("rate") or "total" not in table.columns else "total"
 
 
 def _rate(table: Table, unit_days: Floats) -> Floats:
-    peers = [column for name in ("length", "units") if (column := table.get(name))]
-    if column := table.get("rate"):
-        return column.numbers(peers)
-    return ratio(table["total"].numbers(peers), np.abs(unit_days))
+    """NaN where the price is empty."""
+    name, priced, price = _price_column(table), copy(table), np.full(len(table), np.nan)
+    if (has_price := ~table[name].gaps()).any():
+        priced.keep(has_price)
+        peers = [column for peer in ("length", "units") if (column := table.get(peer))]
+        price[has_price] = priced[name].numbers(peers)
+    return price if name == "rate" else ratio(price, np.abs(unit_days))
 
 
 def _labels(column: Column | None) -> Labels:

@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.arrays import Bools
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.core.input_warning import warn
 from rmsystem.files.cells.cell import keyword
 from rmsystem.files.sheets.table import Table
+from rmsystem.logs.booking_log import EXAMPLES, BookingLog
 
 Where = Mapping[str, str | Iterable[str]]
-
-EXAMPLES = 3
-WILD = 20  # times the median rate
 
 _ID = re.compile(
     r"(book(ing)?|conf(irmation)?|res(ervation)?)(id|no|nr|number|ref(erence)?)|conf|id"
@@ -62,16 +60,6 @@ def warn_of_repeats(table: Table, stay: Sequence[Any]) -> None:
             return
 
 
-def warn_of_wild_rates(table: Table, rate: Floats) -> None:
-    """One rate typed in cents, or a 99999 for none, would outweigh months of bookings."""
-    if rate.any() and (is_wild := rate > WILD * np.median(rate[rate > 0])).any():
-        row = int(is_wild.argmax())
-        warn(
-            f"{table.place(row)}: the rate, {rate[row]:,.2f}, is over {WILD} times the median "
-            f"({is_wild.sum():,} in all); it is taken as given, so mend it if it is a slip"
-        )
-
-
 class Skipped:
     """The rows left out of a table, each under the first of its faults."""
 
@@ -91,7 +79,9 @@ class Skipped:
         require(usable.any(), f"{self._table.name}: no row can be used ({self._reasons()})")
         return usable
 
-    def report(self) -> None:
+    def report(self, log: BookingLog) -> None:
+        """Warn of all the rows that the finished log lacks, since its own rules skip some too."""
+        self.counts, self.lines = log.skipped, log.skipped_lines
         if count := sum(self.counts.values()):
             name = self._table.name
             warn(f"{name}: skipped {count:,} of {self._rows:,} rows ({self._reasons()})")
