@@ -33,7 +33,8 @@ def seconds(days: int, a_day: int) -> float:
     """From a DataFrame to the results, with `fcfs` and hindsight. Every arrival is measured."""
     log, start = bookings(days, a_day), time.process_time()
     with warnings.catch_warnings(action="ignore", category=StudyWarning):
-        compare(load_replay(log, round(2.6 * a_day), walk_cost=2), replications=1, jobs=1)
+        span = {"start": log.start.min(), "end": log.start.max()}
+        compare(load_replay(log, round(2.6 * a_day), walk_cost=2, **span), replications=1, jobs=1)
     return time.process_time() - start
 
 

@@ -39,12 +39,11 @@ rows = {}
 for weeks in WEEKS:
     found = pd.DataFrame(on_all_cores(replayed, [(weeks, seed) for seed in range(LOGS)]))
     truth = found.gain.mean()
-    for name, column in (("shuffles", "gain"), ("bootstrap", "bootstrap")):
-        low, high = found[f"{column}_low"], found[f"{column}_high"]
-        rows[weeks, name] = {
-            "True gain, %": 100 * truth,
-            "Mean half-width, points": 100 * (high - low).mean() / 2,
-            "Covers the true gain, %": 100 * ((low <= truth) & (truth <= high)).mean(),
-        }
-report.table(pd.DataFrame(rows).T.rename_axis(["weeks", "interval"]), digits=1)
+    low, high = found.gain_low, found.gain_high
+    rows[weeks] = {
+        "True gain, %": 100 * truth,
+        "Mean half-width, points": 100 * (high - low).mean() / 2,
+        "Covers the true gain, %": 100 * ((low <= truth) & (truth <= high)).mean(),
+    }
+report.table(pd.DataFrame(rows).T.rename_axis("weeks"), digits=1)
 report.save()

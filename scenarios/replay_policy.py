@@ -91,7 +91,7 @@ replays(
             "recommended",
             {"must_accept": "Offline TA/TO"},
         ),
-        ("No history: all 26 months", resort, 150, "recommended", {"start": None}),
+        ("No history: all 26 months", resort, 150, "recommended", {"start": "2015-07-01"}),
     ]
 )
 

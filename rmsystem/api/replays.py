@@ -1,7 +1,6 @@
 """Getting a booking log as a scenario."""
 
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +10,6 @@ import numpy as np
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.scenarios.validation import validate
-from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.replay import Replay
 
 if TYPE_CHECKING:
@@ -32,14 +30,17 @@ def load_replay(
 
     Args:
         log: A file, a DataFrame, or what `load_log` returned.
-        start: The first arrival that is measured; earlier ones are history.
-        end: The last arrival that is measured; later ones are skipped.
+        capacity: The number of rooms, in one pool.
+        start: The first arrival that is measured; earlier ones are history. By default the
+            history is the log's first year, or about half of a log that is too short for that.
+        end: The last arrival that is measured; later ones are skipped. By default it is the last
+            date for which the log holds every booking.
         walk_cost: What a walk costs beyond the lost stay, in nights at its own rate.
         must_accept: The segments that no policy may choose to refuse.
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
     """
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
-    bookings = load_log(log) if last is None else _until(load_log(log), last)
+    bookings = load_log(log)
     if not isinstance(capacity_by_date, Mapping | None):
         from rmsystem.files.tables.capacity import (
             read_capacity,  # needs pandas, which is slow to load
@@ -55,6 +56,7 @@ def load_replay(
             "capacity": capacity,
             "capacity_by_date": capacity_by_date or {},
             "start": first,
+            "end": last,
             "walk_cost": walk_cost,
             "must_accept": [must_accept] if isinstance(must_accept, str) else list(must_accept),
         },
@@ -64,7 +66,7 @@ def load_replay(
 
 
 def check_sweep(replay: Replay, keys: Container[str]) -> None:
-    log = replay.log
+    log = replay.bookings
     nights = np.arange(replay.first_measured, (log.start + log.length).max()).tolist()
     require(
         "capacity" not in keys or not nights or set(nights) - replay.capacity_by_date.keys(),
@@ -79,13 +81,6 @@ def as_date(day: date | str | None, option: str) -> date | None:
         raise InputError(f"{option} must be YYYY-MM-DD, not {day!r}") from None
     require(isinstance(day, date | None), f"{option} must be a date, not {day!r}")
     return day.date() if isinstance(day, datetime) else day
-
-
-def _until(log: BookingLog, last: date) -> BookingLog:
-    is_kept = log.start <= np.datetime64(last)
-    require(is_kept.any(), f"{log.name}: no arrival is on or before {last}")
-    later = {} if is_kept.all() else {"arrives after the end": int((~is_kept).sum())}
-    return replace(log.select(is_kept), skipped=log.skipped | later)
 
 
 def _check_dates(replay: Replay) -> None:

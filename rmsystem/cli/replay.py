@@ -36,12 +36,18 @@ def replay(
             "--from",
             metavar="DATE",
             callback=_check_date,
-            help="The first arrival measured: YYYY-MM-DD.",
+            help="The first arrival measured: YYYY-MM-DD. By default, the first year of the log, "
+            "or half of a short one, is history.",
         ),
     ] = None,
     end: Annotated[
         str | None,
-        Option("--to", metavar="DATE", callback=_check_date, help="The last arrival measured."),
+        Option(
+            "--to",
+            metavar="DATE",
+            callback=_check_date,
+            help="The last arrival measured. By default, the last for which the log is complete.",
+        ),
     ] = None,
     walk_cost: options.WalkCost = 1.0,
     must_accept: options.MustAccept = None,

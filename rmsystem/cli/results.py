@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 def show_study(study: "Study", as_json: bool) -> None:
     from rmsystem.reporting.text import sellers
     from rmsystem.reporting.text.notes import CAVEAT, table_notes
+    from rmsystem.reporting.text.replay import span_notes
     from rmsystem.reporting.text.table import results_table, sweep_table
 
     if as_json:
@@ -20,6 +21,8 @@ def show_study(study: "Study", as_json: bool) -> None:
         return
     setting = study._points[0].setting
     show_text(": ".join(filter(None, (setting.name, setting.description))))
+    for note in span_notes(study._points):
+        show_text(note)
     print()
     if study._is_sweep:
         (keys, *header), *rows = sweep_table(study._points)
@@ -42,6 +45,10 @@ def show_study(study: "Study", as_json: bool) -> None:
             f"Rows in the log: {log['rows']:,}; skipped: {skipped or 'none'}. The stays in those "
             f"used earn {log['revenue']:,.2f}, and their peak of units is {log['peak']:,}."
         )
+        if filled := log.get("filled"):
+            show_text(
+                f"Prices of cancellations and no-shows filled from similar stays: {filled:,}."
+            )
         show_text(CAVEAT)
     print()
     for line in study.verdict().splitlines():

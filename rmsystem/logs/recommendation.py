@@ -1,6 +1,7 @@
 """What the policy of a replay would post tomorrow, given the log so far."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -58,6 +59,8 @@ def advice(
 
 def _as_it_stands(replay: Replay, nights: int) -> tuple[History, Stock, Floats]:
     """Book the whole log into a hotel without limit, then give that hotel its real rooms."""
+    # The dates that are still selling, which a replay leaves out, are the very ones to advise on.
+    replay = replay.model_copy(update={"end": date.max})
     unlimited = {"capacity": AMPLE, "capacity_by_date": {}, "capacity_factor": 1}
     scenario, anyone = replay.model_copy(update=unlimited).scenario(0, nights), Policy(None, FCFS())
     seeds, today = Seeds(0, 0), scenario.warm_up

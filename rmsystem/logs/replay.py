@@ -17,6 +17,9 @@ from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.parts.fields import Amount, Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog, Status
+from rmsystem.logs.span import after_history, complete_until, filling_nights, regular_range
+from rmsystem.study.accounts.log_accounting import segments_of
+from rmsystem.study.setting import ReplaySetting
 
 PERIOD_EDGES = (1, 2, 4, 7, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540)
 MAX_DAYS = 10_000
@@ -29,12 +32,14 @@ RULES = (
     "cancellations, no-shows, walks.",
     "A day's requests come in a seeded shuffle, and each replication is another shuffle.",
     "Arrivals before the first measured date are history as logged. Their stays block rooms, up "
-    "to the capacity, and earn nothing. The span ends with the last departure.",
+    "to the capacity, and earn nothing. Revenue counts to the last departure, and occupancy to "
+    "the last arrival.",
     "No policy may refuse a must-accept segment while it has a room to sell. Hindsight may.",
     "A policy knows only what had happened by then, and never sees what it refused.",
     "The day's last-booked arrivals are walked first, and nobody is evicted. A walk loses the "
     "stay, plus the walk cost times its nightly rate.",
-    "A log lacks the demand that was turned away, and shuffles understate the uncertainty.",
+    "Confidence intervals come from a bootstrap over the measured weeks.",
+    "A log lacks the demand that was turned away.",
 )
 
 
@@ -60,7 +65,9 @@ class Replay(Spec):
     capacity_factor: Annotated[Number[float], Field(ge=0, le=1_000)] = 1.0
     """Multiplies the capacity of every night."""
     start: date | None = None
-    """The first arrival that is measured; by default the log's first."""
+    """The first arrival that is measured; by default, a year or half of the log is history."""
+    end: date | None = None
+    """The last arrival that is measured; by default, the last for which the log is complete."""
     walk_cost: Amount = 1.0
     """What a walk costs beyond the lost stay, in nights at its own rate."""
     must_accept: list[str] = Field(default_factory=list)
@@ -68,19 +75,53 @@ class Replay(Spec):
     policies: dict[str, str] = Field(default={"recommended": "marginal-value/similar-dates"})
 
     @property
+    def bookings(self) -> BookingLog:
+        """The log without the arrivals after the end, which it counts as skipped."""
+        log = self.log
+        last = np.datetime64(self.end) if self.end else complete_until(log)
+        is_later = log.start > last
+        if not is_later.all():
+            return log.skip(is_later, "arrives after the end")
+        require(self.end is None, f"{log.name}: no arrival is on or before {last}")
+        return log  # none of its dates is complete, and the study will warn of that
+
+    @property
     def first_measured(self) -> np.datetime64:
         """Never before the log, whose absence would count as empty nights."""
-        first: date = self.log.start.min().item()
-        return np.datetime64(max(self.start or first, first), "D")
+        if self.start:
+            return np.datetime64(max(self.start, self.log.start.min().item()), "D")
+        first, last = regular_range(self.bookings.start)
+        return after_history(first, min(last, complete_until(self.log)))
 
     @property
     def first_date(self) -> np.datetime64:
-        """Day 0: the first arrival that is kept as history, or else the first that is measured."""
-        kept = self.log.start[self.log.start >= self.first_measured - HISTORY_DAYS]
-        return np.append(kept, self.first_measured).min()  # type: ignore[no-any-return]
+        """Day 0: the first arrival that is kept as history, or else the first that is measured.
+
+        Stray early rows are not kept, since the days after them would teach that nobody comes.
+        """
+        starts, measured = self.bookings.start, self.first_measured
+        kept = starts[starts >= max(measured - HISTORY_DAYS, regular_range(starts)[0])]
+        return np.append(kept, measured).min()  # type: ignore[no-any-return]
 
     def facts(self) -> dict[str, Any]:
-        return {"log": self.log.totals()}
+        return {"log": self.bookings.totals()}
+
+    def setting(self) -> ReplaySetting:
+        """Return what a study stores of the log and of the span that it measures."""
+        log, first = self.bookings, self.first_measured
+        history, nights = (
+            int(days.astype(np.int64))
+            for days in (first - self.first_date, log.start.max() - first)
+        )
+        return ReplaySetting(
+            day_zero=str(first),
+            segments=segments_of(log.segment),
+            last_booked=str(log.booked.max()),
+            last_arrival=str(log.start.max()),
+            complete_until=str(complete_until(self.log)),
+            history_days=history,
+            filling_nights=min(max(filling_nights(log) - history, 0), nights // 2),
+        )
 
     def rooms(self, days: int) -> Ints:
         """The capacity by night, from day 0."""
@@ -89,7 +130,12 @@ class Replay(Spec):
         return np.asarray(np.rint(rooms * self.capacity_factor), dtype=np.int64)
 
     def build(self) -> Scenario:
-        log, first = self.log, self.first_measured
+        log, first = self.bookings, self.first_measured
+        require(
+            self.end or first <= log.start.max() or first > self.log.start.max(),
+            f"{log.name}: the log is complete only for arrivals up to {log.start.max()}, which is "
+            f"before {first}. Start earlier, or give --to (end in Python) to measure later dates",
+        )
         require(
             first <= log.start.max(),
             f"{log.name}: no arrival is on or after {first}; the last is on {log.start.max()}",
@@ -99,13 +145,14 @@ class Replay(Spec):
 
     def scenario(self, days: int, least_horizon: int = 1) -> Scenario:
         """With so many days measured. The arrivals before them are the warm-up."""
+        log, first, day_zero = self.bookings, self.first_measured, self.first_date
         require(
             days <= MAX_DAYS,
-            f"{self.log.name}: arrivals run from {self.first_measured} to {self.log.start.max()}, "
+            f"{log.name}: arrivals run from {first} to {log.start.max()}, "
             f"above the limit of {MAX_DAYS:,} days; look for a mistyped year, or measure from a "
             "later date",
         )
-        warm_up = int((self.first_measured - self.first_date).astype(np.int64))
+        warm_up = int((first - day_zero).astype(np.int64))
         network, requests = self._requests(least_horizon)
         measured, past = (
             requests.select(requests.date >= warm_up),
@@ -118,22 +165,22 @@ class Replay(Spec):
         blocked[:warm_up] = 0
         return Scenario(
             network,
-            LoggedDemand(measured, self.log),
+            LoggedDemand(measured, log),
             (self.rooms(nights) - blocked.astype(np.int64)).clip(0)[:, None],
             None,
             days,
             warm_up,
             head_start=warm_up - int(measured.time.min(initial=warm_up)),
-            first_weekday=self.first_date.astype(date).isoweekday() % 7,
+            first_weekday=day_zero.astype(date).isoweekday() % 7,
             past=_within_days(past, np.full(len(past.time), 0.5)),
         )
 
     def _requests(self, least_horizon: int) -> tuple[Network, Requests]:
-        first = self.first_date
+        first, bookings = self.first_date, self.bookings
         # In order of booking, so that later rows cannot change the shuffle of an earlier day.
-        row = np.argsort(self.log.booked, kind="stable")
-        row = row[self.log.start[row] >= first]
-        log = self.log.select(row)
+        row = np.argsort(bookings.booked, kind="stable")
+        row = row[bookings.start[row] >= first]
+        log = bookings.select(row)
         start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
         lengths, product = np.unique(log.length, return_inverse=True)
         horizon = max(int((start - booked).max()) + 1, least_horizon)

@@ -8,7 +8,7 @@ import numpy as np
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
-from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
+from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.story import WEEKDAYS
 
 Parts = list[tuple[str, Floats]]  # a label, and revenue over the baseline's by replication
@@ -92,12 +92,11 @@ def by_weekday(results: Results, policy: str) -> Parts:
 
 def shares(results: Results, split: Split) -> dict[str, list[tuple[str, Estimate]]]:
     """By policy, each part as a share of the baseline's revenue."""
-    base = results.total(_base(results), "revenue")
     return {
         policy: [
             (label, share)
             for label, part in split(results, policy)
-            if (share := estimate_ratio(part, base))
+            if (share := results.share_of_baseline(part))
         ]
         for policy in results.setting.policies
         if policy != _base(results)

@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from rmsystem.reporting.palette import looks
-from rmsystem.reporting.text.verdict import NOTHING_TO_EARN
+from rmsystem.reporting.text.verdict import NOTHING_TO_EARN, TOO_SHORT, is_too_short
 from rmsystem.study.running.campaign import Point
-from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
 from rmsystem.study.statistics.ranking import contenders
 
 
@@ -56,30 +55,23 @@ class Sweep:
 
     @cached_property
     def contenders(self) -> dict[tuple[int, int], list[str]]:
-        """Where there was anything to earn: the best policy, then those too close to it to tell."""
-        return {cell: contenders(each) for cell, each in self.cells.items() if each.hindsight.any()}
+        """Where a winner can be named: the best policy, then those too close to it to tell."""
+        return {
+            cell: contenders(each)
+            for cell, each in self.cells.items()
+            if each.hindsight.any() and not is_too_short(each)
+        }
 
     def verdict(self) -> list[str]:
         """How often each policy comes first."""
         firsts = Counter(best for best, *_ in self.contenders.values())
         clear = Counter(best for best, *tied in self.contenders.values() if not tied)
         points = f"{len(self.cells):,} point{'s' * (len(self.cells) > 1)}"
-        return [
+        sentences = [
             f"{name} earns most at {count:,} of {points}, "
-            f"and can be told from the others at {clear[name] or 'none'}{self._over_weeks(name)}."
+            f"and can be told from the others at {clear[name] or 'none'}."
             for name, count in sorted(firsts.items(), key=lambda won: (-won[1], -clear[won[0]]))
-        ] or [NOTHING_TO_EARN]
-
-    def _over_weeks(self, best: str) -> str:
-        """At how many of a replay's points it leads every rival, when weeks are resampled."""
-        if not self.setting.is_replay:
-            return ""
-        if all(each.setting.days < FEWEST_WEEKS * WEEK for each in self.cells.values()):
-            return " by the shuffles. The replay is too short for a bootstrap over weeks"
-        won = [self.cells[cell] for cell, names in self.contenders.items() if names[0] == best]
-        leads = (
-            [each.bootstrap_gain(best, rival) for rival in each.setting.policies if rival != best]
-            for each in won
-        )
-        lasting = sum(all(gain and gain.excludes_zero for gain in gains) for gains in leads)
-        return f" by the shuffles, and at {lasting or 'none'} by the bootstrap over weeks"
+        ]
+        if short := sum(map(is_too_short, self.cells.values())):
+            sentences.append(f"At {short:,} of {points}, the replay {TOO_SHORT}")
+        return sentences or [NOTHING_TO_EARN]

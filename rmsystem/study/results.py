@@ -12,7 +12,7 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.accounts.accuracy import Accuracy, accuracy_of
 from rmsystem.study.outcome import Replication
 from rmsystem.study.setting import Setting
-from rmsystem.study.statistics.bootstrap import bootstrap_ratio
+from rmsystem.study.statistics.bootstrap import bootstrap_ratio, has_enough_weeks
 from rmsystem.study.statistics.intervals import Estimate, estimate_mean, estimate_ratio
 
 SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
@@ -101,22 +101,87 @@ class Results:
         """By lead time, the longest first. Empty for a policy that does not forecast."""
         return accuracy_of(self.series(policy, "forecast_errors"), self.setting.periods)
 
-    def gain(self, policy: str, over: str, level: float = 0.95) -> Estimate | None:
-        base = self.total(over, "revenue")
-        return estimate_ratio(self.total(policy, "revenue") - base, base, level)
+    @property
+    def has_intervals(self) -> bool:
+        """A simulation needs two replications for confidence intervals, and a replay some weeks."""
+        if self.setting.is_replay:
+            return has_enough_weeks(self._to_last_arrival(self.demand("logged_by_night")))
+        return len(self.replications) > 1
+
+    def revenue(self, policy: str, less: str | None = None, level: float = 0.95) -> Estimate:
+        """Estimate a policy's revenue, or how much more it earns than the policy `less`."""
+        sample = self._revenues(policy) - (0 if less is None else self._revenues(less))
+        if not self.setting.is_replay:
+            return estimate_mean(sample, level)
+        total = self._ratio(sample, np.full(len(sample), 1 / len(sample)), level)
+        assert total
+        return total._replace(mean=float(sample.sum()))  # without the division's rounding
 
     @remembered
-    def bootstrap_gain(self, policy: str, over: str) -> Estimate | None:
-        """A replay's gain, with an interval from resampling its weeks."""
-        ours, base = (self.series(name, "revenue") for name in (policy, over))
-        return bootstrap_ratio(ours - base, base, self.setting.seed)
+    def gain(self, policy: str, over: str, level: float = 0.95) -> Estimate | None:
+        """Estimate the extra revenue as a fraction of that of `over`. None if that is nothing."""
+        base = self._revenues(over)
+        return self._ratio(self._revenues(policy) - base, base, level)
 
     def opportunity(self, policy: str) -> Estimate | None:
+        """Estimate the share of the gap from fcfs to hindsight that a policy captures."""
         fcfs = self.total("fcfs", "revenue")
         gap = self.hindsight - fcfs
         if gap.mean() < SMALLEST_GAP * fcfs.mean():
             return None
-        return estimate_ratio(self.total(policy, "revenue") - fcfs, gap)
+        if not self.setting.is_replay:
+            return estimate_ratio(self.total(policy, "revenue") - fcfs, gap)
+        # Hindsight is not kept by night, so its gap is taken to be in proportion to revenue.
+        base = self._revenues("fcfs")
+        shares = base / base.sum() if base.any() else np.full(len(base), 1 / len(base))
+        return self._ratio(self._revenues(policy) - base, gap.mean() * shares)
+
+    def hindsight_revenue(self) -> Estimate:
+        """In a replay it has no interval, since every shuffle gives the same bound."""
+        found = estimate_mean(self.hindsight)
+        return Estimate(found.mean) if self.setting.is_replay else found
+
+    def share_of_baseline(self, amounts: Floats) -> Estimate | None:
+        """Express amounts by replication as a share of the baseline's revenue.
+
+        In a replay the share has no interval, since one over shuffles would be far too narrow.
+        """
+        share = estimate_ratio(amounts, self.total(self.setting.baseline, "revenue"))
+        return Estimate(share.mean) if share and self.setting.is_replay else share
+
+    def measure(self, policy: str, top: str, bottom: str) -> Estimate | None:
+        """Estimate a ratio of two of revenue, used, spoiled and capacity, such as occupancy.
+
+        A replay leaves out the nights on which its hotel is only filling or emptying.
+        """
+        if not (replay := self.setting.replay):
+            return estimate_ratio(self.total(policy, top), self.total(policy, bottom))
+        capacity, used = self.kept(policy, "capacity_by_night"), self.kept(policy, "used")
+        by_night = {
+            "revenue": self.daily(policy),
+            "used": used,
+            "spoiled": (capacity - used).clip(min=0) * (self.kept(policy, "refused_by_night") > 0),
+            "capacity": capacity,
+        }
+        tops, bottoms = (by_night[name].mean(axis=0)[replay.full_nights] for name in (top, bottom))
+        return self._ratio(tops, bottoms)
+
+    def _revenues(self, policy: str) -> Floats:
+        """The sample that intervals come from: by replication or, in a replay, by night."""
+        if self.setting.is_replay:
+            return self._to_last_arrival(self.series(policy, "revenue"))
+        return self.total(policy, "revenue")
+
+    def _to_last_arrival(self, by_night: Floats) -> Floats:
+        """Add the later nights to that of the last arrival, so that they make no further weeks."""
+        assert self.setting.replay
+        return np.add.reduceat(by_night, np.arange(self.setting.replay.arrival_days))
+
+    def _ratio(self, tops: Floats, bottoms: Floats, level: float = 0.95) -> Estimate | None:
+        if not self.setting.is_replay:
+            return estimate_ratio(tops, bottoms, level)
+        found = bootstrap_ratio(tops, bottoms, self.setting.seed, level)
+        return Estimate(found.mean) if found and not self.has_intervals else found
 
     def bound(self, policy: str) -> float | None:
         """The optimizer's own, if it had the true rates and they covered every date."""
@@ -136,11 +201,13 @@ class Results:
         picks = sum((Counter(outcome.picks) for outcome in outcomes), Counter[str]())
 
         def share(top: str, bottom: str) -> float:
+            if self.setting.is_replay and bottom in ("capacity", "used"):
+                return (self.measure(policy, top, bottom) or Estimate(0.0)).mean
             return mean[top] / mean[bottom] if mean[bottom] else 0.0
 
         return Figures(
             name=policy,
-            revenue=estimate_mean(self.total(policy, "revenue")),
+            revenue=self.revenue(policy),
             gain=self.gain(policy, over=self.setting.baseline),
             opportunity=self.opportunity(policy),
             utilisation=share("used", "capacity"),

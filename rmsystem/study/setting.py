@@ -7,15 +7,15 @@ and give each new one a default.
 import os
 import shlex
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.core.network import Network
 from rmsystem.industries.spec import Spec
-from rmsystem.study.accounts.log_accounting import Replayed, segments_of
 from rmsystem.study.accounts.market_accounting import kinds_of, markets_of
 from rmsystem.study.naming.methods import taken_over_in
 from rmsystem.study.plan import Plan
@@ -35,10 +35,30 @@ class SellerSetting:
 
 @dataclass(frozen=True)
 class ReplaySetting:
-    day_zero: str  # the first measured date; all three dates are ISO text
+    day_zero: str  # the first measured date; all the dates are ISO text
     segments: list[str]
     last_booked: str
     last_arrival: str
+    complete_until: str | None = None  # later arrivals were still selling when the log ends
+    history_days: int | None = None
+    filling_nights: int = 0  # the first measured nights, which lack stays from before the log
+
+    @property
+    def arrival_days(self) -> int:
+        """The number of measured arrival dates. After them, the hotel only empties."""
+        return (date.fromisoformat(self.last_arrival) - date.fromisoformat(self.day_zero)).days + 1
+
+    @property
+    def full_nights(self) -> slice:
+        """The measured nights for which the log holds every stay. Occupancy counts only these."""
+        return slice(self.filling_nights, self.arrival_days)
+
+
+@runtime_checkable
+class Replayed(Protocol):
+    """A scenario's spec that holds a log."""
+
+    def setting(self) -> ReplaySetting: ...
 
 
 @dataclass(frozen=True)
@@ -131,13 +151,7 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         taken_over=taken_over_in(plan.definitions.values()),
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
-        replay = ReplaySetting(
-            day_zero=str(spec.first_measured),
-            segments=segments_of(spec.log),
-            last_booked=str(spec.log.booked.max()),
-            last_arrival=str(spec.log.start.max()),
-        )
-        return replace(setting, takeover=0, warm_up=0, replay=replay)
+        return replace(setting, takeover=0, warm_up=0, replay=spec.setting())
     return setting
 
 

@@ -66,7 +66,7 @@ def test_each_option_changes_the_revenue(replay, options, revenues):
 def test_the_terminal_gives_the_limits_and_names_the_files(replay):
     _, out, err = replay("--out study")
     assert "A log lacks the demand that was turned away" in out
-    assert "Bootstrap" in out
+    assert "measures the arrivals from 2024-03-04 to 2024-03-05" in " ".join(out.split())
     assert all(
         name in err and Path("study", name).exists() for name in ("decisions.csv", "nights.csv")
     )

@@ -11,6 +11,7 @@ import pytest
 from builders import Posting
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sample_logs import on, small_log
 
 from rmsystem import InputError, Policy, Study, compare, load_replay, load_scenario, load_study
 
@@ -200,9 +201,13 @@ def test_a_policy_that_starts_with_no_history_is_pointed_out():
     assert warm.warnings() == []
 
 
-def test_dates_that_were_still_selling_are_pointed_out_and_can_be_left_out():
-    (warning,) = replayed().warnings()
-    assert "--to 2024-03-07" in warning
+def test_dates_that_were_still_selling_are_pointed_out_if_they_are_asked_for():
+    selling = load_replay(small_log().as_of(on(40)), 9, end=on(60))
+    (warning,) = compare(selling, BOLD, replications=1, jobs=1).warnings()
+    assert f"--to {on(40)}" in warning
+
+
+def test_arrivals_after_the_end_are_skipped():
     study = compare(load_replay("log.csv", 9, end="2024-03-10"), BOLD, replications=1, jobs=1)
     log = json.loads(study.to_json())["log"]
     assert (log["rows"], log["revenue"], study.warnings()) == (9, 739, [])

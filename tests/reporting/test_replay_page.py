@@ -29,7 +29,8 @@ def nightly(first, last, dear_until):
 
 
 def replayed(log, policies=PICKY, replications=2, **options):
-    return compare(load_replay(log, 1), policies, replications=replications, jobs=1, **options)
+    replay = load_replay(log, 1, start=log.start.min())
+    return compare(replay, policies, replications=replications, jobs=1, **options)
 
 
 @pytest.fixture(scope="module")
@@ -63,26 +64,24 @@ def test_no_legend_calls_the_log_true_demand(winter_page):
     assert {"The log", "True demand"} & set(winter_page.text("text")) == {"The log"}
 
 
-def test_a_short_sweep_does_not_claim_to_have_failed_the_bootstrap():
+def test_a_short_sweep_names_no_winner():
     log = nightly("2024-01-01", "2024-01-07", dear_until="2024-01-07")
     (said,) = Sweep(replayed(log, vary={"walk_cost": [1, 2]})._points).verdict()
-    assert said.endswith(
-        "at 2 by the shuffles. The replay is too short for a bootstrap over weeks."
-    )
+    assert said.startswith("At 2 of 2 points, the replay is too short to name a winner")
 
 
 def test_a_gain_that_every_shuffle_shows_may_still_rest_on_a_few_weeks(winter, winter_page):
     picky = winter.summary().loc["picky"]
-    assert picky.bootstrap_low < 0 < picky.gain_low == picky.gain_high < picky.bootstrap_high
-    assert "so other weeks could reverse it" in winter.verdict()
+    assert picky.gain_low < 0 < picky.gain < picky.gain_high
+    assert "no detectable difference between picky and fcfs" in winter.verdict()
     for words in (winter_page.words, winter._repr_html_()):
         assert "A log lacks the demand that was turned away" in words
-        assert "Shuffles understate the uncertainty" in words
+        assert "arrivals from 2023-12-01 to 2024-02-29" in words
 
 
 def test_the_verdict_with_a_steady_gain_and_with_too_few_weeks():
     steady = replayed(nightly("2024-01-01", "2024-03-01", "2024-03-01"), replications=1)
-    assert "gain of picky over fcfs at +300.00% to +300.00%." in steady.verdict()
+    assert "more than fcfs (95% interval over weeks 300.00% to 300.00%)." in steady.verdict()
     assert "too short" in replayed(nightly("2024-01-01", "2024-01-09", "2024-03-01")).verdict()
 
 

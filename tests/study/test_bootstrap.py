@@ -27,7 +27,7 @@ def test_it_covers_the_truth_when_days_are_alike(weeks):
 
 
 def test_a_short_or_empty_replay_has_no_interval():
-    assert bootstrap_ratio(np.ones(55), np.ones(55), seed=0) is None
+    assert bootstrap_ratio(np.ones(55), np.ones(55), seed=0) == (1, None, None)
     assert bootstrap_ratio(np.ones(56), np.zeros(56), seed=0) is None
 
 

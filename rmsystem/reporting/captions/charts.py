@@ -31,8 +31,8 @@ CHARTS: tuple[Chart[Results], ...] = (
         "intervals, and one that crosses zero means no detectable difference. Hindsight knows "
         "every request in advance, so it shows the scale and no policy can beat it.",
         gains.has_gains,
-        in_replay="Bars are mean gains on the log's requests. Solid whiskers are 95% intervals "
-        "over shuffles, and dotted ones over resampled weeks: judge by the dotted. Hindsight knows "
+        in_replay="Bars are mean gains on the log's requests. Given eight weeks, whiskers are 95% "
+        "confidence intervals from resampling the weeks. Hindsight knows "
         "every request in advance, so it shows the scale and no policy can beat it.",
     ),
     Chart(

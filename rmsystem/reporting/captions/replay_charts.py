@@ -17,7 +17,7 @@ REPLAY_CHARTS: tuple[Chart[Results], ...] = (
         sources.gain_by_month,
         "The change in revenue, net of walks, by the night on which it was earned. A policy can "
         "gain only when rooms run short, and it loses where it held them for demand that did not "
-        "come. Whiskers cover the shuffles alone.",
+        "come.",
         lambda results: _is_replay(results) and has_sources(results),
     ),
     Chart(
@@ -25,16 +25,15 @@ REPLAY_CHARTS: tuple[Chart[Results], ...] = (
         "By segment",
         sources.gain_by_segment,
         "The change in each segment's revenue, net of its walks. Those to the left of zero pay for "
-        "the gain, which matters if you owe them rooms by contract. Whiskers cover the shuffles "
-        "alone.",
+        "the gain, which matters if you owe them rooms by contract.",
         lambda results: len(results.setting.segments) > 1 and has_sources(results),
     ),
     Chart(
         "measures-by-month",
         "Through the seasons",
         months.measures_by_month,
-        "Only the measured arrivals count, and the rooms that earlier ones left free. After the "
-        "log's last arrival the hotel empties, which lowers occupancy and RevPAR at the end.",
+        "Only the measured arrivals count, and the rooms that earlier ones left free. The nights "
+        "after the last arrival are left out.",
         _is_replay,
     ),
     Chart(

@@ -11,8 +11,8 @@ SWEEP_CHARTS = (
         "Mean gains on the same customers. With two or more {runs}, whiskers are 95% intervals, "
         "and one that crosses zero means no detectable difference.",
         sweep_curves.has_gains,
-        in_replay="Mean gains on the log's requests. Whiskers are 95% intervals over shuffles, and "
-        "pale bars over resampled weeks: judge by the bars.",
+        in_replay="Mean gains on the log's requests. Given eight weeks, whiskers are 95% "
+        "confidence intervals from resampling the weeks.",
     ),
     Chart(
         "revenue",
@@ -37,6 +37,8 @@ SWEEP_CHARTS = (
         "The policy that earns most, oracles aside. Its mark is hollow where another cannot be "
         "told from it. A hatched cell has no result, or nothing to earn.",
         lambda sweep: sweep.up is not None and bool(sweep.contenders),
+        in_replay="The policy that earns most. Its mark is hollow where another cannot be told "
+        "from it. A hatched cell has no result, nothing to earn, or too few weeks.",
     ),
     Chart(
         "walks",

@@ -1,6 +1,5 @@
 """Each policy's gain over the baseline."""
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, PercentFormatter
@@ -8,7 +7,7 @@ from matplotlib.ticker import AutoLocator, PercentFormatter
 from rmsystem.reporting.figures.canvas import FONT, LINE_HEIGHT, add_axes, new_figure, wrap
 from rmsystem.reporting.palette import GREY, INK, PALE, Look, looks
 from rmsystem.study.results import Results
-from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
+from rmsystem.study.statistics.intervals import Estimate
 
 HINDSIGHT = Look("Perfect hindsight (an upper bound)", PALE)
 NAME_LENGTH = 54  # leaves room for the number on the right
@@ -23,8 +22,6 @@ def gains(results: Results) -> Figure:
     for look, gain, name in bars:
         y += name.count("\n") + 2.3
         _draw_bar(axes, y, look, gain, name)
-        if wider := _bootstrap(results, look):
-            axes.plot(np.array(wider[1:]), [y, y], "|:", color=INK, linewidth=1, markersize=6)
     axes.use_sticky_edges = False
     axes.set(ylim=(y + 0.8, 0.6), yticks=[])
     axes.xaxis.set(major_locator=AutoLocator(), major_formatter=PercentFormatter(1))
@@ -40,21 +37,13 @@ def _ranked(results: Results) -> list[tuple[Look, Estimate]]:
     """Empty where the baseline earns nothing."""
     baseline = results.setting.baseline
     base = results.total(baseline, "revenue")
-    found = [(HINDSIGHT, estimate_ratio(results.hindsight - base, base))] + [
+    found = [(HINDSIGHT, results.share_of_baseline(results.hindsight - base))] + [
         (look, results.gain(name, baseline))
         for name, look in looks(results.setting).items()
         if name != baseline
     ]
     known = [(look, gain) for look, gain in found if gain is not None]
     return sorted(known, key=lambda bar: -bar[1].mean)
-
-
-def _bootstrap(results: Results, look: Look) -> Estimate | None:
-    setting = results.setting
-    for name, each in looks(setting).items():
-        if setting.is_replay and each == look:
-            return results.bootstrap_gain(name, setting.baseline)
-    return None
 
 
 def _draw_bar(axes: Axes, y: float, look: Look, gain: Estimate, name: str) -> None:

@@ -15,14 +15,16 @@ from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import months
 from rmsystem.reporting.terms import measures
 from rmsystem.study.results import Results
+from rmsystem.study.rows.log_tables import full_capacity
 
 
 def measures_by_month(results: Results) -> Figure:
     setting, groups = results.setting, months(results)
     figure, panels = add_panels(measures(setting), columns=1)
     for name, look in looks(setting).items():
+        is_counted = full_capacity(results, name) > 0
         revenue, used, capacity = (
-            groups.add_up(results.series(name, series))
+            groups.add_up(results.series(name, series) * is_counted)
             for series in ("revenue", "used", "capacity_by_night")
         )
         ratios = (used, capacity), (revenue, used), (revenue, capacity)

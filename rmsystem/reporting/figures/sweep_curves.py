@@ -19,7 +19,7 @@ from rmsystem.reporting.figures.canvas import (
 from rmsystem.reporting.palette import GREY
 from rmsystem.reporting.sweep import Axis, Sweep
 from rmsystem.study.results import Results
-from rmsystem.study.statistics.intervals import Estimate, estimate_mean
+from rmsystem.study.statistics.intervals import Estimate
 
 Measure = Callable[[Results, str], Estimate | None]
 
@@ -30,8 +30,6 @@ WIDE_RANGE = 20  # values that span more than this factor may go on a logarithmi
 
 def gain_curves(sweep: Sweep) -> Figure:
     figure = _curves(sweep, gains(sweep), "Gain over the baseline")
-    if sweep.setting.is_replay:
-        _draw_bootstrap(figure, sweep)
     for axes in figure.axes:
         axes.axhline(0, color=GREY, linewidth=0.8, gid="guide")
         axes.yaxis.set_major_formatter(per_cent())
@@ -39,8 +37,7 @@ def gain_curves(sweep: Sweep) -> Figure:
 
 
 def revenue_curves(sweep: Sweep) -> Figure:
-    revenue = _grids(sweep, lambda results, name: estimate_mean(results.total(name, "revenue")))
-    return _curves(sweep, revenue, "Revenue")
+    return _curves(sweep, _grids(sweep, Results.revenue), "Revenue")
 
 
 def has_gains(sweep: Sweep) -> bool:
@@ -85,20 +82,6 @@ def _curves(sweep: Sweep, grids: dict[str, Floats], label: str) -> Figure:
     for axes in panels[-columns:]:
         axes.set_xlabel(wrap(sweep.across.key, 56 // columns), parse_math=False)
     return label_panels(figure, label)
-
-
-def _draw_bootstrap(figure: Figure, sweep: Sweep) -> None:
-    base = sweep.setting.baseline
-    grids = _grids(
-        sweep, lambda each, name: None if name == base else each.bootstrap_gain(name, base)
-    )
-    for axes, row in zip(figure.axes, panel_rows(sweep), strict=True):
-        x = _lay_out(axes, sweep.across)
-        for name, grid in grids.items():
-            _, low, high = grid[row].T
-            axes.vlines(
-                x, low, high, sweep.looks[name].colour, linewidth=5, alpha=0.25, gid="guide"
-            )
 
 
 def _lay_out(axes: Axes, across: Axis) -> Floats:

@@ -17,7 +17,7 @@ from rmsystem.reporting.sweep import Sweep
 from rmsystem.reporting.terms import run_nouns
 from rmsystem.reporting.text import details, markets, sellers
 from rmsystem.reporting.text.notes import CAVEAT, fallback_meanings, reading_notes
-from rmsystem.reporting.text.replay import replay_tables
+from rmsystem.reporting.text.replay import replay_tables, span_note, span_notes
 from rmsystem.reporting.text.table import results_table, sweep_table
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
@@ -43,6 +43,8 @@ def render_study(template: str, results: Results) -> str:
         table=results_table(results),
         keys=[],
         notes=reading_notes(results),
+        spans=[span_note(results.setting)] if results.setting.is_replay else [],
+        has_intervals=results.has_intervals,
         contenders=contenders(results),
         measures=details.measures_table(results),
         sources=details.sources_table(results),
@@ -72,6 +74,7 @@ def render_sweep(template: str, sweep: Sweep) -> str:
         table=sweep_table(points),
         keys=list(points[0].settings),
         findings=findings,
+        spans=span_notes(points),
         payoffs=sellers.payoff_tables(points),
         first_point=_as_arguments(points[0].settings),
     )

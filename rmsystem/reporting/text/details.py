@@ -6,7 +6,6 @@ from rmsystem.reporting.terms import measures
 from rmsystem.reporting.text.notes import fallbacks_by_name
 from rmsystem.reporting.text.table import Table, estimate_cell, range_cell
 from rmsystem.study.results import Results
-from rmsystem.study.statistics.intervals import estimate_ratio
 from rmsystem.study.statistics.ranking import Pair, all_pairs
 
 RATIOS = (("used", "capacity", ".1%"), ("revenue", "used", ",.2f"), ("revenue", "capacity", ",.2f"))
@@ -16,8 +15,7 @@ def measures_table(results: Results) -> Table:
     rows = [["Policy", *measures(results.setting)]]
     for name, look in looks(results.setting).items():
         cells = [
-            estimate_cell(estimate_ratio(results.total(name, top), results.total(name, per)), style)
-            for top, per, style in RATIOS
+            estimate_cell(results.measure(name, top, per), style) for top, per, style in RATIOS
         ]
         rows.append([look.label, *cells])
     return rows

@@ -4,12 +4,11 @@ from rmsystem.core.fallbacks import Fallback
 from rmsystem.reporting.terms import REPLAY_LEAD, run_nouns
 from rmsystem.reporting.text.table import estimate_cell
 from rmsystem.study.results import Results
-from rmsystem.study.statistics.intervals import estimate_mean
 from rmsystem.study.statistics.sellers import by_seller
 
 CAVEAT = (
     "A log lacks the demand that was turned away, so a replay cannot show what more rooms or other "
-    "prices would have sold. Shuffles understate the uncertainty, since all hold the same bookings."
+    "prices would have sold."
 )
 
 
@@ -24,12 +23,12 @@ def table_notes(results: Results) -> list[str]:
 
 def reading_notes(results: Results) -> list[str]:
     setting, count = results.setting, len(results.replications)
-    hindsight = estimate_cell(estimate_mean(results.hindsight), ",.0f").replace("\n", " ")
+    hindsight = estimate_cell(results.hindsight_revenue(), ",.0f").replace("\n", " ")
     one, several = run_nouns(setting)
     runs = f"Means of {count:,} {several}" if count > 1 else f"One {one}"
     span = f"{setting.days:,} days" if setting.days > 1 else "one day"
     notes = [
-        f"{runs} of {span}{'; ± gives a 95% interval' if count > 1 else ''}. "
+        f"{runs} of {span}{'; ± gives a 95% interval' if results.has_intervals else ''}. "
         f"Perfect hindsight earns {hindsight}.",
         f"Gain is over {setting.baseline}, on the same customers. Gap won is the share of the way "
         f"from fcfs to hindsight. Yield is revenue per {setting.unit_day} used. Spill is the share "
@@ -41,10 +40,12 @@ def reading_notes(results: Results) -> list[str]:
             else "true demand, at the longest lead time."
         ),
     ]
-    if setting.is_replay:
+    if setting.replay:
+        nights = setting.nights[setting.replay.full_nights]
         notes.append(
-            "Bootstrap is the gain's 95% interval from resampling weeks, given eight or more. "
-            "Denied counts the bookings walked."
+            "Intervals come from resampling the measured weeks, given eight or more, and Bootstrap "
+            "shows the ends of the gain's. Denied counts the bookings walked. Utilisation, yield "
+            f"and spoilage count the nights from {nights[0]} to {nights[-1]}."
         )
     if setting.rivals:
         notes.append(

@@ -1,12 +1,16 @@
-"""A replay's own tables, as text cells under a header."""
+"""A replay's own tables, as text cells under a header, and the span that it measures."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from rmsystem.reporting import sources
 from rmsystem.reporting.palette import looks
-from rmsystem.reporting.text.table import Table, range_cell
+from rmsystem.reporting.text.table import Table
 from rmsystem.study.results import Results
-from rmsystem.study.rows.log_tables import reconcile
+from rmsystem.study.rows.log_tables import measured_span, reconcile
+from rmsystem.study.running.campaign import Point
+from rmsystem.study.setting import Setting
 
 MOST_SEGMENTS = 30  # in the table
 
@@ -25,7 +29,6 @@ def replay_tables(results: Results) -> dict[str, Table]:
     setting, is_split = results.setting, sources.has_sources(results)
     by_segment = sources.segments(results, MOST_SEGMENTS)
     return {
-        "certainty": _certainty(results) if is_split else [],
         "months": _changes(results, "Period", sources.months(results)) if is_split else [],
         "segments": _changes(results, "Segment", by_segment)
         if is_split and len(setting.segments) > 1
@@ -34,13 +37,26 @@ def replay_tables(results: Results) -> dict[str, Table]:
     }
 
 
-def _certainty(results: Results) -> Table:
-    base, rows = results.setting.baseline, [["Policy", "Gain", "Shuffles", "Bootstrap"]]
-    for name, look in looks(results.setting).items():
-        if name != base and (gain := results.gain(name, base)):
-            ranges = map(range_cell, (gain, results.bootstrap_gain(name, base)))
-            rows.append([look.label, f"{gain.mean:+z.2%}", *ranges])
-    return rows
+def span_notes(points: Sequence[Point]) -> list[str]:
+    """Say which arrivals were measured: once, or for each point of a sweep that varies them."""
+    notes = {point.label: span_note(point.setting) for point in points if point.setting.is_replay}
+    distinct = set(notes.values())
+    return [label + note for label, note in notes.items()] if len(distinct) > 1 else [*distinct]
+
+
+def span_note(setting: Setting) -> str:
+    """Say which arrivals a replay measured, and how to change the ends that it chose itself."""
+    span = measured_span(setting)
+    note = f"The replay measures the arrivals from {span.start} to {span.end}"
+    assert setting.replay
+    if span.end_is_default and span.end <= (setting.replay.complete_until or ""):
+        note += ", where the complete part of the log ends"
+    note += "."
+    if days := span.history_days:
+        note += f" Policies learn from the {days:,} day{'s' * (days > 1)} of arrivals before them."
+    if span.start_is_default or span.end_is_default:
+        note += " To choose another span, give --from and --to (start and end in Python)."
+    return note
 
 
 def _changes(results: Results, heading: str, groups: sources.Groups) -> Table:

@@ -60,7 +60,7 @@ def _row(policy: Figures, results: Results) -> list[str]:
         policy.name + (" (oracle)" if policy.oracle else ""),
         estimate_cell(policy.revenue, ",.0f"),
         "baseline" if policy.name == baseline else estimate_cell(policy.gain, "+.2%"),
-        range_cell(results.bootstrap_gain(policy.name, baseline) if has_weeks else None),
+        range_cell(policy.gain if has_weeks else None),
         "-" if policy.name == "fcfs" else estimate_cell(policy.opportunity, ".1%"),
         f"{policy.utilisation:.1%}",
         f"{policy.yield_:,.2f}",

@@ -1,14 +1,22 @@
 """The answer in plain words."""
 
 from rmsystem.reporting.terms import run_nouns
-from rmsystem.reporting.text.table import range_cell
 from rmsystem.study.results import Results
-from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
+from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS
 from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.statistics.ranking import contenders, ranked, unranked
 from rmsystem.study.statistics.sellers import by_seller
 
 NOTHING_TO_EARN = "There was nothing to earn, even with perfect hindsight."
+TOO_SHORT = (
+    f"is too short to name a winner: a confidence interval needs {FEWEST_WEEKS} measured weeks "
+    "with stays."
+)
+
+
+def is_too_short(results: Results) -> bool:
+    """Tell whether this is a replay with too few weeks to compare its policies."""
+    return results.setting.is_replay and not results.has_intervals
 
 
 def verdict(results: Results) -> list[str]:
@@ -18,16 +26,17 @@ def verdict(results: Results) -> list[str]:
     rivals = [name for name in ranked(results) if name not in (best, *oracles)]
     if not results.hindsight.any():
         return [NOTHING_TO_EARN]
-    if len(results.replications) == 1:
+    if is_too_short(results):
+        return [f"The replay {TOO_SHORT}"]
+    if not results.has_intervals:
         run, _ = run_nouns(setting)
         revenue = results.total(best, "revenue")
         equals = [name for name in rivals if results.total(name, "revenue") == revenue]
         first = f"{' and '.join([best, *equals])} earned {'the same' if equals else 'most'}"
         first += f", but one {run} cannot show whether that is chance."
-        return [first, *_over_weeks(results, best, rivals)]
+        return [first]
     if tied:
-        none = "The shuffles show no clear" if setting.is_replay else "There is no detectable"
-        first = f"{none} difference between {best} and {' or '.join(tied)}"
+        first = f"There is no detectable difference between {best} and {' or '.join(tied)}"
         first += ", allowing for the number of comparisons." if len(setting.policies) > 2 else "."
     elif rivals and (gain := results.gain(best, rivals[0])):
         first = (
@@ -38,7 +47,6 @@ def verdict(results: Results) -> list[str]:
     sentences = [first]
     if setting.baseline not in (best, *(tied or rivals[:1]), *oracles):
         sentences.append(_against(results, best, setting.baseline))
-    sentences += _over_weeks(results, best, rivals)
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
     if setting.rivals:  # hindsight has no rivals, so it is no measure here
         sentences += _for_rivals(results, best)
@@ -72,23 +80,6 @@ def _for_rivals(results: Results, best: str) -> list[str]:
     return found
 
 
-def _over_weeks(results: Results, best: str, rivals: list[str]) -> list[str]:
-    """A replay's wider interval: against the baseline or, if that won, the runner-up."""
-    setting = results.setting
-    if not setting.is_replay or not rivals:
-        return []
-    other = rivals[0] if best == setting.baseline else setting.baseline
-    if (results.daily(best) == results.daily(other)).all():
-        return []
-    if (gain := results.bootstrap_gain(best, other)) is None:
-        is_short = setting.days < FEWEST_WEEKS * WEEK
-        return [
-            "The replay is too short to show whether that would hold in other weeks."
-        ] * is_short
-    found = f"Resampling weeks puts the gain of {best} over {other} at {range_cell(gain)}"
-    return [f"{found}." if gain.excludes_zero else f"{found}, so other weeks could reverse it."]
-
-
 def _difference(gain: Estimate) -> str:
     return f"{abs(gain.mean):.2%} {'more' if gain.mean >= 0 else 'less'}"
 
@@ -97,5 +88,5 @@ def _interval(results: Results, gain: Estimate) -> str:
     if gain.low is None or gain.high is None:
         return ""
     low, high = sorted((abs(gain.low), abs(gain.high)))
-    over = " over shuffles" if results.setting.is_replay else ""
+    over = " over weeks" if results.setting.is_replay else ""
     return f" (95% interval{over} {low:.2%} to {high:.2%})"

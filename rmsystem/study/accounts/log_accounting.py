@@ -29,15 +29,8 @@ class Logged(Protocol):
     log: Log
 
 
-@runtime_checkable
-class Replayed(Logged, Protocol):
-    """A scenario's spec that holds a log."""
-
-    first_measured: np.datetime64
-
-
-def segments_of(log: Log) -> list[str]:
-    return sorted(set(log.segment))
+def segments_of(labels: NDArray[np.object_]) -> list[str]:
+    return sorted(set(labels))
 
 
 class LogAccounts(Accounts):
@@ -48,7 +41,7 @@ class LogAccounts(Accounts):
     ) -> None:
         super().__init__(scenario, requests, detail=detail)
         self.keeps_rows, self.line = keeps_rows, log.line[self.requests.row]
-        self.places = {name: place for place, name in enumerate(segments_of(log))}
+        self.places = {name: place for place, name in enumerate(segments_of(log.segment))}
         self.segment = np.array([self.places[name] for name in log.segment[self.requests.row]])
         self.length = self.network.lengths[self.requests.product]
         self.stays = self.requests.would_stay

@@ -11,6 +11,7 @@ from rmsystem.core.errors import require
 from rmsystem.engine.ledger import Fate
 from rmsystem.study.results import Results
 from rmsystem.study.rows.row import Row
+from rmsystem.study.setting import Setting
 
 CHUNK = 10_000  # rows turned into Python's objects at a time
 
@@ -40,6 +41,31 @@ class Reconciliation(NamedTuple):
     revenue: float
 
 
+class Span(NamedTuple):
+    """The arrival dates that a replay measures, as ISO text, and whether each was the default."""
+
+    start: str
+    end: str
+    history_days: int | None  # None where a stored study did not record them
+    start_is_default: bool
+    end_is_default: bool
+
+
+def measured_span(setting: Setting) -> Span:
+    replay, keys = setting.replay, setting.scenario
+    assert replay, "only a replay has a calendar"
+    defaults = (key in keys and keys[key] is None for key in ("start", "end"))
+    return Span(replay.day_zero, replay.last_arrival, replay.history_days, *defaults)
+
+
+def full_capacity(results: Results, policy: str) -> Floats:
+    """Return the rooms available by night, with 0 on the nights that occupancy leaves out."""
+    assert results.setting.replay
+    capacity, nights = np.zeros(results.setting.days), results.setting.replay.full_nights
+    capacity[nights] = results.series(policy, "capacity_by_night")[nights]
+    return capacity
+
+
 def reconcile(results: Results, policy: str) -> Reconciliation:
     logged = results.setting.facts["log"]["revenue"]
     return Reconciliation(
@@ -57,11 +83,11 @@ def night_rows(results: Results) -> Iterator[Row]:
     require(setting.is_replay, "only a replay has a table by night; use by_day()")
     for policy in setting.policies:
         revenue, used = (results.series(policy, name) for name in ("revenue", "used"))
-        capacity = results.series(policy, "capacity_by_night")
+        capacity = full_capacity(results, policy)
         yield from _rows(
             policy,
             date=setting.nights,
-            available=capacity,
+            available=results.series(policy, "capacity_by_night"),
             logged=results.demand("logged_by_night"),
             used=used,
             refused=results.series(policy, "refused_by_night"),

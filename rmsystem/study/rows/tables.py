@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from rmsystem.study.results import Figures, Results
-from rmsystem.study.rows.log_tables import reconcile
+from rmsystem.study.rows.log_tables import measured_span, reconcile
 from rmsystem.study.rows.market_tables import seller_figures
 from rmsystem.study.rows.row import Row, spread
 from rmsystem.study.statistics.cautions import cautions
-from rmsystem.study.statistics.intervals import Estimate, estimate_mean
+from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.statistics.ranking import Pair, all_pairs, contenders
 
 ESTIMATES = ("revenue", "gain", "opportunity")
@@ -85,12 +85,13 @@ def document(results: Results) -> Row:
         "warm_up": setting.warm_up,
         "days": setting.days,
         "replications": len(results.replications),
-        "hindsight": estimate_mean(results.hindsight)._asdict(),
+        "hindsight": results.hindsight_revenue()._asdict(),
         "policies": policies,
         **({"sellers": _sellers_by_name(sellers)} if sellers else {}),
         "best": contenders(results),
         "pairs": [_with_ends(_pair(pair, {"gain": pair.gain})) for pair in all_pairs(results)],
         "warnings": cautions(results),
+        **({"span": measured_span(setting)._asdict()} if setting.is_replay else {}),
         **setting.facts,
     }
 
@@ -101,10 +102,10 @@ def _pair(pair: Pair, gain: Row) -> Row:
 
 def _of_replay(results: Results, policy: str) -> Row:
     setting = results.setting
-    gain = results.bootstrap_gain(policy, setting.baseline)
+    gain = results.gain(policy, setting.baseline)
     revenue = results.series(policy, "revenue_by_segment").tolist()
     return {
-        "bootstrap": gain and gain._asdict(),
+        "bootstrap": gain._asdict() if gain and gain.low is not None else None,
         "reconciliation": reconcile(results, policy)._asdict(),
         "revenue_by_segment": dict(zip(setting.segments, revenue, strict=True)),
     }

@@ -4,7 +4,7 @@ from datetime import date
 
 from rmsystem.core.network import YEAR
 from rmsystem.study.results import Results, remembered
-from rmsystem.study.running.precision import half_width
+from rmsystem.study.running.precision import half_width, is_out_of_reach
 from rmsystem.study.setting import ReplaySetting, Setting
 from rmsystem.study.statistics.steady_state import doubts
 
@@ -32,17 +32,24 @@ def cautions(results: Results) -> list[str]:
     found += [f"Here {name} is a user's method, not the built-in." for name in setting.taken_over]
     if setting.replay and len(setting.policies) > 1:
         found += _unfinished_dates(setting.replay)
-        if setting.scenario["start"] is None and _forecasts(results):
+        is_cold = setting.scenario["start"] is None and not setting.replay.history_days
+        if is_cold and _forecasts(results):
             found.append(
                 "Every arrival is measured, so the policies start with no history, and earn less "
-                "than they could. Let them learn from the first year with --from (start in Python)."
+                "than they could. Replay a longer log, whose first part they can learn from."
             )
-    if setting.precision is not None and (reached := half_width(results)) > setting.precision:
-        found.append(
-            f"The precision of ±{setting.precision:.3%} was not reached: "
-            f"{len(results.replications)} replications give ±{reached:.3%}. Raise max_replications."
-        )
+    if setting.precision is not None and half_width(results) > setting.precision:
+        found.append(_imprecision(results, setting.precision))
     return found
+
+
+def _imprecision(results: Results, wanted: float) -> str:
+    missed, reached = f"The precision of ±{wanted:.3%} was not reached", half_width(results)
+    if not is_out_of_reach(results, wanted):
+        count = len(results.replications)
+        return f"{missed}: {count} replications give ±{reached:.3%}. Raise max_replications."
+    given = f"±{reached:.3%}" if results.has_intervals else "no interval"
+    return f"{missed}: the measured weeks give {given}. It takes more weeks, not more shuffles."
 
 
 def _late_events(setting: Setting) -> list[str]:
@@ -63,7 +70,8 @@ def _forecasts(results: Results) -> bool:
 
 
 def _unfinished_dates(replay: ReplaySetting) -> list[str]:
-    booked, arrival = map(date.fromisoformat, (replay.last_booked, replay.last_arrival))
+    complete = replay.complete_until or replay.last_booked
+    booked, arrival = map(date.fromisoformat, (complete, replay.last_arrival))
     if (arrival - booked).days <= 7:
         return []
     return [

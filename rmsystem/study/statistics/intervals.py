@@ -10,7 +10,7 @@ from rmsystem.core.arrays import Floats
 
 class Estimate(NamedTuple):
     mean: float
-    low: float | None = None  # None for one replication
+    low: float | None = None  # None for one replication, or a replay of too few weeks
     high: float | None = None
 
     @property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rmsystem.study.results import Results, remembered
 from rmsystem.study.setting import Setting
-from rmsystem.study.statistics.intervals import Estimate, estimate_mean
+from rmsystem.study.statistics.intervals import Estimate
 
 
 class Pair(NamedTuple):
@@ -26,11 +26,10 @@ def all_pairs(results: Results) -> list[Pair]:
     """With Bonferroni's intervals, which all hold together with a chance of at least 95%."""
     names = ranked(results)
     level = 1 - 0.05 / max(comb(len(names), 2), 1)
-    revenue = {name: results.total(name, "revenue") for name in names}
     pairs = []
     for better, worse in combinations(names, 2):
         gain = results.gain(better, worse, level)
-        lead = gain or estimate_mean(revenue[better] - revenue[worse], level)
+        lead = gain or results.revenue(better, worse, level)
         pairs.append(Pair(better, worse, gain, lead.excludes_zero))
     return pairs
 
