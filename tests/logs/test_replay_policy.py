@@ -19,7 +19,7 @@ POLICIES = ["recommended", "dlp(overbook=cost)/moving-average"]
 
 
 def played(log, policy, capacity=10, keep=None, **settings):
-    replay = load_replay(log, capacity, start=on(START), **settings)
+    replay = load_replay(log, capacity, start=on(START), end=log.start.max().item(), **settings)
     plan, seeds = make_plan(replay, {"ours": policy}, "ours"), Seeds(0, 0)
     requests = plan.scenario.demand.draw(plan.scenario.dates_sold, seeds)
     requests = requests if keep is None else requests.select(keep)
