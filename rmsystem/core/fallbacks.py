@@ -24,6 +24,10 @@ class NotConverged(Fallback):
     """A fit stopped at its limit of iterations."""
 
 
+class NotExact(Fallback):
+    """A problem was too large to search to the end, so the best answer found is used."""
+
+
 class NoHistory(Fallback):
     """No comparable date has been served yet."""
 

@@ -11,6 +11,7 @@ from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.offer_sets import is_always_exact
 from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.parts.limits import require_no_moves
 
@@ -31,5 +32,5 @@ class CDLP:
         plan = programme.solve(shop, stock)
         _, is_open = best_offer(shop, stock.network.total(plan.bid_prices))
         is_open = is_open[np.arange(len(is_open)), stock.period]
-        bound = plan.value if shop.is_exact else None
+        bound = plan.value if is_always_exact(shop) else None
         return Control(bid_prices=plan.bid_prices, limits=np.where(is_open, np.inf, 0), bound=bound)

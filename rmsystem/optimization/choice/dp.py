@@ -4,12 +4,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
+from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
+from rmsystem.optimization.choice.frontier import efficient_offer_sets
+from rmsystem.optimization.choice.offer_sets import is_always_exact
 from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.choice.unit_values import value_units
 
@@ -19,9 +22,8 @@ from rmsystem.optimization.choice.unit_values import value_units
 class ChoiceDP:
     """Nested protection levels from the dynamic programme of Talluri and van Ryzin (2004).
 
-    It chooses among the sets of the k products that close last as a unit's value rises. Unless
-    segments share a product, these hold every efficient set. A product must leave the units that
-    are worth more than its marginal fare.
+    With x units left, it makes the offer S that maximises revenue(S) - sales(S) * D(x), where D(x)
+    is the value of the x-th unit. Only efficient sets can be best, and it finds all of them.
     """
 
     needs: ClassVar[str] = "choice"
@@ -31,14 +33,30 @@ class ChoiceDP:
         Shop.check(network, offers=len(network.products))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares
-        rank = np.argsort(np.argsort(-shop.closing_costs(fares), kind="stable"))
-        sets = rank <= np.arange(fares.shape[1])[:, None, None, None]
-        values = value_units(shop, stock, fares[:, None], sets & shop.offered)
+        shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares[:, None]
+        sets = efficient_offer_sets(shop, fares)
+        values = value_units(shop, stock, fares, sets[1:])
         date, now = np.arange(len(fares)), stock.period
-        marginal = values.fares[rank[date, now], date[:, None], now[:, None]]
+        # Units beyond the table are worth nothing, and one more column stands for them all.
+        unit_values = np.pad(values.posted, ((0, 0), (0, 1)))
+        best = (values.fares[:, date, now, None] >= unit_values).sum(axis=0)
+        is_open = sets[best, date[:, None], now[:, None]]
+        reserves = _protection_levels(is_open, stock.left)
         return Control(
-            reserves=(values.posted[:, None] > marginal[..., None]).sum(axis=2) * 1.0,
-            limits=np.where(marginal >= 0, np.inf, 0),
-            bound=values.total if shop.is_exact else None,
+            reserves=reserves,
+            limits=np.where(reserves < is_open.shape[1], np.inf, 0),
+            bound=values.total if is_always_exact(shop) else None,
         )
+
+
+def _protection_levels(is_open: Bools, left: Ints) -> Floats:
+    """By date and product, from the best set by date, units left (from 1) and product.
+
+    Where segments share products, the sets need not be nested: a product may close and then open
+    again as stock falls. A protection level can close it only once, so it marks the lower end of
+    the product's open stretch that holds the present stock, or else of the next stretch above.
+    """
+    units = np.arange(1, is_open.shape[1] + 1)[:, None]
+    is_at_or_above = units >= np.minimum(left, len(units))[..., None]
+    is_below_stretch = (is_open & is_at_or_above).cumsum(axis=1) == 0
+    return np.asarray((units * (is_below_stretch & ~is_open)).max(axis=1), dtype=float)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats
+from rmsystem.core.arrays import Bools, Floats, ratio
+from rmsystem.optimization.choice.offer_sets import best_set
+from rmsystem.optimization.choice.shop import Shop
 
 MORE = 1 + 1e-11  # beyond rounding, in any unit of money
 
@@ -19,3 +21,42 @@ def efficient(sales: Floats, revenue: Floats) -> Floats:
         corner = steepest[sales[steepest].argmax()]
         fares[corner], sold, earned = slopes.max(), sales[corner], revenue[corner]
     return fares
+
+
+def efficient_offer_sets(shop: Shop, prices: Floats) -> Bools:
+    """Every efficient set, without listing the other sets (Eisner and Severance 1976).
+
+    Any corner of the frontier between two known ones lies above the line that joins them. So the
+    best set when a sale costs that line's slope is a new corner, or else there is none.
+
+    Args:
+        shop: The customers, and the products that are on sale in each period.
+        prices: By date, period and product.
+
+    Returns:
+        Whether each product is open, by set, date, period and product. The first set is empty and
+        sales then rise. A date and period with fewer sets than another repeats its last.
+    """
+    largest = best_set(shop, prices, np.zeros(prices.shape))
+    sets = np.stack([np.zeros_like(largest), largest])
+    while True:
+        sales, revenue = _totals(shop, prices, sets)
+        slopes = ratio(np.diff(revenue, axis=0), np.diff(sales, axis=0))
+        found = best_set(shop, prices, slopes[..., None] * np.ones(prices.shape))
+        sold, earned = _totals(shop, prices, found)
+        is_between = (sales[:-1] < sold) & (sold < sales[1:])
+        is_new = is_between & (earned > (revenue[:-1] + slopes * (sold - sales[:-1])) * MORE)
+        if not is_new.any():
+            return sets
+        sets = np.concatenate([sets, np.where(is_new[..., None], found, largest)])
+        most = sales[-1]
+        sales = np.concatenate([sales, np.where(is_new, sold, most)])
+        count = 1 + (sales < most).sum(axis=0).max()
+        order = np.argsort(sales, axis=0, kind="stable")[:count]
+        sets = np.take_along_axis(sets, order[..., None], axis=0)
+
+
+def _totals(shop: Shop, prices: Floats, sets: Bools) -> tuple[Floats, Floats]:
+    """The expected sales and revenue of each set."""
+    sales = shop.sales(np.where(sets, prices, np.inf))
+    return sales.sum(axis=-1), (sales * prices).sum(axis=-1)

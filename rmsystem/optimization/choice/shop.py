@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.choice import Choice, weight
 from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
@@ -55,8 +55,8 @@ class Shop:
         return replace(self, low=low, high=high, rungs=np.concatenate([fares[None], rungs]))
 
     @property
-    def is_exact(self) -> bool:
-        """Whether no two segments share a product, so that the best offer is always found."""
+    def is_disjoint(self) -> bool:
+        """Whether no two segments share a product, so that each can be served on its own."""
         return bool(self.choice.considered.sum(axis=0).max() <= 1)
 
     @cached_property
@@ -87,18 +87,6 @@ class Shop:
         weights = self.weights(offer)
         buying = self.arrivals / (1 + weights.sum(axis=-1, keepdims=True))
         return np.asarray((buying * weights).sum(axis=-2))
-
-    def closing_costs(self, prices: Floats) -> Floats:
-        """By date, period and product: the cost of a sale above which a product should close.
-
-        For one segment it is p_j - sum of weight_k (p_k - p_j) over the dearer products k, to
-        which some of its buyers would move up. For several, this is a mean of theirs.
-        """
-        weights = self.weights(np.where(self.offered, prices[:, None], np.inf))
-        dearer_by = np.maximum(prices[:, :, None] - prices[:, None, :], 0)
-        each = prices[:, None, None] - weights @ dearer_by[:, None]
-        buyers = self.arrivals * weights / (1 + weights.sum(axis=-1, keepdims=True))
-        return ratio((buyers * each).sum(axis=-2), buyers.sum(axis=-2), otherwise=prices[:, None])
 
     def weights(self, offer: Floats) -> Floats:
         """By date, period, segment and product."""

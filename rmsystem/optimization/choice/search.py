@@ -1,0 +1,163 @@
+"""The best offer to a mixture of logit segments, from a finite menu, by branch and bound.
+
+Each product has the same number of options: its prices in rising order, and last of all closing
+it, which has the weight 0. An offer picks one option k for each product j, and earns
+
+    the sum over segments s of  arrivals_s * sum_j w_sjk margin_jk / (1 + sum_j w_sjk).
+
+To maximise this is NP-hard with two segments or more (Rusmevichientong et al. 2014). But each
+segment alone is easy, and no common offer earns more than a separate offer to each segment would
+(Feldman and Topaloglu 2015). The search splits a product's options where the segments disagree,
+and drops every branch whose bound is no better than the best offer found.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.compiling import compiled
+
+ROUNDING = 1e-12
+GAP = 1e-9  # a branch must promise this share more than the best offer found
+FEW_NODES = 100
+
+
+class Menu(NamedTuple):
+    """One assortment problem."""
+
+    arrivals: Floats  # by segment
+    weights: Floats  # by segment, product and option
+    margins: Floats  # by product and option: the price less the cost of a sale
+
+
+@compiled
+def best_options(
+    arrivals: Floats, weights: Floats, margins: Floats, max_nodes: int
+) -> tuple[Ints, bool]:
+    """Solve many problems, whose menus are stacked on the first axis of each array.
+
+    Returns the option of each product by problem, and whether every offer is proved the best.
+    A menu of n offers never needs 2n nodes. Once a problem has used `max_nodes`, the result is
+    a heuristic's anyway, so the remaining problems get only a short search.
+    """
+    picks, is_proved = np.empty(margins.shape[:2], np.int64), True
+    for problem in range(len(picks)):
+        menu = Menu(arrivals[problem], weights[problem], margins[problem])
+        is_proved &= _branch_and_bound(menu, picks[problem], max_nodes if is_proved else FEW_NODES)
+    return picks, is_proved
+
+
+@compiled
+def _branch_and_bound(menu: Menu, best: Ints, max_nodes: int) -> bool:
+    """Write the best offer found into `best`, and return whether the search finished."""
+    segments, products, options = menu.weights.shape
+    # The branches still to visit, each with the first and last option left to every product.
+    stack = np.zeros((products * options + 1, 2, products), np.int64)
+    stack[0, 1] = options - 1
+    alone, offer = np.empty((segments, products), np.int64), np.empty(products, np.int64)
+    top, most = 0, -np.inf
+    for _ in range(max_nodes):
+        first, last, bound = stack[top, 0], stack[top, 1], 0.0
+        for segment in range(segments):
+            bound += menu.arrivals[segment] * _best_alone(
+                menu, segment, first, last, alone[segment]
+            )
+        product, split = -1, 0
+        if bound > most * (1 + GAP):
+            product, split = _compromise(menu, alone, first, offer)
+            if _profit(menu, offer) > most:
+                most = _improve(menu, offer)
+                for j in range(products):
+                    best[j] = offer[j]
+        if product >= 0:
+            for j in range(products):
+                stack[top + 1, 0, j], stack[top + 1, 1, j] = first[j], last[j]
+            stack[top, 0, product], stack[top + 1, 1, product] = split + 1, split
+            top += 1
+        elif top == 0:
+            return True
+        else:
+            top -= 1
+    return False
+
+
+@compiled
+def _best_alone(menu: Menu, segment: int, first: Ints, last: Ints, picks: Ints) -> float:
+    """Write one segment's best offer into `picks`, and return what an arrival then earns.
+
+    An offer earns more than G if and only if the sum of w (margin - G) exceeds G, and each product
+    maximises its own term of that sum. Doing so raises G until it is best (Dinkelbach 1967).
+    """
+    weights, gain, hurdle = menu.weights[segment], -np.inf, 0.0
+    trial = picks.copy()
+    while True:
+        earned, total = 0.0, 1.0
+        for j in range(len(picks)):
+            pick, largest = 0, -np.inf
+            for k in range(first[j], last[j] + 1):
+                term = weights[j, k] * (menu.margins[j, k] - hurdle)
+                if term > largest:
+                    pick, largest = k, term
+            trial[j] = pick
+            earned += weights[j, pick] * menu.margins[j, pick]
+            total += weights[j, pick]
+        if earned / total <= gain:
+            return gain
+        # With a huge weight, G rounds to that product's margin, and would never get past it.
+        gain = earned / total
+        hurdle = gain + ROUNDING * abs(gain)
+        for j in range(len(picks)):
+            picks[j] = trial[j]
+
+
+@compiled
+def _compromise(menu: Menu, alone: Ints, first: Ints, offer: Ints) -> tuple[int, int]:
+    """Give each product the option that its largest segment wants, and say where to branch.
+
+    Returns the disputed product with the largest weight and an option between those wanted, or
+    -1 for the product if all who consider each product agree on it.
+    """
+    product, split, heaviest = -1, 0, 0.0
+    for j in range(len(offer)):
+        lowest, highest, largest, weight = menu.margins.shape[1], -1, -1.0, 0.0
+        offer[j] = first[j]
+        for segment in range(len(alone)):
+            if menu.weights[segment, j, first[j]] > 0:
+                wanted = alone[segment, j]
+                lowest, highest = min(lowest, wanted), max(highest, wanted)
+                weight = max(weight, menu.weights[segment, j, wanted])
+                if menu.arrivals[segment] > largest:
+                    offer[j], largest = wanted, menu.arrivals[segment]
+        if lowest < highest and weight >= heaviest:
+            product, split, heaviest = j, (lowest + highest) // 2, weight
+    return product, split
+
+
+@compiled
+def _improve(menu: Menu, offer: Ints) -> float:
+    """Change one product at a time while that earns more, and return what the offer then earns."""
+    most, before = _profit(menu, offer), -np.inf
+    while most > before:
+        before = most
+        for j in range(len(offer)):
+            kept = offer[j]
+            for k in range(menu.margins.shape[1]):
+                offer[j] = k
+                profit = _profit(menu, offer)
+                if profit > most:
+                    kept, most = k, profit
+            offer[j] = kept
+    return most
+
+
+@compiled
+def _profit(menu: Menu, offer: Ints) -> float:
+    profit = 0.0
+    for segment in range(len(menu.arrivals)):
+        earned, total = 0.0, 1.0
+        for j, k in enumerate(offer):
+            earned += menu.weights[segment, j, k] * menu.margins[j, k]
+            total += menu.weights[segment, j, k]
+        profit += menu.arrivals[segment] * earned / total
+    return profit
