@@ -6,8 +6,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.parts.filling import fill
-from rmsystem.unconstraining.parts.smoothing import check_constants, missed_demand, span
+from rmsystem.unconstraining.parts.smoothing import check_constants, project_own_rate, span
 from rmsystem.unconstraining.ses import opening_rate
 
 
@@ -28,7 +27,7 @@ class TSB:
         check_constants(alpha=self.alpha, beta=self.beta)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        return fill(curves, missed_demand(curves, tsb, span(self.alpha), span(self.beta)))
+        return project_own_rate(curves, tsb, span(self.alpha), span(self.beta))
 
 
 @compiled

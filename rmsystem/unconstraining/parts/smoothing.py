@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 
 from rmsystem.core.arrays import Floats
-from rmsystem.core.curves import Curves
+from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
+from rmsystem.unconstraining.parts.closings import closing_sales
+from rmsystem.unconstraining.parts.filling import fill
 
 # (sales, open, days, constants by curve, name and candidate) -> by curve and candidate, the sum
 # of squared one-step errors and the demand missed while closed.
@@ -35,6 +37,25 @@ def missed_demand(curves: Curves, smoother: Smoother, *ranges: Range) -> Floats:
         smoother, curves.sales[closed], curves.open[closed], curves.days, ranges
     )[1]
     return missed
+
+
+def project_own_rate(curves: Curves, smoother: Smoother, *ranges: Range) -> Unconstrained:
+    """Unconstrain with a smoother that also learns from the period in which a curve closed.
+
+    A booking limit stops the clock at a sale, so n sales in a time T overstate the rate, and
+    without bound for one early sale. Of N requests spread evenly over a horizon H, the unbiased
+    estimate is N = H (n - 1) / T (inverse sampling, Haldane 1945). So the closing sale is hidden
+    from the smoother, and then counts as the first of the projected requests. A curve that closed
+    at its first sale has no such estimate, and takes the mean of the others.
+    """
+    closing = closing_sales(curves)
+    if not closing.any():
+        return fill(curves, missed_demand(curves, smoother, *ranges))
+    before, hidden = Curves(curves.sales - closing, curves.open, curves.days), closing.sum(axis=1)
+    missed = np.maximum(missed_demand(before, smoother, *ranges) - hidden, 0)
+    return fill(
+        curves, missed, known=curves.open.any(axis=1) & ((before.totals > 0) | (hidden == 0))
+    )
 
 
 def least_squares(
