@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from builders import RNG
 from scipy.optimize import linprog, minimize
+from scipy.special import lambertw
 
 from rmsystem import CDLP, Assortment, ChoiceDP, ChoicePricing, compare
 from rmsystem.core.fallbacks import NotExact, counting
 from rmsystem.optimization.choice import offer_sets
 from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.dp import _protection_levels
 from rmsystem.optimization.choice.frontier import efficient, efficient_offer_sets
 from rmsystem.optimization.choice.shop import Shop
 
@@ -76,6 +78,21 @@ def test_free_prices_are_on_the_highest_peak(segments, spread):
         costs = np.random.default_rng(seed).uniform(0, 100, 3)
         ours = profit(forecast, best_offer(shop, costs[None]), costs)
         assert ours >= best_free_profit(forecast, shop, costs) * (1 - 1e-3)
+
+
+def test_a_protection_level_follows_the_open_stretch_at_the_present_stock():
+    """The first product is in the best set with 2, 3 or 6 units left, and the second never is."""
+    is_best = np.array([[[0, 0], [1, 0], [1, 0], [0, 0], [0, 0], [1, 0]]] * 4, dtype=bool)
+    levels = _protection_levels(is_best, np.array([[0], [3], [4], [50]]))
+    assert levels.tolist() == [[1, 6], [1, 6], [5, 6], [5, 6]]
+
+
+def test_a_cheap_favourite_is_closed_and_the_other_priced_as_if_alone():
+    forecast, stock = market([50, 500], [150, 80], -0.02, 5, 9, ranges=[None, (0, 1e5)])
+    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    prices, opened = (part[0, 0] for part in best_offer(shop, np.zeros((1, 2))))
+    assert opened.tolist() == [False, True]
+    assert prices[1] == pytest.approx((1 + lambertw(np.exp(79)).real) / 0.02, rel=1e-4)
 
 
 def test_a_search_that_is_cut_short_is_a_counted_fallback(monkeypatch):

@@ -8,7 +8,8 @@ from rmsystem.core.errors import check_cells
 from rmsystem.optimization.choice.offer_sets import best_from_menu, best_set
 from rmsystem.optimization.choice.shop import TOO_LARGE, Shop
 
-MAX_ROUNDS = 30
+MAX_ROUNDS = 250  # far from the peak a round gains a unit of utility, and utilities stop at 200
+REFINING_ROUNDS = 30  # from a point of the grid, which is near its peak
 SETTLED = 1e-6  # as a share of the largest gain
 GRID = 15  # prices for each product, in the search for the highest peak
 
@@ -49,18 +50,18 @@ def _at_free_prices(shop: Shop, costs: Floats) -> tuple[Floats, Bools]:
     low, high, considered = shop.low[:, None], shop.high[:, None], shop.choice.considered
     highest = np.clip(alone.max(axis=-2, where=considered, initial=0), low, high)
     if shop.is_disjoint:
-        return _climb(shop, highest, costs)
+        return _climb(shop, highest, costs, MAX_ROUNDS)
     # A segment that earns nothing as things stand would be asked only its cost plus 1 / |slope|.
     lowest = np.clip(costs + (-1 / shop.slopes).min(axis=-2), low, highest)
     on_grid = best_from_menu(shop, np.linspace(lowest, highest, GRID), costs)
-    peak = _climb(shop, on_grid[0], costs)
+    peak = _climb(shop, on_grid[0], costs, REFINING_ROUNDS)
     # With several segments a step of the climb can overshoot, so it must not end below its start.
     lead = _profit(shop, *peak, costs) - _profit(shop, *on_grid, costs)
     is_higher = lead @ (shop.groups == shop.groups[:, None]) >= 0
     return np.where(is_higher, peak[0], on_grid[0]), np.where(is_higher, peak[1], on_grid[1])
 
 
-def _climb(shop: Shop, prices: Floats, costs: Floats) -> tuple[Floats, Bools]:
+def _climb(shop: Shop, prices: Floats, costs: Floats, rounds: int) -> tuple[Floats, Bools]:
     """Take turns to find the best set at the prices, and better prices for that set.
 
     Let G be what an arrival of a segment earns above cost. A sale forgoes G, so that segment's
@@ -68,7 +69,7 @@ def _climb(shop: Shop, prices: Floats, costs: Floats) -> tuple[Floats, Bools]:
     Several segments get a weighted mean of their prices (Morrow and Skerlos 2011).
     """
     is_open, before = best_set(shop, prices, costs), np.inf
-    for _ in range(MAX_ROUNDS):
+    for _ in range(rounds):
         if_open = shop.weights(prices)
         weights = if_open * is_open[..., None, :]
         total = 1 + weights.sum(axis=-1, keepdims=True)

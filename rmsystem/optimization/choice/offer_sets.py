@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.compiling import compiled
 from rmsystem.core.errors import check_cells
 from rmsystem.core.fallbacks import NotExact, fall_back
 from rmsystem.optimization.choice.search import ROUNDING, best_options
@@ -94,12 +95,25 @@ def _by_margin_order(shop: Shop, prices: Floats, costs: Floats) -> Bools:
     A segment's best set holds its k highest margins, for some k. If it earns G from an arrival,
     those are exactly the products whose margin is at least G.
     """
-    weights = shop.weights(prices) * shop.offered[:, None]
-    margins = prices - costs * (1 - TIE)
-    weights, by_segment = np.broadcast_arrays(weights, margins[..., None, :])
-    order = np.argsort(-margins)[..., None, :]
-    order = np.broadcast_to(order, weights.shape)
-    weights, ranked = (np.take_along_axis(each, order, axis=-1) for each in (weights, by_segment))
-    gains = (weights * ranked).cumsum(axis=-1) / (1 + weights.cumsum(axis=-1))
-    hurdles = gains.max(axis=-1, initial=0) @ shop.choice.considered
-    return np.asarray((margins >= hurdles * (1 - ROUNDING)) & shop.offered)
+    margins = np.where(shop.offered, prices - costs * (1 - TIE), -1.0)
+    weights, by_segment = np.broadcast_arrays(shop.weights(prices), margins[..., None, :])
+    gains = _best_gains(
+        *(each.reshape(-1, each.shape[-1]).copy() for each in (weights, by_segment))
+    )
+    hurdles = gains.reshape(weights.shape[:-1]) @ shop.choice.considered
+    return np.asarray(margins >= hurdles * (1 - ROUNDING))
+
+
+@compiled
+def _best_gains(weights: Floats, margins: Floats) -> Floats:
+    """By row: the most that an arrival earns, over the sets of all products down to some margin."""
+    gains = np.zeros(len(weights))
+    for row in range(len(weights)):
+        for last in range(weights.shape[1]):
+            if weights[row, last] > 0 and margins[row, last] > gains[row]:
+                earned, total = 0.0, 1.0
+                for j in range(weights.shape[1]):
+                    weight = weights[row, j] * (margins[row, j] >= margins[row, last])
+                    earned, total = earned + weight * margins[row, j], total + weight
+                gains[row] = max(gains[row], earned / total)
+    return gains
