@@ -9,7 +9,6 @@ from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import counting, note_pick
 from rmsystem.core.protocols import Unconstrainer
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.booking_profile import BookingProfile
 from rmsystem.unconstraining.em import EM
 from rmsystem.unconstraining.exposure import Exposure
 from rmsystem.unconstraining.holt import Holt
@@ -19,7 +18,6 @@ CANDIDATES: dict[str, Unconstrainer] = {
     "exposure": Exposure(),
     "holt": Holt(),
     "ses": SES(),
-    "booking-profile": BookingProfile(),
 }
 CONFIDENCE = 0.995
 FEWEST_CURVES = 16  # fewer cannot tell the methods apart
