@@ -9,7 +9,8 @@ from rmsystem import Exposure
 SEEDS = 100
 BLIND = "exposure(foresight=false)"
 CLOSURES = {"cutoff": "At the paper's cutoffs", "limit": "By a booking limit"}
-DRAWN = ["none", "averaging-within", "naive", "ses", "holt", "croston", "tsb", "em", "exposure"]
+DRAWN = ["none", "averaging-within", "naive", "ses", "holt", "croston", "tsb", "em"]
+DRAWN += ["booking-profile", "exposure"]
 
 
 def main() -> None:

@@ -118,11 +118,10 @@ def main() -> None:
         report.table(results)
         errors, bias = (average(closed_so, value, columns="empty") for value in ("error", "bias"))
         report.table(beside(errors, bias))
-    report.text("""Croston's rate comes out high for two reasons. It divides by a noisy interval,
-        and the fewer the sales, the more that adds. And a limit closes a curve at a sale, so the
-        last interval is one that ended early enough to close it. `holt` leaves out the closing
-        day, and starts from the curve's mean rate. The paper does not say how it starts or fits
-        Croston's method, or how it treats the closing day.""")
+    report.text("""Croston's rate comes out high because it divides by a noisy interval, and the
+        fewer the sales, the more that adds. A limit closes a curve at a sale, which would raise the
+        rate further, so `croston` leaves out the closing sale and `holt` the closing day. The paper
+        does not say how it starts or fits Croston's method, or how it treats the closing day.""")
     report.text("Fits that fell back:")
     report.table(fallbacks(fits, "empty"), digits=0)
     report.save()
