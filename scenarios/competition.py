@@ -56,7 +56,7 @@ HOTELS = HotelMarket(
             "preference": 0.1,
         },
     ],
-    policies={STANDARD: "dlp/poisson-rates", BETTER: "dlp/hybrid"},
+    policies={STANDARD: "dlp/poisson-rates(window=91)", BETTER: "dlp/hybrid"},
     rivals=[{"name": "rival", "policy": STANDARD}],
 )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, require
+from rmsystem.files.privacy import derived
 from rmsystem.files.scenarios.validation import validate
 from rmsystem.logs.replay import Replay
 
@@ -40,7 +41,7 @@ def load_replay(
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
     """
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
-    bookings = load_log(log)
+    bookings, capacity_source = load_log(log), capacity_by_date
     if not isinstance(capacity_by_date, Mapping | None):
         from rmsystem.files.tables.capacity import (
             read_capacity,  # needs pandas, which is slow to load
@@ -62,7 +63,7 @@ def load_replay(
         },
     )
     _check_dates(replay)
-    return replay
+    return derived(replay, capacity_source)
 
 
 def check_sweep(replay: Replay, keys: Container[str]) -> None:

@@ -17,7 +17,8 @@ class Control:
     # resource, or also by units left from 1 up, the last column serving for any more; or also
     # by days since this solve, the last slice serving from then on.
     bid_prices: Floats | None = None
-    # Units that a sale must leave unsold, by date and row of `network.uses`.
+    # Units that a sale must leave unsold, by date and row of `network.uses`; or also by days
+    # since this solve, like the bid prices.
     reserves: Floats | None = None
     # Further units that may be sold, by date and product: 0 closes, infinity is no limit.
     limits: Floats | None = None
@@ -37,9 +38,10 @@ class Control:
         )
 
     def check(self, stock: Stock) -> None:
+        uses = len(stock.network.uses.day)
         shapes = {
             "bid_prices": (*stock.capacity.shape, *np.shape(self.bid_prices)[2:4]),  # type: ignore[arg-type]
-            "reserves": (len(stock.held), len(stock.network.uses.day)),
+            "reserves": (len(stock.held), uses, *np.shape(self.reserves)[2:3]),  # type: ignore[arg-type]
             "limits": stock.held.shape,
             "overbooking": stock.capacity.shape,
             "prices": stock.held.shape,

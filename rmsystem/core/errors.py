@@ -86,6 +86,8 @@ def exit_as_failure() -> Iterator[None]:
     except SystemExit as error:
         if was_interrupted(error):
             raise KeyboardInterrupt from None
+        if isinstance(error.__context__, BrokenPipeError):  # Rich exits so when `head` has enough
+            raise
         raise PolicyError(f"a method or process exited: {describe(error)}") from error
 
 

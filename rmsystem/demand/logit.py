@@ -57,9 +57,13 @@ class LogitDemand:
         fares = np.tile(self.fares, (len(dates), 1))
         # Beyond Poisson, all segments of a date move together, and each product has its share.
         sales = choice.sales(fares, offered).sum(axis=2)  # by date, segment and product
-        cv = ratio(np.sqrt(np.maximum(coming.variance - coming.mean, 0)), coming.mean)
-        variance = sales.sum(axis=1) + (sales * cv[..., None]).sum(axis=1) ** 2
+        party = np.resize(coming.party_size, len(self.constants))
+        cv = ratio(np.sqrt(np.maximum(coming.variance - party * coming.mean, 0)), coming.mean)
+        variance = party @ sales + (sales * cv[..., None]).sum(axis=1) ** 2
         buyers = sales.sum(axis=0) + 1e-12 * choice.considered
-        shows = ratio(buyers, buyers.sum(axis=0)).T @ np.asarray(coming.show_chance)
+        mix = ratio(buyers, buyers.sum(axis=0)).T  # each product's buyers, by segment
+        shows, party = np.minimum(mix @ np.asarray(coming.show_chance), 1), mix @ party
         demand = choice.demand(fares, offered)
-        return Forecast(demand, variance, fares, np.minimum(shows, 1), choice=choice)
+        return Forecast(
+            demand, variance, fares, shows, party_size=np.maximum(party, 1), choice=choice
+        )

@@ -28,6 +28,7 @@ class InventoryController:
         self.now = float(scenario.opening)
         self.is_controlled = False
         self._later_bid_prices: dict[int, Floats] = {}  # each day's tables, from tomorrow's on
+        self._later_reserves: dict[int, Floats] = {}  # likewise, each date's
         self.capacity = Capacity.uncut(self._books.capacity)  # which it changes in place
         self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
         self._revisions = scenario.revisions
@@ -64,8 +65,9 @@ class InventoryController:
             if revision.day == day:
                 days = range(len(self._planned_capacity))
                 self.change_capacity(slice(None), repeating(revision.change, days))
-        if self._later_bid_prices:
-            self._advance_bid_prices()
+        if self._later_bid_prices or self._later_reserves:
+            self._later_bid_prices = _advance(self._books.bid_prices, self._later_bid_prices)
+            self._later_reserves = _advance(self._books.reserves, self._later_reserves)
             selling.review_all(self.books, float(day))
 
     def open_for_sale(self, day: int) -> None:
@@ -110,16 +112,12 @@ class InventoryController:
         self.is_controlled = True
         days = np.flatnonzero(due)
         dates = days[days <= len(due) - self.network.longest]
-        if control.reserves is not None and len(self.books.reserves) < len(self.books.held):
-            shape = len(self.books.held), self.books.reserves.shape[1]
-            check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
-            self._books = self._books._replace(reserves=np.zeros(shape))
+        self._post_reserves(control.reserves, dates)
         self._post_bid_prices(control.bid_prices, days)
         self._post_prices(control, dates)
         books = self.books
         books.in_sight[0] = max(books.in_sight[0], self.served + len(due) - math.floor(self.now))
         for table, part, rows, default in (
-            (books.reserves, control.reserves, dates, 0),
             (books.limits, control.limits, dates, np.inf),
             (books.overbooking, control.overbooking, days, 0),
         ):
@@ -166,11 +164,29 @@ class InventoryController:
         if tables.shape[1] > 1:
             later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
 
-    def _advance_bid_prices(self) -> None:
-        stored, later = self._books.bid_prices, self._later_bid_prices
-        for row, tables in later.items():
-            stored[row] = _widened(tables[0], stored.shape[2])
-        self._later_bid_prices = {row: each[1:] for row, each in later.items() if len(each) > 1}
+    def _post_reserves(self, reserves: Floats | None, dates: Ints) -> None:
+        rows, later = self.served + dates, self._later_reserves
+        for row in rows.tolist() if later else ():
+            later.pop(row, None)
+        has_table = len(self._books.reserves) == len(self._books.held)
+        if reserves is None:
+            self._books.reserves[rows if has_table else []] = 0
+            return
+        if not has_table:
+            shape = len(self._books.held), self._books.reserves.shape[1]
+            check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
+            self._books = self._books._replace(reserves=np.zeros(shape))
+        tables = np.rint(np.atleast_3d(reserves)[dates]).swapaxes(1, 2)  # by date, days from now
+        self._books.reserves[rows] = tables[:, 0]
+        if tables.shape[1] > 1:
+            later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
+
+
+def _advance(posted: Floats, later: dict[int, Floats]) -> dict[int, Floats]:
+    """Post the next day's table for each row that has one, and return the days still to come."""
+    for row, tables in later.items():
+        posted[row] = _widened(tables[0], posted.shape[-1])
+    return {row: tables[1:] for row, tables in later.items() if len(tables) > 1}
 
 
 def _widened(bid_prices: Floats, units: int) -> Floats:

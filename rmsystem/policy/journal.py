@@ -53,8 +53,9 @@ def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
         next_unit = np.clip(left - 1, 0, table.shape[2] - 1)[..., None]
         found["bid price"] = np.take_along_axis(table, next_unit, axis=2).mean(axis=(1, 2))
     if control.reserves is not None:
-        reserves = np.max(control.reserves, axis=1, where=stock.network.uses.day == 0, initial=0)
-        found["largest protection level"] = reserves
+        today = np.atleast_3d(control.reserves)[..., 0]
+        is_level = (stock.network.uses.day == 0) & np.isfinite(today)  # infinity closes a product
+        found["largest protection level"] = np.max(today, axis=1, where=is_level, initial=0)
     if control.limits is not None:
         room = stock.left[: len(stock.held)].sum(axis=1)
         found["sum of booking limits"] = np.minimum(np.sum(control.limits, axis=1), room)

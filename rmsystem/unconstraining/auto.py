@@ -64,7 +64,8 @@ def hide(curves: Curves, half: int) -> Curves:
     open_later = curves.open_days[:, ::-1].cumsum(axis=1)[:, ::-1]
     is_hidden = open_later - curves.open_days < np.minimum(typical, open_later[:, :1] / 2)
     is_hidden[1 - half :: 2] = False
-    return Curves(curves.sales * ~is_hidden, curves.open * ~is_hidden, curves.days)
+    sales, open_share = curves.sales * ~is_hidden, curves.open * ~is_hidden
+    return Curves(sales, open_share, curves.days, party_size=curves.party_size)
 
 
 def squared_errors(method: Unconstrainer, curves: Curves, halves: list[Curves]) -> Floats:

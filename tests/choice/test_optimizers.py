@@ -56,7 +56,7 @@ def margin_of(forecast, offers, costs, period=0):
 
 
 def is_open(control, left):
-    return ((control.limits[0] > 0) & (control.reserves[0] < left)).tolist()
+    return (control.reserves[0, :, 0] < left).tolist()
 
 
 def exact_values(forecast, offers, units):
@@ -132,7 +132,7 @@ def test_choice_dp_closes_a_dearer_product_of_another_segment():
     fares, constants = [300, 200, 100], [[5, 4, -np.inf], [-np.inf, -np.inf, 2]]
     forecast, stock = market(fares, constants, [[-0.01]] * 2, [5, 9], 30)
     control = ChoiceDP().optimize(forecast, stock, RNG)
-    assert (control.limits[0] > 0).tolist() == [True, False, True]
+    assert np.isfinite(control.reserves[0, :, 0]).tolist() == [True, False, True]
     exact = exact_values(forecast, every_set(fares), 30)
     assert control.bound == pytest.approx(exact[-1], rel=2e-3)
 

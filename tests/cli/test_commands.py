@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from importlib.metadata import version
@@ -132,6 +133,14 @@ def test_bad_input_exits_with_2(command, arguments, word):
 def test_help_loads_no_heavy_library():
     code = "import sys, rmsystem.cli; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_closed_pipe_is_no_error_of_a_method():
+    reader, writer = os.pipe()
+    os.close(reader)
+    listing = [sys.executable, "-m", "rmsystem", "list"]
+    assert subprocess.run(listing, stdout=writer, stderr=subprocess.PIPE).stderr == b""
+    os.close(writer)
 
 
 def test_the_version(command):

@@ -38,7 +38,7 @@ def replay(monkeypatch, capsys, tmp_path):
 
     monkeypatch.setitem(METHODS, "optimizer", dict(METHODS["optimizer"]))
     monkeypatch.setattr(sys, "path", sys.path.copy())
-    monkeypatch.setattr(Study, "report", lambda study, folder: None)  # it is slow to draw
+    monkeypatch.setattr(Study, "_save_page", lambda study, store: None)  # it is slow to draw
     monkeypatch.chdir(tmp_path)
     Path("log.csv").write_text(LOG)
     Path("picky.py").write_text(PLUGIN)

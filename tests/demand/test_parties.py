@@ -141,3 +141,11 @@ def test_the_engine_always_knows_the_largest_party_that_it_would_accept(spec, po
     simulation.join(audit, np.random.default_rng(0))
     simulation.run()
     assert sum(partly_open) > 10
+
+
+def test_the_true_forecast_of_choosing_parties_has_their_variance():
+    """Parties of four are four times a Poisson count, so their variance is four times the mean."""
+    hotel = load_scenario("hotel-choice", party_sizes=[0, 0, 0, 1]).build()
+    forecast = hotel.demand.expect(np.arange(1))
+    assert forecast.variance == pytest.approx(4 * forecast.mean)
+    assert forecast.party_size == pytest.approx(4)

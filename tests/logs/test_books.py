@@ -34,7 +34,7 @@ BOLD = {"bold": Policy(None, Posting(bid_prices=[60], overbooking=[1]))}
 @pytest.fixture(autouse=True)
 def _log_in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Study, "report", lambda study, folder: None)  # it is slow to draw
+    monkeypatch.setattr(Study, "_save_page", lambda study, store: None)  # it is slow to draw
     Path("log.csv").write_text(LOG)
 
 

@@ -113,3 +113,10 @@ def test_nor_does_the_programme_over_beliefs():
     policies = ["belief-dp/true", "belief-dp(days_before=[28,7,1])/true"]
     _, daily, dated = compare(flight, policies, replications=1, jobs=1).summary().revenue
     assert dated == pytest.approx(daily, rel=0.01)
+
+
+def test_nor_does_the_programme_over_offer_sets():
+    hotel = load_scenario("hotel-choice", warm_up=0, days=60)
+    policies = ["fcfs", "choice-dp/true", "choice-dp(days_before=[28,7,1])/true"]
+    fcfs, daily, dated = compare(hotel, policies, replications=1, jobs=1).summary().revenue
+    assert dated - fcfs == pytest.approx(daily - fcfs, rel=0.05)

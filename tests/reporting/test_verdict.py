@@ -39,6 +39,14 @@ def test_a_tie_is_called_a_tie():
     assert second.startswith("a earns 10.33% more than fcfs")
 
 
+def test_the_gain_over_standard_is_given_once():
+    revenues = {"fcfs": [100] * 3, "standard": [120] * 3, "best": [149, 150, 151]}
+    found = said(runner_up=[140] * 3, **revenues)
+    assert found[1].startswith("best earns 25.00% more than standard")
+    assert found[2].startswith("best earns 50.00% more than fcfs")
+    assert sum("than standard" in sentence for sentence in said(**revenues)) == 1
+
+
 def test_an_oracle_never_wins():
     found = said(oracles=("o",), fcfs=[100, 100], a=[90, 90], o=[150, 150])
     assert found[0].startswith("fcfs earns most")

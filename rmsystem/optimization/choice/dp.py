@@ -36,15 +36,17 @@ class ChoiceDP:
         shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares[:, None]
         sets = efficient_offer_sets(shop, fares)
         values = value_units(shop, stock, fares, sets[1:])
-        date, now = np.arange(len(fares)), stock.period
         # Units beyond the table are worth nothing, and one more column stands for them all.
-        unit_values = np.pad(values.posted, ((0, 0), (0, 1)))
-        best = (values.fares[:, date, now, None] >= unit_values).sum(axis=0)
-        is_open = sets[best, date[:, None], now[:, None]]
-        reserves = _protection_levels(is_open, stock.left)
+        unit_values = np.pad(values.posted, ((0, 0), (0, 1), (0, 0)))
+        date, by_day = np.arange(len(fares)), []
+        for day, period in enumerate(values.periods.T):
+            best = (values.fares[:, date, period, None] >= unit_values[..., day]).sum(axis=0)
+            is_open = sets[best, date[:, None], period[:, None]]
+            by_day.append(_protection_levels(is_open, stock.left))
+        reserves = np.stack(by_day, axis=-1)
+        is_closed = reserves == unit_values.shape[1]
         return Control(
-            reserves=reserves,
-            limits=np.where(reserves < is_open.shape[1], np.inf, 0),
+            reserves=np.where(is_closed, np.inf, reserves),
             bound=values.total if is_always_exact(shop) else None,
         )
 

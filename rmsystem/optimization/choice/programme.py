@@ -8,17 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from rmsystem.core.arrays import Floats
-from rmsystem.core.errors import PolicyError
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.shop import Shop
+from rmsystem.optimization.parts.linear_program import LinearProgram
 
 MAX_ROUNDS = 50
-OPTIONS = {"presolve": False}
 GAP = 1e-4  # between the programme so far and the bound on it, as a share
 
 
@@ -63,10 +61,8 @@ def solve(shop: Shop, stock: Stock) -> Plan:
             np.concatenate([kept.revenue, new.revenue[is_better]]),
             sparse.hstack([kept.usage, new.usage[:, is_better]], format="csc"),
         )
-        result = linprog(-kept.revenue, kept.usage, limits, options=OPTIONS)  # type: ignore[call-overload]
-        if not result.success:
-            raise PolicyError(f"HiGHS found no optimum: {result.message}")
-        duals, value = np.maximum(-result.ineqlin.marginals, 0), -result.fun
+        master = LinearProgram(sparse.csr_array(kept.usage))
+        value, _, duals = master.solve(kept.revenue, np.full(len(kept.revenue), np.inf), limits)
     else:
         fall_back(NotConverged("cdlp was still finding better offers; its last bid prices stand"))
     return Plan(bid_prices, money * (value + float(gains.sum())))

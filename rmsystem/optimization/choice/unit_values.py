@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, ratio
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.errors import check_cells
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.shop import Shop
@@ -19,7 +19,8 @@ from rmsystem.optimization.parts.single_resource import Claims, follow, unit_val
 class Values(NamedTuple):
     fares: Floats  # the marginal fare of each offer, by offer, date and period
     next_unit: Floats  # what the next unit to be sold is worth now, by date and resource
-    posted: Floats  # each one's mean worth until the next solve, by date and units left from 1
+    posted: Floats  # each one's mean worth, by date, units left from 1, and day until a solve
+    periods: Ints  # the booking period, by date and those days
     total: float  # the expected revenue of all units left
 
 
@@ -33,18 +34,33 @@ def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Val
     most = sales[-1].sum(axis=1).max()
     units = int(units_to_price(stock.left, most).max())
     check_cells(units * int(most), "a dynamic programme", "the capacity or demand_factor")
-    now, posted = np.zeros((2, len(stock.held), units))
-    network = stock.network
-    period_left = stock.days_to_go - network.period_ends[stock.period]
-    until_solve = np.minimum(ratio(stock.lasts, period_left), 1)
-    for date, period in enumerate(stock.period):
-        steps = [period, *range(period, len(network.periods))]  # the next solve splits this one
-        rates = extra[:, date, steps]
-        rates[:, :2] *= until_solve[date], 1 - until_solve[date]
+    network, dates = stock.network, len(stock.held)
+    days = np.minimum(stock.lasts_by_day[:dates], stock.days_before + 1)
+    check_cells(dates * units * int(days.max()), "a dynamic programme", "every, or the capacity")
+    now, posted = np.zeros((dates, units)), np.zeros((dates, units, days.max()))
+    ahead = np.minimum(np.arange(days.max()), days[:, None] - 1)
+    periods = network.period_of.take(stock.days_before[:, None] - ahead, mode="clip")
+    for date in range(dates):
+        steps, shares = _steps(stock, date, periods[date, : days[date]])
+        rates = extra[:, date, steps] * shares
         claims = Claims(rates.copy(), fares[:, date, steps].copy(), one_a_day=False)
         table = unit_values(claims, len(steps), units)
         now[date] = table[0]
-        posted[date] = follow(claims, table, stock.left[date, 0], 1).prices[0]
+        posted[date] = follow(claims, table, stock.left[date, 0], days[date]).prices[ahead[date]].T
     next_unit = np.take_along_axis(now, np.clip(stock.left, 1, units) - 1, axis=1)
     total = float(now[np.arange(units) < stock.left].sum())
-    return Values(fares, np.maximum(next_unit, 0), np.maximum(posted, 0), total)
+    return Values(fares, np.maximum(next_unit, 0), np.maximum(posted, 0), periods, total)
+
+
+def _steps(stock: Stock, date: int, daily: Ints) -> tuple[Ints, Floats]:
+    """Split a date's time to come into each day until its next solve, and then whole periods.
+
+    Returns each step's period, and its share of the demand that is still to come in that period.
+    """
+    network, to_go = stock.network, stock.days_to_go[date]
+    steps = np.concatenate([daily, np.arange(daily[-1], len(network.periods))])
+    days_end = stock.days_before[date] - np.arange(len(daily))
+    ends = np.concatenate([days_end, network.period_ends[daily[-1] :]])
+    opens = np.minimum(to_go, np.take(network.periods, steps))
+    starts = np.minimum(np.concatenate([[to_go], ends[:-1]]), opens)
+    return steps, ratio(np.maximum(starts - ends, 0), opens - network.period_ends[steps])

@@ -7,6 +7,7 @@ from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.statistics.ranking import contenders, ranked, unranked
 from rmsystem.study.statistics.sellers import by_seller
 
+STANDARD = "standard"  # the name of the policy that stands for common practice
 NOTHING_TO_EARN = "There was nothing to earn, even with perfect hindsight."
 TOO_SHORT = (
     f"is too short to name a winner: a confidence interval needs {FEWEST_WEEKS} measured weeks "
@@ -45,8 +46,9 @@ def verdict(results: Results) -> list[str]:
     else:
         first = f"{best} earns most." if rivals else f"{best} is the only policy that is no oracle."
     sentences = [first]
-    if setting.baseline not in (best, *(tied or rivals[:1]), *oracles):
-        sentences.append(_against(results, best, setting.baseline))
+    for benchmark in dict.fromkeys([STANDARD, setting.baseline]):
+        if benchmark in rivals and benchmark not in (tied or rivals[:1]):
+            sentences.append(_against(results, best, benchmark))
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
     if setting.rivals:  # hindsight has no rivals, so it is no measure here
         sentences += _for_rivals(results, best)

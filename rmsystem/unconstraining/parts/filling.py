@@ -8,7 +8,7 @@ from rmsystem.core.fallbacks import AllClosed, TooLittleOpen, fall_back
 
 
 def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstrained:
-    """Add the missed demand, which is taken as Poisson, to each curve's sales.
+    """Add the missed demand, whose parties are taken as Poisson, to each curve's sales.
 
     A curve that is not `known` (by default, one never open) is raised to the mean of the others.
     """
@@ -20,7 +20,7 @@ def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstr
         remedy = "they take the mean of the others" if known.any() else "sales stand for demand"
         count = f"{(~known).sum()} of {len(known)} curves"
         fall_back(TooLittleOpen(f"{count} were open too little to project, so {remedy}"))
-    return Unconstrained(totals + missed, variance=missed)
+    return Unconstrained(totals + missed, variance=missed * curves.party_size)
 
 
 def check_open_totals(closed: Bools) -> None:
