@@ -14,6 +14,7 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.logs.booking_log import BookingLog, Status
 
 SIGNIFICANCE = 0.001  # low, since every segment is tested
+TOKEN_SHARE = 0.02  # of the median rate: a price such as 0.01 or 1 stands for 0
 NEIGHBOURS = 5
 # Similar stays come from the first of these groups that has at least so many.
 GROUPS = ((["segment", "room_type"], 20), (["segment"], 3), (["log"], 1))
@@ -44,7 +45,8 @@ def fill_erased_prices(log: BookingLog) -> BookingLog:
 
 def _is_erased(log: BookingLog, is_donor: Bools) -> Bools:
     """A 0 counts as erased where complimentary rooms are too rare among the stays to explain it."""
-    is_free, is_erased = log.rate == 0, ~log.stays & np.isnan(log.rate)
+    is_free = log.rate <= TOKEN_SHARE * np.median(log.rate[is_donor])
+    is_erased = ~log.stays & np.isnan(log.rate)
     overall = is_free[is_donor].mean()
     segments = pd.Series(log.rate).groupby(log.segment).indices.values()
     for status in (Status.CANCELLED, Status.NO_SHOW):

@@ -17,7 +17,13 @@ from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.parts.fields import Amount, Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog, Status
-from rmsystem.logs.span import after_history, complete_until, filling_nights, regular_range
+from rmsystem.logs.span import (
+    after_history,
+    complete_from,
+    complete_until,
+    filling_nights,
+    regular_range,
+)
 from rmsystem.study.accounts.log_accounting import segments_of
 from rmsystem.study.setting import ReplaySetting
 
@@ -91,7 +97,14 @@ class Replay(Spec):
         if self.start:
             return np.datetime64(max(self.start, self.log.start.min().item()), "D")
         first, last = regular_range(self.bookings.start)
-        return after_history(first, min(last, complete_until(self.log)))
+        last, complete = min(last, complete_until(self.log)), complete_from(self.log)
+        require(
+            complete <= max(first, last),
+            f"{self.log.name}: it holds only the bookings made from {self.log.booked.min()} "
+            f"on, so arrivals before {complete} lack their early bookings, and none is left to "
+            "measure. Export by arrival date, or give --from (start in Python)",
+        )
+        return max(after_history(first, last), complete)
 
     @property
     def first_date(self) -> np.datetime64:

@@ -12,6 +12,7 @@ ABSENT_BY_CHANCE = 5  # when this many bookings are expected, none comes with pr
 LEAST_MEASURED = 13 * WEEK  # days that must remain after a whole year of history
 LEAST_HISTORY = 4 * WEEK
 FULL_SHARE = 0.99
+NEARLY_ALL = 0.9  # of an arrival date's bookings
 
 
 def regular_range(dates: Dates) -> tuple[np.datetime64, np.datetime64]:
@@ -43,6 +44,25 @@ def complete_until(log: BookingLog) -> np.datetime64:
     found = (later.booked > last_booked).sum()
     was_selling = not len(lead_times) or expected > ABSENT_BY_CHANCE + 3 * found
     return last_booked if was_selling else last_arrival
+
+
+def complete_from(log: BookingLog) -> np.datetime64:
+    """Return the first arrival date for which the log holds nearly every booking.
+
+    An export of the bookings made in some period lacks the earlier bookings of its first arrivals.
+    The log's lead times say how many bookings should come before its first booking date.
+
+    Args:
+        log: The whole log.
+    """
+    first_booked, first_arrival = regular_range(log.booked)[0], regular_range(log.start)[0]
+    lead_times = np.sort(log.lead_time)
+    days_on_sale = (log.start[log.start >= first_arrival] - first_booked).astype(np.int64)
+    expected = (1 - lead_times.searchsorted(days_on_sale, "right") / len(log)).sum()
+    found = (log.booked < first_booked).sum()
+    if expected <= ABSENT_BY_CHANCE + 3 * found:
+        return first_arrival
+    return max(first_arrival, first_booked + lead_times[int(NEARLY_ALL * (len(log) - 1))])
 
 
 def after_history(first: np.datetime64, last: np.datetime64) -> np.datetime64:

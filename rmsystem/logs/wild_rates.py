@@ -10,6 +10,8 @@ from rmsystem.logs.booking_log import BookingLog
 # logs, the highest rate is 2.7 to 5.1 times that percentile.
 SUSPECT, PREMIUM, IMPOSSIBLE = 6, 20, 50
 FEWEST_BOOKINGS = 20  # fewer do not show how widely a hotel's rates range
+WIDEST = 5  # the percentile counts as at most so many medians, since it may be a placeholder itself
+FEWEST_PEERS = 5  # fewer could all be mistakes
 PREMIUM_SHARE, PREMIUM_BOOKINGS = 0.005, 10
 
 
@@ -34,7 +36,7 @@ def is_wild(log: BookingLog) -> Bools:
     )
     # The rooms of one party repeat one mistake, so they must not vouch for each other.
     paid = rows[rows.rate > 0].drop_duplicates()
-    high = paid.rate.quantile(0.9, interpolation="lower")
+    high = min(paid.rate.quantile(0.9, interpolation="lower"), WIDEST * paid.rate.median())
     if len(paid) < FEWEST_BOOKINGS:
         return np.asarray(log.rate > IMPOSSIBLE * high)
 
@@ -42,7 +44,7 @@ def is_wild(log: BookingLog) -> Bools:
     has_premium = premium >= max(PREMIUM_BOOKINGS, PREMIUM_SHARE * len(paid))
     limit = np.full(len(log), (PREMIUM if has_premium else SUSPECT) * high)
     for key in ("segment", "room_type", "date", "week"):
-        peers = paid.groupby(key).rate
-        upper_quartile = peers.quantile(0.75, interpolation="lower")[peers.size() > 1]
-        limit = np.fmax(limit, SUSPECT * rows[key].map(upper_quartile).to_numpy(float))
+        peers = paid[paid[key] != ""].groupby(key).rate
+        usual = peers.quantile(0.5, interpolation="lower")[peers.size() >= FEWEST_PEERS]
+        limit = np.fmax(limit, SUSPECT * rows[key].map(usual).to_numpy(float))
     return np.asarray(log.rate > np.minimum(limit, IMPOSSIBLE * high))

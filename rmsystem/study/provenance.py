@@ -20,19 +20,21 @@ def versions() -> dict[str, str]:
 
 
 def command() -> str:
-    """How this process was started; empty in a notebook or at the prompt.
-
-    Reports are passed on, so files are given by name alone: a path often holds a person's name.
-    """
-    arguments = [_without_folders(*pair) for pair in pairwise(sys.argv)]
+    """How this process was started; empty in a notebook or at the prompt."""
+    arguments = sys.argv[1:]
     program = Path(sys.argv[0] if sys.argv else "")
     if "rmsystem" in (program.stem, program.parent.name if program.stem == "__main__" else None):
-        return shlex.join(["rmsystem", *arguments])
+        return without_folders(["rmsystem", *arguments])
     is_script = program.suffix == ".py" and program.stem not in ("__main__", "ipykernel_launcher")
-    return shlex.join(["python", program.name, *arguments]) if is_script else ""
+    return without_folders(["python", program.name, *arguments]) if is_script else ""
 
 
-def _without_folders(previous: str, argument: str) -> str:
+def without_folders(words: list[str]) -> str:
+    """Join a command's words, with files by name alone, since a path often names a person."""
+    return shlex.join(_without_folder(*pair) for pair in pairwise(["", *words]))
+
+
+def _without_folder(previous: str, argument: str) -> str:
     """A path may be the whole argument, or follow an equals sign, as in `--set=legs=PATH`."""
     if previous == "--out":
         return "DIR"
@@ -41,6 +43,12 @@ def _without_folders(previous: str, argument: str) -> str:
     for start in (0, *(sign.end() for sign in re.finditer("=", argument))):
         text = argument[start:].strip("'\"")
         # A slash alone proves nothing, since policies and date formats have them too.
-        if Path(text).anchor or text.startswith(("~", "./", "../")) or os.path.lexists(text):
+        is_file = re.fullmatch(r"[^=]*\.(csv|gz|ods|py|toml|txt|xls[bx]?)", text, re.IGNORECASE)
+        if (
+            is_file
+            or Path(text).anchor
+            or text.startswith(("~", "./", "../"))
+            or os.path.lexists(text)
+        ):
             return argument[:start] + Path(text).name
     return argument

@@ -4,11 +4,8 @@ These classes are stored by their fields' names. So that old folders still open,
 and give each new one a default.
 """
 
-import os
-import shlex
 from dataclasses import dataclass, field, replace
 from datetime import date
-from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -91,6 +88,11 @@ class Setting:
     taken_over: list[str] = field(default_factory=list)
 
     @property
+    def measured_days(self) -> int:
+        """The number of measured dates. A replay's `days` run on to its last departure."""
+        return self.replay.arrival_days if self.replay else self.days
+
+    @property
     def seller(self) -> SellerSetting:
         return self.sellers[0]
 
@@ -139,7 +141,7 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         precision=spec.precision,
         can_settle=spec.is_stationary and not plan.processes,
         scenario=spec.model_dump(mode="json"),
-        command=_without_folders(command()),
+        command=command(),
         versions=versions(),
         sellers=[
             _seller(scenario.seller, network),
@@ -153,22 +155,6 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
         return replace(setting, takeover=0, warm_up=0, replay=spec.setting())
     return setting
-
-
-def _without_folders(line: str) -> str:
-    """Cut each path in a command to its last part, since a folder often names a person or a client.
-
-    Policies and date formats hold slashes too, so a relative path counts only if it exists, or if
-    it is the output folder, which may not exist yet.
-    """
-    words = shlex.split(line)
-    for at, word in enumerate(words):
-        option, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
-        is_output = word.startswith("--out=") or words[at - 1] == "--out"
-        # os.path.exists gives False for a word too long to be a path, where Path.exists raises.
-        if is_output or Path(value).is_absolute() or os.path.exists(value):  # noqa: PTH110
-            words[at] = option + equals + (Path(value).name or ".")
-    return shlex.join(words)
 
 
 def _seller(

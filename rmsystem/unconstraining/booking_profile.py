@@ -39,7 +39,10 @@ class BookingProfile:
         unseen = np.count_nonzero(curves.open.sum(axis=0) == 0)
         if unseen and curves.open.any():
             fall_back(TooLittleOpen(f"no curve was open in {unseen} periods, so they add nothing"))
-        return fill(curves, missed_growth(curves.sales, curves.open, prior_bookings(curves)))
+        # It is parties that arrive as a Poisson process, so the method counts them and not units.
+        parties = Curves(curves.sales / curves.party_size, curves.open, curves.days)
+        missed = missed_growth(parties.sales, parties.open, prior_bookings(parties))
+        return fill(curves, missed * curves.party_size)
 
 
 def prior_bookings(curves: Curves) -> float:

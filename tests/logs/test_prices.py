@@ -35,6 +35,18 @@ def test_a_wild_rate_is_skipped_even_if_a_whole_party_has_it(rows, rate):
     assert (log.skipped, log.rate.max()) == ({WILD: 30}, rows.rate.max())
 
 
+@pytest.mark.parametrize(("count", "segment"), [(2, "Rare"), (2, ""), (250, "Direct")])
+def test_wild_rates_do_not_vouch_for_each_other(rows, count, segment):
+    rows.loc[np.arange(count) * 7, ["rate", "segment"]] = 4_999 if count == 2 else 99_999, segment
+    assert load_log(rows).skipped == {WILD: count}
+
+
+@pytest.mark.parametrize("token", [0.01, 1])
+def test_a_token_price_is_an_erased_one(rows, token):
+    rows.loc[rows.status == "cancelled", "rate"] = token
+    assert load_log(rows).rate.min() >= 40
+
+
 def test_wild_totals_are_skipped_and_named(rows):
     rows["total"] = rows.pop("rate") * rows.length * rows.units
     rows.loc[::51, "total"] *= 100

@@ -34,7 +34,7 @@ def test_a_stored_replay_names_no_folder(command, path, is_absolute):
     assert not [file for file in files if b"a.person" in file.read_bytes()]
     stored = load_study(folder / "study")._points[0].setting.command
     assert stored.startswith("rmsystem replay log.csv --capacity-by-date=rooms.csv --capacity 9")
-    assert stored.endswith("--out study")
+    assert stored.endswith("--out DIR")
 
 
 def test_a_fitted_scenario_names_no_folder(command, path):

@@ -45,6 +45,15 @@ def test_a_log_cut_by_arrival_date_is_complete_though_nobody_books_late():
     assert span(log.select(log.lead_time >= 14)) == (98, 199, 98)
 
 
+def test_an_export_by_booking_date_is_measured_once_it_holds_the_early_bookings():
+    log = small_log(days=400, longest_lead=150)
+    by_booking_date = log.select((log.booked >= FIRST) & (log.booked < FIRST + 200))
+    start, end, _ = span(by_booking_date)
+    assert (start, end) == (pytest.approx(0.9 * 150, abs=5), 199)
+    with pytest.raises(InputError, match=r"only the bookings made from .* --from"):
+        span(by_booking_date.as_of(on(99)))
+
+
 def test_stray_rows_set_neither_the_span_nor_the_history():
     assert span(with_strays(small_log(days=200), -900, -400, -30, 230, 7000)) == (98, 199, 98)
     exported = small_log(days=260).as_of(on(199))

@@ -53,3 +53,13 @@ def test_the_sale_that_reached_the_limit_is_not_projected():
 def test_closings_at_random_times_are_not_taken_for_limits(rate):
     samples = [closed_at_random(np.random.default_rng(seed), rate) for seed in range(50)]
     assert sum(closing_sales(sample.curves).any() for sample in samples) <= 2
+
+
+@pytest.mark.filterwarnings("ignore::rmsystem.core.fallbacks.TooLittleOpen")
+@pytest.mark.parametrize("name", ["booking-profile", "naive", "ses", "tsb", "exposure"])
+def test_parties_of_four_give_four_times_the_demand(name):
+    alone = queenan(np.random.default_rng(0), shape="flat", mean=4, days=10, level=0.6).curves
+    parties = Curves(4 * alone.sales, alone.open, alone.days, party_size=4)
+    method = named([name])[name]
+    expected = 4 * method.unconstrain(alone).demand
+    assert method.unconstrain(parties).demand == pytest.approx(expected, rel=1e-3)

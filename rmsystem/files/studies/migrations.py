@@ -4,7 +4,10 @@ The names here are those of the older release, so they do not follow later chang
 """
 
 import re
+import shlex
 from typing import Any
+
+from rmsystem.study.provenance import without_folders
 
 # In format 1, a policy's text that named no unconstrainer meant raw sales.
 AVERAGES = re.compile(
@@ -19,6 +22,7 @@ ON_AN_AVERAGE = re.compile(
 
 def from_format_1(setting: dict[str, Any]) -> None:
     """Write out the defaults that a sweep point's policies ran with, which have since changed."""
+    setting["command"] = without_folders(shlex.split(setting["command"]))  # for its new reports
     scenario = setting["scenario"]
     named = scenario["policies"]
     for policies in (setting["policies"], named):

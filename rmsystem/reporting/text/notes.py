@@ -26,7 +26,7 @@ def reading_notes(results: Results) -> list[str]:
     hindsight = estimate_cell(results.hindsight_revenue(), ",.0f").replace("\n", " ")
     one, several = run_nouns(setting)
     runs = f"Means of {count:,} {several}" if count > 1 else f"One {one}"
-    span = f"{setting.days:,} days" if setting.days > 1 else "one day"
+    span = f"{setting.measured_days:,} days" if setting.measured_days > 1 else "one day"
     notes = [
         f"{runs} of {span}{'; ± gives a 95% interval' if results.has_intervals else ''}. "
         f"Perfect hindsight earns {hindsight}.",
