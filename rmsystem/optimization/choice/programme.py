@@ -48,7 +48,8 @@ def solve(shop: Shop, stock: Stock) -> Plan:
 
     # With no stock, any price above the fares is a dual; so a sliver of a unit is left.
     limits = np.concatenate([left + 1e-6, np.ones(spans)])
-    duals, value = np.zeros(len(limits)), 0.0
+    duals: Floats = np.zeros(len(limits))
+    value = 0.0
     kept = Columns(np.zeros(0), sparse.csc_array((len(limits), 0)))
     for _ in range(MAX_ROUNDS):
         bid_prices = money * duals[: len(left)].reshape(stock.left.shape)
