@@ -35,7 +35,7 @@ def run(days: int | None) -> Iterator[Figure]:
             ours, theirs = _least_seconds(
                 partial(load_log, path), partial(pd.read_csv, path, **options)
             )
-            target = None if "date_format" in form else 5  # for a clean log
+            target = None if "date_format" in form else 4  # for a clean log
             yield Figure(f"Over read_csv: {name}", ours / theirs, "{:.1f} times", at_most=target)
 
 

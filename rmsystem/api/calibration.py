@@ -71,9 +71,11 @@ class Calibration:
 def calibrate(log: LogSource, capacity: int | None = None, *, max_classes: int = 8) -> Calibration:
     """Fit a hotel scenario to a booking log, with at most `max_classes` rate classes.
 
-    By default, `capacity` is the level at which the log stops selling, or else its peak.
+    By default, `capacity` is that of the log's property file; without one, it is the level at
+    which the log stops selling, or else its peak.
     """
     bookings = load_log(log)
+    capacity = bookings.settings.capacity if capacity is None else capacity
     fit = fit_hotel(bookings, capacity, max_classes)
     try:
         return Calibration(fit, bookings)

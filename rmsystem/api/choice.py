@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from rmsystem.estimation.choice.talluri_van_ryzin import fit_by_slices
 from rmsystem.estimation.choice.two_step import fit_two_step
 from rmsystem.estimation.choice.vulcano import fit_given_share
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.choices import ChoiceData, read_choices
 
 AMONG_BUYERS = "among-buyers"
@@ -37,6 +39,7 @@ def fit_choice(
     reference: str | None = None,
     share: float | None = None,
     seed: int = 0,
+    **reading: Any,
 ) -> ChoiceModel:
     """Fit a constant for each product, and a slope for price and for each covariate.
 
@@ -45,6 +48,7 @@ def fit_choice(
     measured from that of the `reference` product, by default the best seller. The `method`
     "given-share" needs the `share` of arrivals who buy when all is offered; `seed` is for the
     bootstrap of "two-step".
+    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
 
     >>> days = {"window": [1, 1, 2, 2], "product": ["A", "B"] * 2, "price": [90, 90, 90, 100]}
     >>> table = pd.DataFrame(days).assign(duration=1, sales=[60, 60, 80, 40])
@@ -67,7 +71,7 @@ def fit_choice(
         "the method given-share needs a market share, and no other method takes one",
     )
     require(seed >= 0, "the seed must be 0 or more")
-    data = read_choices(choices, windows)
+    data = read_choices(choices, windows, Reading(**reading))
     if share is not None:
         constants_only = replace(data.windows, values=data.windows.values[..., :0], attributes=())
         data = data._replace(windows=constants_only)

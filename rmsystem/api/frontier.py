@@ -2,13 +2,14 @@
 
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from rmsystem.core.choice import weight
 from rmsystem.core.errors import require
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.offer_chances import read_offer_chances
 from rmsystem.industries.assortment import Assortment
 from rmsystem.industries.spec import Spec
@@ -43,18 +44,19 @@ class Frontier:
 
 
 def efficient_sets(
-    offers: Assortment | pd.DataFrame | str | Path, *, days_before: int = 0
+    offers: Assortment | pd.DataFrame | str | Path, *, days_before: int = 0, **reading: Any
 ) -> Frontier:
     """The offers that no mixture of others beats, by earning more while selling no more.
 
     Give a table with the columns offer, product, price and chance; or a scenario, to try every set
     of its options at list prices, on the customers who come `days_before` the date.
+    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
     """
     if isinstance(offers, Assortment):
         return Frontier(_every_set(offers, days_before))
     require(not isinstance(offers, Spec), 'efficient sets need a scenario with industry = "choice"')
     require(days_before == 0, "days_before is for a scenario: a table has its own chances")
-    return Frontier(read_offer_chances(offers))
+    return Frontier(read_offer_chances(offers, Reading(**reading)))
 
 
 def _every_set(spec: Assortment, days_before: int) -> pd.DataFrame:

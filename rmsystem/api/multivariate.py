@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from rmsystem.estimation.multivariate.checks import (
 )
 from rmsystem.estimation.multivariate.estimator import QUICK_FACTORS, Estimator
 from rmsystem.estimation.multivariate.structure import Structure
+from rmsystem.files.sheets.sheet import Reading
 
 
 def fit_multivariate(
@@ -35,12 +37,14 @@ def fit_multivariate(
     bootstrap: int = 0,
     seed: int = 0,
     max_iterations: int = 2_000,
+    **reading: Any,
 ) -> MultivariateFit:
     """Fit demand = mean + covariates . effects + weights . shock + noise (Stefanescu).
 
     Give arrays by curve, product and period, or a table with the columns `curve`, `product`,
     `period`, `sales` and `closed`. The method is exact maximum likelihood for up to four products,
     and its approximation by expectation propagation for more.
+    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
 
     >>> rng = np.random.default_rng(0)
     >>> demand = 10 + 2 * rng.normal(size=(300, 1, 1)) + rng.normal(size=(300, 1, 6))
@@ -50,7 +54,7 @@ def fit_multivariate(
     """
     for name, n in {"bootstrap": bootstrap, "seed": seed, "max_iterations": max_iterations}.items():
         require(isinstance(n, Integral) and n >= 0, f"{name} must be a whole number, from 0 up")
-    table = read_sales(sales, closed, () if covariates is None else covariates)
+    table = read_sales(sales, closed, () if covariates is None else covariates, Reading(**reading))
     _, products, periods = table.sales.shape
     check_size(*table.covariates.shape)
     cells = censored(table.sales, table.closed, table.covariates)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.estimation.multivariate.model import identity_weights
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.product_sales import ProductSales, read_product_sales
 
 LARGEST = 1e15
@@ -19,12 +20,13 @@ def read_sales(
     sales: ArrayLike | pd.DataFrame | str | Path,
     closed: ArrayLike | None,
     covariates: Sequence[str] | Mapping[str, ArrayLike],
+    reading: Reading,
 ) -> ProductSales:
     if isinstance(sales, pd.DataFrame | str | Path):
         require(closed is None, "a table takes a column named closed, not the argument")
         require(not isinstance(covariates, Mapping), "for a table, covariates are column names")
         names = [covariates] if isinstance(covariates, str) else list(covariates)
-        return read_product_sales(sales, names)
+        return read_product_sales(sales, names, reading)
     values = _numbers("sales", sales)
     require(
         values.ndim == 3 and values.size,

@@ -2,22 +2,25 @@
 
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from rmsystem.core.errors import require
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.fare_classes import read_fare_classes
 from rmsystem.optimization.protection.levels import protection_levels
 
 
 def protect(
-    classes: str | Path | pd.DataFrame, capacity: int, method: str = "emsr-b"
+    classes: str | Path | pd.DataFrame, capacity: int, method: str = "emsr-b", **reading: Any
 ) -> pd.DataFrame:
     """Nested protection levels and booking limits, from the columns class, fare, mean and sd.
 
     The dearest class comes first. A protection level is for a class and all above it. The method
     is emsr-a, emsr-b, static-dp (exact), or emsr-b-mr (for classes with no fences between them).
     `attrs["expected_revenue"]` is what they earn.
+    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
 
     >>> classes = {"class": ["Y", "Q"], "fare": [200, 100], "mean": [30, 90], "sd": [5, 9]}
     >>> protect(pd.DataFrame(classes), capacity=100)
@@ -30,7 +33,8 @@ def protect(
     )
     is_whole = isinstance(capacity, Real) and not isinstance(capacity, bool) and capacity % 1 == 0
     require(is_whole, f"capacity must be a whole number (found {capacity!r})")
-    levels, revenue = protection_levels(read_fare_classes(classes), int(capacity), method)
+    fare_classes = read_fare_classes(classes, Reading(**reading))
+    levels, revenue = protection_levels(fare_classes, int(capacity), method)
     table = pd.DataFrame(levels).rename(columns={"name": "class"}).astype({"protection": float})
     table.attrs["expected_revenue"] = revenue
     return table

@@ -27,13 +27,13 @@ LEAST_HISTORY = 14  # days of arrivals
 
 def recommend(
     log: LogSource,
-    capacity: int,
+    capacity: int | None = None,
     *,
     as_of: date | str,
     days: int = 90,
     units: int = 1,
-    walk_cost: float = 1.0,
-    must_accept: Iterable[str] | str = (),
+    walk_cost: float | None = None,
+    must_accept: Iterable[str] | str | None = None,
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
     ceiling: bool = True,
 ) -> "DataFrame":

@@ -19,15 +19,18 @@ if TYPE_CHECKING:
 
 def load_replay(
     log: LogSource,
-    capacity: int,
+    capacity: int | None = None,
     *,
     start: date | str | None = None,
     end: date | str | None = None,
-    walk_cost: float = 1.0,
-    must_accept: Iterable[str] | str = (),
+    walk_cost: float | None = None,
+    must_accept: Iterable[str] | str | None = None,
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
 ) -> Replay:
     """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
+
+    If the log was read with a property file, that gives the defaults for the capacity, the walk
+    cost, the must-accept segments and the capacity by date.
 
     Args:
         log: A file, a DataFrame, or what `load_log` returned.
@@ -36,18 +39,27 @@ def load_replay(
             history is the log's first year, or about half of a log that is too short for that.
         end: The last arrival that is measured; later ones are skipped. By default it is the last
             date for which the log holds every booking.
-        walk_cost: What a walk costs beyond the lost stay, in nights at its own rate.
+        walk_cost: What a walk costs beyond the lost stay, in nights at its own rate. By
+            default, 1.
         must_accept: The segments that no policy may choose to refuse.
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
     """
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
-    bookings, capacity_source = load_log(log), capacity_by_date
+    bookings = load_log(log)
+    stored = bookings.settings
+    capacity = stored.capacity if capacity is None else capacity
+    require(
+        capacity is not None, "give --capacity (capacity in Python), or a --property file with it"
+    )
+    must_accept = stored.must_accept if must_accept is None else must_accept
+    capacity_by_date = stored.capacity_by_date if capacity_by_date is None else capacity_by_date
+    capacity_source = capacity_by_date
     if not isinstance(capacity_by_date, Mapping | None):
         from rmsystem.files.tables.capacity import (
             read_capacity,  # needs pandas, which is slow to load
         )
 
-        capacity_by_date = read_capacity(capacity_by_date, bookings.date_format)
+        capacity_by_date = read_capacity(capacity_by_date, stored)
     replay = validate(
         Replay,
         {
@@ -58,7 +70,7 @@ def load_replay(
             "capacity_by_date": capacity_by_date or {},
             "start": first,
             "end": last,
-            "walk_cost": walk_cost,
+            "walk_cost": stored.walk_cost if walk_cost is None else walk_cost,
             "must_accept": [must_accept] if isinstance(must_accept, str) else list(must_accept),
         },
     )

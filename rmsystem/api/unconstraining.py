@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -9,18 +10,20 @@ from rmsystem.core.curves import checked
 from rmsystem.core.errors import FAILURES, PolicyError, describe, require
 from rmsystem.core.fallbacks import Fallback
 from rmsystem.core.protocols import Unconstrainer
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.sales import read_sales
 from rmsystem.study.naming.method_text import construct, method_class, parse_call
 from rmsystem.study.naming.methods import METHODS
 
 
 def unconstrain(
-    sales: str | Path | pd.DataFrame, method: str | Unconstrainer = "auto"
+    sales: str | Path | pd.DataFrame, method: str | Unconstrainer = "auto", **reading: Any
 ) -> pd.DataFrame:
     """Estimate demand from totals (`sales`, `closed`) or booking curves, each `group` on its own.
 
     A row for each group has the `mean` and `sd` of demand, the `demand` of each curve, the
     `method` used, and any `warnings`.
+    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
 
     >>> totals = pd.DataFrame({"sales": [10, 20, 12, 18], "closed": [0, 0, 1, 1]})
     >>> unconstrain(totals, "averaging").demand[0]
@@ -31,7 +34,7 @@ def unconstrain(
         call = parse_call(method)
         method = construct(method_class("unconstrainer", call.name), call)
     assert not isinstance(method, str)
-    table = read_sales(sales)
+    table = read_sales(sales, Reading(**reading))
     of_totals = [name for name, kind in METHODS["unconstrainer"].items() if not _needs_curves(kind)]
     require(
         table.has_curves or not _needs_curves(method),

@@ -13,6 +13,7 @@ from rmsystem.cli.catalogue import list_names, new
 from rmsystem.cli.explain import explain
 from rmsystem.cli.fit_choice import fit_choice
 from rmsystem.cli.generate import generate
+from rmsystem.cli.inspect import inspect
 from rmsystem.cli.protect import protect
 from rmsystem.cli.quote import quote
 from rmsystem.cli.recommend import recommend
@@ -41,7 +42,7 @@ app = typer.Typer(
 app.command("list")(exit_as_failure()(list_names))
 for command in (
     *(new, run, report, explain, quote, generate),  # of a scenario
-    *(replay, recommend, calibrate),  # of a booking log
+    *(inspect, replay, recommend, calibrate),  # of a booking log
     *(unconstrain, protect, fit_choice),  # of one table
 ):
     app.command()(exit_as_failure()(command))

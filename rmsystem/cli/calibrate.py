@@ -9,7 +9,7 @@ from typer import Option
 import rmsystem
 from rmsystem.cli import options
 from rmsystem.cli.groups import with_groups
-from rmsystem.cli.log_options import read_log
+from rmsystem.cli.table_options import read_log
 from rmsystem.cli.terminal import show_table, show_text
 
 if TYPE_CHECKING:

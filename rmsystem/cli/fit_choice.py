@@ -3,12 +3,14 @@
 import json
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.table_options import table_options
 from rmsystem.cli.terminal import show_table, show_text
 
 if TYPE_CHECKING:
@@ -25,7 +27,9 @@ HEADINGS = {
 }
 
 
+@with_groups(reading=table_options)
 def fit_choice(
+    reading: dict[str, Any],
     file: Annotated[
         Path | None,
         Argument(help="Choices: booking, product, price, chosen, and any covariates."),
@@ -56,7 +60,7 @@ def fit_choice(
 ) -> None:
     """Estimate a logit choice model from sales."""
     model = rmsystem.fit_choice(
-        file, windows, method=method, reference=reference, share=share, seed=seed
+        file, windows, method=method, reference=reference, share=share, seed=seed, **reading
     )
     if as_json:
         print(json.dumps(_document(model), indent=2, allow_nan=False))

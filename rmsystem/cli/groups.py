@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-Command = Callable[..., None]
+Command = Callable[..., Any]
 
 
 def with_groups(**groups: Callable[..., object]) -> Callable[[Command], Command]:
@@ -14,10 +14,10 @@ def with_groups(**groups: Callable[..., object]) -> Callable[[Command], Command]
 
     def decorate(command: Command) -> Command:
         @wraps(command)
-        def gathered(**given: Any) -> None:
+        def gathered(**given: Any) -> Any:
             for name, group in groups.items():
                 given[name] = group(**{key: given.pop(key) for key in members[name]})
-            command(**given)
+            return command(**given)
 
         own = inspect.signature(command).parameters
         listed = [each for name, each in own.items() if name not in groups]

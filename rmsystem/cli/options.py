@@ -28,6 +28,7 @@ Plugins = Annotated[
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what --out holds.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Capacity = Annotated[int, Option(help="Units for sale.")]
+LogCapacity = Annotated[int | None, Option(help="Rooms or cars, unless --property has them.")]
 CapacityByDate = Annotated[
     Path | None,
     Option(metavar="FILE", help="Replaces --capacity on its dates. Columns: date, capacity."),
@@ -37,7 +38,8 @@ MustAccept = Annotated[
     Option(metavar="SEGMENT", help="No policy may choose to refuse this segment. Repeatable."),
 ]
 WalkCost = Annotated[
-    float, Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay.")
+    float | None,
+    Option(metavar="NIGHTS", help="What a walk costs, beyond the lost stay. By default, 1."),
 ]
 
 

@@ -2,16 +2,20 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.table_options import table_options
 from rmsystem.cli.terminal import show_table, show_text
 
 
+@with_groups(reading=table_options)
 def protect(
+    reading: dict[str, Any],
     file: Annotated[Path, Argument(help="A table with the columns class, fare, mean, sd.")],
     capacity: options.Capacity,
     method: Annotated[
@@ -24,7 +28,7 @@ def protect(
     as_json: options.Json = False,
 ) -> None:
     """Protection levels and booking limits for one resource."""
-    table = rmsystem.protect(file, capacity, method)
+    table = rmsystem.protect(file, capacity, method, **reading)
     classes, revenue = table.to_dict("records"), table.attrs["expected_revenue"]
     classes[-1]["protection"] = None
     if as_json:

@@ -11,7 +11,7 @@ from typer import Option
 import rmsystem
 from rmsystem.cli import options
 from rmsystem.cli.groups import with_groups
-from rmsystem.cli.log_options import read_log
+from rmsystem.cli.table_options import read_log
 from rmsystem.cli.terminal import show_table, show_text
 from rmsystem.core.errors import require
 
@@ -33,14 +33,14 @@ GROUP_PRICES = {f"Group\n{nights}-night": f"lowest_rate_{nights}" for nights in 
 @with_groups(log=read_log)
 def recommend(
     log: "BookingLog",
-    capacity: options.Capacity,
     as_of: Annotated[
         str, Option(metavar="DATE", help="The last day that is known: YYYY-MM-DD. Later is hidden.")
     ],
+    capacity: options.LogCapacity = None,
     days: Annotated[int, Option(help="Nights to cover.")] = 90,
     units: Annotated[int, Option(help="Give the lowest rates for a group of so many rooms.")] = 1,
     capacity_by_date: options.CapacityByDate = None,
-    walk_cost: options.WalkCost = 1.0,
+    walk_cost: options.WalkCost = None,
     must_accept: options.MustAccept = None,
     ceiling: Annotated[
         bool, Option(help="If the log often sold out, forecast no night far above that level.")
@@ -61,7 +61,7 @@ def recommend(
         days=days,
         units=units,
         walk_cost=walk_cost,
-        must_accept=must_accept or (),
+        must_accept=must_accept or None,
         capacity_by_date=capacity_by_date,
         ceiling=ceiling,
     )
@@ -69,7 +69,8 @@ def recommend(
     table = table.rename(index=lambda night: f"{night:%Y-%m-%d}")
     nights = json.loads(table.reset_index().to_json(orient="records"))
     if out is not None:
-        save_new({out: table.to_csv().encode()}, overwrite, mode_of(log, capacity_by_date))
+        mode = mode_of(log, capacity_by_date or log.settings.capacity_by_date)
+        save_new({out: table.to_csv().encode()}, overwrite, mode)
         print(f"Wrote {out}", file=sys.stderr)
     if as_json:
         print(json.dumps({"nights": nights}, indent=2))

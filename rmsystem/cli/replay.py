@@ -7,9 +7,9 @@ from typer import CallbackParam, Option
 import rmsystem
 from rmsystem.cli import options
 from rmsystem.cli.groups import with_groups
-from rmsystem.cli.log_options import read_log
 from rmsystem.cli.scenario_options import Changes
 from rmsystem.cli.study_options import Comparison
+from rmsystem.cli.table_options import read_log
 
 if TYPE_CHECKING:
     from rmsystem.logs.booking_log import BookingLog
@@ -28,7 +28,7 @@ def replay(
     log: "BookingLog",
     comparison: Comparison,
     changes: Changes,
-    capacity: options.Capacity,
+    capacity: options.LogCapacity = None,
     capacity_by_date: options.CapacityByDate = None,
     start: Annotated[
         str | None,
@@ -49,7 +49,7 @@ def replay(
             help="The last arrival measured. By default, the last for which the log is complete.",
         ),
     ] = None,
-    walk_cost: options.WalkCost = 1.0,
+    walk_cost: options.WalkCost = None,
     must_accept: options.MustAccept = None,
 ) -> None:
     """Compare policies on a booking log's own requests."""
@@ -61,7 +61,7 @@ def replay(
         start=start,
         end=end,
         walk_cost=walk_cost,
-        must_accept=must_accept or (),
+        must_accept=must_accept or None,
         capacity_by_date=capacity_by_date,
     )
     comparison.run(with_settings(spec, changes.by_key()))

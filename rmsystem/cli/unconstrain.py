@@ -2,16 +2,20 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
+from rmsystem.cli.groups import with_groups
+from rmsystem.cli.table_options import table_options
 from rmsystem.cli.terminal import results_only, show_table, show_text
 
 
+@with_groups(reading=table_options)
 def unconstrain(
+    reading: dict[str, Any],
     file: Annotated[
         Path, Argument(help="Totals (sales, closed) or curves (curve, days_before, sales, open).")
     ],
@@ -24,7 +28,7 @@ def unconstrain(
     """Estimate demand from censored sales."""
     options.load_plugins(plugins)
     with results_only():
-        groups = rmsystem.unconstrain(file, method).to_dict("records")
+        groups = rmsystem.unconstrain(file, method, **reading).to_dict("records")
     if as_json:
         print(json.dumps({"groups": groups}, indent=2, allow_nan=False))
         return

@@ -35,8 +35,12 @@ def save_csv(path: Path, rows: Iterable[Mapping[str, object]], mode: int = PUBLI
 
 
 def write_csv(file: BinaryIO, rows: Iterable[Mapping[str, object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
+    """Write rows that a spreadsheet opens as they are.
+
+    Excel reads UTF-8 only after a byte-order mark. Text that it would run as a formula gets an
+    apostrophe in front.
+    """
+    writer = csv.writer(codecs.getwriter("utf-8-sig")(file, "replace"))
     for number, row in enumerate(rows):
         if number == 0:
             writer.writerow(map(_inert, row))

@@ -3,12 +3,16 @@
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.logs.property import Property
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Dates = NDArray[np.datetime64]
 Labels = NDArray[np.object_]
@@ -22,6 +26,11 @@ class Status(IntEnum):
     CANCELLED = 1
     NO_SHOW = 2
     BOOKED = 3  # still to come when the log was written
+
+
+def is_stay(status: Ints) -> Bools:
+    """Mark the stays. A booking that is still to come is taken to stay."""
+    return np.asarray((status == Status.STAYED) | (status == Status.BOOKED))
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +50,11 @@ class BookingLog:
     segment: Labels = field(default_factory=lambda: np.array("", dtype=object))
     room_type: Labels = field(default_factory=lambda: np.array("", dtype=object))
     line: Ints = field(default_factory=lambda: np.arange(0))  # in the file; by default 0, 1, 2...
-    date_format: str | None = None  # as the user gave it, for the files that go with the log
+    settings: Property = field(default_factory=Property)  # from the user's file and options
+    headings: dict[str, str] = field(default_factory=dict)  # the file's, by our name for the column
+    notation: dict[str, str] = field(
+        default_factory=dict
+    )  # the settings that the file itself showed
     mode: int | None = None  # the permission bits of the source file; None if there is no file
     is_filled: Bools = field(default_factory=lambda: np.array(False))  # its rate is another row's
 
@@ -60,8 +73,7 @@ class BookingLog:
 
     @property
     def stays(self) -> Bools:
-        """A booking that is still to come is taken to stay."""
-        return np.isin(self.status, (Status.STAYED, Status.BOOKED))
+        return is_stay(self.status)
 
     @property
     def lead_time(self) -> Ints:
@@ -99,6 +111,22 @@ class BookingLog:
             status=np.where(settled, self.status, Status.BOOKED),
             cancelled=np.where(settled, self.cancelled, NO_DATE),
         ).select(self.booked <= today)
+
+    def by_year(self) -> "DataFrame":
+        """Return the bookings, nights and revenue by year of arrival, to check against a report."""
+        import pandas as pd
+
+        unit_days = self.units * self.length * self.stays
+        rows = {
+            "bookings": 1,
+            "cancelled": self.status == Status.CANCELLED,
+            "no_shows": self.status == Status.NO_SHOW,
+            "unit_days": unit_days,
+            "revenue": unit_days * self.rate,
+        }
+        year = pd.Index(self.start.astype("datetime64[Y]").astype(int) + 1970, name="year")
+        years = pd.DataFrame(rows, year).groupby("year").sum()
+        return years.assign(adr=(years.revenue / years.unit_days).fillna(0))
 
     def totals(self) -> dict[str, object]:
         """What a replay at ample capacity must reconcile to."""

@@ -47,6 +47,8 @@ def _is_erased(log: BookingLog, is_donor: Bools) -> Bools:
     """A 0 counts as erased where complimentary rooms are too rare among the stays to explain it."""
     is_free = log.rate <= TOKEN_SHARE * np.median(log.rate[is_donor])
     is_erased = ~log.stays & np.isnan(log.rate)
+    if not (is_free & ~log.stays).any():
+        return np.asarray(is_erased)
     overall = is_free[is_donor].mean()
     segments = pd.Series(log.rate).groupby(log.segment).indices.values()
     for status in (Status.CANCELLED, Status.NO_SHOW):

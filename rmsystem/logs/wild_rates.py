@@ -24,6 +24,9 @@ def is_wild(log: BookingLog) -> Bools:
     Args:
         log: A rate that is missing is NaN.
     """
+    rates = log.rate[log.rate > 0]
+    if not len(rates) or rates.max() <= SUSPECT * np.median(rates):  # as in most logs
+        return np.zeros(len(log), dtype=bool)
     rows = pd.DataFrame(
         {
             "rate": log.rate,

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rmsystem import load_log
 from rmsystem.core.errors import InputError
 from rmsystem.core.input_warning import InputWarning
-from rmsystem.files.tables.log.reader import read_booking_log
 from rmsystem.logs.booking_log import Status
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skipped")
@@ -22,7 +22,7 @@ def read(tmp_path):
     def read(*lines, date_format=None):
         path = tmp_path / "log.csv"
         path.write_text("\n".join(lines), encoding="utf-8")
-        return read_booking_log(str(path), date_format)
+        return load_log(str(path), date_format=date_format)
 
     return read
 
@@ -103,7 +103,7 @@ def test_an_undated_or_late_cancellation_falls_on_the_start(read, cancelled):
 
 
 def test_unknown_status(read):
-    with pytest.raises(InputError, match="line 2, column 'status': 'gone' is not one of stayed,"):
+    with pytest.raises(InputError, match="line 2, column 'status': 'gone' is not a known status"):
         read(HEADER, GOOD.replace("stayed", "gone"))
 
 
@@ -115,7 +115,7 @@ def test_ambiguous_dates_need_a_format(read):
 
 
 def test_resort_hotel(public_data):
-    log = read_booking_log(public_data / "resort-hotel.csv.gz")
+    log = load_log(public_data / "resort-hotel.csv.gz")
     stayed = log.status == Status.STAYED
     assert len(log.rate) == 39_675
     assert log.skipped == {"zero nights": 384, "negative rate": 1}
@@ -127,8 +127,8 @@ def test_resort_hotel(public_data):
 
 def test_resort_hotel_in_other_forms(public_data, read):
     path = public_data / "resort-hotel.csv.gz"
-    log = read_booking_log(path)
-    assert_same(log, read_booking_log(pd.read_csv(path, parse_dates=["booked", "cancelled"])))
+    log = load_log(path)
+    assert_same(log, load_log(pd.read_csv(path, parse_dates=["booked", "cancelled"])))
     text = gzip.decompress(path.read_bytes()).decode().replace(",", ";").replace(".", ",")
     european = re.sub(r"(\d{4})-(\d\d)-(\d\d)", r'"\3.\2.\1"', text)
     assert_same(log, read("\ufeffReservations", "", european))

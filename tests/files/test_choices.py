@@ -3,6 +3,7 @@ import pytest
 
 from rmsystem import InputError
 from rmsystem.core.input_warning import InputWarning
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables import offers
 from rmsystem.files.tables.choices import read_choices
 
@@ -23,11 +24,11 @@ sat,King,150,2,weekend
 
 @pytest.fixture
 def read(tmp_path):
-    def call(choices=CHOICES, windows=None):
+    def call(choices=CHOICES, windows=None, **reading):
         paths = {tmp_path / "choices.csv": choices, tmp_path / "windows.csv": windows}
         for path, text in paths.items():
             path.write_text(text or "", encoding="utf-8")
-        return read_choices(*(text and path for path, text in paths.items()))
+        return read_choices(*(text and path for path, text in paths.items()), Reading(**reading))
 
     return call
 
@@ -128,3 +129,21 @@ def test_limits_on_size(read, monkeypatch, limit):
     monkeypatch.setattr(offers, limit, 0)
     with pytest.raises(InputError, match="above the limit of 0"):
         read(with_column(CHOICES, "view", 1, 0, 0, 0, 1))
+
+
+def test_unavailable_products_are_left_out(read):
+    padded = (
+        CHOICES.replace("\n", ",1\n").replace("window,1", "window,Avail") + "7,Suite,,0,tue,0\n"
+    )
+    ours, plain = read(padded).windows, read().windows
+    assert (ours.offered.tolist(), ours.attributes) == (plain.offered.tolist(), ("price",))
+    with pytest.raises(InputError, match=r"line 2.* unavailable a product that was sold"):
+        read(padded.replace("1,mon,1", "1,mon,0"))
+
+
+def test_a_users_heading_holds_in_each_table_that_has_it(read):
+    tables = CHOICES.replace("price", "Preis"), WINDOWS.replace("duration", "Tage")
+    ours = read(*tables, columns={"price": "Preis", "duration": "Tage"}).windows
+    assert ours.values.tolist() == read(CHOICES, WINDOWS).windows.values.tolist()
+    with pytest.raises(InputError, match="no table has such a column 'Prise'"):
+        read(columns={"price": "Prise"})

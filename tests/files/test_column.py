@@ -22,6 +22,7 @@ def refused(message):
     [
         *("1234.5", "1234,5", "1,234.50", "1.234,50", "1 234,5", "1\u202f234,5", "1'234.5"),
         *("$1,234.50", "1.234,50 €", "EUR1234.5", "R$ 1.234,5", "+1234.5", "1.2345E+03"),
+        *("1234.5 ISK", "1234,50 ron", "XOF 1 234,5"),
     ],
 )
 def test_number_spellings(cell):
@@ -35,7 +36,20 @@ def test_negative_spellings(cell):
 
 @pytest.mark.parametrize(
     "cell",
-    ["nan", "inf", "n/a", "#REF!", "about 5", "1,23,4", "12 34", "12€50", "5%", "1_0", "--1"],
+    [
+        "nan",
+        "inf",
+        "n/a",
+        "#REF!",
+        "about 5",
+        "1,23,4",
+        "12 34",
+        "12€50",
+        "5%",
+        "1_0",
+        "--1",
+        "2 mio",
+    ],
 )
 def test_what_is_not_a_number(cell):
     with refused(f"row 1, column 'x': {cell!r} is not a number"):
@@ -118,7 +132,7 @@ def test_date_spellings(cell):
     assert column(cell).dates().tolist() == [date(2024, 1, 31)]
 
 
-@pytest.mark.parametrize("cell", ["2024-02-30", "31/31/2024", "Jan 2024", "12", "soon", "NULL"])
+@pytest.mark.parametrize("cell", ["2024-02-30", "31/31/2024", "Jan 2024", "12", "today", "NULL"])
 def test_what_is_not_a_date(cell):
     with refused(f"row 0, column 'x': {cell!r} is not a date"):
         column(cell).dates()
@@ -158,9 +172,9 @@ def test_date_format():
 
 
 def test_gaps():
-    assert column("", "NULL", "2024-01-02").dates(gaps=True).tolist() == [
+    assert column("", "NULL", "2024-01-02").dates(tolerated=0).tolist() == [
         None,
         None,
         date(2024, 1, 2),
     ]
-    assert column("NULL").dates(gaps=True).tolist() == [None]
+    assert column("NULL").dates(tolerated=0).tolist() == [None]

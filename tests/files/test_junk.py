@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rmsystem import load_log
 from rmsystem.core.errors import InputError
 from rmsystem.files.tables.fare_classes import read_fare_classes
-from rmsystem.files.tables.log.reader import read_booking_log
 from rmsystem.logs.booking_log import Status
 
 pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.input_warning.InputWarning")
@@ -44,7 +44,7 @@ def check(source):
     with suppress(InputError):
         assert np.isfinite(read_fare_classes(source).fares).all()
     with suppress(InputError):
-        log = read_booking_log(source)
+        log = load_log(source)
         assert len(log.rate) > 0
         assert (np.isfinite(log.rate) & (log.rate >= 0) & (log.length > 0)).all()
         assert (log.booked <= log.start).all()

@@ -15,6 +15,7 @@ from rmsystem.files.tables.fare_classes import read_fare_classes
 from rmsystem.files.tables.offer_chances import read_offer_chances
 from rmsystem.files.tables.product_sales import read_product_sales
 from rmsystem.files.tables.sales import read_sales
+from rmsystem.logs.property import Property
 
 pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.InputWarning")
 
@@ -57,7 +58,7 @@ def build_network(path):
 
 READERS = {
     "log.csv": lambda path: load_log(path).totals(),
-    "capacity.csv": read_capacity,
+    "capacity.csv": lambda path: read_capacity(path, Property()),
     "classes.csv": read_fare_classes,
     "totals.csv": read_sales,
     "curves.csv": read_sales,

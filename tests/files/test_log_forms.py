@@ -6,18 +6,13 @@ import io
 import re
 from datetime import datetime
 
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from rmsystem import InputError, load_log
 from rmsystem.core.input_warning import InputWarning
-from rmsystem.files.cells.numbers import all_number_readings, number_readings
-from rmsystem.files.sheets.plain_csv import plain_columns
 from rmsystem.files.tables.capacity import read_capacity
-from rmsystem.logs.booking_log import Status
+from rmsystem.logs.property import Property
 
 pytestmark = pytest.mark.filterwarnings("error::rmsystem.core.input_warning.InputWarning")
 
@@ -99,7 +94,6 @@ FORMS = {
     "quoted": as_csv(quoting=csv.QUOTE_ALL),
     "european": as_csv(sep=";", decimal=",", date_format="%d.%m.%Y"),
     "decimal commas between commas": as_csv(decimal=","),
-    "aligned with spaces": FRAME.to_string(index=False),
     "titles": "Arrivals: booked start length rate\nPrinted,2025-01-01\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,,,,,,\n\n"),
     "pages": "".join([*LINES[:3], LINES[0], *LINES[3:]]),
@@ -122,8 +116,10 @@ FORMS = {
         f"no cancellation as {never}": CLEAN.replace("stayed,,", f"stayed,{never},")
         for never in ("NULL", "0000-00-00", "1900-01-01")
     },
-    **{f"separator {mark!r}": as_csv(sep=mark) for mark in "\t|~^:"},
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
+    **{f"separator {mark!r}": as_csv(sep=mark) for mark in "\t|"},
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "old Mac line endings": CLEAN.replace("\n", "\r"),
+    "a note of two lines": as_csv(FRAME.assign(note='late\n"VIP", they say')),
     **{
         form: as_csv(date_format=form)
         for form in (
@@ -149,35 +145,9 @@ def test_the_clean_result(read):
     }
 
 
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        ("cp1251", "Корпоративные клиенты и туристические группы"),
-        ("cp932", "法人のお客様とグループ旅行"),
-        ("cp949", "기업 고객과 단체 여행객"),
-    ],
-)
-def test_another_encoding_is_guessed_with_a_warning(read, encoding, name):
-    with pytest.warns(InputWarning, match="the encoding seems to be"):
-        assert read(CLEAN.replace("Café", name).encode(encoding)).segment[0] == name
-
-
-def test_own_headings_and_words(read):
-    text = "Gebucht,Anreise,length,Preis,status,Storno,units,segment\n" + "".join(LINES[1:])
-    text = text.replace("cancelled", "Storniert")
-    with pytest.raises(InputError, match=r"line 1: no column is named 'booked'.*--column"):
-        read(text)
-    columns = {"booked": "Gebucht", "start": "anreise", "rate": "Preis", "cancelled": "Storno"}
-    with pytest.raises(InputError, match=r"line 3, column 'status': 'Storniert'.*--status"):
-        read(text, columns=columns)
-    log = read(text, columns=columns, statuses={"storniert": "cancelled"})
-    assert values(log) == values(read(CLEAN))
-    assert read(CLEAN, columns={"units": ""}).units.tolist() == [1] * 4
-
-
 def test_two_hotels_are_not_pooled_unasked(read):
     text = as_csv(FRAME.assign(hotel=["City", "Resort", "City", "Resort"]))
-    with pytest.raises(InputError, match=r"2 properties \(City, Resort\).*--where 'hotel=City'"):
+    with pytest.raises(InputError, match=r"2 properties \(City, Resort\).*--where hotel=City"):
         read(text)
     assert read(text, where={"hotel": "resort"}).line.tolist() == [3, 5]
     assert len(read(text, where={"hotel": ["City", "Resort"]})) == 4
@@ -191,12 +161,6 @@ def test_skipped_rows_have_example_lines(read):
     assert values(log) == values(read(CLEAN))
 
 
-def test_cancellations_under_an_unknown_heading_are_not_lost_silently(read):
-    with pytest.warns(InputWarning, match="--column 'status=outcome'"):
-        log = read(as_csv(FRAME.drop(columns="cancelled").rename(columns={"status": "outcome"})))
-    assert (log.status == Status.STAYED).all()
-
-
 SWAPPED = [datetime(2024, 1, 2), datetime(2024, 3, 2), datetime(2024, 12, 2), "13/02/2024"]
 
 
@@ -204,11 +168,11 @@ SWAPPED = [datetime(2024, 1, 2), datetime(2024, 3, 2), datetime(2024, 12, 2), "1
     ("content", "message"),
     [
         (as_xlsx(FRAME.assign(start=SWAPPED)), "row 7, column 'start'.* swapped their days"),
-        (as_csv(sep=" ").replace("  ", " "), "line 2: the row has 7 cells.* empty cell as -"),
+        (as_csv(sep=" "), "line 1: no columns were found"),
         (CLEAN.replace("120.5", "120,5"), "line 2: the row has 9 cells"),
         (CLEAN.replace("NA", '"NA'), "line 3: a quotation mark"),
-        (CLEAN.replace(",2,120", ",1.500,120"), "'1.500' is not a whole number"),
-        (CLEAN.replace("rate", "price"), "no column is named 'rate'.*--column"),
+        (CLEAN.replace(",2,120", ",1.500,120"), "'1.5' is not a whole number"),
+        (CLEAN.replace("rate", "price"), "no column is named 'rate'(?s:.*)--column"),
         (LINES[0] + "01.02.24,03.04.24,1,5,stayed,,1,\n", "could be .*--date-format"),
     ],
     ids=range(7),
@@ -221,45 +185,11 @@ def test_what_could_be_misread_is_refused(read, content, message):
 def test_capacity_by_date(tmp_path):
     path = tmp_path / "rooms.csv"
     path.write_text("Night;Rooms available\n14.03.2024;1.200\n02.03.2024;150\n")
-    assert [(str(day), units) for day, units in read_capacity(path).items()] == [
+    assert [(str(day), units) for day, units in read_capacity(path, Property()).items()] == [
         ("2024-03-02", 150),
         ("2024-03-14", 1200),
     ]
     for row, cause in (("2024-03-02,5", "comes twice"), ("2024-03-03,-5", "is negative")):
         path.write_text(f"date,capacity\n2024-03-02,1\n{row}\n")
         with pytest.raises(InputError, match=f"line 3.*{cause}"):
-            read_capacity(path)
-
-
-CELLS = st.text('ab,"é ', max_size=12) | st.sampled_from(["a" * 8, "a" * 9, "a" * 16, "é" * 40])
-
-
-@given(st.lists(st.tuples(st.just("x"), CELLS, CELLS), min_size=1, max_size=6), st.booleans())
-def test_the_quick_reader_agrees_with_the_csv_module(rows, quote_all):
-    file = io.StringIO()
-    csv.writer(file, lineterminator="\n", quoting=int(quote_all)).writerows(rows)
-    columns = plain_columns(file.getvalue()[:-1], ",", "pqr")
-    assert list(zip(*(np.take(*column) for column in columns), strict=True)) == rows
-
-
-@given(st.text('a,"\n', max_size=14))
-def test_the_quick_reader_takes_no_text_that_the_csv_module_reads_otherwise(body):
-    if columns := plain_columns(body, ",", "pq"):
-        rows = [list(row) for row in zip(*(np.take(*column) for column in columns), strict=True)]
-        assert rows == list(csv.reader(io.StringIO(body), strict=True))
-
-
-@given(
-    st.lists(
-        st.from_regex(r"-?[0-9]{1,4}([.,][0-9]{0,5})?", fullmatch=True), min_size=1, max_size=3
-    )
-)
-def test_numbers_read_together_agree_with_each_read_alone(cells):
-    np.testing.assert_array_equal(all_number_readings(cells), list(map(number_readings, cells)))
-
-
-def test_a_booking_number_that_comes_again_with_its_dates_gives_a_warning(read):
-    text = "Conf. #,Made On,Arr. Date,Nts,Rms,Rate Amount\n7,2024-01-03,2024-02-14,2,3,90\n"
-    assert read(text + "7,2024-01-03,2024-02-16,2,1,90\n").units.tolist() == [3, 1]
-    with pytest.warns(InputWarning, match=r"line 3: a row with the 'Conf. #' .* \(1 in all\)"):
-        assert len(read(text + "7,2024-01-03,2024-02-14,2,3,95\n")) == 2
+            read_capacity(path, Property())

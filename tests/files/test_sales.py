@@ -55,9 +55,20 @@ def test_a_users_method_that_returns_nan_is_an_error(file):
         unconstrain(file("sales,closed\n1,0\n"), Broken())
 
 
-def test_running_totals_are_questioned(file):
-    with pytest.warns(InputWarning, match="running total"):
-        read_sales(file(CURVES + "".join(f"a,{day},{30 - day},1\n" for day in range(30))))
+def test_running_totals_are_refused_unless_the_user_says_what_they_are(file):
+    path = file(
+        CURVES + "".join(f"{name},{day},{4 - day},1\n" for name in "ab" for day in range(4))
+    )
+    with pytest.raises(InputError, match=r"running totals.* --column cumulative=sales"):
+        unconstrain(path)
+    assert unconstrain(path, columns={"cumulative": "sales"}).mean_sales[0] == 4
+    assert unconstrain(path, columns={"sales": "sales"}).mean_sales[0] == 10
+
+
+def test_running_totals_are_refused_though_a_cancellation_lowers_one(file):
+    rows = (f"a,{day},{30 - day - 2 * (day < 9)},1\n" for day in range(30))
+    with pytest.raises(InputError, match="running totals"):
+        unconstrain(file(CURVES + "".join(rows)))
 
 
 @pytest.mark.parametrize(

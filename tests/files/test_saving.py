@@ -27,12 +27,17 @@ def test_rows_that_fail_part_way_leave_the_old_table(tmp_path):
     save_csv(path, [{"a": 1}])
     with pytest.raises(KeyboardInterrupt):
         save_csv(path, rows())
-    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"a\r\n1\r\n"]
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == ["a\r\n1\r\n".encode("utf-8-sig")]
+
+
+def test_a_table_starts_with_the_mark_that_tells_excel_its_encoding(tmp_path):
+    save_csv(tmp_path / "t.csv", [{"segment": "Gäste"}, {"segment": "Łódź"}])
+    assert (tmp_path / "t.csv").read_bytes() == "\ufeffsegment\r\nGäste\r\nŁódź\r\n".encode()
 
 
 def test_formulas_become_text_and_numbers_stay_numbers(tmp_path):
     save_csv(tmp_path / "t.csv", [{"=a": "@é", "b": -1.5, "c": None}])
-    assert (tmp_path / "t.csv").read_text(encoding="utf-8") == "'=a,b,c\n'@é,-1.5,\n"
+    assert (tmp_path / "t.csv").read_text(encoding="utf-8-sig") == "'=a,b,c\n'@é,-1.5,\n"
 
 
 def test_a_name_that_is_too_long_is_the_one_reported(tmp_path):

@@ -6,7 +6,7 @@ from rmsystem.files.scenarios.setting_text import parse_setting
 
 
 @pytest.mark.parametrize("name", built_in_names())
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_a_saved_copy_equals_the_built_in(tmp_path, name, encoding):
     path = tmp_path / "copy.toml"
     for file, text in built_in_files(name, path).items():

@@ -1,16 +1,14 @@
 import gzip
-import zipfile
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 from rmsystem.core.errors import InputError
 from rmsystem.core.input_warning import InputWarning
-from rmsystem.files import text
 from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import read_table
 
 LAYOUT = Layout(("name", "price"), ("closed",), aliases={"price": ("fare", "unit cost")})
@@ -18,22 +16,12 @@ LAYOUT = Layout(("name", "price"), ("closed",), aliases={"price": ("fare", "unit
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content):
+    def read(content, **reading):
         path = tmp_path / "t.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, LAYOUT)
+        return read_table(path, LAYOUT, Reading(**reading))
 
     return read
-
-
-def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "t.xlsx")
-    return folder / "t.xlsx"
 
 
 @pytest.mark.parametrize(
@@ -53,8 +41,8 @@ def workbook(folder, **sheets):
         ",name,price\n0,NA,1.5\n1,007,20\n",
         "name,price\nNA,1.5\n007,20\nTotal:,21.5\n",
         "```csv\nname,price\nNA,1.5\n007,20\n```\n",
-        "name,price\nNA\0,1.5\n007\u00a0,20\n",
-        "name,price\nNA,1.5\n007,20\n".encode("utf-16"),
+        "name,price\nNA\u200b,1.5\n007\u00a0,20\n",
+        "name,price,guest\nNA,1.5,José\n007,20,Zoë\n".encode("cp1252"),
         gzip.compress(b"name,price\nNA,1.5\n007,20\n", mtime=0),
     ],
 )
@@ -74,6 +62,9 @@ def test_every_form_gives_the_same_table(read, content):
         ("a,1\nb,2\n", "line 1: no column is named 'name' or 'price'"),
         ("name,price,Price\na,1,2\n", "line 1: the columns 'price' and 'Price' both stand for"),
         ("name,price (total)\na,1\n", "line 1: no column is named 'price'"),
+        ("name~price\na~1\n", "line 1: no columns were found; separate them with commas"),
+        ("name,cost\na,1\n", "line 1: .* as in --column price=cost"),
+        ("name,price\na,1\x002\n", "line 2, column 'price': .* cannot be read"),
         ("name,price\n\n", "line 1: there are no rows"),
         ("name,price\na,1\nb,2,5\n", "line 3: the row has 3 cells and the header has 2"),
         ("name,price,notes\na,1,\nb,2,5,\n", "line 3: the row has 4 cells"),
@@ -85,6 +76,36 @@ def test_every_form_gives_the_same_table(read, content):
 def test_errors_name_the_file_and_line(read, content, message):
     with pytest.raises(InputError, match=rf"t\.csv, {message}"):
         read(content)["price"].numbers()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1250", "Łódź"),
+        ("cp1251", "Туристы"),
+        ("cp932", "法人"),
+        ("utf-16", "a"),
+        ("utf-16-le", "a"),
+    ],
+)
+def test_another_encoding_is_named_and_never_guessed(read, encoding, name):
+    content = f"name,price\n{name},1\n".encode(encoding)
+    with pytest.raises(InputError, match=r"t\.csv, line .* --encoding"):
+        read(content)["name"].text()
+    assert read(content, encoding=encoding)["name"].text() == [name]
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "base64"])
+def test_an_unknown_encoding(read, encoding):
+    with pytest.raises(InputError, match="is not a known encoding"):
+        read("name,price\na,1\n", encoding=encoding)
+
+
+def test_the_user_settles_the_decimal_mark(read):
+    content = "name;price\na;1.234\n"
+    with pytest.raises(InputError, match="--decimal"):
+        read(content)["price"].numbers()
+    assert [read(content, decimal=mark)["price"].numbers()[0] for mark in ".,"] == [1.234, 1234]
 
 
 def test_a_column_of_digits_stays_text(read):
@@ -108,45 +129,6 @@ def test_total_is_a_name_where_other_rows_have_it(read):
     assert len(read("name,price\nTotal,1\nTotal,2\n")) == 2
 
 
-def test_workbook_keeps_its_typed_values(tmp_path):
-    rows = [
-        ["Export"],
-        [],
-        [None, "Name", "Price", "Closed", "day"],
-        [None, "007", 1.234, True, datetime(2024, 2, 1, 23, 59)],
-        [],
-        [None, 12, "2,5", 0, date(2024, 1, 2)],
-    ]
-    table = read_table(workbook(tmp_path, notes=[["Read me"]], data=rows), LAYOUT)
-    assert table["name"].text() == ["007", "12"]
-    assert table["price"].numbers().tolist() == [1.234, 2.5]
-    assert table["closed"].flags().tolist() == [True, False]
-    for date_format in (None, "%m/%d/%Y"):
-        assert table["day"].dates(date_format).tolist() == [date(2024, 2, 1), date(2024, 1, 2)]
-    assert table.place(1).endswith("t.xlsx, sheet 'data', row 6")
-
-
-def test_a_second_sheet_of_data_warns(tmp_path):
-    path = workbook(tmp_path, a=[["name", "price"], ["x", 1]], b=[["name", "price"], ["y", 2]])
-    with pytest.warns(InputWarning, match="sheet 'b': the sheet is ignored"):
-        assert read_table(path, LAYOUT)["name"].text() == ["x"]
-
-
-def test_bad_workbooks(tmp_path, read, monkeypatch):
-    path = workbook(tmp_path)
-    with pytest.raises(InputError, match=r"t\.xlsx: the workbook is empty"):
-        read_table(path, LAYOUT)
-    with pytest.raises(InputError, match="not a readable xlsx"):
-        read(path.read_bytes()[:500])
-    with pytest.raises(InputError, match="save it as xlsx or CSV"):
-        read(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("sheet.xml", " " * 2000)
-    monkeypatch.setattr(text, "MAX_BYTES", 1000)
-    with pytest.raises(InputError, match="more than 1 GB"):
-        read_table(path, LAYOUT)
-
-
 def test_frame_keeps_its_typed_values_and_is_left_alone():
     frame = pd.DataFrame(
         {
@@ -161,6 +143,6 @@ def test_frame_keeps_its_typed_values_and_is_left_alone():
     assert table["name"].text() == ["NA", "b"]
     assert table["price"].numbers().tolist() == [1.234, 2]
     assert table["count"].whole_numbers().tolist() == [1, 3]
-    assert table["day"].dates(gaps=True).tolist() == [date(2024, 2, 1), None]
+    assert table["day"].dates(tolerated=0).tolist() == [date(2024, 2, 1), None]
     assert table.place(1) == "DataFrame, row 2"
     pd.testing.assert_frame_equal(frame, before)

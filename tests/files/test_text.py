@@ -12,9 +12,7 @@ TEXT = "name = 'Café €'\nrooms = 3\n"
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_every_form_gives_the_same_text(tmp_path, encoding, ending, pack):
     path = tmp_path / "file"
     path.write_bytes(pack(TEXT.replace("\n", ending).encode(encoding)))
@@ -29,15 +27,17 @@ def test_every_form_gives_the_same_text(tmp_path, encoding, ending, pack):
         (gzip.compress(b"", mtime=0), "empty"),
         (gzip.compress(TEXT.encode(), mtime=0)[:-12], "damaged"),
         (b"\x1f\x8bnot gzip at all", "damaged"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
-        (np.random.default_rng(0).bytes(200), "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not UTF-8"),
+        (TEXT.encode("utf-16"), "not UTF-8 text.* Save as"),
+        (f"\n{TEXT}".encode("cp1252"), "line 2: this is not UTF-8"),
+        (np.random.default_rng(0).bytes(200), "not UTF-8"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_bad_content_names_the_file(tmp_path, data, cause):
     path = tmp_path / "input.toml"
     path.write_bytes(data)
-    with pytest.raises(InputError, match=rf"input\.toml: .*{cause}"):
+    with pytest.raises(InputError, match=rf"input\.toml.*{cause}"):
         read_text(path)
 
 

@@ -46,7 +46,7 @@ HANDED = {
     Uses: "product resource day",
     Bookings: "time date product units fare cancel_time no_show",
     Offers: "time date product price",
-    BookingLog: "totals",
+    BookingLog: "totals by_year",
 }
 # Of the scenarios that are no TOML file, only these keys are.
 SETTABLE = {

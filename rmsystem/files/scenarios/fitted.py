@@ -1,11 +1,9 @@
 """A fitted scenario as TOML that a person can read and edit."""
 
-import json
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from rmsystem.core.printable import printable
+from rmsystem.files.scenarios.toml import toml_comment, toml_value
 
 # Each stands above its key, and starts a paragraph.
 _COMMENTS = {
@@ -27,7 +25,6 @@ _CLASS_COMMENTS = {
     "cancel_curve": "factors on that chance, by band",
     "no_show": "the chance that a booking still held does not turn up",
 }
-WIDTH = 100
 
 
 def scenario_text(keys: Mapping[str, Any], notes: Sequence[str]) -> str:
@@ -35,27 +32,18 @@ def scenario_text(keys: Mapping[str, Any], notes: Sequence[str]) -> str:
 
 
 def _lines(keys: Mapping[str, Any], notes: Sequence[str]) -> Iterator[str]:
-    yield from map(_comment, notes)
+    yield from map(toml_comment, notes)
     for key, value in keys.items():
         if key in _COMMENTS:
-            yield "\n" + _comment(_COMMENTS[key])
+            yield "\n" + toml_comment(_COMMENTS[key])
         if key not in ("policies", "classes"):
-            yield f"{key} = {_value(value)}"
+            yield f"{key} = {toml_value(value)}"
     yield '\n# NAME = "OPTIMIZER/FORECASTER/UNCONSTRAINER". `rmsystem list` shows the methods.'
     yield "[policies]"
-    yield from (f"{name} = {_value(text)}" for name, text in keys["policies"].items())
+    yield from (f"{name} = {toml_value(text)}" for name, text in keys["policies"].items())
     yield "\n# In each class:"
     used = {key for each in keys["classes"] for key in each}
     yield from (f"#   {key:<15}{text}" for key, text in _CLASS_COMMENTS.items() if key in used)
     for each in keys["classes"]:
         yield "\n[[classes]]"
-        yield from (f"{key} = {_value(value)}" for key, value in each.items())
-
-
-def _comment(text: str) -> str:
-    return textwrap.fill(printable(text), WIDTH, initial_indent="# ", subsequent_indent="# ")
-
-
-def _value(value: object) -> str:
-    """JSON's numbers, lists and strings are TOML's too, once every control code is escaped."""
-    return printable(json.dumps(value, ensure_ascii=False))
+        yield from (f"{key} = {toml_value(value)}" for key, value in each.items())

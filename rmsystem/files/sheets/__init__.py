@@ -1,1 +1,1 @@
-"""From any CSV file, workbook or DataFrame to columns by name."""
+"""Any table, as named columns. pandas and calamine parse; this code finds the table in the file."""

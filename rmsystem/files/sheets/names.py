@@ -8,7 +8,7 @@ import pandas as pd
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.input_warning import warn
-from rmsystem.files.cells.cell import keyword
+from rmsystem.files.sheets.cells import keyword
 from rmsystem.files.sheets.column import Column
 
 

@@ -1,6 +1,6 @@
-"""One column of a table, read as text, keywords or flags; and the errors that name its cells."""
+"""One column of a table, read as text or flags; and the errors that name its cells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NoReturn
 
@@ -10,93 +10,116 @@ from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.core.arrays import Bools, Ints
 from rmsystem.core.errors import InputError
-from rmsystem.files.cells.cell import all_tidy, keyword, tidy
 from rmsystem.files.saving import unguarded
-from rmsystem.files.sheets.sheet import Sheet
+from rmsystem.files.sheets.cells import WORDS, Cell, keyword, tidy, to_cell
+from rmsystem.files.sheets.sheet import ESCAPED_BYTE, Reading, Sheet
 
-_NO_VALUE = {"", "-", "NA", "N/A", "#N/A", "NAN", "NAT", "NONE", "NULL"}
-_NO_VALUE |= {"0000-00-00", "0000-00-00 00:00:00", "00/00/0000", "00.00.0000"}
-_YES = ("yes", "y", "true", "t", "1", "1.0")
-_NO = ("no", "n", "false", "f", "0", "0.0")
+_NO_VALUE = {word.upper() for word in WORDS["no_value"]}
 
 
 class TextColumn:
     """Each distinct cell is parsed once, and the results are spread over the rows."""
 
-    def __init__(self, sheet: Sheet, position: int) -> None:
-        self._sheet = sheet
-        self.heading = str(tidy(sheet.header[position]))
-        distinct, self._codes = sheet.columns[position]
-        self._cells = all_tidy(distinct)
+    def __init__(
+        self, sheet: Sheet, position: int, reading: Reading, place: Callable[[int], str]
+    ) -> None:
+        self.heading, self.is_merged = sheet.header[position], position in sheet.merged
+        self._sheet, self._reading, self._place = sheet, reading, place
+        self._values = sheet.cells[position]
+        self._is_parsed = self._values.dtype.kind in "if"  # into numbers, by pandas
 
     @cached_property
-    def _texts(self) -> list[str]:
-        return list(map(str, self._cells))
+    def _distinct(self) -> tuple[Ints, ArrayLike]:
+        return pd.factorize(self._values)
+
+    @property
+    def codes(self) -> Ints:
+        """Each row's index among the distinct cells."""
+        return self._distinct[0]
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        """The distinct cells, in the order of the file."""
+        cells: list[Cell] = np.asarray(self._distinct[1]).tolist()
+        return [*map(to_cell, cells)] if self._is_parsed else cells
+
+    @cached_property
+    def raw_texts(self) -> list[str]:
+        """Their texts, unchecked, for a look at a column that may not be used."""
+        return [*map(tidy, self.cells)]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The distinct cells of a column that is used."""
+        self.check()
+        return self.raw_texts
+
+    def check(self) -> None:
+        """Refuse a cell that could not be read, such as one with a byte that did not decode."""
+        texts, faults = self.raw_texts, self._sheet.faults
+        if self._sheet.separator and ESCAPED_BYTE.search("\n".join(texts)):
+            is_escaped = [bool(ESCAPED_BYTE.search(text)) for text in texts]
+            self.refuse_cells(is_escaped, f"cannot be read, as {self._reading.encoding_advice}")
+        for text in filter(faults.get, texts):
+            self.refuse_cells([each == text for each in texts], faults[text])
 
     @cached_property
     def _missing(self) -> Bools:
-        return np.array([text.upper() in _NO_VALUE for text in self._texts])
+        return np.array([text.upper() in _NO_VALUE for text in self.raw_texts], dtype=bool)
 
     def fail(self, row: int, cause: str) -> NoReturn:
         """Raise an error that names the file, line, column and value, followed by `cause`."""
-        text = str(self._cells[self._codes[row]])
+        raise InputError(f"{self.describe(row)} {cause}")
+
+    def describe(self, row: int) -> str:
+        """Name the file, line, column and value of a row."""
+        text = self.raw_texts[self.codes[row]]
         value = repr(text if len(text) <= 60 else f"{text[:57]}...") if text else "an empty cell"
-        raise InputError(f"{self._sheet.place(row)}, column {self.heading!r}: {value} {cause}")
+        return f"{self._place(self._sheet.cells.index[row])}, column {self.heading!r}: {value}"
 
     def refuse(self, wrong: Bools, cause: str) -> None:
         """Fail at the first row that is marked as wrong, if there is one."""
         if wrong.any():
             self.fail(int(wrong.argmax()), cause)
 
+    def refuse_cells(self, wrong: ArrayLike, cause: str) -> None:
+        """Do the same, with a mark for each distinct cell."""
+        if np.any(wrong):
+            self.refuse(np.asarray(wrong)[self.codes], cause)
+
     def is_empty(self) -> bool:
-        return all(cell == "" for cell in self._cells)
+        """Tell whether no cell holds anything."""
+        return not (len(self._values) if self._is_parsed else any(self.raw_texts))
 
     def text(self) -> list[str]:
-        return [self._texts[code] for code in self._codes.tolist()]
-
-    def distinct(self) -> list[str]:
-        return list(dict.fromkeys(self._texts))
+        """Return each row's text."""
+        return [self.texts[code] for code in self.codes.tolist()]
 
     def labels(self) -> NDArray[np.object_]:
-        """Names of groups. Those that differ only in case or spacing take the first spelling."""
+        """Return names of groups. Those that differ only in case or spacing take one spelling."""
         first: dict[str, str] = {}
-        texts = (" ".join(unguarded(str(cell)).split()) for cell in self._cells)
-        names = [first.setdefault(text.casefold(), text) for text in texts]
-        return np.array(names, dtype=object).take(self._codes)
+        texts = (" ".join(unguarded(text).split()) for text in self.texts)
+        return np.array([first.setdefault(t.casefold(), t) for t in texts], object).take(self.codes)
 
     def gaps(self) -> Bools:
-        """The rows that hold nothing, or a word for nothing."""
-        return self._missing[self._codes]
+        """Mark the rows that hold nothing, or a word for nothing."""
+        return np.zeros(len(self._values), bool) if self._is_parsed else self._missing[self.codes]
 
-    def combined(self, *others: "TextColumn") -> tuple[list[tuple[str, ...]], Ints]:
-        """The distinct rows of several columns, and the index among them of each row."""
-        columns = (self, *others)
-        shape = [len(each._cells) for each in columns]
-        codes, kept = pd.factorize(np.ravel_multi_index([each._codes for each in columns], shape))
-        parts = zip(columns, np.unravel_index(kept, shape), strict=True)
-        texts = ([each._texts[at] for at in found.tolist()] for each, found in parts)
-        return list(zip(*texts, strict=True)), codes.astype(np.int64)
+    def share_of(self, marked: Bools) -> float:
+        """Return the share of the filled rows whose distinct cell is marked."""
+        return float(marked[self.codes].sum() / max((~self.gaps()).sum(), 1))
 
     def among(self, words: Iterable[str]) -> Bools:
-        """The rows that hold one of the words."""
+        """Mark the rows that hold one of the words."""
         wanted = {keyword(word) for word in words}
-        return np.array([keyword(cell) in wanted for cell in self._cells]).take(self._codes)
-
-    def keywords(self, spellings: Mapping[int, tuple[str, ...]], advice: str = "") -> Ints:
-        """The key that each cell spells. Errors offer the first spelling of each key."""
-        keys = {keyword(word): key for key, words in spellings.items() for word in words}
-        words = [keyword(cell) for cell in self._cells]
-        choices = ", ".join(first for first, *_ in spellings.values() if first)
-        self._refuse_cells([word not in keys for word in words], f"is not one of {choices}{advice}")
-        return np.array([keys[word] for word in words], dtype=np.int64)[self._codes]
+        return np.array([keyword(text) in wanted for text in self.texts], bool).take(self.codes)
 
     def holds_flags(self) -> bool:
-        return all(keyword(cell) in (*_YES, *_NO, "") for cell in self._cells)
+        """Tell whether every cell is yes, no or empty."""
+        return all(keyword(text) in (*WORDS["yes"], *WORDS["no"], "") for text in self.raw_texts)
 
     def flags(self, *, gaps: bool = False) -> Bools:
-        """Yes or no. An empty cell is a no if `gaps` is true."""
-        return self.keywords({True: _YES, False: (*_NO, "") if gaps else _NO}).astype(bool)
-
-    def _refuse_cells(self, wrong: ArrayLike, cause: str) -> None:
-        """Like `refuse`, with a mark for each distinct cell."""
-        self.refuse(np.asarray(wrong)[self._codes], cause)
+        """Read yes or no. An empty cell is a no if `gaps` is true."""
+        is_yes, is_no = self.among(WORDS["yes"]), self.among(WORDS["no"]) | (gaps & self.gaps())
+        self.refuse(~is_yes & ~is_no, "is not one of yes, no")
+        return is_yes

@@ -9,14 +9,16 @@ import pandas as pd
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.estimation.choice.windows import Windows
-from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.cells import WORDS
+from rmsystem.files.sheets.layout import Layout, heading_key
 from rmsystem.files.sheets.names import read_names
-from rmsystem.files.sheets.table import Source, read_table
+from rmsystem.files.sheets.sheet import Reading
+from rmsystem.files.sheets.table import Source, Table, read_sheet
 from rmsystem.files.tables.offers import ALIASES, Offers
 
 CHOICES = Layout(
     required=("booking", "product", "price", "chosen"),
-    optional=("window",),
+    optional=("window", "available"),
     aliases=ALIASES
     | {
         "booking": ("booking id", "reservation", "reservation id"),
@@ -25,7 +27,7 @@ CHOICES = Layout(
 )
 WINDOWS = Layout(
     required=("window", "product", "price", "duration"),
-    optional=("sales", "group"),
+    optional=("sales", "group", "available"),
     aliases=ALIASES | {"duration": ("days", "days open"), "sales": ("bookings", "sold")},
 )
 
@@ -36,13 +38,48 @@ class ChoiceData(NamedTuple):
     groups: list[str]  # empty without a file of windows
 
 
-def read_choices(choices: Source | None, windows: Source | None = None) -> ChoiceData:
-    bookings = None if choices is None else Offers(read_table(choices, CHOICES), CHOICES, "booking")
-    if windows is not None:
-        return _read_windows(Offers(read_table(windows, WINDOWS), WINDOWS, "window"), bookings)
+def read_choices(
+    choices: Source | None, windows: Source | None = None, reading: Reading | None = None
+) -> ChoiceData:
+    """Read either table or both. A user's heading holds in each table that has it."""
+    reading = reading or Reading()
+    columns = Layout((*CHOICES.names, *WINDOWS.names)).choose(reading.columns).chosen
+    sources = {"booking": (choices, CHOICES), "window": (windows, WINDOWS)}
+    tables = {
+        key: _available_rows(source, layout, replace(reading, columns=columns))
+        for key, (source, layout) in sources.items()
+        if source is not None
+    }
+    for name, heading in columns.items():
+        is_used = any(each.layout.chosen.get(name) == heading for each in tables.values())
+        require(is_used or not tables, f"--column {name}: no table has such a column {heading!r}")
+    bookings = Offers(tables["booking"], "booking") if "booking" in tables else None
+    if "window" in tables:
+        return _read_windows(Offers(tables["window"], "window"), bookings)
     if bookings is None:
         raise InputError("give a table of choices, a table of offer windows with sales, or both")
     return ChoiceData(bookings.table.name, _as_windows(bookings, _chosen(bookings) * 1.0), [])
+
+
+def _available_rows(source: Source, layout: Layout, reading: Reading) -> Table:
+    """Some tools pad every offer to all products, and mark those that were on sale."""
+    own = {name: text for name, text in reading.columns.items() if name in layout.names}
+    likely = {name: (text, *layout.aliases.get(name, ())) for name, text in own.items()}
+    sheet = read_sheet(source, replace(layout, aliases={**layout.aliases, **likely}), reading)
+    present = {"", *map(heading_key, sheet.header)}
+    layout = layout.choose(
+        {name: text for name, text in own.items() if heading_key(text) in present}
+    )
+    table = Table(sheet, layout, reading)
+    table.check()
+    if column := table.get("available"):
+        is_available = column.flags() if column.holds_flags() else column.amounts() > 0
+        if bought := table.get("chosen" if "chosen" in layout.names else "sales"):
+            is_bought = ~bought.gaps() & ~bought.among(WORDS["no"])
+            column.refuse(is_bought & ~is_available, "marks as unavailable a product that was sold")
+        require(is_available.any(), f"{table.name}: no product is marked as available")
+        table.keep(is_available)
+    return table
 
 
 def _as_windows(offers: Offers, sales: Floats) -> Windows:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from rmsystem.core.fare_classes import FareClasses
 from rmsystem.files.sheets.layout import Layout
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
@@ -18,9 +19,9 @@ LAYOUT = Layout(
 )
 
 
-def read_fare_classes(source: Source) -> FareClasses:
+def read_fare_classes(source: Source, reading: Reading | None = None) -> FareClasses:
     """Read the columns `class`, `fare`, `mean` and `sd`, keeping the order of the rows."""
-    table = read_table(source, LAYOUT)
+    table = read_table(source, LAYOUT, reading)
     names = table["class"].text()
     table["class"].refuse(np.array(names) == "", "is not a name")
     table["class"].refuse(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.names import warn_of_look_alikes
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
@@ -14,9 +15,9 @@ LAYOUT = Layout(
 ROUNDING = 1e-3
 
 
-def read_offer_chances(source: Source) -> pd.DataFrame:
+def read_offer_chances(source: Source, reading: Reading | None = None) -> pd.DataFrame:
     """The `sales` and `revenue` that an arrival brings, by offer."""
-    table = read_table(source, LAYOUT)
+    table = read_table(source, LAYOUT, reading)
     price, chance = (
         table["price"].amounts([table["chance"]]),
         table["chance"].shares([table["price"]]),

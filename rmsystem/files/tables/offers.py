@@ -6,7 +6,6 @@ import pandas as pd
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, require
 from rmsystem.core.input_warning import warn
-from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.names import read_names, warn_of_look_alikes
 from rmsystem.files.sheets.table import Table
 
@@ -16,6 +15,7 @@ MAX_CELLS = 20_000_000
 ALIASES = {
     "product": ("room type", "room", "alternative", "alt", "option", "fare class"),
     "price": ("rate", "fare"),
+    "available": ("availability", "avail", "av", "is available", "offered"),
     "window": ("window id", "offer window", "offer", "offer id"),
 }
 
@@ -23,14 +23,14 @@ ALIASES = {
 class Offers:
     """`key` is the column that names the offer."""
 
-    def __init__(self, table: Table, layout: Layout, key: str) -> None:
+    def __init__(self, table: Table, key: str) -> None:
         self.table, self.key = table, key
         self.names = read_names(table[key], key)
         self.products = read_names(table["product"], "product", any_case=True)
         self._own_first_row = self.names.first_rows[self.names.codes]
         labels = [f"{key} {name!r}" for name in self.names.distinct]
         table.label_rows([labels[code] for code in self.names.codes])
-        others = [name for name in table.columns if name not in layout.required + layout.optional]
+        others = [name for name in table.columns if name not in table.layout.names]
         self._check_products()
         price = table["price"].amounts()
         self.attributes = {"price": price} | self._covariates(others)

@@ -10,6 +10,7 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.names import read_names
+from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, read_table
 
 LAYOUT = Layout(
@@ -32,9 +33,11 @@ class ProductSales(NamedTuple):
     covariate_names: Sequence[object]
 
 
-def read_product_sales(source: Source, covariates: Sequence[str] = ()) -> ProductSales:
+def read_product_sales(
+    source: Source, covariates: Sequence[str] = (), reading: Reading | None = None
+) -> ProductSales:
     """Curves and products keep the order of the table, and periods are sorted."""
-    table = read_table(source, LAYOUT)
+    table = read_table(source, LAYOUT, reading)
     (curve, curves), (product, products) = (
         read_names(table[key], key, any_case=True) for key in ("curve", "product")
     )

@@ -8,10 +8,11 @@ import pandas as pd
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.curves import Curves
 from rmsystem.core.errors import InputError, require
-from rmsystem.core.input_warning import warn
+from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.names import read_names, warn_of_look_alikes
-from rmsystem.files.sheets.table import Source, Table, read_table
+from rmsystem.files.sheets.sheet import Reading
+from rmsystem.files.sheets.table import Source, Table, option_text, read_table
 
 CURVE_COLUMNS = ("curve", "days_before", "open")
 LAYOUT = Layout(
@@ -22,7 +23,9 @@ LAYOUT = Layout(
         "closed": ("censored", "constrained"),
         "days_before": ("days prior", "days out", "lead time"),
         "open": ("open share", "share open"),
+        "cumulative": ("cumulative sales", "cumulative bookings", "on the books", "on hand"),
     },
+    stand_ins={"sales": [["cumulative"]]},
 )
 
 
@@ -32,15 +35,16 @@ class Sales(NamedTuple):
     has_curves: bool
 
 
-def read_sales(source: Source) -> Sales:
-    table = read_table(source, LAYOUT)
+def read_sales(source: Source, reading: Reading | None = None) -> Sales:
+    table = read_table(source, LAYOUT, reading)
     missing = [name for name in CURVE_COLUMNS if name not in table.columns]
     require(
         not missing or ("closed" in table.columns and "open" in missing),
         f"{table.name}: booking curves need the columns curve, days_before, sales and open "
         f"(missing: {', '.join(missing)}); totals need only sales and closed",
     )
-    sales = table["sales"].amounts()
+    (name,) = table.layout.sources("sales", table.sheet.header)
+    sales = table[name].amounts()
     if missing:
         closed = table["closed"].flags()
         _refuse_curves_as_totals(table)
@@ -50,15 +54,24 @@ def read_sales(source: Source) -> Sales:
         }
         return Sales(table.name, groups, has_curves=False)
 
-    days_before, share = table["days_before"].counts(), _open_shares(table)
-    table["sales"].refuse((sales > 0) & (share == 0), "was sold in a period that was never open")
+    days_before, share = table["days_before"].counts(), _open_shares(table, table[name])
     names = np.array(table["curve"].text(), dtype=object)
     table["curve"].refuse(names == "", "is not the name of a curve")
-    groups = {}
-    for group, rows in _groups(table).items():
-        cells, starts = _arrange(table, rows, names[rows], days_before[rows])
-        groups[group] = Curves(sales[cells], share[cells], _period_days(starts))
-    _warn_if_cumulative(table, list(groups.values()))
+    grids = {
+        group: _arrange(table, rows, names[rows], days_before[rows])
+        for group, rows in _groups(table).items()
+    }
+    if name == "cumulative":
+        for cells, _ in grids.values():
+            sales[cells] = np.diff(sales[cells], prepend=0)
+        table[name].refuse(sales < 0, "is below the period before; give sales before cancellations")
+    elif "sales" not in table.layout.chosen:
+        _refuse_running_totals(table, [np.diff(sales[cells]) for cells, _ in grids.values()])
+    table[name].refuse((sales > 0) & (share == 0), "was sold in a period that was never open")
+    groups = {
+        group: Curves(sales[cells], share[cells], _period_days(starts))
+        for group, (cells, starts) in grids.items()
+    }
     return Sales(table.name, groups, has_curves=True)
 
 
@@ -82,11 +95,11 @@ def _refuse_curves_as_totals(table: Table) -> None:
         )
 
 
-def _open_shares(table: Table) -> Floats:
+def _open_shares(table: Table, sales: Column) -> Floats:
     column = table["open"]
     if all(text.isalpha() for text in column.text()):
         return column.flags() * 1.0
-    return column.shares([table["sales"]])
+    return column.shares([sales])
 
 
 def _arrange(table: Table, rows: Ints, names: np.ndarray, days_before: Ints) -> tuple[Ints, Ints]:
@@ -114,7 +127,15 @@ def _period_days(starts: Ints) -> Floats:
     return days
 
 
-def _warn_if_cumulative(table: Table, groups: list[Curves]) -> None:
-    steps = np.concatenate([np.diff(curves.sales).ravel() for curves in groups])
-    if (steps >= 0).all() and (steps > 0).sum() >= 20:
-        warn(f"{table.name}: sales never fall; give each period's own, not the running total")
+def _refuse_running_totals(table: Table, steps: list[Floats]) -> None:
+    """A period's own sales fall about as often as they rise, and only cancelling lowers a total."""
+    rises, falls = (sum((sign * each > 0).sum() for each in steps) for sign in (1, -1))
+    is_long = max(each.shape[1] for each in steps) >= 7  # too long for rising demand to explain
+    heading = table["sales"].heading
+    require(
+        rises < 6 or falls > (rises / 10 if is_long else 0),
+        f"{table.name}, column {heading!r}: these look like running totals, since they "
+        f"{'hardly ever' if falls else 'never'} fall from one period to the next. If they are, add "
+        f"{option_text('column', 'cumulative', heading)}. If they are each period's own sales, "
+        f"add {option_text('column', 'sales', heading)} (columns in Python)",
+    )

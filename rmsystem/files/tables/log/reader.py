@@ -1,151 +1,159 @@
-"""The table of a firm's bookings."""
+"""The table of a firm's bookings.
+
+Where a guess could change revenue, nights or cancellations, the log is refused, and the message
+names the option that settles the matter.
+"""
 
 import stat
 from collections.abc import Mapping
-from copy import copy
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Bools
+from rmsystem.core.errors import require
 from rmsystem.core.input_warning import warn
-from rmsystem.files.cells.dates import day_from_parts
 from rmsystem.files.sheets.column import Column
-from rmsystem.files.sheets.table import Source, Table, read_table, source_name
-from rmsystem.files.tables.log.layout import LAYOUT
-from rmsystem.files.tables.log.rows import Skipped, Where, pick_rows, warn_of_repeats
-from rmsystem.files.tables.log.status import read_status
-from rmsystem.logs.booking_log import NO_DATE, BookingLog, Dates, Labels, Status
+from rmsystem.files.sheets.sheet import Reading
+from rmsystem.files.sheets.table import Source, Table, read_sheet
+from rmsystem.files.tables import capacity
+from rmsystem.files.tables.log.layout import LAYOUT, sources
+from rmsystem.files.tables.log.prices import price_name, read_rate, without_rate_plan
+from rmsystem.files.tables.log.repeats import without_repeats
+from rmsystem.files.tables.log.rows import pick_rows, require_one_currency
+from rmsystem.files.tables.log.status import SKIP, StatusWords, read_status
+from rmsystem.files.tables.log.stays import LogDates, is_rental, read_length, read_units
+from rmsystem.files.tables.log.unknowns import refuse_unknowns
+from rmsystem.logs.booking_log import EXAMPLES, NO_DATE, BookingLog, Labels, Status, is_stay
 from rmsystem.logs.prices import with_sound_prices
+from rmsystem.logs.property import Property
 
 MAX_LENGTH = 366
 MAX_LEAD_TIME = 1100
 
-# Databases write 1900-01-01 or 9999-12-31 for a cancellation that never came.
-_EARLIEST, _LATEST = np.array(["1901", "9999"], dtype="datetime64[D]")
-_MAY_BE_EMPTY = {*LAYOUT.optional, "rate", "total"} - {"units"}
 
-
-def read_booking_log(
-    source: Source,
-    date_format: str | None = None,
-    *,
-    columns: Mapping[str, str] | None = None,
-    statuses: Mapping[str, str] | None = None,
-    where: Where | None = None,
-) -> BookingLog:
+def read_booking_log(source: Source, settings: Property) -> BookingLog:
     """Read a log, leaving out and counting the rows that are incomplete or cannot be true."""
-    table = read_table(source, LAYOUT.choose(columns or {}))
-    pick_rows(table, where or {})
-    skipped = Skipped(table)
-    needed = (name for name in LAYOUT.names if name in table.columns and name not in _MAY_BE_EMPTY)
-    gaps = {
-        f"empty {name}": table[name].gaps() for name in needed if name != "units" or table.get(name)
-    }
-    table.keep(skipped.screen(gaps))
+    path = None if isinstance(source, pd.DataFrame) else str(source)
+    table, words = _open(source, settings), StatusWords(settings.statuses)
+    pick_rows(table, settings.where)
+    dropped = _drop_other_rows(table, words)
+    refuse_unknowns(table, settings, path)
+    require(len(table) or not dropped, f"{table.name}: no row can be used ({', '.join(dropped)})")
+    table.check()
+    require_one_currency(table)
 
-    dates = _dates(table, date_format)
-    start = dates["start"] if "start" in dates else _start_from_parts(table)
-    booked = dates["booked"] if "booked" in dates else start - _count(table, "lead_time")
-    length = (dates["end"] - start).astype(np.int64) if "end" in dates else _length(table)
-    units = _count(table, "units") if table.get("units") else np.ones_like(length)
-    rate = _rate(table, length * units.astype(float))
-    cancelled = dates.get("cancelled", np.full(len(table), NO_DATE))
-    cancelled = np.where((cancelled < _EARLIEST) | (cancelled > _LATEST), NO_DATE, cancelled)
-    status = read_status(table, cancelled, statuses or {})
-    cancelled = np.where(np.isnat(cancelled), dates.get("status_date", NO_DATE), cancelled)
+    dates = LogDates(table, settings.date_format)
+    booked, start, cancelled = map(dates.get, ("booked", "start", "cancelled"))
+    status = read_status(table, words, has_cancel_date=~np.isnat(cancelled))
+    stays = is_stay(status)
+    rental = settings.industry == "car-rental" if settings.industry else is_rental(table)
+    length, units = read_length(table, dates, stays, rental=rental), read_units(table, stays)
+    rate = read_rate(table, length * units.astype(float), stays)
+    cancelled = np.where(np.isnat(cancelled), dates.get("status_date"), cancelled)
     cancelled = np.where(status == Status.CANCELLED, cancelled, NO_DATE)
-
-    lead_time = (start - booked).astype(np.int64)
-    usable = skipped.screen(
-        {
-            "zero nights": length == 0,
-            "negative length": length < 0,
-            "negative rate": rate < 0,
-            "no units": units < 1,
-            f"stay over {MAX_LENGTH} days": length > MAX_LENGTH,
-            f"lead time over {MAX_LEAD_TIME:,} days": lead_time > MAX_LEAD_TIME,
-            "booked after the start": lead_time < 0,
-            "cancelled before booked": cancelled < booked,
-        }
-    )
-    warn_of_repeats(table, [booked, start, length])
-
     # As far as the log shows, these held their units until the start.
-    late = usable & (status == Status.CANCELLED) & ~(cancelled <= start)
-    if late.any():
-        warn(
-            f"{table.place(int(late.argmax()))}: a cancellation with no date, or dated after the "
-            f"start, is taken as made on the start date ({late.sum():,} in all)"
-        )
+    is_late = (status == Status.CANCELLED) & ~(cancelled <= start)
+
+    found = {"date_format": dates.format, "decimal": table[price_name(table)].decimal}
+    found["industry"] = "car-rental" if rental else None
     log = BookingLog(
-        name=source_name(source),
+        name=Path(path).name if path else table.name,
         booked=booked,
         start=start,
         length=length,
         rate=rate,
         units=units,
         status=status,
-        cancelled=np.where(late, start, cancelled),
-        skipped=skipped.counts,
-        skipped_lines=skipped.lines,
+        cancelled=np.where(is_late, start, cancelled),
+        skipped={reason: len(lines) for reason, lines in dropped.items()},
+        skipped_lines={reason: lines[:EXAMPLES] for reason, lines in dropped.items()},
         segment=_labels(table.get("segment")),
         room_type=_labels(table.get("room_type")),
         line=table.lines,
-        date_format=date_format,
-        mode=None
-        if isinstance(source, pd.DataFrame)
-        else stat.S_IMODE(Path(source).stat().st_mode),
-    ).select(usable)
-    log = with_sound_prices(log, _price_column(table))
-    skipped.report(log)
+        mode=stat.S_IMODE(Path(path).stat().st_mode) if path else None,
+        settings=settings,
+        headings={name: table[name].heading for name in _names_used(table, dates)},
+        notation={key: value for key, value in found.items() if value},
+    )
+    faults = {
+        "impossible date": dates.is_impossible,
+        "zero nights": length == 0,
+        "negative length": length < 0,
+        "no units": units < 1,
+        f"stay over {MAX_LENGTH} days": length > MAX_LENGTH,
+        f"lead time over {MAX_LEAD_TIME:,} days": log.lead_time > MAX_LEAD_TIME,
+        "booked after the start": log.lead_time < 0,
+        "cancelled before booked": cancelled < booked,
+    }
+    log = without_repeats(_without_faults(log, faults, table), table, settings.repeats)
+    log = log.skip(log.rate < 0, "negative rate")
+    require(len(log), f"{table.name}: no row can be used ({_reasons(log, table)})")
+    log = with_sound_prices(log, price_name(table))
+    if len(late := np.flatnonzero(is_late)[np.isin(table.lines[is_late], log.line)]):
+        warn(
+            f"{table.place(late[0])}: a cancellation with no date, or dated after the start, is "
+            f"taken as made on the start date ({len(late):,} in all)"
+        )
+    if count := sum(log.skipped.values()):
+        warn(
+            f"{table.name}: skipped {count:,} of {count + len(log):,} rows ({_reasons(log, table)})"
+        )
     return log
 
 
-def _dates(table: Table, date_format: str | None) -> dict[str, Dates]:
-    """Each column of dates that the table has. Any of them may settle the order in another."""
-    found = {
-        name: column
-        for name in ("booked", "start", "end", "cancelled", "status_date")
-        if (column := table.get(name)) and not (name == "cancelled" and column.holds_flags())
+def _open(source: Source, settings: Property) -> Table:
+    columns = {
+        name: text for name, text in settings.columns.items() if name not in capacity.LAYOUT.names
     }
-    return {
-        name: each.dates(date_format, found.values(), gaps=True) for name, each in found.items()
-    }
+    reading = Reading(columns, settings.encoding, settings.sheet, settings.decimal)
+    layout = LAYOUT.choose(columns)
+    return without_rate_plan(Table(read_sheet(source, layout, reading), layout, reading))
 
 
-def _start_from_parts(table: Table) -> Dates:
-    parts, codes = table["year"].combined(table["month"], table["day"])
-    days = np.array([day_from_parts(*each) for each in parts]).take(codes)
-    if (wrong := np.isnan(days)).any():
-        year, month, _ = parts[codes[wrong.argmax()]]
-        table["day"].refuse(wrong, f"is not a day of the month {month!r} in the year {year!r}")
-    return days.astype("datetime64[D]")
+def _drop_other_rows(table: Table, words: StatusWords) -> dict[str, list[int]]:
+    """Drop the rows that are no bookings, such as subtotals, and return their lines by reason."""
+    dropped = {}
+    needed = [name for each in ("booked", "start") for name in sources(table, each)]
+    for name in (*needed, *filter(table.get, ["status"])):
+        is_other = words.read(table[name]) == SKIP if name == "status" else table[name].gaps()
+        if is_other.any():
+            dropped["status to skip" if name == "status" else f"empty {name}"] = table.lines[
+                is_other
+            ].tolist()
+            table.keep(~is_other)
+    return dropped
 
 
-def _length(table: Table) -> Ints:
-    if "length" in table.columns:
-        return _count(table, "length")
-    return _count(table, "week_nights") + _count(table, "weekend_nights")
+def _without_faults(log: BookingLog, faults: Mapping[str, Bools], table: Table) -> BookingLog:
+    """Skip each row for the first of its faults. If most have one, the log was misread."""
+    is_kept, is_cancelled = np.ones(len(log), dtype=bool), log.status == Status.CANCELLED
+    for reason, is_faulty in faults.items():
+        log = log.skip(is_faulty[is_kept], reason)
+        is_kept &= ~is_faulty
+    for kind, lost in (("rows", ~is_kept), ("cancellations", ~is_kept[is_cancelled])):
+        require(
+            lost.sum() <= max(3, len(lost) / 2),
+            f"{table.name}: {lost.sum():,} of {len(lost):,} {kind} cannot be used "
+            f"({_reasons(log, table)}). Check the columns with --column, and --date-format or "
+            "--industry; or leave the rows out with --where",
+        )
+    return log
 
 
-def _count(table: Table, name: str) -> Ints:
-    return table[name].whole_numbers([table[_price_column(table)]])
+def _reasons(log: BookingLog, table: Table) -> str:
+    return "; ".join(
+        f"{reason}: {count:,}, at {table.sheet.line_word}{'s' * (count > 1)} "
+        f"{', '.join(map(str, log.skipped_lines[reason]))}{', ...' * (count > EXAMPLES)}"
+        for reason, count in log.skipped.items()
+    )
 
 
-def _price_column(table: Table) -> str:
-    return "rate" if table.get("rate") or "total" not in table.columns else "total"
-
-
-def _rate(table: Table, unit_days: Floats) -> Floats:
-    """NaN where the price is empty."""
-    name, priced, price = _price_column(table), copy(table), np.full(len(table), np.nan)
-    if (has_price := ~table[name].gaps()).any():
-        priced.keep(has_price)
-        peers = [column for peer in ("length", "units") if (column := table.get(peer))]
-        price[has_price] = priced[name].numbers(peers)
-    return price if name == "rate" else ratio(price, np.abs(unit_days))
+def _names_used(table: Table, dates: LogDates) -> list[str]:
+    used = {name for each in ("booked", "start", "length") for name in sources(table, each)}
+    used |= {price_name(table), *dates.columns, *LAYOUT.optional}
+    return [name for name in table.known if name in used]
 
 
 def _labels(column: Column | None) -> Labels:

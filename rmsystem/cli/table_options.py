@@ -1,0 +1,107 @@
+"""The options of every command that reads a table, and of those that read a booking log."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import rmsystem
+from rmsystem.cli.groups import with_groups
+from rmsystem.core.errors import require
+
+if TYPE_CHECKING:
+    from rmsystem.logs.booking_log import BookingLog
+
+
+def table_options(
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="NAME=HEADING",
+            help="The file's own heading for one of our columns. Repeatable.",
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None,
+        Option(metavar="NAME", help="For a CSV file that is not in UTF-8, such as windows-1252."),
+    ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook.")] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="The decimal mark, where 1.234 is in doubt.")
+    ] = None,
+) -> dict[str, Any]:
+    """Return the options as the keyword arguments of a reader."""
+    headings = _one_each("--column", "NAME=HEADING", columns)
+    return {"columns": headings, "encoding": encoding, "sheet": sheet, "decimal": decimal}
+
+
+@with_groups(reading=table_options)
+def read_log(
+    log: Annotated[Path, Argument(help="Bookings, with the columns booked, start, length, rate.")],
+    reading: dict[str, Any],
+    property_file: Annotated[
+        Path | None,
+        Option(
+            "--property",
+            metavar="FILE.toml",
+            help="The options that never change, as `inspect --out` writes them.",
+        ),
+    ] = None,
+    statuses: Annotated[
+        list[str] | None,
+        Option(
+            "--status",
+            metavar="WORD=MEANING",
+            help="What a status in the log means: stayed, cancelled, no-show, booked or skip. "
+            "Repeatable.",
+        ),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADING=VALUE",
+            help="Read only these rows, such as 'hotel=Resort Hotel'. Repeatable.",
+        ),
+    ] = None,
+    date_format: Annotated[
+        str | None, Option(metavar="FORMAT", help="The log's dates, such as %d/%m/%Y.")
+    ] = None,
+    repeats: Annotated[
+        str | None,
+        Option(
+            metavar="KIND", help="Rows with one booking number are rooms, payments or versions."
+        ),
+    ] = None,
+    industry: Annotated[
+        str | None,
+        Option(metavar="NAME", help="hotel, or car-rental, where a same-day return is one day."),
+    ] = None,
+) -> "BookingLog":
+    """Read the log with its options."""
+    return rmsystem.load_log(
+        log,
+        property=property_file,
+        statuses=_one_each("--status", "WORD=MEANING", statuses),
+        where=_values("--where", "HEADING=VALUE", where),
+        date_format=date_format,
+        repeats=repeats,
+        industry=industry,
+        **reading,
+    )
+
+
+def _values(option: str, form: str, texts: list[str] | None) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for text in texts or []:
+        key, equals, value = text.partition("=")
+        require(equals and (key.strip() or option == "--status"), f"{option} {text}: write {form}")
+        found.setdefault(key.strip(), []).append(value.strip())
+    return found
+
+
+def _one_each(option: str, form: str, texts: list[str] | None) -> dict[str, str]:
+    found = _values(option, form, texts)
+    for key, values in found.items():
+        require(len(set(values)) == 1, f"{option}: {key} comes twice")
+    return {key: values[0] for key, values in found.items()}

@@ -1,1 +1,0 @@
-"""What one cell says: text, a number or a date, however it was written."""
