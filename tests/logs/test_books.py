@@ -45,13 +45,13 @@ def replayed(policies=BOLD, capacity_by_date=None, **options):
 
 
 def rows_of(path):
-    with Path(path).open(newline="", encoding="utf-8") as file:
+    with Path(path).open(newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
 def test_the_file_has_every_decision_with_its_bid_price_and_reason():
     replayed(out="out")
-    header, *lines = Path("out/decisions.csv").read_text().splitlines()
+    header, *lines = Path("out/decisions.csv").read_text("utf-8-sig").splitlines()
     assert header == (
         "policy,line,booked,arrival,length,units,segment,rate,bid_price,decision,reason,outcome,"
         "logged,revenue"

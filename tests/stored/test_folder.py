@@ -211,7 +211,7 @@ def test_users_text_is_inert_and_names_no_file():
     names = ["=1+1", "+1", "-1", "@SUM(A1)", "\tx", "\rx", "../up", "$array"]
     small_study(dict.fromkeys(names, "exact"), vary={"name": ["=A1"]}, out="out")
     for table in ALWAYS:
-        with Path("out", table).open(newline="", encoding="utf-8") as file:
+        with Path("out", table).open(newline="", encoding="utf-8-sig") as file:
             rows = list(csv.DictReader(file))
         assert {row["name"] for row in rows} == {"'=A1"}
         assert {row["policy"] for row in rows} == {
