@@ -4,8 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.hub_and_spoke import Flights, HubAndSpoke, Itinerary, Leg

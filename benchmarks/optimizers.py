@@ -11,8 +11,7 @@ from benchmarks.command import main
 from benchmarks.measuring import Figure, cpu_seconds
 from benchmarks.networks import hub_and_spoke, ring
 from rmsystem import DLP, DPDecomposition, EMSRb, Forecast, Lagrangian, Stock, load_scenario
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.engine.scenario import Scenario
 
 RE_SOLVES, DEPARTURES = 200, 1_000

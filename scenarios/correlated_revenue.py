@@ -22,7 +22,7 @@ from rmsystem import (
 )
 from rmsystem.core.fallbacks import counting
 from rmsystem.estimation.multivariate.model import Model, identity_weights
-from rmsystem.forecasting.multivariate.class_model import ClassModel
+from rmsystem.forecasting.multivariate import ClassModel
 from rmsystem.study.statistics.intervals import estimate_ratio
 
 TABLE_6 = {0.6: 1.67, 0.7: 2.99, 0.8: 3.16, 0.9: 11.22}

@@ -11,9 +11,8 @@ from common.report import Report
 
 from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import Fate
-from rmsystem.optimization.group.displacement import displacement
-from rmsystem.optimization.group.terms import Group
+from rmsystem.engine.ledger import RequestStatus
+from rmsystem.optimization.group_displacement import Group, displacement
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
 
@@ -50,9 +49,9 @@ def take_groups(name, units, length, days_before, every, replication):
 
     def revenue(*processes):
         finished = run(replace(plan, processes=processes), POLICY, requests, seeds)
-        earned = finished.sold.fare * (finished.fates == Fate.SERVED)
+        earned = finished.sold.fare * (finished.statuses == RequestStatus.SERVED)
         return (
-            earned - network.denied_cost * (finished.fates == Fate.DENIED)
+            earned - network.denied_cost * (finished.statuses == RequestStatus.DENIED)
         ) @ finished.sold.units
 
     lost = revenue() - revenue(groups)

@@ -6,10 +6,9 @@ from common.newman import KING1, hotel
 from common.newman_tables import ARRIVALS, NO_PURCHASE, TRUE, errors, estimates, published, shown
 from common.report import BLUE, INK, ORANGE, Report, panels
 
-from rmsystem.estimation.choice.bootstrap import DRAWS, bootstrap
 from rmsystem.estimation.choice.fit import Fit
 from rmsystem.estimation.choice.joint import fit_joint
-from rmsystem.estimation.choice.two_step import fit_two_step
+from rmsystem.estimation.choice.two_step import DRAWS, bootstrap, fit_two_step
 
 YEARS, SMALL_SAMPLES = 100, 200
 ESTIMATORS = {"Two-step": fit_two_step, "Joint": fit_joint}

@@ -11,8 +11,8 @@ from common.report import INK, Report, draw, listing, panels
 
 from rmsystem import Unconstrainer, compare, load_scenario
 from rmsystem.core.fallbacks import counting
-from rmsystem.optimization.emsr_b import emsr_b
-from rmsystem.optimization.parts.nesting import reserves_by_class
+from rmsystem.optimization.emsr import emsr_b
+from rmsystem.optimization.solvers.nesting import reserves_by_class
 
 SETS = 100
 ROUNDS, CURVES_A_ROUND, DAYS = 10, 10, 60

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 
 from rmsystem import FCFS, Control, Forecast, Hotel, Policy, Stock
 from rmsystem.core.history import Bookings
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.demand.requests import Requests, in_time_order
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Simulation

@@ -5,16 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rmsystem.api.logs import LogSource, load_log
-from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.core.printable import printable
+from rmsystem.core.errors import InputError, printable, require, unknown_name
 from rmsystem.files.privacy import derived, mode_of
 from rmsystem.files.saving import save_new
 from rmsystem.files.scenarios.fitted import scenario_text
-from rmsystem.files.scenarios.validation import validate
+from rmsystem.files.scenarios.toml import validate
 from rmsystem.industries.hotel import Hotel
 from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.calibration.fit import Fit, fit_hotel
-from rmsystem.logs.calibration.profile import Likeness, likeness
+from rmsystem.logs.calibration.profile import FitComparison, fit_comparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,14 +32,14 @@ class Calibration:
         return printable(f"<Calibration: {self.scenario.description}>")
 
     @cached_property
-    def _likeness(self) -> Likeness:
-        return likeness(self._fit, self.scenario)
+    def _comparison(self) -> FitComparison:
+        return fit_comparison(self._fit, self.scenario)
 
     def summary(self) -> "DataFrame":
         """Measures of the log's last year, beside those of simulated years."""
         import pandas as pd
 
-        both = self._likeness
+        both = self._comparison
         return pd.DataFrame({"log": both.log.totals, "scenario": both.scenario.totals})
 
     def figure(self, name: str) -> "Figure":
@@ -50,7 +49,7 @@ class Calibration:
         charts = {chart.name: chart for chart in FIT_CHARTS}
         if name not in charts:
             raise unknown_name("figure", name, charts)
-        return charts[name].draw(self._likeness)
+        return charts[name].draw(self._comparison)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the scenario, and beside it a page that shows the fit. Gives the page's path."""
@@ -61,7 +60,7 @@ class Calibration:
         page = path.with_suffix(".html")
         texts = {
             path: scenario_text(self._fit.keys, self.notes),
-            page: render_fit(self.scenario, self._likeness, self.notes),
+            page: render_fit(self.scenario, self._comparison, self.notes),
         }
         files = {file: text.encode(errors="replace") for file, text in texts.items()}
         save_new(files, overwrite, mode_of(self.scenario))

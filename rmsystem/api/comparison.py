@@ -1,17 +1,19 @@
 """The main job: which policy earns more?"""
 
+import json
+import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
+from rmsystem.api.logs import check_sweep
 from rmsystem.api.progress import run_points
-from rmsystem.api.replays import check_sweep
 from rmsystem.api.study import Study
-from rmsystem.api.sweep import check_replications, sweep_points
 from rmsystem.core.errors import exit_as_failure, require
 from rmsystem.engine.desk import UserProcess
 from rmsystem.files.privacy import mode_of
@@ -29,7 +31,50 @@ from rmsystem.study.running.cluster import run_on_cluster
 from rmsystem.study.running.warm_up import find_warm_up, with_warm_up
 from rmsystem.study.running.workers import run_locally
 from rmsystem.study.setting import setting_of
-from rmsystem.study.statistics.cautions import StudyWarning
+from rmsystem.study.statistics.warnings import StudyWarning
+
+MAX_POINTS = 1_000
+MAX_REPLICATIONS = 1_000_000  # over all points
+
+
+def sweep_points(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    """Every combination of the values, as plain data; one empty setting if nothing varies."""
+    require(len(vary) <= 2, f"a sweep varies one or two keys, not {len(vary)}")
+    axes = []
+    for key, values in vary.items():
+        require(
+            isinstance(values, Iterable) and not isinstance(values, str),
+            f"vary {key}: give a list of values",
+        )
+        axes.append(list(islice(values, MAX_POINTS + 1)))
+        require(axes[-1], f"vary {key}: give at least one value")
+    count = math.prod(map(len, axes))
+    require(
+        count <= MAX_POINTS,
+        f"the sweep is above the limit of {MAX_POINTS:,} points: vary fewer values",
+    )
+    axes = json.loads(
+        json.dumps(
+            axes, default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value)
+        )
+    )
+    for key, values in zip(vary, axes, strict=True):
+        require(len(set(map(str, values))) == len(values), f"vary {key}: a value comes twice")
+    return [dict(zip(vary, values, strict=True)) for values in product(*axes)]
+
+
+def check_replications(specs: Sequence[Spec]) -> None:
+    """Refuse a sweep that could run more replications than can be kept in memory."""
+    asked = sum(spec.replications for spec in specs)
+    most = sum(
+        max(spec.replications, spec.max_replications if spec.precision else 0) for spec in specs
+    )
+    key = "replications" if asked > MAX_REPLICATIONS else "max_replications"
+    require(
+        most <= MAX_REPLICATIONS,
+        f"the sweep's {len(specs):,} points need up to {most:,} replications, above the limit of "
+        f"{MAX_REPLICATIONS:,}: reduce {key}, or vary fewer values",
+    )
 
 
 @exit_as_failure()

@@ -10,32 +10,34 @@ from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.policy.policy import Policy
 from rmsystem.reporting.text.explanation import narrative
+from rmsystem.study.explanation import DateExplanation, explain_date
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.warm_up import PILOT_DAYS
-from rmsystem.study.story import Story, tell
 
 
 class Explanation:
     """What `explain` returns. Printed, it tells the story in words."""
 
-    def __init__(self, story: Story) -> None:
-        self._story = story
+    def __init__(self, explanation: DateExplanation) -> None:
+        self._explanation = explanation
 
     def by_period(self) -> pd.DataFrame:
         """The forecast and control as each booking period began, and its sales and refusals."""
-        return pd.DataFrame(self._story.periods)
+        return pd.DataFrame(self._explanation.periods)
 
     def by_product(self) -> pd.DataFrame:
         """What became of each product's requests, and how many hindsight would have served."""
-        return pd.DataFrame(self._story.products)
+        return pd.DataFrame(self._explanation.products)
 
     def to_json(self) -> str:
         return json.dumps(
-            {**asdict(self._story), "story": narrative(self._story)}, indent=2, allow_nan=False
+            {**asdict(self._explanation), "story": narrative(self._explanation)},
+            indent=2,
+            allow_nan=False,
         )
 
     def __repr__(self) -> str:
-        return " ".join(narrative(self._story))
+        return " ".join(narrative(self._explanation))
 
 
 def explain(
@@ -57,4 +59,4 @@ def explain(
                 update={"days": scenario.days + max(scenario.days, PILOT_DAYS)}
             )
     plan = make_plan(scenario, {str(policy): policy}, str(policy))
-    return Explanation(tell(plan, str(policy), day, replication))
+    return Explanation(explain_date(plan, str(policy), day, replication))

@@ -1,15 +1,22 @@
-"""Getting a booking log."""
+"""Loading a booking log, and loading it as a scenario to replay."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
-from rmsystem.core.errors import require
+import numpy as np
+
+from rmsystem.core.errors import InputError, require
+from rmsystem.files.privacy import derived
+from rmsystem.files.scenarios.toml import validate
 from rmsystem.logs.booking_log import BookingLog
+from rmsystem.logs.replay import Replay
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
 
 LogSource: TypeAlias = Union[str, Path, "DataFrame", BookingLog]
 
@@ -66,7 +73,6 @@ def load_log(
 
 def save_property(log: BookingLog, path: Path, facts: Mapping[str, Any], overwrite: bool) -> None:
     """Write a property file with the settings that read this log, and with further facts."""
-    from rmsystem.api.replays import load_replay
     from rmsystem.files.privacy import mode_of
     from rmsystem.files.property_file import property_text, read_property
     from rmsystem.files.saving import save_new
@@ -76,3 +82,94 @@ def save_property(log: BookingLog, path: Path, facts: Mapping[str, Any], overwri
     load_replay(log, log.settings.capacity or 1)  # which checks the segments and the capacity table
     text = property_text(log, path.parent)
     save_new({path: text.encode(errors="replace")}, overwrite, mode_of(log))
+
+
+def load_replay(
+    log: LogSource,
+    capacity: int | None = None,
+    *,
+    start: date | str | None = None,
+    end: date | str | None = None,
+    walk_cost: float | None = None,
+    must_accept: Iterable[str] | str | None = None,
+    capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
+) -> Replay:
+    """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
+
+    If the log was read with a property file, that gives the defaults for the capacity, the walk
+    cost, the must-accept segments and the capacity by date.
+
+    Args:
+        log: A file, a DataFrame, or what `load_log` returned.
+        capacity: The number of rooms, in one pool.
+        start: The first arrival that is measured; earlier ones are history. By default the
+            history is the log's first year, or about half of a log that is too short for that.
+        end: The last arrival that is measured; later ones are skipped. By default it is the last
+            date for which the log holds every booking.
+        walk_cost: What a walk costs beyond the lost stay, in nights at its own rate. By
+            default, 1.
+        must_accept: The segments that no policy may choose to refuse.
+        capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
+    """
+    first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
+    bookings = load_log(log)
+    stored = bookings.settings
+    capacity = stored.capacity if capacity is None else capacity
+    require(
+        capacity is not None, "give --capacity (capacity in Python), or a --property file with it"
+    )
+    must_accept = stored.must_accept if must_accept is None else must_accept
+    capacity_by_date = stored.capacity_by_date if capacity_by_date is None else capacity_by_date
+    capacity_source = capacity_by_date
+    if not isinstance(capacity_by_date, Mapping | None):
+        from rmsystem.files.tables.capacity import (
+            read_capacity,  # needs pandas, which is slow to load
+        )
+
+        capacity_by_date = read_capacity(capacity_by_date, stored)
+    replay = validate(
+        Replay,
+        {
+            "name": bookings.name,
+            "description": "A replay of the log's own requests",
+            "log": bookings,
+            "capacity": capacity,
+            "capacity_by_date": capacity_by_date or {},
+            "start": first,
+            "end": last,
+            "walk_cost": stored.walk_cost if walk_cost is None else walk_cost,
+            "must_accept": [must_accept] if isinstance(must_accept, str) else list(must_accept),
+        },
+    )
+    _check_dates(replay)
+    return derived(replay, capacity_source)
+
+
+def check_sweep(replay: Replay, keys: Container[str]) -> None:
+    log = replay.bookings
+    nights = np.arange(replay.first_measured, (log.start + log.length).max()).tolist()
+    require(
+        "capacity" not in keys or not nights or set(nights) - replay.capacity_by_date.keys(),
+        "the capacity by date lists every night, so capacity changes nothing: vary capacity_factor",
+    )
+
+
+def as_date(day: date | str | None, option: str) -> date | None:
+    try:
+        day = date.fromisoformat(day) if isinstance(day, str) else day
+    except ValueError:
+        raise InputError(f"{option} must be YYYY-MM-DD, not {day!r}") from None
+    require(isinstance(day, date | None), f"{option} must be a date, not {day!r}")
+    return day.date() if isinstance(day, datetime) else day
+
+
+def _check_dates(replay: Replay) -> None:
+    """A table of the wrong year would otherwise change nothing, and say nothing."""
+    log, listed = replay.log, replay.capacity_by_date
+    first, last = log.start.min().item(), (log.start + log.length - 1).max().item()
+    if listed:
+        require(
+            any(first <= day <= last for day in listed),
+            f"the capacity by date runs from {min(listed)} to {max(listed)}, and lists none of "
+            f"the nights of {log.name}, {first} to {last}",
+        )

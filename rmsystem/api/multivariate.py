@@ -1,6 +1,8 @@
 """Correlated demand from censored sales."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -9,9 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rmsystem.api.multivariate_fit import MultivariateFit, parameter_table, tables
-from rmsystem.api.multivariate_input import read_sales, read_weights, refuse
-from rmsystem.core.errors import require
+from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.errors import InputError, require
 from rmsystem.estimation.multivariate.cells import as_counts, censored
 from rmsystem.estimation.multivariate.checks import (
     check_shocks_show,
@@ -20,8 +21,158 @@ from rmsystem.estimation.multivariate.checks import (
     warn_of_constants,
 )
 from rmsystem.estimation.multivariate.estimator import QUICK_FACTORS, Estimator
-from rmsystem.estimation.multivariate.structure import Structure
+from rmsystem.estimation.multivariate.model import Model, identity_weights
+from rmsystem.estimation.multivariate.structure import NOISES, Structure
 from rmsystem.files.sheets.sheet import Reading
+from rmsystem.files.tables.product_sales import ProductSales, read_product_sales
+
+LARGEST = 1e15
+
+
+def read_sales(
+    sales: ArrayLike | pd.DataFrame | str | Path,
+    closed: ArrayLike | None,
+    covariates: Sequence[str] | Mapping[str, ArrayLike],
+    reading: Reading,
+) -> ProductSales:
+    if isinstance(sales, pd.DataFrame | str | Path):
+        require(closed is None, "a table takes a column named closed, not the argument")
+        require(not isinstance(covariates, Mapping), "for a table, covariates are column names")
+        names = [covariates] if isinstance(covariates, str) else list(covariates)
+        return read_product_sales(sales, names, reading)
+    values = _numbers("sales", sales)
+    require(
+        values.ndim == 3 and values.size,
+        f"sales must be an array by curve, product and period, and has shape {values.shape}",
+    )
+    refuse(abs(values) > LARGEST, "sales must be finite, or NaN where not observed")
+    require(closed is not None, "closed must say which sales were censored; pass False for none")
+    flags = _like(values, "closed", closed)
+    refuse(~np.isin(flags, (0, 1)), "closed must be true or false")
+    require(
+        isinstance(covariates, Mapping) or len(covariates) == 0,
+        "for arrays, covariates are a dictionary from each name to an array",
+    )
+    named = covariates if isinstance(covariates, Mapping) else {}
+    columns = np.zeros((*values.shape, len(named)))
+    for index, (name, column) in enumerate(named.items()):
+        columns[..., index] = _like(values, f"the covariate {name!r}", column)
+        refuse(~(abs(columns[..., index]) <= LARGEST), f"the covariate {name!r} must be finite")
+    products, periods = (range(size) for size in values.shape[1:])
+    return ProductSales(values, flags == 1, columns, products, periods, list(named))
+
+
+def read_weights(weights: ArrayLike | None, products: int, periods: int) -> Floats:
+    if weights is None:
+        return identity_weights(products, periods)
+    given = _numbers("weights", weights)
+    require(
+        given.shape in ((periods, products), (periods, products, products)),
+        f"weights must hold a {products} by {products} matrix, or its diagonal, for each of "
+        f"{periods} periods, and has shape {given.shape}",
+    )
+    require((abs(given) <= LARGEST).all() and given.any(), "weights must be finite, and not all 0")
+    return given if given.ndim == 3 else given[..., None] * np.eye(products)
+
+
+def _numbers(name: str, values: object) -> Floats:
+    try:
+        return np.asarray(np.ma.filled(np.ma.array(values, dtype=float), np.nan))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers") from None
+
+
+def _like(sales: Floats, name: str, values: object) -> Floats:
+    """Fewer axes are refused, since NumPy would line them up with the periods."""
+    given = _numbers(name, values)
+    require(
+        given.ndim == 0
+        or (
+            given.ndim == 3
+            and all(n in (1, m) for n, m in zip(given.shape, sales.shape, strict=True))
+        ),
+        f"{name} must have the shape of sales, {sales.shape}, or 1 along an axis, "
+        f"and has {given.shape}",
+    )
+    return np.broadcast_to(given, sales.shape)
+
+
+def refuse(wrong: Bools, cause: str) -> None:
+    if wrong.any():
+        curve, product, period = np.argwhere(wrong)[0]
+        raise InputError(f"curve {curve}, product {product}, period {period}: {cause}")
+
+
+@dataclass(frozen=True, repr=False)
+class MultivariateFit:
+    """What `fit_multivariate` returns."""
+
+    mean: pd.DataFrame  # by product and period, where every covariate is 0
+    effects: pd.DataFrame  # by covariate and period
+    covariance: pd.DataFrame  # of the shock
+    correlation: pd.DataFrame
+    noise_sd: pd.DataFrame  # by product and period
+    parameters: pd.DataFrame  # each `estimate`, and its `standard_error` after a bootstrap
+    demand: Floats  # by curve, product and period: sales, or what is expected where censored
+    log_likelihood: float | None  # None for Kaplan-Meier
+    method: str
+    iterations: int
+    converged: bool
+
+    def __repr__(self) -> str:
+        state = "converged" if self.converged else "NOT converged"
+        return f"MultivariateFit by {self.method}, {state}\n{self.parameters}"
+
+
+def tables(model: Model, table: ProductSales) -> dict[str, pd.DataFrame]:
+    products = pd.Index(list(table.products), name="product")
+    periods = pd.Index(list(table.periods), name="period")
+    covariates = pd.Index(list(table.covariate_names), name="covariate")
+    return {
+        "mean": pd.DataFrame(model.mean, products, periods),
+        "effects": pd.DataFrame(model.effects, covariates, periods),
+        "covariance": pd.DataFrame(model.covariance, products, products),
+        "correlation": pd.DataFrame(model.correlation, products, products),
+        "noise_sd": pd.DataFrame(np.sqrt(model.noise), products, periods),
+    }
+
+
+def parameter_table(
+    model: Model, samples: Sequence[Model], structure: Structure, table: ProductSales
+) -> pd.DataFrame:
+    estimates = _parameters(model, structure, table)
+    columns = {"estimate": list(estimates.values())}
+    if samples:
+        drawn = [list(_parameters(sample, structure, table).values()) for sample in samples]
+        columns["standard_error"] = np.std(drawn, axis=0, ddof=1).tolist()
+    index = pd.MultiIndex.from_tuples(estimates, names=["parameter", "of", "period"])
+    return pd.DataFrame(columns, index)
+
+
+def _parameters(
+    model: Model, structure: Structure, table: ProductSales
+) -> dict[tuple[str, object, object], float]:
+    products, periods = table.products, table.periods
+    found: dict[tuple[str, object, object], float] = {}
+    for kind, names, values in (
+        ("mean", products, model.mean),
+        ("effect", table.covariate_names, model.effects),
+    ):
+        found |= {(kind, names[i], periods[t]): float(x) for (i, t), x in np.ndenumerate(values)}
+    if structure.shock != "none":
+        for name, sd in zip(products, model.shock_sd, strict=True):
+            found["shock_sd", name, "all"] = sd
+    correlation, pairs = model.correlation, list(combinations(range(len(products)), 2))
+    if structure.shock == "free":
+        for i, j in pairs:
+            found["correlation", f"{products[i]}, {products[j]}", "all"] = correlation[i, j]
+    elif structure.shock == "equicorrelated" and pairs:  # a product with no shock shows 0
+        found["correlation", "all", "all"] = max((correlation[pair] for pair in pairs), key=abs)
+    axes = NOISES[structure.noise]
+    for (i, t), noise in np.ndenumerate(model.noise):
+        place = products[i] if axes > 0 else "all", periods[t] if axes > 1 else "all"
+        found["noise_sd", *place] = np.sqrt(noise)
+    return found
 
 
 def fit_multivariate(

@@ -8,12 +8,11 @@ from typing import Any
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from rmsystem.core.errors import was_interrupted
-from rmsystem.core.printable import printable
+from rmsystem.core.errors import printable, was_interrupted
 from rmsystem.files.studies.store import Store
 from rmsystem.study.plan import Plan
 from rmsystem.study.running.campaign import Point, Workers, complete
-from rmsystem.study.statistics.cautions import StudyWarning
+from rmsystem.study.statistics.warnings import StudyWarning
 
 
 def run_points(

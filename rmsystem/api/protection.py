@@ -9,7 +9,7 @@ import pandas as pd
 from rmsystem.core.errors import require
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.fare_classes import read_fare_classes
-from rmsystem.optimization.protection.levels import protection_levels
+from rmsystem.optimization.protection import protection_levels
 
 
 def protect(

@@ -14,12 +14,11 @@ from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
-from rmsystem.optimization.group.displacement import displacement
-from rmsystem.optimization.group.terms import Displacement, Group
+from rmsystem.optimization.group_displacement import Displacement, Group, displacement
 from rmsystem.policy.policy import Policy
-from rmsystem.study.outlook import outlook_on
 from rmsystem.study.plan import make_plan
-from rmsystem.study.statistics.cautions import StudyWarning
+from rmsystem.study.snapshot import snapshot_on
+from rmsystem.study.statistics.warnings import StudyWarning
 
 MAX_DRAWS = 100_000
 COLUMNS = ["class", "product", "units", "revenue"]
@@ -98,7 +97,7 @@ def quote_group(
         raise unknown_name("product", str(product), names)
 
     seeds = Seeds(plan.seed, replication)
-    forecast, stock, fallbacks = outlook_on(day - days_before, plan, str(policy), seeds)
+    forecast, stock, fallbacks = snapshot_on(day - days_before, plan, str(policy), seeds)
     if fallbacks:
         doubt = f"The forecast fell back on a simpler rule: {', '.join(fallbacks)}."
         warnings.warn(doubt, StudyWarning, stacklevel=2)

@@ -8,14 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmsystem.api.logs import LogSource, load_log
-from rmsystem.api.replays import as_date, load_replay
-from rmsystem.core.errors import InputError, require
-from rmsystem.core.printable import printable
+from rmsystem.api.logs import LogSource, as_date, load_log, load_replay
+from rmsystem.core.errors import InputError, printable, require
 from rmsystem.forecasting.similar.forecaster import SimilarDates
-from rmsystem.logs.doubts import log_doubts
-from rmsystem.logs.recommendation import advice
-from rmsystem.study.statistics.cautions import StudyWarning
+from rmsystem.logs.recommendation import advice, data_warnings
+from rmsystem.study.statistics.warnings import StudyWarning
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -71,7 +68,7 @@ def recommend(
         must_accept=must_accept,
         capacity_by_date=capacity_by_date,
     )
-    for doubt in log_doubts(whole, today, days):
+    for doubt in data_warnings(whole, today, days):
         warnings.warn(printable(doubt), StudyWarning, stacklevel=2)
     forced = replay.forced_segments() & set(known.segment)
     tomorrow = today + timedelta(1)

@@ -1,13 +1,14 @@
 """A finished comparison, or a sweep of them."""
 
 import json
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rmsystem.core.errors import require
-from rmsystem.core.printable import printable
+from rmsystem.core.errors import InputError, printable, require
+from rmsystem.files.privacy import mode_of
 from rmsystem.files.saving import PUBLIC, save_text
 from rmsystem.files.studies.csv_files import ROWS_OF_FILE, Rows, rows_at, save_tables, tables_of
 from rmsystem.files.studies.store import Store
@@ -16,8 +17,8 @@ from rmsystem.study.results import Results
 from rmsystem.study.rows import log_tables, market_tables, tables
 from rmsystem.study.rows.row import Row
 from rmsystem.study.running.campaign import Point
-from rmsystem.study.statistics.cautions import cautions
 from rmsystem.study.statistics.ranking import contenders
+from rmsystem.study.statistics.warnings import StudyWarning, study_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +48,7 @@ class Study:
         return [
             printable(point.label + text)
             for point in self._points
-            for text in cautions(point.results)
+            for text in study_warnings(point.results)
         ]
 
     def summary(self) -> "DataFrame":
@@ -213,3 +214,38 @@ def _as_frame(rows: Iterable[Row]) -> "DataFrame":
         for key, value in row.items():
             columns[key].append(nan if value is None else value)
     return pd.DataFrame(columns)
+
+
+def load_study(folder: str | Path) -> Study:
+    """Open a stored study, finished or not. No plug-in is needed, and no code is run.
+
+    Args:
+        folder: Where the study is stored. It is only read, so a run may be writing to it.
+    """
+    return _read(Store(folder))
+
+
+def rebuild_study(folder: str | Path) -> Study:
+    """Open a stored study, and write its tables and its report again."""
+    store = Store(folder)
+    store.mode = mode_of(store.require_study())
+    with store.locked():  # before reading, or the study could be replaced in between
+        study = _read(store)
+        study._publish(store)
+    return study
+
+
+def _read(store: Store) -> Study:
+    folder = printable(str(store.folder))
+    identity, points = store.load()
+    for path in store.load_results(points):
+        raise InputError(f"{path} is damaged; run the study again to replace it")
+    finished, wanted = (
+        sum(len(point.finished) for point in points),
+        sum(point.wanted for point in points),
+    )
+    require(finished, f"{folder}: no replication has finished yet")
+    if finished < wanted:
+        message = f"{folder}: only {finished} of {wanted} replications have finished"
+        warnings.warn(message, StudyWarning, stacklevel=3)
+    return Study([point for point in points if point.finished], identity, store.mode)

@@ -18,8 +18,7 @@ from rmsystem.cli.protect import protect
 from rmsystem.cli.quote import quote
 from rmsystem.cli.recommend import recommend
 from rmsystem.cli.replay import replay
-from rmsystem.cli.report import report
-from rmsystem.cli.run import run
+from rmsystem.cli.run import report, run
 from rmsystem.cli.terminal import printable_output
 from rmsystem.cli.unconstrain import unconstrain
 from rmsystem.core.errors import (
@@ -27,9 +26,9 @@ from rmsystem.core.errors import (
     PolicyError,
     WorkerError,
     exit_as_failure,
+    printable,
     was_interrupted,
 )
-from rmsystem.core.printable import printable
 
 app = typer.Typer(
     help="Simulate revenue management: which policy earns more, by how much, and how surely?",

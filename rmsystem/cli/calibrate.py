@@ -8,7 +8,7 @@ from typer import Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
+from rmsystem.cli.options import with_groups
 from rmsystem.cli.table_options import read_log
 from rmsystem.cli.terminal import show_table, show_text
 
@@ -46,7 +46,7 @@ def calibrate(
         return
     show_text(f"{fitted.scenario.description}.")
     print()
-    show_table(measures_table(fitted._likeness))
+    show_table(measures_table(fitted._comparison))
     for note in fitted.notes:
         show_text(note)
     print(f"\nWrote {out}, and {page} with plots of the fit. Next: rmsystem run {out}")

@@ -15,7 +15,7 @@ from rmsystem.core.errors import require
 
 def list_names(plugins: options.Plugins = None, as_json: options.Json = False) -> None:
     """Show the built-in scenarios and the methods."""
-    from rmsystem.files.scenarios.built_in import built_in_names
+    from rmsystem.files.scenarios.reader import built_in_names
     from rmsystem.study.naming.methods import METHODS
 
     options.load_plugins(plugins)
@@ -51,7 +51,7 @@ def new(
 ) -> None:
     """Write a commented scenario to edit."""
     from rmsystem.files.saving import save_text
-    from rmsystem.files.scenarios.built_in import built_in_files
+    from rmsystem.files.scenarios.reader import built_in_files
 
     require(file.suffix.lower() == ".toml", f"{file}: the name must end in .toml")
     copies = built_in_files(name, file)

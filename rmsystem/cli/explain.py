@@ -2,8 +2,7 @@
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
-from rmsystem.cli.scenario_options import Changes
+from rmsystem.cli.options import Changes, with_groups
 from rmsystem.cli.terminal import results_only, show_table, show_text
 
 MOST_PRODUCTS = 30
@@ -28,7 +27,7 @@ def explain(
         print(explanation.to_json())
         return
     show_text(str(explanation))
-    periods, products = explanation._story.periods, explanation._story.products
+    periods, products = explanation._explanation.periods, explanation._explanation.products
     if periods:
         print("\nAs the date neared:\n")
         show_table(cells(periods))

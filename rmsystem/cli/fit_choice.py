@@ -9,14 +9,14 @@ from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
+from rmsystem.cli.options import with_groups
 from rmsystem.cli.table_options import table_options
 from rmsystem.cli.terminal import show_table, show_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rmsystem.api.choice_model import ChoiceModel
+    from rmsystem.api.choice import ChoiceModel
 
 HEADINGS = {
     "coefficients": ("Term", "Coefficient"),

@@ -9,8 +9,7 @@ from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
-from rmsystem.cli.scenario_options import Changes
+from rmsystem.cli.options import Changes, with_groups
 from rmsystem.cli.terminal import results_only, show_text
 from rmsystem.core.errors import require
 

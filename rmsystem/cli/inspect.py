@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
+from rmsystem.cli.options import with_groups
 from rmsystem.cli.table_options import read_log
 from rmsystem.cli.terminal import show_table, show_text
 from rmsystem.core.errors import require

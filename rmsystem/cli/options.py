@@ -1,11 +1,21 @@
-"""The options that several commands share."""
+"""The options that several commands share, each declared once."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+import rmsystem
 from rmsystem.cli.terminal import results_only
+
+if TYPE_CHECKING:
+    from rmsystem.industries.business import Business
+    from rmsystem.industries.hub_and_spoke import HubAndSpoke
+
 
 Scenario = Annotated[
     str, Argument(help="A built-in name (see `list`), or a TOML or hub-and-spoke file.")
@@ -49,3 +59,56 @@ def load_plugins(paths: list[Path] | None) -> None:
     for path in paths or []:
         with results_only():
             load_plugin(path)
+
+
+Command = Callable[..., Any]
+
+
+def with_groups(**groups: Callable[..., object]) -> Callable[[Command], Command]:
+    """Replace each named parameter of a command by those of its group, whose result it gets."""
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gathered(**given: Any) -> Any:
+            for name, group in groups.items():
+                given[name] = group(**{key: given.pop(key) for key in members[name]})
+            return command(**given)
+
+        own = inspect.signature(command).parameters
+        listed = [each for name, each in own.items() if name not in groups]
+        listed += [each for group in members.values() for each in group.values()]
+        listed = [each.replace(kind=each.KEYWORD_ONLY) for each in listed]
+        gathered.__signature__ = inspect.Signature(listed)  # type: ignore[attr-defined]
+        gathered.__annotations__ = {each.name: each.annotation for each in listed}
+        return gathered
+
+    return decorate
+
+
+@dataclass
+class Changes:
+    seed: Annotated[int | None, Option(help="One seed gives one result.")] = None
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Change a scenario's key, or METHOD.PARAMETER. Repeatable.",
+        ),
+    ] = None
+    plugins: Plugins = None
+
+    def __post_init__(self) -> None:
+        load_plugins(self.plugins)
+
+    def by_key(self, **flags: object) -> dict[str, object]:
+        """Those of `--set`, and over them the flags that were given."""
+        from rmsystem.files.scenarios.settings import parse_setting
+
+        flags["seed"] = self.seed
+        given = {key: value for key, value in flags.items() if value is not None}
+        return dict(map(parse_setting, self.settings or [])) | given
+
+    def load(self, scenario: str, **flags: object) -> "Business | HubAndSpoke":
+        return rmsystem.load_scenario(scenario, **self.by_key(**flags))

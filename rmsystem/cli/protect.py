@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
+from rmsystem.cli.options import with_groups
 from rmsystem.cli.table_options import table_options
 from rmsystem.cli.terminal import show_table, show_text
 

@@ -6,8 +6,7 @@ from typer import Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
-from rmsystem.cli.scenario_options import Changes
+from rmsystem.cli.options import Changes, with_groups
 from rmsystem.cli.terminal import results_only, show_table, show_text
 
 

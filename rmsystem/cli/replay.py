@@ -6,8 +6,7 @@ from typer import CallbackParam, Option
 
 import rmsystem
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
-from rmsystem.cli.scenario_options import Changes
+from rmsystem.cli.options import Changes, with_groups
 from rmsystem.cli.study_options import Comparison
 from rmsystem.cli.table_options import read_log
 
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 
 def _check_date(option: CallbackParam, day: str | None) -> str | None:
     """Before the log is read, which can take a while."""
-    from rmsystem.api.replays import as_date
+    from rmsystem.api.logs import as_date
 
     as_date(day, option.opts[0])
     return day

@@ -1,13 +1,13 @@
-"""`run`."""
+"""`run`, and `report`, which rebuilds the page of a stored run."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from rmsystem.cli import options
-from rmsystem.cli.groups import with_groups
-from rmsystem.cli.scenario_options import Changes
-from rmsystem.cli.study_options import Comparison
+from rmsystem.cli.options import Changes, with_groups
+from rmsystem.cli.study_options import Comparison, name_files, show_study
 
 
 @with_groups(comparison=Comparison, changes=Changes)
@@ -33,3 +33,15 @@ def run(
         **({"auto_warm_up": True} if warm_up == "auto" else {"warm_up": warm_up}),
     )
     comparison.run(spec)
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where --out stored a study.")],
+    as_json: options.Json = False,
+) -> None:
+    """Rebuild the report and the tables from stored results."""
+    from rmsystem.api.study import rebuild_study
+
+    study = rebuild_study(folder)
+    show_study(study, as_json)
+    name_files(study, folder)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import rmsystem
-from rmsystem.cli.groups import with_groups
+from rmsystem.cli.options import with_groups
 from rmsystem.core.errors import require
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO
 
-from rmsystem.core.printable import printable
+from rmsystem.core.errors import printable
 
 
 class _PrintableStream:

@@ -1,12 +1,81 @@
-"""Numba, for the loops that NumPy cannot express. Machine code is kept on disk after first use."""
+"""Numba, for the loops that NumPy cannot express. Machine code is kept on disk after first use.
 
+Numba's own cache watches only a function's own file, although the machine code includes the
+functions and constants of other files. It also trusts whatever it finds on disk.
+"""
+
+import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
 
-from rmsystem.core.code_cache import CodeCache
+from rmsystem.core.sources import OUR_FOLDER, source_digest
+
+# No compiled code lies in these layers, and none can import them.
+UPPER_LAYERS = ("cli", "api", "reporting", "files", "logs", "study", "industries")
+CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+class CodeCache(FunctionCache):  # type: ignore[misc]
+    """Numba chooses the folder and serialises the code, and `_CacheFiles` stores it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        owner = self._impl.filename_base, self._impl.locator.get_source_stamp(), numba.__version__
+        self._cache_file = _CacheFiles(Path(self.cache_path), owner)
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        with suppress(OSError):  # a full or read-only disk only costs the next process a compile
+            super().save_overload(signature, compiled)
+
+
+class _CacheFiles:
+    """One file for each signature of a function, which starts with a checksum.
+
+    Numba's index of numbered files would point at old code if writing the new code failed.
+    """
+
+    def __init__(self, folder: Path, owner: object) -> None:
+        self._folder, self._owner = folder, owner
+        self._prefix = f"rmsystem-{_source_digest()}-"
+
+    def load(self, key: object) -> object:
+        """Return None, which makes Numba compile, unless the file is there and intact."""
+        path = self._path(key)
+        try:
+            stored = path.read_bytes()
+        except OSError:
+            return None
+        checksum, code = stored[:CHECKSUM_BYTES], stored[CHECKSUM_BYTES:]
+        return pickle.loads(code) if checksum == _checksum(path, code) else None
+
+    def save(self, key: object, compiled: object) -> None:
+        path, code = self._path(key), dumps(compiled)
+        for file in self._folder.glob("rmsystem-*.nbc"):
+            if file == path or not file.name.startswith(self._prefix):
+                file.unlink(missing_ok=True)
+        path.write_bytes(_checksum(path, code) + code)
+
+    def _path(self, key: object) -> Path:
+        name = hashlib.sha256(repr((self._owner, key)).encode()).hexdigest()[:16]
+        return self._folder / f"{self._prefix}{name}.nbc"
+
+
+def _checksum(path: Path, code: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + code).digest()
+
+
+@cache
+def _source_digest() -> str:
+    return source_digest(OUR_FOLDER, without=UPPER_LAYERS)
+
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,14 +1,35 @@
-"""The ways in which a study fails."""
+"""Errors and warnings, and users' text in a form that is safe to print in them."""
 
+import re
 import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
-from rmsystem.core.printable import PrintableError
 from rmsystem.core.registry import VERBS
 from rmsystem.core.sources import OUR_FOLDER, installation_of, is_standard
+
+# The control codes other than tab and line feed, and the marks that reorder a line.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    r"""Spell out each control code as JSON does, so that a JSON document stays valid.
+
+    >>> print(printable("Suite\x1b[2J"))
+    Suite\u001b[2J
+    """
+    return _CONTROLS.sub(lambda code: f"\\u{ord(code[0]):04x}", text)
+
+
+class PrintableError(Exception):
+    """An error or warning whose message may quote users' text."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
 
 MAX_CELLS = 50_000_000
 
@@ -95,3 +116,11 @@ def _in_library(frame: traceback.FrameSummary) -> bool:
     file = Path(frame.filename)
     is_frozen = frame.filename.startswith("<frozen ")
     return is_frozen or is_standard(file) or installation_of(file) is not None
+
+
+class InputWarning(PrintableError, UserWarning):
+    """A file or a method was taken, but perhaps not as its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

@@ -11,11 +11,11 @@ from rmsystem.core.arrays import Floats, Ints, mix, ratio
 from rmsystem.core.choice import Choice
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.network import Network
-from rmsystem.core.prospects import Prospects
 from rmsystem.core.shocks import Shocks
+from rmsystem.core.stay_forecast import StayForecast
 
 CURVES = "demand", "buy_down"
-PARTS = "shocks", "choice", "prospects"
+PARTS = "shocks", "choice", "stay_forecast"
 
 
 class Part(Protocol):
@@ -47,7 +47,7 @@ class Forecast:
     party_size: Floats | float = 1.0
     shocks: Shocks | None = None
     choice: Choice | None = None  # `demand` is then what sells at these fares with all open
-    prospects: Prospects | None = None
+    stay_forecast: StayForecast | None = None
     # The revenue that a family's dearer classes lose when this product is opened too, by date,
     # product and period. `demand` is then what opening it adds to the family's sales.
     buy_down: Floats | None = None

@@ -14,7 +14,20 @@ from scipy import sparse
 from rmsystem.core.arrays import Array, Bools, Floats, Ints, read_only
 from rmsystem.core.errors import PolicyError, require
 from rmsystem.core.pools import Pools
-from rmsystem.core.product import Product
+
+
+@dataclass(frozen=True)
+class Product:
+    name: str
+    fare_class: int = 0  # 0 is the dearest
+    length: int = 1  # days
+    resources: tuple[int, ...] = (0,)
+    advance_purchase: int = 0  # must be booked at least this many days before its date
+    price_range: tuple[float, float] | None = None  # None if only the list fare may be asked
+    market: str = ""  # customers choose among the products of one market
+    # The resources that keep its units once it ends, as after a one-way rental. None: its own.
+    returns_to: tuple[int, ...] | None = None
+
 
 YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
 

@@ -9,9 +9,8 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.core.network import Network
+from rmsystem.core.network import Network, Product
 from rmsystem.core.pools import Pools
-from rmsystem.core.product import Product
 
 MAX_POOLS = 64  # that one kind belongs to
 

@@ -21,10 +21,10 @@ class Cancelling:
         """The chance that a booking held at the end of a period is never cancelled."""
         return np.asarray(np.exp(-self._ahead))
 
-    def lasts(self, product: Ints, period: Ints, days_to_go: Floats, luck: Floats) -> Floats:
-        """The days until the hazard met adds up to `luck`, a unit exponential; or infinity."""
+    def lasts(self, product: Ints, period: Ints, days_to_go: Floats, draws: Floats) -> Floats:
+        """The days until the hazard met adds up to `draws`, a unit exponential; or infinity."""
         in_period = self._hazard[product, period] * (days_to_go - self._period_ends[period])
-        left = self._ahead[product, period] + in_period - luck
+        left = self._ahead[product, period] + in_period - draws
         rows = np.flatnonzero(left > 0)
         whose, left = product[rows], left[rows]
         when = (self._ahead[whose] >= left[:, None]).sum(axis=1)

@@ -9,7 +9,7 @@ from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.shocks import Shocks
 from rmsystem.demand.poisson import PoissonDemand
-from rmsystem.estimation.multivariate.counts import forecast_of_counts
+from rmsystem.estimation.multivariate.cells import forecast_of_counts
 
 
 @dataclass(frozen=True, kw_only=True)

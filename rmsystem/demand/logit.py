@@ -42,14 +42,14 @@ class LogitDemand:
         period = network.period_of[arrivals.days_before]
         noise = rng.gumbel(size=(len(segment), 1 + len(self.fares)))
         utility = self.constants[segment] + noise[:, 1:] - noise[:, :1]
-        worth = utility / -self.slopes[segment, period, None]
+        wtp = utility / -self.slopes[segment, period, None]
         lowest, _ = network.price_bounds(self.fares)
-        worth[(worth < lowest) | ~network.offered.T[period]] = -np.inf
+        wtp[(wtp < lowest) | ~network.offered.T[period]] = -np.inf
         most_considered = np.isfinite(self.constants).sum(axis=1).max()
-        options = np.argsort(self.fares - worth, axis=1, kind="stable")[:, :most_considered]
-        worth = np.take_along_axis(worth, options, axis=1)
-        choosers = arrivals._replace(options=options, worth=worth, fare=self.fares[options[:, 0]])
-        return choosers.select(np.isfinite(worth[:, 0]))
+        options = np.argsort(self.fares - wtp, axis=1, kind="stable")[:, :most_considered]
+        wtp = np.take_along_axis(wtp, options, axis=1)
+        choosers = arrivals._replace(options=options, wtp=wtp, fare=self.fares[options[:, 0]])
+        return choosers.select(np.isfinite(wtp[:, 0]))
 
     def expect(self, dates: Ints) -> Forecast:
         coming, offered = self.arrivals.expect(dates), self.network.offered

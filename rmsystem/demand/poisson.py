@@ -59,16 +59,16 @@ class PoissonDemand:
             [rng.random((2, len(cells))), rng.exponential(size=size), rng.random(size)]
         )
 
-    def _units(self, product: Ints, luck: Floats) -> Ints:
+    def _units(self, product: Ints, draws: Floats) -> Ints:
         if self.party_sizes is None:
             return np.ones_like(product)
         at_most = self.party_sizes.cumsum(axis=1)[product, :-1]
-        return np.asarray(1 + (at_most <= luck[:, None]).sum(axis=1))
+        return np.asarray(1 + (at_most <= draws[:, None]).sum(axis=1))
 
     def _draw_dates(self, dates: Ints, seeds: Seeds) -> Requests:
         drawn = [self._luck(date, seeds.rng(Stream.DEMAND, date)) for date in dates.tolist()]
-        cells, luck = (np.concatenate(parts, axis=-1) for parts in zip(*drawn, strict=True))
-        into_period, turning_up, patience, party = luck
+        cells, draws = (np.concatenate(parts, axis=-1) for parts in zip(*drawn, strict=True))
+        into_period, turning_up, patience, party = draws
         network, date = self.network, np.repeat(dates, [len(each) for each, _ in drawn])
         product, period = np.divmod(cells, len(network.periods))
         days_to_go = np.take(network.periods, period) - into_period * network.period_days[period]

@@ -19,7 +19,7 @@ class Requests(NamedTuple):
     options: Ints  # products by request and rank, the best at list fares first
     # The most that it would pay for each; minus infinity pads a short row. With infinity, it
     # pays its own `fare`, whatever is posted.
-    worth: Floats
+    wtp: Floats
     units: Ints  # all or nothing
     fare: Floats  # of the first option, for one unit and the whole stay
     cancel_time: Floats  # after `time`; infinity for a customer who never cancels
@@ -40,8 +40,8 @@ class Requests(NamedTuple):
         shows: Bools,
     ) -> "Requests":
         """Customers who take one product at their own fare, or leave if it is closed."""
-        worth = np.full((len(time), 1), np.inf)
-        return Requests(time, date, product[:, None].copy(), worth, units, fare, cancel_time, shows)
+        wtp = np.full((len(time), 1), np.inf)
+        return Requests(time, date, product[:, None].copy(), wtp, units, fare, cancel_time, shows)
 
     @property
     def product(self) -> Ints:
@@ -49,7 +49,7 @@ class Requests(NamedTuple):
 
     @property
     def wants_list_fare(self) -> Bools:
-        return self.worth[:, 0] >= self.fare
+        return self.wtp[:, 0] >= self.fare
 
     @property
     def would_stay(self) -> Bools:

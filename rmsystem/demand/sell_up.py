@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.demand.tastes import Shelf, Tastes
+from rmsystem.demand.preferences import Catalog, Preferences
 
 DRAWS = 512
 STREAMS_AT_ONCE = 64
@@ -26,14 +26,18 @@ class Shares(NamedTuple):
     lost: Floats  # the revenue that the dearer classes lose
 
 
-def shares_of(tastes: Tastes, shelf: Shelf, rivals: Sequence[Shelf], date: int) -> Shares:
+def shares_of(
+    preferences: Preferences, catalog: Catalog, rivals: Sequence[Catalog], date: int
+) -> Shares:
     """With the dearer classes open, and all other paths and rivals."""
-    streams, products = np.arange(len(tastes.market)), shelf.products[tastes.market]
-    shelves = shelf, *rivals
+    streams, products = np.arange(len(preferences.market)), catalog.products[preferences.market]
+    shelves = catalog, *rivals
     prices = [np.where(s.products >= 0, s.prices(date)[:, s.products], np.inf) for s in shelves]
-    draws = _exponentials([tastes.costs.shape[1], *(each.products.shape[1] for each in shelves)])
+    draws = _exponentials(
+        [preferences.costs.shape[1], *(each.products.shape[1] for each in shelves)]
+    )
     parts = [
-        _averages(tastes, shelves, prices, draws, streams[start : start + STREAMS_AT_ONCE])
+        _averages(preferences, shelves, prices, draws, streams[start : start + STREAMS_AT_ONCE])
         for start in streams[::STREAMS_AT_ONCE]
     ]
     added, lost = np.concatenate(parts, axis=1)[:, products >= 0]
@@ -43,23 +47,25 @@ def shares_of(tastes: Tastes, shelf: Shelf, rivals: Sequence[Shelf], date: int) 
 
 
 def _averages(
-    tastes: Tastes,
-    shelves: Sequence[Shelf],
+    preferences: Preferences,
+    shelves: Sequence[Catalog],
     prices: list[Floats],
     draws: list[Floats],
     streams: Ints,
 ) -> Floats:
     """Sales added and revenue lost, each by stream, path, class and period."""
-    market, everyone = tastes.market[streams], np.tile(streams, DRAWS)
-    luck, *by_seller = (each.repeat(len(streams), axis=0) for each in draws)
+    market, everyone = preferences.market[streams], np.tile(streams, DRAWS)
+    shared_draws, *by_seller = (each.repeat(len(streams), axis=0) for each in draws)
     costs = []  # by seller, and then by path, class, draw and stream
-    for each, own_luck in zip(shelves, by_seller, strict=True):
-        dislike, whim = (
+    for each, own_draws in zip(shelves, by_seller, strict=True):
+        restriction_disutility, path_disutility = (
             cost.reshape(DRAWS, len(streams), cost.shape[1])
-            for cost in tastes.costs_of(everyone, luck, own_luck)
+            for cost in preferences.costs_of(everyone, shared_draws, own_draws)
         )
-        restricted = np.einsum("spcr,dsr->pcds", each.restrictions[each.products[market]], dislike)
-        costs.append(restricted + np.moveaxis(whim, 2, 0)[:, None])
+        restricted = np.einsum(
+            "spcr,dsr->pcds", each.restrictions[each.products[market]], restriction_disutility
+        )
+        costs.append(restricted + np.moveaxis(path_disutility, 2, 0)[:, None])
     paths, classes = costs[0].shape[:2]
     found = np.zeros((2, len(streams), paths, classes, len(prices[0])))
     for period in range(len(prices[0])):
@@ -71,7 +77,7 @@ def _averages(
             sold, paid = np.zeros((2, *least.shape))
             for rank, total in enumerate(totals[0][path]):
                 wins, fare = total < least, np.nan_to_num(fares[0][path, rank], posinf=0)
-                selling = np.where(wins, tastes.chance(streams, period, total), sold)
+                selling = np.where(wins, preferences.chance(streams, period, total), sold)
                 found[0, :, path, rank, period] = (selling - sold).mean(axis=0)
                 found[1, :, path, rank, period] = (wins * sold * (paid - fare)).mean(axis=0)
                 least, sold, paid = np.minimum(least, total), selling, np.where(wins, fare, paid)

@@ -10,9 +10,9 @@ from rmsystem.core.compiling import compiled_in_place
 from rmsystem.core.forecast import Forecast
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.poisson import PoissonDemand
+from rmsystem.demand.preferences import Catalog, Preferences
 from rmsystem.demand.requests import OPTION, Requests
 from rmsystem.demand.sell_up import Shares, shares_of
-from rmsystem.demand.tastes import Shelf, Tastes
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,10 @@ class WillingnessDemand:
     """Every seller draws the same customers, row for row, with only its own options."""
 
     arrivals: PoissonDemand  # whose products are the streams
-    tastes: Tastes
-    shelf: Shelf
+    preferences: Preferences
+    catalog: Catalog
     seller: int = 0  # picks this seller's own random stream
-    rivals: tuple[Shelf, ...] = ()  # which only `expect` looks at
+    rivals: tuple[Catalog, ...] = ()  # which only `expect` looks at
     _shares: dict[bytes, Shares] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -33,8 +33,8 @@ class WillingnessDemand:
 
     def expect(self, dates: Ints) -> Forecast:
         coming = self.arrivals.expect(dates)
-        fares = repeating(self.shelf.fares, dates)
-        demand, buy_down = np.zeros((2, len(dates), *self.shelf.network.offered.shape))
+        fares = repeating(self.catalog.fares, dates)
+        demand, buy_down = np.zeros((2, len(dates), *self.catalog.network.offered.shape))
         # A market's segments share its shocks. What varies beyond those is the parties' doing.
         shocks = (1 + self.arrivals.cv**2) * (1 + self.arrivals.market_cv**2) - 1
         dispersion = ratio(coming.variance - shocks * coming.mean**2, coming.mean)
@@ -54,40 +54,49 @@ class WillingnessDemand:
         return Forecast(demand, variance, fares, shows, party_size=party, buy_down=buy_down)
 
     def _shares_on(self, date: int) -> Shares:
-        shelves = self.shelf, *self.rivals
+        shelves = self.catalog, *self.rivals
         key = b"".join(each.fares_on(date).tobytes() for each in shelves)
         if key not in self._shares:
-            if len(self._shares) > self.shelf.network.horizon + self.shelf.network.longest:
+            if len(self._shares) > self.catalog.network.horizon + self.catalog.network.longest:
                 del self._shares[next(iter(self._shares))]
-            self._shares[key] = shares_of(self.tastes, self.shelf, self.rivals, date)
+            self._shares[key] = shares_of(self.preferences, self.catalog, self.rivals, date)
         return self._shares[key]
 
 
 def draw_for_all(sellers: Sequence[WillingnessDemand], dates: int, seeds: Seeds) -> list[Requests]:
     """One market's customers, as each seller meets them, even those who would buy nothing there."""
-    everyone, tastes = sellers[0].arrivals.draw(dates, seeds), sellers[0].tastes
-    periods = sellers[0].shelf.network.period_of[everyone.days_before]
+    everyone, preferences = sellers[0].arrivals.draw(dates, seeds), sellers[0].preferences
+    periods = sellers[0].catalog.network.period_of[everyone.days_before]
     # Filled in place, a date at a time, since these are most of a large run's memory.
     drawn = [
         everyone._replace(
-            options=np.empty(shape, OPTION), worth=np.empty(shape), fare=np.empty(shape[0])
+            options=np.empty(shape, OPTION), wtp=np.empty(shape), fare=np.empty(shape[0])
         )
-        for shape in ((len(periods), each.shelf.most_options) for each in sellers)
+        for shape in ((len(periods), each.catalog.most_options) for each in sellers)
     ]
     ends = np.bincount(everyone.date, minlength=dates).cumsum()
     for date, rows in enumerate(np.split(everyone.by_date(), ends[:-1])):
         shared = seeds.rng(Stream.CHOICE, date)
         own = shared.spawn(max(each.seller for each in sellers) + 1)
         stream, period = everyone.product[rows], periods[rows]
-        willing = tastes.willingness(stream, period, shared.standard_exponential(len(rows)))
-        by_restriction = shared.standard_exponential((len(rows), tastes.costs.shape[1]))
+        willing = preferences.willingness(stream, period, shared.standard_exponential(len(rows)))
+        by_restriction = shared.standard_exponential((len(rows), preferences.costs.shape[1]))
         for each, requests in zip(sellers, drawn, strict=True):
-            shelf = each.shelf
-            by_path = own[each.seller].standard_exponential((len(rows), shelf.products.shape[1]))
-            dislike, whim = tastes.costs_of(stream, by_restriction, by_path)
-            customers = rows, tastes.market[stream], period, willing, dislike, whim
-            _rank(requests, customers, shelf.products, shelf.restrictions, shelf.prices(date))
-            requests.fare[rows] = shelf.fares_on(date)[requests.product[rows]]
+            catalog = each.catalog
+            by_path = own[each.seller].standard_exponential((len(rows), catalog.products.shape[1]))
+            restriction_disutility, path_disutility = preferences.costs_of(
+                stream, by_restriction, by_path
+            )
+            customers = (
+                rows,
+                preferences.market[stream],
+                period,
+                willing,
+                restriction_disutility,
+                path_disutility,
+            )
+            _rank(requests, customers, catalog.products, catalog.restrictions, catalog.prices(date))
+            requests.fare[rows] = catalog.fares_on(date)[requests.product[rows]]
     return drawn
 
 
@@ -100,18 +109,18 @@ def _rank(
     prices: Floats,
 ) -> None:
     """List the options that each customer would take, by an insertion sort on their surplus."""
-    rows, markets, periods, willing, dislike, whim = customers
-    options, worths = requests.options, requests.worth
+    rows, markets, periods, willing, restriction_disutility, path_disutility = customers
+    options, worths = requests.options, requests.wtp
     for at, row in enumerate(rows):
         market, period, listed = markets[at], periods[at], 0
         for place in range(options.shape[1]):  # the padding, which names the right market
             options[row, place], worths[row, place] = max(products[market, 0, 0], 0), -np.inf
         for path in range(products.shape[1]):
             for rank in range(products.shape[2]):
-                product, worth = products[market, path, rank], willing[at] - whim[at, path]
-                for kind in range(dislike.shape[1]):
-                    worth -= restrictions[product, kind] * dislike[at, kind]
-                surplus, place = worth - prices[period, product], listed
+                product, wtp = products[market, path, rank], willing[at] - path_disutility[at, path]
+                for kind in range(restriction_disutility.shape[1]):
+                    wtp -= restrictions[product, kind] * restriction_disutility[at, kind]
+                surplus, place = wtp - prices[period, product], listed
                 if product < 0 or surplus < 0:
                     continue
                 while place and (
@@ -119,4 +128,4 @@ def _rank(
                 ):
                     options[row, place] = options[row, place - 1]
                     worths[row, place], place = worths[row, place - 1], place - 1
-                options[row, place], worths[row, place], listed = product, worth, listed + 1
+                options[row, place], worths[row, place], listed = product, wtp, listed + 1

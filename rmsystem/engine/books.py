@@ -10,7 +10,7 @@ from rmsystem.engine.parties import party_shares
 from rmsystem.engine.scenario import Scenario
 
 
-class Books(NamedTuple):
+class InventoryState(NamedTuple):
     # The network. `uses[first_use[p]:first_use[p + 1]]` are product p's.
     first_use: Ints
     use_product: Ints
@@ -72,7 +72,7 @@ class Books(NamedTuple):
     offers_logged: Ints
 
 
-def empty_books(scenario: Scenario, dates: int) -> Books:
+def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
     network, uses = scenario.network, scenario.network.uses
     products, periods = network.offered.shape
     capacity = scenario.capacity_for(dates + network.longest - 1)
@@ -82,7 +82,7 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
     moves, resources = network.moves, range(len(network.resources) + 1)
     movers = np.argsort(moves.resource, kind="stable")
     by_size = len(network.classes), ANY_PARTY + 1
-    return Books(
+    return InventoryState(
         first_use=np.searchsorted(uses.product, range(products + 1)),
         use_product=uses.product.copy(),
         use_resource=uses.resource.copy(),
@@ -137,12 +137,12 @@ def empty_books(scenario: Scenario, dates: int) -> Books:
     )
 
 
-def offers_in(books: Books) -> Offers:
+def offers_in(books: InventoryState) -> Offers:
     columns = (getattr(books, f"offer_{name}") for name in Offers._fields)
     return Offers._make(read_only(column[: books.offers_logged[0]]) for column in columns)
 
 
-def with_room_for_offers(books: Books) -> Books:
+def with_room_for_offers(books: InventoryState) -> InventoryState:
     """Compiled code cannot grow an array, so there is room for every product to change twice."""
     needed = int(books.offers_logged[0]) + 2 * books.prices.size
     if needed <= len(books.offer_time):

@@ -12,7 +12,7 @@ from rmsystem.core.history import Bookings, History
 from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import OPTION, Requests
 from rmsystem.engine import selling
-from rmsystem.engine.books import Books, empty_books, offers_in, with_room_for_offers
+from rmsystem.engine.books import InventoryState, empty_inventory, offers_in, with_room_for_offers
 from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import empty_ledger
 from rmsystem.engine.parties import party_shares
@@ -22,7 +22,7 @@ from rmsystem.engine.scenario import Scenario
 class InventoryController:
     def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
         self.network = scenario.network
-        self._books = empty_books(scenario, dates)
+        self._books = empty_inventory(scenario, dates)
         self.requests = requests._replace(options=requests.options.astype(OPTION, copy=False))
         self.ledger = empty_ledger(requests)
         self.now = float(scenario.opening)
@@ -38,13 +38,13 @@ class InventoryController:
         self._first_arrival = [0, *np.bincount(requests.date, minlength=dates).cumsum().tolist()]
 
     @property
-    def books(self) -> Books:
+    def books(self) -> InventoryState:
         self._books = with_room_for_offers(self._books)
         return self._books
 
     @property
-    def stall(self) -> selling.Stall:
-        return selling.Stall(self.books, self.requests, self.ledger)
+    def seller_state(self) -> selling.SellerState:
+        return selling.SellerState(self.books, self.requests, self.ledger)
 
     @property
     def served(self) -> int:
@@ -54,7 +54,7 @@ class InventoryController:
         """Serve it, and put the next date on sale."""
         self.now = day + 1.0
         start, stop = self._first_arrival[day : day + 2] if day >= 0 else (0, 0)
-        while (waiting := self._turn_day(self.stall, day, self._by_date[start:stop])) >= 0:
+        while (waiting := self._turn_day(self.seller_state, day, self._by_date[start:stop])) >= 0:
             start = stop - waiting
         books = self._books
         if books.largest_sold[0] > 1:

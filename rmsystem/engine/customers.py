@@ -29,9 +29,9 @@ class Customers:
         """
         stop, seller = int(self._times.searchsorted(before)), -1
         while self._next < stop and seller < 0:
-            stalls = tuple(controller.stall for controller in self.controllers)
+            seller_states = tuple(controller.seller_state for controller in self.controllers)
             self._next, seller = self._sell(
-                stalls, tuple(map(bool, pauses)), self._events, self._next, stop
+                seller_states, tuple(map(bool, pauses)), self._events, self._next, stop
             )
             for controller in self.controllers:
                 controller.now = float(self._times[self._next - 1])

@@ -16,12 +16,12 @@ from rmsystem.engine.log_controller import LogController
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.policy import Policy
-from rmsystem.policy.seller import Seller
+from rmsystem.policy.seller import RevenueManager
 
 
 @dataclass(frozen=True)
 class Run:
-    fates: Ints  # of each request
+    statuses: Ints  # of each request
     sold: Requests  # each with the product and fare that it booked, or else its first option
     bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if none was left
     first_closed: Bools  # it would have taken its first option, which was closed
@@ -36,7 +36,7 @@ class Run:
     rivals: dict[str, "Run"] = field(default_factory=dict)
 
 
-class Firm:
+class Seller:
     """`warm_up_policy` sells until the scenario's takeover, and `policy` from then on."""
 
     def __init__(
@@ -55,7 +55,7 @@ class Firm:
         self.controller = keeper(scenario, everyone, dates)
         self.journal, self.tally = Journal(network, scenario.end), Tally(Counter(), Counter())
         self.seller, self._successor = (
-            Seller(each, self.controller, self.journal, rng) for each in policies
+            RevenueManager(each, self.controller, self.journal, rng) for each in policies
         )
         self.is_deciding = False  # it stays true if a method raises
 
@@ -84,7 +84,7 @@ class Firm:
         books, ledger = self.controller.books, self.controller.ledger
         days = self.scenario.end + self.scenario.network.longest - 1
         return Run(
-            ledger.fates[self._drawn],
+            ledger.statuses[self._drawn],
             as_sold(self.controller.requests, ledger).select(self._drawn),
             ledger.bid_prices[self._drawn],
             ledger.first_closed[self._drawn],

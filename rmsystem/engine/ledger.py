@@ -10,7 +10,7 @@ from rmsystem.core.history import Bookings
 from rmsystem.demand.requests import Requests
 
 
-class Fate(IntEnum):
+class RequestStatus(IntEnum):
     """Stored results hold these numbers, so none may ever change."""
 
     NOT_YET_MADE = 0
@@ -32,7 +32,7 @@ class Fate(IntEnum):
 
 
 class Ledger(NamedTuple):
-    fates: Ints
+    statuses: Ints
     bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if it never came to that
     first_closed: Bools  # it would have taken its first option, which was closed
     entries: Ints  # each one's row of `bookings`, or -1
@@ -46,7 +46,7 @@ def empty_ledger(requests: Requests) -> Ledger:
     date, product, units, segment = np.zeros((4, size), dtype=np.int64)
     no_show, must_accept = np.zeros((2, size), dtype=bool)
     return Ledger(
-        fates=np.zeros(size, dtype=np.int64),
+        statuses=np.zeros(size, dtype=np.int64),
         bid_prices=np.full(size, np.nan),
         first_closed=np.zeros(size, dtype=bool),
         entries=np.full(size, -1),
@@ -61,4 +61,4 @@ def as_sold(requests: Requests, ledger: Ledger) -> Requests:
     is_booked, rows = ledger.entries >= 0, ledger.entries
     product = np.where(is_booked, ledger.bookings.product[rows], requests.product)
     fare = np.where(is_booked, ledger.bookings.fare[rows], requests.fare)
-    return requests._replace(options=product[:, None], worth=fare[:, None], fare=fare)
+    return requests._replace(options=product[:, None], wtp=fare[:, None], fare=fare)

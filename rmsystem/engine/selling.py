@@ -7,35 +7,35 @@ from rmsystem.core.arrays import Ints
 from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.core.history import ANY_PARTY
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.books import Books
-from rmsystem.engine.ledger import Fate, Ledger
+from rmsystem.engine.books import InventoryState
+from rmsystem.engine.ledger import Ledger, RequestStatus
 
 TIE = 1 - 1e-7  # a fare that equals its bid price is accepted, whatever the solver's noise
 
 
-class Stall(NamedTuple):
+class SellerState(NamedTuple):
     """One seller's side of the market. Every seller has the same customers, row for row."""
 
-    books: Books
+    books: InventoryState
     requests: Requests
     ledger: Ledger
 
 
 @subroutine
 def decide(
-    books: Books, today: int, date: int, product: int, units: int, fare: float
-) -> tuple[Fate, float]:
+    books: InventoryState, today: int, date: int, product: int, units: int, fare: float
+) -> tuple[RequestStatus, float]:
     """Also gives the bid price of a unit for the whole stay, or NaN if there is no unit."""
     if not books.advance_purchase[product] <= date - today < len(books.period_of):
-        return Fate.NOT_OFFERED, math.nan
+        return RequestStatus.NOT_OFFERED, math.nan
     if date < books.logged:
-        return Fate.BOOKED, 0.0
+        return RequestStatus.BOOKED, 0.0
     is_protected, price = False, 0.0
     for use in range(books.first_use[product], books.first_use[product + 1]):
         day, resource = date + books.use_day[use], books.use_resource[use]
         left = units_left(books, day, resource)
         if left < units:
-            return Fate.SOLD_OUT, math.nan
+            return RequestStatus.SOLD_OUT, math.nan
         is_protected |= left - units < reserve(books, date, use)
         for taken in range(units):
             price += bid_price(books, day, resource, left - taken) / units
@@ -43,35 +43,39 @@ def decide(
         day, resource = date + books.lengths[product], books.move_resource[move]
         if day < len(books.capacity):
             if books.move_taken[move] > 0 and books.left_onwards[day, resource] < units:
-                return Fate.SOLD_OUT, math.nan
+                return RequestStatus.SOLD_OUT, math.nan
             price += books.move_taken[move] * books.price_onwards[day, resource]
     if units > books.limits[date, product]:
-        return Fate.OVER_LIMIT, price
+        return RequestStatus.OVER_LIMIT, price
     if is_protected:
-        return Fate.PROTECTED, price
+        return RequestStatus.PROTECTED, price
     value = fare - books.buy_down[date, product]
-    return (Fate.BOOKED if value >= price * TIE else Fate.UNDER_BID_PRICE), price
+    return (RequestStatus.BOOKED if value >= price * TIE else RequestStatus.UNDER_BID_PRICE), price
 
 
 @subroutine
-def units_left(books: Books, day: int, resource: int) -> int:
+def units_left(books: InventoryState, day: int, resource: int) -> int:
     authorised = books.capacity[day, resource] + int(books.overbooking[day, resource])
     return int(authorised - books.booked[day, resource])
 
 
 @subroutine
-def reserve(books: Books, date: int, use: int) -> float:
+def reserve(books: InventoryState, date: int, use: int) -> float:
     return float(books.reserves[min(date, len(books.reserves) - 1), use])
 
 
 @subroutine
-def bid_price(books: Books, day: int, resource: int, left: int) -> float:
+def bid_price(books: InventoryState, day: int, resource: int, left: int) -> float:
     return float(books.bid_prices[day, resource, min(max(left, 1), books.bid_prices.shape[2]) - 1])
 
 
 @compiled_in_place
 def sell(
-    stalls: tuple[Stall, ...], pauses: tuple[bool, ...], events: Ints, start: int, stop: int
+    seller_states: tuple[SellerState, ...],
+    pauses: tuple[bool, ...],
+    events: Ints,
+    start: int,
+    stop: int,
 ) -> tuple[int, int]:
     """Handle events `start` to `stop`: request i is the event i, and its cancellation is ~i.
 
@@ -79,72 +83,76 @@ def sell(
     Returns the next event, and that seller or -1.
     """
     for position in range(start, stop):
-        for stall in stalls:
-            if log_is_full(stall.books):
+        for seller_state in seller_states:
+            if log_is_full(seller_state.books):
                 return position, -1
         event = events[position]
         if event < 0:
-            for stall in stalls:
-                cancel(stall, ~event)
+            for seller_state in seller_states:
+                cancel(seller_state, ~event)
         else:
-            seller = shop(stalls, event)
+            seller = choose(seller_states, event)
             if seller >= 0 and pauses[seller]:
                 return position + 1, seller
     return stop, -1
 
 
 @subroutine
-def log_is_full(books: Books) -> bool:
+def log_is_full(books: InventoryState) -> bool:
     return bool(books.offers_logged[0] + books.prices.size > len(books.offer_time))
 
 
 @subroutine
-def shop(stalls: tuple[Stall, ...], index: int) -> int:
+def choose(seller_states: tuple[SellerState, ...], index: int) -> int:
     """Book the open option with the largest surplus. Returns who sold it, or -1."""
     best, winner, chosen, paid = -1.0, -1, 0, 0.0
-    for turn in range(len(stalls)):
-        seller = (index + turn) % len(stalls)  # so that ties favour nobody
-        surplus, product, price = best_offer(stalls[seller], index)
+    for turn in range(len(seller_states)):
+        seller = (index + turn) % len(seller_states)  # so that ties favour nobody
+        surplus, product, price = best_offer(seller_states[seller], index)
         if surplus > best:
             best, winner, chosen, paid = surplus, seller, product, price
     if winner >= 0:
-        book(stalls[winner], index, chosen, paid)
+        book(seller_states[winner], index, chosen, paid)
     return winner
 
 
 @subroutine
-def best_offer(stall: Stall, index: int) -> tuple[float, int, float]:
+def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float]:
     """The largest open surplus or -1, its product and its price.
 
     Notes the request's fate unless it books here. Of several refusals, the first counts.
     """
-    books, requests, ledger = stall
+    books, requests, ledger = seller_state
     date, today = requests.date[index], math.floor(requests.time[index])
-    best, chosen, paid, outcome = -1.0, 0, 0.0, Fate.TOO_DEAR
+    best, chosen, paid, outcome = -1.0, 0, 0.0, RequestStatus.TOO_DEAR
     for rank in range(requests.options.shape[1]):
-        product, worth = requests.options[index, rank], requests.worth[index, rank]
-        price = requests.fare[index] if worth == math.inf else books.prices[date, product]
-        surplus = worth - price
+        product, wtp = requests.options[index, rank], requests.wtp[index, rank]
+        price = requests.fare[index] if wtp == math.inf else books.prices[date, product]
+        surplus = wtp - price
         if surplus < 0 or surplus <= best:
             continue
         fate, bid = decide(books, today, date, product, requests.units[index], price)
         if len(requests.must_accept) and requests.must_accept[index] and not math.isnan(bid):
-            fate = Fate.BOOKED
-        if fate == Fate.BOOKED:
-            best, chosen, paid, outcome = surplus, product, price, Fate.BOUGHT_ELSEWHERE
+            fate = RequestStatus.BOOKED
+        if fate == RequestStatus.BOOKED:
+            best, chosen, paid, outcome = surplus, product, price, RequestStatus.BOUGHT_ELSEWHERE
             ledger.bid_prices[index] = bid
-        elif outcome == Fate.TOO_DEAR:
+        elif outcome == RequestStatus.TOO_DEAR:
             outcome, ledger.bid_prices[index], ledger.first_closed[index] = fate, bid, rank == 0
-    ledger.fates[index] = outcome.value
+    ledger.statuses[index] = outcome.value
     return best, chosen, paid
 
 
 @subroutine
-def book(stall: Stall, index: int, product: int, fare: float) -> None:
-    books, requests, ledger = stall
+def book(seller_state: SellerState, index: int, product: int, fare: float) -> None:
+    books, requests, ledger = seller_state
     now, date, units = requests.time[index], requests.date[index], requests.units[index]
     row, bookings = ledger.booked[0], ledger.bookings
-    ledger.fates[index], ledger.entries[index], ledger.booked[0] = Fate.BOOKED.value, row, row + 1
+    ledger.statuses[index], ledger.entries[index], ledger.booked[0] = (
+        RequestStatus.BOOKED.value,
+        row,
+        row + 1,
+    )
     bookings.time[row], bookings.date[row], bookings.product[row] = now, date, product
     bookings.units[row], bookings.fare[row], bookings.cancel_time[row] = units, fare, math.inf
     if len(requests.segment):
@@ -160,53 +168,53 @@ def book(stall: Stall, index: int, product: int, fare: float) -> None:
 
 
 @subroutine
-def cancel(stall: Stall, index: int) -> None:
-    books, requests, ledger = stall
-    if ledger.fates[index] != Fate.BOOKED.value:
+def cancel(seller_state: SellerState, index: int) -> None:
+    books, requests, ledger = seller_state
+    if ledger.statuses[index] != RequestStatus.BOOKED.value:
         return
     now, date, row = requests.cancel_time[index], requests.date[index], ledger.entries[index]
     product, units = ledger.bookings.product[row], requests.units[index]
-    ledger.fates[index], ledger.bookings.cancel_time[row] = Fate.CANCELLED.value, now
+    ledger.statuses[index], ledger.bookings.cancel_time[row] = RequestStatus.CANCELLED.value, now
     books.cancellations[date, product, books.period_of[date - math.floor(now)]] += units
     take(books, now, date, product, -units)
 
 
 @compiled_in_place
-def turn_day(stall: Stall, day: int, arrivals: Ints) -> int:
+def turn_day(seller_state: SellerState, day: int, arrivals: Ints) -> int:
     """End a day, serve its arrivals in the order of booking, and open the next.
 
     Stops early if the log of offers could overflow. Returns the arrivals still to serve, or -1.
     """
-    add_open_time(stall.books, day, day + 1.0)
+    add_open_time(seller_state.books, day, day + 1.0)
     for done in range(len(arrivals) + 1):
-        if log_is_full(stall.books):
+        if log_is_full(seller_state.books):
             return len(arrivals) - done
         if done < len(arrivals):
-            serve(stall, arrivals[done])
-    review_calendar(stall.books, day + 1)
+            serve(seller_state, arrivals[done])
+    review_calendar(seller_state.books, day + 1)
     return -1
 
 
 @subroutine
-def serve(stall: Stall, index: int) -> None:
-    books, requests, ledger = stall
-    if ledger.fates[index] != Fate.BOOKED.value:
+def serve(seller_state: SellerState, index: int) -> None:
+    books, requests, ledger = seller_state
+    if ledger.statuses[index] != RequestStatus.BOOKED.value:
         return
     date, units, row = requests.date[index], requests.units[index], ledger.entries[index]
     product = ledger.bookings.product[row]
     if not requests.shows[index]:
-        ledger.fates[index], ledger.bookings.no_show[row] = Fate.NO_SHOW.value, True
+        ledger.statuses[index], ledger.bookings.no_show[row] = RequestStatus.NO_SHOW.value, True
         books.no_shows[date, product] += units
     elif date < books.logged or admit(books, date, product, units):
-        ledger.fates[index] = Fate.SERVED.value
+        ledger.statuses[index] = RequestStatus.SERVED.value
         return
     else:
-        ledger.fates[index] = Fate.DENIED.value
+        ledger.statuses[index] = RequestStatus.DENIED.value
     take(books, date + 1.0, date, product, -units)
 
 
 @subroutine
-def admit(books: Books, date: int, product: int, units: int) -> bool:
+def admit(books: InventoryState, date: int, product: int, units: int) -> bool:
     uses = range(books.first_use[product], books.first_use[product + 1])
     for use in uses:
         cell = date + books.use_day[use], books.use_resource[use]
@@ -226,14 +234,14 @@ def admit(books: Books, date: int, product: int, units: int) -> bool:
 
 
 @subroutine
-def move_away(books: Books, table: Ints, date: int, product: int, units: int) -> None:
+def move_away(books: InventoryState, table: Ints, date: int, product: int, units: int) -> None:
     for move in range(books.first_move[product], books.first_move[product + 1]):
         for day in range(date + books.lengths[product], len(table)):
             table[day, books.move_resource[move]] += units * books.move_taken[move]
 
 
 @subroutine
-def take(books: Books, now: float, date: int, product: int, units: int) -> None:
+def take(books: InventoryState, now: float, date: int, product: int, units: int) -> None:
     """Take units from the stock, or give them back, and review the products that this touches."""
     if date < books.logged:
         return
@@ -249,7 +257,7 @@ def take(books: Books, now: float, date: int, product: int, units: int) -> None:
 
 
 @subroutine
-def review_users(books: Books, now: float, day: int, resource: int, taken: int) -> None:
+def review_users(books: InventoryState, now: float, day: int, resource: int, taken: int) -> None:
     """Review what uses this day of the resource, if the units just taken could open or close it."""
     left = units_left(books, day, resource)
     more = max(left, left + taken)
@@ -269,7 +277,7 @@ def review_users(books: Books, now: float, day: int, resource: int, taken: int) 
 
 
 @subroutine
-def move_and_review(books: Books, now: float, date: int, product: int, units: int) -> None:
+def move_and_review(books: InventoryState, now: float, date: int, product: int, units: int) -> None:
     """Where units move, any sale can change what is left from an earlier day onwards."""
     move_away(books, books.booked, date, product, units)
     move_away(books, books.moved_away, date, product, units)
@@ -292,7 +300,7 @@ def move_and_review(books: Books, now: float, date: int, product: int, units: in
 
 
 @subroutine
-def look_onwards(books: Books, today: int, resource: int) -> int:
+def look_onwards(books: InventoryState, today: int, resource: int) -> int:
     """Bring the outlook up to date. Returns the last day for which it may open or close a move."""
     fewest, price, changed = 2**62, 0.0, -1
     for day in range(
@@ -309,7 +317,7 @@ def look_onwards(books: Books, today: int, resource: int) -> int:
 
 
 @subroutine
-def review_movers(books: Books, now: float, resource: int, last_day: int) -> None:
+def review_movers(books: InventoryState, now: float, resource: int, last_day: int) -> None:
     for mover in range(books.first_mover[resource], books.first_mover[resource + 1]):
         product = books.move_product[books.movers[mover]]
         stop = min(last_day + 1 - books.lengths[product], len(books.held))
@@ -318,7 +326,7 @@ def review_movers(books: Books, now: float, resource: int, last_day: int) -> Non
 
 
 @subroutine
-def review(books: Books, now: float, date: int, product: int) -> None:
+def review(books: InventoryState, now: float, date: int, product: int) -> None:
     """Open or close a product, as one more request at its posted price would find it."""
     today = math.floor(now)
     open_to = largest_accepted(books, today, date, product)
@@ -337,13 +345,13 @@ def review(books: Books, now: float, date: int, product: int) -> None:
 
 
 @subroutine
-def largest_accepted(books: Books, today: int, date: int, product: int) -> int:
+def largest_accepted(books: InventoryState, today: int, date: int, product: int) -> int:
     """The largest party that would be accepted, or ANY_PARTY if every size sold so far would."""
     fare = math.inf if books.own_fares else books.prices[date, product]
     size = largest = books.largest_sold[0]
     accepted, refused = 0, largest + 1
     while size > accepted:  # a bisection, which tries the usual answer first
-        if decide(books, today, date, product, size, fare)[0] == Fate.BOOKED:
+        if decide(books, today, date, product, size, fare)[0] == RequestStatus.BOOKED:
             accepted = size
         else:
             refused = size
@@ -352,7 +360,7 @@ def largest_accepted(books: Books, today: int, date: int, product: int) -> int:
 
 
 @subroutine
-def count_open_time(books: Books, today: int, now: float, date: int, product: int) -> None:
+def count_open_time(books: InventoryState, today: int, now: float, date: int, product: int) -> None:
     """Record the time since the last count, weighted by the share of demand that it was open to."""
     since = books.open_since[date, product]
     if since < now:
@@ -362,7 +370,7 @@ def count_open_time(books: Books, today: int, now: float, date: int, product: in
 
 
 @compiled_in_place
-def review_all(books: Books, now: float) -> None:
+def review_all(books: InventoryState, now: float) -> None:
     today = math.floor(now)
     for resource in range(books.capacity.shape[1] if len(books.movers) else 0):
         look_onwards(books, today, resource)
@@ -382,7 +390,7 @@ def review_all(books: Books, now: float) -> None:
 
 
 @subroutine
-def review_calendar(books: Books, today: int) -> None:
+def review_calendar(books: InventoryState, today: int) -> None:
     """Open the date that goes on sale, and close what has passed its advance purchase."""
     if len(books.movers):  # a new day has come in sight
         review_all(books, float(today))
@@ -393,7 +401,7 @@ def review_calendar(books: Books, today: int) -> None:
 
 
 @compiled_in_place
-def add_open_time(books: Books, today: int, now: float) -> None:
+def add_open_time(books: InventoryState, today: int, now: float) -> None:
     for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
         for product in range(len(books.advance_purchase)):
             count_open_time(books, today, now, date, product)

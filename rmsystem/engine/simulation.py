@@ -20,7 +20,7 @@ from rmsystem.core.fallbacks import counting
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.customers import Customers
 from rmsystem.engine.desk import Desk, UserProcess
-from rmsystem.engine.firm import Firm, Run
+from rmsystem.engine.firm import Run, Seller
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.policy import Policy
 
@@ -49,9 +49,9 @@ class Simulation:
     ) -> None:
         self.scenario = scenario
         self.env = simpy.Environment(scenario.opening)
-        self.firm = Firm(scenario, requests, policy, warm_up_policy, rng)
+        self.firm = Seller(scenario, requests, policy, warm_up_policy, rng)
         self.controller = self.firm.controller
-        self.rivals: dict[str, Firm] = {}
+        self.rivals: dict[str, Seller] = {}
         self._joined: list[Callable[[], Process]] = []
 
     def join(self, process: UserProcess, rng: np.random.Generator) -> None:
@@ -80,7 +80,7 @@ class Simulation:
         rivals = {name: firm.result(has_booked) for name, firm in self.rivals.items()}
         return replace(self.firm.result(has_booked), rivals=rivals)
 
-    def clock(self, firms: list[Firm]) -> Process:
+    def clock(self, firms: list[Seller]) -> Process:
         """At midnight: serve the day that ended, open a new date, refit, re-optimise."""
         for firm in firms:
             firm.controller.end_day(self.scenario.opening - 1)
@@ -91,7 +91,7 @@ class Simulation:
             for firm in firms:
                 firm.controller.end_day(day)
 
-    def customers(self, firms: list[Firm]) -> Process:
+    def customers(self, firms: list[Seller]) -> Process:
         """Send requests and cancellations to the controllers, in time order.
 
         Nothing else can happen before the next SimPy event, so all up to it go in one batch.

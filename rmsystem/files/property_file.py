@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rmsystem.core.errors import InputError
-from rmsystem.files.scenarios.toml import parse_toml, toml_comment, toml_value
-from rmsystem.files.scenarios.validation import validate
+from rmsystem.files.scenarios.toml import parse_toml, toml_comment, toml_value, validate
 from rmsystem.files.tables.log.layout import LAYOUT
 from rmsystem.files.text import read_text
 from rmsystem.logs.booking_log import BookingLog

@@ -9,8 +9,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import YEAR
 from rmsystem.core.registry import named
-from rmsystem.forecasting.moving_average import MovingAverage
-from rmsystem.forecasting.parts.weighted_average import Basis
+from rmsystem.forecasting.averages import Basis, MovingAverage
 
 
 @named("last-year")

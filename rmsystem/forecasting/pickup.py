@@ -6,14 +6,13 @@ from rmsystem.core.arrays import Floats, ratio, repeating
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
-from rmsystem.forecasting.moving_average import MovingAverage
-from rmsystem.forecasting.parts.on_hand import (
+from rmsystem.forecasting.averages import Basis, MovingAverage
+from rmsystem.forecasting.history_statistics.on_hand import (
     excess_variance,
     posterior,
     rescale,
     sold_and_expected,
 )
-from rmsystem.forecasting.parts.weighted_average import Basis
 
 
 @named("pickup")

@@ -9,9 +9,9 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
-from rmsystem.forecasting.parts.checks import require_history, require_length
-from rmsystem.forecasting.parts.on_hand import shrunk
-from rmsystem.forecasting.parts.show_chance import show_chance
+from rmsystem.forecasting.history_statistics.checks import require_history, require_length
+from rmsystem.forecasting.history_statistics.on_hand import shrunk
+from rmsystem.forecasting.history_statistics.uncertainty import show_chance
 
 ROUNDS = 8
 MOST_UNSEEN = 0.1  # of the products' periods

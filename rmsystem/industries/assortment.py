@@ -7,26 +7,24 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rmsystem.core.errors import check_cells, require
-from rmsystem.core.product import Product
+from rmsystem.core.network import Product
 from rmsystem.demand.logit import LogitDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.business import Business
-from rmsystem.industries.parts.bands import band_of
-from rmsystem.industries.parts.checks import (
-    check_band_starts,
-    check_by_band,
-    check_distinct,
-    check_known,
-)
-from rmsystem.industries.parts.customers import Customers, Named, check_customers
-from rmsystem.industries.parts.fields import (
+from rmsystem.industries.schema.customers import Customers, Named, check_customers
+from rmsystem.industries.schema.fields import (
     Amount,
     Count,
     Each,
     Lengths,
     Number,
+    band_of,
+    check_band_starts,
+    check_by_band,
+    check_distinct,
+    check_known,
 )
-from rmsystem.industries.parts.offer import Offer, Resource
+from rmsystem.industries.schema.offers import Offer, Resource
 
 Utility = Annotated[Number[float], Field(ge=-100, le=100)]
 Slope = Annotated[Number[float], Field(ge=-1e6, le=-1e-9)]

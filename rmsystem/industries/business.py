@@ -10,18 +10,22 @@ from pydantic import Field, model_validator
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import check_cells, require
-from rmsystem.core.network import YEAR, Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import YEAR, Network, Product
 from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.model import Demand
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.industries.keys import SharedKeys
-from rmsystem.industries.parts.bands import band_of, cancel_rates, periods_of, timing
-from rmsystem.industries.parts.checks import check_fares
-from rmsystem.industries.parts.events import capacity_with_events, peak_demand, with_events
-from rmsystem.industries.parts.fields import Amount
-from rmsystem.industries.parts.offer import Offer, Resource, party_shares
+from rmsystem.industries.schema.events import capacity_with_events, peak_demand, with_events
+from rmsystem.industries.schema.fields import (
+    Amount,
+    band_of,
+    cancel_rates,
+    check_fares,
+    periods_of,
+    timing,
+)
+from rmsystem.industries.schema.offers import Offer, Resource, party_shares
 
 MAX_REQUESTS = 20_000_000
 

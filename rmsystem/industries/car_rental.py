@@ -5,21 +5,19 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from rmsystem.core.errors import require
-from rmsystem.core.product import Product
+from rmsystem.core.network import Product
 from rmsystem.industries.business import Business
-from rmsystem.industries.parts.checks import (
-    check_curve,
-    check_distinct,
-)
-from rmsystem.industries.parts.customers import Attrition
-from rmsystem.industries.parts.fields import (
+from rmsystem.industries.schema.customers import Attrition
+from rmsystem.industries.schema.fields import (
     Amount,
     Count,
     Model,
     Shares,
     Week,
+    check_curve,
+    check_distinct,
 )
-from rmsystem.industries.parts.offer import Offer, Resource
+from rmsystem.industries.schema.offers import Offer, Resource
 
 
 class Rental(Model):

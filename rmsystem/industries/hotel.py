@@ -5,12 +5,18 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from rmsystem.core.errors import require
-from rmsystem.core.product import Product
+from rmsystem.core.network import Product
 from rmsystem.industries.business import Business
-from rmsystem.industries.parts.booking_class import BookingClass, check_classes
-from rmsystem.industries.parts.category import Category, check_booked, check_kinds, position
-from rmsystem.industries.parts.fields import Amount, Count, Lengths
-from rmsystem.industries.parts.offer import Offer, Resource
+from rmsystem.industries.schema.classes import (
+    BookingClass,
+    Category,
+    check_booked,
+    check_classes,
+    check_kinds,
+    position,
+)
+from rmsystem.industries.schema.fields import Amount, Count, Lengths
+from rmsystem.industries.schema.offers import Offer, Resource
 
 
 class RateClass(BookingClass):

@@ -9,11 +9,10 @@ from pydantic import Field, InstanceOf, model_validator
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import require
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.demand.one_a_day import OneADay
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.parts.fields import Amount, Number
+from rmsystem.industries.schema.fields import Amount, Number
 from rmsystem.industries.spec import Spec
 
 HUB = 0

@@ -7,9 +7,9 @@ from pydantic import Field, field_validator, model_validator
 
 from rmsystem.core.errors import require
 from rmsystem.core.network import YEAR
-from rmsystem.industries.parts.events import Event
-from rmsystem.industries.parts.fields import Amount, Count, Days, Number, PartySizes, Year
-from rmsystem.industries.parts.shock import Shock
+from rmsystem.industries.schema.events import Event
+from rmsystem.industries.schema.fields import Amount, Count, Days, Number, PartySizes, Year
+from rmsystem.industries.schema.shock import Shock
 from rmsystem.industries.spec import Spec
 
 

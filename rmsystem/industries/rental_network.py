@@ -7,23 +7,21 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from rmsystem.core.errors import require
-from rmsystem.core.product import Product
+from rmsystem.core.network import Product
 from rmsystem.industries.business import SeveralMarkets
 from rmsystem.industries.car_rental import Rental, RentalFirm
-from rmsystem.industries.parts.category import Kind, check_kinds
-from rmsystem.industries.parts.checks import (
-    check_distinct,
-    check_known,
-)
-from rmsystem.industries.parts.customers import Named
-from rmsystem.industries.parts.fields import (
+from rmsystem.industries.schema.classes import Kind, check_kinds
+from rmsystem.industries.schema.customers import Named
+from rmsystem.industries.schema.fields import (
     Amount,
     Count,
     Model,
     Number,
     Week,
+    check_distinct,
+    check_known,
 )
-from rmsystem.industries.parts.offer import Offer, Resource
+from rmsystem.industries.schema.offers import Offer, Resource
 
 ROUNDING = 1e-9  # of a sum of fractions
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.parts.fields import Model, Number
+from rmsystem.industries.schema.fields import Model, Number
 
 
 class Spec(Model):

@@ -4,7 +4,7 @@ import numpy as np
 
 from rmsystem.core.errors import require
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Status
 from rmsystem.policy.policy import Policy
@@ -14,11 +14,11 @@ from rmsystem.study.running.replication import run
 DAY_ZERO = np.datetime64("2023-01-01", "D")  # a Sunday, as in every scenario
 
 _STATUSES = {
-    Fate.BOOKED: Status.BOOKED,
-    Fate.CANCELLED: Status.CANCELLED,
-    Fate.NO_SHOW: Status.NO_SHOW,
-    Fate.DENIED: Status.CANCELLED,  # on the start date: it earned nothing, and freed its unit
-    Fate.SERVED: Status.STAYED,
+    RequestStatus.BOOKED: Status.BOOKED,
+    RequestStatus.CANCELLED: Status.CANCELLED,
+    RequestStatus.NO_SHOW: Status.NO_SHOW,
+    RequestStatus.DENIED: Status.CANCELLED,  # on the start date, having earned nothing
+    RequestStatus.SERVED: Status.STAYED,
 }
 
 
@@ -34,9 +34,13 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
         "as hotel or airline",
     )
     finished = run(plan, name, scenario.demand.draw(scenario.dates_sold, seeds), seeds)
-    is_sold = np.isin(finished.fates, list(_STATUSES))
-    network, sold, fates = scenario.network, finished.sold.select(is_sold), finished.fates[is_sold]
-    status = np.select([fates == fate for fate in _STATUSES], list(_STATUSES.values()))
+    is_sold = np.isin(finished.statuses, list(_STATUSES))
+    network, sold, statuses = (
+        scenario.network,
+        finished.sold.select(is_sold),
+        finished.statuses[is_sold],
+    )
+    status = np.select([statuses == fate for fate in _STATUSES], list(_STATUSES.values()))
     cancel_day = np.floor(np.minimum(sold.cancel_time, sold.date)).astype(np.int64)
     length = network.lengths[sold.product]
     kinds = [" + ".join(network.kinds[each] for each in row) for row in network.takes.tolil().rows]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from rmsystem.industries.parts.fields import Amount, Count, Model
+from rmsystem.industries.schema.fields import Amount, Count, Model
 
 
 def _texts(value: object) -> object:

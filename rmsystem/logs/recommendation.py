@@ -1,5 +1,6 @@
 """What the policy of a replay would post tomorrow, given the log so far."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -9,15 +10,15 @@ from scipy.special import ndtr, ndtri
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
-from rmsystem.core.prospects import Prospects
+from rmsystem.core.stay_forecast import StayForecast
 from rmsystem.core.stock import Stock
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.engine.simulation import Simulation
 from rmsystem.forecasting.similar.forecaster import SimilarDates
+from rmsystem.logs.booking_log import BookingLog, Status
 from rmsystem.logs.replay import Replay
 from rmsystem.optimization.fcfs import FCFS
-from rmsystem.optimization.marginal_value.optimizer import MarginalValue, outlook
-from rmsystem.optimization.marginal_value.unit_cost import Days
+from rmsystem.optimization.marginal_value import MarginalValue, Nights, expected_nights
 from rmsystem.policy.policy import Policy
 
 AMPLE = 10**9
@@ -32,11 +33,11 @@ def advice(
     """Columns by night, from `replay.start`. The log must hold nothing of that day or later."""
     history, stock, rooms = _as_it_stands(replay, nights + LONGEST)
     forecast = forecaster.forecast(history).to_come(stock.network, stock.days_to_go)
-    assert forecast.prospects
-    days, price = outlook(forecast.prospects, stock), _next_price(forecast, stock)
+    assert forecast.stay_forecast
+    days, price = expected_nights(forecast.stay_forecast, stock), _next_price(forecast, stock)
     on_hand = rooms - (stock.capacity - stock.booked)[:, 0]
     staying = rooms - days.spare
-    to_come, variance = _to_come(forecast.prospects, stock)
+    to_come, variance = _to_come(forecast.stay_forecast, stock)
     error = Z_95 * np.sqrt(variance + days.variance)
     columns = {
         "capacity": rooms,
@@ -92,21 +93,52 @@ def _group_price(forecast: Forecast, stock: Stock, units: int) -> Floats:
     return np.asarray(np.array(between) @ prices)
 
 
-def _to_come(prospects: Prospects, stock: Stock) -> tuple[Floats, Floats]:
-    stays, count = prospects.stays, len(stock.capacity)
+def _to_come(stay_forecast: StayForecast, stock: Stock) -> tuple[Floats, Floats]:
+    stays, count = stay_forecast.stays, len(stock.capacity)
     mean, parties = (
         each.by_day(stock.network, count) for each in (stays, stays.times(stays.party))
     )
-    return mean, prospects.dispersion[:count] * parties + (prospects.doubt[:count] * mean) ** 2
+    return mean, stay_forecast.dispersion[:count] * parties + (
+        stay_forecast.doubt[:count] * mean
+    ) ** 2
 
 
-def _worth_selling(days: Days) -> Floats:
+def _worth_selling(days: Nights) -> Floats:
     """The most further bookings k with P(the others fill the night) <= rate / cost of a walk.
 
     It solves k p + z sqrt(V + k p (1 - p)) = spare + p - 1/2, where a new one stays with chance p.
     """
     z = -ndtri(ratio(days.rate, days.walk, 0.5).clip(1e-6, 0.5))
-    chance, room = days.new_chance, days.spare + days.new_chance - 0.5
+    chance, room = days.new_stay_probability, days.spare + days.new_stay_probability - 0.5
     shift = z * (1 - chance) / 2
     sd = np.sqrt(np.maximum(shift**2 + days.variance + (1 - chance) * room, 0)) - shift
     return np.asarray(np.floor((room - z * sd.clip(0)) / chance + 1e-9))
+
+
+QUIET_DAYS = 3  # with no booking: a long weekend
+LONG_LEAD = 0.9  # the quantile of lead times out to which a night should have bookings
+FEWEST_CANCELLATIONS = 20
+
+
+def data_warnings(log: BookingLog, today: date, nights: int) -> Iterator[str]:
+    """About a forecast of so many nights, from the whole log as of `today`."""
+    last_booked, last_arrival = log.booked.max().item(), log.start.max().item()
+    if (today - last_booked).days > QUIET_DAYS:
+        yield (
+            f"The log's last booking is on {last_booked}. If it was exported then, the later days "
+            f"look as if nobody booked, and the forecast is too low: give --as-of {last_booked} "
+            "(as_of in Python)."
+        )
+    elif (last_arrival - today).days < min(nights, np.quantile(log.lead_time, LONG_LEAD)):
+        yield (
+            f"The log's last arrival is on {last_arrival}, though guests often book further ahead. "
+            "If later arrivals were left out, the forecast is too low from about then."
+        )
+    cancelled = log.select((log.status == Status.CANCELLED) & (log.lead_time > 0))
+    is_late = cancelled.cancelled == cancelled.start
+    if len(cancelled) >= FEWEST_CANCELLATIONS and is_late.mean() > 0.5:
+        yield (
+            "Most cancellations have no date, or fall on the day of arrival. If they were known "
+            "sooner, on_hand and sell_up_to count bookings that are cancelled already, and selling "
+            "up to that limit would overbook too far. Export the dates of cancellation."
+        )

@@ -9,12 +9,11 @@ from pydantic import Field, InstanceOf
 
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.errors import require, unknown_name
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.parts.fields import Amount, Count, Number
+from rmsystem.industries.schema.fields import Amount, Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog, Status
 from rmsystem.logs.span import (

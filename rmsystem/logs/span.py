@@ -4,7 +4,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Ints
 from rmsystem.logs.booking_log import BookingLog, Dates
-from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS, WEEK
+from rmsystem.study.statistics.intervals import FEWEST_WEEKS, WEEK
 
 STRAY_SHARE, STRAY_ROWS = 0.01, 5  # at either end of a log, the most rows that can be strays
 STRAY_SPACING = 10  # strays lie at least this many times further apart than the other rows

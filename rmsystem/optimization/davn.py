@@ -10,11 +10,11 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.emsr_b import emsr_b
-from rmsystem.optimization.parts.fare_shares import cells_claimed
-from rmsystem.optimization.parts.limits import fewest_dates
-from rmsystem.optimization.parts.nesting import reserves_by_class
-from rmsystem.optimization.parts.network_program import NetworkProgram
+from rmsystem.optimization.emsr import emsr_b
+from rmsystem.optimization.requirements import fewest_dates
+from rmsystem.optimization.solvers.decomposition import cells_claimed
+from rmsystem.optimization.solvers.linear_program import NetworkProgram
+from rmsystem.optimization.solvers.nesting import reserves_by_class
 
 
 @named("davn")
@@ -42,13 +42,13 @@ class DAVN:
         solution = self._program.solve(forecast.fares, forecast.mean, stock)
         cell, duals = cells_claimed(network, len(stock.held)), solution.shadow_prices
         margin = forecast.fares - network.total(duals) - network.cost_of_moving(duals)
-        worth = margin[:, network.uses.product] + duals.take(cell)
-        is_open = worth >= -1e-7 * forecast.fares[:, network.uses.product]
-        worth = np.maximum(worth, 0)
+        wtp = margin[:, network.uses.product] + duals.take(cell)
+        is_open = wtp >= -1e-7 * forecast.fares[:, network.uses.product]
+        wtp = np.maximum(wtp, 0)
 
         top = np.zeros(cells)
-        np.maximum.at(top, cell, worth)
-        rank = (self.buckets * (1 - ratio(worth, top[cell]))).astype(int)
+        np.maximum.at(top, cell, wtp)
+        rank = (self.buckets * (1 - ratio(wtp, top[cell]))).astype(int)
         bucket = cell * self.buckets + np.minimum(rank, self.buckets - 1)
 
         def total(values: Floats) -> Floats:
@@ -59,7 +59,7 @@ class DAVN:
             each[:, network.uses.product] for each in (forecast.mean, forecast.variance)
         )
         upper_edges = top[:, None] * np.linspace(1, 0, self.buckets, endpoint=False)
-        fares = ratio(total(mean * worth), total(mean), otherwise=upper_edges)
+        fares = ratio(total(mean * wtp), total(mean), otherwise=upper_edges)
         # EMSR would hold back every unit against a fare of 0, which the DLP's ties often give.
         fares = np.maximum(fares, top[:, None] / (2 * self.buckets))
         capacity = stock.capacity.reshape(cells, 1) * 1.0

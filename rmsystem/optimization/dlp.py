@@ -7,7 +7,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.network_program import NetworkProgram
+from rmsystem.optimization.solvers.linear_program import NetworkProgram
 
 
 @named("dlp")

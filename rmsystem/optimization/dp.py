@@ -8,8 +8,7 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.decomposition import Decomposition
-from rmsystem.optimization.parts.fare_shares import even
+from rmsystem.optimization.solvers.decomposition import Decomposition, even
 
 
 @named("dp")

@@ -13,11 +13,10 @@ from rmsystem.core.protocols import Optimizer
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.dlp import DLP
-from rmsystem.optimization.parts.decomposition import Decomposition
-from rmsystem.optimization.parts.fare_shares import displacement_adjusted
-from rmsystem.optimization.parts.network_program import NetworkProgram
 from rmsystem.optimization.probp import ProBP
 from rmsystem.optimization.rlp import RLP
+from rmsystem.optimization.solvers.decomposition import Decomposition, displacement_adjusted
+from rmsystem.optimization.solvers.linear_program import NetworkProgram
 
 SOURCES: dict[str, type[Optimizer]] = {"dlp": DLP, "rlp": RLP, "probp": ProBP}
 

@@ -13,8 +13,9 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.decomposition import Decomposition, Solved
-from rmsystem.optimization.parts.fare_shares import (
+from rmsystem.optimization.solvers.decomposition import (
+    Decomposition,
+    Solved,
     cells_claimed,
     even,
     follows,
@@ -23,7 +24,7 @@ from rmsystem.optimization.parts.fare_shares import (
     prorated,
     resource_total,
 )
-from rmsystem.optimization.parts.network_program import NetworkProgram
+from rmsystem.optimization.solvers.linear_program import NetworkProgram
 
 STEP, MOMENTUM = 2.0, 0.8  # the k-th step moves up to STEP / k of an even share
 WARM_STEP, STEPS_A_DAY = 4, 2  # a re-solve starts from the last shares, and only has to keep up

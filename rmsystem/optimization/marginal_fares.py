@@ -12,8 +12,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.ladders import ladders_of
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.hull import hull_slopes
-from rmsystem.optimization.parts.wrapper import Wrapper
+from rmsystem.optimization.requirements import Wrapper
+from rmsystem.optimization.solvers.hull import hull_slopes
 
 TRACE = 1e-9  # of demand for every class, so that one with no forecast is worth its own fare
 

@@ -11,7 +11,7 @@ from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.wrapper import Wrapper
+from rmsystem.optimization.requirements import Wrapper
 
 
 @dataclass(frozen=True)

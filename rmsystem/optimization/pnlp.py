@@ -13,9 +13,14 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.counts import chance_of_selling
-from rmsystem.optimization.parts.limits import fewest_dates
-from rmsystem.optimization.parts.linear_program import LinearProgram, Solution, check_size, in_pulp
+from rmsystem.optimization.requirements import fewest_dates
+from rmsystem.optimization.solvers.counts import probability_of_selling
+from rmsystem.optimization.solvers.linear_program import (
+    LinearProgram,
+    Solution,
+    check_size,
+    in_pulp,
+)
 
 
 @named("pnlp")
@@ -68,7 +73,7 @@ class PNLP:
 
 def expected_sales_pieces(forecast: Forecast, room: int, segments: int) -> tuple[Floats, Floats]:
     """The width and slope of each piece of E[min(limit, demand)], by date, product and piece."""
-    chance = chance_of_selling(forecast.mean, forecast.variance, room + 1)
+    chance = probability_of_selling(forecast.mean, forecast.variance, room + 1)
     pieces = _chords(chance.reshape(-1, chance.shape[2]), _levels(segments))
     widths, slopes = pieces.reshape(2, *chance.shape[:2], segments)
     return widths, slopes

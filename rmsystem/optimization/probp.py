@@ -11,7 +11,7 @@ from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.fare_shares import even_share, follows
+from rmsystem.optimization.solvers.decomposition import even_share, follows
 
 MAX_ITERATIONS = 200
 TOLERANCE = 0.01  # of the highest bid price
@@ -61,7 +61,7 @@ class ProBP:
 @compiled
 def next_unit_values(
     first_claim: Ints,
-    claims: Ints,
+    classes: Ints,
     left: Ints,
     prices: Floats,
     for_each_price: Floats,
@@ -72,24 +72,24 @@ def next_unit_values(
     """By cell: the lowest fare that EMSR-b would accept, given its claims' shares and demand.
 
     The dearest k claims value the unit at their mean fare * P(their demand reaches it), though
-    never above the lowest of their fares. `claims` are left sorted, which speeds the next call.
+    never above the lowest of their fares. `classes` are left sorted, which speeds the next call.
     """
-    values, shares = np.zeros(len(left)), np.empty(len(claims))
+    values, shares = np.zeros(len(left)), np.empty(len(classes))
     for cell in range(len(left)):
         start, stop = first_claim[cell], first_claim[cell + 1]
         for end in range(start, stop):
-            claim, place = claims[end], end
+            claim, place = classes[end], end
             share = prices[cell] * for_each_price[claim] + evenly[claim]
             while place > start and shares[place - 1] < share:
-                claims[place], shares[place] = claims[place - 1], shares[place - 1]
+                classes[place], shares[place] = classes[place - 1], shares[place - 1]
                 place -= 1
-            claims[place], shares[place] = claim, share
+            classes[place], shares[place] = claim, share
         mean, variance, revenue = 0.0, 1e-12, 0.0
         for place in range(start, stop):
             if shares[place] <= values[cell]:
                 break
-            mean, variance = mean + means[claims[place]], variance + variances[claims[place]]
-            revenue += means[claims[place]] * shares[place]
+            mean, variance = mean + means[classes[place]], variance + variances[classes[place]]
+            revenue += means[classes[place]] * shares[place]
             z = (mean - left[cell] + 0.5) / math.sqrt(variance)
             if mean > 0 and z > -8:
                 value = revenue / mean * math.erfc(-z / math.sqrt(2)) / 2

@@ -12,9 +12,9 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.parts.counts import chance_of_selling
-from rmsystem.optimization.parts.limits import require_no_moves
-from rmsystem.optimization.parts.nesting import nest
+from rmsystem.optimization.requirements import require_no_moves
+from rmsystem.optimization.solvers.counts import probability_of_selling
+from rmsystem.optimization.solvers.nesting import nest
 
 
 @named("static-dp")
@@ -46,7 +46,7 @@ def exact_levels(fares: Floats, means: Floats, variances: Floats, units: int) ->
         fare = fares[..., rank, None]
         is_protected = values > fare + 1e-9 * fares[..., :1]
         levels[..., rank] = is_protected.sum(axis=-1)
-        reaching = chance_of_selling(means[..., rank], variances[..., rank], units, 1e-12)
+        reaching = probability_of_selling(means[..., rank], variances[..., rank], units, 1e-12)
         values = with_class(values, fare, reaching, is_protected)
     return levels[..., 1:]
 

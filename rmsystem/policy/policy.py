@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from rmsystem.core.errors import InputError, require
 from rmsystem.core.network import Network
 from rmsystem.core.protocols import Forecaster, Optimizer, require_method
-from rmsystem.optimization.parts.limits import fewest_dates
+from rmsystem.optimization.requirements import fewest_dates
 from rmsystem.policy.schedule import Schedule
 
 LOOK_AHEAD = 14  # further dates, so that a unit that moves on the last date on sale has a value

@@ -34,7 +34,7 @@ class Inventory(Protocol):
     def post(self, control: Control, due: Bools) -> None: ...
 
 
-class Seller:
+class RevenueManager:
     """Refits and re-optimises when its policy's schedules say so."""
 
     def __init__(self, policy: Policy, inventory: Inventory, journal: Journal, rng: Generator):

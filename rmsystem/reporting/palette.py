@@ -15,7 +15,7 @@ GREY = "#6b7280"
 PALE = "#dde1e6"
 
 
-class Look(NamedTuple):
+class PolicyStyle(NamedTuple):
     label: str
     colour: str
     dashes: str = DASHES[0]
@@ -28,7 +28,7 @@ class Look(NamedTuple):
         return HATCHES[DASHES.index(self.dashes)]
 
 
-def looks(setting: Setting) -> dict[str, Look]:
+def looks(setting: Setting) -> dict[str, PolicyStyle]:
     """By policy. The baseline is grey."""
     styles = cycle(
         (colour, dashes, marker)
@@ -39,7 +39,7 @@ def looks(setting: Setting) -> dict[str, Look]:
     for name in setting.policies:
         label = f"{name} (oracle)" if name in setting.oracles else name
         if name == setting.baseline:
-            found[name] = Look(label, GREY, is_baseline=True)
+            found[name] = PolicyStyle(label, GREY, is_baseline=True)
         else:
-            found[name] = Look(label, *next(styles))
+            found[name] = PolicyStyle(label, *next(styles))
     return found

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.study.explanation import WEEKDAYS
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
 from rmsystem.study.statistics.intervals import Estimate
-from rmsystem.study.story import WEEKDAYS
 
 Parts = list[tuple[str, Floats]]  # a label, and revenue over the baseline's by replication
 Split = Callable[[Results, str], Parts]

@@ -9,9 +9,9 @@ import numpy as np
 from rmsystem.core.curves import Curves, checked
 from rmsystem.core.errors import FAILURES, InputError, PolicyError, describe, exit_as_failure
 from rmsystem.core.fallbacks import counting
-from rmsystem.forecasting.moving_average import MovingAverage
+from rmsystem.forecasting.averages import MovingAverage
 from rmsystem.industries.hotel import Hotel, RateClass
-from rmsystem.optimization.emsr_b import EMSRb
+from rmsystem.optimization.emsr import EMSRb
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy
 from rmsystem.study.naming.methods import METHODS, forecaster_for

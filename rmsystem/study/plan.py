@@ -9,10 +9,10 @@ from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.spec import Spec
 from rmsystem.policy.policy import Policy
-from rmsystem.study.admission import admit
-from rmsystem.study.naming.oracle import TrueRates
+from rmsystem.study.naming.methods import TrueRates
 from rmsystem.study.naming.policy_text import in_full, parse_policy, with_parameters
 from rmsystem.study.naming.shipped import named_policies, warm_up_policy
+from rmsystem.study.validation import validated
 
 Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 
@@ -104,7 +104,7 @@ def make_plan(
         processes=tuple(processes),
     )
     rivals = {rival.name: _plan_of(rival, plan, named) for rival in plan.scenario.rivals}
-    return replace(_admitted(plan), rivals=rivals)
+    return replace(_validated(plan), rivals=rivals)
 
 
 def _plan_of(rival: Rival, ours: Plan, named: Mapping[str, str]) -> Plan:
@@ -118,17 +118,17 @@ def _plan_of(rival: Rival, ours: Plan, named: Mapping[str, str]) -> Plan:
             baseline=rival.policy,
             processes=(),
         )
-        return _admitted(plan)
+        return _validated(plan)
     except InputError as error:
         raise InputError(f"rival {rival.name!r}: {error}") from None
 
 
-def _admitted(plan: Plan) -> Plan:
+def _validated(plan: Plan) -> Plan:
     return replace(
         plan,
         policies={
-            name: admit(f"policy {name!r}", each, plan.whole_run)
+            name: validated(f"policy {name!r}", each, plan.whole_run)
             for name, each in plan.policies.items()
         },
-        warm_up_policy=admit("warm_up_policy", plan.warm_up_policy, plan.whole_run),
+        warm_up_policy=validated("warm_up_policy", plan.warm_up_policy, plan.whole_run),
     )

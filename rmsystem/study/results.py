@@ -12,8 +12,13 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.accounts.accuracy import Accuracy, accuracy_of
 from rmsystem.study.outcome import Replication
 from rmsystem.study.setting import Setting
-from rmsystem.study.statistics.bootstrap import bootstrap_ratio, has_enough_weeks
-from rmsystem.study.statistics.intervals import Estimate, estimate_mean, estimate_ratio
+from rmsystem.study.statistics.intervals import (
+    Estimate,
+    bootstrap_ratio,
+    estimate_mean,
+    estimate_ratio,
+    has_enough_weeks,
+)
 
 SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
 

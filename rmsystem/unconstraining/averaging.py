@@ -1,11 +1,15 @@
+"""Unconstraining by the mean of what was open: across curves, or within each."""
+
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from rmsystem.core.curves import Curves, Unconstrained
+from rmsystem.core.arrays import ratio
+from rmsystem.core.curves import WHOLLY_OPEN, Curves, Unconstrained
+from rmsystem.core.errors import require
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.parts.filling import all_closed, check_open_totals
+from rmsystem.unconstraining.models.filling import all_closed, check_open_totals, fill
 
 
 @named("averaging")
@@ -25,3 +29,32 @@ class Averaging:
             return all_closed(curves.totals)
         check_open_totals(curves.closed)
         return Unconstrained(np.where(closed, np.maximum(totals, totals[~closed].mean()), totals))
+
+
+@named("averaging-within")
+@dataclass(frozen=True)
+class AveragingWithin:
+    """Raise each closed block of a curve to the mean of its open blocks.
+
+    The horizon is cut into equal blocks, as in Kourentzes, Li and Strauss (2017).
+
+    >>> AveragingWithin().unconstrain(Curves([[4, 6, 2, 0]], [[1, 1, 0.5, 0]])).demand
+    array([20.])
+    """
+
+    blocks: int = 10
+
+    def __post_init__(self) -> None:
+        require(self.blocks >= 1, "blocks must be at least 1")
+
+    def unconstrain(self, curves: Curves) -> Unconstrained:
+        middles = np.cumsum(curves.days) - curves.days / 2
+        block = np.floor(middles / curves.days.sum() * self.blocks)
+        starts = np.flatnonzero(np.diff(block, prepend=-1))
+        days = np.add.reduceat(curves.days, starts)
+        sales = np.add.reduceat(curves.sales, starts, axis=1)
+        is_open = np.minimum.reduceat(curves.open, starts, axis=1) >= WHOLLY_OPEN
+
+        rate = ratio((sales * is_open).sum(axis=1), is_open @ days)
+        missed = np.maximum(rate[:, None] * days - sales, 0) * ~is_open
+        return fill(curves, missed.sum(axis=1), known=is_open @ days > 0)

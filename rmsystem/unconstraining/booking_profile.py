@@ -8,9 +8,9 @@ from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import TooLittleOpen, fall_back
 from rmsystem.core.registry import named
 from rmsystem.unconstraining.exposure import bucket_starts
-from rmsystem.unconstraining.parts.filling import fill
-from rmsystem.unconstraining.parts.foresight import closed_level
-from rmsystem.unconstraining.parts.gamma_poisson import gamma_poisson
+from rmsystem.unconstraining.models.filling import fill
+from rmsystem.unconstraining.models.foresight import closed_level
+from rmsystem.unconstraining.models.gamma_poisson import gamma_poisson
 
 FEWEST_BOOKINGS = 10  # growth factors from fewer can compound without bound
 

@@ -9,8 +9,8 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.parts.filling import all_closed, check_open_totals
-from rmsystem.unconstraining.parts.normal import moments_above
+from rmsystem.unconstraining.models.filling import all_closed, check_open_totals
+from rmsystem.unconstraining.models.normal import moments_above
 
 MAX_ITERATIONS = 10_000
 TOLERANCE = 1e-8

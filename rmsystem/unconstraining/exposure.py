@@ -7,8 +7,8 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.parts.foresight import closed_level
-from rmsystem.unconstraining.parts.gamma_poisson import gamma_poisson
+from rmsystem.unconstraining.models.foresight import closed_level
+from rmsystem.unconstraining.models.gamma_poisson import gamma_poisson
 
 BUCKET_SALES = 10
 SEEN = 0.25  # a period's open shares, added over the curves

@@ -6,8 +6,8 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import WHOLLY_OPEN, Curves, Unconstrained
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.parts.filling import fill
-from rmsystem.unconstraining.parts.smoothing import check_constants, missed_demand, span
+from rmsystem.unconstraining.models.filling import fill
+from rmsystem.unconstraining.models.smoothing import check_constants, missed_demand, span
 
 
 @named("holt")

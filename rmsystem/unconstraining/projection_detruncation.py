@@ -9,8 +9,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.registry import named
 from rmsystem.unconstraining.averaging import Averaging
-from rmsystem.unconstraining.parts.filling import all_closed, check_open_totals
-from rmsystem.unconstraining.parts.normal import hazard, log_tail
+from rmsystem.unconstraining.models.filling import all_closed, check_open_totals
+from rmsystem.unconstraining.models.normal import hazard, log_tail
 
 MAX_ITERATIONS = 1_000
 TOLERANCE = 1e-7

@@ -1,3 +1,5 @@
+"""Unconstraining by a curve's own latest or smoothed rate."""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -6,7 +8,7 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.registry import named
-from rmsystem.unconstraining.parts.smoothing import check_constants, project_own_rate, span
+from rmsystem.unconstraining.models.smoothing import check_constants, project_own_rate, span
 
 
 @named("ses")
@@ -60,3 +62,16 @@ def opening_rate(sales: Floats, open: Floats, days: Floats) -> float:
         if share >= 1:
             break
     return sold / max(time, time / share / (2 * sold)) if sold > 0 else 0.0
+
+
+@named("naive")
+@dataclass(frozen=True)
+class Naive:
+    """Repeat the last open period's rate of sales.
+
+    >>> Naive().unconstrain(Curves([[9, 2, 0, 0]], [[1, 1, 0, 0]])).demand
+    array([15.])
+    """
+
+    def unconstrain(self, curves: Curves) -> Unconstrained:
+        return SES(alpha=1).unconstrain(curves)

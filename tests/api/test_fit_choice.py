@@ -9,7 +9,7 @@ import pytest
 from scipy.special import expit
 
 from rmsystem import Fallback, InputError, fit_choice
-from rmsystem.core.input_warning import InputWarning
+from rmsystem.core.errors import InputWarning
 
 CONSTANTS, SLOPE, NO_PURCHASE, RATE = np.array([0, 0.8, -0.5]), -0.03, -3.0, 20
 METHODS = ["joint", "two-step", "em"]
@@ -63,8 +63,8 @@ def test_the_hotel_of_bodea_ferguson_and_garrow(public_data, command):
     assert fit["log_likelihood"] == pytest.approx(-2038.984, abs=1e-3)
     constants = [fit["coefficients"][room] for room in ("King Room 1", "King Room 3", "Suite 2")]
     assert constants == pytest.approx([1.4782, 2.0235, 2.7444], abs=2e-4)
-    worth = fit["willingness_to_pay"]["Suite 2"]["estimate"]
-    assert worth == pytest.approx(2.7444 / 0.014852, rel=1e-3)
+    wtp = fit["willingness_to_pay"]["Suite 2"]["estimate"]
+    assert wtp == pytest.approx(2.7444 / 0.014852, rel=1e-3)
 
 
 @pytest.mark.parametrize("method", METHODS)

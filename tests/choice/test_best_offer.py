@@ -14,7 +14,7 @@ from rmsystem.optimization.choice import offer_sets
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.dp import _protection_levels
 from rmsystem.optimization.choice.frontier import efficient, efficient_offer_sets
-from rmsystem.optimization.choice.shop import Shop
+from rmsystem.optimization.choice.market import ChoiceMarket
 
 from .test_optimizers import every_set, exact_values, is_open, margin_of, market, sales_of
 
@@ -41,7 +41,7 @@ def test_the_best_set_is_the_best_of_every_set(segments, spread):
         forecast, stock = mixture(seed, 1 + seed % 10, segments, spread)
         fares = forecast.fares[0]
         costs = fares * np.random.default_rng(seed).uniform(0, 1.2, len(fares)) * (seed % 3 > 0)
-        offer = best_offer(Shop.at_list_fares(forecast, stock), costs[None])
+        offer = best_offer(ChoiceMarket.at_list_fares(forecast, stock), costs[None])
         best = margin_of(forecast, every_set(fares), costs).max()
         assert profit(forecast, offer, costs) == pytest.approx(best)
 
@@ -50,16 +50,18 @@ def test_the_best_set_is_the_best_of_every_set(segments, spread):
 def test_the_best_rungs_are_the_best_of_every_combination(segments, spread):
     for seed in range(40):
         forecast, stock = mixture(seed, 4, segments, spread, bounds=(0.3, 3))
-        shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, [400, 60, 120, 250])
+        customers = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(
+            stock, [400, 60, 120, 250]
+        )
         costs = np.random.default_rng(seed).uniform(0, 100, 4)
-        offers = np.array(list(product(*([*rungs, np.inf] for rungs in shop.rungs[:, 0].T))))
-        ours = profit(forecast, best_offer(shop, costs[None]), costs)
+        offers = np.array(list(product(*([*rungs, np.inf] for rungs in customers.rungs[:, 0].T))))
+        ours = profit(forecast, best_offer(customers, costs[None]), costs)
         assert ours == pytest.approx(margin_of(forecast, offers, costs).max())
 
 
-def best_free_profit(forecast, shop, costs):
+def best_free_profit(forecast, customers, costs):
     """The best of a fine grid of prices, refined by SciPy."""
-    bounds = list(zip(shop.low[0], shop.high[0], strict=True))
+    bounds = list(zip(customers.low[0], customers.high[0], strict=True))
     axes = np.meshgrid(*([*np.linspace(*each, 30), np.inf] for each in bounds))
     offers = np.reshape(axes, (len(bounds), -1)).T
     start = offers[margin_of(forecast, offers, costs).argmax()]
@@ -67,17 +69,17 @@ def best_free_profit(forecast, shop, costs):
     def loss(prices):
         return -margin_of(forecast, np.where(np.isfinite(start), prices, np.inf), costs)
 
-    return -minimize(loss, np.minimum(start, shop.high[0]), bounds=bounds).fun
+    return -minimize(loss, np.minimum(start, customers.high[0]), bounds=bounds).fun
 
 
 @pytest.mark.parametrize(("segments", "spread"), [(1, 15), (3, 2.5)])
 def test_free_prices_are_on_the_highest_peak(segments, spread):
     for seed in range(40):
         forecast, stock = mixture(seed, 3, segments, spread, bounds=(0.5, 2))
-        shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
+        customers = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, None)
         costs = np.random.default_rng(seed).uniform(0, 100, 3)
-        ours = profit(forecast, best_offer(shop, costs[None]), costs)
-        assert ours >= best_free_profit(forecast, shop, costs) * (1 - 1e-3)
+        ours = profit(forecast, best_offer(customers, costs[None]), costs)
+        assert ours >= best_free_profit(forecast, customers, costs) * (1 - 1e-3)
 
 
 def test_a_protection_level_follows_the_open_stretch_at_the_present_stock():
@@ -89,21 +91,21 @@ def test_a_protection_level_follows_the_open_stretch_at_the_present_stock():
 
 def test_a_cheap_favourite_is_closed_and_the_other_priced_as_if_alone():
     forecast, stock = market([50, 500], [150, 80], -0.02, 5, 9, ranges=[None, (0, 1e5)])
-    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
-    prices, opened = (part[0, 0] for part in best_offer(shop, np.zeros((1, 2))))
+    customers = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    prices, opened = (part[0, 0] for part in best_offer(customers, np.zeros((1, 2))))
     assert opened.tolist() == [False, True]
     assert prices[1] == pytest.approx((1 + lambertw(np.exp(79)).real) / 0.02, rel=1e-4)
 
 
 def test_a_search_that_is_cut_short_is_a_counted_fallback(monkeypatch):
     forecast, stock = mixture(1, 12, segments=6)
-    shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares
+    customers, fares = ChoiceMarket.at_list_fares(forecast, stock), forecast.fares
     with counting() as tally:
-        best = best_offer(shop, 0 * fares)
+        best = best_offer(customers, 0 * fares)
     assert not tally.fallbacks
     monkeypatch.setattr(offer_sets, "MAX_OFFERS", 1)
     with pytest.warns(NotExact):
-        found = best_offer(shop, 0 * fares)
+        found = best_offer(customers, 0 * fares)
     assert profit(forecast, found, 0) >= 0.95 * profit(forecast, best, 0)
 
 
@@ -118,7 +120,9 @@ def test_every_efficient_set_is_found(seed):
     fares = forecast.fares[0]
     sales = sales_of(forecast, every_set(fares))
     corners = np.isfinite(efficient(sales.sum(axis=1), sales @ fares))
-    sets = efficient_offer_sets(Shop.at_list_fares(forecast, stock), forecast.fares[:, None])
+    sets = efficient_offer_sets(
+        ChoiceMarket.at_list_fares(forecast, stock), forecast.fares[:, None]
+    )
     ours = sales_of(forecast, np.where(sets[1:, 0, 0], fares, np.inf)) @ fares
     np.testing.assert_allclose(ours, np.sort(sales[corners] @ fares))
 

@@ -9,7 +9,7 @@ from builders import Posting, simulation_of
 from rmsystem import InputError, Policy, PolicyError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.study.accounts.hindsight import hindsight
 
 ROOMS = ["Suite1", "Suite2", "King1", "TwoDbl", "King4", "Queen1", "Special", "King3"]
@@ -50,14 +50,18 @@ def test_the_true_forecast_is_what_sells_with_everything_open(inn):
     truth = scenario.demand.expect(np.arange(1))
     assert (np.abs(sales.mean(axis=0) - truth.demand[0]) <= 0.12 * np.sqrt(truth.demand[0])).all()
     np.testing.assert_allclose(sales.sum(axis=2).var(axis=0), truth.variance[0], rtol=0.15)
-    is_last = (run.sold.product == 0) & (run.sold.days_before == 0) & (run.fates > Fate.CANCELLED)
-    shown = np.mean(run.fates[is_last] == Fate.SERVED)
+    is_last = (
+        (run.sold.product == 0)
+        & (run.sold.days_before == 0)
+        & (run.statuses > RequestStatus.CANCELLED)
+    )
+    shown = np.mean(run.statuses[is_last] == RequestStatus.SERVED)
     assert shown == pytest.approx(truth.show_chance[0, -1], abs=0.03)
 
 
 def test_a_dates_customers_do_not_depend_on_the_length_of_the_run(inn):
     short, long = (inn().build().demand.draw(dates, Seeds(1, 0)) for dates in (5, 9))
-    np.testing.assert_array_equal(short.worth, long.worth[long.date < 5])
+    np.testing.assert_array_equal(short.wtp, long.wtp[long.date < 5])
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -66,7 +70,7 @@ def test_hindsight_is_the_best_of_all_assignments(inn, seed):
     scenario = inn(guests, capacity=1, warm_up=0, days=3).build()
     network, requests = scenario.network, scenario.demand.draw(3, Seeds(seed, 0))
     _, high = network.price_bounds(scenario.fares[0])
-    paid = np.minimum(requests.worth, high[requests.options]).max(axis=1)
+    paid = np.minimum(requests.wtp, high[requests.options]).max(axis=1)
     nights = network.lengths[requests.product]
     uses = (requests.date[:, None] <= range(3)) & ((requests.date + nights)[:, None] > range(3))
     earned = paid / nights * uses.sum(axis=1)

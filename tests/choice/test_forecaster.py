@@ -7,10 +7,9 @@ from builders import simulation_of
 from rmsystem import ChoiceForecaster, ChoicePricing, Control, InputError, Policy, Schedule, compare
 from rmsystem.core.fallbacks import counting
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.estimation.choice.windows import Windows
-from rmsystem.forecasting.choice.forecaster import _arrival_rates
-from rmsystem.forecasting.choice.spells import spells
+from rmsystem.forecasting.choice import _arrival_rates, spells
 
 
 class Fickle:
@@ -83,11 +82,13 @@ def test_customers_who_left_change_no_price(inn):
     def sell(requests):
         policy = Policy(ChoiceForecaster(), ChoicePricing(), Schedule(7), Schedule(2))
         simulation = simulation_of(scenario, requests, policy)
-        return simulation.run().fates, simulation.controller.history(1).offers
+        return simulation.run().statuses, simulation.controller.history(1).offers
 
-    fates, offers = sell(requests)
-    assert (fates < Fate.BOOKED).sum() > 50
-    np.testing.assert_array_equal(offers, sell(requests.select(fates >= Fate.BOOKED))[1])
+    statuses, offers = sell(requests)
+    assert (statuses < RequestStatus.BOOKED).sum() > 50
+    np.testing.assert_array_equal(
+        offers, sell(requests.select(statuses >= RequestStatus.BOOKED))[1]
+    )
 
 
 def test_knowing_that_guests_choose_pays(inn):

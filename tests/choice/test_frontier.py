@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from rmsystem import InputError, efficient_sets, load_scenario
 from rmsystem.optimization.choice.frontier import efficient
-from rmsystem.optimization.parts.hull import marginal_fares
+from rmsystem.optimization.solvers.hull import marginal_fares
 
 FARES = {"Y": 800, "M": 500, "K": 450}
 CHANCES = {

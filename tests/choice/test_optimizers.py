@@ -12,10 +12,9 @@ from scipy.special import lambertw
 
 from rmsystem import CDLP, ChoiceDP, ChoicePricing, Forecast, InputError, Stock, compare
 from rmsystem.core.choice import Choice
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.optimization.choice.best_offer import best_offer
-from rmsystem.optimization.choice.shop import Shop
+from rmsystem.optimization.choice.market import ChoiceMarket
 
 
 def market(fares, constants, slopes, arrivals, left, resources=None, ranges=None):
@@ -81,10 +80,10 @@ def test_the_best_offer_is_the_best_of_every_set_and_rung(seed):
     fares, costs = rng.uniform(80, 300, 4), rng.uniform(0, 250, 4)
     ranges = [(0.6 * fare, 1.4 * fare) for fare in fares]
     forecast, stock = market(fares, rng.normal(3, 1.5, 4), -0.015, 5, 9, ranges=ranges)
-    fixed = Shop.at_list_fares(forecast, stock)
-    for shop in (fixed, fixed.with_free_prices(stock, [100, 150, 200, 300])):
-        prices, is_open = best_offer(shop, costs[None])
-        offers = np.array(list(product(*([*rungs, np.inf] for rungs in shop.rungs[:, 0].T))))
+    fixed = ChoiceMarket.at_list_fares(forecast, stock)
+    for customers in (fixed, fixed.with_free_prices(stock, [100, 150, 200, 300])):
+        prices, is_open = best_offer(customers, costs[None])
+        offers = np.array(list(product(*([*rungs, np.inf] for rungs in customers.rungs[:, 0].T))))
         ours = margin_of(forecast, np.where(is_open, prices, np.inf), costs)
         assert ours.item() == pytest.approx(margin_of(forecast, offers, costs).max())
 
@@ -94,8 +93,8 @@ def test_free_prices_have_the_known_common_markup(appeal, highest):
     """Li and Huh (2011): the markup is (1 + W(sum of exp(a - b c - 1))) / b."""
     constants, costs, b = appeal + np.array([4.0, 2.5, 6.0]), np.array([50.0, 20, 130]), 0.02
     forecast, stock = market([100] * 3, constants, -b, 5, 9, ranges=[(0, highest)] * 3)
-    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
-    prices, _ = best_offer(shop, costs[None])
+    customers = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    prices, _ = best_offer(customers, costs[None])
     markup = (1 + lambertw(np.exp(constants - b * costs - 1).sum()).real) / b
     np.testing.assert_allclose(prices[0, 0], costs + markup, rtol=1e-4)
 
@@ -106,8 +105,8 @@ def test_prices_for_two_segments_cannot_be_improved_nearby(seed):
     bounds, costs = [(100, 260)] * 3, rng.uniform(0, 90, 3)
     tastes = rng.normal([[2], [4]], 0.7, (2, 3)), [[-0.012], [-0.03]]
     forecast, stock = market([150] * 3, *tastes, [4, 9], 9, ranges=bounds)
-    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
-    prices, is_open = (part[0, 0] for part in best_offer(shop, costs[None]))
+    customers = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    prices, is_open = (part[0, 0] for part in best_offer(customers, costs[None]))
 
     def loss(asked):
         return -margin_of(forecast, np.where(is_open, asked, np.inf), costs)
@@ -141,11 +140,11 @@ def test_choice_dp_closes_a_dearer_product_of_another_segment():
 def test_the_price_is_on_the_higher_of_two_peaks(leisure):
     tastes = [[3], [8]], [[-0.01], [-0.08]]
     forecast, stock = market([150], *tastes, [5, leisure], 9, ranges=[(60, 400)])
-    shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, None)
+    customers = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, None)
     offers = np.arange(60, 400, 0.1)[:, None]
     best = offers[margin_of(forecast, offers, 0).argmax()].item()
     assert (best < 100) == (leisure == 60)
-    assert best_offer(shop, np.zeros((1, 1)))[0].item() == pytest.approx(best, abs=0.1)
+    assert best_offer(customers, np.zeros((1, 1)))[0].item() == pytest.approx(best, abs=0.1)
 
 
 @pytest.mark.parametrize("highest", [320, 1e5])

@@ -6,8 +6,7 @@ import sys
 
 import pytest
 
-from rmsystem.core.code_cache import UPPER_LAYERS
-from rmsystem.core.compiling import compiled
+from rmsystem.core.compiling import UPPER_LAYERS, compiled
 from rmsystem.core.sources import OUR_FOLDER
 
 

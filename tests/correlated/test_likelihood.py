@@ -4,14 +4,19 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from rmsystem.estimation.multivariate.cells import COUNT, as_counts, censored, counted
-from rmsystem.estimation.multivariate.counts import count_moments
+from rmsystem.estimation.multivariate.cells import (
+    COUNT,
+    as_counts,
+    censored,
+    count_moments,
+    counted,
+)
+from rmsystem.estimation.multivariate.estimator import first_guess
 from rmsystem.estimation.multivariate.evidence import evidence
 from rmsystem.estimation.multivariate.likelihood import Objective
 from rmsystem.estimation.multivariate.model import Model
 from rmsystem.estimation.multivariate.propagation import propagate
 from rmsystem.estimation.multivariate.quadrature import centred_on, gauss_hermite
-from rmsystem.estimation.multivariate.start import first_guess
 from rmsystem.estimation.multivariate.structure import SHOCKS, Structure
 
 RNG = np.random.default_rng(0)

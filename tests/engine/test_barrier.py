@@ -9,7 +9,7 @@ from builders import simulation_of, small_hotel
 from rmsystem import Forecast, Policy, PolicyError
 from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import in_time_order
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.study.naming.methods import METHODS
 from rmsystem.study.naming.policy_text import parse_policy
 
@@ -41,14 +41,14 @@ def decisions(text, requests):
         post(control, due)
 
     controller.post = watch
-    return simulation.run().fates, posted
+    return simulation.run().statuses, posted
 
 
 @pytest.mark.parametrize("text", POLICIES)
 def test_refused_requests_change_no_decision(text):
     requests = draw(1)
-    fates, posted = decisions(text, requests)
-    was_booked = fates >= Fate.BOOKED
+    statuses, posted = decisions(text, requests)
+    was_booked = statuses >= RequestStatus.BOOKED
     assert (~was_booked).sum() > 50
     assert decisions(text, requests.select(was_booked))[1] == posted
 

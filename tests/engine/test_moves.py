@@ -6,9 +6,8 @@ from builders import Posting, request, simulation_of
 from scipy.optimize import linprog
 
 from rmsystem import DLP, Forecast, Policy, Stock
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
-from rmsystem.engine.ledger import Fate
+from rmsystem.core.network import Network, Product
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
 
 TRIPS = [(start, end, length) for start in (0, 1) for end in (0, 1) for length in (1, 2)]
@@ -56,11 +55,15 @@ def test_decisions_and_open_time_match_a_recount(seed):
     moments = sorted([*times, *range(days + 1)])
     for now, following in zip(moments, moments[1:], strict=False):  # noqa: RUF007
         for row in np.flatnonzero(times == now):
-            assert is_open(*asked[row]) == (run.fates[row] >= Fate.BOOKED)
-            left -= taken_by(*asked[row][1:], len(left)) * (run.fates[row] >= Fate.BOOKED)
+            assert is_open(*asked[row]) == (run.statuses[row] >= RequestStatus.BOOKED)
+            left -= taken_by(*asked[row][1:], len(left)) * (
+                run.statuses[row] >= RequestStatus.BOOKED
+            )
         for date, product in np.ndindex(expected.shape):
             expected[date, product] += is_open(now, date, product) * (following - now)
-    assert {Fate.SERVED, Fate.SOLD_OUT, Fate.UNDER_BID_PRICE} <= set(run.fates)
+    assert {RequestStatus.SERVED, RequestStatus.SOLD_OUT, RequestStatus.UNDER_BID_PRICE} <= set(
+        run.statuses
+    )
     # The first dates were also on sale before the first request.
     np.testing.assert_allclose(run.open_days[3:days].sum(axis=2), expected[3:], atol=1e-9)
 

@@ -3,7 +3,7 @@ import pytest
 from builders import network_of, request, scenario_of, simulation_of, small_hotel
 
 from rmsystem import InputError, PolicyError, compare
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 
 
 def test_units_taken_out_close_the_product_at_that_instant_and_come_back():
@@ -20,7 +20,12 @@ def test_units_taken_out_close_the_product_at_that_instant_and_come_back():
     simulation = simulation_of(scenario_of(network_of([1]), capacity=1, days=3), requests)
     simulation.join(breakdown, np.random.default_rng(0))
     run = simulation.run()
-    assert run.fates.tolist() == [Fate.DENIED, Fate.SOLD_OUT, Fate.SOLD_OUT, Fate.SERVED]
+    assert run.statuses.tolist() == [
+        RequestStatus.DENIED,
+        RequestStatus.SOLD_OUT,
+        RequestStatus.SOLD_OUT,
+        RequestStatus.SERVED,
+    ]
     np.testing.assert_allclose(run.open_days[:3, 0, 0], [1, 0.1, 0.2])
     assert run.capacity[:3, 0].tolist() == [1, 0, 1]
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rmsystem import Policy
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.study.naming.policy_text import parse_policy
 
 
@@ -24,19 +24,19 @@ def simulate(spec, policy):
 def test_stock_is_conserved(spec, policy):
     scenario, requests, run, books = simulate(spec, parse_policy(policy, {}))
     holding, served = np.zeros((2, len(books.booked)), int)
-    for date, product, fate in zip(requests.date, requests.product, run.fates, strict=True):
+    for date, product, fate in zip(requests.date, requests.product, run.statuses, strict=True):
         nights = slice(date, date + scenario.network.lengths[product])
-        holding[nights] += fate in (Fate.BOOKED, Fate.SERVED)
-        served[nights] += fate == Fate.SERVED
+        holding[nights] += fate in (RequestStatus.BOOKED, RequestStatus.SERVED)
+        served[nights] += fate == RequestStatus.SERVED
     end = scenario.end
     assert (books.booked[end:, 0] == holding[end:]).all()
     assert (books.in_service[:, 0] == served).all()
     assert served.max() <= spec.rooms
-    assert books.sales.sum() == (run.fates >= Fate.BOOKED).sum()
-    assert books.cancellations.sum() == (run.fates == Fate.CANCELLED).sum()
-    assert ((run.fates == Fate.NOT_YET_MADE) == (requests.time >= end)).all()
-    assert not (run.fates[requests.date < end] == Fate.BOOKED).any()
-    assert "overbook" in policy or not (run.fates == Fate.DENIED).any()
+    assert books.sales.sum() == (run.statuses >= RequestStatus.BOOKED).sum()
+    assert books.cancellations.sum() == (run.statuses == RequestStatus.CANCELLED).sum()
+    assert ((run.statuses == RequestStatus.NOT_YET_MADE) == (requests.time >= end)).all()
+    assert not (run.statuses[requests.date < end] == RequestStatus.BOOKED).any()
+    assert "overbook" in policy or not (run.statuses == RequestStatus.DENIED).any()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -60,7 +60,9 @@ def test_decisions_and_open_time_match_a_plain_recount(seed):
             and scenario.fares[0, product] >= bids[np.clip(spare, 1, 5) - 1].sum()
         )
 
-    lost = np.isin(run.fates, [Fate.CANCELLED, Fate.NO_SHOW, Fate.DENIED])
+    lost = np.isin(
+        run.statuses, [RequestStatus.CANCELLED, RequestStatus.NO_SHOW, RequestStatus.DENIED]
+    )
     events = [(day, 0, None) for day in range(scenario.opening, scenario.end + 1)]
     events += [(time, -1, row) for row, time in enumerate(requests.time)]
     events += [
@@ -73,8 +75,10 @@ def test_decisions_and_open_time_match_a_plain_recount(seed):
         if row is not None:
             date, product = requests.date[row], requests.product[row]
             if change < 0:
-                assert is_open(now, date, product) == (run.fates[row] >= Fate.BOOKED)
-            left[date : date + network.lengths[product]] += change * (run.fates[row] >= Fate.BOOKED)
+                assert is_open(now, date, product) == (run.statuses[row] >= RequestStatus.BOOKED)
+            left[date : date + network.lengths[product]] += change * (
+                run.statuses[row] >= RequestStatus.BOOKED
+            )
         for date, product in np.ndindex(expected.shape[:2]):
             if is_open(now, date, product):
                 expected[date, product, network.period_of[date - int(now // 1)]] += following - now

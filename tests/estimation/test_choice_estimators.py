@@ -11,11 +11,10 @@ from xlogit import MultinomialLogit
 
 from rmsystem import InputError
 from rmsystem.estimation.choice.among_buyers import fit_among_buyers
-from rmsystem.estimation.choice.bootstrap import bootstrap
 from rmsystem.estimation.choice.joint import Prior, fit_joint
 from rmsystem.estimation.choice.price_response import elasticities, willingness_to_pay
 from rmsystem.estimation.choice.talluri_van_ryzin import fit_by_slices, steps
-from rmsystem.estimation.choice.two_step import fit_two_step
+from rmsystem.estimation.choice.two_step import bootstrap, fit_two_step
 from rmsystem.estimation.choice.vulcano import fit_given_share
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
@@ -257,6 +256,6 @@ def test_willingness_to_pay_has_the_spread_of_its_ratio():
     fit = fit_joint(small(9), 1)
     draws = np.random.default_rng(0).multivariate_normal(fit.coefficients, fit.covariance, 20_000)
     ratios = -draws / draws[:, [PRICE]]
-    worth, errors = willingness_to_pay(fit, PRICE)
-    assert worth == pytest.approx(np.median(ratios, axis=0), abs=0.005)
+    wtp, errors = willingness_to_pay(fit, PRICE)
+    assert wtp == pytest.approx(np.median(ratios, axis=0), abs=0.005)
     assert errors == pytest.approx(ratios.std(axis=0), rel=0.03, abs=1e-6)

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 from rmsystem import load_log
-from rmsystem.core.errors import InputError
-from rmsystem.core.input_warning import InputWarning
+from rmsystem.core.errors import InputError, InputWarning
 from rmsystem.logs.booking_log import Status
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skipped")

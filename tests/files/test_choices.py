@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from rmsystem import InputError
-from rmsystem.core.input_warning import InputWarning
+from rmsystem.core.errors import InputWarning
 from rmsystem.files.sheets.sheet import Reading
-from rmsystem.files.tables import offers
+from rmsystem.files.tables import choices as choice_tables
 from rmsystem.files.tables.choices import read_choices
 
 CHOICES = """booking,product,price,chosen,window
@@ -126,7 +126,7 @@ def test_bad_windows(read, choices, windows, message):
 
 @pytest.mark.parametrize("limit", ["MAX_PRODUCTS", "MAX_COVARIATES", "MAX_CELLS"])
 def test_limits_on_size(read, monkeypatch, limit):
-    monkeypatch.setattr(offers, limit, 0)
+    monkeypatch.setattr(choice_tables, limit, 0)
     with pytest.raises(InputError, match="above the limit of 0"):
         read(with_column(CHOICES, "view", 1, 0, 0, 0, 1))
 

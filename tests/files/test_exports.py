@@ -9,7 +9,7 @@ import pytest
 from rmsystem import InputError, load_log
 from rmsystem.logs.booking_log import Status
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.errors.InputWarning")
 
 BASE = "booked,start,length,rate"
 STAY = "2024-01-03,2024-02-14,2,100"

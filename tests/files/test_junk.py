@@ -13,7 +13,7 @@ from rmsystem.core.errors import InputError
 from rmsystem.files.tables.fare_classes import read_fare_classes
 from rmsystem.logs.booking_log import Status
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.errors.InputWarning")
 
 # One table that both readers accept, so that junk in it reaches every stage.
 HEADER = ["booked", "start", "length", "rate", "status", "cancelled", "class", "mean", "sd"]

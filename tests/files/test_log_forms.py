@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 from rmsystem import InputError, load_log
-from rmsystem.core.input_warning import InputWarning
+from rmsystem.core.errors import InputWarning
 from rmsystem.files.tables.capacity import read_capacity
 from rmsystem.logs.property import Property
 
-pytestmark = pytest.mark.filterwarnings("error::rmsystem.core.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::rmsystem.core.errors.InputWarning")
 
 CLEAN = """\
 booked,start,length,rate,status,cancelled,units,segment

@@ -9,7 +9,7 @@ import pytest
 
 from rmsystem import InputError, load_log, load_replay
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.errors.InputWarning")
 
 HEADER = "Haus;Erfasst;Von;Nächte;Preis;Brutto;Status;Markt\n"
 TODAY = HEADER + (

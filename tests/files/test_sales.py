@@ -1,8 +1,8 @@
 import pytest
 
 from rmsystem import InputError, PolicyError, Unconstrained, unconstrain
+from rmsystem.core.errors import InputWarning
 from rmsystem.core.fallbacks import AllClosed
-from rmsystem.core.input_warning import InputWarning
 from rmsystem.files.tables.sales import read_sales
 
 CURVES = "curve,days_before,sales,open\n"

@@ -1,8 +1,8 @@
 import pytest
 
 from rmsystem import InputError, load_scenario
-from rmsystem.files.scenarios.built_in import built_in_files, built_in_names, built_in_text
-from rmsystem.files.scenarios.setting_text import parse_setting
+from rmsystem.files.scenarios.reader import built_in_files, built_in_names, built_in_text
+from rmsystem.files.scenarios.settings import parse_setting
 
 
 @pytest.mark.parametrize("name", built_in_names())

@@ -5,8 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmsystem.core.errors import InputError
-from rmsystem.core.input_warning import InputWarning
+from rmsystem.core.errors import InputError, InputWarning
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import read_table

@@ -7,8 +7,8 @@ from statsforecast import models
 
 from rmsystem import ExpSmoothing, Forecast, History, LastYear, MovingAverage, Pickup, compare
 from rmsystem.core.fallbacks import NoHistory
-from rmsystem.forecasting.parts.on_hand import update_from_bookings
-from rmsystem.forecasting.parts.spread import Spread, spread_of
+from rmsystem.forecasting.history_statistics.on_hand import update_from_bookings
+from rmsystem.forecasting.history_statistics.uncertainty import Spread, spread_of
 from rmsystem.study.accounts.accuracy import accuracy_of, error_sums
 from rmsystem.study.naming.methods import METHODS
 

@@ -8,12 +8,9 @@ from builders import forecast_of, network_of, stock_of
 from scipy.stats import binom, nbinom, poisson
 
 from rmsystem import Forecast, Stock
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.core.upgrades import with_upgrades
-from rmsystem.optimization.group.displacement import displacement
-from rmsystem.optimization.group.network import by_linear_programme
-from rmsystem.optimization.group.terms import Group
+from rmsystem.optimization.group_displacement import Group, by_linear_programme, displacement
 
 
 def lost(group, forecast, stock, draws=400, method=displacement):

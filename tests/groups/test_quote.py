@@ -8,10 +8,10 @@ from scipy.stats import poisson
 
 from rmsystem import InputError, StudyWarning, compare, load_scenario, quote_group, recommend
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import Fate
-from rmsystem.study.outlook import outlook_on
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
+from rmsystem.study.snapshot import snapshot_on
 
 POLICY = "dlp/moving-average/exposure"
 ASKED = {"day": 20, "units": 2, "days_before": 6, "draws": 20}
@@ -22,9 +22,13 @@ def test_the_seller_holds_what_the_whole_run_had_sold_by_then():
     requests = plan.scenario.demand.draw(plan.scenario.dates_sold, seeds)
     finished, (forecast, stock, _) = (
         run(plan, "ours", requests, seeds),
-        outlook_on(17, plan, "ours", seeds),
+        snapshot_on(17, plan, "ours", seeds),
     )
-    held = (finished.fates >= Fate.BOOKED) & (requests.time < 17) & (requests.cancel_time > 17)
+    held = (
+        (finished.statuses >= RequestStatus.BOOKED)
+        & (requests.time < 17)
+        & (requests.cancel_time > 17)
+    )
     by_date = np.bincount(requests.date[held], minlength=17 + len(stock.held))[17:]
     assert stock.held.sum(axis=1).tolist() == by_date.tolist()
     assert forecast.mean[3] == pytest.approx(finished.journal.forecast[20, :, 1])

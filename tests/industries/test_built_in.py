@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rmsystem import compare, load_scenario
-from rmsystem.files.scenarios.built_in import built_in_names
+from rmsystem.files.scenarios.reader import built_in_names
 
 
 @pytest.mark.parametrize("name", built_in_names())

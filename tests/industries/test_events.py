@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from rmsystem import FCFS, Control, InputError, Policy, StudyWarning, compare, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.simulation import Simulation
-from rmsystem.industries.parts.events import Event, peak_demand
+from rmsystem.industries.schema.events import Event, peak_demand
 
 DATES = np.arange(400)  # over a year, since the seasons repeat and an event must not
 WEEK = (DATES >= 10) & (DATES < 17)

@@ -22,7 +22,7 @@ from rmsystem import (
 )
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.naming.policy_text import parse_policy
@@ -109,13 +109,17 @@ def test_cars_are_conserved(policy, cancel_rate, upgrade_to):
 
     scenario, requests, run = simulate(spec, Policy(TrueRates(), Watched()))
     network = scenario.network
-    served = rentals_of(network, requests.select(run.fates == Fate.SERVED))
+    served = rentals_of(network, requests.select(run.statuses == RequestStatus.SERVED))
     fleets = drive(spec, served)
     assert fleets is not None
     assert fleets[0] != fleets[spec.days - 1]
     counted = [[fleet[kind] for kind in network.kinds] for fleet in fleets[: spec.days]]
     np.testing.assert_array_equal(network.unpooled(np.array(shown[-spec.days :])), counted)
-    assert cancel_rate or isinstance(policy.optimizer, Overbook) or Fate.DENIED not in run.fates
+    assert (
+        cancel_rate
+        or isinstance(policy.optimizer, Overbook)
+        or RequestStatus.DENIED not in run.statuses
+    )
 
 
 @pytest.mark.parametrize("upgrade_to", ["big", []])
@@ -124,9 +128,9 @@ def test_fcfs_accepts_a_rental_exactly_when_every_promise_can_be_kept(upgrade_to
     scenario, requests, run = simulate(spec)
     made, held = requests.time < scenario.end, []
     rentals = rentals_of(scenario.network, requests.select(made))
-    for rental, fate in zip(rentals, run.fates[made], strict=True):
+    for rental, fate in zip(rentals, run.statuses[made], strict=True):
         has_car = drive(spec, [*held, rental]) is not None
-        assert has_car == (fate >= Fate.BOOKED)
+        assert has_car == (fate >= RequestStatus.BOOKED)
         held += [rental] * has_car
     assert 0 < sum(map(is_one_way, held)) < sum(map(is_one_way, rentals))
 
@@ -231,8 +235,8 @@ def test_the_record_of_offers_agrees_with_every_decision(policy):
     scenario = firm(days=15, cars=3, cancel_rate=0.1).build()
     requests = scenario.demand.draw(scenario.dates_sold, Seeds(0, 0))
     simulation = simulation_of(scenario, requests, parse_policy(policy, {}))
-    fates, offers = simulation.run().fates, simulation.firm.controller.history(1).offers
-    for row in np.flatnonzero(fates != Fate.NOT_YET_MADE):
+    statuses, offers = simulation.run().statuses, simulation.firm.controller.history(1).offers
+    for row in np.flatnonzero(statuses != RequestStatus.NOT_YET_MADE):
         its = (offers.date == requests.date[row]) & (offers.product == requests.product[row])
         prices = [np.inf, *offers.price[its & (offers.time < requests.time[row])]]
-        assert (prices[-1] < np.inf) == (fates[row] >= Fate.BOOKED)
+        assert (prices[-1] < np.inf) == (statuses[row] >= RequestStatus.BOOKED)

@@ -9,7 +9,7 @@ from unit_by_unit import Party, best_by_brute_force, can_house, simulate
 from rmsystem import Airline, Hotel, InputError, compare, explain, generate, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.accounts.hindsight import hindsight
 
@@ -64,19 +64,19 @@ def test_fcfs_accepts_a_party_exactly_when_all_can_be_matched_to_rooms(shape):
     for row in np.flatnonzero(requests.time < scenario.end):
         party, held = parties[row], [each for each in held if gone[each] > requests.time[row]]
         has_room = fits(hotel, [party, *(parties[i] for i in held)], range(party.start, party.end))
-        assert has_room == (run.fates[row] >= Fate.BOOKED)
+        assert has_room == (run.statuses[row] >= RequestStatus.BOOKED)
         held += [row] * bool(has_room)
-    large = set(run.fates[requests.units > 1])
-    assert {Fate.SOLD_OUT, Fate.CANCELLED, Fate.SERVED} <= large
-    assert Fate.DENIED not in run.fates
+    large = set(run.statuses[requests.units > 1])
+    assert {RequestStatus.SOLD_OUT, RequestStatus.CANCELLED, RequestStatus.SERVED} <= large
+    assert RequestStatus.DENIED not in run.statuses
 
 
 @pytest.mark.parametrize("shape", ["chain", "fan in", "diamond"])
 def test_overbooking_denies_enough_for_the_rest_to_have_rooms(shape):
     hotel = inn(shape, cancel_rate=0.05, demand_factor=2)
     scenario, requests, run = simulate(hotel, "dlp(overbook=0.5)/true")
-    served = parties_of(scenario.network, requests.select(run.fates == Fate.SERVED))
-    assert Fate.DENIED in run.fates
+    served = parties_of(scenario.network, requests.select(run.statuses == RequestStatus.SERVED))
+    assert RequestStatus.DENIED in run.statuses
     assert fits(hotel, served, range(scenario.end + 1))
 
 

@@ -15,8 +15,8 @@ from rmsystem import (
     load_replay,
     load_scenario,
 )
-from rmsystem.files.scenarios.built_in import built_in_names
 from rmsystem.files.scenarios.fitted import scenario_text
+from rmsystem.files.scenarios.reader import built_in_names
 
 SEASON = [0.7, 0.7, 0.8, 1.0, 1.1, 1.3, 1.4, 1.4, 1.1, 1.0, 0.8, 0.7]
 PRICES = [0.8, 0.8, 0.8, 0.9, 1.0, 1.2, 1.5, 1.5, 1.0, 0.9, 0.8, 0.8]

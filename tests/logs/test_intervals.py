@@ -8,7 +8,7 @@ from builders import Posting
 from sample_logs import on, small_log
 
 from rmsystem import Policy, compare, load_replay
-from rmsystem.study.statistics.bootstrap import bootstrap_ratio
+from rmsystem.study.statistics.intervals import bootstrap_ratio
 
 pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.StudyWarning")
 

@@ -8,7 +8,7 @@ from scipy.stats import ks_2samp
 
 from rmsystem import calibrate, load_log, recommend
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.input_warning.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.core.errors.InputWarning")
 
 WILD = "implausibly high rate"
 ITALIAN = {

@@ -12,9 +12,8 @@ from scipy.stats import binom
 from rmsystem import InputError, SimilarDates, StudyWarning, load_replay, recommend
 from rmsystem.demand.model import Seeds
 from rmsystem.logs.booking_log import Status
-from rmsystem.logs.doubts import log_doubts
-from rmsystem.logs.recommendation import _worth_selling, advice
-from rmsystem.optimization.marginal_value.unit_cost import Days
+from rmsystem.logs.recommendation import _worth_selling, advice, data_warnings
+from rmsystem.optimization.marginal_value import Nights
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
 
@@ -63,9 +62,9 @@ def test_it_posts_what_the_replayed_policy_would():
 
 @pytest.mark.parametrize(("chance", "risk"), [(0.6, 0.2), (0.9, 0.1), (0.8, 0.4), (1.0, 0.2)])
 def test_the_limit_is_the_binomial_newsvendors(chance, risk):
-    days = Days._make(np.zeros((len(Days._fields), 1)))._replace(
+    days = Nights._make(np.zeros((len(Nights._fields), 1)))._replace(
         spare=np.array([150.0]),
-        new_chance=np.array([chance]),
+        new_stay_probability=np.array([chance]),
         rate=np.array([risk]),
         walk=np.ones(1),
     )
@@ -98,7 +97,7 @@ def test_an_export_that_would_mislead_the_forecast_is_pointed_out():
         with pytest.warns(StudyWarning, match=message) as caught:
             recommend(log, 30, as_of=on(TODAY), days=14)
         assert len(caught) == 1
-    assert not any(log_doubts(LOG.as_of(on(TODAY)), on(TODAY), 90))
+    assert not any(data_warnings(LOG.as_of(on(TODAY)), on(TODAY), 90))
 
 
 def test_csv_is_not_written_under_another_formats_name(command, tmp_path):

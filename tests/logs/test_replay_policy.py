@@ -9,7 +9,7 @@ from sample_logs import FIRST, on, small_log
 
 from rmsystem import InputError, MovingAverage, Policy, compare, load_replay
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.logs.booking_log import BookingLog, Status
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
@@ -34,11 +34,11 @@ def joined(*logs):
 @pytest.mark.parametrize("policy", POLICIES)
 def test_refused_requests_change_no_decision(policy):
     _, whole = played(LOG, policy)
-    was_booked = whole.fates >= Fate.BOOKED
-    assert (whole.fates == Fate.UNDER_BID_PRICE).sum() > 20
+    was_booked = whole.statuses >= RequestStatus.BOOKED
+    assert (whole.statuses == RequestStatus.UNDER_BID_PRICE).sum() > 20
     _, fewer = played(LOG, policy, keep=was_booked)
     np.testing.assert_array_equal(fewer.asked, whole.asked)
-    np.testing.assert_array_equal(fewer.fates, whole.fates[was_booked])
+    np.testing.assert_array_equal(fewer.statuses, whole.statuses[was_booked])
 
 
 @pytest.mark.parametrize("future", ["ends", "changes"])
@@ -52,8 +52,10 @@ def test_neither_the_future_nor_the_end_of_the_log_changes_a_decision(future):
     later = other.select((other.booked > FIRST + today) & (future == "changes"))
     (requests, one), (_, two) = (played(log, "recommended") for log in (LOG, joined(known, later)))
     made = np.flatnonzero(requests.time < today + 1)
-    assert 20 < (one.fates[made] >= Fate.BOOKED).sum() < len(made) - 20
-    np.testing.assert_array_equal(one.fates[made] >= Fate.BOOKED, two.fates[made] >= Fate.BOOKED)
+    assert 20 < (one.statuses[made] >= RequestStatus.BOOKED).sum() < len(made) - 20
+    np.testing.assert_array_equal(
+        one.statuses[made] >= RequestStatus.BOOKED, two.statuses[made] >= RequestStatus.BOOKED
+    )
     np.testing.assert_allclose(one.bid_prices[made], two.bid_prices[made], rtol=1e-9)
     assert not np.array_equal(one.asked[today + 5, 0, :3], two.asked[today + 5, 0, :3])
 
@@ -87,12 +89,12 @@ def test_a_must_accept_segment_passes_any_bid_price_while_there_is_room():
         LOG, Policy(None, Posting(bid_prices=[1e6])), 4, must_accept="tours"
     )
     is_tour = LOG.segment[requests.row] == "Tours"
-    assert (finished.fates[~is_tour] < Fate.BOOKED).all()
-    assert set(finished.fates[is_tour]) == {
-        Fate.SOLD_OUT,
-        Fate.CANCELLED,
-        Fate.NO_SHOW,
-        Fate.SERVED,
+    assert (finished.statuses[~is_tour] < RequestStatus.BOOKED).all()
+    assert set(finished.statuses[is_tour]) == {
+        RequestStatus.SOLD_OUT,
+        RequestStatus.CANCELLED,
+        RequestStatus.NO_SHOW,
+        RequestStatus.SERVED,
     }
     with pytest.raises(InputError, match="did you mean Tours"):
         played(LOG, "fcfs", must_accept="Tour")
@@ -101,9 +103,9 @@ def test_a_must_accept_segment_passes_any_bid_price_while_there_is_room():
 def test_capacity_by_date_is_what_is_sold():
     requests, finished = played(LOG, "fcfs", capacity=99, capacity_by_date={on(50): 2})
     leaving = requests.date + LOG.length[requests.row]
-    served = (requests.units * (finished.fates == Fate.SERVED))[requests.date <= 50]
+    served = (requests.units * (finished.statuses == RequestStatus.SERVED))[requests.date <= 50]
     assert 0 < served[leaving[requests.date <= 50] > 50].sum() <= 2
-    was_refused = finished.fates < Fate.BOOKED
+    was_refused = finished.statuses < RequestStatus.BOOKED
     assert was_refused.any()
     assert ((requests.date <= 50) & (leaving > 50))[was_refused].all()
 

@@ -5,7 +5,7 @@ import pytest
 from small_markets import airline, hotel
 
 from rmsystem import InputError, load_scenario
-from rmsystem.files.scenarios.built_in import built_in_files
+from rmsystem.files.scenarios.reader import built_in_files
 from rmsystem.files.scenarios.settings import with_settings
 
 

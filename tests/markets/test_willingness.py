@@ -24,7 +24,7 @@ def test_sell_up_follows_its_closed_form_in_each_band():
     for band, frat5 in enumerate([1.8, 3]):
         pays = 2 ** -((prices / 100 - 1) / (frat5 - 1))
         rows = (requests.days_before < 3) == band
-        takes = np.bincount(requests.options[rows][requests.worth[rows] > 0]) / rows.sum()
+        takes = np.bincount(requests.options[rows][requests.wtp[rows] > 0]) / rows.sum()
         np.testing.assert_allclose(takes, pays, atol=0.008)
         np.testing.assert_allclose(expected.demand[0, :, band].cumsum(), 2000 * pays)
         buy_down = 2000 * pays[:-1] * -np.diff(prices)
@@ -49,12 +49,12 @@ def test_the_oracle_gives_the_mean_of_what_drawn_customers_buy(make):
     scenario = make(demand_factor=100, party_sizes=[3, 1], rivals=rivals).build()
     network, rival, dates = scenario.network, scenario.rivals[0].scenario, 40
     ours, theirs = (each.demand.draw(dates, SEEDS) for each in (scenario, rival))
-    outside = (theirs.worth - rival.fares[0, theirs.options]).max(axis=1).clip(min=0)
+    outside = (theirs.wtp - rival.fares[0, theirs.options]).max(axis=1).clip(min=0)
     expected, prices = scenario.demand.expect(np.arange(1)), scenario.fares[0]
     for product, family in enumerate(network.families):
         kin = network.families == family
         is_open = kin & (prices >= prices[product])
-        surplus = np.where((is_open | ~kin)[ours.options], ours.worth - prices[ours.options], -1)
+        surplus = np.where((is_open | ~kin)[ours.options], ours.wtp - prices[ours.options], -1)
         chosen = ours.options[np.arange(len(surplus)), surplus.argmax(axis=1)]
         sold = ours.units * (kin[chosen] & (surplus.max(axis=1) > outside)) / dates
         revenue = expected.mean[0] * prices - expected.buy_down[0].sum(axis=1)
@@ -67,7 +67,7 @@ def test_the_oracle_gives_the_variance_of_shocks_and_parties():
     requests = demand.draw(1000, SEEDS)
     sold = np.bincount(
         requests.date,
-        requests.units * np.any((requests.options == 0) & (requests.worth > 0), axis=1),
+        requests.units * np.any((requests.options == 0) & (requests.wtp > 0), axis=1),
     )
     expected = demand.expect(np.arange(1))
     assert sold.mean() == pytest.approx(expected.mean[0, 0], rel=0.05)
@@ -78,7 +78,7 @@ def test_options_are_acceptable_and_the_best_comes_first():
     scenario = airline(events=[{"start": 3, "price_factor": 1.4}]).build()
     requests = scenario.demand.draw(30, SEEDS)
     prices = scenario.fares[requests.date[:, None], requests.options]
-    surplus, listed = requests.worth - prices, requests.worth > -np.inf
+    surplus, listed = requests.wtp - prices, requests.wtp > -np.inf
     in_time = requests.days_before[:, None] >= scenario.network.advance_purchase[requests.options]
     assert (surplus[:, :-1] >= surplus[:, 1:]).all()
     assert ((surplus >= 0) & in_time)[listed].all()
@@ -96,5 +96,5 @@ def test_customers_do_not_depend_on_rivals_or_the_length_of_the_run():
     np.testing.assert_equal(ours.select(ours.date < 8), alone)
     np.testing.assert_array_equal(theirs.time, ours.time)
     is_unserved = np.array([p.market == "A-B" for p in scenario.network.products])[ours.product]
-    assert np.isinf(theirs.worth[is_unserved]).all()
-    assert np.isfinite(theirs.worth[~is_unserved, 0]).mean() > 0.9
+    assert np.isinf(theirs.wtp[is_unserved]).all()
+    assert np.isfinite(theirs.wtp[~is_unserved, 0]).mean() > 0.9

@@ -7,10 +7,9 @@ from builders import RNG, forecast_of, network_of, stock_of
 from scipy import optimize, sparse, stats
 
 from rmsystem import DLP, PNLP, InputError
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
-from rmsystem.optimization.parts.counts import chance_of_selling
-from rmsystem.optimization.parts.linear_program import LinearProgram
+from rmsystem.core.network import Network, Product
+from rmsystem.optimization.solvers.counts import probability_of_selling
+from rmsystem.optimization.solvers.linear_program import LinearProgram
 
 
 def program(rows):
@@ -85,7 +84,7 @@ def test_chances_match_scipy(mean, variance):
         if variance == mean
         else stats.nbinom(mean**2 / (variance - mean), mean / variance)
     )
-    found = chance_of_selling(np.array([mean * 1.0]), np.array([variance * 1.0]), 2500)[0]
+    found = probability_of_selling(np.array([mean * 1.0]), np.array([variance * 1.0]), 2500)[0]
     expected = law.sf(np.arange(len(found)))
     np.testing.assert_allclose(found, expected * (expected >= 0.001), atol=1e-7)
     assert expected[-1] < 0.005

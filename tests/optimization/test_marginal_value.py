@@ -6,7 +6,7 @@ from builders import RNG, forecast_of, network_of, stock_of
 from scipy.stats import binom
 
 from rmsystem import MarginalValue
-from rmsystem.core.prospects import Prospects, Stays
+from rmsystem.core.stay_forecast import StayForecast, Stays
 
 NETWORK = network_of([1], denied_days=3)
 
@@ -14,10 +14,10 @@ NETWORK = network_of([1], denied_days=3)
 def control_for(fares, capacity, held=0, chance=1.0, units=1.0, must_accept=False):
     fares, zeros, ones = np.array(fares, float), np.zeros(len(fares), int), np.ones(9)
     stays = Stays(zeros, zeros, zeros, fares, zeros + units, zeros + 1.0, zeros < must_accept)
-    prospects = Prospects(
+    stay_forecast = StayForecast(
         stays, ones, 0 * ones, chance * ones, chance * (1 - chance) * ones, chance * ones
     )
-    forecast = replace(forecast_of([0], [0]), prospects=prospects)
+    forecast = replace(forecast_of([0], [0]), stay_forecast=stay_forecast)
     return MarginalValue().optimize(forecast, stock_of(NETWORK, capacity, held=[[held]]), RNG)
 
 

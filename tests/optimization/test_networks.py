@@ -22,11 +22,10 @@ from rmsystem import (
     Stock,
     compare,
 )
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
-from rmsystem.optimization.parts.counts import draw_demand
-from rmsystem.optimization.parts.decomposition import Decomposition, daily_rates
-from rmsystem.optimization.parts.single_resource import Claims, unit_values
+from rmsystem.core.network import Network, Product
+from rmsystem.optimization.solvers.counts import draw_demand
+from rmsystem.optimization.solvers.decomposition import Decomposition, daily_rates
+from rmsystem.optimization.solvers.single_resource import ClassDemand, unit_values
 
 PERIODS = 12
 LEGS = [(0,), (1,), (2,), (0, 1), (1, 2), (0, 1, 2), (0,), (0, 1)]
@@ -172,7 +171,7 @@ def test_every_unit_of_a_large_stock_has_the_value_that_the_equation_gives():
         return means @ np.maximum(fares[:, None] - np.diff(values, prepend=0), 0)
 
     exact = integrate.solve_ivp(growth, (0, 1), np.zeros(600), rtol=1e-9).y[:, -1]
-    found = unit_values(Claims(means[:, None], fares[:, None], False), 1, 600)[0]
+    found = unit_values(ClassDemand(means[:, None], fares[:, None], False), 1, 600)[0]
     np.testing.assert_allclose(found, np.diff(exact, prepend=0), atol=0.05)
 
 

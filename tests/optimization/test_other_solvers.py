@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from rmsystem.optimization.parts.linear_program import LinearProgram, in_highs, in_pulp
+from rmsystem.optimization.solvers.linear_program import LinearProgram, in_highs, in_pulp
 
 
 def users_solve(threads):

@@ -7,15 +7,25 @@ from numpy.testing import assert_allclose
 
 from rmsystem import DLP, MovingAverage, Policy, Schedule
 from rmsystem.reporting.captions.charts import CHARTS
-from rmsystem.reporting.figures.bookings import booking_curves, booking_curves_by_class
-from rmsystem.reporting.figures.closures import closures
-from rmsystem.reporting.figures.controls import controls_by_days_before, controls_over_time
+from rmsystem.reporting.figures.bookings import (
+    booking_curves,
+    booking_curves_by_class,
+    closures,
+    controls_by_days_before,
+    controls_over_time,
+)
 from rmsystem.reporting.figures.forecasts import forecast_by_class, forecast_over_time
 from rmsystem.reporting.figures.gains import gains
-from rmsystem.reporting.figures.revenue import gain_over_time, revenue_over_time
 from rmsystem.reporting.figures.sources import gain_by_class
-from rmsystem.reporting.figures.timeline import MOST_POINTS, longest_lead, smooth, smoothing
-from rmsystem.reporting.figures.welch import welch
+from rmsystem.reporting.figures.timeline import (
+    MOST_POINTS,
+    gain_over_time,
+    longest_lead,
+    revenue_over_time,
+    smooth,
+    smoothing,
+    welch,
+)
 from rmsystem.reporting.palette import looks
 from rmsystem.study.statistics.steady_state import settling_day, signal
 

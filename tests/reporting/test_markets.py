@@ -11,7 +11,7 @@ from builders import Posting
 from scipy import stats
 
 from rmsystem import HotelMarket, InputError, Policy, compare, load_scenario, load_study
-from rmsystem.cli.results import show_study
+from rmsystem.cli.study_options import show_study
 from rmsystem.reporting import market_sources
 from rmsystem.reporting.captions.market_charts import MARKET_CHARTS
 from rmsystem.reporting.text.notes import table_notes
@@ -20,7 +20,7 @@ from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.setting import SellerSetting
 
-pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.study.statistics.cautions.StudyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rmsystem.study.statistics.warnings.StudyWarning")
 
 RIVAL, SUITE, ROOM, KEY = "<b>[x]", "$1_$2", "=<i>", "rivals.0.policy"
 HOTELS = HotelMarket(

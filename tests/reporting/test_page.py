@@ -7,7 +7,7 @@ import pytest
 from rmsystem.reporting import catalogue
 from rmsystem.reporting.text.table import results_table
 from rmsystem.reporting.text.verdict import verdict
-from rmsystem.study.statistics.cautions import cautions
+from rmsystem.study.statistics.warnings import study_warnings
 
 GAINS = ["Gains", "Where the gain came from"]
 FORECASTS = ["Forecast against true demand", "Forecast accuracy by lead time"]
@@ -125,7 +125,7 @@ def test_a_stored_study_that_lacks_its_detailed_replications(read, study_littlew
     assert not {"forecast", "controls"} & set(page.figures)
     assert "Run with rmsystem 0.0.7." in page.words
     assert len(page.text("pre")) == 1
-    assert f"Warning. {cautions(point.results)[-1]}" in page.words
+    assert f"Warning. {study_warnings(point.results)[-1]}" in page.words
 
 
 def test_a_replay_states_its_rules_and_reconciles_the_log(replay, replay_page):

@@ -10,8 +10,7 @@ from builders import simulation_of
 
 from rmsystem import FCFS, Control, Hybrid, Policy, Schedule
 from rmsystem.core.fallbacks import Unidentified
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.scenario import Scenario
 from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
@@ -51,9 +50,9 @@ class World:
         to_go = np.take(PERIODS, period) - rng.random(len(date)) * self.network.period_days[period]
         willing = FARES[-1] * (1 - (FRAT5[period] - 1) * np.log2(rng.random(len(date))))
         only_its_own = np.where(kind[:, None] == np.arange(4), 1e6, -np.inf)
-        worth = np.where(kind[:, None] == 4, willing[:, None], only_its_own)
+        wtp = np.where(kind[:, None] == 4, willing[:, None], only_its_own)
         options, ones = np.arange(4) * markets + market[:, None], np.ones(len(date), int)
-        columns = date + 1 - to_go, date, options, worth, self.party * ones, FARES[0] * ones
+        columns = date + 1 - to_go, date, options, wtp, self.party * ones, FARES[0] * ones
         return Requests(*columns, np.inf * ones, ones > 0).select(np.argsort(columns[0]))
 
     def history(self, policy, seed=0):

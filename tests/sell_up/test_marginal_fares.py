@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import rmsystem as rm
 from rmsystem.core.ladders import ladders_of
-from rmsystem.optimization.parts.hull import hull_slopes, marginal_fares
+from rmsystem.optimization.solvers.hull import hull_slopes, marginal_fares
 from rmsystem.study.naming.policy_text import parse_policy
 
 # Fiig et al. (2010)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from rmsystem.study.statistics.bootstrap import bootstrap_ratio
+from rmsystem.study.statistics.intervals import bootstrap_ratio
 
 
 def test_the_width_is_that_of_the_closed_form():

@@ -6,7 +6,7 @@ import pytest
 from builders import small_hotel
 
 import rmsystem as rm
-from rmsystem.files.scenarios.built_in import built_in_names
+from rmsystem.files.scenarios.reader import built_in_names
 from rmsystem.study.naming.methods import METHODS
 from rmsystem.study.plan import make_plan
 

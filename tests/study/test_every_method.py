@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rmsystem import Control, Exposure, Forecast, Overbook, Unconstrained, check_method
-from rmsystem.forecasting.parts.weighted_average import WeightedAverage
+from rmsystem.forecasting.averages import WeightedAverage
 from rmsystem.study.naming.methods import METHODS
 
 ARGUMENTS = {"fixed": [[2]]}

@@ -7,11 +7,10 @@ import pytest
 from builders import Posting, request, simulation_of
 
 from rmsystem import FCFS, Policy
-from rmsystem.core.network import Network
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product
 from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.requests import in_time_order
-from rmsystem.engine.firm import Firm
+from rmsystem.engine.firm import Seller
 from rmsystem.engine.scenario import Scenario
 from rmsystem.study.accounts.accounting import Accounts
 
@@ -31,11 +30,11 @@ def scenario_of(products, fares, capacity, days=1, upgrade_to=None):
 
 def customers(*worths):
     """Each gives the most that it would pay for each of PATHS."""
-    worth = np.array(worths, dtype=float)
-    options = np.argsort(FARES - worth, axis=1, kind="stable")
-    return in_time_order([request(n / 100, 0) for n in range(len(worth))])._replace(
+    wtp = np.array(worths, dtype=float)
+    options = np.argsort(FARES - wtp, axis=1, kind="stable")
+    return in_time_order([request(n / 100, 0) for n in range(len(wtp))])._replace(
         options=options,
-        worth=np.take_along_axis(worth, options, axis=1),
+        wtp=np.take_along_axis(wtp, options, axis=1),
         fare=np.array(FARES, dtype=float)[options[:, 0]],
     )
 
@@ -44,7 +43,7 @@ def series(scenario, requests, rival=None, **parts):
     simulation = simulation_of(scenario, requests, Policy(None, Posting(**parts)))
     if rival is not None:
         fcfs = Policy(None, FCFS())
-        simulation.rivals["them"] = Firm(scenario, rival, fcfs, fcfs, np.random.default_rng(0))
+        simulation.rivals["them"] = Seller(scenario, rival, fcfs, fcfs, np.random.default_rng(0))
     found = Accounts(scenario, requests).outcome(simulation.run()).series
     return {name: table.tolist() for name, table in found.items()}
 

@@ -17,8 +17,7 @@ import rmsystem
 from rmsystem.cli import app
 from rmsystem.core.choice import Choice
 from rmsystem.core.history import Bookings, Offers
-from rmsystem.core.network import Network, Uses
-from rmsystem.core.product import Product
+from rmsystem.core.network import Network, Product, Uses
 from rmsystem.core.registry import kind_of
 from rmsystem.files.scenarios.reader import INDUSTRIES, built_in_names
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
@@ -54,7 +53,14 @@ SETTABLE = {
     HubAndSpoke: "capacity_factor demand_factor",
 }
 BUILT_BY_USERS = rmsystem.Curves, rmsystem.Unconstrained, rmsystem.Forecast, rmsystem.Control
-PRIVATE_ARGUMENTS = {"shocks", "choice", "prospects", "fitted", "method", "bound"}  # of those four
+PRIVATE_ARGUMENTS = {
+    "shocks",
+    "choice",
+    "stay_forecast",
+    "fitted",
+    "method",
+    "bound",
+}  # of those four
 
 
 def surface():

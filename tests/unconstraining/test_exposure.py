@@ -13,7 +13,7 @@ from rmsystem import (
     load_scenario,
 )
 from rmsystem.core.fallbacks import TooLittleOpen
-from rmsystem.unconstraining.parts.foresight import closed_level
+from rmsystem.unconstraining.models.foresight import closed_level
 
 
 def test_exposure_takes_sales_over_open_time():

@@ -6,7 +6,7 @@ from common.accuracy import named, score
 from common.designs import closed_at_random, kourentzes, queenan
 
 from rmsystem import BookingProfile, Curves, Naive
-from rmsystem.unconstraining.parts.closings import closing_sales
+from rmsystem.unconstraining.models.smoothing import closing_sales
 
 
 def bias(name, design, **settings):

@@ -16,7 +16,7 @@ from rmsystem import (
 )
 from rmsystem.core.fallbacks import TooLittleOpen
 from rmsystem.unconstraining.holt import holt
-from rmsystem.unconstraining.parts.smoothing import least_squares
+from rmsystem.unconstraining.models.smoothing import least_squares
 
 
 def next_rate(method, series):

@@ -11,7 +11,7 @@ from rmsystem import (
     ProjectionDetruncation,
 )
 from rmsystem.core.fallbacks import AllClosed, NotConverged, TooLittleOpen
-from rmsystem.unconstraining.parts.normal import hazard
+from rmsystem.unconstraining.models.normal import hazard
 
 # The example of the R package RM2.
 SALES = [17, 24, 12, 20, 14, 19, 25, 23, 21, 11, 16, 17, 20, 18, 17, 18, 21, 20, 18, 13]

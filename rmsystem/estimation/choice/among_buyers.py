@@ -30,13 +30,13 @@ def fit_among_buyers(
         return Point(choices.log_likelihood, choices.gradient, choices.covariance(logit.sold))
 
     start = np.zeros(len(free)) if start is None else np.where(free, start, 0)
-    summit = maximise(objective, start, free, variation)
-    covariance, flat = invert(summit.point.information, variation * logit.sold.sum(), free)
+    optimum = maximise(objective, start, free, variation)
+    covariance, flat = invert(optimum.point.information, variation * logit.sold.sum(), free)
     unidentified = statements(windows, copied, flat)
     return Fit(
-        summit.coefficients,
+        optimum.coefficients,
         without(covariance, list(unidentified)),
-        summit.point.value,
+        optimum.point.value,
         unidentified,
-        converged=summit.converged,
+        converged=optimum.converged,
     )

@@ -1,4 +1,4 @@
-"""Which coefficients the data cannot settle, and why.
+"""Which coefficients of a choice model the data identify.
 
 Before a fit, a term may be a mere copy of others. After it, the likelihood may turn out to be
 flat in some direction, most often because it rises for ever.

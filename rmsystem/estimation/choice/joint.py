@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, ratio
-from rmsystem.estimation.choice.arrivals import Arrivals, fixed_part
-from rmsystem.estimation.choice.fit import Fit, without
+from rmsystem.estimation.choice.fit import Arrivals, Fit, fixed_part, without
 from rmsystem.estimation.choice.identification import (
     LIKELY,
     apart_from,
@@ -20,7 +19,7 @@ from rmsystem.estimation.choice.identification import (
     why_unbounded,
 )
 from rmsystem.estimation.choice.logit import Choices, Logit
-from rmsystem.estimation.choice.newton import TOLERANCE, Point, Summit, maximise
+from rmsystem.estimation.choice.newton import TOLERANCE, OptimizeResult, Point, maximise
 from rmsystem.estimation.choice.two_step import GRID, fit_two_step, missing_from_step_one
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
@@ -63,8 +62,8 @@ def fit_joint(
         penalty = float(pull @ (belief.mean - coefficients)) / 2
         return Point(value - penalty, gradient + pull, information + belief.precision)
 
-    summit = maximise(posterior, start, free, variation, tolerance)
-    choices = logit.at(summit.coefficients)
+    optimum = maximise(posterior, start, free, variation, tolerance)
+    choices = logit.at(optimum.coefficients)
     arrivals = Arrivals(logit, choices.log_odds)
     information = _information(logit, choices, arrivals, surprise=0.0) + belief.precision
     # The prior's share of the information may be tiny, and still it settles what it covers.
@@ -72,19 +71,19 @@ def fit_joint(
     possible = np.where(guided, information, np.outer(unguided, unguided) * variation * sales)
     covariance, flat = invert(information, possible, free)
     unidentified = statements(windows, copied, flat)
-    if prior is None and (doubt := _doubt(logit, summit, free, variation)):
+    if prior is None and (doubt := _doubt(logit, optimum, free, variation)):
         unidentified |= {NO_PURCHASE: doubt} | _known_only_by_volume(logit, free)
     # The rate is sales over exposure, and both are uncertain.
     pulls = ratio(_exposure_gradient(logit, choices, arrivals), arrivals.group_sales)
     variance = ratio(1, arrivals.group_sales, np.nan) + (pulls * (covariance @ pulls)).sum(axis=0)
     return Fit(
-        summit.coefficients,
+        optimum.coefficients,
         without(covariance, list(unidentified)),
         choices.log_likelihood + arrivals.log_likelihood + fixed_part(windows),
         unidentified,
         arrivals.rates,
         arrivals.rates * np.sqrt(variance) * (np.nan if NO_PURCHASE in unidentified else 1),
-        summit.converged,
+        optimum.converged,
     )
 
 
@@ -134,15 +133,15 @@ def _with_log_odds(logit: Logit, coefficients: Floats, mean: float) -> Floats:
     return np.append(coefficients[NO_PURCHASE] + now - mean, coefficients[1:])
 
 
-def _doubt(logit: Logit, summit: Summit, free: Bools, variation: Floats) -> str | None:
+def _doubt(logit: Logit, optimum: OptimizeResult, free: Bools, variation: Floats) -> str | None:
     """Whether the sales fit about as well if all arrivals buy, or if next to none do."""
     constants = logit.windows.constants
     free = free.copy()
     free[constants] = np.diag(variation)[constants] > 0
     free = apart_from(free, [NO_PURCHASE, logit.windows.best_seller])
-    starts = (_with_log_odds(logit, summit.coefficients, -end) for end in GRID[[0, -1]])
+    starts = (_with_log_odds(logit, optimum.coefficients, -end) for end in GRID[[0, -1]])
     ends = (maximise(partial(likelihood, logit), start, free, variation) for start in starts)
-    return why_unbounded(*(end.point.value > summit.point.value - LIKELY for end in ends))
+    return why_unbounded(*(end.point.value > optimum.point.value - LIKELY for end in ends))
 
 
 def _known_only_by_volume(logit: Logit, free: Bools) -> dict[int, str]:

@@ -9,7 +9,11 @@ from rmsystem.estimation.choice.logit import Logit
 from rmsystem.estimation.choice.windows import Windows
 
 DEVIATIONS = 3
+
+
 NOTABLE_SPREAD = 1.2
+
+
 REMEDY = "give busy and quiet windows different groups"
 
 

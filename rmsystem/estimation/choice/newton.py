@@ -19,7 +19,7 @@ class Point(NamedTuple):
     information: Floats  # minus the Hessian
 
 
-class Summit(NamedTuple):
+class OptimizeResult(NamedTuple):
     coefficients: Floats
     point: Point
     converged: bool
@@ -31,14 +31,14 @@ def maximise(
     free: Bools,
     variation: Floats,
     tolerance: float = TOLERANCE,
-) -> Summit:
+) -> OptimizeResult:
     """Move the `free` coefficients uphill. `variation` measures a step in units of utility."""
     coefficients, point = start.astype(float), objective(start)
     reach = 2.0  # a longer step could cross the peak and land on the plain behind it
     for _ in range(MAX_STEPS):
         step = newton_step(point, free, variation)
         if step @ point.gradient < tolerance:
-            return Summit(coefficients, point, converged=True)
+            return OptimizeResult(coefficients, point, converged=True)
         length = np.sqrt(np.abs(step @ variation @ step))
         if length > reach:
             step, reach = step * reach / length, 1.5 * reach
@@ -46,9 +46,9 @@ def maximise(
         while not (trial := objective(coefficients + step)).value >= floor:
             step /= 2
             if not step @ point.gradient > tolerance:
-                return Summit(coefficients, point, converged=True)
+                return OptimizeResult(coefficients, point, converged=True)
         coefficients, point = coefficients + step, trial
-    return Summit(coefficients, point, converged=False)
+    return OptimizeResult(coefficients, point, converged=False)
 
 
 def newton_step(point: Point, free: Bools, variation: Floats) -> Floats:

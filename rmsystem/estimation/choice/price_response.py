@@ -50,6 +50,6 @@ def elasticities(windows: Windows, fit: Fit, *, among_buyers: bool) -> tuple[Flo
 def willingness_to_pay(fit: Fit, price: int) -> tuple[Floats, Floats]:
     """The rise in price that cancels a unit of each term, and its error by the delta method."""
     slope, covariance = fit.coefficients[price], fit.covariance
-    worth = fit.coefficients / -slope
-    of_slope = 2 * worth * covariance[price] + worth**2 * covariance[price, price]
-    return worth, np.sqrt(np.abs(np.diag(covariance) + of_slope)) / abs(slope)
+    wtp = fit.coefficients / -slope
+    of_slope = 2 * wtp * covariance[price] + wtp**2 * covariance[price, price]
+    return wtp, np.sqrt(np.abs(np.diag(covariance) + of_slope)) / abs(slope)

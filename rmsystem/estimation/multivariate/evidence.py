@@ -5,7 +5,7 @@ import math
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import WHOLLY_OPEN
 from rmsystem.estimation.multivariate.cells import AT_LEAST, EXACT
-from rmsystem.unconstraining.parts.normal import hazard, log_tail
+from rmsystem.unconstraining.models.normal import hazard, log_tail
 
 NEGLIGIBLE = 16  # a term this far below the largest, in logs, ends a sum
 

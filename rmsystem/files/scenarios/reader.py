@@ -1,17 +1,17 @@
 """Scenario files: TOML to a validated spec. They name methods, and never run code."""
 
 import hashlib
+import json
 from collections.abc import Mapping
+from importlib.resources import files
 from pathlib import Path
 
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.files.privacy import derived
-from rmsystem.files.scenarios.built_in import BUILT_IN, built_in_names, built_in_text
 from rmsystem.files.scenarios.hub_and_spoke import parse_flights
 from rmsystem.files.scenarios.network_tables import READERS, NetworkTables
 from rmsystem.files.scenarios.settings import assign
-from rmsystem.files.scenarios.toml import parse_toml
-from rmsystem.files.scenarios.validation import validate
+from rmsystem.files.scenarios.toml import parse_toml, validate
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
 from rmsystem.industries.assortment import Assortment
@@ -25,6 +25,31 @@ from rmsystem.industries.markets.market import Market
 from rmsystem.industries.rental_network import RentalNetwork
 from rmsystem.study.naming.policy_text import parse_policy
 from rmsystem.study.naming.shipped import named_policies, warm_up_policy
+
+BUILT_IN = Path(str(files("rmsystem.industries") / "builtin"))
+
+
+def built_in_names() -> list[str]:
+    return sorted(file.stem for file in BUILT_IN.glob("*.toml"))
+
+
+def built_in_text(name: str) -> str:
+    if name not in built_in_names():
+        raise unknown_name("scenario", name, built_in_names())
+    return (BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def built_in_files(name: str, path: Path) -> dict[Path, str]:
+    """A copy of a built-in scenario at `path`, and of its tables beside it."""
+    copies = {path: built_in_text(name)}
+    for key in READERS:
+        table, copy = BUILT_IN / f"{name}-{key}.csv", path.with_name(f"{path.stem}-{key}.csv")
+        if table.exists():
+            quoted = json.dumps(copy.name, ensure_ascii=False)
+            copies[path] = copies[path].replace(f'"{table.name}"', quoted)
+            copies[copy] = table.read_text(encoding="utf-8")
+    return copies
+
 
 INDUSTRIES: dict[str, type[Business]] = {
     "airline": Airline,

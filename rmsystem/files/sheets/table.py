@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.core.arrays import Bools, Ints
-from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.core.input_warning import warn
+from rmsystem.core.errors import InputError, require, unknown_name, warn
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.delimited import delimited_sheet
 from rmsystem.files.sheets.layout import Layout, heading_key

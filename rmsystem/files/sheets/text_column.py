@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from rmsystem.core.arrays import Bools, Ints
-from rmsystem.core.errors import InputError
+from rmsystem.core.errors import InputError, warn
 from rmsystem.files.saving import unguarded
 from rmsystem.files.sheets.cells import WORDS, Cell, keyword, tidy, to_cell
 from rmsystem.files.sheets.sheet import ESCAPED_BYTE, Reading, Sheet
@@ -123,3 +123,26 @@ class TextColumn:
         is_yes, is_no = self.among(WORDS["yes"]), self.among(WORDS["no"]) | (gaps & self.gaps())
         self.refuse(~is_yes & ~is_no, "is not one of yes, no")
         return is_yes
+
+
+class Names(NamedTuple):
+    codes: Ints  # of each row
+    distinct: list[str]  # in the order of the file
+
+    @property
+    def first_rows(self) -> Ints:
+        return np.unique(self.codes, return_index=True)[1].astype(np.int64)
+
+
+def read_names(column: TextColumn, kind: str, *, any_case: bool = False) -> Names:
+    texts = column.labels() if any_case else np.array(column.text(), dtype=object)
+    column.refuse(texts == "", f"is not the name of {'an' if kind[0] in 'aeiou' else 'a'} {kind}")
+    codes, distinct = pd.factorize(texts)
+    return Names(codes.astype(np.int64), list(distinct))
+
+
+def warn_of_look_alikes(source: str, names: Iterable[str], kind: str) -> None:
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        if (first := spellings.setdefault(keyword(name) or name, name)) != name:
+            warn(f"{source}: {first!r} and {name!r} look alike, and are taken as two {kind}")

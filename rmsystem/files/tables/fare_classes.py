@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.fare_classes import FareClasses
 from rmsystem.files.sheets.layout import Layout
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, read_table
+from rmsystem.optimization.protection import FareClasses
 
 LAYOUT = Layout(
     required=("class", "fare", "mean", "sd"),

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.files.sheets.layout import Layout
-from rmsystem.files.sheets.names import warn_of_look_alikes
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, read_table
+from rmsystem.files.sheets.text_column import warn_of_look_alikes
 
 LAYOUT = Layout(
     required=("offer", "product", "price", "chance"),

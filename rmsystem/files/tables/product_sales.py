@@ -9,9 +9,9 @@ import pandas as pd
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import InputError
 from rmsystem.files.sheets.layout import Layout
-from rmsystem.files.sheets.names import read_names
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, read_table
+from rmsystem.files.sheets.text_column import read_names
 
 LAYOUT = Layout(
     required=("curve", "product", "period", "sales", "closed"),

@@ -10,9 +10,9 @@ from rmsystem.core.curves import Curves
 from rmsystem.core.errors import InputError, require
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.layout import Layout
-from rmsystem.files.sheets.names import read_names, warn_of_look_alikes
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, Table, option_text, read_table
+from rmsystem.files.sheets.text_column import read_names, warn_of_look_alikes
 
 CURVE_COLUMNS = ("curve", "days_before", "open")
 LAYOUT = Layout(

@@ -10,12 +10,11 @@ from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
+from rmsystem.forecasting.history_statistics.checks import require_history, require_length
+from rmsystem.forecasting.history_statistics.uncertainty import show_chance
 from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
-from rmsystem.forecasting.hybrid.levels import Levels, fit_levels
-from rmsystem.forecasting.hybrid.rates import Rates, Totals, adder, fit_rates
+from rmsystem.forecasting.hybrid.rates import Levels, Rates, Totals, adder, fit_levels, fit_rates
 from rmsystem.forecasting.hybrid.sell_up import SellUp, markups
-from rmsystem.forecasting.parts.checks import require_history, require_length
-from rmsystem.forecasting.parts.show_chance import show_chance
 
 FIRST_ROUNDS = 5  # later fits start from the last, and take one
 LARGEST_ERROR = 0.4  # of log(frat5 - 1), in the period that is known best

@@ -9,12 +9,18 @@ from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import YEAR, Network
-from rmsystem.core.prospects import Prospects, Stays
 from rmsystem.core.registry import named
-from rmsystem.forecasting.parts.checks import require_history
+from rmsystem.core.stay_forecast import StayForecast, Stays
+from rmsystem.forecasting.history_statistics.checks import require_history
 from rmsystem.forecasting.similar.ceiling import BAND, ceiling_of, over_stay, under_ceiling
-from rmsystem.forecasting.similar.refused import refused, thinned
-from rmsystem.forecasting.similar.sold import as_stays, bookings_from, new_chance, on_hand
+from rmsystem.forecasting.similar.sold import (
+    as_stays,
+    bookings_from,
+    new_stay_probability,
+    on_hand,
+    refused,
+    thinned,
+)
 from rmsystem.forecasting.similar.staying import StayTable, parties_of
 from rmsystem.forecasting.similar.templates import expected_stays
 
@@ -37,7 +43,7 @@ class SimilarDates:
     doubt: float = 0.2  # the relative error of that demand
     ceiling: bool = True  # expect no more of a day than a log's hotel could take
 
-    gives: ClassVar[str] = "prospects"
+    gives: ClassVar[str] = "stay_forecast"
 
     def __post_init__(self) -> None:
         require(0 <= self.follow <= 1, "follow must be from 0 to 1")
@@ -57,11 +63,11 @@ class SimilarDates:
             self._fit(history)
         passed, days = today - self._fitted, dates + history.network.longest - 1
         forecast = self._forecast.for_dates(slice(passed, passed + dates))
-        assert forecast.prospects
+        assert forecast.stay_forecast
         chance, variance = on_hand(history, self._table, days)
-        now = forecast.prospects.for_dates(slice(self._reach))
-        now = replace(now, held_chance=chance, held_variance=variance)
-        return replace(forecast, prospects=replace(now, new_chance=self._new_chance))
+        now = forecast.stay_forecast.for_dates(slice(self._reach))
+        now = replace(now, held_stay_probability=chance, held_variance=variance)
+        return replace(forecast, stay_forecast=replace(now, new_stay_probability=self._new_chance))
 
     def _fit(self, history: History) -> None:
         network, today, dates = history.network, history.served, len(history.coming) + WEEK
@@ -86,11 +92,11 @@ class SimilarDates:
                 spread = self._apply_ceiling(sold, days, history)
         self._fitted = today
 
-        self._new_chance = new_chance(bookings, parties, self._table, days)
+        self._new_chance = new_stay_probability(bookings, parties, self._table, days)
         by_period = self._new_chance[(network.periods - network.period_days / 2).astype(int)]
         stays, unset = self._expected._replace(date=self._expected.date - today), np.ones(days)
-        prospects = Prospects(stays, spread**2, spread * self.doubt, unset, unset, unset)
-        self._forecast = _tabulated(prospects, by_period, network, dates)
+        stay_forecast = StayForecast(stays, spread**2, spread * self.doubt, unset, unset, unset)
+        self._forecast = _tabulated(stay_forecast, by_period, network, dates)
 
     def _apply_ceiling(self, stays: Stays, days: int, history: History) -> Floats:
         """Scale the stays that were not sold. Returns what is left of their deviation, by day."""
@@ -118,9 +124,11 @@ class SimilarDates:
         return spread[today:]
 
 
-def _tabulated(prospects: Prospects, chance: Floats, network: Network, dates: int) -> Forecast:
+def _tabulated(
+    stay_forecast: StayForecast, chance: Floats, network: Network, dates: int
+) -> Forecast:
     """With the tables of gross demand that other optimizers read."""
-    stays, shape = prospects.stays, (dates, *network.offered.shape)
+    stays, shape = stay_forecast.stays, (dates, *network.offered.shape)
     period, cell = network.period_of[stays.days_before], stays.date * shape[1] + stays.product
     gross = stays.units / chance[period]
     demand = np.bincount(cell * shape[2] + period, gross, np.prod(shape)).reshape(shape) * 1.0
@@ -128,5 +136,5 @@ def _tabulated(prospects: Prospects, chance: Floats, network: Network, dates: in
         np.bincount(cell, gross * each, dates * shape[1]).reshape(shape[:2]) * 1.0
         for each in (1, stays.party, stays.fare)
     )
-    variance += (prospects.doubt[:dates, None] * mean) ** 2
-    return Forecast(demand, variance, ratio(revenue, mean), chance, prospects=prospects)
+    variance += (stay_forecast.doubt[:dates, None] * mean) ** 2
+    return Forecast(demand, variance, ratio(revenue, mean), chance, stay_forecast=stay_forecast)

@@ -6,8 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from rmsystem.core.errors import check_cells, require
-from rmsystem.core.network import YEAR
-from rmsystem.core.product import Product
+from rmsystem.core.network import YEAR, Product
 from rmsystem.industries.markets.flight_tables import (
     CityPair,
     Fare,
@@ -17,14 +16,13 @@ from rmsystem.industries.markets.flight_tables import (
     Rows,
     TicketClass,
 )
-from rmsystem.industries.markets.market import Crowd, Listing, Market
-from rmsystem.industries.markets.parts import Segment
-from rmsystem.industries.parts.category import Kind, check_booked, check_kinds, position
-from rmsystem.industries.parts.checks import (
+from rmsystem.industries.markets.market import Listing, Market, MarketSegment, Segment
+from rmsystem.industries.schema.classes import Kind, check_booked, check_kinds, position
+from rmsystem.industries.schema.fields import (
     check_distinct,
     check_known,
 )
-from rmsystem.industries.parts.offer import Resource
+from rmsystem.industries.schema.offers import Resource
 
 CONNECTION = "connection"  # a restriction that a path has once for each change of plane
 
@@ -65,10 +63,10 @@ class AirlineNetwork(Market):
             for cabin in self.cabins
         ]
 
-    def crowds(self) -> list[Crowd]:
+    def crowds(self) -> list[MarketSegment]:
         lowest = {each.market: each.fare for each in sorted(self.fares, key=lambda f: -f.fare)}
         return [
-            Crowd(at.name, each, at.demand[each.name], at.reference_fare or lowest[at.name])
+            MarketSegment(at.name, each, at.demand[each.name], at.reference_fare or lowest[at.name])
             for at in self.markets
             for each in self.segments
         ]

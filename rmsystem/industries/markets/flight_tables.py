@@ -4,9 +4,9 @@ from typing import Annotated, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from rmsystem.industries.markets.parts import Competitor, Price, Terms
-from rmsystem.industries.parts.category import Kind
-from rmsystem.industries.parts.fields import Amount, Count, Model, Name
+from rmsystem.industries.markets.market import Competitor, Price, Terms
+from rmsystem.industries.schema.classes import Kind
+from rmsystem.industries.schema.fields import Amount, Count, Model, Name
 
 MAX_ROWS = 200_000
 

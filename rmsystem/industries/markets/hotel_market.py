@@ -5,12 +5,19 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from rmsystem.core.errors import require
-from rmsystem.core.product import Product
-from rmsystem.industries.markets.market import Crowd, Listing, Market
-from rmsystem.industries.markets.parts import Competitor, Price, Segment, Terms
-from rmsystem.industries.parts.category import Category, check_booked, check_kinds, position
-from rmsystem.industries.parts.fields import Amount, Count, Lengths
-from rmsystem.industries.parts.offer import Resource
+from rmsystem.core.network import Product
+from rmsystem.industries.markets.market import (
+    Competitor,
+    Listing,
+    Market,
+    MarketSegment,
+    Price,
+    Segment,
+    Terms,
+)
+from rmsystem.industries.schema.classes import Category, check_booked, check_kinds, position
+from rmsystem.industries.schema.fields import Amount, Count, Lengths
+from rmsystem.industries.schema.offers import Resource
 
 
 class Guests(Segment):
@@ -64,10 +71,12 @@ class HotelMarket(Market):
         types = [each.resource for each in self.room_types]
         return types or [Resource(self.name, self.rooms or 0)]
 
-    def crowds(self) -> list[Crowd]:
+    def crowds(self) -> list[MarketSegment]:
         reference = self.reference_rate or min(each.rate for each in self.classes)
         return [
-            Crowd(_stay(nights), each, each.demand * share / sum(each.lengths), reference * nights)
+            MarketSegment(
+                _stay(nights), each, each.demand * share / sum(each.lengths), reference * nights
+            )
             for each in self.segments
             for nights, share in enumerate(each.lengths, start=1)
             if share > 0

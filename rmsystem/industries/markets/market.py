@@ -4,31 +4,80 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
+from pydantic import Field
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import InputError, check_cells, require
-from rmsystem.core.product import Product
+from rmsystem.core.network import Product
 from rmsystem.demand.model import Demand
-from rmsystem.demand.tastes import Shelf, Tastes
+from rmsystem.demand.preferences import Catalog, Preferences
 from rmsystem.demand.willingness import WillingnessDemand
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.business import SeveralMarkets
-from rmsystem.industries.markets.parts import Competitor, Segment, Terms
-from rmsystem.industries.parts.bands import band_of
-from rmsystem.industries.parts.checks import (
+from rmsystem.industries.schema.customers import Customers, Named, check_customers
+from rmsystem.industries.schema.events import Event
+from rmsystem.industries.schema.fields import (
+    Amount,
+    Count,
+    Each,
+    Name,
+    Number,
+    band_of,
     check_band_starts,
     check_by_band,
     check_distinct,
 )
-from rmsystem.industries.parts.customers import check_customers
-from rmsystem.industries.parts.fields import Name
-from rmsystem.industries.parts.offer import Offer
+from rmsystem.industries.schema.offers import Offer
+
+Price = Annotated[Number[float], Field(ge=1e-6, le=1e12)]
+Cost = Annotated[Amount, Field(le=1e6)]
+Frat5 = Annotated[Number[float], Field(gt=1, le=100)]
 
 
-class Crowd(NamedTuple):
+class Segment(Customers):
+    """A segment: customers with the same tastes."""
+
+    frat5: Annotated[Each[Frat5], Field(min_length=1)]
+    """Half would pay this many times the reference fare: one number, or one a band."""
+    costs: dict[str, Cost] = Field(default={})
+    """The mean cost of each restriction to them, as a share of the reference fare."""
+    preference: Cost = 0.0
+    """The mean cost of each path of each seller, likewise. The larger, the more loyal they are."""
+
+
+class Terms(Named):
+    """What a class asks of its customers, besides money."""
+
+    restrictions: list[Name] = Field(default=[])
+    """Each must be among every segment's `costs`."""
+    advance_purchase: Count = 0
+    """Must be booked at least this many days before the date: 0, or one of `booking_bands`."""
+
+
+class Competitor(Named):
+    """Another seller. In each key that it leaves out, it is a copy of the first."""
+
+    policy: str = "emsr-b/moving-average/em"
+    """Its own policy, which learns only from its own sales."""
+    price_factor: Annotated[Number[float], Field(ge=1e-3, le=1e3)] = 1.0
+    """Multiplies its fares."""
+    capacity_factor: Annotated[Amount, Field(le=1e6)] | None = None
+    """Multiplies its capacity, in place of the scenario's factor."""
+    events: list[Event] | None = None
+    """Changes to its fares and capacity, in place of the scenario's."""
+
+    @property
+    def own_keys(self) -> dict[str, object]:
+        """Those of the scenario's keys that it replaces."""
+        keys = dict(self).items()
+        others = ("name", "policy", "price_factor")
+        return {key: value for key, value in keys if value is not None and key not in others}
+
+
+class MarketSegment(NamedTuple):
     """One segment in one market."""
 
     market: str
@@ -52,7 +101,7 @@ class Market(SeveralMarkets):
     """What reports call the first seller, whose policies are compared."""
 
     @abstractmethod
-    def crowds(self) -> list[Crowd]:
+    def crowds(self) -> list[MarketSegment]:
         """Who comes."""
 
     @abstractmethod
@@ -116,23 +165,25 @@ class Market(SeveralMarkets):
         restrictions = sorted({name for each in self.segments for name in each.costs})
         markets = tuple(dict.fromkeys(each.market for each in crowds))
         band = band_of(self.booking_bands, arrivals.network)
-        tastes = _tastes_of(crowds, markets, restrictions, band)
+        preferences = _tastes_of(crowds, markets, restrictions, band)
         sellers = [self._alone(1.0, arrivals, markets, restrictions)]
         for index, rival in enumerate(self.rivals):
             with _under(f"rivals.{index}."):
                 seller = self._as_seller(rival)
                 sellers.append(seller._alone(rival.price_factor, arrivals, markets, restrictions))
-        options = sum(shelf.most_options for _, shelf in sellers)
+        options = sum(catalog.most_options for _, catalog in sellers)
         check_cells(
             int(arrivals.means.sum(axis=1).mean() * self.dates_sold * options),
             "the table of choices",
             "demand_factor, days, warm_up, or the paths and classes of the widest market",
         )
-        selling = {at: shelf for at, (alone, shelf) in enumerate(sellers) if alone.capacity.any()}
+        selling = {
+            at: catalog for at, (alone, catalog) in enumerate(sellers) if alone.capacity.any()
+        }
         scenarios = []
-        for at, (alone, shelf) in enumerate(sellers):
+        for at, (alone, catalog) in enumerate(sellers):
             others = tuple(each for other, each in selling.items() if other != at)
-            demand = WillingnessDemand(arrivals, tastes, shelf, at, others)
+            demand = WillingnessDemand(arrivals, preferences, catalog, at, others)
             scenarios.append(replace(alone, demand=demand))
         theirs = zip(self.rivals, scenarios[1:], strict=True)
         rivals = tuple(Rival(rival.name, scenario, rival.policy) for rival, scenario in theirs)
@@ -143,21 +194,21 @@ class Market(SeveralMarkets):
 
     def _alone(
         self, factor: float, arrivals: Demand, markets: tuple[str, ...], restrictions: list[str]
-    ) -> tuple[Scenario, Shelf]:
+    ) -> tuple[Scenario, Catalog]:
         """This seller's stock and fares, with customers who have yet to be given its options."""
         (classes, listings), resources = self.listings(), self.resources()
         network = self.network_of([each.product for each in listings], classes, resources)
         fares = self.list_fares(network, factor * np.array([[each.fare for each in listings]]))
         counts = [[each.restrictions.count(name) for name in restrictions] for each in listings]
-        shelf = Shelf(network, fares, np.array(counts, dtype=float), markets)
-        return self.scenario_of(network, arrivals, fares, resources), shelf
+        catalog = Catalog(network, fares, np.array(counts, dtype=float), markets)
+        return self.scenario_of(network, arrivals, fares, resources), catalog
 
 
 def _tastes_of(
-    crowds: list[Crowd], markets: tuple[str, ...], restrictions: list[str], band: Ints
-) -> Tastes:
+    crowds: list[MarketSegment], markets: tuple[str, ...], restrictions: list[str], band: Ints
+) -> Preferences:
     place, segments = {name: at for at, name in enumerate(markets)}, [c.segment for c in crowds]
-    return Tastes(
+    return Preferences(
         market=np.array([place[each.market] for each in crowds]),
         reference=np.array([each.reference for each in crowds]),
         frat5=np.array([np.take(each.frat5, band, mode="clip") for each in segments]),

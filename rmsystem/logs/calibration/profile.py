@@ -11,7 +11,7 @@ from rmsystem.industries.hotel import Hotel
 from rmsystem.logs.booking_log import Status
 from rmsystem.logs.calibration.fit import Fit
 from rmsystem.logs.calibration.sample import Sample, sum_by
-from rmsystem.logs.calibration.seasons import day_of_year, weekday
+from rmsystem.logs.calibration.volume import day_of_year, weekday
 from rmsystem.logs.generated import DAY_ZERO, generated_log
 
 YEARS = 3  # simulated
@@ -34,13 +34,13 @@ class Profile:
     totals: dict[str, float]
 
 
-class Likeness(NamedTuple):
+class FitComparison(NamedTuple):
     bands: Ints
     log: Profile
     scenario: Profile
 
 
-def likeness(fit: Fit, hotel: Hotel) -> Likeness:
+def fit_comparison(fit: Fit, hotel: Hotel) -> FitComparison:
     """Compare the log's last year with the same times of year, sold as the log's hotel sold."""
     recent = fit.sample.last_year()
     changes = {"rooms": fit.ceiling or AMPLE, "warm_up": 0, "days": YEAR}
@@ -50,7 +50,9 @@ def likeness(fit: Fit, hotel: Hotel) -> Likeness:
     dates = DAY_ZERO + np.unique(day_of_year(recent.dates))
     simulated = [Sample(dates, log.select(np.isin(log.start, dates))) for log in years]
     bands, longest = fit.sample.bands, fit.sample.longest
-    return Likeness(bands, _profile([recent], bands, longest), _profile(simulated, bands, longest))
+    return FitComparison(
+        bands, _profile([recent], bands, longest), _profile(simulated, bands, longest)
+    )
 
 
 def _profile(samples: list[Sample], bands: Ints, longest: int) -> Profile:

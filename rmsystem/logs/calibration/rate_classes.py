@@ -7,7 +7,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.logs.calibration.sample import Sample
-from rmsystem.logs.calibration.seasons import Seasons
+from rmsystem.logs.calibration.volume import Seasons
 
 MIN_SHARE, MIN_BOOKINGS = 0.015, 30  # of a class
 MIN_STEP = 1.1  # between the rates of two halves that are worth telling apart

@@ -5,8 +5,8 @@ from scipy.special import lambertw
 
 from rmsystem.core.arrays import Bools, Floats, ratio
 from rmsystem.core.errors import check_cells
+from rmsystem.optimization.choice.market import TOO_LARGE, ChoiceMarket
 from rmsystem.optimization.choice.offer_sets import best_from_menu, best_set
-from rmsystem.optimization.choice.shop import TOO_LARGE, Shop
 
 MAX_ROUNDS = 250  # far from the peak a round gains a unit of utility, and utilities stop at 200
 REFINING_ROUNDS = 30  # from a point of the grid, which is near its peak
@@ -14,7 +14,7 @@ SETTLED = 1e-6  # as a share of the largest gain
 GRID = 15  # prices for each product, in the search for the highest peak
 
 
-def best_offer(shop: Shop, costs: Floats) -> tuple[Floats, Bools]:
+def best_offer(market: ChoiceMarket, costs: Floats) -> tuple[Floats, Bools]:
     """The prices and the offer set that maximise the sum of sales * (price - cost).
 
     This is the subproblem of column generation, and the decision of every choice optimizer.
@@ -27,17 +27,17 @@ def best_offer(shop: Shop, costs: Floats) -> tuple[Floats, Bools]:
         The prices, and whether each product is open, both by date, period and product.
     """
     costs = costs[..., None, :]  # the same in each period
-    check_cells(costs.size * len(shop.offered) * len(shop.choice.constants), *TOO_LARGE)
-    if shop.rungs is None:
-        return _at_free_prices(shop, costs)
-    if len(shop.rungs) > 1:
-        return best_from_menu(shop, shop.rungs[:, :, None], costs)
-    fares = shop.rungs[0, :, None]
-    is_open = best_set(shop, fares, costs)
+    check_cells(costs.size * len(market.offered) * len(market.choice.constants), *TOO_LARGE)
+    if market.rungs is None:
+        return _at_free_prices(market, costs)
+    if len(market.rungs) > 1:
+        return best_from_menu(market, market.rungs[:, :, None], costs)
+    fares = market.rungs[0, :, None]
+    is_open = best_set(market, fares, costs)
     return np.broadcast_to(fares, is_open.shape), is_open
 
 
-def _at_free_prices(shop: Shop, costs: Floats) -> tuple[Floats, Bools]:
+def _at_free_prices(market: ChoiceMarket, costs: Floats) -> tuple[Floats, Bools]:
     """Any prices within the bounds.
 
     For segments that share no product, profit has one peak. Others can make several, as when one
@@ -45,44 +45,46 @@ def _at_free_prices(shop: Shop, costs: Floats) -> tuple[Floats, Bools]:
     of prices, which spans all that any segment might be asked.
     """
     # Each segment's price if it alone came, with no bounds (Li and Huh 2011).
-    appeal = shop.weights(costs).sum(axis=-1, keepdims=True) / np.e
-    alone = costs[..., None, :] + (1 + lambertw(appeal).real) / -shop.slopes
-    low, high, considered = shop.low[:, None], shop.high[:, None], shop.choice.considered
+    appeal = market.weights(costs).sum(axis=-1, keepdims=True) / np.e
+    alone = costs[..., None, :] + (1 + lambertw(appeal).real) / -market.slopes
+    low, high, considered = market.low[:, None], market.high[:, None], market.choice.considered
     highest = np.clip(alone.max(axis=-2, where=considered, initial=0), low, high)
-    if shop.is_disjoint:
-        return _climb(shop, highest, costs, MAX_ROUNDS)
+    if market.is_disjoint:
+        return _climb(market, highest, costs, MAX_ROUNDS)
     # A segment that earns nothing as things stand would be asked only its cost plus 1 / |slope|.
-    lowest = np.clip(costs + (-1 / shop.slopes).min(axis=-2), low, highest)
-    on_grid = best_from_menu(shop, np.linspace(lowest, highest, GRID), costs)
-    peak = _climb(shop, on_grid[0], costs, REFINING_ROUNDS)
+    lowest = np.clip(costs + (-1 / market.slopes).min(axis=-2), low, highest)
+    on_grid = best_from_menu(market, np.linspace(lowest, highest, GRID), costs)
+    peak = _climb(market, on_grid[0], costs, REFINING_ROUNDS)
     # With several segments a step of the climb can overshoot, so it must not end below its start.
-    lead = _profit(shop, *peak, costs) - _profit(shop, *on_grid, costs)
-    is_higher = lead @ (shop.groups == shop.groups[:, None]) >= 0
+    lead = _profit(market, *peak, costs) - _profit(market, *on_grid, costs)
+    is_higher = lead @ (market.groups == market.groups[:, None]) >= 0
     return np.where(is_higher, peak[0], on_grid[0]), np.where(is_higher, peak[1], on_grid[1])
 
 
-def _climb(shop: Shop, prices: Floats, costs: Floats, rounds: int) -> tuple[Floats, Bools]:
+def _climb(
+    market: ChoiceMarket, prices: Floats, costs: Floats, rounds: int
+) -> tuple[Floats, Bools]:
     """Take turns to find the best set at the prices, and better prices for that set.
 
     Let G be what an arrival of a segment earns above cost. A sale forgoes G, so that segment's
     best price is cost + G + 1 / |slope|. Asking it raises G, until it settles (Dinkelbach 1967).
     Several segments get a weighted mean of their prices (Morrow and Skerlos 2011).
     """
-    is_open, before = best_set(shop, prices, costs), np.inf
+    is_open, before = best_set(market, prices, costs), np.inf
     for _ in range(rounds):
-        if_open = shop.weights(prices)
+        if_open = market.weights(prices)
         weights = if_open * is_open[..., None, :]
         total = 1 + weights.sum(axis=-1, keepdims=True)
         gain = (weights * (prices - costs)[..., None, :]).sum(axis=-1, keepdims=True) / total
         if np.abs(gain - before).max() <= SETTLED * gain.max():
             break
-        pull = shop.arrivals / total * if_open * -shop.slopes
-        wanted = costs[..., None, :] + gain - 1 / shop.slopes
+        pull = market.arrivals / total * if_open * -market.slopes
+        wanted = costs[..., None, :] + gain - 1 / market.slopes
         prices = ratio((pull * wanted).sum(axis=-2), pull.sum(axis=-2), otherwise=prices)
-        prices = np.clip(prices, shop.low[:, None], shop.high[:, None])
-        is_open, before = best_set(shop, prices, costs), gain
+        prices = np.clip(prices, market.low[:, None], market.high[:, None])
+        is_open, before = best_set(market, prices, costs), gain
     return prices, is_open
 
 
-def _profit(shop: Shop, prices: Floats, is_open: Bools, costs: Floats) -> Floats:
-    return shop.sales(np.where(is_open, prices, np.inf)) * (prices - costs)
+def _profit(market: ChoiceMarket, prices: Floats, is_open: Bools, costs: Floats) -> Floats:
+    return market.sales(np.where(is_open, prices, np.inf)) * (prices - costs)

@@ -11,9 +11,9 @@ from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
+from rmsystem.optimization.choice.market import ChoiceMarket
 from rmsystem.optimization.choice.offer_sets import is_always_exact
-from rmsystem.optimization.choice.shop import Shop
-from rmsystem.optimization.parts.limits import require_no_moves
+from rmsystem.optimization.requirements import require_no_moves
 
 
 @named("cdlp")
@@ -25,12 +25,12 @@ class CDLP:
 
     def check(self, network: Network) -> None:
         require_no_moves(network, "cdlp")
-        Shop.check(network, offers=1)
+        ChoiceMarket.check(network, offers=1)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        shop = Shop.at_list_fares(forecast, stock)
-        plan = programme.solve(shop, stock)
-        _, is_open = best_offer(shop, stock.network.total(plan.bid_prices))
+        market = ChoiceMarket.at_list_fares(forecast, stock)
+        plan = programme.solve(market, stock)
+        _, is_open = best_offer(market, stock.network.total(plan.bid_prices))
         is_open = is_open[np.arange(len(is_open)), stock.period]
-        bound = plan.value if is_always_exact(shop) else None
+        bound = plan.value if is_always_exact(market) else None
         return Control(bid_prices=plan.bid_prices, limits=np.where(is_open, np.inf, 0), bound=bound)

@@ -12,8 +12,8 @@ from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.frontier import efficient_offer_sets
+from rmsystem.optimization.choice.market import ChoiceMarket
 from rmsystem.optimization.choice.offer_sets import is_always_exact
-from rmsystem.optimization.choice.shop import Shop
 from rmsystem.optimization.choice.unit_values import value_units
 
 
@@ -30,12 +30,12 @@ class ChoiceDP:
 
     def check(self, network: Network) -> None:
         require(network.takes_one_unit, "choice-dp serves one resource for one day: use cdlp")
-        Shop.check(network, offers=len(network.products))
+        ChoiceMarket.check(network, offers=len(network.products))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        shop, fares = Shop.at_list_fares(forecast, stock), forecast.fares[:, None]
-        sets = efficient_offer_sets(shop, fares)
-        values = value_units(shop, stock, fares, sets[1:])
+        market, fares = ChoiceMarket.at_list_fares(forecast, stock), forecast.fares[:, None]
+        sets = efficient_offer_sets(market, fares)
+        values = value_units(market, stock, fares, sets[1:])
         # Units beyond the table are worth nothing, and one more column stands for them all.
         unit_values = np.pad(values.posted, ((0, 0), (0, 1), (0, 0)))
         date, by_day = np.arange(len(fares)), []
@@ -47,7 +47,7 @@ class ChoiceDP:
         is_closed = reserves == unit_values.shape[1]
         return Control(
             reserves=np.where(is_closed, np.inf, reserves),
-            bound=values.total if is_always_exact(shop) else None,
+            bound=values.total if is_always_exact(market) else None,
         )
 
 

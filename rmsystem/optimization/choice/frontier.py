@@ -3,8 +3,8 @@
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, ratio
+from rmsystem.optimization.choice.market import ChoiceMarket
 from rmsystem.optimization.choice.offer_sets import best_set
-from rmsystem.optimization.choice.shop import Shop
 
 MORE = 1 + 1e-11  # beyond rounding, in any unit of money
 
@@ -23,7 +23,7 @@ def efficient(sales: Floats, revenue: Floats) -> Floats:
     return fares
 
 
-def efficient_offer_sets(shop: Shop, prices: Floats) -> Bools:
+def efficient_offer_sets(market: ChoiceMarket, prices: Floats) -> Bools:
     """Every efficient set, without listing the other sets (Eisner and Severance 1976).
 
     Any corner of the frontier between two known ones lies above the line that joins them. So the
@@ -37,13 +37,13 @@ def efficient_offer_sets(shop: Shop, prices: Floats) -> Bools:
         Whether each product is open, by set, date, period and product. The first set is empty and
         sales then rise. A date and period with fewer sets than another repeats its last.
     """
-    largest = best_set(shop, prices, np.zeros(prices.shape))
+    largest = best_set(market, prices, np.zeros(prices.shape))
     sets = np.stack([np.zeros_like(largest), largest])
     while True:
-        sales, revenue = _totals(shop, prices, sets)
+        sales, revenue = _totals(market, prices, sets)
         slopes = ratio(np.diff(revenue, axis=0), np.diff(sales, axis=0))
-        found = best_set(shop, prices, slopes[..., None] * np.ones(prices.shape))
-        sold, earned = _totals(shop, prices, found)
+        found = best_set(market, prices, slopes[..., None] * np.ones(prices.shape))
+        sold, earned = _totals(market, prices, found)
         is_between = (sales[:-1] < sold) & (sold < sales[1:])
         is_new = is_between & (earned > (revenue[:-1] + slopes * (sold - sales[:-1])) * MORE)
         if not is_new.any():
@@ -56,7 +56,7 @@ def efficient_offer_sets(shop: Shop, prices: Floats) -> Bools:
         sets = np.take_along_axis(sets, order[..., None], axis=0)
 
 
-def _totals(shop: Shop, prices: Floats, sets: Bools) -> tuple[Floats, Floats]:
+def _totals(market: ChoiceMarket, prices: Floats, sets: Bools) -> tuple[Floats, Floats]:
     """The expected sales and revenue of each set."""
-    sales = shop.sales(np.where(sets, prices, np.inf))
+    sales = market.sales(np.where(sets, prices, np.inf))
     return sales.sum(axis=-1), (sales * prices).sum(axis=-1)

@@ -11,19 +11,19 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.errors import check_cells
 from rmsystem.core.fallbacks import NotExact, fall_back
+from rmsystem.optimization.choice.market import TOO_LARGE, ChoiceMarket
 from rmsystem.optimization.choice.search import ROUNDING, best_options
-from rmsystem.optimization.choice.shop import TOO_LARGE, Shop
 
 MAX_OFFERS = 2**16  # a group of products with no more possible offers is always solved exactly
 TIE = 1e-6  # costs are lowered by this share, so that of two equal offers the larger is made
 
 
-def is_always_exact(shop: Shop) -> bool:
+def is_always_exact(market: ChoiceMarket) -> bool:
     """Whether `best_set` proves its answer for this shop, whatever the prices and costs."""
-    return shop.is_disjoint or 2 ** int(np.bincount(shop.groups).max()) <= MAX_OFFERS
+    return market.is_disjoint or 2 ** int(np.bincount(market.groups).max()) <= MAX_OFFERS
 
 
-def best_set(shop: Shop, prices: Floats, costs: Floats) -> Bools:
+def best_set(market: ChoiceMarket, prices: Floats, costs: Floats) -> Bools:
     """The offer set S that maximises the sum over j in S of sales_j(S) * (price_j - cost_j).
 
     Args:
@@ -34,12 +34,12 @@ def best_set(shop: Shop, prices: Floats, costs: Floats) -> Bools:
     Returns:
         Whether each product is open, by date, period and product.
     """
-    if shop.is_disjoint:
-        return _by_margin_order(shop, prices, costs)
-    return best_from_menu(shop, prices[None], costs)[1]
+    if market.is_disjoint:
+        return _by_margin_order(market, prices, costs)
+    return best_from_menu(market, prices[None], costs)[1]
 
 
-def best_from_menu(shop: Shop, menu: Floats, costs: Floats) -> tuple[Floats, Bools]:
+def best_from_menu(market: ChoiceMarket, problem: Floats, costs: Floats) -> tuple[Floats, Bools]:
     """The best price of each product from a menu, and whether to open it at all.
 
     Groups of products that share no customer are searched apart. The search of a group with more
@@ -54,14 +54,18 @@ def best_from_menu(shop: Shop, menu: Floats, costs: Floats) -> tuple[Floats, Boo
     Returns:
         The prices, and whether each product is open, both by date, period and product.
     """
-    arrivals = shop.arrivals[..., 0]
-    shape = np.broadcast_shapes(menu.shape[1:], costs.shape, (len(arrivals), *shop.offered.shape))
+    arrivals = market.arrivals[..., 0]
+    shape = np.broadcast_shapes(
+        problem.shape[1:], costs.shape, (len(arrivals), *market.offered.shape)
+    )
     problems = math.prod(shape[:-1])
-    check_cells(problems * shop.choice.constants.size * len(menu), *TOO_LARGE)
-    menu = np.sort(menu, axis=0)
-    closed = np.zeros_like(shop.weights(menu[0]) * shop.offered[:, None])
-    weights = np.stack([*(shop.weights(rung) * shop.offered[:, None] for rung in menu), closed], -1)
-    prices = np.stack([*menu, menu[-1]], axis=-1)  # a closed product shows its highest price
+    check_cells(problems * market.choice.constants.size * len(problem), *TOO_LARGE)
+    problem = np.sort(problem, axis=0)
+    closed = np.zeros_like(market.weights(problem[0]) * market.offered[:, None])
+    weights = np.stack(
+        [*(market.weights(rung) * market.offered[:, None] for rung in problem), closed], -1
+    )
+    prices = np.stack([*problem, problem[-1]], axis=-1)  # a closed product shows its highest price
     margins = prices - costs[..., None] * (1 - TIE)
 
     def by_problem(table: Floats, axes: int) -> Floats:
@@ -69,9 +73,9 @@ def best_from_menu(shop: Shop, menu: Floats, costs: Floats) -> tuple[Floats, Boo
         return np.broadcast_to(table, shape[:-1] + own).reshape(problems, *own).copy()
 
     picks, is_proved = np.zeros(shape, np.int64), True
-    for group in np.unique(shop.groups):
-        products = shop.groups == group
-        segments = shop.choice.considered[:, products].any(axis=1)
+    for group in np.unique(market.groups):
+        products = market.groups == group
+        segments = market.choice.considered[:, products].any(axis=1)
         found, is_finished = best_options(
             by_problem(arrivals[..., segments], 1),
             by_problem(weights[..., segments, :, :][..., products, :], 3),
@@ -82,25 +86,25 @@ def best_from_menu(shop: Shop, menu: Floats, costs: Floats) -> tuple[Floats, Boo
         is_proved &= is_finished
     if not is_proved:
         fall_back(NotExact("there were too many offers to search, so the best found is made"))
-    prices = np.broadcast_to(prices, (*shape, len(menu) + 1))
+    prices = np.broadcast_to(prices, (*shape, len(problem) + 1))
     asked = np.take_along_axis(prices, picks[..., None], axis=-1)[..., 0]
     # The search is indifferent to a product that nobody buys, but none should sell below cost.
-    is_open = (picks < len(menu)) & shop.offered & (asked >= costs * (1 - TIE))
+    is_open = (picks < len(problem)) & market.offered & (asked >= costs * (1 - TIE))
     return asked, is_open
 
 
-def _by_margin_order(shop: Shop, prices: Floats, costs: Floats) -> Bools:
+def _by_margin_order(market: ChoiceMarket, prices: Floats, costs: Floats) -> Bools:
     """The closed form for segments that share no product (Talluri and van Ryzin 2004).
 
     A segment's best set holds its k highest margins, for some k. If it earns G from an arrival,
     those are exactly the products whose margin is at least G.
     """
-    margins = np.where(shop.offered, prices - costs * (1 - TIE), -1.0)
-    weights, by_segment = np.broadcast_arrays(shop.weights(prices), margins[..., None, :])
+    margins = np.where(market.offered, prices - costs * (1 - TIE), -1.0)
+    weights, by_segment = np.broadcast_arrays(market.weights(prices), margins[..., None, :])
     gains = _best_gains(
         *(each.reshape(-1, each.shape[-1]).copy() for each in (weights, by_segment))
     )
-    hurdles = gains.reshape(weights.shape[:-1]) @ shop.choice.considered
+    hurdles = gains.reshape(weights.shape[:-1]) @ market.choice.considered
     return np.asarray(margins >= hurdles * (1 - ROUNDING))
 
 

@@ -14,9 +14,9 @@ from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice import programme
 from rmsystem.optimization.choice.best_offer import best_offer
-from rmsystem.optimization.choice.shop import Shop
+from rmsystem.optimization.choice.market import ChoiceMarket
 from rmsystem.optimization.choice.unit_values import value_units
-from rmsystem.optimization.parts.limits import require_no_moves
+from rmsystem.optimization.requirements import require_no_moves
 
 COSTS = 32  # at which the frontier is traced
 
@@ -43,24 +43,24 @@ class ChoicePricing:
     def check(self, network: Network) -> None:
         require_no_moves(network, "choice-pricing")
         rungs = 1 if self.ladder is None else 1 + len(self.ladder)
-        Shop.check(network, offers=rungs * (COSTS if network.takes_one_unit else 1))
+        ChoiceMarket.check(network, offers=rungs * (COSTS if network.takes_one_unit else 1))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        shop = Shop.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)
+        market = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)
         if stock.network.takes_one_unit:
-            costs, bid_prices = _by_dynamic_programme(shop, stock)
+            costs, bid_prices = _by_dynamic_programme(market, stock)
         else:
-            bid_prices = programme.solve(shop, stock).bid_prices
+            bid_prices = programme.solve(market, stock).bid_prices
             costs = stock.network.total(bid_prices)
         now = np.arange(len(costs)), stock.period
-        prices, is_open = (part[now] for part in best_offer(shop, costs))
-        shaken = prices * (1 + shop.choice.exploration * rng.standard_normal(prices.shape))
-        prices = shop.nearest_allowed(np.maximum(shaken, np.minimum(costs, prices)))
+        prices, is_open = (part[now] for part in best_offer(market, costs))
+        shaken = prices * (1 + market.choice.exploration * rng.standard_normal(prices.shape))
+        prices = market.nearest_allowed(np.maximum(shaken, np.minimum(costs, prices)))
         return Control(bid_prices=bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
 
 
-def _by_dynamic_programme(shop: Shop, stock: Stock) -> tuple[Floats, Floats]:
+def _by_dynamic_programme(market: ChoiceMarket, stock: Stock) -> tuple[Floats, Floats]:
     """The value of the next unit by date and product, and bid prices by units left."""
-    falling = np.linspace(1, 0, COSTS)[:, None, None] * shop.ceiling[:, None]
-    values = value_units(shop, stock, *best_offer(shop, falling * np.ones(shop.high.shape)))
-    return np.broadcast_to(values.next_unit, shop.high.shape), values.posted[:, None]
+    falling = np.linspace(1, 0, COSTS)[:, None, None] * market.ceiling[:, None]
+    values = value_units(market, stock, *best_offer(market, falling * np.ones(market.high.shape)))
+    return np.broadcast_to(values.next_unit, market.high.shape), values.posted[:, None]

@@ -13,8 +13,8 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.best_offer import best_offer
-from rmsystem.optimization.choice.shop import Shop
-from rmsystem.optimization.parts.linear_program import LinearProgram
+from rmsystem.optimization.choice.market import ChoiceMarket
+from rmsystem.optimization.solvers.linear_program import LinearProgram
 
 MAX_ROUNDS = 50
 GAP = 1e-4  # between the programme so far and the bound on it, as a share
@@ -30,18 +30,20 @@ class Columns(NamedTuple):
     usage: sparse.csc_array  # rows for the days of each resource, then one for each span of time
 
 
-def solve(shop: Shop, stock: Stock) -> Plan:
-    network, groups = stock.network, shop.groups
-    dates, _, periods = shop.choice.arrivals.shape
+def solve(market: ChoiceMarket, stock: Stock) -> Plan:
+    network, groups = stock.network, market.groups
+    dates, _, periods = market.choice.arrivals.shape
     date, period, product = np.indices((dates, periods, len(groups)))
     span = ((date * periods + period) * (groups.max() + 1) + groups[product]).ravel()
     usage = network.usage(dates).tocsc()[:, (date * len(groups) + product).ravel()]
     left, spans = stock.left.ravel(), int(span.max()) + 1
-    money = float(shop.ceiling.max()) or 1.0  # the unit of revenue, as HiGHS's tolerances are fixed
+    money = (
+        float(market.ceiling.max()) or 1.0
+    )  # the unit of revenue, as HiGHS's tolerances are fixed
 
     def columns_for(costs: Floats) -> Columns:
-        prices, is_open = best_offer(shop, costs)
-        sales = shop.sales(np.where(is_open, prices, np.inf)).ravel()
+        prices, is_open = best_offer(market, costs)
+        sales = market.sales(np.where(is_open, prices, np.inf)).ravel()
         sold = sparse.csc_array((sales, (np.arange(len(span)), span)), (len(span), spans))
         rows = sparse.vstack([usage @ sold, sparse.eye_array(spans)], format="csc")
         return Columns(prices.ravel() @ sold / money, rows)

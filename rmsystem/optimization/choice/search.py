@@ -23,7 +23,7 @@ GAP = 1e-9  # a branch must promise this share more than the best offer found
 FEW_NODES = 100
 
 
-class Menu(NamedTuple):
+class AssortmentProblem(NamedTuple):
     """One assortment problem."""
 
     arrivals: Floats  # by segment
@@ -42,16 +42,16 @@ def best_options(
     a heuristic's anyway, so the remaining problems get only a short search.
     """
     picks, is_proved = np.empty(margins.shape[:2], np.int64), True
-    for problem in range(len(picks)):
-        menu = Menu(arrivals[problem], weights[problem], margins[problem])
-        is_proved &= _branch_and_bound(menu, picks[problem], max_nodes if is_proved else FEW_NODES)
+    for at in range(len(picks)):
+        problem = AssortmentProblem(arrivals[at], weights[at], margins[at])
+        is_proved &= _branch_and_bound(problem, picks[at], max_nodes if is_proved else FEW_NODES)
     return picks, is_proved
 
 
 @compiled
-def _branch_and_bound(menu: Menu, best: Ints, max_nodes: int) -> bool:
+def _branch_and_bound(problem: AssortmentProblem, best: Ints, max_nodes: int) -> bool:
     """Write the best offer found into `best`, and return whether the search finished."""
-    segments, products, options = menu.weights.shape
+    segments, products, options = problem.weights.shape
     # The branches still to visit, each with the first and last option left to every product.
     stack = np.zeros((products * options + 1, 2, products), np.int64)
     stack[0, 1] = options - 1
@@ -60,14 +60,14 @@ def _branch_and_bound(menu: Menu, best: Ints, max_nodes: int) -> bool:
     for _ in range(max_nodes):
         first, last, bound = stack[top, 0], stack[top, 1], 0.0
         for segment in range(segments):
-            bound += menu.arrivals[segment] * _best_alone(
-                menu, segment, first, last, alone[segment]
+            bound += problem.arrivals[segment] * _best_alone(
+                problem, segment, first, last, alone[segment]
             )
         product, split = -1, 0
         if bound > most * (1 + GAP):
-            product, split = _compromise(menu, alone, first, offer)
-            if _profit(menu, offer) > most:
-                most = _improve(menu, offer)
+            product, split = _compromise(problem, alone, first, offer)
+            if _profit(problem, offer) > most:
+                most = _improve(problem, offer)
                 for j in range(products):
                     best[j] = offer[j]
         if product >= 0:
@@ -83,24 +83,26 @@ def _branch_and_bound(menu: Menu, best: Ints, max_nodes: int) -> bool:
 
 
 @compiled
-def _best_alone(menu: Menu, segment: int, first: Ints, last: Ints, picks: Ints) -> float:
+def _best_alone(
+    problem: AssortmentProblem, segment: int, first: Ints, last: Ints, picks: Ints
+) -> float:
     """Write one segment's best offer into `picks`, and return what an arrival then earns.
 
     An offer earns more than G if and only if the sum of w (margin - G) exceeds G, and each product
     maximises its own term of that sum. Doing so raises G until it is best (Dinkelbach 1967).
     """
-    weights, gain, hurdle = menu.weights[segment], -np.inf, 0.0
+    weights, gain, hurdle = problem.weights[segment], -np.inf, 0.0
     trial = picks.copy()
     while True:
         earned, total = 0.0, 1.0
         for j in range(len(picks)):
             pick, largest = 0, -np.inf
             for k in range(first[j], last[j] + 1):
-                term = weights[j, k] * (menu.margins[j, k] - hurdle)
+                term = weights[j, k] * (problem.margins[j, k] - hurdle)
                 if term > largest:
                     pick, largest = k, term
             trial[j] = pick
-            earned += weights[j, pick] * menu.margins[j, pick]
+            earned += weights[j, pick] * problem.margins[j, pick]
             total += weights[j, pick]
         if earned / total <= gain:
             return gain
@@ -112,7 +114,9 @@ def _best_alone(menu: Menu, segment: int, first: Ints, last: Ints, picks: Ints) 
 
 
 @compiled
-def _compromise(menu: Menu, alone: Ints, first: Ints, offer: Ints) -> tuple[int, int]:
+def _compromise(
+    problem: AssortmentProblem, alone: Ints, first: Ints, offer: Ints
+) -> tuple[int, int]:
     """Give each product the option that its largest segment wants, and say where to branch.
 
     Returns the disputed product with the largest weight and an option between those wanted, or
@@ -120,31 +124,31 @@ def _compromise(menu: Menu, alone: Ints, first: Ints, offer: Ints) -> tuple[int,
     """
     product, split, heaviest = -1, 0, 0.0
     for j in range(len(offer)):
-        lowest, highest, largest, weight = menu.margins.shape[1], -1, -1.0, 0.0
+        lowest, highest, largest, weight = problem.margins.shape[1], -1, -1.0, 0.0
         offer[j] = first[j]
         for segment in range(len(alone)):
-            if menu.weights[segment, j, first[j]] > 0:
+            if problem.weights[segment, j, first[j]] > 0:
                 wanted = alone[segment, j]
                 lowest, highest = min(lowest, wanted), max(highest, wanted)
-                weight = max(weight, menu.weights[segment, j, wanted])
-                if menu.arrivals[segment] > largest:
-                    offer[j], largest = wanted, menu.arrivals[segment]
+                weight = max(weight, problem.weights[segment, j, wanted])
+                if problem.arrivals[segment] > largest:
+                    offer[j], largest = wanted, problem.arrivals[segment]
         if lowest < highest and weight >= heaviest:
             product, split, heaviest = j, (lowest + highest) // 2, weight
     return product, split
 
 
 @compiled
-def _improve(menu: Menu, offer: Ints) -> float:
+def _improve(problem: AssortmentProblem, offer: Ints) -> float:
     """Change one product at a time while that earns more, and return what the offer then earns."""
-    most, before = _profit(menu, offer), -np.inf
+    most, before = _profit(problem, offer), -np.inf
     while most > before:
         before = most
         for j in range(len(offer)):
             kept = offer[j]
-            for k in range(menu.margins.shape[1]):
+            for k in range(problem.margins.shape[1]):
                 offer[j] = k
-                profit = _profit(menu, offer)
+                profit = _profit(problem, offer)
                 if profit > most:
                     kept, most = k, profit
             offer[j] = kept
@@ -152,12 +156,12 @@ def _improve(menu: Menu, offer: Ints) -> float:
 
 
 @compiled
-def _profit(menu: Menu, offer: Ints) -> float:
+def _profit(problem: AssortmentProblem, offer: Ints) -> float:
     profit = 0.0
-    for segment in range(len(menu.arrivals)):
+    for segment in range(len(problem.arrivals)):
         earned, total = 0.0, 1.0
         for j, k in enumerate(offer):
-            earned += menu.weights[segment, j, k] * menu.margins[j, k]
-            total += menu.weights[segment, j, k]
-        profit += menu.arrivals[segment] * earned / total
+            earned += problem.weights[segment, j, k] * problem.margins[j, k]
+            total += problem.weights[segment, j, k]
+        profit += problem.arrivals[segment] * earned / total
     return profit

@@ -10,10 +10,10 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.errors import check_cells
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.choice.shop import Shop
-from rmsystem.optimization.parts.counts import units_to_price
-from rmsystem.optimization.parts.hull import marginal_fares
-from rmsystem.optimization.parts.single_resource import Claims, follow, unit_values
+from rmsystem.optimization.choice.market import ChoiceMarket
+from rmsystem.optimization.solvers.counts import units_to_price
+from rmsystem.optimization.solvers.hull import marginal_fares
+from rmsystem.optimization.solvers.single_resource import ClassDemand, follow, unit_values
 
 
 class Values(NamedTuple):
@@ -24,9 +24,9 @@ class Values(NamedTuple):
     total: float  # the expected revenue of all units left
 
 
-def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Values:
+def value_units(market: ChoiceMarket, stock: Stock, prices: Floats, is_open: Bools) -> Values:
     """The offers are by offer, date, period and product, in order of rising sales."""
-    by_product = shop.sales(np.where(is_open, prices, np.inf))
+    by_product = market.sales(np.where(is_open, prices, np.inf))
     sales = np.maximum.accumulate(by_product.sum(axis=-1), axis=0)
     fares = marginal_fares(sales, (by_product * prices).sum(axis=-1))
     extra = np.diff(sales, axis=0, prepend=0)
@@ -43,10 +43,10 @@ def value_units(shop: Shop, stock: Stock, prices: Floats, is_open: Bools) -> Val
     for date in range(dates):
         steps, shares = _steps(stock, date, periods[date, : days[date]])
         rates = extra[:, date, steps] * shares
-        claims = Claims(rates.copy(), fares[:, date, steps].copy(), one_a_day=False)
-        table = unit_values(claims, len(steps), units)
+        classes = ClassDemand(rates.copy(), fares[:, date, steps].copy(), one_a_day=False)
+        table = unit_values(classes, len(steps), units)
         now[date] = table[0]
-        posted[date] = follow(claims, table, stock.left[date, 0], days[date]).prices[ahead[date]].T
+        posted[date] = follow(classes, table, stock.left[date, 0], days[date]).prices[ahead[date]].T
     next_unit = np.take_along_axis(now, np.clip(stock.left, 1, units) - 1, axis=1)
     total = float(now[np.arange(units) < stock.left].sum())
     return Values(fares, np.maximum(next_unit, 0), np.maximum(posted, 0), periods, total)

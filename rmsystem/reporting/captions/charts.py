@@ -3,17 +3,7 @@
 from rmsystem.reporting.captions.chart import Chart
 from rmsystem.reporting.captions.market_charts import MARKET_CHARTS
 from rmsystem.reporting.captions.replay_charts import REPLAY_CHARTS
-from rmsystem.reporting.figures import (
-    accuracy,
-    bookings,
-    closures,
-    controls,
-    forecasts,
-    gains,
-    revenue,
-    sources,
-    welch,
-)
+from rmsystem.reporting.figures import bookings, forecasts, gains, sources, timeline
 from rmsystem.reporting.sources import has_sources
 from rmsystem.study.results import Results
 
@@ -69,7 +59,7 @@ CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "revenue",
         "Revenue",
-        revenue.revenue_over_time,
+        timeline.revenue_over_time,
         "Revenue is earned as service is given, and averaged over {runs}. Days in a "
         "shaded warm-up are not measured, and all policies sell alike until the takeover.",
         _has_days,
@@ -78,7 +68,7 @@ CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "gain-by-day",
         "Difference from the baseline",
-        revenue.gain_over_time,
+        timeline.gain_over_time,
         "Taking away the baseline removes the swings in demand that all policies share. Above "
         "zero, a policy earns more; a trend that no season explains means it has not settled.",
         lambda results: len(results.setting.policies) > 1 and _has_days(results),
@@ -88,11 +78,11 @@ CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "welch",
         "Welch's plot",
-        welch.welch,
+        timeline.welch,
         "Each policy's mean revenue, less that of fcfs unless it is alone, and less each weekday's "
         "level in the later days. Once settled, it wanders about zero. The dotted line should lie "
         "in the shaded warm-up; with few {runs}, noise alone can move it.",
-        welch.has_welch,
+        timeline.has_welch,
     ),
     Chart(
         "booking-curves",
@@ -115,11 +105,11 @@ CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "closures",
         "Closures by class",
-        closures.closures,
+        bookings.closures,
         "The darker a cell, the longer that class was closed in that booking period, whether by "
         "the policy or for want of capacity. In a hatched cell, the class is not offered.",
         # A log's one class would weigh its rarest lengths like its commonest.
-        lambda results: not results.setting.is_replay and closures.has_closures(results),
+        lambda results: not results.setting.is_replay and bookings.has_closures(results),
     ),
     Chart(
         "forecast",
@@ -140,43 +130,43 @@ CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "forecast-bias",
         "Bias",
-        accuracy.forecast_bias,
+        forecasts.forecast_bias,
         "The forecast of the demand still to come, less the requests that then came, as a "
         "share of the latter. Below zero, a policy expects too little.",
-        accuracy.has_accuracy,
+        forecasts.has_accuracy,
     ),
     Chart(
         "forecast-error",
         "Absolute error",
-        accuracy.forecast_error,
+        forecasts.forecast_error,
         "The mean size of the error for one product and date, as a share of true demand; classes "
         "that share a market's customers count as one. Even true rates err, and most when few "
         "requests are left to come.",
-        accuracy.has_accuracy,
+        forecasts.has_accuracy,
     ),
     Chart(
         "forecast-coverage",
         "Coverage",
-        accuracy.forecast_coverage,
+        forecasts.forecast_coverage,
         "How often true demand fell within 1.96 deviations of the forecast. Well under 95%, a "
         "policy is surer of itself than it should be.",
-        accuracy.has_accuracy,
+        forecasts.has_accuracy,
     ),
     Chart(
         "controls",
         "Controls by date",
-        controls.controls_over_time,
+        bookings.controls_over_time,
         "What each policy posted for a date, at a fixed time before it. A higher bid price or "
         "protection level refuses more cheap requests; a higher limit or allowance sells more.",
-        lambda results: controls.has_controls(results) and _has_days(results),
+        lambda results: bookings.has_controls(results) and _has_days(results),
     ),
     Chart(
         "controls-by-lead",
         "Controls as the date nears",
-        controls.controls_by_days_before,
+        bookings.controls_by_days_before,
         "The same controls for an average measured date, from the opening of sales to the day "
         "of service. Protection and limits usually fall as less demand is left to come.",
-        controls.has_controls,
+        bookings.has_controls,
     ),
     *MARKET_CHARTS,
     *REPLAY_CHARTS,

@@ -1,7 +1,7 @@
 """The figures that only a replay has, and how to read each."""
 
 from rmsystem.reporting.captions.chart import Chart
-from rmsystem.reporting.figures import calendar, months, sources, walks
+from rmsystem.reporting.figures import replay, sources
 from rmsystem.reporting.sources import has_sources
 from rmsystem.study.results import Results
 
@@ -31,7 +31,7 @@ REPLAY_CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "measures-by-month",
         "Through the seasons",
-        months.measures_by_month,
+        replay.measures_by_month,
         "Only the measured arrivals count, and the rooms that earlier ones left free. The nights "
         "after the last arrival are left out.",
         _is_replay,
@@ -39,16 +39,16 @@ REPLAY_CHARTS: tuple[Chart[Results], ...] = (
     Chart(
         "bid-price-calendar",
         "Bid prices by night",
-        calendar.bid_price_calendar,
+        replay.bid_price_calendar,
         "What a policy asked for the next room on each night, averaged over the requests for "
         "it. A stay is accepted if its price covers those of all its nights together. A blank "
         "night was not measured, or met no request while it had a room to sell.",
-        calendar.has_bid_prices,
+        replay.has_bid_prices,
     ),
     Chart(
         "walks",
         "Revenue against walks",
-        walks.revenue_against_walks,
+        replay.revenue_against_walks,
         "Large marks are means, and small ones single {runs}. Revenue already bears the walk cost "
         "that you gave; to see what fewer walks would cost, vary walk_cost.",
         _is_replay,

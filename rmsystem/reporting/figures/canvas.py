@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.reporting.palette import GREY, INK, PALE, Look
+from rmsystem.reporting.palette import GREY, INK, PALE, PolicyStyle
 
 WIDTH, HEIGHT = 5.0, 3.1  # inches
 FONT = 9  # points
@@ -93,7 +93,9 @@ def per_cent() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:,.6g}%")
 
 
-def draw_line(axes: Axes, x: Ints | Floats, y: Floats, look: Look, *, dots: bool = False) -> None:
+def draw_line(
+    axes: Axes, x: Ints | Floats, y: Floats, look: PolicyStyle, *, dots: bool = False
+) -> None:
     dots = dots or len(x) == 1
     axes.plot(
         x,

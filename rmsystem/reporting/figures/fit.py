@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.logs.calibration.profile import WEEKS, Likeness
+from rmsystem.logs.calibration.profile import WEEKS, FitComparison
 from rmsystem.reporting.figures.canvas import (
     add_axes,
     add_legend,
@@ -16,48 +16,48 @@ from rmsystem.reporting.figures.canvas import (
     new_figure,
     per_cent,
 )
-from rmsystem.reporting.palette import COLOURS, Look
+from rmsystem.reporting.palette import COLOURS, PolicyStyle
 
-LOG, SCENARIO = "The log", Look("The scenario", COLOURS[0])
+LOG, SCENARIO = "The log", PolicyStyle("The scenario", COLOURS[0])
 BAR = "#b8c0cb"
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat"
 
 
-def seasons(fit: Likeness) -> Figure:
+def seasons(fit: FitComparison) -> Figure:
     return _by_week(fit.log.nights_by_week, fit.scenario.nights_by_week, "Nights stayed, a day")
 
 
-def rates(fit: Likeness) -> Figure:
+def rates(fit: FitComparison) -> Figure:
     return _by_week(fit.log.rate_by_week, fit.scenario.rate_by_week, "Average daily rate")
 
 
-def weekdays(fit: Likeness) -> Figure:
+def weekdays(fit: FitComparison) -> Figure:
     figure, axes = _pair(fit.log.by_weekday, fit.scenario.by_weekday, "Arrivals")
     name_ticks(axes.xaxis, WEEKDAYS.split())
     return figure
 
 
-def lengths(fit: Likeness) -> Figure:
+def lengths(fit: FitComparison) -> Figure:
     longest = len(fit.log.by_length)
     names = [*map(str, range(1, longest)), f"{longest}+"]
     return _shares(fit.log.by_length, fit.scenario.by_length, "Stays", names, "Nights")
 
 
-def lead_times(fit: Likeness) -> Figure:
+def lead_times(fit: FitComparison) -> Figure:
     return _by_band(fit, fit.log.by_band, fit.scenario.by_band, "Bookings")
 
 
-def cancellations(fit: Likeness) -> Figure:
+def cancellations(fit: FitComparison) -> Figure:
     return _by_band(fit, fit.log.cancelled_by_band, fit.scenario.cancelled_by_band, "Cancelled")
 
 
-def notice(fit: Likeness) -> Figure:
+def notice(fit: FitComparison) -> Figure:
     shares = fit.log.cancellations_by_band, fit.scenario.cancellations_by_band
     return _by_band(fit, *shares, "Cancellations")
 
 
-def dispersion(fit: Likeness) -> Figure:
+def dispersion(fit: FitComparison) -> Figure:
     both = fit.log.surprises, fit.scenario.surprises
     step = max(round(both[0].std() / 2), 1)
     middles = step * np.arange(-6, 7)
@@ -76,7 +76,7 @@ def _by_week(log: Floats, scenario: Floats, label: str) -> Figure:
     return figure
 
 
-def _by_band(fit: Likeness, log: Floats, scenario: Floats, label: str) -> Figure:
+def _by_band(fit: FitComparison, log: Floats, scenario: Floats, label: str) -> Figure:
     nearest: Ints = np.r_[fit.bands[1:], 0]
     names = [str(days) for days in nearest]
     return _shares(log, scenario, label, names, "Days before arrival, at least")

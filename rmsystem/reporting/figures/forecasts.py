@@ -1,7 +1,8 @@
-"""What each policy expected, against the demand that came."""
+"""Figures of forecasts against true demand."""
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from rmsystem.core.arrays import Floats
 from rmsystem.reporting.figures.canvas import (
@@ -9,6 +10,7 @@ from rmsystem.reporting.figures.canvas import (
     TRUE_DEMAND,
     add_axes,
     add_legend,
+    draw_line,
     new_figure,
     wrap,
 )
@@ -20,7 +22,7 @@ from rmsystem.reporting.figures.timeline import (
     mark_phases,
     smoothing,
 )
-from rmsystem.reporting.palette import INK, Look, looks
+from rmsystem.reporting.palette import GREY, INK, PolicyStyle, looks
 from rmsystem.reporting.terms import units
 from rmsystem.study.results import Results
 
@@ -31,7 +33,7 @@ def forecast_over_time(results: Results) -> Figure:
     setting, forecasts = results.setting, _forecasts(results)
     period = longest_lead(setting, forecasts.values())
     label = LOGGED_DEMAND if setting.is_replay else TRUE_DEMAND
-    series = [(Look(label, INK), results.demand("to_come")[:, period])]
+    series = [(PolicyStyle(label, INK), results.demand("to_come")[:, period])]
     series += [(looks(setting)[name], table[:, period]) for name, table in forecasts.items()]
     window = smoothing(values for _, values in series)
     figure = new_figure()
@@ -93,3 +95,33 @@ def _forecasts(results: Results) -> dict[str, Floats]:
 def _to_come(results: Results, period: int) -> str:
     setting = results.setting
     return f"Demand to come, {lead_label(setting, period)} ({units(setting)})"
+
+
+def forecast_bias(results: Results) -> Figure:
+    return _by_lead(results, "bias", "Bias", ideal=0)
+
+
+def forecast_error(results: Results) -> Figure:
+    return _by_lead(results, "absolute_error", "Absolute error", ideal=0)
+
+
+def forecast_coverage(results: Results) -> Figure:
+    return _by_lead(results, "coverage", "Demands within the interval", ideal=0.95)
+
+
+def has_accuracy(results: Results) -> bool:
+    return any(map(results.accuracy, results.setting.policies))
+
+
+def _by_lead(results: Results, measure: str, label: str, ideal: float) -> Figure:
+    figure = new_figure()
+    axes = add_axes(figure)
+    for name, look in looks(results.setting).items():
+        if leads := results.accuracy(name):
+            days = np.array([lead.days_before for lead in leads])
+            draw_line(axes, days, np.array([getattr(lead, measure) for lead in leads]), look)
+    axes.axhline(ideal, color=GREY, linewidth=0.8, gid="guide")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.invert_xaxis()
+    axes.set(xlabel="Days before service", ylabel=label)
+    return add_legend(figure)

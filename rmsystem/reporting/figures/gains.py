@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, PercentFormatter
 
 from rmsystem.reporting.figures.canvas import FONT, LINE_HEIGHT, add_axes, new_figure, wrap
-from rmsystem.reporting.palette import GREY, INK, PALE, Look, looks
+from rmsystem.reporting.palette import GREY, INK, PALE, PolicyStyle, looks
 from rmsystem.study.results import Results
 from rmsystem.study.statistics.intervals import Estimate
 
-HINDSIGHT = Look("Perfect hindsight (an upper bound)", PALE)
+HINDSIGHT = PolicyStyle("Perfect hindsight (an upper bound)", PALE)
 NAME_LENGTH = 54  # leaves room for the number on the right
 
 
@@ -33,7 +33,7 @@ def has_gains(results: Results) -> bool:
     return bool(_ranked(results))
 
 
-def _ranked(results: Results) -> list[tuple[Look, Estimate]]:
+def _ranked(results: Results) -> list[tuple[PolicyStyle, Estimate]]:
     """Empty where the baseline earns nothing."""
     baseline = results.setting.baseline
     base = results.total(baseline, "revenue")
@@ -46,7 +46,7 @@ def _ranked(results: Results) -> list[tuple[Look, Estimate]]:
     return sorted(known, key=lambda bar: -bar[1].mean)
 
 
-def _draw_bar(axes: Axes, y: float, look: Look, gain: Estimate, name: str) -> None:
+def _draw_bar(axes: Axes, y: float, look: PolicyStyle, gain: Estimate, name: str) -> None:
     axes.barh(y, gain.mean, height=0.8, color=look.colour, hatch=look.hatch)
     axes.vlines(0, y - 0.55, y + 0.55, color=GREY, linewidth=0.8)
     if gain.low is not None and gain.high is not None:

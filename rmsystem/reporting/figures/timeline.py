@@ -1,17 +1,28 @@
-"""Series by day: smoothing them, and marking the phases of a run."""
+"""Figures of revenue over time, and of the warm-up."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.reporting.figures.canvas import FONT, draw_line
-from rmsystem.reporting.palette import GREY, Look
+from rmsystem.reporting.figures.canvas import (
+    FONT,
+    add_axes,
+    add_legend,
+    add_panels,
+    draw_line,
+    label_panels,
+    new_figure,
+)
+from rmsystem.reporting.palette import GREY, INK, PolicyStyle, looks
 from rmsystem.reporting.terms import furthest_lead
+from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
+from rmsystem.study.statistics.steady_state import settling_day, signal
 
 WEEK = 7
 MOST_DATES = 6
@@ -42,7 +53,7 @@ def smooth(values: Floats, window: int) -> tuple[Ints, Floats]:
     return days + window - 1, means[days]
 
 
-def draw_series(axes: Axes, values: Floats, look: Look, window: int) -> None:
+def draw_series(axes: Axes, values: Floats, look: PolicyStyle, window: int) -> None:
     draw_line(axes, *smooth(values, window), look, dots=window == 1 and _has_gaps(_days(values)))
 
 
@@ -92,3 +103,54 @@ def _days(values: Floats) -> Ints:
 
 def _has_gaps(days: Ints) -> bool:
     return bool((np.diff(days) > 1).any())
+
+
+def revenue_over_time(results: Results) -> Figure:
+    return _over_time(results, less=0.0, label="Revenue a day")
+
+
+def gain_over_time(results: Results) -> Figure:
+    base = results.series(results.setting.baseline, "revenue")
+    return _over_time(results, less=base, label="Revenue a day, less the baseline's")
+
+
+def _over_time(results: Results, less: Floats | float, label: str) -> Figure:
+    policies = looks(results.setting)
+    revenue = {name: results.series(name, "revenue") - less for name in policies}
+    window = smoothing(revenue.values())
+    figure = new_figure()
+    axes = add_axes(figure)
+    for name, look in policies.items():
+        draw_series(axes, revenue[name], look, window)
+    mark_phases(axes, results.setting)
+    axes.set(xlabel=day_label(window), ylabel=label)
+    return add_legend(figure)
+
+
+def welch(results: Results) -> Figure:
+    setting, policies = results.setting, looks(results.setting)
+    is_long = setting.warm_up + setting.days - setting.takeover >= 40 * WEEK
+    window = 3 * WEEK if is_long else WEEK  # whole weeks, so that no weekday weighs more
+    # The others are drawn less fcfs, so its own noise says nothing about them.
+    names = [name for name in policies if name != "fcfs"] or ["fcfs"]
+    titles = [policies[name].label for name in names]
+    figure, panels = add_panels(titles, columns=1, height=1.6, title_pad=14)
+    for axes, name in zip(panels, names, strict=True):
+        ends, means = smooth(signal(results, name).mean(axis=0), window)
+        draw_line(axes, ends - window // 2, means, policies[name])
+        axes.lines[-1].set_gid("guide")  # the title names it
+        axes.axhline(0, color=GREY, linewidth=0.8, gid="guide")
+        settled = settling_day(results, name)
+        axes.axvline(settled, color=INK, linestyle="dotted", label="MSER-5's cut")
+        axes.title.set_text(f"{axes.get_title()}: MSER-5 cuts at day {settled}")
+        mark_phases(axes, setting)
+        axes.margins(y=0.25)  # keeps the lines clear of the word "warm-up"
+    panels[-1].set_xlabel(f"Day of service (centred means of {window} days)")
+    return label_panels(figure, "Revenue a day, from its late level")
+
+
+def has_welch(results: Results) -> bool:
+    setting = results.setting
+    is_long = setting.warm_up + setting.days >= 2 * WEEK
+    earns = bool(results.hindsight.any())
+    return setting.can_settle and not setting.batch_means and is_long and earns

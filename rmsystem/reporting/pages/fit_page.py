@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from functools import partial
 
 from rmsystem.industries.hotel import Hotel
-from rmsystem.logs.calibration.profile import YEARS, Likeness
+from rmsystem.logs.calibration.profile import YEARS, FitComparison
 from rmsystem.reporting.captions.chart import Chart, applicable
 from rmsystem.reporting.figures import fit
-from rmsystem.reporting.pages.page import _templates
-from rmsystem.reporting.pages.svg import inline_svg
+from rmsystem.reporting.pages.page import _templates, inline_svg
 
 
-def _has_cancellations(likeness: Likeness) -> bool:
-    return bool(likeness.log.cancellations_by_band.any())
+def _has_cancellations(fit_comparison: FitComparison) -> bool:
+    return bool(fit_comparison.log.cancellations_by_band.any())
 
 
-FIT_CHARTS: tuple[Chart[Likeness], ...] = (
+FIT_CHARTS: tuple[Chart[FitComparison], ...] = (
     Chart("seasons", "Seasons", fit.seasons, "Each stay counts in full in its week of arrival."),
     Chart("rates", "Rates", fit.rates, "Twelve monthly factors cannot follow a single holiday."),
     Chart("weekdays", "Weekdays", fit.weekdays, "Rooms that arrive on an average date."),
@@ -56,17 +55,17 @@ MEASURES = {
 }
 
 
-def measures_table(likeness: Likeness) -> list[list[str]]:
+def measures_table(fit_comparison: FitComparison) -> list[list[str]]:
     def row(name: str, logged: float) -> list[str]:
-        simulated, digits = likeness.scenario.totals[name], 0 if logged >= 1000 else 1
+        simulated, digits = fit_comparison.scenario.totals[name], 0 if logged >= 1000 else 1
         difference = f"{round(simulated / logged - 1, 3) + 0:+.1%}" if logged else "-"
         return [MEASURES[name], f"{logged:,.{digits}f}", f"{simulated:,.{digits}f}", difference]
 
-    rows = (row(*item) for item in likeness.log.totals.items())
+    rows = (row(*item) for item in fit_comparison.log.totals.items())
     return [["Measure", "Log", "Scenario", "Difference"], *rows]
 
 
-def render_fit(hotel: Hotel, likeness: Likeness, notes: Sequence[str]) -> str:
+def render_fit(hotel: Hotel, fit_comparison: FitComparison, notes: Sequence[str]) -> str:
     classes = [
         [each.name, f"{each.rate:,.2f}", f"{each.demand:,.1f}", f"{each.cancel_rate:.2%}"]
         for each in hotel.classes
@@ -76,8 +75,8 @@ def render_fit(hotel: Hotel, likeness: Likeness, notes: Sequence[str]) -> str:
         hotel=hotel,
         notes=notes,
         years=YEARS,
-        measures=measures_table(likeness),
+        measures=measures_table(fit_comparison),
         classes=[["Class", "Rate", "Requests a date", "Cancel each day"], *classes],
-        charts=applicable(FIT_CHARTS, likeness),
-        svg=partial(inline_svg, subject=likeness),
+        charts=applicable(FIT_CHARTS, fit_comparison),
+        svg=partial(inline_svg, subject=fit_comparison),
     )

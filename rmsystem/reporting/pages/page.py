@@ -1,16 +1,20 @@
 """Filling the templates of the pages and the notebook card."""
 
+import io
 import json
-from collections.abc import Sequence
+import re
+import warnings
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
+import matplotlib.style
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
-from rmsystem.reporting.captions.chart import applicable
+from rmsystem.reporting.captions.chart import Subject, applicable
 from rmsystem.reporting.captions.charts import CHARTS
 from rmsystem.reporting.captions.sweep_charts import SWEEP_CHARTS
-from rmsystem.reporting.pages.svg import inline_svg
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import classes_are_lengths
 from rmsystem.reporting.sweep import Sweep
@@ -22,8 +26,40 @@ from rmsystem.reporting.text.table import results_table, sweep_table
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.setting import Setting
-from rmsystem.study.statistics.cautions import cautions
 from rmsystem.study.statistics.ranking import contenders
+from rmsystem.study.statistics.warnings import study_warnings
+
+# These apply to tags only. Users' text lies between tags, where Matplotlib has escaped it.
+TAG = re.compile(r"<[^>]+>")
+TRIMS = (
+    (re.compile(r' xmlns(:\w+)?="[^"]*"'), ""),  # HTML implies them
+    (re.compile(r'^<g id="[^"]*"'), "<g"),  # unused, and repeated in every figure
+    (re.compile(r'(?s)^(<image .*?) id="[^"]*"'), r"\1"),
+    (re.compile(r"(\.\d\d)\d+"), r"\1"),
+    (re.compile(r"\s+"), " "),
+)
+
+
+def inline_svg(draw: Callable[[Subject], Figure], subject: Subject) -> str:
+    # The salt names clip paths: fixed for the same bytes, and distinct so that none is repeated.
+    settings = {"svg.fonttype": "none", "svg.hashsalt": draw.__name__}
+    file = io.StringIO()
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has the fonts
+        no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        draw(subject).savefig(file, format="svg", metadata=no_metadata)
+    # Matplotlib's style sheet would apply to the whole of a notebook.
+    svg = re.sub(r"<style.*?</style>", "", file.getvalue(), count=1, flags=re.DOTALL)
+    svg = svg.replace("<svg ", '<svg stroke-linejoin="round" ', 1)
+    return re.sub(r">\s*\n\s*<", "><", TAG.sub(_trim, svg[svg.index("<svg") :]))
+
+
+def _trim(match: re.Match[str]) -> str:
+    tag = match[0]
+    for pattern, replacement in TRIMS:
+        tag = pattern.sub(replacement, tag)
+    return tag
+
 
 MOST_ROWS = 40  # of a table in the scenario
 
@@ -39,7 +75,7 @@ def render_study(template: str, results: Results) -> str:
         charts=charts,
         svg=partial(inline_svg, subject=results),
         verdict=verdict(results),
-        warnings=cautions(results),
+        warnings=study_warnings(results),
         table=results_table(results),
         keys=[],
         notes=reading_notes(results),
@@ -60,7 +96,7 @@ def render_study(template: str, results: Results) -> str:
 def render_sweep(template: str, sweep: Sweep) -> str:
     points, studies = sweep.points, list(sweep.cells.values())
     findings = [
-        (point, verdict(results), cautions(results))
+        (point, verdict(results), study_warnings(results))
         for point, results in zip(points, studies, strict=True)
     ]
     return _render(
@@ -70,7 +106,11 @@ def render_sweep(template: str, sweep: Sweep) -> str:
         charts=applicable(SWEEP_CHARTS, sweep),
         svg=partial(inline_svg, subject=sweep),
         verdict=sweep.verdict(),
-        warnings=[point.label + text for point, _, doubts in findings for text in doubts],
+        warnings=[
+            point.label + text
+            for point, _, steady_state_warnings in findings
+            for text in steady_state_warnings
+        ],
         table=sweep_table(points),
         keys=list(points[0].settings),
         findings=findings,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rmsystem.study.story import Story
+from rmsystem.study.explanation import DateExplanation
 
 REASONS = {
     "under_bid_price": "the fare was under the bid price",
@@ -16,18 +16,18 @@ HEADINGS = {"under_bid_price": "Under bid", "not_offered": "Too late", "no_show"
 ALWAYS_SHOWN = ("days_before", "requests", "served", "sold", "refused", "hindsight")
 
 
-def narrative(story: Story) -> list[str]:
-    return list(_sentences(story))
+def narrative(explanation: DateExplanation) -> list[str]:
+    return list(_sentences(explanation))
 
 
-def _sentences(story: Story) -> Iterator[str]:
+def _sentences(explanation: DateExplanation) -> Iterator[str]:
     def total(name: str) -> int:
-        return sum(row[name] for row in story.products)
+        return sum(row[name] for row in explanation.products)
 
-    yield f"Day {story.day}, a {story.weekday}, under {story.policy}."
-    if story.inherited:
-        yield f"The warm-up policy sold it until the takeover, on day {story.takeover}."
-    if first := next((row for row in story.periods if row["forecast"] is not None), None):
+    yield f"Day {explanation.day}, a {explanation.weekday}, under {explanation.policy}."
+    if explanation.inherited:
+        yield f"The warm-up policy sold it until the takeover, on day {explanation.takeover}."
+    if first := next((row for row in explanation.periods if row["forecast"] is not None), None):
         yield (
             f"With {first['days_before'] + 1} days to go, the policy expected "
             f"{first['forecast']:,.1f} more requests, and {first['demand_to_come']:,} came in time."
@@ -44,15 +44,19 @@ def _sentences(story: Story) -> Iterator[str]:
     yield (
         f"Of the bookings, {total('cancelled'):,} cancelled, {total('no_show'):,} did not show, "
         f"{total('denied'):,} were denied and {total('served'):,} were served, earning "
-        f"{story.revenue:,.0f}. The day used {story.used:,} of {story.capacity:,} units."
+        f"{explanation.revenue:,.0f}. The day used {explanation.used:,} of "
+        f"{explanation.capacity:,} units."
     )
     yield (
         f"Hindsight would have served {total('hindsight'):,.0f} for "
-        f"{story.revenue_in_hindsight:,.0f}, and used {story.used_in_hindsight:,.0f} units."
+        f"{explanation.revenue_in_hindsight:,.0f}, and used "
+        f"{explanation.used_in_hindsight:,.0f} units."
     )
-    if story.revenue_in_hindsight < story.revenue - 1e-6:
+    if explanation.revenue_in_hindsight < explanation.revenue - 1e-6:
         yield "It earns less on these arrivals, to earn more on the dates around them."
-    changes = {row["product"]: round(row["hindsight"] - row["served"]) for row in story.products}
+    changes = {
+        row["product"]: round(row["hindsight"] - row["served"]) for row in explanation.products
+    }
     for pick, word, sign in ((max, "more", 1), (min, "fewer", -1)):
         product = pick(changes, key=lambda name: changes[name], default=None)
         if product is not None and changes[product] * sign > 0:

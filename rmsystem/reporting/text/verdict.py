@@ -2,8 +2,7 @@
 
 from rmsystem.reporting.terms import run_nouns
 from rmsystem.study.results import Results
-from rmsystem.study.statistics.bootstrap import FEWEST_WEEKS
-from rmsystem.study.statistics.intervals import Estimate
+from rmsystem.study.statistics.intervals import FEWEST_WEEKS, Estimate
 from rmsystem.study.statistics.ranking import contenders, ranked, unranked
 from rmsystem.study.statistics.sellers import by_seller
 

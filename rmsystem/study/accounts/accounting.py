@@ -8,7 +8,7 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.study.accounts.accuracy import error_sums, error_sums_by_family
@@ -30,7 +30,7 @@ class Accounts:
         is_forgetful = batch and not self.network.has_moves  # a move lasts for good
         first = start - self.network.longest + 1 if is_forgetful else 0
         self.rows = np.flatnonzero((requests.date >= first) & (requests.date < self.span.stop))
-        first_only = requests._replace(options=requests.options[:, :1], worth=requests.worth[:, :1])
+        first_only = requests._replace(options=requests.options[:, :1], wtp=requests.wtp[:, :1])
         self.requests = requests = first_only.select(self.rows)
         self.is_measured = requests.date >= start
         self.is_offered = requests.is_offered(self.network) & requests.wants_list_fare
@@ -61,15 +61,17 @@ class Accounts:
 
     def sales(self, run: Run) -> Outcome:
         """All that is kept of a rival."""
-        network, span, fates = self.network, self.span, run.fates[self.rows]
-        is_booked, is_served = fates >= Fate.BOOKED, fates == Fate.SERVED
-        is_refused = (fates < Fate.TOO_DEAR) & self.is_offered
+        network, span, statuses = self.network, self.span, run.statuses[self.rows]
+        is_booked, is_served = statuses >= RequestStatus.BOOKED, statuses == RequestStatus.SERVED
+        is_refused = (statuses < RequestStatus.TOO_DEAR) & self.is_offered
         sold = self.requests._replace(
             options=run.sold.options[self.rows], fare=run.sold.fare[self.rows]
         )
         length = network.lengths[sold.product]
         a_day = sold.units * sold.fare / length * is_served
-        penalty = sold.units * network.penalty(sold.fare, length) * (fates == Fate.DENIED)
+        penalty = (
+            sold.units * network.penalty(sold.fare, length) * (statuses == RequestStatus.DENIED)
+        )
         revenue, used = self._revenue_by_day(a_day, length, penalty), self._load(sold, is_served)
         was_wanted = self._load(sold, is_refused & sold.would_stay) > 0
         moved = network.moved_away(self._units(is_served, *self._date_and_product(sold)))
@@ -78,9 +80,9 @@ class Accounts:
             "requests": np.ones_like(is_booked),
             "bookings": is_booked,
             "refused": is_refused,
-            "cancelled": fates == Fate.CANCELLED,
-            "no_shows": fates == Fate.NO_SHOW,
-            "denied": fates == Fate.DENIED,
+            "cancelled": statuses == RequestStatus.CANCELLED,
+            "no_shows": statuses == RequestStatus.NO_SHOW,
+            "denied": statuses == RequestStatus.DENIED,
         }
         totals = {
             "revenue": revenue[span].sum(),

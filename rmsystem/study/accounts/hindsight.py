@@ -10,7 +10,7 @@ from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.scenario import Scenario
-from rmsystem.optimization.parts.linear_program import LinearProgram, in_highs, presolved
+from rmsystem.optimization.solvers.linear_program import LinearProgram, in_highs, presolved
 
 NEXT_TO_NOTHING = 1e-4  # units; a stand-in for a capacity of 0 that the solver can divide by
 
@@ -116,17 +116,17 @@ def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sale
         & (requests.date < span.stop)
         & (requests.date + reach.max() > span.start)
     )
-    place, rank = np.nonzero(requests.worth[rows] > -np.inf)
+    place, rank = np.nonzero(requests.wtp[rows] > -np.inf)
     customer = rows[place]
-    product, worth = requests.options[customer, rank], requests.worth[customer, rank]
+    product, wtp = requests.options[customer, rank], requests.wtp[customer, rank]
     date, fare = requests.date[customer], requests.fare[customer]
     is_possible = requests.days_before[customer] >= network.advance_purchase[product]
     is_possible &= date + reach[product] > span.start
     if scenario.fares is not None:
         cell = date % len(scenario.fares), product
         low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
-        is_possible &= worth >= low
-        fare = np.where(worth == np.inf, fare, np.minimum(worth, high))
+        is_possible &= wtp >= low
+        fare = np.where(wtp == np.inf, fare, np.minimum(wtp, high))
 
     family = customer * len(network.products) + network.families[product]
     order = np.lexsort((-fare, family))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
 from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.outcome import Outcome
@@ -68,10 +68,10 @@ class LogAccounts(Accounts):
         return super().demand() | series | self._by_row(columns)
 
     def outcome(self, run: Run) -> Outcome:
-        requests, fates = self.requests, run.fates[self.rows]
-        is_refused, is_walked = fates < Fate.BOOKED, fates == Fate.DENIED
+        requests, statuses = self.requests, run.statuses[self.rows]
+        is_refused, is_walked = statuses < RequestStatus.BOOKED, statuses == RequestStatus.DENIED
         cost = requests.units * self.network.penalty(requests.fare, self.length) * is_walked
-        earned = self.value * (fates == Fate.SERVED) - cost
+        earned = self.value * (statuses == RequestStatus.SERVED) - cost
         series = {
             "capacity_by_night": run.capacity[self.span].sum(axis=1) * 1.0,
             "refused_by_night": self._load(requests, is_refused & self.stays).sum(1)[self.span],
@@ -81,7 +81,7 @@ class LogAccounts(Accounts):
             "refused_by_segment": self._by_segment(self.value * is_refused),
             "walked_by_segment": self._by_segment(self.value * is_walked),
         }
-        columns = {"fate": fates, "bid_price": run.bid_prices[self.rows], "revenue": earned}
+        columns = {"fate": statuses, "bid_price": run.bid_prices[self.rows], "revenue": earned}
         outcome = super().outcome(run)
         return replace(outcome, series=outcome.series | series | self._by_row(columns))
 

@@ -8,7 +8,7 @@ from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.firm import Run
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
 
 
@@ -54,7 +54,7 @@ class MarketAccounts:
         self, run: Run, sold: Requests, earned: Floats, used: Floats, spare: Floats
     ) -> dict[str, Floats]:
         """Within the span: `earned` by request, `used` by product, and `spare` by day and kind."""
-        is_booked = run.fates[self.rows] >= Fate.BOOKED
+        is_booked = run.statuses[self.rows] >= RequestStatus.BOOKED
         found: dict[str, Floats] = {}
         if kinds_of(self.network):
             found |= self._by_kind(np.bincount(sold.product, earned, len(used)) * 1.0, used, spare)
@@ -90,7 +90,7 @@ class MarketAccounts:
         places = {name: place for place, name in enumerate(markets_of(self.network))}
         market = np.array([places[each.market] for each in self.network.products])[sold.product]
         columns: dict[str, Floats | Bools | Ints] = {
-            "requests": self.is_measured & (self.requests.worth[self.rows, 0] > -np.inf),
+            "requests": self.is_measured & (self.requests.wtp[self.rows, 0] > -np.inf),
             "bookings": is_booked,
             "units": sold.units * is_booked,
             "fares": sold.units * sold.fare * is_booked,
@@ -127,10 +127,10 @@ class MarketAccounts:
         network, requests = self.network, self.requests
         date, lead = requests.date[buyers] % len(self.fares), requests.days_before[buyers]
         family, dearest = network.families[taken], paid
-        for options, worth in zip(requests.options.T, requests.worth.T, strict=True):
+        for options, wtp in zip(requests.options.T, requests.wtp.T, strict=True):
             option = options[buyers]
             fare = self.fares[date, option]
-            accepts = (worth[buyers] >= fare) & (lead >= network.advance_purchase[option])
+            accepts = (wtp[buyers] >= fare) & (lead >= network.advance_purchase[option])
             is_other_class = (network.families[option] == family) & (option != taken)
             dearest = np.maximum(dearest, fare * (accepts & is_other_class))
         return dearest - paid

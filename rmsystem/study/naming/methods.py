@@ -4,12 +4,15 @@ import inspect
 import re
 import warnings
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from importlib import import_module
 from pkgutil import walk_packages
 
-from rmsystem.core.errors import InputError, require
-from rmsystem.core.input_warning import InputWarning
+from rmsystem.core.errors import InputError, InputWarning, require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.history import History
 from rmsystem.core.registry import METHODS, Method, kind_of, named
+from rmsystem.demand.model import KnownDemand
 
 __all__ = ["METHODS", "built_in", "forecaster_for", "register", "taken_over_in"]
 
@@ -20,7 +23,7 @@ OURS = "rmsystem."  # before a name, it means the built-in method, once a user's
 for package in ("rmsystem.optimization", "rmsystem.forecasting", "rmsystem.unconstraining"):
     for module in walk_packages(import_module(package).__path__, f"{package}."):
         import_module(module.name)
-import_module("rmsystem.study.naming.oracle")
+import_module("rmsystem.study.naming.methods")
 for kind, methods in METHODS.items():
     METHODS[kind] = dict(sorted(methods.items()))
 BUILT_IN = {(kind, name): each for kind in METHODS for name, each in METHODS[kind].items()}
@@ -66,3 +69,16 @@ def taken_over_in(policies: Iterable[str]) -> list[str]:
     """The built-in names in these policies' texts that now mean a user's method."""
     taken = {name for (kind, name), each in BUILT_IN.items() if METHODS[kind][name] is not each}
     return sorted(taken.intersection(re.findall(r"[\w.-]+", " ".join(policies))))
+
+
+@named("true")
+@dataclass(frozen=True)
+class TrueRates:
+    """An oracle: the true demand rates, though never the requests that were drawn."""
+
+    _truth: KnownDemand | None = field(default=None, repr=False)  # the study fills this in
+
+    def forecast(self, history: History) -> Forecast:
+        if self._truth is None:
+            raise InputError("the true rates are known only to a policy's own forecaster")
+        return self._truth.expect(history.coming)

@@ -6,7 +6,7 @@ from typing import Any
 
 from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.core.protocols import Optimizer
-from rmsystem.forecasting.parts.weighted_average import DEFAULT_UNCONSTRAINER
+from rmsystem.forecasting.averages import DEFAULT_UNCONSTRAINER
 from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
 from rmsystem.policy.policy import Policy

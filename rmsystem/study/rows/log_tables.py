@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
-from rmsystem.engine.ledger import Fate
+from rmsystem.engine.ledger import RequestStatus
 from rmsystem.study.results import Results
 from rmsystem.study.rows.row import Row
 from rmsystem.study.setting import Setting
@@ -16,17 +16,17 @@ from rmsystem.study.setting import Setting
 CHUNK = 10_000  # rows turned into Python's objects at a time
 
 REFUSALS = {
-    Fate.NOT_OFFERED: "not on sale",
-    Fate.SOLD_OUT: "sold out",
-    Fate.OVER_LIMIT: "over the booking limit",
-    Fate.PROTECTED: "protected for others",
-    Fate.UNDER_BID_PRICE: "rate under the bid price",
+    RequestStatus.NOT_OFFERED: "not on sale",
+    RequestStatus.SOLD_OUT: "sold out",
+    RequestStatus.OVER_LIMIT: "over the booking limit",
+    RequestStatus.PROTECTED: "protected for others",
+    RequestStatus.UNDER_BID_PRICE: "rate under the bid price",
 }
 OUTCOMES = {
-    Fate.CANCELLED: "cancelled",
-    Fate.NO_SHOW: "no-show",
-    Fate.DENIED: "walked",
-    Fate.SERVED: "stayed",
+    RequestStatus.CANCELLED: "cancelled",
+    RequestStatus.NO_SHOW: "no-show",
+    RequestStatus.DENIED: "walked",
+    RequestStatus.SERVED: "stayed",
 }
 
 
@@ -110,9 +110,9 @@ def decision_rows(results: Results) -> Iterator[Row]:
     logged = np.where(log["stays"], "stayed", np.where(log["cancels"], "cancelled", "no-show"))
     for policy, outcome in first.outcomes.items():
         made = _by_row(outcome.series)
-        fates = made["fate"].astype(int)
-        is_accepted = fates >= Fate.BOOKED
-        reason = _words(REFUSALS, fates)
+        statuses = made["fate"].astype(int)
+        is_accepted = statuses >= RequestStatus.BOOKED
+        reason = _words(REFUSALS, statuses)
         reason[is_accepted] = "room to spare"
         reason[is_accepted & (made["bid_price"] > 0)] = "rate covers the bid price"
         reason[is_accepted & (log["must_accept"] > 0)] = "must be accepted"
@@ -128,7 +128,7 @@ def decision_rows(results: Results) -> Iterator[Row]:
             bid_price=made["bid_price"] / log["length"],
             decision=np.where(is_accepted, "accepted", "refused"),
             reason=reason,
-            outcome=_words(OUTCOMES, fates),
+            outcome=_words(OUTCOMES, statuses),
             logged=logged,
             revenue=made["revenue"],
         )
@@ -142,8 +142,8 @@ def _by_row(series: dict[str, Floats]) -> dict[str, Floats]:
     }
 
 
-def _words(words: dict[Fate, str], fates: NDArray[np.integer]) -> NDArray[np.object_]:
-    return np.array([words.get(fate) for fate in Fate], dtype=object).take(fates)
+def _words(words: dict[RequestStatus, str], statuses: NDArray[np.integer]) -> NDArray[np.object_]:
+    return np.array([words.get(fate) for fate in RequestStatus], dtype=object).take(statuses)
 
 
 def _rows(policy: str, **columns: NDArray[Any]) -> Iterator[Row]:

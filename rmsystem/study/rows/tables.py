@@ -6,9 +6,9 @@ from rmsystem.study.results import Figures, Results
 from rmsystem.study.rows.log_tables import measured_span, reconcile
 from rmsystem.study.rows.market_tables import seller_figures
 from rmsystem.study.rows.row import Row, spread
-from rmsystem.study.statistics.cautions import cautions
 from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.statistics.ranking import Pair, all_pairs, contenders
+from rmsystem.study.statistics.warnings import study_warnings
 
 ESTIMATES = ("revenue", "gain", "opportunity")
 
@@ -90,7 +90,7 @@ def document(results: Results) -> Row:
         **({"sellers": _sellers_by_name(sellers)} if sellers else {}),
         "best": contenders(results),
         "pairs": [_with_ends(_pair(pair, {"gain": pair.gain})) for pair in all_pairs(results)],
-        "warnings": cautions(results),
+        "warnings": study_warnings(results),
         **({"span": measured_span(setting)._asdict()} if setting.is_replay else {}),
         **setting.facts,
     }

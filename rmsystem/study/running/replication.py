@@ -13,7 +13,7 @@ from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
 from rmsystem.demand.willingness import WillingnessDemand, draw_for_all
 from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.firm import Firm, Run
+from rmsystem.engine.firm import Run, Seller
 from rmsystem.engine.simulation import Simulation
 from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.accounts.hindsight import hindsight
@@ -83,7 +83,7 @@ def run(
     policies = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
     simulation = Simulation(plan.whole_run, requests, *policies, seeds.rng(Stream.POLICY))
     for number, (rival, its) in enumerate(plan.rivals.items(), start=1):
-        simulation.rivals[rival] = Firm(
+        simulation.rivals[rival] = Seller(
             its.whole_run,
             theirs[rival],
             deepcopy(its.policies[its.baseline]),

@@ -47,7 +47,7 @@ def settling_day(results: Results, policy: str) -> int:
     return first + mser(signal(results, policy).mean(axis=0)[first:])
 
 
-def doubts(results: Results) -> list[str]:
+def steady_state_warnings(results: Results) -> list[str]:
     """Reasons to think that the measured span is not a steady state."""
     setting = results.setting
     if not setting.can_settle or len(results.replications) < 3:

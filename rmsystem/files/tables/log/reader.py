@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rmsystem.core.arrays import Bools
-from rmsystem.core.errors import require
-from rmsystem.core.input_warning import warn
+from rmsystem.core.errors import require, warn
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, Table, read_sheet

@@ -1,1 +1,0 @@
-"""Forecasting for customers who choose among what is open."""

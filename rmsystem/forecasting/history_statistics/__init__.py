@@ -1,0 +1,1 @@
+"""Statistics of the sales history that several forecasters use."""

@@ -1,1 +1,0 @@
-"""Forecasting demand that is correlated over classes and periods."""

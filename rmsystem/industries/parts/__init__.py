@@ -1,1 +1,0 @@
-"""The kinds of value, and the nested tables, that several industries share."""

@@ -1,0 +1,1 @@
+"""The parts of a scenario file that several industries have."""

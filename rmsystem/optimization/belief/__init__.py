@@ -1,1 +1,0 @@
-"""Selling one resource while bookings reveal how strong the date is."""

@@ -1,0 +1,178 @@
+"""A dynamic programme over the units left and the belief about a date's demand."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.compiling import compiled
+from rmsystem.core.control import Control
+from rmsystem.core.errors import PolicyError, check_cells, require
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
+from rmsystem.core.registry import named
+from rmsystem.core.shocks import Shocks
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.requirements import fewest_dates
+from rmsystem.optimization.solvers.counts import units_to_price
+from rmsystem.optimization.solvers.single_resource import ClassDemand, plan_day, step_back
+
+BELIEFS = np.linspace(-3, 3, 13)  # the shock's expected value, in today's deviations; 0 is today's
+
+# The belief is a fair random walk, whose variance grows by 1 in a unit of time.
+_STEPS = np.diff(np.eye(len(BELIEFS)), axis=0) / (BELIEFS[1] - BELIEFS[0])
+_DECAY, _MODES = np.linalg.eigh(_STEPS.T @ _STEPS / 2)
+
+
+def rates_and_moves(demand: Floats, shocks: Shocks, fares: Floats) -> tuple[Floats, Floats]:
+    """Requests by date, period, belief and product; and chances by date, period, old and new.
+
+    The shock is cut down to the one direction that moves revenue. A period's news is as much as
+    all its requests would tell, though a closed class's are never seen.
+    """
+    direction = np.einsum("dp,dpbk->dk", fares, shocks.loadings)
+    direction = ratio(direction, np.linalg.norm(direction, axis=1, keepdims=True))
+    loadings = np.einsum("dpbk,dk->dpb", shocks.loadings, direction)
+    noise = shocks.noise + (shocks.loadings**2).sum(axis=3) - loadings**2
+    known = 1 - 1 / (1 + (loadings**2 / noise.clip(min=1e-9)).sum(axis=1).cumsum(axis=1))
+
+    mean, slope = (part.transpose(0, 2, 1)[:, :, None] for part in (demand, loadings))
+    rates = np.maximum(mean + slope * BELIEFS[:, None], 0)
+    chances = _walk(known)[:, :, None, len(BELIEFS) // 2]
+    rates = rates * ratio(mean, chances @ rates)  # the floor must not add demand
+    return np.ascontiguousarray(rates), _walk(np.diff(known, axis=1, prepend=0))
+
+
+def _walk(variance: Floats) -> Floats:
+    """The chances of going from one belief to another, on two new axes."""
+    return np.asarray(_MODES * np.exp(-_DECAY * variance[..., None, None]) @ _MODES.T).clip(min=0)
+
+
+STEP = 0.25  # the greatest chance of a request in one step of time
+MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
+
+
+@named("belief-dp")
+@dataclass(frozen=True)
+class BeliefDP:
+    """Bid prices from a dynamic programme over units left and the belief about a date's shock.
+
+    It knows that bookings will tell more of the shock, so it counts what waiting is worth. That
+    adds little to `dp` on the same forecast.
+    """
+
+    needs: ClassVar[str] = "shocks"
+
+    def check(self, network: Network) -> None:
+        require(
+            network.takes_one_unit,
+            "belief-dp takes one resource, and products of one day; use emsr-b",
+        )
+        _check_size(network, fewest_dates(network))
+
+    def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        if forecast.shocks is None:
+            raise PolicyError("belief-dp needs a forecast with shocks")
+        network, (dates, products) = stock.network, stock.held.shape
+        _check_size(network, dates)
+        rates, moves = rates_and_moves(forecast.demand, forecast.shocks, forecast.fares)
+
+        period, days_left = _middays(stock)
+        length = np.tile(network.period_days, (dates, 1))
+        now = np.arange(dates), stock.period
+        rest = np.minimum(stock.days_to_go, network.horizon) - network.period_ends[stock.period]
+        length[now] = days_left[:, 0]  # the programme ends at today's price
+        rates[now] *= (length[now] / rest)[:, None, None]
+
+        most = rates.sum(axis=3).max(axis=2).sum(axis=1)
+        units = units_to_price(stock.left[:, 0], most)
+        require(
+            units @ rates.sum(axis=(1, 2, 3)) / STEP * products <= MAX_WORK,
+            "belief-dp would take too long: reduce demand_factor and the capacity, or use emsr-b",
+        )
+        steps = np.ceil(np.einsum("dbkp->dbk", rates) / STEP).astype(np.int64)
+        chances = np.ascontiguousarray((rates / steps.clip(min=1)[..., None]).swapaxes(2, 3))
+        fares = np.array(forecast.fares[..., None], dtype=float, order="C")
+        check_cells(period.size * int(units.max()), "the table of bid prices", "every")
+        posting = period, days_left / np.take_along_axis(length, period, axis=1)
+        return Control(
+            bid_prices=_bid_prices(chances, steps, moves, fares, posting, units)[:, None]
+        )
+
+
+def _middays(stock: Stock) -> tuple[Ints, Floats]:
+    """A price stands for a day, so it is that of the day's middle.
+
+    Returns, by date and day until the next solve, the booking period and the days left in it.
+    """
+    network = stock.network
+    ahead = np.arange(min(stock.lasts, stock.days_before[-1] + 1))
+    days_before = np.clip(stock.days_before[:, None] - ahead, 0, network.horizon - 1)
+    midday = days_before + np.minimum(stock.days_to_go[:, None] - days_before, 1) / 2
+    period = network.period_of[days_before]
+    return period, midday - network.period_ends[period]
+
+
+def _check_size(network: Network, dates: int) -> None:
+    size = dates * len(BELIEFS) * len(network.periods) * max(len(network.products), len(BELIEFS))
+    check_cells(size, "belief-dp", "the booking horizon, or the number of periods")
+
+
+@compiled
+def _bid_prices(
+    chances: Floats,
+    steps: Ints,
+    moves: Floats,
+    fares: Floats,
+    posting: tuple[Ints, Floats],
+    units: Ints,
+) -> Floats:
+    """By date, units left and day, from the last period back.
+
+    The belief moves as a period starts, so a later day's price is the mean over the beliefs that
+    may be held by then. `chances` of a request in one step are by date, period, product and belief.
+    `posting` has, by date and day, the period and the share of it that is still to come.
+    """
+    dates, periods, products, beliefs = chances.shape
+    order, ladder = np.arange(products), np.zeros((3, products + 1))
+    posted_in, share_left = posting
+    table = np.zeros((dates, units.max(), posted_in.shape[1]))
+    for date in range(dates):
+        now = posted_in[date, 0]
+        held = _beliefs_held(moves[date], now)
+        wtp = np.zeros((beliefs, units[date]))  # of the last unit, by belief and units left
+        for period in range(periods - 1, now - 1, -1):
+            before = np.zeros((beliefs, units[date]))
+            a_step = ClassDemand(chances[date, period], fares[date], True)
+            for new in range(beliefs):
+                plan_day(a_step, new, 0.0, order, ladder)  # a belief stands in for the day
+                values, later = wtp[new], np.empty(units[date])
+                count, done = steps[date, period, new], 0
+                for day in range(posted_in.shape[1] - 1, -2, -1):  # and at -1, the period's start
+                    if day >= 0 and posted_in[date, day] != period:
+                        continue
+                    while done < count * (share_left[date, day] if day >= 0 else 1) - 0.5:
+                        later, values, done = values, later, done + 1
+                        step_back(later, values, ladder, a_step.one_a_day)
+                    for unit in range(table.shape[1] if day >= 0 else 0):
+                        value = values[min(unit, len(values) - 1)]
+                        table[date, unit, day] += held[period, new] * max(value, 0.0)
+                for old in range(beliefs):
+                    chance = moves[date, period, old, new]
+                    for unit in range(len(values)):
+                        before[old, unit] += chance * values[unit]
+            wtp = before
+    return table
+
+
+@compiled
+def _beliefs_held(moves: Floats, now: int) -> Floats:
+    """By period from `now` on: the probability of each belief, starting from the middle one."""
+    held = np.zeros(moves.shape[:2])
+    held[now] = moves[now, moves.shape[1] // 2]
+    for period in range(now + 1, len(moves)):
+        for old in range(moves.shape[1]):
+            held[period] += held[period - 1, old] * moves[period, old]
+    return held

@@ -1,0 +1,103 @@
+"""Logit customers, and the offers that may be made to them.
+
+An offer is a price for each product, and infinity closes it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.choice import Choice, weight
+from rmsystem.core.errors import check_cells
+from rmsystem.core.forecast import Forecast
+from rmsystem.core.network import Network
+from rmsystem.core.stock import Stock
+from rmsystem.optimization.requirements import fewest_dates
+
+TOO_LARGE = "the table of offers", "options, lengths, booking_bands or the ladder"
+
+
+@dataclass(frozen=True)
+class ChoiceMarket:
+    """Customers to come, and the prices that they may be asked. The last axis is the product."""
+
+    choice: Choice
+    offered: Bools  # by period
+    low: Floats  # by date
+    high: Floats
+    rungs: Floats | None  # by rung and date; None if any price between the bounds may be asked
+
+    @staticmethod
+    def check(network: Network, offers: int) -> None:
+        """So many offers are weighed at once, and each length has a segment or more."""
+        segments = len(set(network.lengths))
+        check_cells(offers * fewest_dates(network) * network.offered.size * segments, *TOO_LARGE)
+
+    @classmethod
+    def at_list_fares(cls, forecast: Forecast, stock: Stock) -> Self:
+        assert forecast.choice is not None  # optimizers declare that they need it
+        fares = forecast.fares
+        return cls(forecast.choice, stock.network.offered.T, fares, fares, fares[None])
+
+    def with_free_prices(self, stock: Stock, ladder: Sequence[float] | None) -> Self:
+        """A ladder's rungs are prices for one day. The list fare is always one of them."""
+        fares = self.low
+        low, high = stock.network.price_bounds(fares)
+        if ladder is None:
+            return replace(self, low=low, high=high, rungs=None)
+        rungs = np.reshape(ladder, (-1, 1, 1)) * stock.network.lengths
+        rungs = np.where((low <= rungs) & (rungs <= high), rungs, fares)
+        return replace(self, low=low, high=high, rungs=np.concatenate([fares[None], rungs]))
+
+    @property
+    def is_disjoint(self) -> bool:
+        """Whether no two segments share a product, so that each can be served on its own."""
+        return bool(self.choice.considered.sum(axis=0).max() <= 1)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """By product. No customer considers products of two groups."""
+        considered = self.choice.considered * 1.0
+        return connected_components(considered.T @ considered)[1].astype(np.int64)
+
+    @property
+    def ceiling(self) -> Floats:
+        """By date: no unit is worth more, however high the bounds let prices go.
+
+        A unit is worth less than the keenest customer to come would pay, and the mean of that is
+        at most log(1 + arrivals * weights at a price of 0) / the flattest slope.
+        """
+        appeal = self.arrivals * self.weights(0 * self.low[:, None])
+        most = np.log1p(appeal.sum(axis=(1, 2, 3))) / -self.choice.slopes.max()
+        return np.asarray(np.clip(most, self.low.max(axis=1), self.high.max(axis=1)))
+
+    def nearest_allowed(self, prices: Floats) -> Floats:
+        if self.rungs is None:
+            return np.clip(prices, self.low, self.high)
+        nearest = np.abs(self.rungs - prices).argmin(axis=0, keepdims=True)
+        return np.take_along_axis(self.rungs, nearest, axis=0).squeeze(axis=0)
+
+    def sales(self, offer: Floats) -> Floats:
+        """Expected, by date, period and product."""
+        weights = self.weights(offer)
+        buying = self.arrivals / (1 + weights.sum(axis=-1, keepdims=True))
+        return np.asarray((buying * weights).sum(axis=-2))
+
+    def weights(self, offer: Floats) -> Floats:
+        """By date, period, segment and product."""
+        check_cells(offer.size * len(self.choice.constants), *TOO_LARGE)
+        return weight(self.choice.constants + self.slopes * offer[..., None, :])
+
+    @property
+    def slopes(self) -> Floats:
+        return self.choice.slopes.T[..., None]
+
+    @property
+    def arrivals(self) -> Floats:
+        # Where nobody is expected, somebody may yet come.
+        return self.choice.arrivals.transpose(0, 2, 1)[..., None] + 1e-12

@@ -1,1 +1,0 @@
-"""What a group costs in the sales that it displaces."""

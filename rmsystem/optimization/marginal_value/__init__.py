@@ -1,1 +1,0 @@
-"""Bid prices and overbooking for requests that each have their own rate."""

@@ -1,1 +1,0 @@
-"""Protection levels for one resource, from a table and outside any simulation."""

@@ -1,0 +1,1 @@
+"""The linear and dynamic programmes, and the distributions, that optimizers are built from."""

@@ -1,0 +1,121 @@
+"""One date of one run: what was expected, posted, sold and refused."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmsystem.core.arrays import Bools, Ints
+from rmsystem.core.errors import require
+from rmsystem.core.network import Network
+from rmsystem.demand.model import Seeds
+from rmsystem.demand.requests import Requests
+from rmsystem.engine.firm import Run
+from rmsystem.engine.ledger import RequestStatus
+from rmsystem.study.accounts.hindsight import hindsight
+from rmsystem.study.plan import Plan
+from rmsystem.study.running.replication import run
+
+WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+OUTCOMES = [
+    fate for fate in RequestStatus if fate not in (RequestStatus.NOT_YET_MADE, RequestStatus.BOOKED)
+]
+
+
+@dataclass(frozen=True)
+class DateExplanation:
+    """Counts are in units, for requests that start on the day."""
+
+    policy: str
+    day: int
+    weekday: str
+    takeover: int
+    inherited: bool  # the date went on sale before the policy took over
+    capacity: int
+    used: int  # on the day, earlier arrivals included
+    used_in_hindsight: float
+    revenue: float  # of the day's arrivals, over their whole stays
+    revenue_in_hindsight: float
+    periods: list[dict[str, Any]]
+    products: list[dict[str, Any]]
+
+
+def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExplanation:
+    scenario, seeds = plan.whole_run, Seeds(plan.seed, replication)
+    require(
+        0 <= day < scenario.end,
+        f"day must be from 0 to {scenario.end - 1}, the last that is served",
+    )
+    require(replication >= 0, "replication must be 0 or more")
+    network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
+    finished = run(plan, policy, everyone, seeds)
+    best = hindsight(scenario, everyone, finished.offered_capacity, slice(0, scenario.end))
+    is_today = (everyone.date == day) & (everyone.wtp[:, 0] > -np.inf)  # the rest want nothing
+    is_demand = (everyone.is_offered(network) & everyone.wants_list_fare)[is_today]
+    everyone = finished.sold
+    requests, statuses = everyone.select(is_today), finished.statuses[is_today]
+
+    fares = np.bincount(requests.product, requests.fare, len(network.products)) / np.maximum(
+        np.bincount(requests.product, minlength=len(network.products)), 1
+    )
+    products = [
+        {
+            "product": product.name,
+            "fare": float(fares[index]),
+            "requests": _units(requests, is_asked),
+            **{
+                fate.name.lower(): _units(requests, is_asked & (statuses == fate))
+                for fate in OUTCOMES
+            },
+            "hindsight": round(float(best.accepted[day, index]), 6),
+        }
+        for index, product in enumerate(network.products)
+        if (is_asked := requests.product == index).any() or best.accepted[day, index] > 0
+    ]
+    penalty = network.penalty(requests.fare, network.lengths[requests.product])
+    earned = requests.fare * (statuses == RequestStatus.SERVED) - penalty * (
+        statuses == RequestStatus.DENIED
+    )
+    in_service = everyone.days_within(network, slice(day, day + 1)) * (
+        finished.statuses == RequestStatus.SERVED
+    )
+    return DateExplanation(
+        policy,
+        day,
+        WEEKDAYS[(day + scenario.first_weekday) % 7],
+        scenario.takeover,
+        inherited=day + 1 - network.horizon < scenario.takeover,
+        capacity=int(network.unpooled(finished.capacity[day]).sum()),
+        used=int(in_service @ (everyone.units * network.takes.sum(axis=1)[everyone.product])),
+        used_in_hindsight=round(float(network.unpooled(network.load(best.accepted)[day]).sum()), 6),
+        revenue=float(earned @ requests.units),
+        revenue_in_hindsight=float(best.fares[day]),
+        periods=_periods(network, finished, day, requests, statuses, is_demand),
+        products=products,
+    )
+
+
+def _periods(
+    network: Network, finished: Run, day: int, requests: Requests, statuses: Ints, is_demand: Bools
+) -> list[dict[str, Any]]:
+    """The forecast and the control as each period began, and what happened in it."""
+    period = network.period_of[requests.days_before]
+    notes = {"forecast": finished.journal.forecast[day].sum(axis=0)}
+    notes |= {name: table[day] for name, table in finished.journal.controls.items()}
+    return [
+        {
+            "days_before": start - 1,
+            "demand_to_come": _units(requests, is_demand & (period >= index)),
+            **{
+                name.replace(" ", "_"): float(values[index]) if np.isfinite(values[index]) else None
+                for name, values in notes.items()
+            },
+            "sold": _units(requests, (statuses >= RequestStatus.BOOKED) & (period == index)),
+            "refused": _units(requests, (statuses < RequestStatus.TOO_DEAR) & (period == index)),
+        }
+        for index, start in enumerate(network.periods)
+    ]
+
+
+def _units(requests: Requests, rows: Bools) -> int:
+    return int(requests.units[rows].sum())

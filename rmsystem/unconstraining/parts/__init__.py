@@ -1,1 +1,0 @@
-"""What the unconstrainers are built from."""
