@@ -24,7 +24,7 @@ from rmsystem.engine.selling import TIE
 from rmsystem.engine.simulation import Simulation
 from rmsystem.estimation.multivariate.model import Model, identity_weights
 from rmsystem.forecasting.multivariate import ClassModel
-from rmsystem.forecasting.multivariate import forecaster as multivariate
+from rmsystem.forecasting import multivariate
 
 
 def with_shocks(forecast, loadings, noise):
