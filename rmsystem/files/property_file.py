@@ -7,6 +7,7 @@ from typing import Any
 
 from rmsystem.core.errors import InputError
 from rmsystem.files.scenarios.toml import parse_toml, toml_comment, toml_value, validate
+from rmsystem.files.sheets.layout import heading_key
 from rmsystem.files.tables.log.layout import LAYOUT
 from rmsystem.files.text import read_text
 from rmsystem.logs.booking_log import BookingLog
@@ -49,13 +50,15 @@ def read_property(path: Path | None, options: Mapping[str, Any]) -> Property:
         if not any(name in family for family in families)
         and not (heading and heading in given.columns.values())
     }
+    asked = set(map(heading_key, given.where))
+    where = {key: values for key, values in stored.where.items() if heading_key(key) not in asked}
     return stored.model_copy(
         update={
             "capacity_by_date": stored.capacity_by_date and path.parent / stored.capacity_by_date,
             **given.model_dump(exclude_unset=True),
             "columns": columns | given.columns,
             "statuses": stored.statuses | given.statuses,
-            "where": stored.where | given.where,
+            "where": where | given.where,
         }
     )
 

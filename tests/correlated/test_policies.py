@@ -23,8 +23,8 @@ from rmsystem.demand.model import Seeds
 from rmsystem.engine.selling import TIE
 from rmsystem.engine.simulation import Simulation
 from rmsystem.estimation.multivariate.model import Model, identity_weights
-from rmsystem.forecasting.multivariate import ClassModel
 from rmsystem.forecasting import multivariate
+from rmsystem.forecasting.multivariate import ClassModel
 
 
 def with_shocks(forecast, loadings, noise):

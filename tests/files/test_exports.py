@@ -108,7 +108,11 @@ def test_a_rate_must_agree_with_the_total(read):
 
 @pytest.mark.parametrize(
     ("heading", "one", "three"),
-    [("Room No.", "N/A", '"1, 2, 3"'), ("Room type", "Twin", "Twin + Twin + Suite")],
+    [
+        ("Room No.", "N/A", '"1, 2, 3"'),
+        ("Room type", "Twin", "Twin + Twin + Suite"),
+        ("Room Number", "7", "101 102 103"),
+    ],
 )
 def test_a_list_of_rooms(read, heading, one, three):
     lines = f"{BASE},{heading}", f"{STAY},{one}", f"{STAY},{three}"
@@ -146,9 +150,8 @@ def test_an_unread_outcome_is_refused(read, heading, stay, lost, option):
 
 
 def test_no_shows_in_a_second_column_are_not_stays(read):
-    for known in ("status", "cancelled"):
-        with refused("'No-show' would count as a stay"):
-            read(f"{BASE},{known},Front desk", f"{STAY},{'ok' * (known == 'status')},No-show")
+    with refused("'No-show' would count as a stay"):
+        read(f"{BASE},status,Front desk", f"{STAY},ok,No-show")
 
 
 def test_other_statuses_and_policies_stop_nothing(read):
@@ -225,3 +228,77 @@ def test_a_price_that_does_not_grow_with_the_nights_is_offered_as_a_rate(read):
 def test_a_date_format_leaves_plain_dates_readable(read):
     log = read(BASE, "01/02/2024,5 March 2024,1,9", date_format="%d/%m/%Y %H:%M")
     assert (log.booked.tolist(), log.start.tolist()) == ([date(2024, 2, 1)], [date(2024, 3, 5)])
+
+
+def test_the_dates_of_cancellations_are_not_left_unread(read):
+    header, stay = f"{BASE},status,Modified or cancelled", f"{STAY},stayed,2024-01-03"
+    lines = header, stay, f"{STAY},cancelled,2024-01-20"
+    with refused("--column 'status_date=Modified or cancelled'"):
+        read(*lines)
+    log = read(*lines, columns={"status_date": "Modified or cancelled"})
+    assert log.cancelled.tolist() == [None, date(2024, 1, 20)]
+
+
+@pytest.mark.parametrize("word", ["Cancelled (guest)", "Annulation", "NOSH"])
+def test_a_word_that_suggests_a_lost_booking_is_not_left_unread(read, word):
+    with refused("status=State"):
+        read(f"{BASE},cancelled,State", f"{STAY},,Active", f"{STAY},,{word}")
+
+
+def test_cancellation_fees_are_no_marks_and_no_show_dates_are(read):
+    assert len(read(f"{BASE},Cancellation fee", f"{STAY},50", f"{STAY},0")) == 2
+    log = read(f"{BASE},no_show", f"{STAY},", f"{STAY},2024-02-14")
+    assert log.status.tolist() == [Status.STAYED, Status.NO_SHOW]
+
+
+def test_a_word_in_a_column_of_dates_is_no_impossible_date(read):
+    with refused("line 3, column 'cancelled': 'refunded' is not a date"):
+        read(f"{BASE},cancelled", f"{STAY},2024-01-20", f"{STAY},refunded")
+
+
+@pytest.mark.parametrize("time", ["10:00 CET", "10.30", "10:30 Uhr", "10:30:00 a.m.", "10h30"])
+def test_any_time_of_day_is_dropped(read, time):
+    assert read(BASE, f"13.1.2024 {time},2024-02-14,2,100").booked.tolist() == [date(2024, 1, 13)]
+
+
+def test_a_date_format_gives_the_order_of_other_spellings(read):
+    log = read(BASE, "3-1-2024,02.04.24,1,9", date_format="%d/%m/%Y")
+    assert (log.booked.tolist(), log.start.tolist()) == ([date(2024, 1, 3)], [date(2024, 4, 2)])
+
+
+def test_dotted_thousands_beside_a_currency_are_in_doubt(read):
+    lines = BASE, STAY.replace("100", "CLP 120.000")
+    with refused("--decimal"):
+        read(*lines)
+    assert read(*lines, decimal=",").rate.tolist() == [120_000]
+
+
+def test_a_rate_of_0_gives_way_to_the_total(read):
+    assert read(f"{BASE},Revenue", STAY.replace("100", "0,300")).rate.tolist() == [150]
+
+
+def test_the_last_night_is_a_night(read):
+    lines = "booked,First Night,Last Night,total", "2024-01-03,2024-02-14,2024-02-14,90"
+    assert totals(read(*lines)) == (90, 1, 1)
+
+
+def test_the_last_version_counts_whatever_changed(read):
+    header, first = f"Res #,{BASE},status", f"7,{STAY},confirmed"
+    moved = first.replace("02-14,2", "03-14,3")
+    assert totals(read(header, first, moved, repeats="versions")) == (300, 3, 1)
+    cancelled = f"7,{STAY},cancelled"
+    assert totals(read(header, cancelled, first, repeats="payments")) == (200, 2, 1)
+
+
+@pytest.mark.parametrize(
+    "spoiled", [",2024-02-14,2,100", STAY.replace("100", ""), STAY[:-3] + "-9"]
+)
+def test_a_log_that_would_lose_most_rows_is_refused(read, spoiled):
+    with refused("20 of 21 rows cannot be used"):
+        read(BASE, STAY, *[spoiled] * 20)
+
+
+def test_a_gap_is_no_currency_and_a_sign_is_one(read):
+    assert len(read(f"{BASE},Currency", f"{STAY},EUR", f"{STAY},-")) == 2
+    with refused("€ and CHF"):
+        read(f"{BASE},Ccy", f"{STAY},€", f"{STAY},-", f"{STAY},CHF")

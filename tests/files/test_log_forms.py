@@ -154,11 +154,11 @@ def test_two_hotels_are_not_pooled_unasked(read):
 
 
 def test_skipped_rows_have_example_lines(read):
-    text = CLEAN + LINES[1].replace(",2,", ",0,") * 4 + "Printed by the night desk\n"
-    with pytest.warns(InputWarning, match=r"5 of 9 .*zero nights: 4, at lines 6, 7, 8, \.\.\."):
+    text = CLEAN + LINES[1].replace(",2,", ",0,") * 4 + "Printed by the night desk\n" + LINES[1]
+    with pytest.warns(InputWarning, match=r"5 of 10 .*zero nights: 4, at lines 6, 7, 8, \.\.\."):
         log = read(text)
     assert log.skipped_lines == {"empty start": [10], "zero nights": [6, 7, 8]}
-    assert values(log) == values(read(CLEAN))
+    assert values(log) == values(read(CLEAN + LINES[1]))
 
 
 SWAPPED = [datetime(2024, 1, 2), datetime(2024, 3, 2), datetime(2024, 12, 2), "13/02/2024"]

@@ -63,6 +63,7 @@ def test_an_option_wins_over_the_file(command):
     assert command("inspect", "both.csv", *OPTIONS, *facts, *table, "--out", "a/hotel.toml")[0] == 0
     log = load_log("tomorrow.csv", property="a/hotel.toml", columns={"rate": "Brutto"})
     stored, given = load_replay(log), load_replay(log, 5, walk_cost=0, must_accept=[])
+    assert len(load_log("today.csv", property="a/hotel.toml", where={"haus": "Nord"})) == 1
     assert log.rate.tolist() == [1320]
     assert (stored.capacity, stored.walk_cost, stored.must_accept) == (30, 2, ["Gäste"])
     assert stored.capacity_by_date == {date(2024, 4, 13): 7}

@@ -13,6 +13,7 @@ Cell = str | float | date
 
 WORDS = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
 
+NO_VALUE = {word.upper() for word in WORDS["no_value"]}
 CURRENCY = (
     r"(?i:(?:US|AU|CA|NZ|HK|MX|[ACRS])?\$|[£¥฿\u20a0-\u20c0]|zł|Kč|\bkr\b\.?"
     rf"|(?<![A-Z])(?:{'|'.join(WORDS['currencies'].split())})(?![A-Z]))"

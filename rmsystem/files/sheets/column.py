@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,11 @@ class Column(NumberColumn):
         self.check()
         readings = self._days if date_format is None else self._read_days(date_format)
         is_wrong = unread(readings)[self.codes] & (tolerated is None or ~self.date_gaps())
-        if is_wrong.sum() > (tolerated or 0):
+        if is_wrong.sum() <= (tolerated or 0):  # 30 February is a slip, but a word is no date
+            is_wrong[is_wrong] = [
+                not formats_of(text) for text in self._day_texts[self.codes[is_wrong]]
+            ]
+        if is_wrong.any():
             advice = (
                 f" in the format {date_format}"
                 if date_format
@@ -47,7 +52,8 @@ class Column(NumberColumn):
             days = " or ".join(
                 map(str, np.unique(readings[doubtful.argmax(), kept]).astype("M8[D]"))
             )
-            self.refuse_cells(doubtful, f"could be {days}; {_FIX} {formats[0]!r} or {formats[1]!r}")
+            offered = " or ".join(map(repr, compress(formats, kept)))
+            self.refuse_cells(doubtful, f"could be {days}; {_FIX} {offered}")
         self.date_format = formats[kept.argmax()] if kept.sum() == 1 else None
         self._require_no_swaps(readings[:, kept.argmax()])
         return readings[:, kept.argmax()].astype("datetime64[D]")[self.codes]

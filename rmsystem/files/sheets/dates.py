@@ -23,11 +23,7 @@ FORMATS = {
     r"\D+ \d+ \d{4}": ["%b %d %Y"] * 3,
     r"\D+ \d+ \d\d": ["%b %d %y"] * 3,
 }
-_TIME = re.compile(
-    r"(?:T|,?\s+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[ap]m)?"
-    r"(?: ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?))?$",
-    re.IGNORECASE,
-)
+_TIME = re.compile(r"(?<=\d)(?:T|,?\s+)\d\d?[:.h]\d\d(?!\d|\.\d{4}).*")
 # What databases and spreadsheets write for a date that was never set.
 _NEVER = re.compile(
     r"(?!.*20\d\d)(?:.*\b(?:000[01]|1753|1899|1900|9999)\b|(?:1970\D01\D01|0?1\D0?1\D1970|[0\W]*)$)"
@@ -44,7 +40,7 @@ _MONTHS = {
 
 def day_text(text: str) -> str:
     """Drop the time of day. A stand-in for no date, such as 1900-01-01, becomes empty."""
-    text = _TIME.sub("", text) if ":" in text else text
+    text = _TIME.sub("", text) if len(text) > 10 else text
     return "" if _NEVER.match(text) else text
 
 
@@ -56,7 +52,7 @@ def date_readings(
     Args:
         texts: The dates, without times of day.
         day_zero: The date from which a spreadsheet's day numbers count.
-        date_format: It decides for the dates that fit it. Others are read only if unambiguous.
+        date_format: It decides for the dates that fit it, and gives the order of the others.
 
     >>> date_readings(np.array(["01/02/1971", "2 Jan 1971"]), date(1899, 12, 30)).tolist()
     [[396.0, 366.0, nan], [366.0, 366.0, 366.0]]
@@ -67,8 +63,9 @@ def date_readings(
         readings[is_other] = _by_shape(pd.Series(texts[is_other], dtype=object), day_zero)
     if date_format is not None:
         given = _days(texts, _without_time(date_format))
-        certain = np.where(np.ptp(readings, axis=1) == 0, readings[:, 0], np.nan)
-        readings[:] = np.where(np.isnan(given), certain, given)[:, None]
+        first = re.findall("%([dmyY])", date_format)[:1] or ["d"]
+        in_order = readings[:, "dmy".index(first[0].lower())]
+        readings[:] = np.where(np.isnan(given), in_order, given)[:, None]
     return np.asarray(readings[codes])
 
 

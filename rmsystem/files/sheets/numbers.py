@@ -99,8 +99,9 @@ class NumberColumn(TextColumn):
     def _hints(self, readings: Floats, peers: Peers, whole: bool) -> Iterator[Bools]:
         yield np.asarray(self._reading.decimal == _MARKS)
         yield from (fitting(peer._readings) for peer in peers)
-        # Between commas, 1.234 is how every program writes a fraction. "1,234" stays in doubt.
-        if self._sheet.separator == "," and "," not in "".join(self.texts):
+        # Between commas, 1.234 is how every program writes a fraction. "1,234" and € 1.234,
+        # which were formatted for people, stay in doubt.
+        if self._sheet.separator == "," and not re.search(f",|{CURRENCY}", "".join(self.texts)):
             yield np.asarray(_MARKS == ".")
         yield np.asarray(whole & ~(readings % 1 > 0).any(axis=0))
 

@@ -118,10 +118,11 @@ class Table:
             elif found and name in (*needed, *layout.optional):
                 example = option_text("column", name, header[found[0]])
                 option = f"choose one, as in {example} (columns in Python), or "
+                can_choose = self.reading.has_options and header.count(header[found[0]]) == 1
                 raise InputError(
                     f"{self.sheet.header_place}: the columns "
                     f"{' and '.join(repr(header[at]) for at in found)} both stand for {name!r}; "
-                    f"{option * self.reading.has_options}rename one"
+                    f"{option * can_choose}rename one"
                 )
 
 

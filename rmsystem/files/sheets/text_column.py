@@ -11,10 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from rmsystem.core.arrays import Bools, Ints
 from rmsystem.core.errors import InputError, warn
 from rmsystem.files.saving import unguarded
-from rmsystem.files.sheets.cells import WORDS, Cell, keyword, tidy, to_cell
+from rmsystem.files.sheets.cells import NO_VALUE, WORDS, Cell, keyword, tidy, to_cell
 from rmsystem.files.sheets.sheet import ESCAPED_BYTE, Reading, Sheet
-
-_NO_VALUE = {word.upper() for word in WORDS["no_value"]}
 
 
 class TextColumn:
@@ -65,7 +63,7 @@ class TextColumn:
 
     @cached_property
     def _missing(self) -> Bools:
-        return np.array([text.upper() in _NO_VALUE for text in self.raw_texts], dtype=bool)
+        return np.array([text.upper() in NO_VALUE for text in self.raw_texts], dtype=bool)
 
     def fail(self, row: int, cause: str) -> NoReturn:
         """Raise an error that names the file, line, column and value, followed by `cause`."""

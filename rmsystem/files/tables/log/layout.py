@@ -20,7 +20,7 @@ LAYOUT = Layout(
     stand_ins={
         "booked": [["lead_time"]],
         "start": [["year", "month", "day"]],
-        "length": [["end"], ["week_nights", "weekend_nights"]],
+        "length": [["end"], ["last_night"], ["week_nights", "weekend_nights"]],
         "rate": [["total"]],
     },
     numeric=("rate", "total", "length", "units", "lead_time"),

@@ -7,7 +7,7 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.errors import require
 from rmsystem.files.sheets.table import Table, option_text
-from rmsystem.files.tables.log.layout import is_settled, sources
+from rmsystem.files.tables.log.layout import is_settled, resembles, sources
 
 # A total over rate times nights that discounts, taxes and extras can explain.
 LOWEST_RATIO, HIGHEST_RATIO = 0.98, 1.35
@@ -46,20 +46,20 @@ def read_rate(table: Table, unit_days: Floats, is_stay: Bools) -> Floats:
         )
         return _each(table["total"].numbers(peers, gaps=True), unit_days)
     rate, total = table["rate"].numbers(peers, gaps=True), table.get("total")
-    if not total or is_settled(table, "rate") or total.is_merged or total.share_of_numbers() < 1:
+    if not total or is_settled(table, "rate") or total.is_merged or total.share_of_numbers() < 0.5:
         return rate
     implied = _each(total.numbers([table["rate"], *peers], gaps=True), unit_days)
     if (both := is_stay & (rate > 0) & (implied > 0) & (unit_days > 0)).any():
         # Each row's ratio is capped, so that one mistyped price decides nothing.
         ratio = np.average(np.minimum(implied[both] / rate[both], 10), weights=unit_days[both])
         require(
-            LOWEST_RATIO <= ratio <= HIGHEST_RATIO,
+            LOWEST_RATIO <= ratio <= (1.02 if resembles(total.heading, "net") else HIGHEST_RATIO),
             f"{table.name}: the column {total.heading!r} comes to {ratio:.2f} times "
             f"{table['rate'].heading!r} times the nights and rooms. Say which is right, with "
             f"{option_text('column', 'rate', table['rate'].heading)} or "
             f"{option_text('column', 'total', total.heading)} (columns in Python)",
         )
-    return np.where(np.isnan(rate), implied, rate)
+    return np.where(np.isnan(rate) | ((rate == 0) & (implied > 0)), implied, rate)
 
 
 def _each(total: Floats, unit_days: Floats) -> Floats:

@@ -5,13 +5,11 @@ names the option that settles the matter.
 """
 
 import stat
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from rmsystem.core.arrays import Bools
 from rmsystem.core.errors import require, warn
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.sheet import Reading
@@ -19,7 +17,7 @@ from rmsystem.files.sheets.table import Source, Table, read_sheet
 from rmsystem.files.tables import capacity
 from rmsystem.files.tables.log.layout import LAYOUT, sources
 from rmsystem.files.tables.log.prices import price_name, read_rate, without_rate_plan
-from rmsystem.files.tables.log.repeats import without_repeats
+from rmsystem.files.tables.log.repeats import merge_repeats
 from rmsystem.files.tables.log.rows import pick_rows, require_one_currency
 from rmsystem.files.tables.log.status import SKIP, StatusWords, read_status
 from rmsystem.files.tables.log.stays import LogDates, is_rental, read_length, read_units
@@ -30,6 +28,8 @@ from rmsystem.logs.property import Property
 
 MAX_LENGTH = 366
 MAX_LEAD_TIME = 1100
+# Rows that are skipped for these reasons are left out at the user's wish.
+MERGED, UNWANTED = "part of a later row's booking", "status to skip"
 
 
 def read_booking_log(source: Source, settings: Property) -> BookingLog:
@@ -76,20 +76,29 @@ def read_booking_log(source: Source, settings: Property) -> BookingLog:
         headings={name: table[name].heading for name in _names_used(table, dates)},
         notation={key: value for key, value in found.items() if value},
     )
+    log, is_earlier = merge_repeats(log, table, settings.repeats)
     faults = {
+        MERGED: is_earlier,
         "impossible date": dates.is_impossible,
         "zero nights": length == 0,
         "negative length": length < 0,
+        "negative rate": log.rate < 0,
         "no units": units < 1,
         f"stay over {MAX_LENGTH} days": length > MAX_LENGTH,
         f"lead time over {MAX_LEAD_TIME:,} days": log.lead_time > MAX_LEAD_TIME,
         "booked after the start": log.lead_time < 0,
         "cancelled before booked": cancelled < booked,
     }
-    log = without_repeats(_without_faults(log, faults, table), table, settings.repeats)
-    log = log.skip(log.rate < 0, "negative rate")
+    is_kept, is_cancelled = (
+        np.ones(len(log), dtype=bool),
+        (status == Status.CANCELLED) & ~is_earlier,
+    )
+    for reason, is_faulty in faults.items():  # each row counts under the first of its faults
+        log = log.skip(is_faulty[is_kept], reason)
+        is_kept &= ~is_faulty
     require(len(log), f"{table.name}: no row can be used ({_reasons(log, table)})")
     log = with_sound_prices(log, price_name(table))
+    _require_most_rows(log, table, cancellations=int(is_cancelled.sum()))
     if len(late := np.flatnonzero(is_late)[np.isin(table.lines[is_late], log.line)]):
         warn(
             f"{table.place(late[0])}: a cancellation with no date, or dated after the start, is "
@@ -118,27 +127,26 @@ def _drop_other_rows(table: Table, words: StatusWords) -> dict[str, list[int]]:
     for name in (*needed, *filter(table.get, ["status"])):
         is_other = words.read(table[name]) == SKIP if name == "status" else table[name].gaps()
         if is_other.any():
-            dropped["status to skip" if name == "status" else f"empty {name}"] = table.lines[
-                is_other
-            ].tolist()
+            reason = UNWANTED if name == "status" else f"empty {name}"
+            dropped[reason] = table.lines[is_other].tolist()
             table.keep(~is_other)
     return dropped
 
 
-def _without_faults(log: BookingLog, faults: Mapping[str, Bools], table: Table) -> BookingLog:
-    """Skip each row for the first of its faults. If most have one, the log was misread."""
-    is_kept, is_cancelled = np.ones(len(log), dtype=bool), log.status == Status.CANCELLED
-    for reason, is_faulty in faults.items():
-        log = log.skip(is_faulty[is_kept], reason)
-        is_kept &= ~is_faulty
-    for kind, lost in (("rows", ~is_kept), ("cancellations", ~is_kept[is_cancelled])):
+def _require_most_rows(log: BookingLog, table: Table, cancellations: int) -> None:
+    """A few unusable rows are slips. If most are unusable, the log was misread."""
+    faulty = sum(count for reason, count in log.skipped.items() if reason not in (MERGED, UNWANTED))
+    kept = int((log.status == Status.CANCELLED).sum())
+    for kind, used, lost in (
+        ("cancellations", kept, cancellations - kept),
+        ("rows", len(log), faulty),
+    ):
         require(
-            lost.sum() <= max(3, len(lost) / 2),
-            f"{table.name}: {lost.sum():,} of {len(lost):,} {kind} cannot be used "
+            lost <= max(3, used),
+            f"{table.name}: {lost:,} of {lost + used:,} {kind} cannot be used "
             f"({_reasons(log, table)}). Check the columns with --column, and --date-format or "
             "--industry; or leave the rows out with --where",
         )
-    return log
 
 
 def _reasons(log: BookingLog, table: Table) -> str:

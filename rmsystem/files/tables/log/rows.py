@@ -1,13 +1,14 @@
 """Which rows of a log are read."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.files.sheets.cells import WORDS
+from rmsystem.files.sheets.cells import CURRENCY, NO_VALUE
 from rmsystem.files.sheets.table import Table, option_text
 from rmsystem.files.tables.log.layout import is_settled, unread_columns
 
-_CURRENCIES = set(WORDS["currencies"].split())
+MOST_CURRENCIES = 50
 
 
 def pick_rows(table: Table, where: Mapping[str, Sequence[str]]) -> None:
@@ -38,8 +39,9 @@ def require_one_currency(table: Table) -> None:
     """Refuse a column of several currencies, also under a heading that we do not know."""
     own = table.get("currency")
     for column in [own] if own else [] if is_settled(table, "currency") else unread_columns(table):
-        codes = list(dict.fromkeys(text.upper() for text in column.raw_texts if text))
-        if len(codes) > 1 and (own or _CURRENCIES.issuperset(codes)):
+        texts = column.raw_texts[:MOST_CURRENCIES]
+        codes = list(dict.fromkeys(text.upper() for text in texts if text.upper() not in NO_VALUE))
+        if len(codes) > 1 and (own or all(re.fullmatch(CURRENCY, code) for code in codes)):
             raise InputError(
                 f"{table.name}, column {column.heading!r}: the log has prices in "
                 f"{' and '.join(codes[:10])}. Convert them, or read one currency with "

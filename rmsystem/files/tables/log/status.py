@@ -1,5 +1,6 @@
 """What became of each booking in a log."""
 
+import re
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 
@@ -19,6 +20,11 @@ MEANINGS = {status.name.lower().replace("_", "-"): int(status) for status in Sta
 }
 MOST_WORDS = 50  # a column with more is not one of statuses
 
+_MARKS = {
+    "cancelled": Status.CANCELLED,
+    "is_cancelled": Status.CANCELLED,
+    "no_show": Status.NO_SHOW,
+}
 _PATTERNS = {
     keyword(word) + "*" * word.endswith("*"): MEANINGS[meaning]
     for meaning, words in {**VOCABULARY["statuses"], "skip": "skip"}.items()
@@ -52,36 +58,47 @@ class StatusWords:
 def read_status(table: Table, words: StatusWords, has_cancel_date: Bools) -> Ints:
     """Combine the status column with the dates and flags that mark cancellations and no-shows."""
     marked = np.where(has_cancel_date, Status.CANCELLED, Status.STAYED).astype(np.int64)
-    flags = {
-        "cancelled": Status.CANCELLED,
-        "is_cancelled": Status.CANCELLED,
-        "no_show": Status.NO_SHOW,
-    }
-    for name, meaning in flags.items():
+    for name, meaning in _MARKS.items():
         if (column := table.get(name)) and (name != "cancelled" or column.holds_flags()):
-            marked[column.flags(gaps=True)] = meaning
+            is_dated = name == "no_show" and column.typical_day() is not None
+            marked[~column.date_gaps() if is_dated else column.flags(gaps=True)] = meaning
     column = table.get("status")
     status = marked if column is None else _reconciled(column, words, marked)
-    if not is_settled(table, "status"):
-        _refuse_unread_outcomes(table, words, status)
+    for other in unread_columns(table) if not is_settled(table, "status") else ():
+        other.refuse(
+            _seems_lost(other) & is_stay(status),
+            "would count as a stay. Read this column with "
+            f"{option_text('column', 'status', other.heading)}, or ignore it with "
+            f"{option_text('column', 'status', column.heading if column else '')} "
+            "(columns in Python)",
+        )
     return status
 
 
-def unread_status_column(table: Table, words: StatusWords) -> Column | None:
-    """Return a column that seems to hold the statuses, where no column is known to."""
-    if table.get("status") or is_settled(table, "status"):
-        return None
-    columns = [each for each in unread_columns(table) if 1 < len(each.raw_texts) <= MOST_WORDS]
-    by_words = (each for each in columns if _is_lost(words.read(each)).any())
-    by_heading = (each for each in columns if resembles(each.heading, "status"))
-    has_marks = any(map(table.get, ("cancelled", "is_cancelled")))
-    # Where other columns mark the cancellations, read_status looks for what they leave out.
-    return None if has_marks else next(by_words, None) or next(by_heading, None)
+def unread_outcomes(table: Table) -> dict[str, Column]:
+    """Return the unread columns that seem to say what became of a booking, by our name for each."""
+    found = {}
+    if not (table.get("status") or is_settled(table, "status")):
+        columns = [each for each in unread_columns(table) if 1 < len(each.raw_texts) <= MOST_WORDS]
+        by_words = [each for each in columns if _seems_lost(each).any()]
+        for column in (*by_words, *(each for each in columns if resembles(each.heading, "status"))):
+            found.setdefault("status", column)
+    cancelled = table.get("cancelled")
+    has_dates = table.get("status_date") or (cancelled and not cancelled.holds_flags())
+    for name in ("cancelled", "no_show"):
+        for column in unread_columns(table, name) if not is_settled(table, name) else ():
+            if column.holds_flags() and column.flags(gaps=True).any() and not table.get(name):
+                found.setdefault(name, column)
+            elif column.typical_day() is not None and not (name == "cancelled" and has_dates):
+                # A date on nearly every row is that of the last change, whatever the change was.
+                is_on_all = name == "cancelled" and (cancelled or column.date_gaps().mean() < 0.1)
+                found.setdefault("status_date" if is_on_all else name, column)
+    return {name: each for name, each in found.items() if not is_settled(table, name)}
 
 
 def _reconciled(column: Column, words: StatusWords, marked: Ints) -> Ints:
     stated = words.read(column)
-    stays, is_marked = is_stay(stated), _is_lost(marked)
+    stays, is_marked = is_stay(stated), ~is_stay(marked)
     if stays.any():  # otherwise the column is filled only for what was lost
         column.refuse(
             (stated == UNKNOWN) & ~is_marked,
@@ -104,35 +121,12 @@ def _reconciled(column: Column, words: StatusWords, marked: Ints) -> Ints:
     return np.where((stated == UNKNOWN) | is_stale, marked, stated)
 
 
-def _refuse_unread_outcomes(table: Table, words: StatusWords, status: Ints) -> None:
-    """Under a heading that we do not know, cancellations and no-shows would count as stays."""
-    stays = ~_is_lost(status)
-    for column in unread_columns(table):
-        if (
-            len(column.raw_texts) <= MOST_WORDS
-            and (lost := _is_lost(words.read(column)) & stays).any()
-        ):
-            own = table["status"].heading if table.get("status") else ""
-            column.refuse(
-                lost,
-                "would count as a stay. Read this column with "
-                f"{option_text('column', 'status', column.heading)}, or ignore it with "
-                f"{option_text('column', 'status', own)} (columns in Python)",
-            )
-    for name, meaning in (("cancelled", Status.CANCELLED), ("no_show", Status.NO_SHOW)):
-        if not (status == meaning).any() and not is_settled(table, name) and not table.get(name):
-            for column in unread_columns(table, resembling=name):
-                is_set = column.flags(gaps=True) if column.holds_flags() else ~column.date_gaps()
-                column.refuse(
-                    is_set & stays,
-                    f"may mark a booking that did not stay. Read this column with "
-                    f"{option_text('column', name, column.heading)}, or ignore it with "
-                    f"--column {name}= (columns in Python)",
-                )
-
-
-def _is_lost(status: Ints) -> Bools:
-    return np.asarray((status == Status.CANCELLED) | (status == Status.NO_SHOW))
+def _seems_lost(column: Column) -> Bools:
+    """Mark the rows of an unread column that seem to report a cancellation or a no-show."""
+    if len(column.raw_texts) > MOST_WORDS:
+        return np.zeros(len(column.codes), dtype=bool)
+    pattern = VOCABULARY["suspicious"]["status"]
+    return np.array([bool(re.match(pattern, keyword(t))) for t in column.raw_texts])[column.codes]
 
 
 def _usual(word: str) -> int:

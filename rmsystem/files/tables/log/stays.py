@@ -15,7 +15,7 @@ from rmsystem.logs.booking_log import Dates
 
 FEW_ROOMS = 10  # most bookings are for fewer, and most room numbers are higher
 
-_LIST_MARK = re.compile(r"\s*[,;+/&|\n]\s*")
+_LIST_MARK = re.compile(r"\s*[,;+/&|\n]\s*|(?<=\d) +(?=\d)")
 
 
 class LogDates:
@@ -25,7 +25,7 @@ class LogDates:
         self._table = table
         needed = {*sources(table, "booked"), *sources(table, "start"), *sources(table, "length")}
         self.columns: dict[str, Column] = {
-            name: table[name] for name in ("booked", "start", "end") if name in needed
+            name: table[name] for name in ("booked", "start", "end", "last_night") if name in needed
         }
         if (end := table.get("end")) and "length" in needed and end.typical_day() is not None:
             self.columns["end"] = end
@@ -41,6 +41,8 @@ class LogDates:
         self.is_impossible = np.zeros(len(table), dtype=bool)
         for name, column in self.columns.items():
             self.is_impossible |= np.isnat(self.days[name]) & ~column.date_gaps()
+        if "last_night" in self.days:
+            self.days["end"] = self.days["last_night"] + 1
         if "start" not in self.days:
             self.days["start"] = self._start_from_parts()
         if "booked" not in self.days:
@@ -53,9 +55,9 @@ class LogDates:
 
     @property
     def format(self) -> str | None:
-        """The format of the dates, if the order of day and month mattered and all have one."""
-        formats = {column.date_format for column in self.columns.values()} - {None}
-        return formats.pop() if len(formats) == 1 else None
+        """The format of the dates, if the order of day and month mattered and all agree on it."""
+        formats = [each.date_format for each in self.columns.values() if each.date_format]
+        return formats[0] if len({each[:2] for each in formats}) == 1 else None
 
     def _start_from_parts(self) -> Dates:
         columns = [self._table[name] for name in ("year", "month", "day")]
@@ -80,7 +82,7 @@ def read_length(table: Table, dates: LogDates, is_stay: Bools, *, rental: bool) 
     span = dates.get("end") - dates.get("start")
     by_dates = np.where(np.isnat(span), 0, span.astype(np.int64))
     by_dates[rental & (span == np.timedelta64(0, "D"))] = 1
-    if (names := sources(table, "length")) == ["end"]:
+    if (names := sources(table, "length")) in (["end"], ["last_night"]):
         return by_dates
     stated = np.sum([_count(table, name) for name in names], axis=0)
     is_empty = table[names[0]].gaps()
@@ -133,7 +135,7 @@ def _refuse_unread_units(table: Table) -> None:
         each: [len(_items(t)) > 1 for t in each.raw_texts]
         for each in unread_columns(table, "room_list")
     }
-    if types := table.get("room_type"):
+    for types in filter(None, [table.get("room_type"), *unread_columns(table, "room_type")]):
         lists[types] = [_lists_types(_items(text), types) for text in types.raw_texts]
     for column, is_list in lists.items():
         option = option_text("column", "room_list", column.heading)
@@ -146,11 +148,8 @@ def _lists_types(items: list[str], types: Column) -> bool:
 
 
 def _items(text: str) -> list[str]:
-    return (
-        [text]
-        if text.upper() in ("N/A", "#N/A")
-        else [*filter(None, _LIST_MARK.split(text))] or [text]
-    )
+    items = [] if text.upper() in ("N/A", "#N/A") else _LIST_MARK.split(text)
+    return [*filter(None, items)] or [text]
 
 
 def _count(table: Table, name: str) -> Ints:

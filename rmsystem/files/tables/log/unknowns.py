@@ -5,13 +5,14 @@ from contextlib import suppress
 from difflib import get_close_matches
 
 import numpy as np
+import pandas as pd
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError
 from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.table import Table, option_text
 from rmsystem.files.tables.log.layout import resembles, unread_columns
-from rmsystem.files.tables.log.status import MEANINGS, StatusWords, unread_status_column
+from rmsystem.files.tables.log.status import MEANINGS, StatusWords, unread_outcomes
 from rmsystem.logs.property import Property
 
 MOST_LISTED = 20
@@ -23,19 +24,16 @@ def refuse_unknowns(table: Table, settings: Property, path: str | None) -> None:
     if missing := table.layout.missing(table.sheet.header):
         faults.append(f"{table.sheet.header_place}: {table.describe_missing()}.")
         columns = _likeliest(table, missing)
-    if suspect := unread_status_column(table, words):
+    for name, column in (suspects := unread_outcomes(table)).items():
         faults.append(
-            f"{table.name}: the column {suspect.heading!r} seems to hold statuses, and without it "
-            "every booking would count as a stay. If it does not, add --column status=."
+            f"{table.name}: the column {column.heading!r} seems to say which bookings were "
+            f"cancelled or did not show, or when. If it does not, add --column {name}=."
         )
-        columns["status"] = suspect
-    statuses = {}
-    if (status := suspect or table.get("status")) and (
-        is_unknown := words.unknown_in(status)
-    ).any():
-        unknown = [status.texts[code] for code in dict.fromkeys(status.codes[is_unknown])][
-            :MOST_LISTED
-        ]
+    columns, statuses = columns | suspects, {}
+    status = suspects.get("status") or table.get("status")
+    if status and (is_unknown := words.unknown_in(status)).any():
+        codes = pd.unique(status.codes[is_unknown])[:MOST_LISTED]
+        unknown = [status.texts[code] for code in codes]
         others = f", nor is {' or '.join(map(repr, unknown[1:]))}" if unknown[1:] else ""
         faults.append(
             f"{status.describe(int(is_unknown.argmax()))} is not a known status{others}. "
@@ -60,9 +58,8 @@ def _remedy(
     pairs = [("column", *pair) for pair in columns.items()]
     pairs += [("status", *pair) for pair in (settings.statuses | statuses).items()]
     pairs += [("where", key, value) for key, values in settings.where.items() for value in values]
-    plain = settings.model_dump(
-        include={"encoding", "sheet", "decimal", "date_format"}, exclude_none=True
-    )
+    keys = {"encoding", "sheet", "decimal", "date_format", "repeats", "industry"}
+    plain = settings.model_dump(include=keys, exclude_none=True)
     options = [f"--{key.replace('_', '-')} {shlex.quote(value)}" for key, value in plain.items()]
     options += [option_text(*pair) for pair in pairs]
     if missing and not headings:
@@ -77,7 +74,8 @@ def _remedy(
 
 def _likeliest(table: Table, missing: list[str]) -> dict[str, Column]:
     """Guess from what the unread columns hold, and then from their headings."""
-    unread, found = unread_columns(table), {}
+    unread = [each for each in unread_columns(table) if not resembles(each.heading, "cancelled")]
+    found = {}
     by_heading = {column.heading: column for column in unread}
     for name in filter(table.layout.chosen.get, missing):  # a heading that was mistyped
         for heading in get_close_matches(table.layout.chosen[name], by_heading, n=1):
