@@ -1,3 +1,5 @@
+"""Automatic choice of an unconstraining method, by censoring known sales artificially."""
+
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -26,40 +28,50 @@ FEWEST_CURVES = 16  # fewer cannot tell the methods apart
 @named("auto")
 @dataclass(frozen=True)
 class Auto:
-    """Pick a method by hiding known sales and seeing which one best restores them.
+    """Pick the method that best recovers artificially censored sales.
 
-    Half the curves at a time have their last open stretch hidden. A method's error is how far its
-    estimate moves: for an open curve, its distance from the truth. Closed curves count too,
-    because the open ones alone are the weak ones, and would favour methods that guess low.
-    `exposure` holds until a later candidate is clearly better. Bare totals get `em`.
+    Half of the curves at a time have their last open periods hidden. A method's error is the
+    squared change in its estimate, which for an uncensored curve is the squared distance from true
+    demand. Censored curves count too, because the uncensored ones tend to have low demand and alone
+    would favour methods that underestimate.
+
+    The method is `exposure` unless `holt` or `ses` has a lower error in a one-sided paired t-test
+    at 99.5% confidence. The test needs at least 16 curves. Curves of a single period, which are
+    only totals, get `em`.
     """
 
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Return the estimate of the chosen method, labelled with its name."""
         name = "em" if len(curves.days) == 1 else pick(curves)
         note_pick(name)
         return replace({"em": EM(), **CANDIDATES}[name].unconstrain(curves), method=name)
 
 
 def pick(curves: Curves) -> str:
+    """Return the first candidate's name, unless a later one has significantly lower errors."""
     best, *challengers = CANDIDATES
     if len(curves.sales) < FEWEST_CURVES or not curves.closed.any():
         return best
     halves = [hide(curves, half) for half in (0, 1)]
-    with counting():  # what goes wrong in a trial is no fallback of the result
+    with counting():  # fallbacks in these trials do not affect the result, so do not report them
         errors = {
             name: squared_errors(method, curves, halves) for name, method in CANDIDATES.items()
         }
     for challenger in challengers:
-        lead = errors[best] - errors[challenger]
-        if lead.mean() > stdtrit(len(lead) - 1, CONFIDENCE) * lead.std(ddof=1) / np.sqrt(len(lead)):
+        gain = errors[best] - errors[challenger]
+        if gain.mean() > stdtrit(len(gain) - 1, CONFIDENCE) * gain.std(ddof=1) / np.sqrt(len(gain)):
             best = challenger
     return best
 
 
 def hide(curves: Curves, half: int) -> Curves:
-    """Close every second curve earlier, by a typical closure or half its open time if less."""
+    """Censor the last open periods of every second curve, starting with curve `half`.
+
+    The hidden time is the median closed time of the censored curves, or half of the curve's open
+    time if that is less. It is rounded up to whole periods.
+    """
     typical = np.median(curves.closed_days[curves.closed].sum(axis=1))
     open_later = curves.open_days[:, ::-1].cumsum(axis=1)[:, ::-1]
     is_hidden = open_later - curves.open_days < np.minimum(typical, open_later[:, :1] / 2)
@@ -69,6 +81,7 @@ def hide(curves: Curves, half: int) -> Curves:
 
 
 def squared_errors(method: Unconstrainer, curves: Curves, halves: list[Curves]) -> Floats:
+    """Return the squared change in each curve's estimate when its last sales are hidden."""
     moved = -method.unconstrain(curves).demand
     for half, hidden in enumerate(halves):
         moved[half::2] += method.unconstrain(hidden).demand[half::2]

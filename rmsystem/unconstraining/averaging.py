@@ -1,4 +1,4 @@
-"""Unconstraining by the mean of what was open: across curves, or within each."""
+"""Unconstraining by the mean of uncensored sales, across curves or within each curve."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -15,7 +15,11 @@ from rmsystem.unconstraining.models.filling import all_closed, check_open_totals
 @named("averaging")
 @dataclass(frozen=True)
 class Averaging:
-    """Raise each closed curve to the mean of the open ones (Weatherford and Pölt 2002).
+    """Raise each censored total to the mean of the uncensored ones.
+
+        demand = max(sales, mean of the uncensored totals)
+
+    The method is from Weatherford and Pölt (2002).
 
     >>> Averaging().unconstrain(Curves.from_totals([10, 20, 12, 18], [0, 0, 1, 1])).demand
     array([10., 20., 15., 18.])
@@ -24,6 +28,7 @@ class Averaging:
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand from the totals alone."""
         totals, closed = curves.totals, curves.closed
         if closed.all():
             return all_closed(curves.totals)
@@ -34,9 +39,14 @@ class Averaging:
 @named("averaging-within")
 @dataclass(frozen=True)
 class AveragingWithin:
-    """Raise each closed block of a curve to the mean of its open blocks.
+    """Raise each censored block of a curve to the mean of its open blocks.
 
-    The horizon is cut into equal blocks, as in Kourentzes, Li and Strauss (2017).
+        demand in a censored block = max(sales, days * sales a day in the fully open blocks)
+
+    The booking horizon is cut into equal blocks, as in Kourentzes, Li and Strauss (2017).
+
+    Args:
+        blocks: The number of blocks. Each period belongs to the block that holds its midpoint.
 
     >>> AveragingWithin().unconstrain(Curves([[4, 6, 2, 0]], [[1, 1, 0.5, 0]])).demand
     array([20.])
@@ -48,6 +58,7 @@ class AveragingWithin:
         require(self.blocks >= 1, "blocks must be at least 1")
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand from its own fully open blocks."""
         middles = np.cumsum(curves.days) - curves.days / 2
         block = np.floor(middles / curves.days.sum() * self.blocks)
         starts = np.flatnonzero(np.diff(block, prepend=-1))

@@ -1,3 +1,5 @@
+"""Unconstraining by expectation maximisation (EM) for a censored normal distribution."""
+
 import math
 from dataclasses import dataclass
 from typing import ClassVar
@@ -19,20 +21,24 @@ TOLERANCE = 1e-8
 @named("em")
 @dataclass(frozen=True)
 class EM:
-    """Fit a normal distribution to the totals by expectation maximisation.
+    """Fit a normal distribution to censored totals by expectation maximisation.
 
-    A closed curve says only that demand was at least its sales. It is given the conditional
-    mean and variance of demand above them.
+        demand = E[D | D >= sales], where D is Normal(mean, sd^2)
+
+    The E-step gives each censored curve the conditional mean and variance of demand above its
+    sales. The M-step refits the mean and standard deviation. If every curve is censored there is no
+    finite estimate, so demand is taken as sales plus 10%.
     """
 
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand and its variance from the totals alone."""
         demand, variance = self._by_row(curves.totals[None], curves.closed[None])
         return Unconstrained(demand[0], variance[0])
 
     def _by_row(self, totals: Floats, closed: Bools) -> tuple[Floats, Floats]:
-        """Demand and its variance, by product and curve. Each product has a fit of its own."""
+        """Return demand and its variance by product and curve, fitting each product separately."""
         demand, variance = np.array(totals, dtype=float, order="C"), np.zeros(totals.shape)
         floors, counts = np.sort(np.where(closed, demand, np.inf)), closed.sum(axis=1)
         for _ in range(_fit_rows(demand, variance, np.ascontiguousarray(closed), floors, counts)):
@@ -46,7 +52,7 @@ class EM:
 
 @compiled
 def _fit_rows(demand: Floats, variance: Floats, closed: Bools, floors: Floats, counts: Ints) -> int:
-    """In place, from sales. Returns how many fits did not converge."""
+    """Replace the sales in `demand` by estimates, and return how many fits did not converge."""
     failed = 0
     for row, count in enumerate(counts):
         if 0 < count < demand.shape[1]:
@@ -56,24 +62,27 @@ def _fit_rows(demand: Floats, variance: Floats, closed: Bools, floors: Floats, c
 
 @compiled
 def _fit(sales: Floats, variance: Floats, closed: Bools, floors: Floats) -> bool:
-    """`floors` are the closed curves' sales in order, so that equal ones share their moments."""
+    """Run EM for one product, overwrite `sales` and `variance`, and return whether it converged.
+
+    `floors` holds the censored totals, sorted so that equal ones can share their moments.
+    """
     known = sales[~closed]
     known_mean, known_variance = known.mean(), known.var()
     mean, sd = sales.mean(), sales.std()
-    close = TOLERANCE * (mean + sd)
-    if sd <= close:
+    tolerance = TOLERANCE * (mean + sd)
+    if sd <= tolerance:
         return True
     for _ in range(MAX_ITERATIONS):
-        # The sums of demand and its square, about the last mean.
+        # Sum the deviations from the current mean, and their squares.
         first = len(known) * (known_mean - mean)
         second = len(known) * (known_variance + (known_mean - mean) ** 2)
         for rank, floor in enumerate(floors):
             if rank == 0 or floor > floors[rank - 1]:
-                above, spread = moments_above(floor, mean, sd)
-            first, second = first + above - mean, second + (above - mean) ** 2 + spread
+                above, tail_var = moments_above(floor, mean, sd)
+            first, second = first + above - mean, second + (above - mean) ** 2 + tail_var
         last_mean, last_sd, shift = mean, sd, first / len(sales)
         mean, sd = mean + shift, math.sqrt(max(second / len(sales) - shift**2, 0.0))
-        if converged := sd <= close or abs(shift) + abs(sd - last_sd) <= close:
+        if converged := sd <= tolerance or abs(shift) + abs(sd - last_sd) <= tolerance:
             break
     for curve in range(len(sales)):
         if closed[curve]:

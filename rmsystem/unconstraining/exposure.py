@@ -1,3 +1,5 @@
+"""Unconstraining by a gamma-Poisson model of sales during the time on sale (the exposure)."""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,19 +13,27 @@ from rmsystem.unconstraining.models.foresight import closed_level
 from rmsystem.unconstraining.models.gamma_poisson import gamma_poisson
 
 BUCKET_SALES = 10
-SEEN = 0.25  # a period's open shares, added over the curves
-MOST_UNSEEN = 0.1  # of the estimated demand
+SEEN = 0.25  # a period counts as observed if its open shares, summed over curves, reach this
+MOST_UNSEEN = 0.1  # warn if unobserved periods hold more than this share of estimated demand
 
 
 @named("exposure")
 @dataclass(frozen=True, kw_only=True)
 class Exposure:
-    """Learn the booking rates from the time on sale, and sell on through the closed time.
+    """Estimate booking rates from the time on sale, and apply them to the closed time.
 
-    Sales of curve i in bucket b are Poisson with mean g_i * rate_b * open time, where the
-    curve's own level g_i is Gamma(k, k). Periods are merged into buckets, from the last
-    backwards, until each holds ten sales, or was open long enough to expect as many.
-    With `foresight`, closed curves that were evidently picked for high demand get a higher level.
+    The sales of curve i in bucket b are Poisson with mean g_i * rate_b * open time, where the
+    curve's own demand level g_i is Gamma(k, k). The rates and k are fitted to all curves, and then
+
+        missed_i = E[g_i | sales] * sum over b of rate_b * closed time
+
+    Periods are merged into buckets, from the last backwards, until each holds ten sales or was open
+    long enough to expect that many.
+
+    Args:
+        foresight: Whether to correct for informative censoring, as when staff close the dates that
+            they expect to be busy. If the sales show clear evidence of it, the censored curves get
+            a higher demand level.
 
     >>> Exposure().unconstrain(Curves([[4, 3, 3]], [[1, 1, 0.5]])).demand
     array([12.])
@@ -32,12 +42,13 @@ class Exposure:
     foresight: bool = True
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand, with a negative binomial variance for the missed part."""
         totals, party = curves.totals, curves.party_size
         if not totals.any() and not curves.open.any(axis=0).all():
             fall_back(TooLittleOpen("nothing sold and a period was never open, so demand is 0"))
         if not (totals.any() and curves.closed.any()):
             return Unconstrained(totals)
-        # It is parties that arrive as a Poisson process, so the fit counts them and not units.
+        # Count parties rather than units, because parties arrive as a Poisson process.
         parties, totals = curves.sales / party, totals / party
         starts = bucket_starts(parties.sum(axis=0), curves.open_days.sum(axis=0), BUCKET_SALES)
         sales, open_days, closed_days = (
@@ -65,7 +76,11 @@ class Exposure:
 
 @compiled
 def bucket_starts(sales: Floats, open_days: Floats, enough: int) -> Ints:
-    """The first period of each bucket. Early periods that show too little join the first."""
+    """Merge periods into buckets from the last backwards, and return each one's first period.
+
+    A bucket is complete once it holds `enough` sales, or the open time in which that many are
+    expected. Periods left over at the start join the first bucket.
+    """
     is_start = np.zeros(len(sales), dtype=np.bool_)
     enough_days = enough * open_days.sum() / sales.sum()
     sold, days, earliest = 0.0, 0.0, 0

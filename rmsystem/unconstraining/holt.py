@@ -1,3 +1,5 @@
+"""Unconstraining by Holt's double exponential smoothing, with or without a damped trend."""
+
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -15,8 +17,18 @@ from rmsystem.unconstraining.models.smoothing import check_constants, missed_dem
 class Holt:
     """Project each curve's cumulative sales by double exponential smoothing.
 
-    As in Queenan et al. (2007), the trend starts at the curve's mean rate, only wholly open
-    periods teach it, and demand is at least the sales.
+        forecast = level + trend * days
+        level = forecast + alpha * error
+        trend += alpha * beta * error / days
+
+    The error is cumulative demand minus its forecast. As in Queenan et al. (2007), the trend starts
+    at the curve's mean booking rate, only fully open periods update it, and demand is at least the
+    sales.
+
+    Args:
+        alpha: The smoothing constant of the level, from 0 to 1. None fits it to each curve by least
+            squares.
+        beta: The smoothing constant of the trend, from 0 to 1. None fits it in the same way.
 
     >>> Holt().unconstrain(Curves([[5, 5, 5, 1, 0]], [[1, 1, 1, 0.2, 0]])).demand
     array([25.])
@@ -30,15 +42,22 @@ class Holt:
         check_constants(alpha=self.alpha, beta=self.beta)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand by extending its trend through the closed periods."""
         return DampedHolt(self.alpha, beta=self.beta, phi=1).unconstrain(curves)
 
 
 @named("damped-holt")
 @dataclass(frozen=True)
 class DampedHolt:
-    """Holt's method with a trend that shrinks by `phi` each period.
+    """Project each curve's cumulative sales by Holt's method with a damped trend.
 
-    A fitted `phi` lies between 0.8 and 0.98.
+    The equations are those of `Holt`, with trend *= phi at the start of each period.
+
+    Args:
+        alpha: The smoothing constant of the level, from 0 to 1. None fits it to each curve by least
+            squares.
+        beta: The smoothing constant of the trend, from 0 to 1. None fits it in the same way.
+        phi: The damping factor, from 0 to 1. None fits it between 0.8 and 0.98.
     """
 
     alpha: float | None = None
@@ -50,6 +69,7 @@ class DampedHolt:
         check_constants(alpha=self.alpha, beta=self.beta, phi=self.phi)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand by extending its damped trend through closed periods."""
         ranges = span(self.alpha, low=0), span(self.beta, low=0), span(self.phi, 0.8, 0.98)
         known = np.asarray(curves.open.max(axis=1) >= WHOLLY_OPEN)
         return fill(curves, missed_demand(curves, holt, *ranges), known)
@@ -57,11 +77,12 @@ class DampedHolt:
 
 @compiled
 def holt(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    """Run Holt's method as a `Smoother`, with the constants alpha, beta and phi."""
     errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
     for curve in range(len(sales)):
         alpha, beta, phi = constants[curve, 0], constants[curve, 1], constants[curve, 2]
-        teaches = open[curve] >= WHOLLY_OPEN
-        mean_rate = sales[curve][teaches].sum() / max(days[teaches].sum(), 1e-300)
+        is_open = open[curve] >= WHOLLY_OPEN
+        mean_rate = sales[curve][is_open].sum() / max(days[is_open].sum(), 1e-300)
         level, trend, sold = np.zeros(len(alpha)), np.full(len(alpha), mean_rate), 0.0
         error_sum, unseen = errors[curve], missed[curve]
         for period, length in enumerate(days):
@@ -69,7 +90,7 @@ def holt(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[
             for k in range(len(alpha)):
                 trend[k] *= phi[k]
                 level[k] += trend[k] * length
-            if teaches[period]:
+            if is_open[period]:
                 for k in range(len(alpha)):
                     error = sold + unseen[k] - level[k]
                     error_sum[k] += error**2

@@ -1,4 +1,4 @@
-"""Unconstraining by forecasts of intermittent demand."""
+"""Unconstraining by forecasts of intermittent demand: Croston's method and TSB."""
 
 from dataclasses import KW_ONLY, dataclass
 
@@ -17,8 +17,15 @@ from rmsystem.unconstraining.ses import opening_rate
 class Croston:
     """Project each curve by smoothing the size of sales and the open time between them.
 
-    rate = smoothed size / smoothed interval (Croston 1972). Both start at their first values.
-    An interval is at least half a period: the inverse of a sliver of open time is unbounded.
+        rate = smoothed size / smoothed interval
+
+    The method is from Croston (1972). The size and the interval start at their first observed
+    values. An interval counts as at least half a period, because a very short one would give an
+    unbounded rate.
+
+    Args:
+        alpha: The smoothing constant of both the size and the interval, from 0 to 1. None fits it
+            to each curve by least squares, between 0.05 and 1.
 
     >>> Croston(alpha=0.1).unconstrain(Curves([[0, 4, 0, 0, 6, 0, 0]], [[1] * 6 + [0]])).demand
     array([12.])
@@ -30,11 +37,13 @@ class Croston:
         check_constants(alpha=self.alpha)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand by applying its smoothed rate to the closed time."""
         return project_own_rate(curves, croston, span(self.alpha))
 
 
 @compiled
 def croston(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    """Run Croston's method as a `Smoother`, with the constant alpha."""
     errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
     for curve in range(len(sales)):
         first = np.argmax(sales[curve] > 0)
@@ -60,10 +69,17 @@ def croston(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tup
 @named("tsb")
 @dataclass(frozen=True)
 class TSB:
-    """Project each curve by smoothing the size of sales and how often they come.
+    """Project each curve by smoothing the size and the frequency of sales.
 
-    rate = size * frequency (Teunter, Syntetos and Babai 2011). The size moves by `alpha` at each
-    sale, and the frequency by `beta` in every open period.
+        rate = smoothed size * smoothed frequency
+
+    The method is from Teunter, Syntetos and Babai (2011).
+
+    Args:
+        alpha: The smoothing constant of the size, which is updated in each period with a sale. It
+            lies from 0 to 1. None fits it to each curve by least squares, between 0.05 and 1.
+        beta: The smoothing constant of the frequency, which is updated in every open period. It has
+            the same range, and None fits it in the same way.
     """
 
     alpha: float | None = None
@@ -74,11 +90,13 @@ class TSB:
         check_constants(alpha=self.alpha, beta=self.beta)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand by applying its smoothed rate to the closed time."""
         return project_own_rate(curves, tsb, span(self.alpha), span(self.beta))
 
 
 @compiled
 def tsb(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    """Run the TSB method as a `Smoother`, with the constants alpha and beta."""
     errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
     for curve in range(len(sales)):
         alpha, beta = constants[curve, 0], constants[curve, 1]

@@ -1,3 +1,5 @@
+"""The baseline that does no unconstraining."""
+
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,11 +11,15 @@ from rmsystem.core.registry import named
 @named("none")
 @dataclass(frozen=True)
 class SalesOnly:
-    """Take sales for demand. This is what starts the spiral-down."""
+    """Treat sales as demand, with no correction for censoring.
+
+    This underestimates the demand for products that close, which starts the spiral-down effect.
+    """
 
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Return each curve's total sales as its demand."""
         return Unconstrained(curves.totals)
 
     def _by_row(self, totals: Floats, closed: Bools) -> tuple[Floats, Floats]:

@@ -1,3 +1,5 @@
+"""Unconstraining by projection detruncation (PD)."""
+
 import math
 from dataclasses import dataclass
 from typing import ClassVar
@@ -19,10 +21,17 @@ TOLERANCE = 1e-7
 @named("pd")
 @dataclass(frozen=True)
 class ProjectionDetruncation:
-    """Like EM, but give a closed curve a quantile of the demand above its sales.
+    """Replace each censored total by a conditional quantile of a fitted normal distribution.
 
-    P(demand > estimate) = tau * P(demand > sales), so 0.5 takes the conditional median and less
-    takes more (Weatherford and Pölt 2002). Its deviation is that of the filled-in values.
+        P(demand > estimate) = tau * P(demand > sales)
+
+    Like EM, the method alternates between filling in the censored totals and refitting the
+    distribution (Weatherford and Pölt 2002). The standard deviation that it reports is that of the
+    filled-in totals.
+
+    Args:
+        tau: The conditional probability that demand exceeds the estimate, strictly between 0 and 1.
+            A value of 0.5 gives the conditional median, and a smaller one gives higher estimates.
     """
 
     tau: float = 0.5
@@ -32,6 +41,7 @@ class ProjectionDetruncation:
         require(0 < self.tau < 1, "tau must lie between 0 and 1")
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand, falling back on averaging if the iteration fails."""
         if curves.closed.all():
             return all_closed(curves.totals)
         check_open_totals(curves.closed)
@@ -44,6 +54,7 @@ class ProjectionDetruncation:
 
 @compiled
 def detruncate(sales: Floats, closed: Bools, tau: float) -> tuple[Floats, float, bool]:
+    """Return the filled-in totals, their standard deviation, and whether they converged."""
     demand = sales.copy()
     to_sample_sd = math.sqrt(len(sales) / max(len(sales) - 1, 1))
     mean, sd = sales.mean(), sales.std() * to_sample_sd
@@ -65,7 +76,7 @@ def detruncate(sales: Floats, closed: Bools, tau: float) -> tuple[Floats, float,
 
 @compiled
 def tail_quantile(z: float, tau: float) -> float:
-    """The x with P(Z > x) = tau * P(Z > z), by Newton's method."""
+    """Solve P(Z > x) = tau * P(Z > z) for x by Newton's method, where Z is standard normal."""
     target, x = math.log(tau) + log_tail(z), max(z, 0.0)
     for _ in range(100):
         step = (log_tail(x) - target) / hazard(x)

@@ -1,4 +1,4 @@
-"""Unconstraining by a curve's own latest or smoothed rate."""
+"""Unconstraining by each curve's own booking rate, either smoothed or the latest."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,13 @@ from rmsystem.unconstraining.models.smoothing import check_constants, project_ow
 class SES:
     """Project each curve by single exponential smoothing of its booking rate.
 
-    level += alpha * open share * (rate - level), so a closed period changes nothing.
+        level += alpha * open share * (observed rate - level)
+
+    A closed period leaves the level unchanged, and its demand is the level times its length.
+
+    Args:
+        alpha: The smoothing constant, from 0 to 1. None fits it to each curve by least squares,
+            between 0.05 and 1.
 
     >>> SES(alpha=0.1).unconstrain(Curves([[7, 7, 7, 6, 6, 0]], [[1, 1, 1, 1, 1, 0]])).demand
     array([39.81])
@@ -28,11 +34,13 @@ class SES:
         check_constants(alpha=self.alpha)
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand by applying its smoothed rate to the closed time."""
         return project_own_rate(curves, ses, span(self.alpha))
 
 
 @compiled
 def ses(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    """Run single exponential smoothing as a `Smoother`, with the constant alpha."""
     errors, missed = np.zeros(constants[:, 0].shape), np.zeros(constants[:, 0].shape)
     for curve in range(len(sales)):
         alpha = constants[curve, 0]
@@ -49,10 +57,10 @@ def ses(sales: Floats, open: Floats, days: Floats, constants: Floats) -> tuple[F
 
 @compiled
 def opening_rate(sales: Floats, open: Floats, days: Floats) -> float:
-    """The rate over the first whole period's worth of open time.
+    """Return a curve's booking rate over its first full period's worth of open time.
 
-    One sale in a sliver of time would give a rate without bound, so n sales are taken to have
-    needed at least 1 / 2n of a period.
+    One sale in a very short time would give an unbounded rate, so n sales are assumed to have taken
+    at least 1 / (2n) of a period.
     """
     sold = share = time = 0.0
     for period in range(len(days)):
@@ -67,11 +75,14 @@ def opening_rate(sales: Floats, open: Floats, days: Floats) -> float:
 @named("naive")
 @dataclass(frozen=True)
 class Naive:
-    """Repeat the last open period's rate of sales.
+    """Carry each curve's last observed booking rate through its closed periods.
+
+    This is `SES` with alpha = 1.
 
     >>> Naive().unconstrain(Curves([[9, 2, 0, 0]], [[1, 1, 0, 0]])).demand
     array([15.])
     """
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand by applying its latest rate to the closed time."""
         return SES(alpha=1).unconstrain(curves)

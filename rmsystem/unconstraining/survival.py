@@ -1,4 +1,4 @@
-"""Unconstraining by the survival function of demand."""
+"""Unconstraining by survival analysis: the Kaplan-Meier estimator and the life table."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -15,16 +15,19 @@ from rmsystem.unconstraining.averaging import Averaging
 from rmsystem.unconstraining.models.filling import all_closed
 from rmsystem.unconstraining.models.normal import moments_above
 
-LARGE_TAIL = 0.25
+LARGE_TAIL = 0.25  # warn if more probability than this lies beyond the largest total
 
 
 @named("kaplan-meier")
 @dataclass(frozen=True)
 class KaplanMeier:
-    """Give a closed curve the mean of the larger totals, assuming no distribution.
+    """Estimate censored totals from the larger ones, assuming no distribution.
 
-    This is the product-limit estimate of Kaplan and Meier (1958). The chance that lies beyond the
-    largest total is placed on it, so heavy censoring gives too little.
+        P(demand > x) = product over the uncensored totals up to x of (1 - 1 / number at risk)
+
+    This is the product-limit estimator of Kaplan and Meier (1958). A censored curve gets the
+    conditional mean above its sales. Any probability beyond the largest total is placed on that
+    total, so heavy censoring leads to underestimates.
 
     >>> KaplanMeier().unconstrain(Curves.from_totals([5, 8, 10, 14], [0, 1, 0, 0])).demand
     array([ 5., 12., 10., 14.])
@@ -33,24 +36,25 @@ class KaplanMeier:
     needs_curves: ClassVar[bool] = False
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand and its variance from the totals alone."""
         totals, closed = curves.totals, curves.closed
         if closed.all():
             return all_closed(curves.totals)
-        order = np.lexsort((closed, totals))  # at a tie, the closed curve is the larger
-        sales, ends = totals[order], ~closed[order]
+        order = np.lexsort((closed, totals))  # in a tie, the censored total counts as the larger
+        sales, uncensored = totals[order], ~closed[order]
         at_risk = np.arange(len(sales), 0, -1)
-        reaching = np.cumprod(np.r_[1, 1 - ends / at_risk])
-        if reaching[-1] > LARGE_TAIL:
-            share = f"{reaching[-1]:.0%} of the distribution"
+        survival = np.cumprod(np.r_[1, 1 - uncensored / at_risk])
+        if survival[-1] > LARGE_TAIL:
+            share = f"{survival[-1]:.0%} of the distribution"
             fall_back(
                 TooLittleOpen(f"{share} lies beyond every total, and is cut off at the largest")
             )
-        reaching = reaching[:-1]
-        mass = -np.diff(reaching, append=0)
-        mean, square = ((mass * sales**power)[::-1].cumsum()[::-1] / reaching for power in (1, 2))
+        survival = survival[:-1]
+        mass = -np.diff(survival, append=0)
+        mean, square = ((mass * sales**power)[::-1].cumsum()[::-1] / survival for power in (1, 2))
         demand, variance = np.empty((2, len(sales)))
-        demand[order] = np.where(ends, sales, mean)
-        variance[order] = np.where(ends, 0, np.maximum(square - mean**2, 0))
+        demand[order] = np.where(uncensored, sales, mean)
+        variance[order] = np.where(uncensored, 0, np.maximum(square - mean**2, 0))
         return Unconstrained(demand, variance)
 
 
@@ -59,8 +63,13 @@ class KaplanMeier:
 class LifeTable:
     """Fit a normal distribution to an actuarial life table of the totals.
 
-    The normal quantile of the estimated distribution is regressed on each bin's right edge
-    (van Ryzin and McGill 2000). A closed curve gets the conditional mean under that fit.
+        normal quantile of P(demand <= edge) = (edge - mean) / sd
+
+    This line is fitted by regression on each bin's right edge (van Ryzin and McGill 2000). A
+    censored curve gets the conditional mean above its sales under the fitted distribution.
+
+    Args:
+        bins: The number of equal bins between the smallest and largest totals, from 3 to 10,000.
     """
 
     bins: int = 20
@@ -70,6 +79,7 @@ class LifeTable:
         require(3 <= self.bins <= 10_000, "bins must be from 3 to 10,000")
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
+        """Estimate each curve's demand, falling back on averaging if no line can be fitted."""
         totals, closed = curves.totals, curves.closed
         if not closed.any():
             return Unconstrained(totals)
@@ -93,7 +103,7 @@ class LifeTable:
 
 
 def life_table(totals: Floats, closed: Bools, bins: int) -> tuple[Floats, Floats]:
-    """Each bin's right edge, and the chance of demand beyond it."""
+    """Return each bin's right edge and the probability that demand exceeds it."""
     edges = np.linspace(totals.min(), totals.max(), bins + 1)[1:]
     which = np.searchsorted(edges[:-1], totals, side="right")
     ended, withdrawn = (np.bincount(which[rows], minlength=bins) for rows in (~closed, closed))

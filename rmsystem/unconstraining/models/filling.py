@@ -1,4 +1,4 @@
-"""The last step of several methods, and their shared fallbacks."""
+"""The final step that several unconstrainers share, and their common fallbacks."""
 
 import numpy as np
 
@@ -8,9 +8,10 @@ from rmsystem.core.fallbacks import AllClosed, TooLittleOpen, fall_back
 
 
 def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstrained:
-    """Add the missed demand, whose parties are taken as Poisson, to each curve's sales.
+    """Add the missed demand to each curve's sales, with the variance of Poisson parties.
 
-    A curve that is not `known` (by default, one never open) is raised to the mean of the others.
+    `known` marks the curves that could be projected, by default those that were ever open. The
+    others are raised to the mean demand of these.
     """
     totals = curves.totals
     known = curves.open.sum(axis=1) > 0 if known is None else known
@@ -24,14 +25,16 @@ def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstr
 
 
 def check_open_totals(closed: Bools) -> None:
+    """Report a fallback if only one of several curves is uncensored."""
     if np.count_nonzero(closed) == len(closed) - 1 > 0:
         fall_back(TooLittleOpen("only one curve stayed open, so the estimate rests on it"))
 
 
 def all_closed(totals: Floats) -> Unconstrained:
-    """For a method of totals with no open curve. Queenan et al. (2007) also add 10% then.
+    """Return sales plus 10%, the fallback of a method of totals when every curve is censored.
 
-    The totals may have a row for each of several products.
+    Queenan et al. (2007) also add 10% in this case. `totals` may have a row for each of several
+    products, and each row counts as one fallback.
     """
     for _ in range(totals.size // totals.shape[-1]):
         fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))

@@ -1,4 +1,4 @@
-"""Whether curves were closed by someone who could tell that their demand would be high."""
+"""A test for informative censoring, as when staff close the dates that they expect to be busy."""
 
 import math
 
@@ -8,19 +8,23 @@ from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import WHOLLY_OPEN
 
-CLEARLY = 2.5  # standard errors
+CLEARLY = 2.5  # the threshold of significance, in standard errors
 FEWEST_CLOSINGS = 5
 
 
 @compiled
 def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> float:
-    """The demand of the closed curves over that of the others, or 1 if that cannot be told.
+    """Return the ratio of censored to uncensored curves' demand, or 1 without clear evidence.
 
-    Under a booking limit the closed curves also sold more, but by luck, which does not last. So
-    the ratio counts only if closings clearly did not follow the curves' own sales, and if the two
-    kinds lie a Poisson deviation apart: sharing a resource that sells out gives less than that.
+    Under a booking limit the censored curves also sold more, but through random variation that does
+    not persist. So the ratio is used only if all of these hold:
+
+    - It is significantly above 1.
+    - The two groups' means are over a Poisson standard deviation apart. Sharing a resource that
+      sells out gives a smaller gap than that.
+    - The closings were clearly not triggered by the curves' own sales.
     """
-    sold, time = np.zeros((2, len(days))), np.zeros((2, len(days)))  # open curves, then closed
+    sold, time = np.zeros((2, len(days))), np.zeros((2, len(days)))  # row 1 is the censored
     for curve in range(len(sales)):
         for period in range(len(days)):
             sold[int(closed[curve]), period] += sales[curve, period]
@@ -37,12 +41,13 @@ def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> fl
             share = open[curve, period]
             is_last = period + 1 < len(days) and open[curve, period + 1] == 0
             if share > 0 and (share < WHOLLY_OPEN or is_last):
-                chance = -math.expm1(-share * days[period] * sold[1, period] / time[1, period])
+                probability = -math.expm1(-share * days[period] * sold[1, period] / time[1, period])
                 closings += 1
                 at_a_sale += sales[curve, period] > 0
-                expected += chance
-                variance += chance * (1 - chance)
-    # Nearer to chance than to "always", where the two can be told apart.
+                expected += probability
+                variance += probability * (1 - probability)
+    # A booking limit always closes at a sale. Require the number of closings at a sale to be much
+    # nearer to what coincidence predicts, with enough closings to tell the two cases apart.
     gap = closings - expected
     can_tell = closings >= FEWEST_CLOSINGS and gap > CLEARLY * math.sqrt(variance)
     return ratio if can_tell and at_a_sale - expected < gap / 3 else 1.0
@@ -50,7 +55,7 @@ def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> fl
 
 @compiled
 def rate_ratio(sold: Floats, time: Floats) -> tuple[float, float]:
-    """Mantel and Haenszel's ratio of row 1's rates to row 0's, and the error of its logarithm."""
+    """Return the Mantel-Haenszel rate ratio of row 1 to row 0, and its log's standard error."""
     top = bottom = spread = 0.0
     for period in range(sold.shape[1]):
         both = time[0, period] + time[1, period]

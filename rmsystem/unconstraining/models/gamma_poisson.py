@@ -1,4 +1,4 @@
-"""Poisson sales whose level is Gamma(k, k) from curve to curve, by maximum likelihood."""
+"""Maximum likelihood for Poisson sales whose demand level is Gamma(k, k) across curves."""
 
 import math
 
@@ -8,14 +8,20 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.compiling import compiled, subroutine
 
 MAX_ITERATIONS = 2_000
-MAX_SEARCHES = 20  # by then k only flips between two neighbours, 1% apart
+MAX_SEARCHES = 20  # after this many, k only alternates between two values 1% apart
 TOLERANCE = 1e-5
 LOG_SHAPES = (math.log(0.5), math.log(1e5))  # from a CV of 1.4 to nearly Poisson
 
 
 def gamma_poisson(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, float, bool]:
-    """Fit the rate of each bucket and the shape k, from sales by curve and by bucket."""
-    order = np.lexsort((open_days[:, -1], totals))  # so that like curves share their logarithms
+    """Return each bucket's booking rate, the shape k, and whether the fit converged.
+
+    Args:
+        totals: Sales by curve.
+        sales: Sales by bucket of periods.
+        open_days: The time on sale, by curve and bucket.
+    """
+    order = np.lexsort((open_days[:, -1], totals))  # so that equal curves reuse their logarithms
     return _fit(totals[order], sales, open_days[order])
 
 
@@ -25,7 +31,7 @@ def _fit(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, floa
     shape, settled, searches = 1.0, True, 0
     for _ in range(MAX_ITERATIONS):
         expected = open_days @ rates
-        # The search for k costs most, so the rates settle between searches.
+        # The search for k is the slowest step, so let the rates converge between searches.
         if settled and searches < MAX_SEARCHES:
             shape, searches = likeliest_shape(totals, expected), searches + 1
         level = (shape + totals) / (shape + expected)
@@ -52,6 +58,7 @@ def likeliest_shape(totals: Floats, expected: Floats) -> float:
 
 @subroutine
 def log_likelihood(shape: float, totals: Floats, expected: Floats) -> float:
+    """Return the negative binomial log-likelihood, without the terms that are free of `shape`."""
     total, of_sales, of_expected = -len(totals) * math.lgamma(shape), 0.0, 0.0
     for curve in range(len(totals)):
         if curve == 0 or totals[curve] != totals[curve - 1]:

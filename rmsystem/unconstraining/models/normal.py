@@ -1,4 +1,4 @@
-"""The tail of the standard normal distribution, for compiled loops."""
+"""Tail functions of the normal distribution that compiled code can call."""
 
 import math
 
@@ -7,19 +7,19 @@ from rmsystem.core.compiling import compiled
 
 @compiled
 def hazard(z: float) -> float:
-    """The density over the tail area, which is also E[Z | Z > z].
+    """Return the standard normal hazard rate (inverse Mills ratio), which equals E[Z | Z > z].
 
     >>> round(hazard(9.0), 4)
     9.1085
     """
-    if z > 30:  # both underflow soon after
+    if z > 30:  # the density and the tail area underflow soon after, so use a continued fraction
         return z + 1 / (z + 2 / (z + 3 / z))
     return math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(z * math.sqrt(0.5))
 
 
 @compiled
 def log_tail(z: float) -> float:
-    """log P(Z > z)."""
+    """Return log P(Z > z) for a standard normal Z."""
     if z > 30:
         return -z * z / 2 - math.log(math.sqrt(2 * math.pi) * hazard(z))
     return math.log(math.erfc(z / math.sqrt(2)) / 2)
@@ -27,7 +27,7 @@ def log_tail(z: float) -> float:
 
 @compiled
 def moments_above(floor: float, mean: float, sd: float) -> tuple[float, float]:
-    """The mean and variance of a normal variable that is known to exceed the floor."""
+    """Return the mean and variance of a normal variable, given that it exceeds `floor`."""
     z = (floor - mean) * (1 / sd)  # a loop over floors then divides only once
     excess = hazard(z)
     return mean + sd * excess, sd**2 * max(1 - excess * (excess - z), 0.0)

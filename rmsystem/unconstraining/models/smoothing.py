@@ -1,4 +1,4 @@
-"""What the smoothing methods share: the search for their constants."""
+"""What the smoothing methods share: fitting constants, and correcting for booking limits."""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,11 +13,11 @@ from rmsystem.unconstraining.models.foresight import CLEARLY
 
 
 def closing_sales(curves: Curves) -> Floats:
-    """The sales that reached a booking limit, by curve and period.
+    """Return the sales that reached a booking limit, by curve and period.
 
-    A limit always closes a curve at a sale, whereas any other closing falls in a period with a
-    sale only with probability 1 - exp(-rate * open time). If closings coincide with sales clearly
-    more often than that, the last party of each closing period is taken to have caused it.
+    A limit always closes a curve at a sale, whereas any other closing falls in a period with a sale
+    only with probability 1 - exp(-rate * open time). If closings coincide with sales clearly more
+    often than that, the last party of each closing period is taken to have caused it.
     """
     is_closing = (curves.open > 0) & (curves.open < WHOLLY_OPEN)
     is_closing[:, :-1] |= (curves.open[:, :-1] > 0) & (curves.open[:, 1:] == 0)
@@ -32,27 +32,29 @@ def closing_sales(curves: Curves) -> Floats:
     )
 
 
-# (sales, open, days, constants by curve, name and candidate) -> by curve and candidate, the sum
-# of squared one-step errors and the demand missed while closed.
+# A smoother takes sales, open shares, period lengths, and an array of smoothing constants by curve,
+# constant and candidate. It returns the sum of squared one-step errors and the demand missed while
+# closed, each by curve and candidate.
 Smoother = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
 Range = tuple[float, float]
 
-POINTS = (21, 15, 7)  # on each side of the grid, for one, two and three free constants
+POINTS = (21, 15, 7)  # grid points along each axis, for one, two and three free constants
 ZOOMS = 3
 
 
 def check_constants(**constants: float | None) -> None:
+    """Raise `InputError` unless each smoothing constant is None or lies from 0 to 1."""
     for name, value in constants.items():
         require(value is None or 0 <= value <= 1, f"{name} must lie between 0 and 1")
 
 
 def span(constant: float | None, low: float = 0.05, high: float = 1.0) -> Range:
-    """Where to search: a constant that is None is fitted."""
+    """Return the range to search for a constant: (low, high) if it is None, or else its value."""
     return (low, high) if constant is None else (constant, constant)
 
 
 def missed_demand(curves: Curves, smoother: Smoother, *ranges: Range) -> Floats:
-    """Project each closed curve with its own least-squares constants."""
+    """Return each curve's missed demand, projected with its own least-squares constants."""
     closed, missed = curves.closed, np.zeros(len(curves.sales))
     missed[closed] = least_squares(
         smoother, curves.sales[closed], curves.open[closed], curves.days, ranges
@@ -82,9 +84,9 @@ def project_own_rate(curves: Curves, smoother: Smoother, *ranges: Range) -> Unco
 def least_squares(
     smoother: Smoother, sales: Floats, open: Floats, days: Floats, ranges: tuple[Range, ...]
 ) -> tuple[Floats, Floats]:
-    """The least error of each curve, and the demand missed at it.
+    """Return each curve's smallest sum of squared errors, and the missed demand of that fit.
 
-    The errors have several local minima, so a grid covers the whole range and then zooms in.
+    The error has several local minima, so a grid search covers the whole range and then zooms in.
     """
     low, high = np.array(ranges, dtype=float).T[..., None]
     grid, step = _grid(tuple((low < high).ravel()))
@@ -100,7 +102,7 @@ def least_squares(
 
 @cache
 def _grid(is_free: tuple[bool, ...]) -> tuple[Floats, float]:
-    """Points from -1 to 1 by constant and candidate, and the distance between them."""
+    """Return points from -1 to 1, by constant and candidate, and the spacing between them."""
     if not any(is_free):
         return np.zeros((len(is_free), 1)), 0.0
     axis = np.linspace(-1, 1, POINTS[sum(is_free) - 1])
