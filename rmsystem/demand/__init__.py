@@ -1,1 +1,1 @@
-"""The truth: who comes, when, and wanting what."""
+"""Models of true demand, which generate the requests that a simulated seller faces."""

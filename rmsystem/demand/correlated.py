@@ -1,4 +1,4 @@
-"""Demand that is correlated over classes and booking bands (Stefanescu)."""
+"""Demand that is correlated across fare classes and booking bands, as in Stefanescu's model."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,10 +14,12 @@ from rmsystem.estimation.multivariate.cells import forecast_of_counts
 
 @dataclass(frozen=True, kw_only=True)
 class CorrelatedDemand(PoissonDemand):
-    """A class's requests in a band are mean + shift + loadings . z + noise, rounded and floored.
+    """Multivariate normal demand, in which all classes and bands of a date share a shock z.
 
-    Each then takes a product and a period in proportion to their means. Where the mean is 0,
-    nobody comes.
+        requests of a class in a band = mean + shift + loadings . z + noise
+
+    The count is rounded and floored at 0. Each request is then assigned a product and a period in
+    proportion to their mean demand. A class and band with a mean of 0 gets no requests.
     """
 
     band: Ints  # by period
@@ -27,11 +29,11 @@ class CorrelatedDemand(PoissonDemand):
 
     @cached_property
     def _cell(self) -> tuple[Ints, Ints]:
-        """The class and band of each product and period."""
+        """The class and band of each product and period, as an index."""
         return self.network.fare_class[:, None], self.band[None, :]
 
     def _means(self, dates: Ints) -> tuple[Floats, Floats]:
-        """By date, class and band; and the share of that by date, product and period."""
+        """Return mean demand by date, class and band, and its split by date, product and period."""
         fine = repeating(self.means, dates)[..., None] * self.timing
         coarse = np.zeros((len(dates), *self.noise.shape))
         np.add.at(np.moveaxis(coarse, 0, 2), self._cell, np.moveaxis(fine, 0, 2))
@@ -42,7 +44,8 @@ class CorrelatedDemand(PoissonDemand):
         shock = self.loadings @ rng.normal(size=self.loadings.shape[2])
         totals = np.rint(rng.normal(mean + shock, np.sqrt(self.noise))).clip(min=0).astype(int)
         cell = np.ravel_multi_index(self._cell, totals.shape).ravel()
-        # In order of cell, the shares add up to one more at the end of each cell that has any.
+        # Sorted by cell, the cumulative shares of the nth cell with demand run from n to n + 1.
+        # So one search for n plus a uniform draw samples a product and period within that cell.
         order = np.argsort(cell, kind="stable")
         ends = split.ravel()[order].cumsum()
         live = np.flatnonzero(np.bincount(cell, split.ravel()))
@@ -51,6 +54,7 @@ class CorrelatedDemand(PoissonDemand):
         return np.bincount(chosen, minlength=split.size).reshape(split.shape)
 
     def expect(self, dates: Ints) -> Forecast:
+        """Return the true demand of `dates`, with the shock's loadings but not its value."""
         (mean, split), rest = self._means(dates), super().expect(dates)
         shocks = Shocks(
             np.broadcast_to(self.loadings, (len(dates), *self.loadings.shape)), self.noise

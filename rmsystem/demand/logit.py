@@ -1,4 +1,4 @@
-"""Customers who choose among what is open, or leave: the multinomial logit."""
+"""Multinomial logit (MNL) demand: customers choose among the open products, or leave."""
 
 from dataclasses import dataclass
 
@@ -14,18 +14,22 @@ from rmsystem.demand.requests import Requests, in_time_order
 
 @dataclass(frozen=True)
 class LogitDemand:
-    """A product's utility is constant + slope * price + Gumbel noise; leaving has the noise alone.
+    """Segments of customers who choose by the multinomial logit model.
 
-    So the product is worth the price at which the two are equal.
+        utility of a product = constant + slope * price + Gumbel noise
+
+    The utility of no purchase is Gumbel noise alone. A customer's willingness to pay for a product
+    is the price at which the two utilities are equal.
     """
 
     network: Network
-    arrivals: KnownDemand  # whose products are the segments
+    arrivals: KnownDemand  # each of its products stands for one customer segment
     constants: Floats  # by segment and product; minus infinity if the segment never considers it
     slopes: Floats  # by segment and period
     fares: Floats  # by product
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
+        """Draw the requests for the first `dates` dates, in time order."""
         everyone = self.arrivals.draw(dates, seeds)
         by_date = everyone.by_date()
         days = np.split(by_date, np.searchsorted(everyone.date[by_date], range(1, dates)))
@@ -37,7 +41,10 @@ class LogitDemand:
         )
 
     def _with_options(self, arrivals: Requests, rng: np.random.Generator) -> Requests:
-        """Those who would buy nothing at any allowed price are left out: no policy can matter."""
+        """Draw each arrival's willingness to pay, and rank its options by surplus at list fares.
+
+        Customers who would buy nothing at any allowed price are dropped, as no policy affects them.
+        """
         network, segment = self.network, arrivals.product
         period = network.period_of[arrivals.days_before]
         noise = rng.gumbel(size=(len(segment), 1 + len(self.fares)))
@@ -52,17 +59,19 @@ class LogitDemand:
         return choosers.select(np.isfinite(wtp[:, 0]))
 
     def expect(self, dates: Ints) -> Forecast:
-        coming, offered = self.arrivals.expect(dates), self.network.offered
-        choice = Choice(coming.demand, self.constants, self.slopes)
+        """Return the true choice model for `dates`, and the demand if every product is open."""
+        arrivals, offered = self.arrivals.expect(dates), self.network.offered
+        choice = Choice(arrivals.demand, self.constants, self.slopes)
         fares = np.tile(self.fares, (len(dates), 1))
-        # Beyond Poisson, all segments of a date move together, and each product has its share.
+        # Variation beyond Poisson is treated as common to all segments of a date, so their standard
+        # deviations add up, in proportion to their sales of each product.
         sales = choice.sales(fares, offered).sum(axis=2)  # by date, segment and product
-        party = np.resize(coming.party_size, len(self.constants))
-        cv = ratio(np.sqrt(np.maximum(coming.variance - party * coming.mean, 0)), coming.mean)
+        party = np.resize(arrivals.party_size, len(self.constants))
+        cv = ratio(np.sqrt(np.maximum(arrivals.variance - party * arrivals.mean, 0)), arrivals.mean)
         variance = party @ sales + (sales * cv[..., None]).sum(axis=1) ** 2
         buyers = sales.sum(axis=0) + 1e-12 * choice.considered
         mix = ratio(buyers, buyers.sum(axis=0)).T  # each product's buyers, by segment
-        shows, party = np.minimum(mix @ np.asarray(coming.show_chance), 1), mix @ party
+        shows, party = np.minimum(mix @ np.asarray(arrivals.show_chance), 1), mix @ party
         demand = choice.demand(fares, offered)
         return Forecast(
             demand, variance, fares, shows, party_size=np.maximum(party, 1), choice=choice

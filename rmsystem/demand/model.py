@@ -1,4 +1,4 @@
-"""What the engine asks of any demand model."""
+"""The protocols that demand models implement, and the random streams that they draw from."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -12,6 +12,8 @@ from rmsystem.demand.requests import Requests
 
 
 class Stream(IntEnum):
+    """The uses of random numbers, each with its own stream so that none disturbs another."""
+
     DEMAND = 0
     POLICY = 1
     PROCESS = 2
@@ -20,26 +22,31 @@ class Stream(IntEnum):
 
 @dataclass(frozen=True)
 class Seeds:
-    """One replication's random streams.
+    """The random streams of one replication.
 
-    Each date has its own, so its customers do not depend on the policy, the number of workers
-    or the length of the run.
+    Each date has its own stream, so its customers do not depend on the policy, the number of
+    workers or the length of the run. Policies are therefore compared with common random numbers.
     """
 
     seed: int
     replication: int
 
     def rng(self, stream: Stream, date: int = 0) -> np.random.Generator:
+        """Return a new generator at the start of this stream for this date."""
         key = (self.replication, int(stream), date)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 
 class Demand(Protocol):
+    """A source of booking requests."""
+
     def draw(self, dates: int, seeds: Seeds) -> Requests:
-        """The requests for the first `dates` dates, in time order."""
+        """Draw the requests for the first `dates` dates, in time order."""
 
 
 @runtime_checkable
 class KnownDemand(Demand, Protocol):
+    """A demand model that can also state its true distribution."""
+
     def expect(self, dates: Ints) -> Forecast:
-        """The true rates, which only an oracle may see."""
+        """Return the true expected demand of `dates`, which only an oracle forecaster may see."""

@@ -1,4 +1,4 @@
-"""Independent demand in the textbook's discrete time: at most one request in each period."""
+"""Independent demand in discrete time, with at most one request in each period."""
 
 from dataclasses import dataclass
 
@@ -12,15 +12,16 @@ from rmsystem.demand.requests import Requests
 
 @dataclass(frozen=True)
 class OneADay:
-    """The requests for date 0, whose booking periods last a day each. Everybody shows up."""
+    """Demand for date 0 alone, in booking periods of one day, with no cancellations or no-shows."""
 
-    chances: Floats  # of a request, by product and period
+    chances: Floats  # the probability of a request, by product and period
     fares: Floats  # by product
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
+        """Draw at most one request in the middle of each period. `dates` is ignored."""
         products, periods = self.chances.shape
-        spin = seeds.rng(Stream.DEMAND).random(periods)
-        product = (self.chances.cumsum(axis=0) <= spin).sum(axis=0)
+        uniform = seeds.rng(Stream.DEMAND).random(periods)
+        product = (self.chances.cumsum(axis=0) <= uniform).sum(axis=0)
         period = np.flatnonzero(product < products)
         return Requests.for_one_product(
             time=period + 1.5 - periods,
@@ -33,6 +34,7 @@ class OneADay:
         )
 
     def expect(self, dates: Ints) -> Forecast:
+        """Return the true mean and variance of demand, repeated for each of `dates`."""
         demand = np.tile(self.chances, (len(dates), 1, 1))
         variance = (demand * (1 - demand).clip(min=0)).sum(axis=2)
         return Forecast(demand, variance, np.tile(self.fares, (len(dates), 1)))

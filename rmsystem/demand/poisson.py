@@ -13,21 +13,24 @@ from rmsystem.demand.cancelling import Cancelling
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
 
-BATCH = 20_000  # requests worked on together: enough to be quick, and few enough to need no memory
+BATCH = 20_000  # requests drawn at once: enough to be fast, and few enough to use little memory
 
 
 @dataclass(frozen=True)
 class PoissonDemand:
-    """Poisson requests, their rates multiplied by gamma shocks for each date and each market."""
+    """Poisson requests whose rates are multiplied by gamma shocks with a mean of 1.
+
+    Each date has one shock for all products, and another for each market.
+    """
 
     network: Network
     means: Floats  # requests by date and product; the calendar repeats
     timing: Floats  # the share of requests, by product and period
     fares: Floats  # by date and product; the calendar repeats
-    cancel_rate: Floats  # the chance of cancelling in a day, by product, or also by period
-    no_show: Floats  # by product
-    cv: float = 0.0  # of the date's shock
-    market_cv: float = 0.0
+    cancel_rate: Floats  # the daily cancellation probability, by product or by product and period
+    no_show: Floats  # the no-show probability, by product
+    cv: float = 0.0  # the coefficient of variation of each date's shock
+    market_cv: float = 0.0  # the same for each market's shock
     party_sizes: Floats | None = None  # the share of requests for 1, 2, ... units, by product
 
     @cached_property
@@ -39,19 +42,24 @@ class PoissonDemand:
         return Cancelling(self.network, self.cancel_rate)
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
-        a_date = self.means.sum(axis=1).max() + 1
-        batches = np.array_split(np.arange(dates), math.ceil(dates / max(BATCH // a_date, 1)))
+        """Draw the requests for the first `dates` dates, in time order."""
+        per_date = self.means.sum(axis=1).max() + 1
+        batches = np.array_split(np.arange(dates), math.ceil(dates / max(BATCH // per_date, 1)))
         return in_time_order([self._draw_dates(batch, seeds) for batch in batches])
 
     def _counts(self, date: int, rng: np.random.Generator) -> Ints:
-        """Requests by product and period."""
+        """Draw the number of requests for one date, by product and period."""
         means = self.means[date % len(self.means)] * _shock(self.cv, 1, rng)
         if self.market_cv:
             means = means * _shock(self.market_cv, self._market.max() + 1, rng)[self._market]
         return np.asarray(rng.poisson(means[:, None] * self.timing))
 
     def _luck(self, date: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        """Each request's product and period as one index, and the random numbers that it needs."""
+        """Draw one date's requests, as flat indices of product and period, and random numbers.
+
+        The four rows of random numbers decide each request's arrival time, show-up, cancellation
+        time and party size.
+        """
         counts = self._counts(date, rng).ravel()
         cells = np.repeat(np.arange(counts.size), counts)
         size = 1, len(cells)
@@ -68,23 +76,24 @@ class PoissonDemand:
     def _draw_dates(self, dates: Ints, seeds: Seeds) -> Requests:
         drawn = [self._luck(date, seeds.rng(Stream.DEMAND, date)) for date in dates.tolist()]
         cells, draws = (np.concatenate(parts, axis=-1) for parts in zip(*drawn, strict=True))
-        into_period, turning_up, patience, party = draws
+        into_period, show_draw, cancel_draw, party_draw = draws
         network, date = self.network, np.repeat(dates, [len(each) for each, _ in drawn])
         product, period = np.divmod(cells, len(network.periods))
         days_to_go = np.take(network.periods, period) - into_period * network.period_days[period]
         time = date + 1 - days_to_go
-        lasts = self._cancelling.lasts(product, period, days_to_go, patience)
+        lasts = self._cancelling.lasts(product, period, days_to_go, cancel_draw)
         return Requests.for_one_product(
             time=time,
             date=date,
             product=product,
-            units=self._units(product, party),
+            units=self._units(product, party_draw),
             fare=self.fares[date % len(self.fares), product],
             cancel_time=time + lasts,
-            shows=turning_up >= self.no_show[product],
+            shows=show_draw >= self.no_show[product],
         )
 
     def expect(self, dates: Ints) -> Forecast:
+        """Return the true mean and variance of demand for `dates`, in units."""
         network = self.network
         demand = repeating(self.means, dates)[..., None] * (self.timing * network.offered)
         parties = demand.sum(axis=2)

@@ -1,8 +1,9 @@
-"""Customers with a willingness to pay, who weigh fares against restrictions and sellers.
+"""Customers' willingness to pay and disutilities, and the catalog that each seller offers them.
 
-A customer would pay W, where P(W >= f) = 2^-((f / f0 - 1) / (frat5 - 1)) above the reference fare
-f0: half would pay frat5 times it. An option is worth W less what its restrictions and its path
-cost that customer. Each cost is exponential, and independent of W.
+A customer's willingness to pay W has P(W >= f) = 2^-((f / f0 - 1) / (frat5 - 1)) above the
+reference fare f0, so half of the customers would pay frat5 times f0. The willingness to pay for an
+option is W minus the disutility costs of its restrictions and its path. Each cost is exponential
+and independent of W.
 """
 
 from dataclasses import dataclass
@@ -18,23 +19,26 @@ LEAST_PREFERENCE = 1e-9  # so that customers who like two paths equally split be
 
 @dataclass(frozen=True)
 class Preferences:
-    """By stream of arrivals, which is one segment in one market. All sellers share them."""
+    """The distributions of willingness to pay and disutility, which all sellers share.
+
+    Each array is indexed first by arrival stream, which is one customer segment in one market.
+    """
 
     market: Ints
-    reference: Floats  # f0
-    frat5: Floats  # also by period
-    costs: Floats  # the mean of each restriction, as a share of f0
-    preference: Floats  # the mean cost of each seller's each path, likewise
+    reference: Floats  # the reference fare f0
+    frat5: Floats  # by stream and period
+    costs: Floats  # the mean disutility of each restriction, as a share of f0
+    preference: Floats  # the mean disutility of any path of any seller, as a share of f0
 
     def willingness(self, stream: Ints, period: Ints, draws: Floats) -> Floats:
-        """W, given unit exponentials."""
+        """Convert unit exponential draws to each customer's willingness to pay, W."""
         markup = (self.frat5[stream, period] - 1) / np.log(2) * draws
         return np.asarray(self.reference[stream] * (1 + markup))
 
     def costs_of(
         self, stream: Ints, by_restriction: Floats, by_path: Floats
     ) -> tuple[Floats, Floats]:
-        """Turn each customer's unit exponentials into money."""
+        """Convert unit exponential draws to each customer's restriction and path disutilities."""
         reference, preference = self.reference[:, None], self.preference[:, None] + LEAST_PREFERENCE
         return (
             (reference * self.costs).take(stream, axis=0) * by_restriction,
@@ -42,23 +46,23 @@ class Preferences:
         )
 
     def chance(self, stream: Ints, period: int, fare: Floats) -> Floats:
-        """P(W >= fare), with the streams on the last axis."""
+        """Return the probability P(W >= fare), with the streams on the last axis."""
         above = np.maximum(fare / self.reference[stream] - 1, 0)
         return np.asarray(np.exp2(-above / (self.frat5[stream, period] - 1)))
 
 
 @dataclass(frozen=True)
 class Catalog:
-    """What one seller offers."""
+    """The products that one seller offers, with their fares and restrictions."""
 
     network: Network
     fares: Floats  # by date and product; the calendar repeats
-    restrictions: Floats  # how many of each, by product
-    markets: tuple[str, ...]  # of all sellers
+    restrictions: Floats  # a count, by product and kind of restriction
+    markets: tuple[str, ...]  # the markets of all sellers, so that their indices agree
 
     @cached_property
     def products(self) -> Ints:
-        """By market, path and class, dearest first. -1 fills the gaps."""
+        """Product indices by market, path and class, highest fare first, padded with -1."""
         paths: dict[str, dict[object, list[int]]] = {market: {} for market in self.markets}
         for index in np.argsort(-self.fares.mean(axis=0), kind="stable").tolist():
             product = self.network.products[index]
@@ -72,11 +76,13 @@ class Catalog:
 
     @property
     def most_options(self) -> int:
+        """The largest number of products in any one market."""
         return int((self.products >= 0).sum(axis=(1, 2)).max())
 
     def fares_on(self, date: int) -> Floats:
+        """Return each product's fare for this date."""
         return np.asarray(self.fares[date % len(self.fares)])
 
     def prices(self, date: int) -> Floats:
-        """By period and product. Infinity once the advance purchase has passed."""
+        """Return fares by period and product, with infinity after the advance purchase deadline."""
         return np.ascontiguousarray(np.where(self.network.offered.T, self.fares_on(date), np.inf))

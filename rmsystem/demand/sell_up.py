@@ -1,7 +1,8 @@
-"""What opening each class adds to its family's sales, and what it takes from the dearer classes.
+"""The expected incremental sales and buy-down from opening each class of a fare family.
 
-A customer prefers the option with the least fare plus cost, whatever it would pay, and buys it with
-the chance P(W >= fare + cost). So only the costs need averaging, over a fixed set of draws.
+A customer prefers the option with the lowest fare plus disutility cost, whatever their willingness
+to pay W, and buys it with probability P(W >= fare + cost). So only the costs need to be averaged
+numerically, which is done over a fixed set of quasi-random draws.
 """
 
 from collections.abc import Sequence
@@ -18,26 +19,30 @@ STREAMS_AT_ONCE = 64
 
 
 class Shares(NamedTuple):
-    """For one arrival, by period. A row is a stream and one product of its market."""
+    """The effect of opening a class, for one arriving customer.
+
+    Each row is an arrival stream paired with one product of its market. The columns of `added` and
+    `lost` are periods.
+    """
 
     stream: Ints
     by_product: sparse.csr_array  # adds up each product's rows
-    added: Floats  # the chance of a sale that the family would not have made
-    lost: Floats  # the revenue that the dearer classes lose
+    added: Floats  # the probability of a sale that the family would not otherwise have made
+    lost: Floats  # the revenue lost as customers buy down from the higher-fare classes
 
 
 def shares_of(
     preferences: Preferences, catalog: Catalog, rivals: Sequence[Catalog], date: int
 ) -> Shares:
-    """With the dearer classes open, and all other paths and rivals."""
+    """Compute each class's effect, given that higher fares, other paths and rivals are open."""
     streams, products = np.arange(len(preferences.market)), catalog.products[preferences.market]
-    shelves = catalog, *rivals
-    prices = [np.where(s.products >= 0, s.prices(date)[:, s.products], np.inf) for s in shelves]
+    catalogs = catalog, *rivals
+    prices = [np.where(s.products >= 0, s.prices(date)[:, s.products], np.inf) for s in catalogs]
     draws = _exponentials(
-        [preferences.costs.shape[1], *(each.products.shape[1] for each in shelves)]
+        [preferences.costs.shape[1], *(each.products.shape[1] for each in catalogs)]
     )
     parts = [
-        _averages(preferences, shelves, prices, draws, streams[start : start + STREAMS_AT_ONCE])
+        _averages(preferences, catalogs, prices, draws, streams[start : start + STREAMS_AT_ONCE])
         for start in streams[::STREAMS_AT_ONCE]
     ]
     added, lost = np.concatenate(parts, axis=1)[:, products >= 0]
@@ -53,7 +58,7 @@ def _averages(
     draws: list[Floats],
     streams: Ints,
 ) -> Floats:
-    """Sales added and revenue lost, each by stream, path, class and period."""
+    """Return the sales added and the revenue lost, each by stream, path, class and period."""
     market, everyone = preferences.market[streams], np.tile(streams, DRAWS)
     shared_draws, *by_seller = (each.repeat(len(streams), axis=0) for each in draws)
     costs = []  # by seller, and then by path, class, draw and stream
@@ -71,7 +76,7 @@ def _averages(
     for period in range(len(prices[0])):
         fares = [np.moveaxis(each[period, market], 0, -1)[:, :, None] for each in prices]
         totals = [fare + cost for fare, cost in zip(fares, costs, strict=True)]
-        best = np.concatenate([each.min(axis=1) for each in totals])  # of every seller's paths
+        best = np.concatenate([each.min(axis=1) for each in totals])  # by path, of all sellers
         for path in range(paths):
             least = np.delete(best, path, axis=0).min(axis=0, initial=np.inf)
             sold, paid = np.zeros((2, *least.shape))
@@ -85,7 +90,10 @@ def _averages(
 
 
 def _exponentials(columns: Sequence[int]) -> list[Floats]:
-    """Tables of unit exponentials, which together cover their space more evenly than chance."""
+    """Return tables of unit exponentials with these widths, from one Sobol sequence.
+
+    Its points cover the joint space more evenly than random draws would.
+    """
     from scipy.stats import qmc  # slow to import
 
     points = qmc.Sobol(sum(columns), scramble=False).random(DRAWS) + 0.5 / DRAWS

@@ -1,4 +1,4 @@
-"""Demand from customers with a willingness to pay, as one seller meets it."""
+"""Demand from customers who choose among fares, paths and sellers by willingness to pay."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,36 +17,41 @@ from rmsystem.demand.sell_up import Shares, shares_of
 
 @dataclass(frozen=True)
 class WillingnessDemand:
-    """Every seller draws the same customers, row for row, with only its own options."""
+    """One seller's view of the customers that all sellers compete for.
 
-    arrivals: PoissonDemand  # whose products are the streams
+    Every seller draws the same customers, row for row, but lists only its own products as options.
+    """
+
+    arrivals: PoissonDemand  # each of its products stands for one arrival stream
     preferences: Preferences
     catalog: Catalog
     seller: int = 0  # picks this seller's own random stream
-    rivals: tuple[Catalog, ...] = ()  # which only `expect` looks at
+    rivals: tuple[Catalog, ...] = ()  # used only by `expect`
     _shares: dict[bytes, Shares] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
+        """Draw the requests for the first `dates` dates, with this seller's options."""
         return draw_for_all([self], dates, seeds)[0]
 
     def expect(self, dates: Ints) -> Forecast:
-        coming = self.arrivals.expect(dates)
+        """Return the true incremental demand and buy-down of each class, for `dates`."""
+        arrivals = self.arrivals.expect(dates)
         fares = repeating(self.catalog.fares, dates)
         demand, buy_down = np.zeros((2, len(dates), *self.catalog.network.offered.shape))
-        # A market's segments share its shocks. What varies beyond those is the parties' doing.
+        # A market's segments share its shocks. The other variance is from arrivals and party sizes.
         shocks = (1 + self.arrivals.cv**2) * (1 + self.arrivals.market_cv**2) - 1
-        dispersion = ratio(coming.variance - shocks * coming.mean**2, coming.mean)
+        dispersion = ratio(arrivals.variance - shocks * arrivals.mean**2, arrivals.mean)
         noise, shows, buyers = np.zeros_like(fares), np.zeros(demand.shape[1:]), 0.0
         for at, date in enumerate(dates.tolist()):
             stream, by_product, added, lost = self._shares_on(date)
-            sales = coming.demand[at, stream] * added
+            sales = arrivals.demand[at, stream] * added
             demand[at] = by_product @ sales
-            buy_down[at] = by_product @ (coming.demand[at, stream] * lost)
+            buy_down[at] = by_product @ (arrivals.demand[at, stream] * lost)
             noise[at] = by_product @ (sales.sum(axis=1) * dispersion[at, stream])
             weight = sales.sum(axis=1, keepdims=True) + 1e-12
-            shows += by_product @ (weight * np.asarray(coming.show_chance)[stream])
+            shows += by_product @ (weight * np.asarray(arrivals.show_chance)[stream])
             buyers += by_product @ weight
         variance = noise + shocks * demand.sum(axis=2) ** 2
         shows = np.minimum(ratio(shows, np.asarray(buyers)), 1)
@@ -54,8 +59,9 @@ class WillingnessDemand:
         return Forecast(demand, variance, fares, shows, party_size=party, buy_down=buy_down)
 
     def _shares_on(self, date: int) -> Shares:
-        shelves = self.catalog, *self.rivals
-        key = b"".join(each.fares_on(date).tobytes() for each in shelves)
+        """Return the date's `Shares`, which are cached by the fares of all sellers."""
+        catalogs = self.catalog, *self.rivals
+        key = b"".join(each.fares_on(date).tobytes() for each in catalogs)
         if key not in self._shares:
             if len(self._shares) > self.catalog.network.horizon + self.catalog.network.longest:
                 del self._shares[next(iter(self._shares))]
@@ -64,10 +70,13 @@ class WillingnessDemand:
 
 
 def draw_for_all(sellers: Sequence[WillingnessDemand], dates: int, seeds: Seeds) -> list[Requests]:
-    """One market's customers, as each seller meets them, even those who would buy nothing there."""
+    """Draw the customers once, and return them with each seller's options in turn.
+
+    A seller's requests include the customers who would buy nothing from it, so the rows align.
+    """
     everyone, preferences = sellers[0].arrivals.draw(dates, seeds), sellers[0].preferences
     periods = sellers[0].catalog.network.period_of[everyone.days_before]
-    # Filled in place, a date at a time, since these are most of a large run's memory.
+    # These arrays take most of a large run's memory, so fill them in place, one date at a time.
     drawn = [
         everyone._replace(
             options=np.empty(shape, OPTION), wtp=np.empty(shape), fare=np.empty(shape[0])
@@ -110,11 +119,11 @@ def _rank(
 ) -> None:
     """List the options that each customer would take, by an insertion sort on their surplus."""
     rows, markets, periods, willing, restriction_disutility, path_disutility = customers
-    options, worths = requests.options, requests.wtp
+    options, wtps = requests.options, requests.wtp
     for at, row in enumerate(rows):
         market, period, listed = markets[at], periods[at], 0
-        for place in range(options.shape[1]):  # the padding, which names the right market
-            options[row, place], worths[row, place] = max(products[market, 0, 0], 0), -np.inf
+        for place in range(options.shape[1]):  # pad with a product of the customer's market
+            options[row, place], wtps[row, place] = max(products[market, 0, 0], 0), -np.inf
         for path in range(products.shape[1]):
             for rank in range(products.shape[2]):
                 product, wtp = products[market, path, rank], willing[at] - path_disutility[at, path]
@@ -124,8 +133,8 @@ def _rank(
                 if product < 0 or surplus < 0:
                     continue
                 while place and (
-                    worths[row, place - 1] - prices[period, options[row, place - 1]] < surplus
+                    wtps[row, place - 1] - prices[period, options[row, place - 1]] < surplus
                 ):
                     options[row, place] = options[row, place - 1]
-                    worths[row, place], place = worths[row, place - 1], place - 1
-                options[row, place], worths[row, place], listed = product, wtp, listed + 1
+                    wtps[row, place], place = wtps[row, place - 1], place - 1
+                options[row, place], wtps[row, place], listed = product, wtp, listed + 1
