@@ -1,1 +1,1 @@
-"""Logit choice, fitted to the sales of a seller who never sees those who leave."""
+"""Estimators of multinomial logit (MNL) choice from sales, when no-purchases are unobserved."""

@@ -1,4 +1,4 @@
-"""Step 1 of Newman et al. (2014): which product a buyer takes."""
+"""Step 1 of Newman et al. (2014): the logit model of choice, conditional on a purchase."""
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 def fit_among_buyers(
     windows: Windows, reference: int | None = None, start: Floats | None = None
 ) -> Fit:
-    """Maximise sum z_j log(exp(V_j) / sum exp(V)), which is concave (McFadden, 1974).
+    """Fit the product constants and attribute slopes to the choices of those who bought.
 
-    The constant at `reference`, by default the best seller's, stays 0. So does that of no
-    purchase, which plays no part.
+    The log-likelihood is sum z_j log(exp(V_j) / sum exp(V)) for sales z and utilities V, and is
+    concave (McFadden, 1974). The constant at index `reference`, by default the best seller's, is
+    fixed at 0. So is the no-purchase constant, which does not enter this likelihood.
     """
     logit = Logit(windows.where(windows.sold > 0))
     reference = windows.best_seller if reference is None else reference

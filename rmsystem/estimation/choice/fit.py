@@ -1,4 +1,4 @@
-"""The result of every estimator."""
+"""The result of every choice estimator, and the Poisson arrival part of the likelihood."""
 
 from dataclasses import dataclass, field
 
@@ -12,37 +12,43 @@ from rmsystem.estimation.choice.windows import Windows
 
 @dataclass(frozen=True)
 class Fit:
-    """Coefficients in the order of `Windows.terms`.
+    """A fitted logit model, with its coefficients in the order of `Windows.terms`.
 
-    They are always finite, and together they fit the sales. But one that is `unidentified` means
-    nothing by itself, and its row of the covariance is NaN. The reference's row is 0.
+    The coefficients are always finite, and together they fit the sales. But one that is listed in
+    `unidentified` means nothing by itself, and its row of the covariance is NaN. The reference
+    product's row is 0.
     """
 
     coefficients: Floats
     covariance: Floats
     log_likelihood: float
-    unidentified: dict[int, str]  # a plain statement for each such term
-    rates: Floats = field(default_factory=lambda: np.empty(0))  # arrivals by group, a unit of time
+    unidentified: dict[int, str]  # the reason, by index of the term
+    rates: Floats = field(default_factory=lambda: np.empty(0))  # arrivals per unit time, by group
     rate_errors: Floats = field(default_factory=lambda: np.empty(0))
     converged: bool = True
 
     @property
     def errors(self) -> Floats:
+        """The standard error of each coefficient."""
         return np.sqrt(np.diag(self.covariance))
 
 
 def without(covariance: Floats, terms: list[int]) -> Floats:
-    """The covariance with nothing said of these terms."""
+    """Return a copy of the covariance with NaN in the rows and columns of these terms."""
     covariance = covariance.copy()
     covariance[terms] = covariance[:, terms] = np.nan
     return covariance
 
 
-LEAST_LOG_ODDS = -300  # keeps the chance of buying above 0
+LEAST_LOG_ODDS = -300  # keeps the purchase probability above 0
 
 
 class Arrivals:
-    """At given log odds of buying, with each group's rate at its best: sales over exposure."""
+    """The maximum likelihood arrival rates, given each window's log odds of a purchase.
+
+    A group's rate is its sales divided by its exposure, which is the sum over its windows of
+    duration times purchase probability.
+    """
 
     def __init__(self, logit: Logit, log_odds: Floats) -> None:
         windows = logit.windows
@@ -51,14 +57,14 @@ class Arrivals:
         exposure = windows.duration * self.buying
         self.rates = ratio(self.group_sales, windows.by_group(exposure))
         self.expected_sales: Floats = self.rates[windows.group] * exposure
-        self.log_likelihood = float(  # less `fixed_part`
+        self.log_likelihood = float(  # this leaves out `fixed_part`
             logit.sold @ np.log(self.buying) + xlogy(self.group_sales, self.rates).sum()
         )
 
 
 def fixed_part(windows: Windows) -> float:
-    """The part of the log-likelihood that no coefficient moves."""
+    """Return the part of the log-likelihood that does not depend on the coefficients."""
     sold, several = windows.sold, windows.sales[windows.sales > 1]
-    # A sale may end a window at once.
+    # A sale can end a window as soon as it starts, and log(0) must be avoided.
     duration = np.where(windows.duration > 0, windows.duration, 1)
     return float(sold @ np.log(duration) - sold.sum() - gammaln(several + 1).sum())

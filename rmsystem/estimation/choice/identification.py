@@ -1,7 +1,7 @@
-"""Which coefficients of a choice model the data identify.
+"""Tests of which coefficients of a choice model the data identify, with explanations.
 
-Before a fit, a term may be a mere copy of others. After it, the likelihood may turn out to be
-flat in some direction, most often because it rises for ever.
+Before a fit, a term may be collinear with others (a "copy"). After it, the likelihood may turn out
+to be flat in some direction, most often because it has no finite maximum.
 """
 
 import numpy as np
@@ -10,16 +10,16 @@ from scipy import linalg
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
-COPY = 1e-10  # the share of a term's variation that must be its own
-FLAT = 1e-8  # the share of the possible information that must be there
-INVOLVED = 1e-4
-LIKELY = 1.92  # a 95% interval holds all within this of the best log-likelihood
+COPY = 1e-10  # a term is collinear if earlier terms explain all but this share of its variation
+FLAT = 1e-8  # a direction is flat if it has less than this share of the possible information
+INVOLVED = 1e-4  # the least weight at which a term is part of a collinear or flat direction
+LIKELY = 1.92  # the drop in log-likelihood at the ends of a 95% confidence interval
 
 UNKNOWN = "the no-purchase constant and the arrival rate are not identified"
 
 
 def copies(variation: Floats, free: Bools) -> dict[int, list[int]]:
-    """Each free term that is a linear function of earlier ones, with those that it copies."""
+    """Map each free term that is a linear combination of earlier terms to those terms."""
     scale = np.sqrt(np.maximum(np.diag(variation), 0))
     kept: list[int] = []
     found: dict[int, list[int]] = {}
@@ -38,11 +38,16 @@ def copies(variation: Floats, free: Bools) -> dict[int, list[int]]:
 
 
 def apart_from(free: Bools, terms: list[int]) -> Bools:
+    """Return a copy of the mask `free` with these terms set to False."""
     return free & ~np.isin(np.arange(len(free)), terms)
 
 
 def invert(information: Floats, possible: Floats, free: Bools) -> tuple[Floats, list[int]]:
-    """The covariance of the free terms, and those along which the likelihood is flat."""
+    """Return the covariance of the free terms, and the terms in which the likelihood is flat.
+
+    A direction is flat if its `information` is a negligible share of `possible`, the information
+    that the variation in the data could have given.
+    """
     covariance = np.zeros_like(information)
     if not free.any():
         return covariance, []
@@ -57,7 +62,7 @@ def invert(information: Floats, possible: Floats, free: Bools) -> tuple[Floats, 
 
 
 def statements(windows: Windows, copied: dict[int, list[int]], flat: list[int]) -> dict[int, str]:
-    """A sentence for each term that is not identified."""
+    """Return a sentence for each unidentified term that says why, keyed by its index."""
     found = {term: _why_flat(windows, term) for term in flat}
     for term, originals in copied.items():
         if term >= windows.slopes.start:
@@ -77,7 +82,12 @@ def statements(windows: Windows, copied: dict[int, list[int]], flat: list[int]) 
 
 
 def why_unbounded(may_be_all: bool, may_be_few: bool) -> str | None:
-    """Given whether the sales allow that all arrivals buy, and that next to none do."""
+    """Explain why the no-purchase constant is unbounded, or return None if it is bounded.
+
+    Args:
+        may_be_all: Whether the sales are consistent with every arrival buying.
+        may_be_few: Whether they are consistent with almost no arrival buying.
+    """
     if may_be_all and may_be_few:
         return f"{UNKNOWN}: sales respond too little to the offer to say what share of arrivals buy"
     if may_be_all:

@@ -1,6 +1,7 @@
 """Maximum likelihood for all coefficients at once: equation 11 of Newman et al. (2014).
 
-How much a window sold also says how buyers weigh price, which the two-step method leaves unused.
+The number of sales in a window also carries information on price sensitivity, which the two-step
+method does not use.
 """
 
 from functools import partial
@@ -25,10 +26,10 @@ from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
 
 class Prior(NamedTuple):
-    """A normal belief about the coefficients."""
+    """A multivariate normal prior on the coefficients."""
 
     mean: Floats  # [term]
-    precision: Floats  # [term, term], the inverse of the covariance; 0 says nothing
+    precision: Floats  # [term, term], the inverse of the covariance; 0 is a flat prior
 
 
 def fit_joint(
@@ -38,11 +39,17 @@ def fit_joint(
     prior: Prior | None = None,
     tolerance: float = TOLERANCE,
 ) -> Fit:
-    """Newton's method from `start`, or else from the prior's mean or the two-step fit.
+    """Fit all coefficients and arrival rates together, by Newton's method.
 
-    The coefficient at `reference`, by default the best seller's constant, keeps its starting
-    value. With a prior the result is the posterior's mode and covariance. A `tolerance` of
-    0.01 stops within about a tenth of a standard error of the top.
+    Args:
+        windows: The offers and their sales.
+        reference: The index of the coefficient that keeps its starting value. By default it is the
+            best seller's constant.
+        start: The starting coefficients. By default they are the prior's mean if there is a prior,
+            and otherwise the two-step fit.
+        prior: If given, the result is the posterior mode and covariance.
+        tolerance: The stopping threshold of `maximise`. A value of 0.01 stops within about a tenth
+            of a standard error of the maximum.
     """
     reference = windows.best_seller if reference is None else reference
     logit, terms = Logit(windows.on_sale()), len(windows.terms)
@@ -52,9 +59,9 @@ def fit_joint(
     sales = max(logit.sold.sum(), 1)
     variation = logit.variation(with_no_purchase=True) + belief.precision / sales
     free = apart_from(np.ones(terms, bool), [reference])
-    unguided = free & (np.diag(belief.precision) == 0)
-    copied = copies(variation, unguided)
-    free, unguided = (apart_from(mask, list(copied)) for mask in (free, unguided))
+    no_prior = free & (np.diag(belief.precision) == 0)
+    copied = copies(variation, no_prior)
+    free, no_prior = (apart_from(mask, list(copied)) for mask in (free, no_prior))
 
     def posterior(coefficients: Floats) -> Point:
         value, gradient, information = likelihood(logit, coefficients)
@@ -66,16 +73,18 @@ def fit_joint(
     choices = logit.at(optimum.coefficients)
     arrivals = Arrivals(logit, choices.log_odds)
     information = _information(logit, choices, arrivals, surprise=0.0) + belief.precision
-    # The prior's share of the information may be tiny, and still it settles what it covers.
-    guided = np.outer(~unguided, ~unguided)
-    possible = np.where(guided, information, np.outer(unguided, unguided) * variation * sales)
+    # A prior identifies the terms that it covers, however small its share of the information.
+    has_prior = np.outer(~no_prior, ~no_prior)
+    possible = np.where(has_prior, information, np.outer(no_prior, no_prior) * variation * sales)
     covariance, flat = invert(information, possible, free)
     unidentified = statements(windows, copied, flat)
-    if prior is None and (doubt := _doubt(logit, optimum, free, variation)):
-        unidentified |= {NO_PURCHASE: doubt} | _known_only_by_volume(logit, free)
-    # The rate is sales over exposure, and both are uncertain.
-    pulls = ratio(_exposure_gradient(logit, choices, arrivals), arrivals.group_sales)
-    variance = ratio(1, arrivals.group_sales, np.nan) + (pulls * (covariance @ pulls)).sum(axis=0)
+    if prior is None and (reason := _doubt(logit, optimum, free, variation)):
+        unidentified |= {NO_PURCHASE: reason} | _known_only_by_volume(logit, free)
+    # A rate is sales divided by exposure, so its variance has a part from each.
+    by_term = ratio(_exposure_gradient(logit, choices, arrivals), arrivals.group_sales)
+    variance = ratio(1, arrivals.group_sales, np.nan) + (by_term * (covariance @ by_term)).sum(
+        axis=0
+    )
     return Fit(
         optimum.coefficients,
         without(covariance, list(unidentified)),
@@ -88,7 +97,7 @@ def fit_joint(
 
 
 def likelihood(logit: Logit, coefficients: Floats) -> Point:
-    """With the arrival rates at their best for these coefficients."""
+    """Return the profile log-likelihood and its derivatives, maximised over the arrival rates."""
     choices = logit.at(coefficients)
     arrivals = Arrivals(logit, choices.log_odds)
     surprise = (logit.sold - arrivals.expected_sales) * (1 - arrivals.buying)
@@ -102,15 +111,19 @@ def likelihood(logit: Logit, coefficients: Floats) -> Point:
 def _information(
     logit: Logit, choices: Choices, arrivals: Arrivals, surprise: Floats | float
 ) -> Floats:
-    """Minus the Hessian. With no surprise in the sales, it is never negative in any direction."""
+    """Return the negative Hessian of the profile log-likelihood.
+
+    `surprise` is each window's residual sales times its no-purchase probability. Setting it to 0
+    gives a matrix that is always positive semidefinite.
+    """
     curvature = arrivals.expected_sales * (1 - arrivals.buying) ** 2 + surprise * arrivals.buying
-    pulls = _exposure_gradient(logit, choices, arrivals)
-    spent_on_rates = ratio(pulls, arrivals.group_sales) @ pulls.T
-    return choices.covariance(logit.sold - surprise) + choices.outer(curvature) - spent_on_rates
+    by_term = _exposure_gradient(logit, choices, arrivals)
+    lost_to_rates = ratio(by_term, arrivals.group_sales) @ by_term.T
+    return choices.covariance(logit.sold - surprise) + choices.outer(curvature) - lost_to_rates
 
 
 def _exposure_gradient(logit: Logit, choices: Choices, arrivals: Arrivals) -> Floats:
-    """[term, group]: how expected sales move with each coefficient, at fixed rates."""
+    """Return the derivatives of expected sales at fixed arrival rates, by term and group."""
     response = arrivals.expected_sales * (1 - arrivals.buying)
     return np.array([logit.windows.by_group(row * response) for row in choices.odds_gradient])
 
@@ -121,20 +134,23 @@ def _two_step_start(logit: Logit, reference: int) -> Floats:
     start = fit.coefficients.copy()
     if missing_from_step_one(logit, fit, windows.best_seller):
         start[:] = 0
-    if NO_PURCHASE in fit.unidentified:  # far out, the likelihood is too flat to show the way
+    if NO_PURCHASE in fit.unidentified:  # at the extremes, the likelihood is too flat to climb
         start = _with_log_odds(logit, start, 0)
     start[: windows.slopes.start] -= start[reference]
     return start
 
 
 def _with_log_odds(logit: Logit, coefficients: Floats, mean: float) -> Floats:
-    """The coefficients, with the no-purchase constant moved to give these mean log odds."""
+    """Shift the no-purchase constant so that the sales-weighted log odds average `mean`."""
     now = np.average(logit.at(coefficients).log_odds, weights=logit.sold)
     return np.append(coefficients[NO_PURCHASE] + now - mean, coefficients[1:])
 
 
 def _doubt(logit: Logit, optimum: OptimizeResult, free: Bools, variation: Floats) -> str | None:
-    """Whether the sales fit about as well if all arrivals buy, or if next to none do."""
+    """Explain why the no-purchase constant is unbounded, or return None if it is bounded.
+
+    This is a likelihood ratio test of the two extremes: all arrivals buy, or almost none do.
+    """
     constants = logit.windows.constants
     free = free.copy()
     free[constants] = np.diag(variation)[constants] > 0
@@ -145,7 +161,7 @@ def _doubt(logit: Logit, optimum: OptimizeResult, free: Bools, variation: Floats
 
 
 def _known_only_by_volume(logit: Logit, free: Bools) -> dict[int, str]:
-    """The terms that the choices among buyers say nothing of."""
+    """Return a reason for each term that the choices among buyers alone do not identify."""
     windows = logit.windows
     among_buyers = Logit(windows.where(windows.sold > 0)).variation(with_no_purchase=False)
     copied = copies(among_buyers, apart_from(free, [NO_PURCHASE, *windows.unsold]))

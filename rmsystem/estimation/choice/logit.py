@@ -1,4 +1,4 @@
-"""The logit's chances and derivatives, which every estimator here is built from."""
+"""The logit model's choice probabilities and derivatives, which the estimators share."""
 
 from functools import cached_property
 
@@ -9,13 +9,16 @@ from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
 
 class Logit:
-    """Windows that each offer something, laid out for speed with the window as the last axis."""
+    """The data of a logit model, stored with the window as the last axis for speed.
+
+    Every window must offer at least one product.
+    """
 
     def __init__(self, windows: Windows) -> None:
         self.windows, self.sold = windows, windows.sold
         offered = np.ascontiguousarray(windows.offered.T)
         values = np.where(offered, np.ascontiguousarray(windows.values.T, dtype=float), 0.0)
-        # Only differences within a window move a buyer. Taking them first keeps the digits.
+        # Choice depends only on differences within a window. Taking them first preserves precision.
         self.level = values[:, offered.argmax(axis=0), np.arange(len(self.sold))]
         self.differences = (values - self.level[:, None]) * offered
         self.barrier = np.where(offered, 0.0, -np.inf)
@@ -23,10 +26,14 @@ class Logit:
         self.chosen = np.r_[0, sales.sum(axis=1), np.tensordot(self.differences, sales)]
 
     def at(self, coefficients: Floats) -> "Choices":
+        """Evaluate the model at these coefficients."""
         return Choices(self, coefficients)
 
     def variation(self, *, with_no_purchase: bool) -> Floats:
-        """How the terms vary between the options of a window: all that sales could ever reveal."""
+        """Return the mean second moments of the terms' differences between a window's options.
+
+        Sales can identify only the directions in which this matrix is not singular.
+        """
         even = self.at(np.zeros(len(self.chosen)))
         weights = np.full(len(self.sold), 1 / len(self.sold))
         within = even.covariance(weights)
@@ -34,10 +41,10 @@ class Logit:
 
 
 class Choices:
-    """How customers choose at given coefficients.
+    """The choice probabilities and their derivatives at given coefficients.
 
-    A buyer takes product j with the chance exp(V_j) / sum exp(V). An arrival buys with the log
-    odds log(sum exp(V)) - V_0, where V_0 is the utility of no purchase.
+    A buyer takes product j with probability exp(V_j) / sum exp(V). An arrival buys with log odds
+    log(sum exp(V)) - V_0, where V_0 is the utility of no purchase.
     """
 
     def __init__(self, logit: Logit, coefficients: Floats) -> None:
@@ -46,22 +53,22 @@ class Choices:
         utility = np.tensordot(slopes, logit.differences, 1) + logit.barrier
         utility += coefficients[logit.windows.constants, None]
         best = utility.max(axis=0)
-        appeal = np.exp(utility - best, out=utility)
-        total = appeal.sum(axis=0)
+        attraction = np.exp(utility - best, out=utility)
+        total = attraction.sum(axis=0)
         inclusive = best + np.log(total)
-        self.shares: Floats = appeal / total  # [product, window], among buyers
+        self.shares: Floats = attraction / total  # [product, window], among buyers
         self.log_odds: Floats = inclusive + slopes @ logit.level - coefficients[NO_PURCHASE]
         self.log_likelihood = float(logit.chosen @ coefficients - logit.sold @ inclusive)
 
     @cached_property
     def _means(self) -> Floats:
-        """[term, window]: the mean of each term over a window's buyers."""
+        """The mean of each term over a window's buyers, by term and window."""
         attributes = np.einsum("apw,pw->aw", self._logit.differences, self.shares)
         return np.vstack([np.zeros(len(self.log_odds)), self.shares, attributes])
 
     @cached_property
     def odds_gradient(self) -> Floats:
-        """[term, window]: the derivatives of `log_odds`."""
+        """The derivatives of `log_odds`, by term and window."""
         gradient = self._means.copy()
         gradient[NO_PURCHASE] = -1
         gradient[self._logit.windows.slopes] += self._logit.level
@@ -69,11 +76,14 @@ class Choices:
 
     @property
     def gradient(self) -> Floats:
-        """Of `log_likelihood`, which is that of the choices among buyers."""
+        """The gradient of `log_likelihood`, which covers only the choices among buyers."""
         return np.asarray(self._logit.chosen - self._means @ self._logit.sold)
 
     def covariance(self, weights: Floats) -> Floats:
-        """The weighted sum of each window's covariance of terms, its Hessian of `log_odds`."""
+        """Return the weighted sum over windows of the terms' covariance among buyers.
+
+        A window's covariance is also the Hessian of its `log_odds`.
+        """
         windows, differences = self._logit.windows, self._logit.differences
         constants, slopes = windows.constants, windows.slopes
         mass = self.shares * weights
@@ -87,5 +97,5 @@ class Choices:
         return moments - (self._means * weights) @ self._means.T
 
     def outer(self, weights: Floats) -> Floats:
-        """The weighted sum of each window's `odds_gradient` times itself."""
+        """Return the weighted sum over windows of the outer product of `odds_gradient`."""
         return (self.odds_gradient * weights) @ self.odds_gradient.T

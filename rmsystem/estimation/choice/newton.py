@@ -8,18 +8,22 @@ import numpy as np
 from rmsystem.core.arrays import Bools, Floats
 
 MAX_STEPS = 200
-TOLERANCE = 1e-10  # of the log-likelihood still to gain
-FLATTEST = 1e-13
-ROUNDING = 1e-13
+TOLERANCE = 1e-10  # on the log-likelihood that is still to be gained
+FLATTEST = 1e-13  # the floor on curvature, as a share of the largest
+ROUNDING = 1e-13  # a relative fall in the objective this small counts as rounding error
 
 
 class Point(NamedTuple):
+    """The value and derivatives of a log-likelihood at one set of coefficients."""
+
     value: float
     gradient: Floats
     information: Floats  # minus the Hessian
 
 
 class OptimizeResult(NamedTuple):
+    """The coefficients at which a search stopped, and the objective there."""
+
     coefficients: Floats
     point: Point
     converged: bool
@@ -32,9 +36,13 @@ def maximise(
     variation: Floats,
     tolerance: float = TOLERANCE,
 ) -> OptimizeResult:
-    """Move the `free` coefficients uphill. `variation` measures a step in units of utility."""
+    """Maximise the objective over the `free` coefficients, by Newton steps with backtracking.
+
+    A step's length in units of utility is sqrt(step @ variation @ step), and is capped. The search
+    stops when step @ gradient, which measures the gain still to come, falls below `tolerance`.
+    """
     coefficients, point = start.astype(float), objective(start)
-    reach = 2.0  # a longer step could cross the peak and land on the plain behind it
+    reach = 2.0  # a longer step could overshoot the maximum into a flat region
     for _ in range(MAX_STEPS):
         step = newton_step(point, free, variation)
         if step @ point.gradient < tolerance:
@@ -52,7 +60,7 @@ def maximise(
 
 
 def newton_step(point: Point, free: Bools, variation: Floats) -> Floats:
-    """Where the surface curves upwards, the size of its curvature is used without the sign."""
+    """Return a Newton step that uses absolute eigenvalues, so that it always points uphill."""
     scale = np.sqrt(np.diag(variation)[free])
     curvature, axes = np.linalg.eigh(point.information[free][:, free] / np.outer(scale, scale))
     curvature = np.maximum(np.abs(curvature), FLATTEST * np.abs(curvature).max(initial=1))

@@ -1,7 +1,7 @@
-"""The EM of Talluri and van Ryzin (2004), on slices of time that hold one arrival at most.
+"""The EM algorithm of Talluri and van Ryzin (2004), on time slices with at most one arrival.
 
-A slice without a sale had either no arrival or one who left. The slices of a window are all
-alike, so they are pooled, and a step costs the same however thin they are.
+A slice without a sale had either no arrival or a customer who did not buy. The slices of a window
+are identical, so they are pooled, and the cost of a step does not depend on their number.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from rmsystem.estimation.choice.windows import Windows
 MINUTES_A_DAY = 1440
 TOLERANCE = 1e-6
 MAX_STEPS = 50_000
-MAX_WORK = 10**10  # steps times cells: a few minutes
+MAX_WORK = 10**10  # a limit on steps times array cells, which takes a few minutes to reach
 
 
 def fit_by_slices(
@@ -31,7 +31,10 @@ def fit_by_slices(
     slices: float = MINUTES_A_DAY,
     max_steps: int = MAX_STEPS,
 ) -> Fit:
-    """Step until the log-likelihood moves by under `TOLERANCE`. `slices` fill a unit of time."""
+    """Run EM until the log-likelihood changes by less than `TOLERANCE`, or the steps run out.
+
+    `slices` is the number of slices in one unit of time.
+    """
     max_steps = min(max_steps, MAX_WORK // (windows.offered.size + windows.values.size))
     for last, fit in islice(pairwise(steps(windows, reference, slices)), max_steps):
         if abs(fit.log_likelihood - last.log_likelihood) < TOLERANCE:
@@ -40,10 +43,10 @@ def fit_by_slices(
 
 
 def steps(windows: Windows, reference: int | None, slices: float) -> Iterator[Fit]:
-    """The fit after each step, without end. At the start, half of the arrivals buy.
+    """Yield the starting fit, in which about half of the arrivals buy, and then each EM iterate.
 
-    Each M-step is one step of Newton's method, which costs least and converges at the same rate
-    as a full one (Lange, 1995).
+    Each M-step is a single Newton step, which is cheapest and converges at the same rate as a full
+    maximisation (Lange, 1995). The iterator never ends.
     """
     logit = Logit(windows.on_sale())
     windows, sold = logit.windows, logit.sold
@@ -61,9 +64,9 @@ def steps(windows: Windows, reference: int | None, slices: float) -> Iterator[Fi
     no_covariance, no_errors = np.full_like(variation, np.nan), np.full(windows.groups, np.nan)
 
     def observed(choices: Choices, arriving: Floats) -> float:
-        chance = arriving[windows.group]
-        with_sale = xlogy(sold, chance).sum() + sold @ log_expit(choices.log_odds)
-        without = xlog1py(empty, -chance * expit(choices.log_odds)).sum()
+        probability = arriving[windows.group]
+        with_sale = xlogy(sold, probability).sum() + sold @ log_expit(choices.log_odds)
+        without = xlog1py(empty, -probability * expit(choices.log_odds)).sum()
         return float(choices.log_likelihood + with_sale + without)
 
     coefficients = np.zeros(len(free))
@@ -74,8 +77,8 @@ def steps(windows: Windows, reference: int | None, slices: float) -> Iterator[Fi
     while True:
         rates = arriving * slices
         yield Fit(coefficients, no_covariance, value, unidentified, rates, no_errors, False)
-        buying, chance = expit(choices.log_odds), arriving[windows.group]
-        arrivals = sold + empty * ratio(chance * (1 - buying), 1 - chance * buying)
+        buying, probability = expit(choices.log_odds), arriving[windows.group]
+        arrivals = sold + empty * ratio(probability * (1 - buying), 1 - probability * buying)
         arriving = np.minimum(ratio(windows.by_group(arrivals), every_slice), 1)
         step = newton_step(_complete(choices, sold, arrivals, buying), free, variation)
         step /= max(1, float(np.sqrt(np.abs(step @ variation @ step))))
@@ -88,7 +91,7 @@ def steps(windows: Windows, reference: int | None, slices: float) -> Iterator[Fi
 
 
 def _complete(choices: Choices, sold: Floats, arrivals: Floats, buying: Floats) -> Point:
-    """The derivatives of the logit's likelihood, had these arrivals been seen."""
+    """Return the derivatives of the complete-data log-likelihood, given the expected arrivals."""
     expected = arrivals * buying
     gradient = choices.gradient + choices.odds_gradient @ (sold - expected)
     information = choices.covariance(expected) + choices.outer(expected * (1 - buying))

@@ -1,4 +1,4 @@
-"""The two-step method of Newman, Ferguson, Garrow and Jacobs (2014)."""
+"""The two-step method of Newman, Ferguson, Garrow and Jacobs (2014), and its bootstrap."""
 
 from dataclasses import replace
 
@@ -18,7 +18,8 @@ from rmsystem.estimation.choice.identification import (
 from rmsystem.estimation.choice.logit import Logit
 from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 
-# Minus the mean log odds of buying. The two ends stand for "all buy" and "next to none do".
+# These are values of minus the mean log odds of a purchase. The two ends stand for the limits in
+# which all arrivals buy and almost none do.
 GRID = np.r_[-30, -12, -9, np.arange(-6, 7), 9, 12, 30]
 
 
@@ -28,25 +29,26 @@ def fit_two_step(
     start: Floats | None = None,
     margin: float = LIKELY,
 ) -> Fit:
-    """Fit the choice among buyers, then the no-purchase constant to how much each window sold.
+    """Fit the choice among buyers, and then fit the no-purchase constant to each window's sales.
 
-    The constant is unbounded if an infinite one comes within `margin` of the best log-likelihood.
-    That takes the first step as exact; `bootstrap` does not, and adds the standard errors.
+    The constant is reported as unbounded if an infinite value comes within `margin` of the maximum
+    log-likelihood. That test treats the first step as exact. `bootstrap` does not, and it adds the
+    standard errors of the constant and the arrival rates.
     """
     reference = windows.best_seller if reference is None else reference
     first = fit_among_buyers(windows, reference, start)
     logit = Logit(windows.on_sale())
     inclusive = logit.at(first.coefficients).log_odds
-    no_purchase, doubt = _second_step(logit, inclusive, margin)
+    no_purchase, reason = _second_step(logit, inclusive, margin)
     if gaps := missing_from_step_one(logit, first, reference):
         names = ", ".join(repr(windows.terms[term]) for term in gaps)
-        doubt = f"{UNKNOWN}: the second step needs {names} from the first"
+        reason = f"{UNKNOWN}: the second step needs {names} from the first"
     arrivals = Arrivals(logit, inclusive - no_purchase)
     return Fit(
         np.r_[no_purchase, first.coefficients[1:]],
         without(first.covariance, [NO_PURCHASE]),
         first.log_likelihood + arrivals.log_likelihood + fixed_part(windows),
-        ({NO_PURCHASE: doubt} if doubt else {}) | first.unidentified,
+        ({NO_PURCHASE: reason} if reason else {}) | first.unidentified,
         arrivals.rates,
         np.full(windows.groups, np.nan),
         first.converged,
@@ -54,7 +56,11 @@ def fit_two_step(
 
 
 def _second_step(logit: Logit, inclusive: Floats, margin: float) -> tuple[float, str | None]:
-    """The likelihood is not concave in the constant, so a grid comes before the refinement."""
+    """Return the best no-purchase constant, and the reason why it is unbounded, if it is.
+
+    `inclusive` is each window's inclusive value, log(sum exp(V)). The likelihood is not concave in
+    the constant, so a grid search comes before the refinement.
+    """
 
     def loss(no_purchase: float) -> float:
         return -Arrivals(logit, inclusive - no_purchase).log_likelihood
@@ -67,7 +73,7 @@ def _second_step(logit: Logit, inclusive: Floats, margin: float) -> tuple[float,
 
 
 def missing_from_step_one(logit: Logit, first: Fit, reference: int) -> list[int]:
-    """The terms that buyers' choices leave open, and that make one offer better than another."""
+    """Return the terms that step 1 leaves unidentified but that step 2 needs to compare offers."""
     windows, gaps = logit.windows, [term for term in first.unidentified if term != NO_PURCHASE]
     if not gaps:
         return []
@@ -85,24 +91,25 @@ TIE = 1e-6
 def bootstrap(
     windows: Windows, fit: Fit, reference: int, rng: np.random.Generator, draws: int = DRAWS
 ) -> Fit:
-    """Draw the data afresh and redo both steps.
+    """Add standard errors for the no-purchase constant and the rates, by refitting to resamples.
 
-    If the draws with no finite constant fill a tail of the 95% interval, it is not identified.
+    The constant is reported as unidentified if the resamples with no finite estimate would fill one
+    tail of the 95% confidence interval.
     """
     if NO_PURCHASE in fit.unidentified:
         return fit
-    constants, rates, lost = [], [], 0
+    constants, rates, failed = [], [], 0
     for _ in range(draws):
         drawn = _resample(windows, rng)
-        again = None
+        refit = None
         if reference not in drawn.unsold:
-            again = fit_two_step(drawn, reference, fit.coefficients, margin=TIE)
-        if again is not None and NO_PURCHASE not in again.unidentified:
-            constants.append(again.coefficients[NO_PURCHASE])
-            rates.append(np.where(drawn.by_group(drawn.duration) > 0, again.rates, np.nan))
-        elif (lost := lost + 1) > TAIL * draws:
-            doubt = f"{UNKNOWN}: over {TAIL:.1%} of bootstrap samples give no finite constant"
-            return replace(fit, unidentified={NO_PURCHASE: doubt} | fit.unidentified)
+            refit = fit_two_step(drawn, reference, fit.coefficients, margin=TIE)
+        if refit is not None and NO_PURCHASE not in refit.unidentified:
+            constants.append(refit.coefficients[NO_PURCHASE])
+            rates.append(np.where(drawn.by_group(drawn.duration) > 0, refit.rates, np.nan))
+        elif (failed := failed + 1) > TAIL * draws:
+            reason = f"{UNKNOWN}: over {TAIL:.1%} of bootstrap samples give no finite constant"
+            return replace(fit, unidentified={NO_PURCHASE: reason} | fit.unidentified)
     covariance = fit.covariance.copy()
     covariance[NO_PURCHASE, NO_PURCHASE] = np.var(constants, ddof=1)
     errors = np.ma.masked_invalid(rates).std(axis=0, ddof=1).filled(np.nan)
@@ -110,9 +117,10 @@ def bootstrap(
 
 
 def _resample(windows: Windows, rng: np.random.Generator) -> Windows:
-    """A window that is drawn twice counts as one that lasted twice as long and sold double.
+    """Resample windows with replacement. One that is drawn twice has double duration and sales.
 
-    A few windows cannot show their own spread, so there each count of sales is drawn as Poisson.
+    A small number of windows cannot show the sampling variance, so in that case each count of sales
+    is drawn from a Poisson distribution instead.
     """
     count = len(windows.duration)
     if count < FEWEST_WINDOWS:

@@ -1,4 +1,4 @@
-"""The EM of Vulcano, van Ryzin and Ratliff (2012): constants only, and a given market share."""
+"""The EM algorithm of Vulcano, van Ryzin and Ratliff (2012), which takes a known market share."""
 
 from dataclasses import replace
 
@@ -17,21 +17,22 @@ LEAST_WEIGHT = 1e-12
 
 
 def fit_given_share(windows: Windows, share: float, reference: int | None = None) -> Fit:
-    """`share` of the arrivals buy when every product is offered. The slopes stay 0.
+    """Fit the product constants, given the `share` of arrivals who buy when all is offered.
 
-    The E-step gives each window the first choices that it would have had with all on offer. The
-    M-step makes each product's weight its share of those.
+    The E-step estimates each window's primary demand: the first choices that it would have had with
+    every product on offer. The M-step sets each product's preference weight in proportion to its
+    primary demand. The attribute slopes stay at 0.
     """
     require(0 < share < 1, f"the market share must lie between 0 and 1, and is {share:g}")
     reference = windows.best_seller if reference is None else reference
     windows = windows.on_sale()
     offered, sold = windows.offered * 1.0, windows.sold
     odds = share / (1 - share)
-    weights = np.full(len(windows.products), odds / len(windows.products))  # no purchase has 1
+    weights = np.full(len(windows.products), odds / len(windows.products))  # no purchase weighs 1
     for _ in range(MAX_STEPS):
         on_offer = offered @ weights
         arrivals = ratio(sold * (on_offer + 1), on_offer)
-        # Both are 1 + odds times too large, which cancels.
+        # Both terms omit a factor of 1 / (1 + odds), which cancels when the weights are normalised.
         kept = (on_offer + 1) @ windows.sales
         turned_away = weights * (arrivals @ (1 - offered))
         first_choices = kept + turned_away

@@ -1,1 +1,1 @@
-"""Stefanescu's model of demand that is correlated over products and booking periods."""
+"""Estimation of Stefanescu's model of demand that is correlated across products and periods."""

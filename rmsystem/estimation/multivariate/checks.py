@@ -1,4 +1,4 @@
-"""A name for each way in which a fit can go wrong."""
+"""Input checks and warnings for the multivariate fit."""
 
 from collections.abc import Sequence
 
@@ -13,11 +13,11 @@ from rmsystem.estimation.multivariate.structure import SHOCKS, Structure
 
 MAX_PRODUCTS = 50
 MAX_VALUES = 5_000_000
-VANISHED = 1e-4  # a variance, as a share of the first guess at it
+VANISHED = 1e-4  # a variance counts as 0 below this share of its starting value
 
 
 class TooFewRows(InputError):
-    """The sales cannot settle as many parameters as the model has."""
+    """The sales are too few to identify the model's parameters."""
 
 
 class SingularCovariance(Fallback):
@@ -25,6 +25,7 @@ class SingularCovariance(Fallback):
 
 
 def check_size(curves: int, products: int, periods: int, covariates: int) -> None:
+    """Raise `InputError` if the fit would exceed the limits on products or array size."""
     require(
         products <= MAX_PRODUCTS,
         f"there are {products:,} products, above the limit of {MAX_PRODUCTS}: fit them in groups",
@@ -38,6 +39,7 @@ def check_size(curves: int, products: int, periods: int, covariates: int) -> Non
 
 
 def check_identified(cells: Cells, structure: Structure) -> None:
+    """Raise `InputError` if the data are too few for the model, or covariates are collinear."""
     curves, products, periods = cells.value.shape
     fewest = products + 2 if structure.shock == "free" else 3
     if curves < fewest:
@@ -65,7 +67,10 @@ def check_identified(cells: Cells, structure: Structure) -> None:
 
 
 def check_shocks_show(cells: Cells, products: Sequence[object]) -> None:
-    """Otherwise the first guess at a product's shock would pass for an estimate."""
+    """Raise `TooFewRows` if the sales carry no information on some product's shock.
+
+    Otherwise the starting value of that shock would be reported as an estimate.
+    """
     has_floor = cells.seen & ((cells.kind != COUNT) | (cells.value > 0))
     shows = cells.is_known.any(axis=1) & has_floor.any(axis=(0, 2))
     if not shows.all():
@@ -76,12 +81,14 @@ def check_shocks_show(cells: Cells, products: Sequence[object]) -> None:
 
 
 def warn_of_closed(always: Bools, products: Sequence[object], periods: Sequence[object]) -> None:
+    """Warn of the products and periods that `always` marks as never uncensored."""
     if always.any():
         cause = "always censored or missing, so mean demand there is taken as sales plus 10%"
         fall_back(AllClosed(f"{_places(always, products, periods)}: {cause}"))
 
 
 def warn_of_constants(cells: Cells, names: Sequence[object], periods: Sequence[object]) -> None:
+    """Warn of the covariates that are the same on every curve in some period."""
     constant = ~np.transpose(cells.centred()[0].covariates.any(axis=(0, 1)))
     if constant.any():
         cause = "the same on every curve, so the effect cannot be told from the mean, and is 0"
@@ -94,6 +101,7 @@ def _places(marked: Bools, names: Sequence[object], periods: Sequence[object]) -
 
 
 def warn_if_singular(model: Model, start: Model) -> None:
+    """Warn if a noise variance has collapsed to 0, or the shock's covariance is singular."""
     moving = start.shock_sd > 0
     root = model.root[moving] / start.shock_sd[moving, None]
     if (model.noise < VANISHED / 100 * start.noise).any():

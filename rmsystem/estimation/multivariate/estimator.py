@@ -1,4 +1,4 @@
-"""From censored cells to a fitted model, by any of the methods."""
+"""Fitting the multivariate model to censored cells, and unconstraining and bootstrapping it."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,17 +21,20 @@ from rmsystem.unconstraining.survival import KaplanMeier
 
 
 def moments(cells: Cells) -> tuple[Floats, Floats, Floats]:
-    """By product and period: the mean, the sum of squares about it, and the count."""
+    """Return the observed mean, sum of squared deviations and count, by product and period."""
     count = cells.seen.sum(axis=0).astype(float)
     mean = ratio((cells.value * cells.seen).sum(axis=0), count)
     return mean, ((cells.value - mean) ** 2 * cells.seen).sum(axis=0), count
 
 
 def first_guess(cells: Cells, weights: Floats, structure: Structure) -> Model:
-    """Half of each variance goes to the shock, since a shock of 0 is a saddle point."""
+    """Return a starting model from the moments of the sales, ignoring censoring.
+
+    Half of each variance is assigned to the shock, because a shock of 0 is a saddle point.
+    """
     mean, squares, count = moments(cells)
     variance = ratio(squares.sum(axis=1), count.sum(axis=1))
-    tiny = 1e-20 * (mean**2).max()  # what rounding leaves of sales that never vary
+    tiny = 1e-20 * (mean**2).max()  # the rounding error in the variance of constant sales
     variance = np.where(variance > tiny, variance, variance.max() if variance.max() > tiny else 1)
     reach = (weights**2).sum(axis=1).mean(axis=0)
     sd = np.sqrt(ratio(variance / 2, reach))
@@ -42,12 +45,23 @@ def first_guess(cells: Cells, weights: Floats, structure: Structure) -> Model:
 
 
 METHODS = ("exact", "ep", "printed-em", "kaplan-meier")
-QUICK_FACTORS = 4  # beyond these, quadrature takes minutes
+QUICK_FACTORS = 4  # with more factors, quadrature takes minutes
 MAX_SAMPLES = 100_000
 
 
 @dataclass(frozen=True)
 class Estimator:
+    """An estimator of the multivariate model, by one of `METHODS`.
+
+    Args:
+        structure: The forms of the shock's covariance and of the noise.
+        weights: For each period, the matrix that maps the shock to the products' demand.
+        method: "exact" maximises the likelihood by quadrature, and "ep" approximates it by
+            expectation propagation. "printed-em" is Stefanescu's EM algorithm, which is biased.
+            "kaplan-meier" treats each product and period separately.
+        max_iterations: The limit on the iterations of one fit.
+    """
+
     structure: Structure
     weights: Floats
     method: str = "exact"
@@ -65,16 +79,21 @@ class Estimator:
 
     @property
     def factors(self) -> int:
+        """The dimension of the shock: the number of products, or 0 if there is no shock."""
         return 0 if self.structure.shock == "none" else int(self.weights.shape[1])
 
     @property
     def rule(self) -> Rule | None:
-        """Of quadrature. The printed EM needs one only to report its likelihood."""
+        """The quadrature rule, if one is used. The printed EM needs it only after its fit."""
         most = {"exact": MAX_FACTORS, "printed-em": QUICK_FACTORS}.get(self.method, 0)
         return gauss_hermite(self.factors) if 0 < self.factors <= most else None
 
     def fit(self, cells: Cells) -> Solution:
-        """A cell that is always censored has no finite estimate, and takes its sales plus 10%."""
+        """Fit the model, and warn if it does not converge or is singular.
+
+        A product and period that is censored on every curve has no finite estimate, so its mean is
+        taken as sales plus 10%.
+        """
         usable, centre = _without_closed(cells).centred()
         check_identified(usable, self.structure)
         start = first_guess(usable, self.weights, self.structure)
@@ -89,7 +108,10 @@ class Estimator:
         return solution._replace(model=model._replace(mean=mean))
 
     def unconstrain(self, cells: Cells, model: Model) -> tuple[Floats, float | None]:
-        """The expected demand of each cell given its whole curve, and the log-likelihood."""
+        """Return each cell's expected demand given its whole curve, and the log-likelihood.
+
+        The log-likelihood is None for the Kaplan-Meier method.
+        """
         usable = _without_closed(cells)
         if self.method == "kaplan-meier":
             with counting():  # the fit has warned already
@@ -99,13 +121,13 @@ class Estimator:
         noise = model.noise * found.by_mean.reshape(cells.value.shape)
         shifts = np.einsum("ptk,rk->rpt", model.loadings, found.mean)
         demand = model.expect(cells.covariates) + shifts + noise
-        if (cells.kind == COUNT).any():  # where nothing was seen, the floor at 0 still counts
-            doubt = np.einsum("ptk,rkl,ptl->rpt", model.loadings, found.covariance, model.loadings)
-            demand = np.where(usable.seen, demand, count_moments(demand, doubt + model.noise)[0])
+        if (cells.kind == COUNT).any():  # the floor at 0 also applies to unobserved cells
+            spread = np.einsum("ptk,rkl,ptl->rpt", model.loadings, found.covariance, model.loadings)
+            demand = np.where(usable.seen, demand, count_moments(demand, spread + model.noise)[0])
         return demand, float(found.log_likelihood.sum())
 
     def bootstrap(self, cells: Cells, samples: int, seed: int) -> list[Model]:
-        """Fits to curves drawn with replacement, less those that have no estimate."""
+        """Refit to curves resampled with replacement, dropping the samples with no estimate."""
         require(
             samples == 0 or 2 <= samples <= MAX_SAMPLES,
             f"bootstrap must be 0, or a number of samples from 2 to {MAX_SAMPLES:,}",
@@ -114,7 +136,7 @@ class Estimator:
         models = []
         for _ in range(samples):
             sample = cells.select(rng.integers(curves, size=curves))
-            # A singular fit is part of the spread, so its warning is dropped.
+            # Singular fits belong to the sampling distribution, so keep them without a warning.
             with counting(), suppress(InputError):
                 solution = self.fit(sample)
                 if solution.converged and (sample.is_known == known).all():
@@ -140,11 +162,12 @@ class Estimator:
 
 
 def _without_closed(cells: Cells) -> Cells:
+    """Mark as unobserved each product and period that is never uncensored."""
     return cells._replace(kind=np.where(cells.is_known, cells.kind, UNSEEN))
 
 
 def _kaplan_meier(cells: Cells, start: Model) -> tuple[Model, Floats]:
-    """Each cell on its own: its moments, and the demand of each curve."""
+    """Unconstrain each product and period separately, and return the model and the demand."""
     mean, noise, demand = start.mean.copy(), start.noise.copy(), np.zeros(cells.value.shape)
     for product, period in np.argwhere(cells.seen.any(axis=0)):
         cell = cells.seen[:, product, period], product, period

@@ -1,4 +1,4 @@
-"""What one cell says of the mean of its normal demand."""
+"""The log-likelihood of one cell and its derivatives, for each kind of censoring."""
 
 import math
 
@@ -7,45 +7,46 @@ from rmsystem.core.curves import WHOLLY_OPEN
 from rmsystem.estimation.multivariate.cells import AT_LEAST, EXACT
 from rmsystem.unconstraining.models.normal import hazard, log_tail
 
-NEGLIGIBLE = 16  # a term this far below the largest, in logs, ends a sum
+NEGLIGIBLE = 16  # a sum stops at a term whose logarithm is this far below the largest
 
 
 @compiled
 def evidence(
     kind: int, value: float, share: float, mean: float, variance: float
 ) -> tuple[float, float, float]:
-    """The log-likelihood, its slope by the mean, and its negated curvature.
+    """Return a cell's log-likelihood, and its first and negated second derivatives in `mean`.
 
-    With z the standardised demand, these are E[z] / sd and (1 - Var z) / variance, given the cell.
+    With z the standardised demand, the derivatives are E[z] / sd and (1 - Var z) / variance,
+    conditional on the observation.
     """
     sd = math.sqrt(variance)
     z = (value - mean) / sd
     if kind == EXACT:
         return -(z * z + math.log(2 * math.pi * variance)) / 2, z / sd, 1 / variance
     if kind == AT_LEAST:
-        log_chance, first, second = _above(z)
+        log_prob, first, second = _above(z)
     elif share >= WHOLLY_OPEN:
-        log_chance, first, second = _count(value, mean, sd)
+        log_prob, first, second = _count(value, mean, sd)
     else:
-        log_chance, first, second = _thinned(value, share, mean, sd)
-    return log_chance, first / sd, min(max(1 - second + first * first, 0.0), 1.0) / variance
+        log_prob, first, second = _thinned(value, share, mean, sd)
+    return log_prob, first / sd, min(max(1 - second + first * first, 0.0), 1.0) / variance
 
 
 @compiled
 def _above(z: float) -> tuple[float, float, float]:
-    """The log chance that a standard normal exceeds z, and its first two moments if it does."""
+    """Return log P(Z > z), E[Z | Z > z] and E[Z^2 | Z > z] for a standard normal Z."""
     excess = hazard(z)
     return log_tail(z), excess, 1 + z * excess
 
 
 @compiled
 def _count(count: float, mean: float, sd: float) -> tuple[float, float, float]:
-    """The same, for demand that rounds to the count."""
+    """Return the log probability that demand rounds to `count`, and E[Z] and E[Z^2] if so."""
     low, high = (count - 0.5 - mean) / sd, (count + 0.5 - mean) / sd
     if count == 0:
-        log_chance, first, second = _above(-high)
-        return log_chance, -first, second
-    sign = 1.0 if count > mean else -1.0  # mirrored, since only the upper tail keeps its digits
+        log_prob, first, second = _above(-high)
+        return log_prob, -first, second
+    sign = 1.0 if count > mean else -1.0  # mirror, since only the upper tail is precise
     near, far = _above(min(sign * low, sign * high)), _above(max(sign * low, sign * high))
     beyond = min(math.exp(far[0] - near[0]), 1 - 1e-15)
     return (
@@ -57,18 +58,21 @@ def _count(count: float, mean: float, sd: float) -> tuple[float, float, float]:
 
 @compiled
 def _thinned(sales: float, share: float, mean: float, sd: float) -> tuple[float, float, float]:
-    """The same, where each request was seen with chance `share`: a sum over the true count.
+    """Return the same as `_count`, when each request was observed with probability `share`.
 
-    It holds even if the sales themselves closed the product, up to a constant factor.
+    It sums over the true count. The result holds up to a constant factor even if the sales
+    themselves closed the product.
     """
-    heard = share * share / ((sales + 1) * (1 - share))  # the precision of sales / share
-    precision = heard + 1 / (sd * sd)
-    likeliest = max(sales, math.floor((heard * sales / share + mean / (sd * sd)) / precision + 0.5))
-    stride = max(1.0, math.floor(0.1 / math.sqrt(precision)))  # a wide sum is smooth
+    data_precision = share * share / ((sales + 1) * (1 - share))  # of the estimate sales / share
+    precision = data_precision + 1 / (sd * sd)
+    mode = max(
+        sales, math.floor((data_precision * sales / share + mean / (sd * sd)) / precision + 0.5)
+    )
+    stride = max(1.0, math.floor(0.1 / math.sqrt(precision)))  # a wide sum can skip terms
     constant = sales * math.log(share) - math.lgamma(sales + 1) + math.log(stride)
     top, total, first, second = -math.inf, 0.0, 0.0, 0.0
     for step in (stride, -stride):
-        count = likeliest + min(step, 0.0)
+        count = mode + min(step, 0.0)
         while count >= sales:
             log_term, z, square = _count(count, mean, sd)
             missed = count - sales

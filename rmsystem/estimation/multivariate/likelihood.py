@@ -1,4 +1,4 @@
-"""Maximum likelihood, by quasi-Newton steps on analytic gradients."""
+"""Maximum likelihood for the multivariate model, by L-BFGS-B with analytic gradients."""
 
 from typing import NamedTuple
 
@@ -13,23 +13,26 @@ from rmsystem.estimation.multivariate.quadrature import Rule, centred_on
 from rmsystem.estimation.multivariate.structure import SHOCKS, Equicorrelated, Structure
 
 LEAST_NOISE = 1e-8  # as a share of the starting variance
-# In steps, where a standard error is about 1 / sqrt(curves):
-FLAT = 2e-5  # the search stops where no slope is steeper
-FLAT_ENOUGH = 2e-3  # and has failed above this
-NEAR = 0.02  # quadrature points serve this far from the model that they were centred on
+# The next three are in scaled steps, in which a standard error is about 1 / sqrt(curves).
+FLAT = 2e-5  # the search stops when no component of the gradient exceeds this
+FLAT_ENOUGH = 2e-3  # it has not converged if one still exceeds this
+NEAR = 0.02  # quadrature points stay valid this far from the model that they were centred on
 
 
 class Solution(NamedTuple):
+    """A fitted model, with the iterations that it took and whether it converged."""
+
     model: Model
     iterations: int
     converged: bool
 
 
 class Objective:
-    """Minus the log-likelihood of a curve, in steps from a starting model.
+    """The negative log-likelihood per curve, as a function of scaled steps from a starting model.
 
-    One curve says about as much of each step, which keeps the search short. It also makes a
-    penalty of `prior` on squared steps worth as much as that many curves like the start.
+    Each parameter is scaled so that one curve carries about the same information on it, which
+    speeds up the search. It also means that the ridge penalty `prior` on squared steps weighs as
+    much as that many curves drawn from the starting model.
     """
 
     def __init__(
@@ -53,7 +56,10 @@ class Objective:
         self.ends = np.cumsum([part.size for part in origin[:-1]])
 
     def bounds(self) -> list[tuple[float, float]]:
-        """The noise is bounded, since the likelihood rises without end as an exact fit nears."""
+        """Return the lower and upper bound of each step.
+
+        The noise needs bounds because the likelihood grows without limit as the fit becomes exact.
+        """
         bounds = np.tile([-np.inf, np.inf], (len(self.origin), 1))
         noise = slice(self.ends[-1], None)
         bounds[noise] = np.log([LEAST_NOISE, 1 / LEAST_NOISE]) / self.step[noise, None]
@@ -63,6 +69,7 @@ class Objective:
         return [(low, high) for low, high in bounds]
 
     def model(self, steps: Floats) -> Model:
+        """Return the model that lies these scaled steps from the start."""
         mean, effects, shock, log_noise = np.split(self.origin + self.step * steps, self.ends)
         return self.start._replace(
             mean=mean.reshape(self.start.mean.shape),
@@ -72,19 +79,20 @@ class Objective:
         )
 
     def __call__(self, steps: Floats, integrator: Integrator) -> tuple[float, Floats]:
+        """Return the objective and its gradient."""
         cells, model = self.cells, self.model(steps)
         shock = np.split(self.origin + self.step * steps, self.ends)[2]
-        found = integrator(model.problem(cells))
-        by_mean = found.by_mean.reshape(cells.value.shape)
-        by_noise = found.by_variance.reshape(by_mean.shape).sum(axis=0)
-        by_loadings = found.by_loadings.reshape(model.loadings.shape)
+        posterior = integrator(model.problem(cells))
+        by_mean = posterior.by_mean.reshape(cells.value.shape)
+        by_noise = posterior.by_variance.reshape(by_mean.shape).sum(axis=0)
+        by_loadings = posterior.by_loadings.reshape(model.loadings.shape)
         slopes: tuple[Floats, ...] = (
             by_mean.sum(axis=0),
             np.einsum("rpt,rptc->ct", by_mean, cells.covariates),
             self.form.slopes(shock, np.einsum("tpq,ptk->qk", model.weights, by_loadings)),
             np.bincount(self.groups.ravel(), (by_noise * model.noise).ravel()).astype(float),
         )
-        loss = self.prior * (steps @ steps) / 2 - found.log_likelihood.sum()
+        loss = self.prior * (steps @ steps) / 2 - posterior.log_likelihood.sum()
         gradient = self.prior * steps - self.step * _joined(slopes)
         return float(loss) / len(by_mean), gradient / len(by_mean)
 
@@ -92,9 +100,10 @@ class Objective:
 def maximise(
     objective: Objective, max_iterations: int, rule: Rule | None = None, flat: float = FLAT
 ) -> Solution:
-    """Maximise the approximate likelihood and then, given a rule of quadrature, the exact one.
+    """Maximise the approximate (EP) likelihood and then, given a quadrature rule, the exact one.
 
-    The points stay put during a search, so that the gradient is exactly that of the sum.
+    The quadrature points are fixed during each search, so that the gradient is exactly that of the
+    sum. They are recentred between searches until the model stops moving.
     """
     bounds = objective.bounds()
     steps, iterations = np.zeros(len(bounds)), 0

@@ -1,4 +1,7 @@
-"""demand = mean + covariates . effects + weights . shock + noise (Stefanescu, equation 1)."""
+"""The multivariate demand model, and the inputs and outputs of its likelihood integrators.
+
+Stefanescu's equation 1 is: demand = mean + covariates . effects + weights . shock + noise.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,7 +13,11 @@ from rmsystem.estimation.multivariate.cells import Cells
 
 
 class Problem(NamedTuple):
-    """Cells beside a model, by curve and cell: demand = mean + loadings . z + noise."""
+    """Observations and parameters in the flat arrays that an integrator takes.
+
+    Here demand = mean + loadings . z + noise, where z is standard normal. Products and periods are
+    merged into one axis of cells, and the first four arrays are by curve and cell.
+    """
 
     kind: Ints
     value: Floats
@@ -21,7 +28,10 @@ class Problem(NamedTuple):
 
 
 class Posterior(NamedTuple):
-    """By curve: the belief about z, the log-likelihood, and its slopes."""
+    """Each curve's posterior mean and covariance of z, its log-likelihood, and the gradients.
+
+    Each `by_` field is the derivative of the log-likelihood with respect to that parameter.
+    """
 
     mean: Floats
     covariance: Floats
@@ -35,6 +45,8 @@ Integrator = Callable[[Problem], Posterior]
 
 
 class Model(NamedTuple):
+    """The parameters of the multivariate demand model."""
+
     mean: Floats  # by product and period
     effects: Floats  # by covariate and period
     root: Floats  # the shock is root . z, with z standard normal
@@ -43,27 +55,34 @@ class Model(NamedTuple):
 
     @property
     def covariance(self) -> Floats:
+        """The shock's covariance matrix between products."""
         return self.root @ self.root.T
 
     @property
     def shock_sd(self) -> Floats:
+        """The standard deviation of each product's shock."""
         return np.sqrt(self.covariance.diagonal())
 
     @property
     def correlation(self) -> Floats:
+        """The shock's correlation matrix. A product with no shock is uncorrelated with the rest."""
         scale = np.outer(self.shock_sd, self.shock_sd)
         return ratio(self.covariance, scale, otherwise=np.eye(len(scale)))
 
     @property
     def loadings(self) -> Floats:
-        """By product, period and factor."""
+        """The effect of z on demand, by product, period and factor."""
         return (self.weights @ self.root).transpose(1, 0, 2)
 
     def expect(self, covariates: Floats) -> Floats:
+        """Return mean demand given the covariates, by curve, product and period."""
         return np.asarray(self.mean + np.einsum("rptc,ct->rpt", covariates, self.effects))
 
     def problem(self, cells: Cells) -> Problem:
-        """Fresh arrays of one layout, so that Numba compiles one version."""
+        """Combine the model with observations, as the input of an integrator.
+
+        The arrays are copied into one memory layout, so that Numba compiles only one version.
+        """
         shape = len(cells.value), self.mean.size
         value, share, mean = (
             np.array(part, dtype=float, order="C").reshape(shape)
@@ -75,4 +94,5 @@ class Model(NamedTuple):
 
 
 def identity_weights(products: int, periods: int) -> Floats:
+    """Return the weights with which each product feels only its own shock, in every period."""
     return np.tile(np.eye(products), (periods, 1, 1))

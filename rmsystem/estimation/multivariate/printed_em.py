@@ -1,7 +1,7 @@
-"""The EM algorithm as Stefanescu prints it.
+"""The EM algorithm as printed in Stefanescu's paper.
 
-It takes each curve's likeliest shock for the shock itself, and leaves out the doubt about it. So
-its variances are too small even without censoring, and under heavy censoring the shock vanishes.
+It treats the posterior mode of each curve's shock as known, and ignores the posterior variance. So
+it underestimates variances even without censoring, and under heavy censoring the shock vanishes.
 """
 
 import numpy as np
@@ -13,10 +13,11 @@ from rmsystem.estimation.multivariate.likelihood import LEAST_NOISE, Solution
 from rmsystem.estimation.multivariate.model import Model
 from rmsystem.estimation.multivariate.structure import Structure
 
-TOLERANCE = 1e-4  # on the change of any mean or deviation, as a share of the starting noise
+TOLERANCE = 1e-4  # on the change in any mean or standard deviation, relative to the starting noise
 
 
 def printed_em(cells: Cells, start: Model, structure: Structure, max_iterations: int) -> Solution:
+    """Iterate from `start` until the parameters converge or `max_iterations` is reached."""
     model, (curves, products, periods) = start, cells.value.shape
     weights = model.weights.transpose(1, 0, 2).reshape(-1, products)
     regressors = np.linalg.pinv(cells.design)
@@ -34,8 +35,8 @@ def printed_em(cells: Cells, start: Model, structure: Structure, max_iterations:
         rest = demand - shifts
         mean = rest.mean(axis=0)
         effects = regressors @ (rest - mean).transpose(2, 0, 1).reshape(periods, -1, 1)
-        heard = model.covariance @ (weights / model.noise.reshape(-1, 1)).T
-        gain = np.linalg.solve(np.eye(products) + heard @ weights, heard)
+        weighted = model.covariance @ (weights / model.noise.reshape(-1, 1)).T
+        gain = np.linalg.solve(np.eye(products) + weighted @ weights, weighted)
         shocks = (demand - expected).reshape(curves, -1) @ gain.T
         shifts = (shocks @ weights.T).reshape(shifts.shape)
         noise = structure.pool(squares.sum(axis=0), np.full(mean.shape, curves))

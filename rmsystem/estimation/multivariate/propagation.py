@@ -1,8 +1,8 @@
 """The likelihood by expectation propagation (Minka 2001), in time polynomial in the products.
 
-Each censored cell is replaced by a normal factor exp(shift * f - precision * f^2 / 2) on its share
-f of the shock, chosen so that the belief keeps its mean and variance. With at most one censored
-cell in a curve, the result is exact.
+Each censored cell's likelihood is replaced by a normal site factor exp(shift * f - precision * f^2
+/ 2), where f is the shock's effect on that cell. The factor is chosen to match the posterior mean
+and variance. The result is exact for a curve with at most one censored cell.
 """
 
 import math
@@ -20,6 +20,7 @@ TOLERANCE = 1e-5  # the log-likelihood's error is of the order of its square
 
 
 def propagate(problem: Problem) -> Posterior:
+    """Approximate each curve's posterior, log-likelihood and gradients by EP."""
     curves, factors = len(problem.value), problem.loadings.shape[1]
     mean, covariance = np.zeros((curves, factors)), np.tile(np.eye(factors), (curves, 1, 1))
     log_likelihood = np.zeros(curves)
@@ -44,19 +45,19 @@ def _propagate(problem: Problem, out: Posterior) -> None:
                 if kind[curve, cell] == UNSEEN or (sweep > 0 and kind[curve, cell] == EXACT):
                     continue
                 centre, spread = _project(mean, covariance, loadings[cell], gain)
-                # The belief without this cell's factor.
+                # The cavity distribution is the posterior without this cell's factor.
                 kept = max(1 - precision[cell] * spread, 1e-12)
-                prior, doubt = (centre - shift[cell] * spread) / kept, spread / kept
-                log_chance, slope, bend = evidence(
+                cavity_mean, cavity_var = (centre - shift[cell] * spread) / kept, spread / kept
+                log_prob, slope, curvature = evidence(
                     kind[curve, cell],
                     value[curve, cell],
                     share[curve, cell],
-                    expected[curve, cell] + prior,
-                    noise[cell] + doubt,
+                    expected[curve, cell] + cavity_mean,
+                    noise[cell] + cavity_var,
                 )
-                tau = bend / max(1 - bend * doubt, 1e-12)
-                nu = slope + tau * (prior + doubt * slope)
-                log_scale[cell] = log_chance - _log_mass(prior, doubt, tau, nu)
+                tau = curvature / max(1 - curvature * cavity_var, 1e-12)
+                nu = slope + tau * (cavity_mean + cavity_var * slope)
+                log_scale[cell] = log_prob - _log_mass(cavity_mean, cavity_var, tau, nu)
 
                 more_tau, more_nu = tau - precision[cell], nu - shift[cell]
                 precision[cell], shift[cell] = tau, nu
@@ -84,7 +85,7 @@ def _propagate(problem: Problem, out: Posterior) -> None:
 
 @subroutine
 def _project(mean: Floats, covariance: Floats, row: Floats, gain: Floats) -> tuple[float, float]:
-    """The mean and variance of row . z. Its covariance with z is left in `gain`."""
+    """Return the mean and variance of row . z, and write its covariance with z into `gain`."""
     centre = spread = 0.0
     for i in range(len(row)):
         total = 0.0
@@ -98,7 +99,7 @@ def _project(mean: Floats, covariance: Floats, row: Floats, gain: Floats) -> tup
 
 @subroutine
 def _log_mass(mean: float, variance: float, precision: float, shift: float) -> float:
-    """log E exp(shift * f - precision * f^2 / 2), for a normal f."""
+    """Return log E[exp(shift * f - precision * f^2 / 2)] for a normal f."""
     widening = 1 + precision * variance
     exponent = shift * (2 * mean + shift * variance) - precision * mean * mean
     return (exponent / widening - math.log(widening)) / 2

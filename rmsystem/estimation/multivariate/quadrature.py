@@ -1,4 +1,7 @@
-"""The exact likelihood. Given the shock, cells are independent, so only the shock is integrated."""
+"""The exact likelihood, by adaptive Gauss-Hermite quadrature.
+
+Cells are independent given the shock, so only the shock has to be integrated out.
+"""
 
 import math
 from itertools import product
@@ -19,20 +22,21 @@ MAX_FACTORS = len(NODES) - 1
 
 
 class Rule(NamedTuple):
-    """For the mean of a function of a standard normal vector."""
+    """Quadrature points and weights for the expectation of a function of a standard normal z."""
 
     points: Floats
     weights: Floats
 
 
 def gauss_hermite(factors: int, nodes: int | None = None) -> Rule:
+    """Return the Gauss-Hermite product rule in `factors` dimensions, with `nodes` on each axis."""
     points, weights = hermegauss(nodes or NODES[factors])
     grid = np.array(list(product(range(len(points)), repeat=factors)), dtype=int)
     return Rule(points[grid], (weights / weights.sum())[grid].prod(axis=1))
 
 
 def centred_on(near: Problem, rule: Rule) -> Integrator:
-    """Adaptive quadrature: each curve's points are moved to where its shock probably lies."""
+    """Return an integrator whose points are adapted to each curve's EP posterior under `near`."""
     guess = propagate(near)
     roots = np.linalg.cholesky(guess.covariance + 1e-14 * np.eye(rule.points.shape[1]))
     log_weights = np.log(rule.weights) + (rule.points**2).sum(axis=1) / 2
@@ -57,11 +61,14 @@ def _integrate(
     log_weights: Floats,
     out: Posterior,
 ) -> None:
-    """A slope of the log-likelihood is the posterior mean of that slope given the shock."""
+    """Accumulate the quadrature sums in `out`, whose covariance receives raw second moments.
+
+    Each derivative of the log-likelihood is the posterior mean of that derivative given the shock.
+    """
     kind, value, share, expected, noise, loadings = problem
     (cells, factors), nodes = loadings.shape, len(points)
     z, log_mass = np.zeros((nodes, factors)), np.zeros(nodes)
-    slope, bend = np.zeros((nodes, cells)), np.zeros((nodes, cells))
+    slope, curvature = np.zeros((nodes, cells)), np.zeros((nodes, cells))
     for curve in range(len(value)):
         largest = -math.inf
         for node in range(nodes):
@@ -72,15 +79,15 @@ def _integrate(
                     z[node, i] += roots[curve, i, j] * points[node, j]
                 log_mass[node] -= z[node, i] ** 2 / 2
             for cell in range(cells):
-                slope[node, cell] = bend[node, cell] = 0.0
+                slope[node, cell] = curvature[node, cell] = 0.0
                 if kind[curve, cell] != UNSEEN:
                     mean = expected[curve, cell]
                     for i in range(factors):
                         mean += loadings[cell, i] * z[node, i]
-                    log_chance, slope[node, cell], bend[node, cell] = evidence(
+                    log_prob, slope[node, cell], curvature[node, cell] = evidence(
                         kind[curve, cell], value[curve, cell], share[curve, cell], mean, noise[cell]
                     )
-                    log_mass[node] += log_chance
+                    log_mass[node] += log_prob
             largest = max(largest, log_mass[node])
 
         total = 0.0
@@ -88,14 +95,14 @@ def _integrate(
             total += math.exp(log_mass[node] - largest)
         out.log_likelihood[curve] = largest + math.log(total)
         for node in range(nodes):
-            chance = math.exp(log_mass[node] - largest) / total
+            weight = math.exp(log_mass[node] - largest) / total
             for i in range(factors):
-                out.mean[curve, i] += chance * z[node, i]
+                out.mean[curve, i] += weight * z[node, i]
                 for j in range(factors):
-                    out.covariance[curve, i, j] += chance * z[node, i] * z[node, j]
+                    out.covariance[curve, i, j] += weight * z[node, i] * z[node, j]
             for cell in range(cells):
                 rise = slope[node, cell]
-                out.by_mean[curve, cell] += chance * rise
-                out.by_variance[curve, cell] += chance * (rise * rise - bend[node, cell]) / 2
+                out.by_mean[curve, cell] += weight * rise
+                out.by_variance[curve, cell] += weight * (rise * rise - curvature[node, cell]) / 2
                 for i in range(factors):
-                    out.by_loadings[cell, i] += chance * rise * z[node, i]
+                    out.by_loadings[cell, i] += weight * rise * z[node, i]
