@@ -1,1 +1,1 @@
-"""From history to a forecast. A method is a file or a folder."""
+"""Forecasters, which turn a sales history into a forecast. Each is a file or a folder."""

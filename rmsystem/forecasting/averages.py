@@ -25,27 +25,33 @@ from rmsystem.forecasting.history_statistics.past_demand import (
 from rmsystem.forecasting.history_statistics.uncertainty import Spread, show_chance, spread_of
 from rmsystem.unconstraining.exposure import Exposure
 
-FEWEST_FOR_VARIANCE = 10  # curves
+FEWEST_FOR_VARIANCE = 10  # booking curves of each weekday, even if `window` is smaller
 DEFAULT_UNCONSTRAINER = Exposure()
 
 
 class Basis(NamedTuple):
-    """What a forecast was made from."""
+    """The inputs of a forecast, which `WeightedAverage.adjust` may use to refine it."""
 
     history: History
-    demand: Floats  # of the last served dates, unconstrained
-    season: Floats  # an index by date, repeating
+    demand: Floats  # unconstrained, by recent served date, product and period
+    season: Floats  # the seasonal index by date, which repeats
     spread: Spread
 
 
 @dataclass
 class WeightedAverage(ABC):
+    """The base of forecasters that average unconstrained booking curves of served dates.
+
+    A subclass supplies `weights`, and may override `memory` and `adjust`. The parameters are
+    described in `MovingAverage`.
+    """
+
     unconstrainer: Unconstrainer = DEFAULT_UNCONSTRAINER
     _: KW_ONLY
-    window: int = 10  # curves that are unconstrained together
-    pool: bool = False  # unconstrain all weekdays together
-    seasonal: bool = False  # take out, and put back, the pattern of earlier years
-    update: bool = False  # scale each date by how its bookings so far compare with the forecast
+    window: int = 10
+    pool: bool = False
+    seasonal: bool = False
+    update: bool = False
 
     def __post_init__(self) -> None:
         require_method(self.unconstrainer, "unconstrain")
@@ -53,23 +59,25 @@ class WeightedAverage(ABC):
         self._record = DemandRecord(self.unconstrainer, self.window, self.pool)
 
     def check(self, network: Network) -> None:
+        """Refuse a single departure, which has no history."""
         require_history(network)
 
     @abstractmethod
     def weights(self, history: History, past: Ints) -> Floats:
-        """By coming date and past date, in any scale."""
+        """Return the weights by coming date and past date. They need not sum to 1."""
 
     def memory(self, cycle: int) -> int:
-        """For how many days back the weights reach."""
+        """Return how many days of history the weights need."""
         return self.window * cycle
 
     def adjust(self, forecast: Forecast, basis: Basis) -> Forecast:
-        """Bring in the dates that are still selling."""
+        """Refine the average with the bookings of dates still on sale, if `update` is set."""
         return (
             update_from_bookings(forecast, basis.history, basis.spread) if self.update else forecast
         )
 
     def forecast(self, history: History) -> Forecast:
+        """Unconstrain the recent booking curves, average them and estimate the variance."""
         cycle, coming = history.network.cycle, history.coming
         recent = max(self.window, FEWEST_FOR_VARIANCE) * cycle
         past = self._record.recent(
@@ -93,7 +101,7 @@ class WeightedAverage(ABC):
             dates[-recent:] % cycle,
             history.party_size,
         )
-        # The average has an error of its own, on top of that of one more date.
+        # Add the sampling error of the average to the variance of a single date's demand.
         errors = 1 + (weights**2).sum(axis=1, keepdims=True)
         variance = spread.dispersion * np.einsum("dpb->dp", demand) * errors
         shows = show_chance(history, recent)
@@ -102,26 +110,53 @@ class WeightedAverage(ABC):
 
 
 def weeks_back(history: History, past: Ints) -> Floats:
-    """By coming date and past date: 0 for the last date of the same weekday, 1 for the one before,
-    and infinity for another weekday."""
+    """Return the age in weeks of each past date, by coming date and past date.
+
+    It is 0 for the latest date of the same weekday, 1 for the one before, and infinity for another
+    weekday.
+    """
     cycle = history.network.cycle
-    is_alike = history.coming[:, None] % cycle == past % cycle
-    return np.where(is_alike, (history.served - 1 - past) // cycle, np.inf)
+    is_same_weekday = history.coming[:, None] % cycle == past % cycle
+    return np.where(is_same_weekday, (history.served - 1 - past) // cycle, np.inf)
 
 
 @named("moving-average")
 @dataclass
 class MovingAverage(WeightedAverage):
-    """Average the last `window` unconstrained curves of the same weekday."""
+    """Average the last `window` unconstrained booking curves of the same weekday.
+
+    Args:
+        unconstrainer: The method that estimates demand from censored sales.
+        window: The number of curves of each weekday that are averaged, and unconstrained together.
+            The variance is estimated from at least 10.
+        pool: Whether to unconstrain all weekdays together, which helps where a product is nearly
+            always closed on one weekday.
+        seasonal: Whether to divide the history by a yearly seasonal index and multiply the forecast
+            by it. This needs a year of history.
+        update: Whether to scale each date by how its bookings so far compare with the forecast.
+    """
 
     def weights(self, history: History, past: Ints) -> Floats:
+        """Give equal weight to the last `window` dates of the same weekday."""
         return (weeks_back(history, past) < self.window).astype(float)
 
 
 @named("exp-smoothing")
 @dataclass(kw_only=True)
 class ExpSmoothing(WeightedAverage):
-    """Weigh each earlier curve of the same weekday by 1 - `alpha` times the one after it."""
+    """Smooth the unconstrained booking curves of the same weekday exponentially.
+
+    The curve k weeks before the latest has a weight proportional to (1 - alpha)^k.
+
+    Args:
+        unconstrainer: The method that estimates demand from censored sales.
+        window: The number of curves of each weekday that are unconstrained together. The variance
+            is estimated from as many, and at least 10.
+        pool: Whether to unconstrain all weekdays together.
+        seasonal: Whether to apply a yearly seasonal index, as in `MovingAverage`.
+        update: Whether to scale each date by how its bookings so far compare with the forecast.
+        alpha: The smoothing constant, from 0.01 to 1. A higher value favours recent curves.
+    """
 
     alpha: float = 0.15
 
@@ -130,7 +165,9 @@ class ExpSmoothing(WeightedAverage):
         require(0.01 <= self.alpha <= 1, "alpha must be from 0.01 to 1")
 
     def memory(self, cycle: int) -> int:
+        """Return the number of days beyond which the weights are negligible."""
         return cycle * math.ceil(7 / self.alpha)  # older curves weigh under 0.1% in all
 
     def weights(self, history: History, past: Ints) -> Floats:
+        """Discount the dates of the same weekday by 1 - `alpha` for each week of age."""
         return (1 - self.alpha) ** weeks_back(history, past)

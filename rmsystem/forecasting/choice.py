@@ -23,24 +23,30 @@ Log = TypeVar("Log", Offers, Bookings)
 
 
 class OfferIntervals(NamedTuple):
-    """For each date and length of stay, split wherever the offer or the booking period changed."""
+    """Intervals of time with a constant offer, for each date and length of stay.
+
+    A new interval starts whenever the offer or the booking period changes.
+    """
 
     date: Ints
-    kind: Ints  # the rank of its length
+    kind: Ints  # the index of its length of stay, among the sorted lengths
     period: Ints
     days: Floats
-    prices: Floats  # of one day, by spell and class; infinity while closed
-    sales: Floats  # bookings, likewise
+    prices: Floats  # per day of stay, by interval and class; infinity while closed
+    sales: Floats  # the number of bookings, by interval and class
 
 
 def spells(history: History, first_date: int) -> OfferIntervals:
-    """Those of the dates from `first_date` on, up to now."""
+    """Return the offer intervals so far of the dates from `first_date` on.
+
+    Intervals in which every class was closed are left out.
+    """
     network, classes = history.network, len(history.network.classes)
     lengths, kind_of = np.unique(network.lengths, return_inverse=True)
     opened = first_date + 1 - network.horizon
     offers, bookings = _since(history.offers, opened), _since(history.bookings, opened)
 
-    # One clock runs through every date and length in turn, so that a sorted search serves all.
+    # Lay all dates and lengths end to end on one time axis, so one sorted search serves them all.
     def clock(time: Floats, date: Ints, kind: Ints) -> Floats:
         stream = (date - first_date) * len(lengths) + kind
         return np.asarray(stream * (network.horizon + 1) + (time - (date + 1 - network.horizon)))
@@ -54,19 +60,19 @@ def spells(history: History, first_date: int) -> OfferIntervals:
     changes = clock(offers.time[is_recent], offers.date[is_recent], kind_of[product])
     times = np.unique(np.concatenate([edges, changes]))
 
-    # A window's price is that of the last entry at or before its start.
+    # An interval's price is that of the last log entry at or before its start.
     entry = np.full((len(times), classes), -1)
     cell = times.searchsorted(changes), network.fare_class[product]
     np.maximum.at(entry, cell, np.arange(len(changes)))
     latest = np.maximum.accumulate(np.where(entry >= 0, np.arange(len(times))[:, None], 0), axis=0)
     stream = (times // (network.horizon + 1)).astype(np.int64)
     entry = np.where(stream[latest] == stream[:, None], np.take_along_axis(entry, latest, 0), -1)
-    # The model knows no sizes, so a product is on offer while most of its demand would fit.
+    # The model ignores party size, so a product counts as open while most of its demand would fit.
     fits = history.party_shares[network.fare_class[product], offers.largest_party[is_recent]] >= 0.5
     asked = np.where(fits, offers.price[is_recent] / network.lengths[product], np.inf)
     prices = np.append(asked, np.inf)[entry]
 
-    # A sale belongs to the window that it may itself have ended.
+    # A sale may itself change the offer, so it belongs to the interval that ends at its time.
     is_recent = bookings.date >= first_date
     product = bookings.product[is_recent]
     sold = clock(bookings.time[is_recent], bookings.date[is_recent], kind_of[product])
@@ -88,23 +94,33 @@ def _since(log: Log, time: float) -> Log:
     return type(log)._make(column[first:] for column in log)
 
 
-# The prior is in utility, with prices measured in mean list prices. Sales soon outweigh it.
+# The prior is in utility, with the mean list price as the unit of money. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
 FLATTEST = -0.1
-DEAREST, WIDEST = 4, 1000  # times the median price: the most in the prior, and the most of all
-LATEST = 2000  # bookings, which give the mean size of a party
-SALES_AT_MEAN = 2.0  # the weight of the mean weekday in each one's arrival rate
+DEAREST, WIDEST = 4, 1000  # multiples of the median price: the prior's cap, and the hard limit
+LATEST = 2000  # the number of recent bookings that give the mean party size
+SALES_AT_MEAN = 2.0  # the weight, in sales, that shrinks a weekday's arrival rate to the mean
 MOST_EXPLORATION = 0.15
-EXPLORATION_BY_ERROR = 0.25  # times the slopes' relative error
+EXPLORATION_BY_ERROR = 0.25  # exploration per unit of the slopes' relative standard error
 
 
 @named("choice")
 @dataclass
 class ChoiceForecaster:
-    """Fit one logit to the seller's own records of the last `lookback` days and the dates on sale.
+    """Fit a multinomial logit choice model to the seller's own offers and sales.
 
-    Customers keep to one length of stay, and choose its class. There is a constant for each class,
-    a price slope for each period, and an arrival rate for each weekday, length and period.
+    A customer wants one length of stay, and buys open class j with probability
+
+        exp(u_j) / (1 + the sum of exp(u_k) over open classes),  u_j = constant_j + slope * price_j,
+
+    where the price is per day of stay. There is a constant for each class, a price slope for each
+    booking period, and an arrival rate for each weekday, length and period.
+
+    Args:
+        lookback: The number of days of served dates to fit, along with the dates still on sale.
+        exploration: The least relative standard deviation, from 0 to 0.5, with which a pricing
+            optimizer should perturb prices. The forecast asks for more while the slopes are
+            uncertain.
     """
 
     lookback: int = 70
@@ -119,6 +135,7 @@ class ChoiceForecaster:
         self._last_fit: Floats | None = None
 
     def check(self, network: Network) -> None:
+        """Require a history, and no more than one product for each class and length of stay."""
         require_history(network)
         kinds = {(product.fare_class, product.length) for product in network.products}
         require(
@@ -127,14 +144,15 @@ class ChoiceForecaster:
         )
 
     def forecast(self, history: History) -> Forecast:
+        """Fit the logit model, and return it with the demand at list fares if all is open."""
         network, fares = history.network, history.fares
         lengths, kind = np.unique(network.lengths, return_inverse=True)
-        a_day = _usual_prices(fares.mean(axis=0) / network.lengths)
-        money = a_day.mean() or (network.price_bounds(fares)[1] / network.lengths).mean() or 1.0
-        seen = spells(history, max(history.served - self.lookback, 0))
-        windows = _windows(network, seen, len(lengths), money)
-        by_class = np.bincount(network.fare_class, a_day) / np.bincount(network.fare_class)
-        prior = _prior(windows, by_class / money)
+        per_day = _usual_prices(fares.mean(axis=0) / network.lengths)
+        scale = per_day.mean() or (network.price_bounds(fares)[1] / network.lengths).mean() or 1.0
+        intervals = spells(history, max(history.served - self.lookback, 0))
+        windows = _windows(network, intervals, len(lengths), scale)
+        by_class = np.bincount(network.fare_class, per_day) / np.bincount(network.fare_class)
+        prior = _prior(windows, by_class / scale)
         coefficients, covariance = self._fit(windows, prior)
 
         slopes = coefficients[windows.slopes]
@@ -144,21 +162,21 @@ class ChoiceForecaster:
         constants = coefficients[windows.constants] - coefficients[NO_PURCHASE]
         exposure = _exposure(windows, coefficients)
         rates = _arrival_rates(windows, exposure, (network.cycle, len(lengths), -1))
-        units = history.bookings.units[-LATEST:]  # the fit counts parties, and a forecast units
+        units = history.bookings.units[-LATEST:]  # the fit counts parties; a forecast counts units
         size = units.mean() if len(units) else 1.0
         choice = Choice(
             arrivals=size * rates[history.coming % network.cycle] * network.period_days,
             constants=np.where(
                 kind == np.arange(len(lengths))[:, None], constants[network.fare_class], -np.inf
             ),
-            slopes=np.minimum(slopes, FLATTEST) / money / lengths[:, None],
+            slopes=np.minimum(slopes, FLATTEST) / scale / lengths[:, None],
             exploration=max(
                 self.exploration, min(EXPLORATION_BY_ERROR * error.mean(), MOST_EXPLORATION)
             ),
         )
         demand = choice.demand(fares, network.offered)
         mean = demand.sum(axis=2)
-        shared = _shared_variance(seen, rates.take(windows.group) * exposure)
+        shared = _shared_variance(intervals, rates.take(windows.group) * exposure)
         variance = history.party_size * mean + shared * mean**2
         shows = show_chance(history, self.lookback)
         return Forecast(
@@ -177,7 +195,7 @@ class ChoiceForecaster:
 
 
 def _usual_prices(a_day: Floats) -> Floats:
-    """For the prior, which would otherwise take one dear suite for a sign that price is no bar."""
+    """Cap outlying prices, or the prior would read one costly suite as low price sensitivity."""
     median = np.median(a_day[a_day > 0]) if a_day.any() else 0.0
     require(
         a_day.max() <= WIDEST * median,
@@ -203,7 +221,10 @@ def _windows(network: Network, seen: OfferIntervals, kinds: int, money: float) -
 
 
 def _prior(windows: Windows, prices: Floats) -> Prior:
-    """At list prices, about half buy, and classes are alike in appeal, and periods in slope."""
+    """Return a prior in which about half of the arrivals buy at list prices.
+
+    Its mean gives every class the same utility at its list price, and every period the same slope.
+    """
     classes, periods = len(windows.products), len(windows.attributes)
     slopes = SLOPE_SD**2 + PERIOD_SD**2 * np.eye(periods)
     utilities = ODDS_SD**2 + OPTION_SD**2 * np.eye(classes)
@@ -216,16 +237,17 @@ def _prior(windows: Windows, prices: Floats) -> Prior:
 
 
 def _exposure(windows: Windows, coefficients: Floats) -> Floats:
-    """Each window's duration, times the chance that an arrival would have bought."""
+    """Return each interval's duration times the probability that an arrival would have bought."""
     utility = coefficients[windows.constants] + windows.values @ coefficients[windows.slopes]
     odds = (weight(utility - coefficients[NO_PURCHASE]) * windows.offered).sum(1)
     return np.asarray(windows.duration * odds / (1 + odds))
 
 
 def _arrival_rates(windows: Windows, exposure: Floats, shape: tuple[int, ...]) -> Floats:
-    """Sales over exposure.
+    """Estimate arrival rates as sales over exposure, by weekday, length and period.
 
-    A weekday is drawn to the mean of all, or one sale in a moment's opening would set its rate.
+    Each weekday is shrunk towards the mean of all, or one sale in a brief opening would set its
+    rate.
     """
     sales = windows.by_group(windows.sold).reshape(shape)
     exposure = windows.by_group(exposure).reshape(shape)
@@ -234,6 +256,6 @@ def _arrival_rates(windows: Windows, exposure: Floats, shape: tuple[int, ...]) -
 
 
 def _shared_variance(seen: OfferIntervals, expected: Floats) -> float:
-    """Of a factor on all of a date's demand: how far dates' sales vary beyond Poisson."""
+    """Estimate the variance of a date's common demand factor, from overdispersion of its sales."""
     sold, due = (np.bincount(seen.date, each) for each in (seen.sales.sum(axis=1), expected))
     return max(float(ratio(((sold - due) ** 2 - due).sum(), (due**2).sum())), 0.0)

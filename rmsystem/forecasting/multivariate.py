@@ -23,27 +23,33 @@ from rmsystem.forecasting.history_statistics.checks import require_history, requ
 from rmsystem.forecasting.history_statistics.uncertainty import show_chance
 
 FEWEST_DATES = 10
-PRIOR_DATES = 1.0  # the weight of the first guess, which holds the cells that say little
-PRIOR_SALES = 5.0  # a weekday that sells little leans on the others
+PRIOR_DATES = 1.0  # the weight of the initial guess, which anchors cells with little data
+PRIOR_SALES = 5.0  # shrinks a weekday with few sales towards the others
 MAX_ITERATIONS = 200
-FLAT = 1e-3  # a small share of a standard error
+FLAT = 1e-3  # the convergence tolerance: a small share of a standard error
 GUESSED_CV = 0.3
 LEAST_NOISE = 0.1
 
 
 class ClassModel(NamedTuple):
+    """A multivariate model of demand by fare class, and its split into products."""
+
     model: Model
     split: Floats  # each product's share of its class, by period
     weekly: Floats  # the one covariate: a weekday's departure from the mean, by class and period
 
     def cells(self, history: History, dates: Ints) -> Cells:
-        """A class was on sale for the mean of its products' open time, weighted by demand."""
+        """Return the sales and open share of these dates, by class and period.
+
+        A class's open time is the demand-weighted mean of its products' open time.
+        """
         network = history.network
         sales = _by_class(network, history.sales[dates])
         share = _by_class(network, self.split * history.open_days[dates]) / network.period_days
         return counted(sales, share, repeating(self.weekly, dates)[..., None])
 
     def forecast(self, history: History, update: bool = True) -> Forecast:
+        """Forecast the coming dates. With `update`, condition each shock on bookings so far."""
         model, network = self.model, history.network
         cells = self.cells(history, history.coming)
         known = cells if update else counted(0 * cells.value, 0 * cells.share, cells.covariates)
@@ -58,12 +64,16 @@ class ClassModel(NamedTuple):
 
 
 def fit_classes(history: History, days: int, structure: Structure, is_even: bool) -> ClassModel:
-    """With `is_even`, the shock weighs the same in every period; otherwise as demand does."""
+    """Fit the model to the last `days` served dates, or return an initial guess if too few.
+
+    With `is_even`, the shock has the same weight in every period. Otherwise its weight is
+    proportional to the period's mean demand.
+    """
     network, dates = history.network, np.arange(max(history.served - days, 0), history.served)
     sales, share = history.sales[dates], history.open_days[dates] / network.period_days
     sold, exposed = sales.sum(axis=0), share.sum(axis=0)
     a_day = ratio(sold.sum(axis=1), exposed @ network.period_days)
-    # Sales over open time, with one more date at the product's even pace.
+    # Rates are sales over open time, smoothed by one pseudo-date at the product's mean daily rate.
     rates = (sold + a_day[:, None] * network.period_days) / (exposed + 1) * network.offered
     means = _by_class(network, rates)
 
@@ -86,7 +96,7 @@ def fit_classes(history: History, days: int, structure: Structure, is_even: bool
 
 
 def _first_guess(means: Floats, structure: Structure, is_even: bool) -> Model:
-    """Poisson noise, and a moderate shock."""
+    """Return a starting model with Poisson noise and a moderate shock."""
     level = means.mean(axis=1)
     weights = identity_weights(*means.shape)
     if not is_even:
@@ -108,10 +118,23 @@ FIT_EVERY = 28  # days
 @named("multivariate")
 @dataclass
 class Multivariate:
-    """Demand that is correlated over classes and periods, given each date's bookings so far.
+    """Forecast demand that is correlated across fare classes and booking periods.
 
-    Stefanescu's model is fitted to the last `lookback` days every four weeks. Between fits,
-    a forecast only updates the belief about each date's shock.
+    In Stefanescu's model, each date has one normal shock, with a component for each class:
+
+        demand in period t = mean_t + weekday effect_t + weights_t . shock + noise_t.
+
+    The model is refitted every four weeks, or more often while the history is short. Between fits,
+    a forecast only updates the posterior of each date's shock from its bookings so far.
+
+    Args:
+        lookback: The number of days of served dates to fit.
+        shock: The form of the shock's covariance: "free", "equicorrelated", "diagonal" (correlation
+            across periods only) or "none".
+        noise: Whether the noise variance is "equal" throughout, or differs by class ("product") or
+            by class and period ("cell").
+        weights: The shock's weight in each period: proportional to its "demand", or "equal".
+        update: Whether to condition each date's shock on its bookings so far.
     """
 
     gives: ClassVar[str] = "shocks"
@@ -120,7 +143,7 @@ class Multivariate:
     _: KW_ONLY
     shock: str = "free"
     noise: str = "cell"
-    weights: Literal["demand", "equal"] = "demand"  # of the shock in each period
+    weights: Literal["demand", "equal"] = "demand"
     update: bool = True
 
     def __post_init__(self) -> None:
@@ -131,11 +154,13 @@ class Multivariate:
         self._fitted_at = 0
 
     def check(self, network: Network) -> None:
+        """Require a history, and a model small enough to fit."""
         require_history(network)
         check_size(self.lookback, len(network.classes), len(network.periods), covariates=1)
 
     def forecast(self, history: History) -> Forecast:
-        # A short history soon doubles, and is then worth a new fit.
+        """Refit the model if that is due, and forecast demand and its shocks."""
+        # Refit sooner while the history is short: whenever it has doubled.
         lasts = min(FIT_EVERY, max(self._fitted_at, 1))
         if self._model is None or not 0 <= history.served - self._fitted_at < lasts:
             self._model = fit_classes(

@@ -1,3 +1,5 @@
+"""Additive and multiplicative pickup forecasts."""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,11 +20,20 @@ from rmsystem.forecasting.history_statistics.on_hand import (
 @named("pickup")
 @dataclass(kw_only=True)
 class Pickup(MovingAverage):
-    """Expect in each period what the last `window` curves to pass through it picked up.
+    """Forecast each booking period's pickup from the latest curves that have completed it.
 
-    Curves that are still selling count for the periods that they have finished, so the early
-    periods are fresher than a moving average's. The `multiplicative` form scales each product by
-    (bookings so far + 1) / (those expected + 1); the 1 keeps an empty curve from forecasting 0.
+    Curves that are still on sale count for the periods that they have completed, so the early
+    periods rest on more recent data than in a moving average.
+
+    Args:
+        unconstrainer: The method that estimates demand from censored sales.
+        window: The number of curves of each weekday that are averaged, and unconstrained together.
+        pool: Whether to unconstrain all weekdays together.
+        seasonal: Whether to apply a yearly seasonal index, as in `MovingAverage`.
+        update: Whether to scale each date by how its bookings so far compare with the forecast. It
+            cannot be combined with `multiplicative`.
+        multiplicative: Whether to scale each product by (bookings so far + 1) / (expected bookings
+            so far + 1). The 1 keeps an empty curve from forecasting 0.
     """
 
     multiplicative: bool = False
@@ -34,6 +45,7 @@ class Pickup(MovingAverage):
         )
 
     def adjust(self, forecast: Forecast, basis: Basis) -> Forecast:
+        """Average again with the curves still on sale, then apply any scaling by bookings."""
         demand = self._with_curves_still_selling(forecast, basis)
         variance = demand.sum(axis=2) * ratio(forecast.variance, forecast.mean, otherwise=1.0)
         forecast = replace(forecast, demand=demand, variance=variance)
@@ -41,19 +53,22 @@ class Pickup(MovingAverage):
             return super().adjust(forecast, basis)
         sold, expected = sold_and_expected(forecast, basis.history)
         factor = (sold + 1) / (expected + 1)
-        # Its error is what stays unknown of the true factor, plus its distance from the likeliest.
-        likeliest, unknown = posterior(excess_variance(forecast), sold, expected)
+        # The factor's squared error is the posterior variance plus its squared bias.
+        posterior_mean, cv_squared = posterior(excess_variance(forecast), sold, expected)
         return rescale(
-            forecast, factor, (unknown * likeliest**2 + (factor - likeliest) ** 2) / factor**2
+            forecast,
+            factor,
+            (cv_squared * posterior_mean**2 + (factor - posterior_mean) ** 2) / factor**2,
         )
 
     def _with_curves_still_selling(self, forecast: Forecast, basis: Basis) -> Floats:
+        """Return each period's mean demand over the last `window` curves to complete it."""
         history = basis.history
         network, cycle = history.network, history.network.cycle
         finished = basis.demand[-self.window * cycle :]
         dates = np.arange(history.served - len(finished), history.coming[-1] + 1)
         sales, closed = history.sales[dates], network.period_days - history.open_days[dates]
-        # Closed time misses demand at the rate that unconstraining found in the finished curves.
+        # Assume that closed time lost demand at the rate estimated for the finished curves.
         missed = ratio(
             (finished - sales[: len(finished)]).sum(axis=0),
             closed[: len(finished)].sum(axis=0).round(6),

@@ -1,3 +1,5 @@
+"""A forecaster that fits Poisson booking rates to the time for which products were open."""
+
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,25 +16,33 @@ from rmsystem.forecasting.history_statistics.on_hand import shrunk
 from rmsystem.forecasting.history_statistics.uncertainty import show_chance
 
 ROUNDS = 8
-MOST_UNSEEN = 0.1  # of the products' periods
+MOST_UNSEEN = 0.1  # the share of product periods that may never have been open, without a warning
 PRIOR_SALES = 0.5  # so that a period that was never open gets its product's usual rate
 
 
 class Fit(NamedTuple):
+    """The fitted terms. Expected sales are `level` * `profile` * open days."""
+
     profile: Floats  # requests a day, by product and period
     level: Floats  # by date and product
-    unknown: Floats  # the squared CV of each date's own factor
+    unknown: Floats  # the posterior squared coefficient of variation (CV) of each date's factor
 
 
 @named("poisson-rates")
 @dataclass(frozen=True)
 class PoissonRates:
-    """Fit booking rates to the time on sale, pooled over weekdays and products.
+    """Fit Poisson booking rates to open time, pooled over weekdays and products.
 
-    Sales are Poisson with mean: open time * the product's rate in the period * the weekday's level
-    * a factor for the product on that weekday * a factor for the date. The factors are shrunk to 1
-    as far as chance explains them. It fits the last `window` dates of each weekday, and those
-    still selling.
+    Sales are Poisson with the mean
+
+        open time * the product's rate in the period * the weekday's level
+        * a factor for the product on that weekday * a factor for the date.
+
+    The factors are shrunk towards 1 as far as Poisson noise explains them. Open time accounts for
+    censoring, so no unconstrainer is needed. There is no seasonality.
+
+    Args:
+        window: The number of served dates of each weekday to fit, along with those still on sale.
     """
 
     window: int = 26
@@ -41,9 +51,11 @@ class PoissonRates:
         require_length("window", self.window)
 
     def check(self, network: Network) -> None:
+        """Refuse a single departure, which has no history."""
         require_history(network)
 
     def forecast(self, history: History) -> Forecast:
+        """Fit the rates, and return each coming date's demand if it were always open."""
         network, coming = history.network, len(history.coming)
         days = self.window * network.cycle
         dates = slice(max(history.served - days, 0), None)
@@ -51,7 +63,7 @@ class PoissonRates:
             fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
         elif (history.open_days[dates].sum(axis=0) == 0)[network.offered].mean() > MOST_UNSEEN:
             fall_back(TooLittleOpen("many periods were never open; usual rates stand in"))
-        party = history.party_size  # units come so many at a time
+        party = history.party_size  # it is parties, not units, that arrive as a Poisson process
         parties = history.sales[dates] / party[:, None]
         fit = fit_rates(parties, history.open_days[dates], network.cycle)
         curve = party[:, None] * fit.profile * network.period_days * network.offered
@@ -63,7 +75,7 @@ class PoissonRates:
 
 
 def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:
-    """Fit each term in turn, given the others. Both tables are by date, product and period."""
+    """Fit each term in turn, given the others. Both arrays are by date, product and period."""
     weekday = np.arange(len(sales)) % cycle
     alike = (np.arange(cycle)[:, None] == weekday) * 1.0
     sold, by_period = sales.sum(axis=2), sales.sum(axis=0)
@@ -81,5 +93,5 @@ def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:
 
         factor, unknown = shrunk(sold.sum(axis=1), (level * expected).sum(axis=1))
         level *= factor[:, None]
-        factor /= factor.mean()  # or the dates and the weekdays would trade their scale slowly
+        factor /= factor.mean()  # stops scale from drifting between date and weekday factors
     return Fit(profile, level, unknown)

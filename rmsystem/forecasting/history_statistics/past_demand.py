@@ -1,4 +1,4 @@
-"""Unconstrained history, from which the forecasters start."""
+"""The unconstrained demand of served dates, and its seasonal index."""
 
 from typing import NamedTuple
 
@@ -15,14 +15,17 @@ from rmsystem.core.protocols import Unconstrainer
 
 
 class PastDemand(NamedTuple):
+    """Unconstrained estimates of the demand of served dates."""
+
     demand: Floats  # by date, product and period
     variance: Floats  # of each estimated total, by date and product
 
 
 class DemandRecord:
-    """The demand of the served dates, each unconstrained together with `window` like it.
+    """A cache of the served dates' demand, unconstrained in batches of `window` of one weekday.
 
-    Work is redone only for a weekday that has a new date. With `pool`, all weekdays go together.
+    Only a weekday with a newly served date is unconstrained again. With `pool`, a batch is `window`
+    weeks of all weekdays.
     """
 
     def __init__(self, unconstrainer: Unconstrainer, window: int, pool: bool) -> None:
@@ -31,7 +34,7 @@ class DemandRecord:
         self._past: PastDemand | None = None
 
     def recent(self, history: History, days: int) -> PastDemand:
-        """The last `days` served dates, or as many as there are."""
+        """Return the demand of the last `days` served dates, or of as many as there are."""
         served, cycle = history.served, history.network.cycle
         first = max(served - days, 0)
         demand = np.zeros((served - first, *history.sales.shape[1:]))
@@ -63,7 +66,7 @@ def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> 
     network, sales = history.network, history.sales[dates]
     totals, variance = _totals(history, dates, unconstrainer)
 
-    # The missed demand goes to the closed time, most where the product sells fastest.
+    # Spread the censored demand over the closed time, in proportion to each period's sales rate.
     open_days = history.open_days[dates]
     sold, on_sale = sales.sum(axis=0), open_days.sum(axis=0)
     overall = ratio(sold.sum(axis=1), on_sale.sum(axis=1))
@@ -76,7 +79,7 @@ def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> 
 
 
 def _totals(history: History, dates: Ints, unconstrainer: Unconstrainer) -> tuple[Floats, Floats]:
-    """Demand and its variance, by date and product.
+    """Return total demand and its variance, by date and product.
 
     On a network, a call for each product can cost more than the fits. So a built-in method may
     have `_by_row(totals, closed)`, which takes them all. A subclass does not inherit it, since
@@ -104,13 +107,16 @@ SMOOTHING = 35  # days: whole weeks, so that weekdays cancel
 
 
 def seasonal_index(dates: Ints, demand: Floats) -> Floats:
-    """By day of the year, with mean 1, from the total demand of each date."""
+    """Return an index by day of the year, with mean 1, from the total demand of each date.
+
+    With under a year of history or no demand, it is a single 1.
+    """
     if len(dates) < YEAR:
         fall_back(NoHistory("seasons need a year of history, so they are left out"))
     if len(dates) < YEAR or not demand.any():
         return np.ones(1)
     by_day = np.bincount(dates % YEAR, demand) / np.bincount(dates % YEAR)
     smooth: Floats = uniform_filter1d(by_day, SMOOTHING, mode="wrap")
-    # Dividing by a dead season would blow its few bookings up.
+    # The floor stops a season with almost no demand from inflating its few bookings.
     index: Floats = np.maximum(smooth / smooth.mean(), 0.05)
     return index

@@ -1,4 +1,4 @@
-"""Estimates of what is uncertain about demand: its variance, and whether bookings show."""
+"""Estimates of the variance of demand, and of the probability that a booking shows up."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ from rmsystem.core.history import History
 
 
 class Spread(NamedTuple):
+    """The variability of demand, for each product and in common to a date's products."""
+
     dispersion: Floats  # variance over mean, by product; 1 is Poisson
     shared: float  # the variance of a factor, with mean 1, on all of a date's demand
 
@@ -16,15 +18,16 @@ class Spread(NamedTuple):
 def spread_of(
     totals: Floats, variance: Floats, weekday: Ints, party: Floats | float = 1.0
 ) -> Spread:
-    """From demand by date and product, pooled over weekdays, since ten dates alone say little.
+    """Estimate the spread from demand by date and product.
 
-    `variance` is that of the unconstrained estimates: filled-in values vary too little. `party` is
-    `History.party_size`, the dispersion that demand would have with no shared factor.
+    Weekdays are pooled, since ten dates alone say little. `variance` is that of the unconstrained
+    estimates, and is added because imputed values vary too little. `party` is `History.party_size`,
+    the dispersion that demand would have with no shared factor.
     """
     alike = (weekday[:, None] == np.unique(weekday)).astype(float)
     count = alike.sum(axis=0)
     mean = alike @ (alike.T @ totals / count[:, None])
-    freedom = alike @ (1 - 1 / count)  # each weekday's mean uses up one of its dates
+    freedom = alike @ (1 - 1 / count)  # each weekday's mean costs one degree of freedom
     residual = totals - mean
     dispersion = ratio(
         (residual**2).sum(axis=0) + freedom @ variance, freedom @ mean, otherwise=party
@@ -35,13 +38,14 @@ def spread_of(
     return Spread(dispersion, shared)
 
 
-PRIOR_BOOKINGS = 20  # a product that sells little leans on the rates of all products
+PRIOR_BOOKINGS = 20  # shrinks a product with few sales towards the rates of all products
 
 
 def show_chance(history: History, recent: int) -> Floats:
-    """A life table over the last `recent` served dates, by product and period.
+    """Return the probability that a booking shows up, by product and period.
 
-    A booking held at the end of a period shows if it outlasts the later periods and then turns up.
+    It comes from a life table over the last `recent` served dates. A booking held at the end of a
+    period shows up if it is not cancelled in a later period and is not a no-show.
     """
     dates = slice(max(history.served - recent, 0), history.served)
     cancelled, no_shows = (x[dates].sum(axis=0) for x in (history.cancellations, history.no_shows))
@@ -49,7 +53,7 @@ def show_chance(history: History, recent: int) -> Floats:
         return np.ones(cancelled.shape)
     sales = history.sales[dates].sum(axis=0)
     held = np.cumsum(sales - cancelled, axis=1)
-    at_risk = held + cancelled - sales / 2  # a period's own sales face half of it
+    at_risk = held + cancelled - sales / 2  # a period's own sales are at risk for half of it
 
     lost = np.column_stack([cancelled[:, 1:], no_shows])
     exposed = np.column_stack([at_risk[:, 1:], held[:, -1]])

@@ -1,1 +1,1 @@
-"""Hybrid forecasting: customers who buy the cheapest open class, and those who keep to one."""
+"""Hybrid forecasting of price-led (priceable) and product-led (yieldable) demand."""

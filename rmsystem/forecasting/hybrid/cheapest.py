@@ -1,4 +1,7 @@
-"""When each product was the cheapest open one of its family, replayed from the seller's logs."""
+"""The time for which each product was the cheapest open in its family, and its sales meanwhile.
+
+Both are reconstructed from the seller's logs of offers and bookings.
+"""
 
 from typing import Any, NamedTuple
 
@@ -10,10 +13,12 @@ from rmsystem.core.compiling import compiled_in_place
 from rmsystem.core.history import ANY_PARTY, Bookings, History, Offers
 from rmsystem.core.ladders import Ladders, ladders_of
 
-SPARE_DATES = 28  # so that the tables seldom move
+SPARE_DATES = 28  # extra rows, so that the tables are seldom reallocated
 
 
 class Tables(NamedTuple):
+    """The running totals and state of a replay of the logs."""
+
     days: Floats  # as the cheapest open, by date, product and period; weighted like open time
     sales: Floats  # units sold in that time, likewise
     open_to: Ints  # the largest party that is accepted, by date and product
@@ -21,7 +26,10 @@ class Tables(NamedTuple):
 
 
 class CheapestRecord:
-    """Reads each row of the logs once, and forgets the dates that are no longer asked for."""
+    """An incremental record of the time and sales of each product as the cheapest open.
+
+    It reads each row of the logs once, and drops the dates that are no longer asked for.
+    """
 
     def __init__(self, history: History) -> None:
         self.network, self.ladders = history.network, ladders_of(history.network)
@@ -36,13 +44,16 @@ class CheapestRecord:
         self._now, self._last_sale = -np.inf, history.bookings.time[:0]
 
     def leads_to(self, history: History) -> bool:
-        """Whether the history is a later one of the same run."""
+        """Return whether `history` continues the run that this record has read so far."""
         times = history.bookings.time[: self._bookings]
         is_later = history.now >= self._now and np.array_equal(times[-1:], self._last_sale)
         return history.network is self.network and is_later
 
     def read(self, history: History, first: int) -> tuple[Floats, Floats]:
-        """The days and sales of the dates from `first` on, which must never fall."""
+        """Return the days and sales as the cheapest open, by date, product and period.
+
+        The dates start at `first`, which must never decrease between calls.
+        """
         network, dates = self.network, len(history.sales) - first
         if first + dates > self._first + len(self._tables.days):
             kept = (table[first - self._first :] for table in self._tables)
@@ -81,6 +92,8 @@ def _replay(
     period_of: Ints,
     period_ends: Floats,
 ) -> None:
+    """Add new log rows to `tables` in time order, and bring every family up to `now`."""
+
     def cheapest(row: int, family: int, size: int) -> int:
         for rung in range(ladders.starts[family + 1] - 1, ladders.starts[family] - 1, -1):
             if tables.open_to[row, ladders.products[rung]] >= size:

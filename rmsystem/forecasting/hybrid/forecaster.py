@@ -1,3 +1,5 @@
+"""The hybrid forecaster, which estimates sell-up and buy-down within each family of products."""
+
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
@@ -16,18 +18,27 @@ from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
 from rmsystem.forecasting.hybrid.rates import Levels, Rates, Totals, adder, fit_levels, fit_rates
 from rmsystem.forecasting.hybrid.sell_up import SellUp, markups
 
-FIRST_ROUNDS = 5  # later fits start from the last, and take one
-LARGEST_ERROR = 0.4  # of log(frat5 - 1), in the period that is known best
+FIRST_ROUNDS = 5  # later fits start from the previous one, and take a single round
+LARGEST_ERROR = 0.4  # the standard error of log(frat5 - 1), in the best-estimated period
 
 
 @named("hybrid")
 @dataclass
 class Hybrid:
-    """Price-led customers, who buy the cheapest open class or sell up, plus product-led ones.
+    """Forecast price-led and product-led demand separately, with sell-up.
 
-    Half of the price-led would pay `frat5` times the family's lowest fare (Belobaba and Hopperstad
-    2004). It is one number, one for each booking period, or by default estimated. The fit is to
-    the last `lookback` days and the dates still selling.
+    Product-led customers want one class. Price-led customers buy the cheapest open class of a
+    family, and pay its fare f with probability 2^(-(f / f0 - 1) / (frat5 - 1)), where f0 is the
+    family's lowest fare (Belobaba and Hopperstad 2004).
+
+    A class's forecast `demand` is the sales that opening it adds. Its `buy_down` is the revenue
+    then lost on customers who would have paid more.
+
+    Args:
+        frat5: The multiple of the lowest fare that half of the price-led customers would pay, above
+            1 and at most 100. Give one number, or one for each booking period, the earliest first.
+            By default it is estimated.
+        lookback: The number of days of served dates to fit, along with the dates still on sale.
     """
 
     frat5: float | list[float] | None = None
@@ -46,6 +57,7 @@ class Hybrid:
         self._rates: Rates | None = None
 
     def check(self, network: Network) -> None:
+        """Require a history, and one `frat5` for all booking periods or one for each."""
         require_history(network)
         given, periods = np.size(self.frat5), len(network.periods)  # type: ignore[arg-type]
         require(
@@ -55,6 +67,7 @@ class Hybrid:
         )
 
     def forecast(self, history: History) -> Forecast:
+        """Fit both kinds of demand, and return each class's added sales and buy-down."""
         network, fares = history.network, history.fares
         if self._record is None or not self._record.leads_to(history):
             self._record, self._rates = CheapestRecord(history), None
@@ -62,13 +75,13 @@ class Hybrid:
             fall_back(NoHistory("no date has been served yet, so early bookings stand in"))
         ladders = self._record.ladders
         first = max(history.served - self.lookback, 0)
-        # A party is one draw of chance, so sales count in parties of the size that a unit is in.
+        # Parties arrive independently, not units, so divide sales by the size-biased party size.
         units = history.bookings.units[history.bookings.time.searchsorted(first) :]
         party = float(ratio(units @ units, units.sum(), otherwise=1.0))
         rates, levels = self._fit(history, self._record, first, party)
-        level, unknown = (each[-len(fares) :, ladders.family] for each in levels)
+        level, cv_squared = (each[-len(fares) :, ladders.family] for each in levels)
 
-        # Opening a class wins those who would not pay the next fare up; those who would, buy down.
+        # Opening a class gains those who would not pay the next fare up. The others buy down.
         above, on_sale = ladders.above(network), party * network.period_days * network.offered
         would_pay_more = np.take_along_axis(rates.price_led, above, axis=0) * (above >= 0)
         won = (rates.product_led + np.maximum(rates.price_led - would_pay_more, 0)) * on_sale
@@ -78,7 +91,7 @@ class Hybrid:
         mean = level * won.sum(axis=1)
         return Forecast(
             demand=level[..., None] * won,
-            variance=party * mean + unknown * mean**2,
+            variance=party * mean + cv_squared * mean**2,
             fares=fares,
             show_chance=show_chance(history, self.lookback),
             party_size=party,
@@ -88,9 +101,10 @@ class Hybrid:
     def _fit(
         self, history: History, record: CheapestRecord, first: int, party: float
     ) -> tuple[Rates, Levels]:
-        """Fit the dates' levels and the rates in turn.
+        """Fit the dates' demand levels and the arrival rates in turn.
 
-        Busy dates close their cheap classes, so without levels they would pass for sell-up.
+        Busy dates close their low-fare classes, so without levels their high demand would be
+        mistaken for sell-up.
         """
         network, ladders, rates = history.network, record.ladders, self._rates
         sales, days = history.sales[first:], history.open_days[first:]

@@ -1,6 +1,8 @@
-"""Split sales between two kinds of customer. They are Poisson, with the mean
+"""Estimation of the arrival rates of both kinds of customer, and of each date's demand level.
 
-product-led rate * days open + price-led rate * chance of sell-up * days as the cheapest open.
+At a level of 1, sales are Poisson with the mean
+
+    product-led rate * days open + price-led rate * sell-up probability * days as the cheapest open.
 """
 
 from typing import NamedTuple
@@ -15,11 +17,14 @@ from rmsystem.forecasting.history_statistics.on_hand import shrunk
 from rmsystem.forecasting.hybrid.sell_up import SellUp
 
 ROUNDS = 6
-PRIOR_SALES = 0.5  # so that what was never on sale gets the rate of what is like it
+PRIOR_SALES = 0.5  # so that a product that was never open gets the rate of similar ones
 
 
 class Totals(NamedTuple):
-    """By product and period. Each day counts as much as its date is busy."""
+    """Sales and open days by product and period, in all and as the cheapest open.
+
+    Each day is weighted by its date's demand level.
+    """
 
     sales: Floats
     days: Floats
@@ -28,7 +33,7 @@ class Totals(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """Customers a day, by product and period."""
+    """Customers per day, by product and period, and the sell-up curve behind them."""
 
     product_led: Floats
     price_led: Floats  # those of its family who would pay its fare
@@ -38,9 +43,11 @@ class Rates(NamedTuple):
 def fit_rates(
     seen: Totals, network: Network, ladders: Ladders, markup: Floats, sell_up: SellUp, learns: bool
 ) -> Rates:
-    """By expectation-maximisation, from the sales made while a cheaper class was open.
+    """Split sales into product-led and price-led demand by expectation-maximisation.
 
-    Only those are surely product-led, so the last class that may be sold has no such demand.
+    It starts from the sales made while a cheaper class was open. Only those are surely product-led,
+    so the lowest class that may be sold gets no product-led demand. `sell_up` is re-estimated only
+    if `learns` is set.
     """
     family, classes, by_family = ladders.family, network.fare_class, adder(ladders.family)
     size = ratio(
@@ -58,18 +65,18 @@ def fit_rates(
     for _ in range(ROUNDS):
         if learns:
             sell_up = sell_up.improved(markup, by_price, seen.cheapest_days, by_family)
-        chance = sell_up.chance(markup)
-        exposure = size * (by_family @ (chance * seen.cheapest_days))
-        price_led = (size * pooled(by_family @ by_price, exposure, as_one))[family] * chance
+        probability = sell_up.chance(markup)
+        exposure = size * (by_family @ (probability * seen.cheapest_days))
+        price_led = (size * pooled(by_family @ by_price, exposure, as_one))[family] * probability
         by_price = seen.cheapest_sales * ratio(price_led, price_led + product_led)
         product_led = own_rates(seen.sales - by_price, seen.days)
     return Rates(product_led, price_led, sell_up)
 
 
 def pooled(sales: Floats, exposure: Floats, by_group: Floats) -> Floats:
-    """Rates by row and period: its group's curve, times a factor for the row and one for the cell.
+    """Estimate rates by row and period as the group's curve * a row factor * a cell factor.
 
-    The factors are shrunk to 1 as far as chance explains them.
+    The factors are shrunk towards 1 as far as Poisson noise explains them.
     """
 
     def towards(usual: Floats, sold: Floats, exposed: Floats) -> Floats:
@@ -84,7 +91,7 @@ def pooled(sales: Floats, exposure: Floats, by_group: Floats) -> Floats:
 
 
 def adder(group: Ints) -> sparse.csr_array:
-    """The matrix that adds up rows by group."""
+    """Return the sparse matrix that sums rows by group."""
     return sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
 
 
@@ -92,14 +99,17 @@ LEVEL_ROUNDS = 3
 
 
 class Levels(NamedTuple):
-    """By date and family."""
+    """Demand multipliers by date and family."""
 
     mean: Floats
-    unknown: Floats  # the squared CV that is left
+    unknown: Floats  # the posterior squared coefficient of variation
 
 
 def fit_levels(sold: Floats, expected: Floats, cycle: int) -> Levels:
-    """Factors for the weekday and the date, each times one of the family's own."""
+    """Fit levels as weekday and date factors, each with a shared and a per-family part.
+
+    `sold` and `expected` are by date and family.
+    """
     weekday = np.arange(len(sold)) % cycle
     alike = (np.arange(cycle)[:, None] == weekday) * 1.0
     seen, on_date = alike @ sold, np.ones(sold.shape)
@@ -107,9 +117,9 @@ def fit_levels(sold: Floats, expected: Floats, cycle: int) -> Levels:
         due = alike @ (on_date * expected)
         weekly = (seen.sum(axis=1, keepdims=True) + 1) / (due.sum(axis=1, keepdims=True) + 1)
         usual = (weekly * shrunk(seen, weekly * due)[0])[weekday]
-        shared, unknown = shrunk(sold.sum(axis=1), (usual * expected).sum(axis=1))
-        own, own_unknown = shrunk(sold, shared[:, None] * usual * expected)
+        shared, cv_squared = shrunk(sold.sum(axis=1), (usual * expected).sum(axis=1))
+        own, own_cv_squared = shrunk(sold, shared[:, None] * usual * expected)
         on_date = shared[:, None] * own
     level = usual * on_date
     # The rates carry each family's scale, which would otherwise drift between the two.
-    return Levels(ratio(level, level.mean(axis=0)), unknown[:, None] + own_unknown)
+    return Levels(ratio(level, level.mean(axis=0)), cv_squared[:, None] + own_cv_squared)

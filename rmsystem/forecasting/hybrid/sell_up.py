@@ -1,4 +1,8 @@
-"""Sell-up: a price-led customer pays f with the chance 2^(-(f / f0 - 1) / (frat5 - 1))."""
+"""The sell-up curve of price-led customers, and its estimation.
+
+A customer pays the fare f with probability 2^(-(f / f0 - 1) / (frat5 - 1)), where f0 is the
+family's lowest fare.
+"""
 
 from typing import NamedTuple
 
@@ -9,30 +13,34 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.ladders import Ladders
 from rmsystem.core.network import Network
 
-# The prior on log(frat5 - 1): a level for all periods, a smooth drift, and a little of their own.
+# The prior on log(frat5 - 1) is a common level, plus a smooth drift, plus a small term by period.
 USUAL_FRAT5, LEVEL_SD, DRIFT_SD, PERIOD_SD = 2.0, 0.6, 0.8, 0.1
 LONGEST_STEP = 0.5
 
 
 class SellUp(NamedTuple):
+    """An estimate of frat5: the multiple of the lowest fare that half would pay."""
+
     frat5: Floats  # by period
     error: Floats  # the standard error of log(frat5 - 1), likewise
 
     @staticmethod
     def prior(periods: int) -> "SellUp":
+        """Return the estimate before any sales are seen."""
         return SellUp(np.full(periods, USUAL_FRAT5), np.sqrt(np.diag(_covariance(periods))))
 
     def chance(self, markup: Floats) -> Floats:
-        """Of paying more by `markup` times f0. Both are by product and period."""
+        """Return the probability of paying `markup` * f0 more, by product and period."""
         return np.exp2(-markup / (self.frat5 - 1))
 
     def improved(
         self, markup: Floats, sales: Floats, days: Floats, by_family: sparse.csr_array
     ) -> "SellUp":
-        """One step of Fisher scoring on price-led sales and days as the cheapest open.
+        """Take one Fisher scoring step, from price-led sales and days as the cheapest open.
 
-        Given a family's sales in a period, they fall on its products in proportion to days times
-        chance. So arrival rates drop out, and no family's size can pass for sell-up.
+        Given a family's total sales in a period, they are multinomial over its products, in
+        proportion to days times sell-up probability. Arrival rates therefore drop out, and a
+        family's size cannot be mistaken for sell-up.
         """
         weight = days * self.chance(markup)
         total, sold = by_family @ weight, by_family @ sales
@@ -50,7 +58,7 @@ class SellUp(NamedTuple):
 
 
 def markups(fares: Floats, network: Network, ladders: Ladders) -> Floats:
-    """By product and period: its fare less the lowest that may be sold then, as a share of f0."""
+    """Return (fare - the lowest fare that may be sold then) / f0, by product and period."""
     f0 = fares[ladders.products[ladders.starts[1:] - 1]][ladders.family, None]
     return np.maximum(ratio(fares[:, None] - fares[ladders.last(network)], f0), 0)
 

@@ -1,1 +1,1 @@
-"""Forecasting from the bookings of similar dates, each at its own rate."""
+"""Forecasting individual stays, each at its own rate, from the bookings of similar dates."""

@@ -1,4 +1,8 @@
-"""A log written by a hotel that often sold out holds no more stays than that hotel could take."""
+"""Detection of the occupancy ceiling in a booking log, and forecasts capped by it.
+
+The log of a hotel that often sold out is censored: it holds no more stays than that hotel could
+take.
+"""
 
 import numpy as np
 from scipy.special import ndtr
@@ -9,14 +13,14 @@ from rmsystem.core.stay_forecast import Stays
 from rmsystem.forecasting.similar.templates import year_before
 
 BAND = 0.05
-LEAST, MOST = 0.4, 1.5  # the ceiling multiplies a forecast by no less, and no more
-LEAST_SPREAD = 0.3  # and leaves it this much of its deviation
+LEAST, MOST = 0.4, 1.5  # bounds on the factor by which the ceiling scales a forecast
+LEAST_SPREAD = 0.3  # the least share of the standard deviation that is kept
 
 
 def ceiling_of(used: Floats) -> float:
-    """The level at which days pile up.
+    """Return the occupancy at which the days in `used` cluster, as they do at a sell-out.
 
-    Infinity unless clearly more of them lie within 5% of the top than within the next 5%.
+    It is infinity unless significantly more days lie within 5% of the top than in the next 5%.
     """
     top = np.quantile(used, 0.99)
     full = used[used > (1 - BAND) * top]
@@ -27,10 +31,15 @@ def ceiling_of(used: Floats) -> float:
 def under_ceiling(
     ceiling: float, sold: Floats, refused: Floats, to_come: Floats, sd: Floats, today: int
 ) -> tuple[Floats, Floats]:
-    """By day: factors for the stays that are refused or to come, and for the latter's deviation.
+    """Return factors by day that keep unobserved demand under the ceiling.
 
-    Together they are min(a normal variable, the room under the ceiling). Where the day was full
-    a year before, the template was itself cut off, so the variable's mean is a deviation higher.
+    Unobserved demand, refused or still to come, is taken as min(a normal variable, the room under
+    the ceiling). Where the day was full a year before, the template was itself censored, so the
+    variable's mean is raised by one standard deviation.
+
+    Returns:
+        The factor on refused and future stays, and the factor on the standard deviation of the
+        future stays.
     """
     days, unseen = np.arange(len(sold)), refused + to_come
     sources, weights = year_before(days, today)
@@ -43,7 +52,7 @@ def under_ceiling(
 
 
 def capped(mean: Floats, sd: Floats, most: Floats) -> tuple[Floats, Floats]:
-    """The mean of min(a normal variable, most), and its deviation as a share of `sd`."""
+    """Return the mean of min(a normal variable, most), and its standard deviation over `sd`."""
     z = np.clip((most - mean) / sd, -8, 8)
     below, density = ndtr(z), np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     first, second = z * (1 - below) - density, below - z * density + z**2 * (1 - below)
@@ -51,6 +60,6 @@ def capped(mean: Floats, sd: Floats, most: Floats) -> tuple[Floats, Floats]:
 
 
 def over_stay(by_day: Floats, stays: Stays, network: Network) -> Floats:
-    """The mean over each row's days."""
+    """Return the mean of `by_day` over the days of each stay."""
     total, length = np.r_[0, by_day.cumsum()], network.lengths[stays.product]
     return np.asarray((total[stays.date + length] - total[stays.date]) / length)

@@ -1,3 +1,5 @@
+"""The similar-dates forecaster, which is made for booking logs."""
+
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -27,21 +29,31 @@ from rmsystem.forecasting.similar.templates import expected_stays
 WEEK = 7
 MEMORY = YEAR + 16 * WEEK
 REACH = 60 * WEEK  # later dates are expected to get no requests
-ROWS, REFUSED_ROWS = 64, 4  # kept for a date; the latter, of each week's refusals
+ROWS, REFUSED_ROWS = 64, 4  # rows kept for each date: of expected stays, and of a week's refusals
 
 
 @named("similar-dates")
 @dataclass(kw_only=True)
 class SimilarDates:
-    """Expect the requests of a year before and of the last weeks again, each at its own rate.
+    """Forecast stays, each at its own rate, from a year before and from recent weeks.
 
-    Both are brought to the pace and rates of the date's own bookings, and the one that is more
-    like it weighs more. Demand is refitted weekly, and the bookings on hand at every call.
+    Each of these two templates is repriced to the date's on-the-books rates and scaled by
+    pace^follow, where pace is the ratio of the date's bookings so far to the template's. The
+    template that needs less adjustment gets more weight. Demand is refitted weekly, and the
+    expected cancellations of bookings on hand are updated at every call.
+
+    Args:
+        follow: The exponent of the pace ratio, from 0 to 1. Use 0 if a fast pace means only that
+            guests book earlier, and 1 if it means that there are more of them.
+        doubt: The relative standard error of the level of demand to come, beyond Poisson noise,
+            from 0 to 1.
+        ceiling: Whether to cap each day's forecast near the occupancy at which the logged hotel
+            sold out, if the log shows one.
     """
 
-    follow: float = 0.5  # the power of a date's pace by which its demand to come is multiplied
-    doubt: float = 0.2  # the relative error of that demand
-    ceiling: bool = True  # expect no more of a day than a log's hotel could take
+    follow: float = 0.5
+    doubt: float = 0.2
+    ceiling: bool = True
 
     gives: ClassVar[str] = "stay_forecast"
 
@@ -52,10 +64,12 @@ class SimilarDates:
         self._expected = self._refused = Stays.joined()
 
     def check(self, network: Network) -> None:
+        """Require a history and a single resource."""
         require_history(network)
         require(len(network.resources) == 1, "similar-dates needs one resource: use poisson-rates")
 
     def forecast(self, history: History) -> Forecast:
+        """Return the expected stays, with today's estimate of how many on hand will stay."""
         today, dates = history.served, len(history.coming)
         if not today:
             fall_back(NoHistory("no date has been served yet, so no demand is forecast"))
@@ -64,9 +78,9 @@ class SimilarDates:
         passed, days = today - self._fitted, dates + history.network.longest - 1
         forecast = self._forecast.for_dates(slice(passed, passed + dates))
         assert forecast.stay_forecast
-        chance, variance = on_hand(history, self._table, days)
+        probability, variance = on_hand(history, self._table, days)
         now = forecast.stay_forecast.for_dates(slice(self._reach))
-        now = replace(now, held_stay_probability=chance, held_variance=variance)
+        now = replace(now, held_stay_probability=probability, held_variance=variance)
         return replace(forecast, stay_forecast=replace(now, new_stay_probability=self._new_chance))
 
     def _fit(self, history: History) -> None:
@@ -79,7 +93,7 @@ class SimilarDates:
         lost = Stays.joined(self._refused, thinned(refused(self._expected, history), REFUSED_ROWS))
         self._refused = lost.select(lost.date >= today - MEMORY)
 
-        # Not the network's horizon, which in a replay tells of requests that are still to come.
+        # Use observed lead times: in a replay, the network's horizon would leak future requests.
         lead, length = sold.days_before.max(initial=0), network.lengths[sold.product].max(initial=1)
         self._reach = int(min(lead + length, REACH, len(history.coming)))
         days = max(dates, network.horizon) + network.longest
@@ -99,11 +113,11 @@ class SimilarDates:
         self._forecast = _tabulated(stay_forecast, by_period, network, dates)
 
     def _apply_ceiling(self, stays: Stays, days: int, history: History) -> Floats:
-        """Scale the stays that were not sold. Returns what is left of their deviation, by day."""
+        """Scale refused and future stays. Return the factor on standard deviation, by day."""
         network, today = history.network, history.served
         sold = stays.by_day(network, today + days)
         served = sold[max(today - YEAR, 0) : today]
-        # Only a log is cut off. The policy's own sales pile up at its capacity, but demand goes on.
+        # Use only logged dates. The policy's own sales cluster at capacity, but demand does not.
         if self._fitted < history.logged and history.logged:
             self._ceiling = ceiling_of(sold[: min(today, history.logged)][-YEAR:])
         if np.quantile(served, 0.99) > (1 + BAND) * self._ceiling:
@@ -127,7 +141,7 @@ class SimilarDates:
 def _tabulated(
     stay_forecast: StayForecast, chance: Floats, network: Network, dates: int
 ) -> Forecast:
-    """With the tables of gross demand that other optimizers read."""
+    """Wrap the stay forecast in a `Forecast`, with the gross demand that other optimizers read."""
     stays, shape = stay_forecast.stays, (dates, *network.offered.shape)
     period, cell = network.period_of[stays.days_before], stays.date * shape[1] + stays.product
     gross = stays.units / chance[period]

@@ -1,4 +1,4 @@
-"""The seller's own bookings, as the stays that they were or are likely to become."""
+"""The seller's own bookings as expected stays, and the stays that its controls refused."""
 
 import numpy as np
 
@@ -13,32 +13,34 @@ from rmsystem.forecasting.similar.staying import (
     parties_of,
 )
 
-LEAST_BOOKINGS = 50  # a range of lead times with fewer takes the chance of its neighbours
+LEAST_BOOKINGS = 50  # a range of lead times with fewer is interpolated from its neighbours
 LOSS_DOUBT = 0.15  # the relative error of the number expected to cancel
 
 
 def bookings_from(date: int, history: History) -> Bookings:
+    """Return the bookings for `date` and later dates."""
     first = history.bookings.time.searchsorted(date - history.network.horizon)
     recent = history.bookings.select(slice(first, None))
     return recent.select(np.flatnonzero(recent.date >= date))
 
 
 def as_stays(bookings: Bookings, parties: Parties, table: StayTable, today: int) -> Stays:
-    chance = table.chance(bookings, parties, bookings.date - today)
-    chance = np.where(bookings.date < today, ~bookings.no_show, chance)
+    """Convert bookings to stays: actual ones for served dates, and expected ones for the rest."""
+    probability = table.chance(bookings, parties, bookings.date - today)
+    probability = np.where(bookings.date < today, ~bookings.no_show, probability)
     return Stays(
         bookings.date,
         lead_times(bookings),
         bookings.product,
         bookings.fare,
-        bookings.units * chance * np.isinf(bookings.cancel_time),
+        bookings.units * probability * np.isinf(bookings.cancel_time),
         parties.size,
         bookings.must_accept,
     )
 
 
 def on_hand(history: History, table: StayTable, days: int) -> tuple[Floats, Floats]:
-    """By coming day, for each unit held: the mean and variance of the number that stay."""
+    """Return the mean and variance of the stays on hand, per unit held, by coming day."""
     today = history.served
     bookings = bookings_from(max(today, history.logged), history)
     parties, units = parties_of(bookings), 1.0 * bookings.units * np.isinf(bookings.cancel_time)
@@ -59,7 +61,7 @@ def on_hand(history: History, table: StayTable, days: int) -> tuple[Floats, Floa
 def new_stay_probability(
     bookings: Bookings, parties: Parties, table: StayTable, days: int
 ) -> Floats:
-    """By lead time: the chance that a new booking stays."""
+    """Return the probability that a new booking becomes a stay, by lead time."""
     lead = lead_times(bookings)
     if not len(lead):
         return np.ones(days)
@@ -69,19 +71,20 @@ def new_stay_probability(
         for each in (1.0, lead, table.chance(bookings, parties, lead))
     )
     known = made >= min(LEAST_BOOKINGS, made.max())
-    chance = np.interp(np.arange(days), (leads / made)[known], (staying / made)[known])
-    return np.asarray(chance.clip(0.1, 1))
+    probability = np.interp(np.arange(days), (leads / made)[known], (staying / made)[known])
+    return np.asarray(probability.clip(0.1, 1))
 
 
 def refused(expected: Stays, history: History) -> Stays:
-    """Of the stays that were to be requested before today, those that the controls shut out."""
+    """Return the expected stays, due to be requested before today, that the controls shut out."""
     due = expected.select((expected.booked < history.served) & (expected.date < len(history.sales)))
     return due.times(_share_closed(due, history))
 
 
 def _share_closed(stays: Stays, history: History) -> Floats:
+    """Return the share of each stay that would have been refused when it was requested."""
     network = history.network
-    if history.asked is None:  # at list fares, the record of open time says it all
+    if history.asked is None:  # at list fares, open time alone determines what was refused
         period = network.period_of[stays.days_before]
         open_days = history.open_days[stays.date, stays.product, period]
         since_start = np.take(network.periods, period) - (stays.date + 1 - history.served)
@@ -96,7 +99,7 @@ def _share_closed(stays: Stays, history: History) -> Floats:
 
 
 def thinned(stays: Stays, most: int) -> Stays:
-    """A systematic sample of at most so many rows a date, with the same units on each date."""
+    """Return a systematic sample of at most `most` rows a date, keeping each date's total units."""
     stays = stays.select(stays.units > 1e-9)
     first = np.flatnonzero(np.diff(stays.date, prepend=-1))
     rows = np.diff(first, append=len(stays.date))

@@ -1,4 +1,4 @@
-"""The chance that a booking stays, by its segment, party, lead time and the days still to go."""
+"""The probability that a booking becomes a stay, by segment, party, lead time and days to go."""
 
 from typing import NamedTuple
 
@@ -11,18 +11,19 @@ PARTY_EDGES = (2, 5, 15)  # units
 LEAD_EDGES = (7, 28, 91, 182)  # days
 STEP_EDGES = (0, 1, 2, 4, 7, 14, 21, 28, 42, 63, 91, 126, 182, 273, 364)  # days to go
 SEGMENTS = 30  # the largest are told apart, and the rest pooled
-HALF_LIFE = 182  # days, of a served date's weight
-PRIOR_LOSSES = 5  # a group's own rate of loss counts half once this many are expected of it
+HALF_LIFE = 182  # days in which a served date's weight halves
+PRIOR_LOSSES = 5  # at this many expected losses, a group's own loss rate gets half the weight
 
 
 class Parties(NamedTuple):
-    """Bookings of one segment, made on one day for the same stay, come and go together."""
+    """The party of each booking, whose members arrive together and tend to cancel together."""
 
     number: Ints  # by booking
     size: Floats  # of each booking's party, in units
 
 
 def parties_of(bookings: Bookings) -> Parties:
+    """Group the bookings of one segment that were made on one day for the same stay."""
     key = np.zeros(len(bookings.date), dtype=np.int64)
     for column in (bookings.date, lead_times(bookings), bookings.product, bookings.segment):
         key = key * (column.max(initial=0) + 1) + column
@@ -31,14 +32,16 @@ def parties_of(bookings: Bookings) -> Parties:
 
 
 def lead_times(bookings: Bookings) -> Ints:
+    """Return the whole days from each booking to its date."""
     return bookings.date - np.floor(bookings.time).astype(np.int64)
 
 
 class StayTable:
-    """A life table of cancellations and no-shows. Dates on sale count as far as they have got.
+    """A life table of losses, which are cancellations and no-shows.
 
-    The daily rate of loss starts as one figure for each step of days to go. Ever finer groups then
-    multiply it by (their losses + k) / (those expected + k). A party counts as one observation.
+    Bookings for dates still on sale are censored at today. The daily hazard starts as one figure
+    for each range of days to go. Ever finer groups then multiply it by (their losses + k) / (their
+    expected losses + k), with k = `PRIOR_LOSSES`. A party counts as one observation.
     """
 
     def __init__(self, bookings: Bookings, parties: Parties, today: int) -> None:
@@ -67,7 +70,7 @@ class StayTable:
         for pooled in ((0, 1), (1, 2, 3), (2, 3), (1, 2), (1, 3), (2,), ()):
             seen, expected = (each.sum(pooled, keepdims=True) for each in (lost, loss * at_risk))
             loss = loss * (seen + PRIOR_LOSSES) / (expected + PRIOR_LOSSES)
-        # By days to go: the chance that a booking is lost if another of its party is.
+        # By days to go: the probability that a booking is lost if another of its party is.
         lost_too = np.bincount(parties.number, bookings.units * is_lost)[parties.number]
         lost_pairs, pairs = (
             np.bincount(last, is_lost * bookings.units * (each - bookings.units), days).cumsum()
@@ -78,7 +81,7 @@ class StayTable:
         self._chance = np.cumprod(1 - np.minimum(loss, 1)[..., step], axis=3)
 
     def chance(self, bookings: Bookings, parties: Parties, days_before: Ints) -> Floats:
-        """For bookings that are held as that day begins."""
+        """Return the probability that each booking stays, if held as day `days_before` begins."""
         day = days_before.clip(0, self._chance.shape[3] - 1)
         return np.asarray(self._chance[(*self._groups(bookings, parties), day)])
 
