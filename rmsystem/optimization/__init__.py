@@ -1,1 +1,1 @@
-"""From a forecast and the stock to a control. A method is a file or a folder."""
+"""Optimizers, which turn a forecast and the stock into a control. Each is a file or a folder."""

@@ -1,4 +1,4 @@
-"""A dynamic programme over the units left and the belief about a date's demand."""
+"""A dynamic programme over the units left and the belief about a date's demand shock."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -19,18 +19,23 @@ from rmsystem.optimization.requirements import fewest_dates
 from rmsystem.optimization.solvers.counts import units_to_price
 from rmsystem.optimization.solvers.single_resource import ClassDemand, plan_day, step_back
 
-BELIEFS = np.linspace(-3, 3, 13)  # the shock's expected value, in today's deviations; 0 is today's
+# A belief is the shock's expected value, in today's standard deviations from today's mean.
+BELIEFS = np.linspace(-3, 3, 13)
 
-# The belief is a fair random walk, whose variance grows by 1 in a unit of time.
+# The belief is a driftless random walk, whose variance grows by 1 in a unit of time.
 _STEPS = np.diff(np.eye(len(BELIEFS)), axis=0) / (BELIEFS[1] - BELIEFS[0])
 _DECAY, _MODES = np.linalg.eigh(_STEPS.T @ _STEPS / 2)
 
 
 def rates_and_moves(demand: Floats, shocks: Shocks, fares: Floats) -> tuple[Floats, Floats]:
-    """Requests by date, period, belief and product; and chances by date, period, old and new.
+    """Return the demand under each belief, and the transition probabilities between beliefs.
 
-    The shock is cut down to the one direction that moves revenue. A period's news is as much as
-    all its requests would tell, though a closed class's are never seen.
+    The shock is projected onto the one direction that moves revenue. Each period is assumed to
+    reveal all its requests, though those for a closed class are never seen.
+
+    Returns:
+        Expected requests by date, period, belief and product; and probabilities by date, period,
+        old belief and new belief.
     """
     direction = np.einsum("dp,dpbk->dk", fares, shocks.loadings)
     direction = ratio(direction, np.linalg.norm(direction, axis=1, keepdims=True))
@@ -40,32 +45,34 @@ def rates_and_moves(demand: Floats, shocks: Shocks, fares: Floats) -> tuple[Floa
 
     mean, slope = (part.transpose(0, 2, 1)[:, :, None] for part in (demand, loadings))
     rates = np.maximum(mean + slope * BELIEFS[:, None], 0)
-    chances = _walk(known)[:, :, None, len(BELIEFS) // 2]
-    rates = rates * ratio(mean, chances @ rates)  # the floor must not add demand
+    probabilities = _walk(known)[:, :, None, len(BELIEFS) // 2]
+    rates = rates * ratio(mean, probabilities @ rates)  # the floor must not add demand
     return np.ascontiguousarray(rates), _walk(np.diff(known, axis=1, prepend=0))
 
 
 def _walk(variance: Floats) -> Floats:
-    """The chances of going from one belief to another, on two new axes."""
+    """Return the transition probabilities for a step of this variance, on two new axes."""
     return np.asarray(_MODES * np.exp(-_DECAY * variance[..., None, None]) @ _MODES.T).clip(min=0)
 
 
-STEP = 0.25  # the greatest chance of a request in one step of time
+STEP = 0.25  # the greatest probability of a request in one time step
 MAX_WORK = 20_000_000_000  # multiplications in one solve: some seconds
 
 
 @named("belief-dp")
 @dataclass(frozen=True)
 class BeliefDP:
-    """Bid prices from a dynamic programme over units left and the belief about a date's shock.
+    """Set bid prices by a dynamic programme that anticipates learning about demand.
 
-    It knows that bookings will tell more of the shock, so it counts what waiting is worth. That
-    adds little to `dp` on the same forecast.
+    Its state is the units left and the expected value of the date's demand shock. Later bookings
+    will reveal more of the shock, so it counts the value of waiting. That adds little to `DP` on
+    the same forecast. It needs a forecast with shocks, such as that of `Multivariate`.
     """
 
     needs: ClassVar[str] = "shocks"
 
     def check(self, network: Network) -> None:
+        """Require one resource, products of one day, and tables within the size limit."""
         require(
             network.takes_one_unit,
             "belief-dp takes one resource, and products of one day; use emsr-b",
@@ -73,6 +80,7 @@ class BeliefDP:
         _check_size(network, fewest_dates(network))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return bid prices by units left, for each day until the next solve."""
         if forecast.shocks is None:
             raise PolicyError("belief-dp needs a forecast with shocks")
         network, (dates, products) = stock.network, stock.held.shape
@@ -93,19 +101,19 @@ class BeliefDP:
             "belief-dp would take too long: reduce demand_factor and the capacity, or use emsr-b",
         )
         steps = np.ceil(np.einsum("dbkp->dbk", rates) / STEP).astype(np.int64)
-        chances = np.ascontiguousarray((rates / steps.clip(min=1)[..., None]).swapaxes(2, 3))
+        probabilities = np.ascontiguousarray((rates / steps.clip(min=1)[..., None]).swapaxes(2, 3))
         fares = np.array(forecast.fares[..., None], dtype=float, order="C")
         check_cells(period.size * int(units.max()), "the table of bid prices", "every")
         posting = period, days_left / np.take_along_axis(length, period, axis=1)
         return Control(
-            bid_prices=_bid_prices(chances, steps, moves, fares, posting, units)[:, None]
+            bid_prices=_bid_prices(probabilities, steps, moves, fares, posting, units)[:, None]
         )
 
 
 def _middays(stock: Stock) -> tuple[Ints, Floats]:
-    """A price stands for a day, so it is that of the day's middle.
+    """Return the booking period and the days left in it, by date and day until the next solve.
 
-    Returns, by date and day until the next solve, the booking period and the days left in it.
+    Both are taken at midday, since a bid price stands for the whole day.
     """
     network = stock.network
     ahead = np.arange(min(stock.lasts, stock.days_before[-1] + 1))
@@ -129,11 +137,12 @@ def _bid_prices(
     posting: tuple[Ints, Floats],
     units: Ints,
 ) -> Floats:
-    """By date, units left and day, from the last period back.
+    """Return bid prices by date, units left and day, by backward induction over the periods.
 
     The belief moves as a period starts, so a later day's price is the mean over the beliefs that
-    may be held by then. `chances` of a request in one step are by date, period, product and belief.
-    `posting` has, by date and day, the period and the share of it that is still to come.
+    may be held by then. `chances` holds the probability of a request in one step, by date, period,
+    product and belief. `posting` has, by date and day, the period and the share of it still to
+    come.
     """
     dates, periods, products, beliefs = chances.shape
     order, ladder = np.arange(products), np.zeros((3, products + 1))
@@ -142,13 +151,13 @@ def _bid_prices(
     for date in range(dates):
         now = posted_in[date, 0]
         held = _beliefs_held(moves[date], now)
-        wtp = np.zeros((beliefs, units[date]))  # of the last unit, by belief and units left
+        unit_values = np.zeros((beliefs, units[date]))  # by belief and units left
         for period in range(periods - 1, now - 1, -1):
             before = np.zeros((beliefs, units[date]))
             a_step = ClassDemand(chances[date, period], fares[date], True)
             for new in range(beliefs):
                 plan_day(a_step, new, 0.0, order, ladder)  # a belief stands in for the day
-                values, later = wtp[new], np.empty(units[date])
+                values, later = unit_values[new], np.empty(units[date])
                 count, done = steps[date, period, new], 0
                 for day in range(posted_in.shape[1] - 1, -2, -1):  # and at -1, the period's start
                     if day >= 0 and posted_in[date, day] != period:
@@ -160,16 +169,16 @@ def _bid_prices(
                         value = values[min(unit, len(values) - 1)]
                         table[date, unit, day] += held[period, new] * max(value, 0.0)
                 for old in range(beliefs):
-                    chance = moves[date, period, old, new]
+                    probability = moves[date, period, old, new]
                     for unit in range(len(values)):
-                        before[old, unit] += chance * values[unit]
-            wtp = before
+                        before[old, unit] += probability * values[unit]
+            unit_values = before
     return table
 
 
 @compiled
 def _beliefs_held(moves: Floats, now: int) -> Floats:
-    """By period from `now` on: the probability of each belief, starting from the middle one."""
+    """Return each belief's probability by period, starting from the middle belief at `now`."""
     held = np.zeros(moves.shape[:2])
     held[now] = moves[now, moves.shape[1] // 2]
     for period in range(now + 1, len(moves)):

@@ -1,3 +1,5 @@
+"""Displacement-adjusted virtual nesting (DAVN)."""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,10 +22,15 @@ from rmsystem.optimization.solvers.nesting import reserves_by_class
 @named("davn")
 @dataclass
 class DAVN:
-    """Displacement-adjusted virtual nesting: EMSR-b on fares net of the DLP's other duals.
+    """Set protection levels by displacement-adjusted virtual nesting.
 
-    On each day of each resource, the products fall into `buckets` of equal width by what they
-    are worth to it (Smith and Penn 1988). One that is worth less than nothing is closed.
+    A product's value to one day of a resource is its fare less its displacement cost: the DLP's
+    duals of the other days and resources that it uses. Products are grouped by that value into
+    virtual classes, which EMSR-b protects (Smith and Penn 1988). A product with a negative value is
+    closed.
+
+    Args:
+        buckets: The number of virtual classes, of equal width in value, from 2 to 1000.
     """
 
     buckets: int = 16
@@ -33,22 +40,24 @@ class DAVN:
         self._program = NetworkProgram()
 
     def check(self, network: Network) -> None:
+        """Refuse a network too large for the linear programme or the table of virtual classes."""
         NetworkProgram.check(network)
         self._check_table((fewest_dates(network) + network.longest - 1) * len(network.resources))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Solve the DLP, group products into virtual classes, and protect those by EMSR-b."""
         network, cells = stock.network, stock.capacity.size
         self._check_table(cells)
         solution = self._program.solve(forecast.fares, forecast.mean, stock)
         cell, duals = cells_claimed(network, len(stock.held)), solution.shadow_prices
         margin = forecast.fares - network.total(duals) - network.cost_of_moving(duals)
-        wtp = margin[:, network.uses.product] + duals.take(cell)
-        is_open = wtp >= -1e-7 * forecast.fares[:, network.uses.product]
-        wtp = np.maximum(wtp, 0)
+        net_fare = margin[:, network.uses.product] + duals.take(cell)
+        is_open = net_fare >= -1e-7 * forecast.fares[:, network.uses.product]
+        net_fare = np.maximum(net_fare, 0)
 
         top = np.zeros(cells)
-        np.maximum.at(top, cell, wtp)
-        rank = (self.buckets * (1 - ratio(wtp, top[cell]))).astype(int)
+        np.maximum.at(top, cell, net_fare)
+        rank = (self.buckets * (1 - ratio(net_fare, top[cell]))).astype(int)
         bucket = cell * self.buckets + np.minimum(rank, self.buckets - 1)
 
         def total(values: Floats) -> Floats:
@@ -59,7 +68,7 @@ class DAVN:
             each[:, network.uses.product] for each in (forecast.mean, forecast.variance)
         )
         upper_edges = top[:, None] * np.linspace(1, 0, self.buckets, endpoint=False)
-        fares = ratio(total(mean * wtp), total(mean), otherwise=upper_edges)
+        fares = ratio(total(mean * net_fare), total(mean), otherwise=upper_edges)
         # EMSR would hold back every unit against a fare of 0, which the DLP's ties often give.
         fares = np.maximum(fares, top[:, None] / (2 * self.buckets))
         capacity = stock.capacity.reshape(cells, 1) * 1.0

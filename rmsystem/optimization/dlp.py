@@ -1,3 +1,5 @@
+"""The deterministic linear programme (DLP)."""
+
 from dataclasses import dataclass
 
 from numpy.random import Generator
@@ -13,17 +15,21 @@ from rmsystem.optimization.solvers.linear_program import NetworkProgram
 @named("dlp")
 @dataclass
 class DLP:
-    """Bid prices from the deterministic linear programme.
+    """Set bid prices from the deterministic linear programme.
 
-    They are the duals of: maximise fares @ x, with x within the mean demand and the stock left.
+    They are the duals of the capacity constraints in
+
+        maximise fares @ x, subject to usage @ x <= units left and 0 <= x <= mean demand.
     """
 
     def __post_init__(self) -> None:
         self._program = NetworkProgram()
 
     def check(self, network: Network) -> None:
+        """Refuse a network whose linear programme would be too large."""
         NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return the duals as bid prices, and the optimum as an upper bound on revenue."""
         solution = self._program.solve(forecast.fares, forecast.mean, stock)
         return Control(bid_prices=solution.shadow_prices, bound=solution.value)

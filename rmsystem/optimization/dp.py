@@ -1,3 +1,5 @@
+"""Bid prices from the single-resource dynamic programme."""
+
 from dataclasses import dataclass
 
 from numpy.random import Generator
@@ -14,13 +16,16 @@ from rmsystem.optimization.solvers.decomposition import Decomposition, even
 @named("dp")
 @dataclass(frozen=True)
 class DP:
-    """Bid prices by units left and days to go, from the dynamic programme of one resource.
+    """Set bid prices by units left and days to go, from the single-resource dynamic programme.
 
-    It is exact where each product takes one unit (Lee and Hersh 1993). A product that takes
-    several gives each an equal share of its fare.
+    With D the marginal value of the x-th unit, each step back in time adds to the value of x units
+    the sum over products of P(request) * max(fare - D, 0). This is exact where each product takes
+    one unit (Lee and Hersh 1993). A product that uses several days or resources gives each an equal
+    share of its fare.
     """
 
     def check(self, network: Network) -> None:
+        """Refuse upgrades, and a network too large for the tables."""
         require(
             network.pools is None,
             "with upgrades, dp would split a fare evenly over its pools: use dp-decomposition",
@@ -28,6 +33,7 @@ class DP:
         Decomposition.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Solve each day of each resource separately, at equal shares of the fares."""
         cells = Decomposition(forecast, stock)
         solved = cells.solve(even(forecast.fares, stock.network))
         return cells.control(solved, bound=float(solved.values.sum()))

@@ -1,3 +1,5 @@
+"""Network bid prices by dynamic programming decomposition."""
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,10 +26,14 @@ SOURCES: dict[str, type[Optimizer]] = {"dlp": DLP, "rlp": RLP, "probp": ProBP}
 @named("dp-decomposition")
 @dataclass
 class DPDecomposition:
-    """A dynamic programme for each day of each resource, at fares shared out by bid prices.
+    """Solve a dynamic programme for each resource and day, at displacement-adjusted fares.
 
-    A product is worth its fare less the `duals` of its other resources (Talluri and van Ryzin
-    2004). The days of a stay share that in proportion to their own.
+    A product's value to a resource is its fare less the bid prices of its other resources (Talluri
+    and van Ryzin 2004). That value is prorated over the days of a stay, in proportion to their own
+    bid prices.
+
+    Args:
+        duals: The optimizer that supplies those static bid prices: "dlp", "rlp" or "probp".
     """
 
     duals: Literal["dlp", "rlp", "probp"] = "dlp"
@@ -37,11 +43,13 @@ class DPDecomposition:
         self._source = SOURCES[self.duals]()
 
     def check(self, network: Network) -> None:
+        """Refuse a network too large for the dynamic programmes or the linear programme."""
         Decomposition.check(network)
         if not isinstance(self._source, ProBP):
             NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return bid prices by units left and days to go, with an upper bound on revenue."""
         cells = Decomposition(forecast, stock)
         duals = np.asarray(self._source.optimize(forecast, stock, rng).bid_prices)
         solved = cells.solve(displacement_adjusted(forecast.fares, duals, stock.network))
@@ -50,8 +58,11 @@ class DPDecomposition:
 
 
 def _bound(values: Floats, duals: Floats, forecast: Forecast, stock: Stock) -> float:
-    """The DLP's dual is the stock at the duals, plus the demand's margins over them. Any one
-    resource's programmes may replace its own part of both (Zhang and Adelman 2009)."""
+    """Return the tightest single-resource upper bound on revenue (Zhang and Adelman 2009).
+
+    The DLP's dual objective is the stock valued at the duals, plus the demand's margins over them.
+    The values of any one resource's dynamic programmes may replace its part of both terms.
+    """
     network, uses = stock.network, stock.network.uses
     rents = (duals * stock.left).sum(axis=0)
     margins = (forecast.mean * np.maximum(forecast.fares - network.total(duals), 0)).sum(axis=0)

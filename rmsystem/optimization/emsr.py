@@ -1,4 +1,4 @@
-"""Expected marginal seat revenue: protection levels for the classes of one resource."""
+"""Expected marginal seat revenue (EMSR): protection levels for the classes of one resource."""
 
 from dataclasses import dataclass, field
 
@@ -20,19 +20,23 @@ from rmsystem.optimization.solvers.nesting import littlewood, nest
 @named("emsr-a")
 @dataclass(frozen=True)
 class EMSRa:
-    """Nested protection levels that add up Littlewood's level for each dearer class.
+    """Set nested protection levels by EMSR-a, which adds up Littlewood's pairwise levels.
 
-    From Belobaba (1989).
+    The level against class j is the sum, over the higher-fare classes k, of the y_k at which fare_k
+    * P(demand_k > y_k) = fare_j (Belobaba 1989). Demand is normal.
     """
 
     def check(self, network: Network) -> None:
+        """Refuse one-way rentals, whose fee would be mistaken for a high fare."""
         require_no_moves(network, "emsr-a")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return EMSR-a protection levels for each day of each resource."""
         return nest(emsr_a, forecast, stock)
 
 
 def emsr_a(fares: Floats, means: Floats, variances: Floats) -> Floats:
+    """Return EMSR-a levels for all classes but the last, given the highest fare first."""
     levels = np.zeros_like(fares[..., 1:])
     for low in range(1, fares.shape[-1]):
         levels[..., low - 1] = littlewood(
@@ -44,20 +48,24 @@ def emsr_a(fares: Floats, means: Floats, variances: Floats) -> Floats:
 @named("emsr-b")
 @dataclass(frozen=True)
 class EMSRb:
-    """Nested protection levels from Littlewood's rule, with the dearer classes taken as one.
+    """Set nested protection levels by EMSR-b, which aggregates the higher-fare classes.
 
-    Their demands are added up, at their demand-weighted mean fare (Belobaba 1992). If the
-    forecast has shocks, the variance of the sum includes the covariances.
+    The level y against class j solves mean fare * P(total demand > y) = fare_j, over the classes
+    above j, with their fares weighted by demand (Belobaba 1992). Demand is normal. If the forecast
+    has shocks, the variance of the total includes the covariances.
     """
 
     def check(self, network: Network) -> None:
+        """Refuse one-way rentals, whose fee would be mistaken for a high fare."""
         require_no_moves(network, "emsr-b")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return EMSR-b protection levels for each day of each resource."""
         return nest(emsr_b, forecast, stock, adds_up=True)
 
 
 def emsr_b(fares: Floats, means: Floats, variances: Floats) -> Floats:
+    """Return EMSR-b levels for all classes but the last, given the highest fare first."""
     mean, variance, revenue = (
         values[..., :-1].cumsum(axis=-1) for values in (means, variances, fares * means)
     )
@@ -67,6 +75,6 @@ def emsr_b(fares: Floats, means: Floats, variances: Floats) -> Floats:
 @named("emsr-b-mr")
 @dataclass(frozen=True)
 class EMSRbMR(MarginalFares):
-    """EMSR-b on marginal-revenue fares, for classes between which customers buy down."""
+    """Run EMSR-b on marginal-revenue fares, for customers who buy down."""
 
     optimizer: Optimizer = field(default_factory=EMSRb, init=False, repr=False)

@@ -1,3 +1,5 @@
+"""First come, first served: the baseline with no revenue management."""
+
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -17,4 +19,5 @@ class FCFS:
     needs_forecast: ClassVar[bool] = False
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return an empty control, which leaves every product open."""
         return Control()

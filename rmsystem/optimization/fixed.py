@@ -1,3 +1,5 @@
+"""Protection levels that the user sets."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -17,9 +19,11 @@ from rmsystem.core.stock import Stock
 @named("fixed")
 @dataclass(frozen=True)
 class Fixed:
-    """Your own nested protection levels, the same on every date.
+    """Apply your own nested protection levels, the same on every date.
 
-    Level k holds units back for class k and all dearer ones. The cheapest class has none.
+    Args:
+        levels: One level for each class but the lowest, the highest fare first. Level k protects
+            units for class k and all higher classes, so levels must never decrease.
     """
 
     levels: Sequence[float]
@@ -31,6 +35,7 @@ class Fixed:
         require(rising, "levels must start from 0 or more and never fall")
 
     def check(self, network: Network) -> None:
+        """Require one level for each class but the lowest."""
         require(
             len(self.levels) == len(network.classes) - 1,
             f"levels needs {len(network.classes) - 1} values, one for each class but the "
@@ -38,6 +43,7 @@ class Fixed:
         )
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return the given levels, whatever the forecast."""
         network = stock.network
         reserves = np.array([0.0, *self.levels])[network.fare_class[network.uses.product]]
         return Control(reserves=np.tile(reserves, (len(stock.held), 1)))

@@ -19,39 +19,43 @@ from rmsystem.optimization.solvers.linear_program import NetworkProgram
 
 
 def use_of(bookings: Ints, network: Network) -> Ints:
-    """From bookings by date and product, the units by day and resource that they use or move."""
+    """Convert bookings by date and product to units used or moved away, by day and resource."""
     units = bookings * 1.0
     return (network.load(units) + network.moved_away(units)).astype(np.int64)
 
 
 class Group(NamedTuple):
-    """Units of one product, all of which show up. The date counts from the stock's first."""
+    """A request for units of one product, all of which show up.
+
+    `date` counts from the stock's first date.
+    """
 
     date: int
     product: int
     units: int
 
     def use(self, stock: Stock) -> Ints:
-        """What one of its units takes of each day and resource."""
+        """Return what one unit of the group takes, by day and resource."""
         one = np.zeros_like(stock.held)
         one[self.date, self.product] = 1
         return use_of(one, stock.network)
 
     def room(self, stock: Stock) -> int:
-        """The most units that could be sold without overbooking."""
+        """Return the most units that could be sold to the group without overbooking."""
         return int(stock.left[self.use(stock) > 0].min())
 
 
 class Displacement(NamedTuple):
-    """Expected losses. Only customers who would show up count."""
+    """The expected losses from accepting a group. Only customers who would show up count."""
 
-    units: Floats  # by product; negative for those that fill a gap
-    revenue: Floats  # likewise
-    denials: float = 0.0  # the added refunds and penalties
+    units: Floats  # lost sales by product; negative for a product that sells more
+    revenue: Floats  # lost revenue, likewise
+    denials: float = 0.0  # the added refunds and penalties for denied service
     standard_error: float = 0.0  # of the cost, where it comes from draws
 
     @property
     def cost(self) -> float:
+        """The displacement cost: lost revenue plus the added cost of denied service."""
         return float(self.revenue.sum() + self.denials)
 
 
@@ -64,16 +68,16 @@ class Stage(NamedTuple):
 
 
 def by_dynamic_programme(group: Group, forecast: Forecast, stock: Stock) -> Displacement:
-    """Sell as well as possible with and without the group, and compare.
+    """Compare optimal selling of a single resource with and without the group.
 
-    Requests come period by period, and the cheapest first within one. Who of the bookings on hand
-    shows up is known only at the end, when each denial costs the dearest fare and the penalty.
+    Requests come period by period, and the lowest fare first within a period. Which bookings on
+    hand show up is known only at the end, when each denial costs the highest fare plus the penalty.
     """
     network, date = stock.network, group.date
-    chance = np.broadcast_to(forecast.show_chance, network.offered.shape)
-    demand, fares = forecast.demand[date] * chance, forecast.fares[date]
+    show_rate = np.broadcast_to(forecast.show_chance, network.offered.shape)
+    demand, fares = forecast.demand[date] * show_rate, forecast.fares[date]
     excess = ratio(forecast.variance[date], forecast.mean[date]).clip(1)[:, None] - 1
-    variance = demand * (1 + excess * chance)
+    variance = demand * (1 + excess * show_rate)
     most = int(demand.sum() + 10 * np.sqrt(variance.sum())) + 10
     at_least = probability_of_selling(demand, variance, most, negligible=1e-12)
     stages = [
@@ -83,13 +87,13 @@ def by_dynamic_programme(group: Group, forecast: Forecast, stock: Stock) -> Disp
         if demand[product, period] > 0
     ]
 
-    held = zip(stock.held[date], chance[:, stock.period[date]], strict=True)
+    held = zip(stock.held[date], show_rate[:, stock.period[date]], strict=True)
     shows = reduce(convolve, (binom.pmf(np.arange(n + 1), n, p) for n, p in held))
     over = np.append(shows[::-1].cumsum()[::-1], 0)  # P(shows >= k), for k from 0
     denial = fares.max() + network.penalty(fares.max(), network.lengths[0])
 
     def sell(room: int) -> tuple[Floats, float]:
-        """Expected sales by product, and the cost of the denials that they and the group add."""
+        """Return expected sales by product, and the denial cost that they and the group add."""
         costs = denial * over.take(room - np.arange(most), mode="clip")  # of each further sale
         sold, ending = _follow(stages, _limits(stages, costs), len(fares), most)
         by_group = denial * over.take(np.arange(room, capacity) + 1, mode="clip").sum()
@@ -101,9 +105,10 @@ def by_dynamic_programme(group: Group, forecast: Forecast, stock: Stock) -> Disp
 
 
 def _limits(stages: list[Stage], costs: Floats) -> list[int]:
-    """Up to how many sales in all each stage may sell: while its fare covers the next one's cost.
+    """Return each stage's booking limit on total sales.
 
-    A stage adds to the value after s sales the sum over k of P(requests >= k) (fare - cost[s+k])+.
+    A stage sells while its fare covers the cost of the next sale. It adds to the value after s
+    sales the sum over k of P(requests >= k) * max(fare - cost[s + k], 0).
     """
     limits = []
     for stage in reversed(stages):
@@ -117,24 +122,24 @@ def _limits(stages: list[Stage], costs: Floats) -> list[int]:
 def _follow(
     stages: list[Stage], limits: list[int], products: int, most: int
 ) -> tuple[Floats, Floats]:
-    """The expected sales by product, and the chance of each number of sales in all."""
-    sold, chance = np.zeros(products), np.append(1.0, np.zeros(most))
+    """Return the expected sales by product, and the distribution of total sales."""
+    sold, probability = np.zeros(products), np.append(1.0, np.zeros(most))
     for stage, limit in zip(stages, limits, strict=True):
         if limit:
-            # The chance that this stage makes the first sale of all, the second, and so on.
-            makes = convolve(chance[:limit], stage.at_least)[:limit]
-            chance[:limit] -= makes
-            chance[1 : limit + 1] += makes
+            # This is the probability that the stage makes the first sale overall, the second, etc.
+            makes = convolve(probability[:limit], stage.at_least)[:limit]
+            probability[:limit] -= makes
+            probability[1 : limit + 1] += makes
             sold[stage.product] += makes.sum()
-    return sold, chance
+    return sold, probability
 
 
 def by_linear_programme(
     group: Group, forecast: Forecast, stock: Stock, draws: int, rng: Generator
 ) -> Displacement:
-    """V(stock) - V(stock less the group), on the same draws of the demand to come.
+    """Estimate V(stock) - V(stock less the group), with common random numbers.
 
-    V is the optimum of the randomised linear programme (Talluri and van Ryzin 1999). Only those
+    V is the optimum of the randomised linear programme (Talluri and van Ryzin 1999). Only customers
     who will show up count, whether they have booked or are still to come.
     """
     network = stock.network
@@ -149,13 +154,13 @@ def by_linear_programme(
         )
         group, forecast = group._replace(date=0), forecast.for_dates(date)
 
-    chance = np.broadcast_to(forecast.show_chance, network.offered.shape)
-    new_stay_probability = ratio((forecast.demand * chance).sum(axis=2), forecast.mean).clip(0, 1)
+    show_rate = np.broadcast_to(forecast.show_chance, network.offered.shape)
+    mean_show_rate = ratio((forecast.demand * show_rate).sum(axis=2), forecast.mean).clip(0, 1)
     taken, program = group.units * group.use(stock), NetworkProgram()
     costs, lost = [], np.zeros(stock.held.shape)
     for requests in draw_demand(forecast, network.one_a_day, draws, rng):
-        demand = rng.binomial(requests.astype(np.int64), new_stay_probability) * 1.0
-        freed = use_of(rng.binomial(stock.held, 1 - chance[:, stock.period].T), network)
+        demand = rng.binomial(requests.astype(np.int64), mean_show_rate) * 1.0
+        freed = use_of(rng.binomial(stock.held, 1 - show_rate[:, stock.period].T), network)
         before, after = (
             program.solve(forecast.fares, demand, replace(stock, booked=booked))
             for booked in (stock.booked - freed, stock.booked - freed + taken)
@@ -169,7 +174,12 @@ def by_linear_programme(
 def displacement(
     group: Group, forecast: Forecast, stock: Stock, draws: int, rng: Generator
 ) -> Displacement:
-    """What the stock can be expected to earn without the group, less what it can with it."""
+    """Return the expected revenue of the stock without the group, less that with it.
+
+    It uses a dynamic programme for one resource with products of one day, unless requests come at
+    most one a day. Otherwise it uses `draws` linear programmes. Buy-down is handled by fare
+    adjustment.
+    """
     if forecast.buy_down is not None:
         forecast, _ = as_independent(forecast, stock)
     if stock.network.takes_one_unit and not stock.network.one_a_day:

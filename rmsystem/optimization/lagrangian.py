@@ -1,3 +1,5 @@
+"""Network bid prices by Lagrangian relaxation (Topaloglu 2009)."""
+
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, replace
 from hashlib import sha256
@@ -32,11 +34,13 @@ REFINEMENTS = 3
 
 
 class Shares(NamedTuple):
+    """The fare shares at the end of a solve and its stock, kept to warm-start the next."""
+
     table: Floats  # by date, use and days from the solve
     stock: Stock
 
 
-# The replications of one departure all open with the same problem, so its answer is kept.
+# Every replication of a single departure starts with the same problem, so its solution is cached.
 MOST_OPENINGS = 4
 _openings: dict[bytes, tuple[Control, Shares]] = {}
 
@@ -44,12 +48,18 @@ _openings: dict[bytes, tuple[Control, Shares]] = {}
 @named("lagrangian")
 @dataclass
 class Lagrangian:
-    """A dynamic programme for each day of each resource, at the fare shares of the tightest bound.
+    """Set bid prices by Lagrangian relaxation, with a dynamic programme per resource and day.
 
-    However fares are shared out on each booking day, the programmes' values add up to a bound
-    (Topaloglu 2009). Up to `iterations` subgradient steps lower it, by moving each fare to the
-    cells that are least likely to accept it. With `refine`, which is ours, each resource is then
-    priced at the whole fare less the bid prices that it can expect on the others.
+    On each booking day, each fare is split among the cells (days of resources) that its product
+    uses. For any split, the programmes' values sum to an upper bound on expected revenue (Topaloglu
+    2009). Subgradient steps lower the bound by moving each fare towards the cells that are least
+    likely to accept it.
+
+    Args:
+        iterations: The most subgradient steps in a solve, from 1 to 10,000. A re-solve starts from
+            the previous split and usually takes far fewer.
+        refine: Whether to then re-solve each resource at the whole fare less the expected bid
+            prices of the other resources. This is our addition; False gives Topaloglu's policy.
     """
 
     iterations: int = 60
@@ -62,15 +72,18 @@ class Lagrangian:
         self._last: Shares | None = None
 
     def check(self, network: Network) -> None:
+        """Refuse a network too large for the dynamic programmes or the linear programme."""
         Decomposition.check(network)
         NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return bid prices by units left and days to go, with the lowest bound found."""
         is_opening = self._last is None and stock.network.dates is not None
         control, self._last = (self._open if is_opening else self._solve)(forecast, stock)
         return control
 
     def _open(self, forecast: Forecast, stock: Stock) -> tuple[Control, Shares]:
+        """Solve a departure's first problem, or take its solution from the cache."""
         digest = sha256(repr((self, stock.network, stock.first_date, stock.lasts)).encode())
         for array in (forecast.demand, forecast.fares, stock.left, stock.days_to_go):
             digest.update(array.tobytes())
@@ -78,7 +91,7 @@ class Lagrangian:
         if found is None:
             if len(_openings) >= MOST_OPENINGS:
                 _openings.clear()
-            # On a copy, so that this solver's basis is the same whether or not the answer was kept.
+            # Solve on a copy, so that our LP basis is the same after a cache hit or a miss.
             found = _openings[digest.digest()] = replace(self)._solve(forecast, stock)
         return deepcopy(found[0]), found[1]
 
@@ -104,13 +117,13 @@ class Lagrangian:
         return cells.control(solved, bound), Shares(shares, stock)
 
     def _start(self, forecast: Forecast, stock: Stock, days: int) -> tuple[Floats, range]:
-        """The shares to start from, and the numbers of the steps to take."""
+        """Return the starting fare shares, and the numbers of the subgradient steps to take."""
         duals = self._program.solve(forecast.fares, forecast.mean, stock).shadow_prices
         shares = prorated(forecast.fares, duals + 0.05 * duals.mean(), stock.network)
         table = np.repeat(shares[..., None], days, axis=2)
         if self._last is None or not follows(stock, self._last.stock):
             return table, range(1, self.iterations + 1)
-        # Dates not yet on sale had lacked their later rivals, so they start afresh.
+        # Dates not yet on sale were solved without the later dates that compete, so start afresh.
         served = stock.first_date - self._last.stock.first_date
         passed = served + int(self._last.stock.days_before[0] - stock.days_before[0])
         kept = self._last.table[served : stock.network.horizon, :, passed:]
@@ -122,8 +135,11 @@ class Lagrangian:
 
 
 def _refined(cells: Decomposition, shares: Floats, solved: Solved) -> Solved:
-    """Give each resource what the others' shares exceed their mean bid prices by, and only the
-    requests that find those others in stock."""
+    """Re-solve each resource, allowing for the product's other resources.
+
+    A resource gains the excess of the others' fare shares over their mean bid prices. Its demand is
+    thinned by the probability that they all have a unit left.
+    """
     network = cells.stock.network
     cell = cells_claimed(network, len(shares))
 

@@ -1,4 +1,4 @@
-"""Marginal-revenue fares (Fiig et al. 2010): what a class earns, net of those who buy down."""
+"""Fare adjustment (Fiig et al. 2010): each class's marginal revenue, net of buy-down."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -15,19 +15,24 @@ from rmsystem.core.stock import Stock
 from rmsystem.optimization.requirements import Wrapper
 from rmsystem.optimization.solvers.hull import hull_slopes
 
-TRACE = 1e-9  # of demand for every class, so that one with no forecast is worth its own fare
+TRACE = 1e-9  # demand added to every class, so that one with no forecast keeps its own fare
 
 
 @dataclass(frozen=True)
 class MarginalFares(Wrapper):
-    """Let `optimizer` treat classes as independent, each at fare - buy-down / demand.
+    """Apply fare adjustment, so that an optimizer for independent classes allows for buy-down.
 
-    It plans on the mean marginal fare of the periods in which that is positive. A request is
-    judged at the marginal fare of the present period, and its class is closed if that is negative.
+    A class's adjusted fare in a booking period is fare - buy-down / demand, taken along the concave
+    hull of its family's revenue against sales (Fiig et al. 2010). Periods with a negative adjusted
+    fare are dropped, and the remaining demand gets its mean adjusted fare. A request is valued at
+    the current period's adjusted fare, and its class is closed if that is negative.
+
+    Args:
+        optimizer: The optimizer to wrap. It must treat classes as independent, as `DLP` does.
     """
 
     needs: ClassVar[str] = "buy_down"
-    _sets_prices: ClassVar[bool] = True  # or values, as here
+    _sets_prices: ClassVar[bool] = True  # it sets the control's `values`, which count as prices
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -37,6 +42,7 @@ class MarginalFares(Wrapper):
         )
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Optimize on adjusted fares, and close the classes whose adjusted fare is negative."""
         independent, now = as_independent(forecast, stock)
         control = self.optimizer.optimize(independent, stock, rng)
         limits = np.where(now < 0, 0.0, np.inf if control.limits is None else control.limits)
@@ -44,7 +50,12 @@ class MarginalFares(Wrapper):
 
 
 def as_independent(forecast: Forecast, stock: Stock) -> tuple[Forecast, Floats]:
-    """The demand worth serving, at marginal fares; and the present period's marginal fares."""
+    """Transform a forecast with buy-down into one of independent classes.
+
+    Returns:
+        The forecast of the demand whose adjusted fare is not negative, at its mean adjusted fare;
+        and the current period's adjusted fares, by date and product.
+    """
     assert forecast.buy_down is not None
     ladders = ladders_of(stock.network)
     sales = forecast.demand + TRACE

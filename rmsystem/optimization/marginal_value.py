@@ -19,27 +19,31 @@ from rmsystem.core.stay_forecast import StayForecast, Stays
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.solvers.counts import SPARE
 
-BANDS = 20  # of value, up to TOP times the day's mean rate
+BANDS = 20  # bands of value, from 0 to TOP times the day's mean rate
 TOP = 2.5
 TAIL = ndtr(np.linspace(4, -4, 801))  # P(Z > z) for z from -4 to 4; far quicker than erfc
 
 
 class Nights(NamedTuple):
-    spare: Floats  # the units that the bookings on hand are expected to leave
-    variance: Floats  # of that
+    """The inputs to the cost of a unit, each by day."""
+
+    spare: Floats  # capacity less the expected stays of the bookings on hand
+    variance: Floats  # of `spare`
     new_stay_probability: Floats  # these three as in `StayForecast`
     dispersion: Floats
     doubt: Floats
-    rate: Floats  # the mean of the stays to come
-    margin: Floats  # units that later sales will leave free, for fear of walks
-    walk: Floats  # the fare that a walk loses, and its penalty
+    rate: Floats  # the mean daily rate of the stays to come
+    margin: Floats  # units that later sales will leave empty to avoid walks
+    walk: Floats  # the cost of a walk: the lost fare plus the penalty
 
 
 @compiled
 def demand_above(stays: Stays, length: Ints, weights: Floats, rate: Floats) -> Floats:
-    """By day and band: the stays worth more to that day, and the sum of their parties' sizes.
+    """Return the demand to come above each band of value, by day and band.
 
-    A fare is shared among its days by their weights. The last band has those that must be accepted.
+    The last axis holds the units, and the sum of units * party size, which gives their variance. A
+    fare is prorated over its days by `weights`. The last band holds the stays that must be
+    accepted.
     """
     found = np.zeros((len(rate), BANDS + 1, 2))
     total, bands = np.concatenate((np.zeros(1), weights.cumsum())), weights * BANDS / (TOP * rate)
@@ -59,17 +63,19 @@ def demand_above(stays: Stays, length: Ints, weights: Floats, rate: Floats) -> F
 
 @compiled
 def unit_cost(days: Nights, above: Floats, day: int, sold: float) -> float:
-    """After `sold` more bookings: the integral, over v up to the cost of a walk, of
+    """Return the expected cost of one more stay on `day`, after `sold` more bookings.
 
-    P(stays on hand + stays to come that are worth more than v >= capacity).
+    It is the integral, over v from 0 to the cost of a walk, of
+
+        P(stays on hand + stays to come that are worth more than v >= capacity).
     """
-    chance, width, walk = (
+    stay_probability, width, walk = (
         days.new_stay_probability[day],
         TOP * days.rate[day] / BANDS,
         days.walk[day],
     )
-    spare = days.spare[day] - sold * chance - 0.5
-    held = days.variance[day] + max(sold, 0) * chance * (1 - chance) + 1e-6
+    spare = days.spare[day] - sold * stay_probability - 0.5
+    held = days.variance[day] + max(sold, 0) * stay_probability * (1 - stay_probability) + 1e-6
     cost = 0.0
     for band in range(BANDS):
         demand, parties = above[day, band]
@@ -84,14 +90,16 @@ def unit_cost(days: Nights, above: Floats, day: int, sold: float) -> float:
 
 @compiled
 def next_costs(days: Nights, above: Floats) -> Floats:
+    """Return each day's bid price for the next unit."""
     return np.array([unit_cost(days, above, day, 0.0) for day in range(len(above))])
 
 
 @compiled
 def cost_table(days: Nights, above: Floats, left: Ints, width: int) -> Floats:
-    """By day and units left from 1 up: exact at the next few units, interpolated further off.
+    """Return bid prices by day and units left, from 1 up.
 
-    A day whose `left` is negative gets no prices.
+    They are exact for the next few units, and interpolated further off. A day whose `left` is
+    negative gets prices of 0.
     """
     table = np.zeros((len(left), width))
     for day in range(len(left)):
@@ -108,26 +116,33 @@ def cost_table(days: Nights, above: Floats, left: Ints, width: int) -> Floats:
     return table
 
 
-ROUNDS = 3  # of sharing each fare among its days, in proportion to their bid prices
-SLACK_SHARE = 0.05  # of its rate: the weight of a day whose bid price is 0
+ROUNDS = 3  # rounds of prorating each fare over its days, in proportion to their bid prices
+SLACK_SHARE = 0.05  # a day whose bid price is 0 still has this share of its rate as a weight
 
 
 @named("marginal-value")
 @dataclass(frozen=True)
 class MarginalValue:
-    """Bid prices by units left: what one more stay is expected to displace, or to cost in walks.
+    """Set bid prices to a stay's expected displacement and walk cost, with overbooking.
 
-    It overbooks by itself, at most until the expected stays fill the day. A request is held
-    against the cost of a stay, since one that cancels neither earns nor displaces.
+    The bid price of a day's next unit is the integral, over v from 0 to the cost of a walk, of
+
+        P(stays on hand + stays to come that are worth more than v >= capacity),
+
+    with normally distributed counts. It overbooks at most until the expected stays fill the day. A
+    request's fare is compared with the cost of a full stay, since a booking that cancels neither
+    earns nor displaces revenue. It needs a stay forecast, such as that of `SimilarDates`.
     """
 
     needs: ClassVar[str] = "stay_forecast"
     overbooks: ClassVar[bool] = True
 
     def check(self, network: Network) -> None:
+        """Require a single resource."""
         require(len(network.resources) == 1, "marginal-value needs one resource: use dlp")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return bid prices by day and units left, and each day's overbooking limit."""
         assert forecast.stay_forecast
         stays, days = forecast.stay_forecast.stays, expected_nights(forecast.stay_forecast, stock)
         if not days.rate.any():
@@ -137,7 +152,7 @@ class MarginalValue:
             above = demand_above(stays, length, prices + SLACK_SHARE * days.rate, days.rate)
             prices = next_costs(days, above)
 
-        # A day that cannot fill is left alone, so the table grows with demand and not capacity.
+        # Skip the days that cannot fill, so that the table grows with demand and not capacity.
         demand, parties = above[:, 0].T
         can_fill = days.spare < 2 * demand + 6 * np.sqrt(days.variance + parties) + SPARE
         capacity, free = stock.capacity[:, 0], (stock.capacity - stock.booked)[:, 0]
@@ -154,6 +169,7 @@ class MarginalValue:
 
 
 def expected_nights(stay_forecast: StayForecast, stock: Stock) -> Nights:
+    """Summarise the stay forecast and the bookings on hand by day."""
     network, stays, count = stock.network, stay_forecast.stays, len(stock.capacity)
     held, length = network.load(stock.held * 1.0)[:, 0], network.lengths[stays.product]
     revenue = stays.times(stays.fare / length).by_day(network, count)
@@ -169,7 +185,7 @@ def expected_nights(stay_forecast: StayForecast, stock: Stock) -> Nights:
         dispersion=stay_forecast.dispersion[:count],
         doubt=stay_forecast.doubt[:count],
         rate=rate,
-        # One deviation of the stays of a full day, a few days before it.
+        # This is one standard deviation of a full day's stays, as seen a few days before.
         margin=np.sqrt(
             stock.capacity[:, 0] * stay_forecast.held_variance.take(range(1, 8), mode="clip").mean()
         ),

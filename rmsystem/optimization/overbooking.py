@@ -1,3 +1,5 @@
+"""Overbooking limits by cost or by service level, as a wrapper around another optimizer."""
+
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar
 
@@ -16,11 +18,16 @@ from rmsystem.optimization.requirements import Wrapper
 
 @dataclass(frozen=True)
 class Overbook(Wrapper):
-    """Sell above capacity, and let `optimizer` share out the larger stock.
+    """Set overbooking limits, and let `optimizer` allocate the enlarged capacity.
 
-    By cost (the default), one more unit is sold while the chance that the others fill the
-    resource is at most fare / (fare + penalty). With a `service_level`, the chance that nobody
-    is denied stays at or above it. Shows are binomial, and at most twice the capacity is sold.
+    By default the limit balances costs: one more unit is sold while the probability that the other
+    bookings fill the resource is at most fare / (fare + denied-service penalty). Shows are
+    binomial, and at most twice the capacity is sold.
+
+    Args:
+        optimizer: The optimizer to wrap. It must not overbook by itself.
+        service_level: If given, sell instead while the probability that nobody is denied service
+            stays at or above this value, which lies strictly between 0 and 1.
     """
 
     _: KW_ONLY
@@ -37,6 +44,7 @@ class Overbook(Wrapper):
         require(level is None or 0 < level < 1, "the service level must lie between 0 and 1")
 
     def check(self, network: Network) -> None:
+        """Run the wrapped check, and require a service level or a cost of denying service."""
         super().check(network)
         require(
             self.service_level or network.denied_cost or network.denied_days,
@@ -45,29 +53,30 @@ class Overbook(Wrapper):
         )
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Add the overbooking allowance to capacity, and run the wrapped optimizer on that."""
         network = stock.network
         by_period = np.broadcast_to(forecast.show_chance, network.offered.shape)
         shows_now = by_period[:, stock.period].T  # by date and product
         held = network.load(stock.held * 1.0)
         room = np.maximum(stock.capacity - (stock.booked - held.astype(int)), 0)
 
-        # The stock will be filled by the bookings on hand, then by the demand to come.
+        # The show probability is a mean over the bookings on hand and the future demand that fits.
         wanted = network.load(forecast.mean)
         taken = np.minimum(ratio(np.maximum(room - held, 0), wanted), 1)
         shows = network.load(shows_now * stock.held) + taken * network.load(
             shows_now * forecast.mean
         )
-        chance = np.clip(ratio(shows, held + taken * wanted, otherwise=1.0), 0, 1)
+        show_rate = np.clip(ratio(shows, held + taken * wanted, otherwise=1.0), 0, 1)
 
         if self.service_level is None:
             weight = forecast.mean + stock.held
             fare = network.load(weight * forecast.fares)
             penalty = network.load(weight * network.penalty(forecast.fares, network.lengths))
-            others = most_bookings(room - 1, chance, ratio(fare, fare + penalty), 2 * room - 1)
+            others = most_bookings(room - 1, show_rate, ratio(fare, fare + penalty), 2 * room - 1)
             extra = others + 1 - room
         else:
-            extra = most_bookings(room, chance, 1 - self.service_level, 2 * room) - room
-        extra = np.where(chance < 1, extra, 0)
+            extra = most_bookings(room, show_rate, 1 - self.service_level, 2 * room) - room
+        extra = np.where(show_rate < 1, extra, 0)
 
         # A later booking is likelier to show than one made now, so it takes more of the stock.
         shows_later = ratio((forecast.demand * by_period).sum(axis=2), forecast.mean)
@@ -79,7 +88,7 @@ class Overbook(Wrapper):
 
 
 def most_bookings(room: Ints, chance: Floats, risk: Floats | float, ceiling: Ints) -> Ints:
-    """The largest n up to the ceiling with P(Binomial(n, chance) > room) <= risk, by bisection."""
+    """Bisect for the largest n <= ceiling with P(Binomial(n, chance) > room) <= risk."""
     low, high = room, ceiling
     while (low < high).any():
         middle = (low + high + 1) // 2

@@ -1,3 +1,5 @@
+"""Probabilistic bid prices (ProBP), by iterative proration of fares."""
+
 import math
 from dataclasses import dataclass
 
@@ -20,15 +22,18 @@ TOLERANCE = 0.01  # of the highest bid price
 @named("probp")
 @dataclass
 class ProBP:
-    """Probabilistic bid prices: the EMSR value of the next unit, at fares prorated by those values.
+    """Set probabilistic bid prices, by EMSR on iteratively prorated fares.
 
-    The two steps alternate until the bid prices settle (Bratu 1998).
+    Each fare is prorated over the days and resources that it uses, in proportion to their bid
+    prices. Each bid price is then the EMSR value of the next unit at those prorated fares. The two
+    steps alternate until the bid prices converge (Bratu 1998).
     """
 
     def __post_init__(self) -> None:
         self._last: tuple[Stock, Floats] | None = None
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Alternate proration and EMSR valuation, starting near the previous bid prices."""
         usage, left = stock.network.usage(len(stock.held)), stock.left.ravel()
         cells = usage.indptr.astype(np.int64), usage.indices.astype(np.int64), left
         fares = forecast.fares.ravel()
@@ -47,7 +52,7 @@ class ProBP:
         return Control(bid_prices=self._last[1].copy())
 
     def _start(self, stock: Stock) -> Floats:
-        """Near the last prices, but off zero: a cell with no share of a fare never gains one."""
+        """Start near the last prices, but above 0: a cell with no fare share never gains one."""
         prices = np.zeros(stock.left.shape)
         if self._last is not None and follows(stock, self._last[0]):
             earlier, last = self._last
@@ -69,10 +74,14 @@ def next_unit_values(
     means: Floats,
     variances: Floats,
 ) -> Floats:
-    """By cell: the lowest fare that EMSR-b would accept, given its claims' shares and demand.
+    """Return, for each cell (a day of a resource), the lowest fare that EMSR-b would accept.
 
-    The dearest k claims value the unit at their mean fare * P(their demand reaches it), though
-    never above the lowest of their fares. `classes` are left sorted, which speeds the next call.
+    A claim is a date's product that uses the cell. Its prorated fare is the cell's price *
+    `for_each_price` + `evenly`. The k highest claims value the unit at their mean fare * P(their
+    demand reaches it), but never above the lowest of their fares.
+
+    `classes` lists each cell's claims, from `first_claim`. It is sorted in place, which speeds up
+    the next call.
     """
     values, shares = np.zeros(len(left)), np.empty(len(classes))
     for cell in range(len(left)):

@@ -1,7 +1,7 @@
 """Protection levels for a table of fare classes, without a simulation.
 
-Classes book in turn from the cheapest up, and demand below zero counts as none. Units are
-continuous, so the recursion of `static_dp.py` runs on a fine grid.
+Classes book in turn from the lowest fare up. Demand is normal, and counts as 0 where it is
+negative. Units are continuous, so the recursion of `static_dp.py` runs on a fine grid.
 """
 
 import math
@@ -25,12 +25,13 @@ ZOOM = 16
 def static_model(
     fares: Floats, means: Floats, variances: Floats, capacity: float, reserves: Floats | None = None
 ) -> tuple[Floats, float]:
-    """What each class must leave, dearest first, and the expected revenue.
+    """Return the units that each class must leave unsold, and the expected revenue.
 
-    With no `reserves` given, they are the best.
+    Classes are given highest fare first. It evaluates `reserves` if they are given, and otherwise
+    finds the optimal ones.
     """
-    deviations = np.sqrt(variances)
-    most_wanted = (means + deviations).sum() + 8 * np.sqrt(variances.sum())
+    sds = np.sqrt(variances)
+    most_wanted = (means + sds).sum() + 8 * np.sqrt(variances.sum())
     reach = most_wanted + (0 if reserves is None else reserves.max())  # no unit beyond can sell
     span = math.ceil(min(capacity, reach))
     points = min(span * max(POINTS_A_UNIT, FEWEST_POINTS // max(span, 1)), MOST_POINTS)
@@ -47,8 +48,8 @@ def static_model(
         else:
             found[rank] = width * _crossing(values, fare + 1e-9 * fares[0])
         protected = np.clip((found[rank] - starts) / width, 0, 1)
-        deviation = max(deviations[rank], 1e-6 * width)
-        reaching = ndtr((means[rank] - starts - width / 2) / deviation)
+        sd = max(sds[rank], 1e-6 * width)
+        reaching = ndtr((means[rank] - starts - width / 2) / sd)
         values = with_class(values, fare, reaching, protected)
     if reserves is None and points < span * POINTS_A_UNIT:
         # A coarse grid loses small levels. Each depends only on the units below it, so zoom in.
@@ -58,7 +59,7 @@ def static_model(
 
 
 def _crossing(values: Floats, fare: float) -> float:
-    """Where falling values, each at the middle of its step of the grid, pass the fare."""
+    """Interpolate where decreasing values, each at the middle of its grid step, cross the fare."""
     above = int(np.count_nonzero(values > fare))
     if above in (0, len(values)):
         return above
@@ -67,6 +68,8 @@ def _crossing(values: Floats, fare: float) -> float:
 
 @dataclass(frozen=True)
 class FareClasses:
+    """Fare classes, each with a fare and the mean and standard deviation of its demand."""
+
     names: tuple[str, ...]
     fares: Floats
     means: Floats
@@ -88,6 +91,8 @@ MAX_CLASSES = 1_000
 
 
 class Protection(NamedTuple):
+    """One class's protection level and nested booking limit."""
+
     name: str
     fare: float
     protection: float | None  # for this class and all above it; None for the last
@@ -97,7 +102,10 @@ class Protection(NamedTuple):
 def protection_levels(
     classes: FareClasses, capacity: int, method: str
 ) -> tuple[list[Protection], float]:
-    """Dearest class first; and their expected revenue, if the cheapest class books first."""
+    """Return each class's levels under `method`, highest fare first, and the expected revenue.
+
+    The revenue assumes that classes book from the lowest fare up.
+    """
     if method not in RULES:
         raise unknown_name("method", method, RULES)
     require(0 <= capacity <= 10**9, f"capacity must be from 0 to 1,000,000,000 (found {capacity})")
@@ -109,15 +117,15 @@ def protection_levels(
         classes.deviations[order] ** 2,
     )
     rule = RULES[method]
-    wtp = fares
+    net_fares = fares
     if method == "emsr-b-mr" and means.any():  # with no fences, all pay the lowest open fare
-        wtp = marginal_fares(means.cumsum(), fares * means.cumsum())
-    never_opens, wtp = wtp < 0, np.maximum(wtp, 0)
+        net_fares = marginal_fares(means.cumsum(), fares * means.cumsum())
+    never_opens, net_fares = net_fares < 0, np.maximum(net_fares, 0)
     given = None
     if rule:
-        given = reserves_by_class(rule, wtp, means, variances, capacity)
+        given = reserves_by_class(rule, net_fares, means, variances, capacity)
         given[never_opens] = capacity
-    found, revenue = static_model(wtp, means, variances, capacity, given)
+    found, revenue = static_model(net_fares, means, variances, capacity, given)
     reserves = np.maximum.accumulate(found if given is None else given).tolist()
     levels = [
         Protection(classes.names[index], fare, level, int(capacity - round(reserve)))

@@ -1,3 +1,5 @@
+"""The randomised linear programme (RLP)."""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,10 +18,13 @@ from rmsystem.optimization.solvers.linear_program import NetworkProgram
 @named("rlp")
 @dataclass
 class RLP:
-    """Bid prices from the randomised linear programme.
+    """Set bid prices from the randomised linear programme.
 
-    They are the mean duals of the DLP over `samples` draws of demand (Talluri and van Ryzin
-    1999). The mean optimum estimates a bound.
+    They are the mean duals of the DLP over random draws of demand (Talluri and van Ryzin 1999). The
+    mean optimum estimates an upper bound on expected revenue.
+
+    Args:
+        samples: The number of draws of demand in each solve, from 1 to 100,000.
     """
 
     samples: int = 25
@@ -29,9 +34,11 @@ class RLP:
         self._program = NetworkProgram()
 
     def check(self, network: Network) -> None:
+        """Refuse a network whose linear programme would be too large."""
         NetworkProgram.check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Solve the linear programme for each draw of demand, and average the duals."""
         value, duals = 0.0, np.zeros(stock.left.shape)
         for demand in draw_demand(forecast, stock.network.one_a_day, self.samples, rng):
             solution = self._program.solve(forecast.fares, demand, stock)

@@ -1,3 +1,5 @@
+"""Optimal protection levels for the static single-resource model."""
+
 from dataclasses import dataclass
 from functools import partial
 
@@ -20,15 +22,19 @@ from rmsystem.optimization.solvers.nesting import nest
 @named("static-dp")
 @dataclass(frozen=True)
 class StaticDP:
-    """The exact nested protection levels, if classes book in turn from the cheapest up.
+    """Set the optimal nested protection levels, if classes book from the lowest fare up.
 
-    EMSR approximates these (Brumelle and McGill 1993). Demand is in whole units.
+    Each class must leave the units whose marginal value to the higher classes exceeds its fare
+    (Brumelle and McGill 1993). EMSR approximates these levels. Demand is in whole units: negative
+    binomial, or Poisson where the variance does not exceed the mean.
     """
 
     def check(self, network: Network) -> None:
+        """Refuse one-way rentals, whose fee would be mistaken for a high fare."""
         require_no_moves(network, "static-dp")
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return the static model's protection levels for each day of each resource."""
         spread = stock.network.load(np.maximum(forecast.variance, forecast.mean))
         most_wanted = np.max(stock.network.load(forecast.mean) + 6 * np.sqrt(spread))
         units = int(min(stock.capacity.max(), most_wanted)) + 1
@@ -39,7 +45,7 @@ class StaticDP:
 
 
 def exact_levels(fares: Floats, means: Floats, variances: Floats, units: int) -> Floats:
-    """Each class must leave the units that are worth more than its fare to those above it."""
+    """Return optimal levels for all classes but the last, given the highest fare first."""
     values: Floats = np.zeros((*fares.shape[:-1], units))
     levels = np.zeros(fares.shape)
     for rank in range(fares.shape[-1]):
@@ -54,10 +60,11 @@ def exact_levels(fares: Floats, means: Floats, variances: Floats, units: int) ->
 def with_class(
     values: Floats, fare: Floats | float, reaching: Floats, protected: Floats | Bools
 ) -> Floats:
-    """The value of each unit left, once a class books ahead of those that give it `values`.
+    """Return each unit's marginal value after adding a class that books before the others.
 
-    `reaching` is P(demand >= k) from k = 1, and `protected` the share of each unit that the class
-    may not have. Above the protection level y, the x-th unit is worth
+    `values` are the marginal values without the class, `reaching` is P(demand >= k) from k = 1, and
+    `protected` is the share of each unit that the class may not buy. Above the protection level y,
+    the x-th unit is worth
 
         fare * P(demand >= x - y) + the sum over d < x - y of P(demand = d) * values(x - d).
     """

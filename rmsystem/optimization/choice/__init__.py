@@ -1,1 +1,1 @@
-"""Optimizers for customers who choose among what is open."""
+"""Optimizers for customers who choose among the open products."""

@@ -1,4 +1,4 @@
-"""The best offer, when each sale has a cost: the bid price of what it takes."""
+"""The most profitable prices and offer set, given the displacement cost of each sale."""
 
 import numpy as np
 from scipy.special import lambertw
@@ -9,19 +9,19 @@ from rmsystem.optimization.choice.market import TOO_LARGE, ChoiceMarket
 from rmsystem.optimization.choice.offer_sets import best_from_menu, best_set
 
 MAX_ROUNDS = 250  # far from the peak a round gains a unit of utility, and utilities stop at 200
-REFINING_ROUNDS = 30  # from a point of the grid, which is near its peak
+REFINING_ROUNDS = 30  # fewer, since the best grid point is already near its peak
 SETTLED = 1e-6  # as a share of the largest gain
-GRID = 15  # prices for each product, in the search for the highest peak
+GRID = 15  # prices for each product, in the search for the global maximum
 
 
 def best_offer(market: ChoiceMarket, costs: Floats) -> tuple[Floats, Bools]:
-    """The prices and the offer set that maximise the sum of sales * (price - cost).
+    """Find the prices and the offer set that maximise the sum of sales * (price - cost).
 
     This is the subproblem of column generation, and the decision of every choice optimizer.
 
     Args:
-        shop: The customers, and the prices that they may be asked.
-        costs: What a sale displaces, by date and product, after any other axes.
+        market: The customers and the allowed prices.
+        costs: The displacement cost of a sale, by date and product, after any other axes.
 
     Returns:
         The prices, and whether each product is open, both by date, period and product.
@@ -38,20 +38,20 @@ def best_offer(market: ChoiceMarket, costs: Floats) -> tuple[Floats, Bools]:
 
 
 def _at_free_prices(market: ChoiceMarket, costs: Floats) -> tuple[Floats, Bools]:
-    """Any prices within the bounds.
+    """Find the best offer when any price within the bounds is allowed.
 
-    For segments that share no product, profit has one peak. Others can make several, as when one
-    may ask much of a few or little of many. Then the climb starts from the best offer on a grid
-    of prices, which spans all that any segment might be asked.
+    For segments that share no product, profit has one peak. Overlapping segments can give several,
+    such as a high price for a few customers and a low price for many. The ascent then starts from
+    the best offer on a grid of prices, which spans every price that might suit some segment.
     """
-    # Each segment's price if it alone came, with no bounds (Li and Huh 2011).
+    # This is each segment's optimal price if it were alone, with no bounds (Li and Huh 2011).
     appeal = market.weights(costs).sum(axis=-1, keepdims=True) / np.e
     alone = costs[..., None, :] + (1 + lambertw(appeal).real) / -market.slopes
     low, high, considered = market.low[:, None], market.high[:, None], market.choice.considered
     highest = np.clip(alone.max(axis=-2, where=considered, initial=0), low, high)
     if market.is_disjoint:
         return _climb(market, highest, costs, MAX_ROUNDS)
-    # A segment that earns nothing as things stand would be asked only its cost plus 1 / |slope|.
+    # The lowest candidate is cost + 1 / |slope|, the best price for a segment that earns nothing.
     lowest = np.clip(costs + (-1 / market.slopes).min(axis=-2), low, highest)
     on_grid = best_from_menu(market, np.linspace(lowest, highest, GRID), costs)
     peak = _climb(market, on_grid[0], costs, REFINING_ROUNDS)
@@ -64,11 +64,11 @@ def _at_free_prices(market: ChoiceMarket, costs: Floats) -> tuple[Floats, Bools]
 def _climb(
     market: ChoiceMarket, prices: Floats, costs: Floats, rounds: int
 ) -> tuple[Floats, Bools]:
-    """Take turns to find the best set at the prices, and better prices for that set.
+    """Alternate between the best set at the prices, and better prices for that set.
 
-    Let G be what an arrival of a segment earns above cost. A sale forgoes G, so that segment's
-    best price is cost + G + 1 / |slope|. Asking it raises G, until it settles (Dinkelbach 1967).
-    Several segments get a weighted mean of their prices (Morrow and Skerlos 2011).
+    Let G be a segment's profit per arrival. A sale forgoes G, so that segment's best price is cost
+    + G + 1 / |slope|. Charging it raises G, until G converges (Dinkelbach 1967). A product that
+    several segments consider gets a weighted mean of their prices (Morrow and Skerlos 2011).
     """
     is_open, before = best_set(market, prices, costs), np.inf
     for _ in range(rounds):

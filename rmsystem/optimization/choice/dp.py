@@ -1,3 +1,5 @@
+"""Protection levels from the single-resource dynamic programme under customer choice."""
+
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -20,19 +22,22 @@ from rmsystem.optimization.choice.unit_values import value_units
 @named("choice-dp")
 @dataclass(frozen=True)
 class ChoiceDP:
-    """Nested protection levels from the dynamic programme of Talluri and van Ryzin (2004).
+    """Set nested protection levels from the choice-based dynamic programme.
 
-    With x units left, it makes the offer S that maximises revenue(S) - sales(S) * D(x), where D(x)
-    is the value of the x-th unit. Only efficient sets can be best, and it finds all of them.
+    With x units left, it offers the set S that maximises revenue(S) - sales(S) * D(x), where D(x)
+    is the marginal value of the x-th unit (Talluri and van Ryzin 2004). Only efficient sets can be
+    optimal, and it finds all of them. It needs a choice model, such as that of `ChoiceForecaster`.
     """
 
     needs: ClassVar[str] = "choice"
 
     def check(self, network: Network) -> None:
+        """Require one resource, products of one day, and tables within the size limit."""
         require(network.takes_one_unit, "choice-dp serves one resource for one day: use cdlp")
         ChoiceMarket.check(network, offers=len(network.products))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return protection levels that open the best sets, for each day until the next solve."""
         market, fares = ChoiceMarket.at_list_fares(forecast, stock), forecast.fares[:, None]
         sets = efficient_offer_sets(market, fares)
         values = value_units(market, stock, fares, sets[1:])
@@ -52,11 +57,11 @@ class ChoiceDP:
 
 
 def _protection_levels(is_open: Bools, left: Ints) -> Floats:
-    """By date and product, from the best set by date, units left (from 1) and product.
+    """Convert the best sets, by date, units left (from 1) and product, to protection levels.
 
     Where segments share products, the sets need not be nested: a product may close and then open
     again as stock falls. A protection level can close it only once, so it marks the lower end of
-    the product's open stretch that holds the present stock, or else of the next stretch above.
+    the product's open range that holds the current stock, or else of the next range above.
     """
     units = np.arange(1, is_open.shape[1] + 1)[:, None]
     is_at_or_above = units >= np.minimum(left, len(units))[..., None]

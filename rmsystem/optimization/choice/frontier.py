@@ -1,4 +1,4 @@
-"""Efficient offers (Talluri and van Ryzin 2004): those that earn most for what they sell."""
+"""Efficient offer sets (Talluri and van Ryzin 2004): the frontier of revenue against sales."""
 
 import numpy as np
 
@@ -6,13 +6,13 @@ from rmsystem.core.arrays import Bools, Floats, ratio
 from rmsystem.optimization.choice.market import ChoiceMarket
 from rmsystem.optimization.choice.offer_sets import best_set
 
-MORE = 1 + 1e-11  # beyond rounding, in any unit of money
+MORE = 1 + 1e-11  # a relative tolerance for rounding, so that it suits any currency
 
 
 def efficient(sales: Floats, revenue: Floats) -> Floats:
-    """The marginal fare of each corner of the frontier's rising part, and NaN for other offers.
+    """Return the marginal fare at each corner of the rising frontier, and NaN for other offers.
 
-    From each corner, the next is the furthest of the offers that add most revenue for each sale.
+    From each corner, the next is the furthest of the offers that add most revenue per added sale.
     """
     fares, sold, earned = np.full(len(sales), np.nan), 0.0, 0.0
     while len(ahead := np.flatnonzero((sales > sold * MORE) & (revenue > earned * MORE))):
@@ -24,14 +24,14 @@ def efficient(sales: Floats, revenue: Floats) -> Floats:
 
 
 def efficient_offer_sets(market: ChoiceMarket, prices: Floats) -> Bools:
-    """Every efficient set, without listing the other sets (Eisner and Severance 1976).
+    """Find every efficient set without enumerating the others (Eisner and Severance 1976).
 
     Any corner of the frontier between two known ones lies above the line that joins them. So the
     best set when a sale costs that line's slope is a new corner, or else there is none.
 
     Args:
-        shop: The customers, and the products that are on sale in each period.
-        prices: By date, period and product.
+        market: The customers, and the products that are on sale in each period.
+        prices: The prices by date, period and product.
 
     Returns:
         Whether each product is open, by set, date, period and product. The first set is empty and
@@ -57,6 +57,6 @@ def efficient_offer_sets(market: ChoiceMarket, prices: Floats) -> Bools:
 
 
 def _totals(market: ChoiceMarket, prices: Floats, sets: Bools) -> tuple[Floats, Floats]:
-    """The expected sales and revenue of each set."""
+    """Return the expected sales and revenue of each set."""
     sales = market.sales(np.where(sets, prices, np.inf))
     return sales.sum(axis=-1), (sales * prices).sum(axis=-1)

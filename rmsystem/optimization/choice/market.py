@@ -1,6 +1,6 @@
-"""Logit customers, and the offers that may be made to them.
+"""Customer segments with multinomial logit choice, and the offers that may be made to them.
 
-An offer is a price for each product, and infinity closes it.
+An offer is a price for each product, and a price of infinity closes the product.
 """
 
 from collections.abc import Sequence
@@ -24,28 +24,35 @@ TOO_LARGE = "the table of offers", "options, lengths, booking_bands or the ladde
 
 @dataclass(frozen=True)
 class ChoiceMarket:
-    """Customers to come, and the prices that they may be asked. The last axis is the product."""
+    """The customers to come and the allowed prices. An array's last axis is the product."""
 
     choice: Choice
     offered: Bools  # by period
-    low: Floats  # by date
+    low: Floats  # the price bounds, by date
     high: Floats
-    rungs: Floats | None  # by rung and date; None if any price between the bounds may be asked
+    rungs: Floats | None  # the allowed prices by rung and date; None allows any within the bounds
 
     @staticmethod
     def check(network: Network, offers: int) -> None:
-        """So many offers are weighed at once, and each length has a segment or more."""
+        """Refuse a network on which `offers` offers are too many to evaluate at once.
+
+        It counts one segment for each length of stay, which is the fewest possible.
+        """
         segments = len(set(network.lengths))
         check_cells(offers * fewest_dates(network) * network.offered.size * segments, *TOO_LARGE)
 
     @classmethod
     def at_list_fares(cls, forecast: Forecast, stock: Stock) -> Self:
+        """Return the forecast's market, in which only the list fares may be charged."""
         assert forecast.choice is not None  # optimizers declare that they need it
         fares = forecast.fares
         return cls(forecast.choice, stock.network.offered.T, fares, fares, fares[None])
 
     def with_free_prices(self, stock: Stock, ladder: Sequence[float] | None) -> Self:
-        """A ladder's rungs are prices for one day. The list fare is always one of them."""
+        """Return this market with any price within the bounds allowed, or only a ladder's.
+
+        A ladder's rungs are prices per day of stay. The list fare is always allowed too.
+        """
         fares = self.low
         low, high = stock.network.price_bounds(fares)
         if ladder is None:
@@ -56,48 +63,51 @@ class ChoiceMarket:
 
     @property
     def is_disjoint(self) -> bool:
-        """Whether no two segments share a product, so that each can be served on its own."""
+        """Whether no two segments share a product, so that each can be optimized separately."""
         return bool(self.choice.considered.sum(axis=0).max() <= 1)
 
     @cached_property
     def groups(self) -> Ints:
-        """By product. No customer considers products of two groups."""
+        """The group of each product. No customer considers products of two groups."""
         considered = self.choice.considered * 1.0
         return connected_components(considered.T @ considered)[1].astype(np.int64)
 
     @property
     def ceiling(self) -> Floats:
-        """By date: no unit is worth more, however high the bounds let prices go.
+        """An upper bound on the value of a unit by date, however high the price bounds are.
 
-        A unit is worth less than the keenest customer to come would pay, and the mean of that is
-        at most log(1 + arrivals * weights at a price of 0) / the flattest slope.
+        A unit is worth less than the highest willingness to pay among the customers to come, whose
+        mean is at most log(1 + arrivals * weights at a price of 0) / |the flattest slope|.
         """
         appeal = self.arrivals * self.weights(0 * self.low[:, None])
         most = np.log1p(appeal.sum(axis=(1, 2, 3))) / -self.choice.slopes.max()
         return np.asarray(np.clip(most, self.low.max(axis=1), self.high.max(axis=1)))
 
     def nearest_allowed(self, prices: Floats) -> Floats:
+        """Clip prices to their bounds, or round them to the nearest rung."""
         if self.rungs is None:
             return np.clip(prices, self.low, self.high)
         nearest = np.abs(self.rungs - prices).argmin(axis=0, keepdims=True)
         return np.take_along_axis(self.rungs, nearest, axis=0).squeeze(axis=0)
 
     def sales(self, offer: Floats) -> Floats:
-        """Expected, by date, period and product."""
+        """Return the offer's expected sales, by date, period and product."""
         weights = self.weights(offer)
         buying = self.arrivals / (1 + weights.sum(axis=-1, keepdims=True))
         return np.asarray((buying * weights).sum(axis=-2))
 
     def weights(self, offer: Floats) -> Floats:
-        """By date, period, segment and product."""
+        """Return the offer's logit weights, exp(utility), by date, period, segment and product."""
         check_cells(offer.size * len(self.choice.constants), *TOO_LARGE)
         return weight(self.choice.constants + self.slopes * offer[..., None, :])
 
     @property
     def slopes(self) -> Floats:
+        """The price coefficients by period and segment, with an axis to broadcast on products."""
         return self.choice.slopes.T[..., None]
 
     @property
     def arrivals(self) -> Floats:
-        # Where nobody is expected, somebody may yet come.
+        """The expected arrivals by date, period and segment, with an axis for products."""
+        # Stay above 0, so that a sensible offer is made even where no arrivals are forecast.
         return self.choice.arrivals.transpose(0, 2, 1)[..., None] + 1e-12

@@ -15,21 +15,21 @@ from rmsystem.optimization.choice.market import TOO_LARGE, ChoiceMarket
 from rmsystem.optimization.choice.search import ROUNDING, best_options
 
 MAX_OFFERS = 2**16  # a group of products with no more possible offers is always solved exactly
-TIE = 1e-6  # costs are lowered by this share, so that of two equal offers the larger is made
+TIE = 1e-6  # costs are lowered by this share, so that a tie goes to the larger offer set
 
 
 def is_always_exact(market: ChoiceMarket) -> bool:
-    """Whether `best_set` proves its answer for this shop, whatever the prices and costs."""
+    """Return whether `best_set` is sure to be optimal in this market, at any prices and costs."""
     return market.is_disjoint or 2 ** int(np.bincount(market.groups).max()) <= MAX_OFFERS
 
 
 def best_set(market: ChoiceMarket, prices: Floats, costs: Floats) -> Bools:
-    """The offer set S that maximises the sum over j in S of sales_j(S) * (price_j - cost_j).
+    """Find the offer set S that maximises the sum over j in S of sales_j(S) * (price_j - cost_j).
 
     Args:
-        shop: The customers, and the products that are on sale in each period.
-        prices: What each product sells for.
-        costs: What a sale of each product displaces, such as the sum of its bid prices.
+        market: The customers, and the products that are on sale in each period.
+        prices: The price of each product.
+        costs: The displacement cost of a sale of each product, such as the sum of its bid prices.
 
     Returns:
         Whether each product is open, by date, period and product.
@@ -40,16 +40,16 @@ def best_set(market: ChoiceMarket, prices: Floats, costs: Floats) -> Bools:
 
 
 def best_from_menu(market: ChoiceMarket, problem: Floats, costs: Floats) -> tuple[Floats, Bools]:
-    """The best price of each product from a menu, and whether to open it at all.
+    """Find the best price of each product from a menu, and whether to open it at all.
 
-    Groups of products that share no customer are searched apart. The search of a group with more
-    than `MAX_OFFERS` possible offers usually finishes too. If it does not, the best offer found is
-    made, and counts as the fallback `NotExact`.
+    Groups of products that share no customer are searched separately. The search always finishes
+    for a group with up to `MAX_OFFERS` possible offers, and usually for a larger one. If it does
+    not, the best offer found is made, and counts as the fallback `NotExact`.
 
     Args:
-        shop: The customers, and the products that are on sale in each period.
-        menu: The prices that may be asked, with the alternatives on a first axis.
-        costs: What a sale of each product displaces.
+        market: The customers, and the products that are on sale in each period.
+        problem: The menu of allowed prices, with the alternatives on the first axis.
+        costs: The displacement cost of a sale of each product.
 
     Returns:
         The prices, and whether each product is open, both by date, period and product.
@@ -94,10 +94,10 @@ def best_from_menu(market: ChoiceMarket, problem: Floats, costs: Floats) -> tupl
 
 
 def _by_margin_order(market: ChoiceMarket, prices: Floats, costs: Floats) -> Bools:
-    """The closed form for segments that share no product (Talluri and van Ryzin 2004).
+    """Find the best set when segments share no product (Talluri and van Ryzin 2004).
 
-    A segment's best set holds its k highest margins, for some k. If it earns G from an arrival,
-    those are exactly the products whose margin is at least G.
+    A segment's best set holds its k highest margins, for some k. If it earns G per arrival, those
+    are exactly the products whose margin is at least G.
     """
     margins = np.where(market.offered, prices - costs * (1 - TIE), -1.0)
     weights, by_segment = np.broadcast_arrays(market.weights(prices), margins[..., None, :])
@@ -110,7 +110,7 @@ def _by_margin_order(market: ChoiceMarket, prices: Floats, costs: Floats) -> Boo
 
 @compiled
 def _best_gains(weights: Floats, margins: Floats) -> Floats:
-    """By row: the most that an arrival earns, over the sets of all products down to some margin."""
+    """Return each row's highest profit per arrival, over the sets that are nested by margin."""
     gains = np.zeros(len(weights))
     for row in range(len(weights)):
         for last in range(weights.shape[1]):

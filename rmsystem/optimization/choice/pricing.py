@@ -1,3 +1,5 @@
+"""Dynamic pricing under a logit choice model."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -18,7 +20,7 @@ from rmsystem.optimization.choice.market import ChoiceMarket
 from rmsystem.optimization.choice.unit_values import value_units
 from rmsystem.optimization.requirements import require_no_moves
 
-COSTS = 32  # at which the frontier is traced
+COSTS = 32  # the number of displacement costs at which the efficient frontier is traced
 
 
 @named("choice-pricing")
@@ -26,8 +28,14 @@ COSTS = 32  # at which the frontier is traced
 class ChoicePricing:
     """Post the prices that earn most above the bid prices, within each product's bounds.
 
-    With a `ladder` of prices for one day, only those and the list price are asked. Each price then
-    moves at random by the share that the forecast asks for, so that the slopes stay known.
+    The prices maximise the sum over products of expected sales * (price - displacement cost). The
+    costs come from a dynamic programme where there is one resource and products last one day, and
+    otherwise from the choice-based LP. Each price is then perturbed at random by the forecast's
+    `exploration`, so that price sensitivity can still be estimated.
+
+    Args:
+        ladder: Up to 100 prices per day of stay. If given, only these and the list price are
+            posted. By default, any price within the bounds may be.
     """
 
     ladder: Sequence[float] | None = None
@@ -41,11 +49,13 @@ class ChoicePricing:
             require(min(self.ladder) >= 0, "a ladder's prices must be 0 or more")
 
     def check(self, network: Network) -> None:
+        """Refuse one-way rentals, and a network or ladder too large for the table of offers."""
         require_no_moves(network, "choice-pricing")
         rungs = 1 if self.ladder is None else 1 + len(self.ladder)
         ChoiceMarket.check(network, offers=rungs * (COSTS if network.takes_one_unit else 1))
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
+        """Return the current period's prices and open products, with the bid prices."""
         market = ChoiceMarket.at_list_fares(forecast, stock).with_free_prices(stock, self.ladder)
         if stock.network.takes_one_unit:
             costs, bid_prices = _by_dynamic_programme(market, stock)
@@ -54,13 +64,13 @@ class ChoicePricing:
             costs = stock.network.total(bid_prices)
         now = np.arange(len(costs)), stock.period
         prices, is_open = (part[now] for part in best_offer(market, costs))
-        shaken = prices * (1 + market.choice.exploration * rng.standard_normal(prices.shape))
-        prices = market.nearest_allowed(np.maximum(shaken, np.minimum(costs, prices)))
+        perturbed = prices * (1 + market.choice.exploration * rng.standard_normal(prices.shape))
+        prices = market.nearest_allowed(np.maximum(perturbed, np.minimum(costs, prices)))
         return Control(bid_prices=bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
 
 
 def _by_dynamic_programme(market: ChoiceMarket, stock: Stock) -> tuple[Floats, Floats]:
-    """The value of the next unit by date and product, and bid prices by units left."""
+    """Return the next unit's value by date and product, and bid prices by units left."""
     falling = np.linspace(1, 0, COSTS)[:, None, None] * market.ceiling[:, None]
     values = value_units(market, stock, *best_offer(market, falling * np.ones(market.high.shape)))
     return np.broadcast_to(values.next_unit, market.high.shape), values.posted[:, None]

@@ -24,7 +24,7 @@ FEW_NODES = 100
 
 
 class AssortmentProblem(NamedTuple):
-    """One assortment problem."""
+    """The arrivals, logit weights and margins of one assortment problem."""
 
     arrivals: Floats  # by segment
     weights: Floats  # by segment, product and option
@@ -35,7 +35,7 @@ class AssortmentProblem(NamedTuple):
 def best_options(
     arrivals: Floats, weights: Floats, margins: Floats, max_nodes: int
 ) -> tuple[Ints, bool]:
-    """Solve many problems, whose menus are stacked on the first axis of each array.
+    """Solve many problems, whose data are stacked on the first axis of each array.
 
     Returns the option of each product by problem, and whether every offer is proved the best.
     A menu of n offers never needs 2n nodes. Once a problem has used `max_nodes`, the result is
@@ -52,7 +52,7 @@ def best_options(
 def _branch_and_bound(problem: AssortmentProblem, best: Ints, max_nodes: int) -> bool:
     """Write the best offer found into `best`, and return whether the search finished."""
     segments, products, options = problem.weights.shape
-    # The branches still to visit, each with the first and last option left to every product.
+    # The stack holds the unvisited branches, each as the first and last option of every product.
     stack = np.zeros((products * options + 1, 2, products), np.int64)
     stack[0, 1] = options - 1
     alone, offer = np.empty((segments, products), np.int64), np.empty(products, np.int64)
@@ -86,10 +86,10 @@ def _branch_and_bound(problem: AssortmentProblem, best: Ints, max_nodes: int) ->
 def _best_alone(
     problem: AssortmentProblem, segment: int, first: Ints, last: Ints, picks: Ints
 ) -> float:
-    """Write one segment's best offer into `picks`, and return what an arrival then earns.
+    """Write one segment's best offer into `picks`, and return its profit per arrival.
 
     An offer earns more than G if and only if the sum of w (margin - G) exceeds G, and each product
-    maximises its own term of that sum. Doing so raises G until it is best (Dinkelbach 1967).
+    maximises its own term of that sum. Repeating this raises G to its optimum (Dinkelbach 1967).
     """
     weights, gain, hurdle = problem.weights[segment], -np.inf, 0.0
     trial = picks.copy()
@@ -140,7 +140,7 @@ def _compromise(
 
 @compiled
 def _improve(problem: AssortmentProblem, offer: Ints) -> float:
-    """Change one product at a time while that earns more, and return what the offer then earns."""
+    """Improve `offer` in place by local search, one product at a time, and return its profit."""
     most, before = _profit(problem, offer), -np.inf
     while most > before:
         before = most

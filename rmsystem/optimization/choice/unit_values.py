@@ -1,6 +1,7 @@
-"""The dynamic programme of one resource under choice, as one of independent classes.
+"""The single-resource dynamic programme under choice, reduced to independent classes.
 
-Each step along the frontier is a class: its demand is the extra sales, and its fare the slope.
+Each step along the efficient frontier is a class, whose demand is the added sales and whose fare is
+the slope.
 """
 
 from typing import NamedTuple
@@ -17,15 +18,20 @@ from rmsystem.optimization.solvers.single_resource import ClassDemand, follow, u
 
 
 class Values(NamedTuple):
+    """The marginal fares of the offers, and the marginal values of the units."""
+
     fares: Floats  # the marginal fare of each offer, by offer, date and period
     next_unit: Floats  # what the next unit to be sold is worth now, by date and resource
-    posted: Floats  # each one's mean worth, by date, units left from 1, and day until a solve
+    posted: Floats  # each unit's mean value, by date, units left from 1, and day until a solve
     periods: Ints  # the booking period, by date and those days
     total: float  # the expected revenue of all units left
 
 
 def value_units(market: ChoiceMarket, stock: Stock, prices: Floats, is_open: Bools) -> Values:
-    """The offers are by offer, date, period and product, in order of rising sales."""
+    """Solve each date's dynamic programme over the given offers.
+
+    `prices` and `is_open` are by offer, date, period and product, in order of rising sales.
+    """
     by_product = market.sales(np.where(is_open, prices, np.inf))
     sales = np.maximum.accumulate(by_product.sum(axis=-1), axis=0)
     fares = marginal_fares(sales, (by_product * prices).sum(axis=-1))

@@ -1,4 +1,4 @@
-"""Demand in whole units, from its mean and variance."""
+"""Distributions of demand in whole units, from its mean and variance."""
 
 import math
 from collections.abc import Iterator
@@ -18,11 +18,11 @@ SPARE = 10  # units priced beyond those left, for cancellations to give back
 def probability_of_selling(
     mean: Floats, variance: Floats, most: int, negligible: float = NEGLIGIBLE
 ) -> Floats:
-    """P(demand >= k) for k from 1 to at most `most`, on a new last axis; 0 where negligible.
+    """Return P(demand >= k) for k from 1 to at most `most`, on a new last axis; 0 if negligible.
 
     Demand is negative binomial where the variance exceeds the mean, and Poisson elsewhere.
 
-    >>> chance_of_selling(np.array([3.0]), np.array([3.0]), 3).cumsum().round(6)
+    >>> probability_of_selling(np.array([3.0]), np.array([3.0]), 3).cumsum().round(6)
     array([0.950213, 1.751065, 2.327875])
     """
     far_tail = (mean + 6 * np.sqrt(np.maximum(variance, mean))).max()
@@ -34,7 +34,7 @@ def probability_of_selling(
 
 
 def units_to_price(left: Ints, requests: Floats) -> Ints:
-    """The units left, as far as so many Poisson requests could reach, and some to spare."""
+    """Return how many units need a bid price: those left that demand could reach, plus `SPARE`."""
     reached: Floats = np.minimum(left, requests + 6 * np.sqrt(requests))
     return reached.astype(np.int64) + SPARE
 
@@ -42,7 +42,11 @@ def units_to_price(left: Ints, requests: Floats) -> Ints:
 def draw_demand(
     forecast: Forecast, one_a_day: bool, draws: int, rng: Generator
 ) -> Iterator[Floats]:
-    """Requests by date and product: as above, or else at most one in each period of a date."""
+    """Yield random draws of the requests by date and product.
+
+    They are negative binomial or Poisson, as in `probability_of_selling`. With `one_a_day`, at most
+    one request comes in each period of a date.
+    """
     mean = forecast.mean
     if one_a_day:
         edges = forecast.demand.cumsum(axis=1)
@@ -57,7 +61,7 @@ def draw_demand(
 
 @compiled
 def _survival(means: Floats, variances: Floats, most: int, negligible: float) -> Floats:
-    chances = np.zeros((len(means), most))
+    survival = np.zeros((len(means), most))
     for row, mean in enumerate(means):
         if mean == 0:
             continue
@@ -68,11 +72,11 @@ def _survival(means: Floats, variances: Floats, most: int, negligible: float) ->
             above -= mass
             if above < negligible:
                 break
-            chances[row, k] = above
+            survival[row, k] = above
             growth = (mean + excess * k) / ((1 + excess) * (k + 1))
             if log_mass < -700:  # logs are slow, but a large mean would underflow without them
                 log_mass += math.log(growth)
                 mass = math.exp(log_mass)
             else:
                 mass *= growth
-    return chances
+    return survival

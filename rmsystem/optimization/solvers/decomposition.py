@@ -1,6 +1,8 @@
-"""A network as one dynamic programme for each cell. The methods differ in how they share fares.
+"""Decomposition of a network into one dynamic programme for each cell.
 
-Each date and row of `network.uses` is a claim on one cell. Shares are by date and use.
+A cell is one day of one resource. A use is a row of `network.uses`, and each date and use is a
+claim on one cell. The methods differ in how they share a fare among its claims. Shares are by date
+and use.
 """
 
 from typing import NamedTuple
@@ -19,24 +21,24 @@ from rmsystem.optimization.solvers.single_resource import ClassDemand, follow, u
 
 
 def cells_claimed(network: Network, dates: int) -> Ints:
-    """By date and use: the index into a flattened table by day and resource."""
+    """Return each claim's cell by date and use, as a flat index into days by resources."""
     day = np.arange(dates)[:, None] + network.uses.day
     return day * len(network.resources) + network.uses.resource
 
 
 def product_total(shares: Floats, network: Network) -> Floats:
-    """For each use, the sum over all the uses of its product."""
+    """Return for each use the sum over all the uses of its product."""
     return _total(shares, network.uses.product)
 
 
 def product_mean(shares: Floats, network: Network) -> Floats:
-    """For each use, the mean over all the uses of its product. Shares are by day as well."""
+    """Return for each use the mean over its product's uses. Shares need a third axis, of days."""
     product = network.uses.product
     return product_total(shares, network) / np.bincount(product)[product, None]
 
 
 def resource_total(shares: Floats, network: Network) -> Floats:
-    """For each use, the sum over its product's days on the same resource."""
+    """Return for each use the sum over its product's days on the same resource."""
     return _total(shares, np.cumsum(network.uses.day == 0) - 1)
 
 
@@ -46,11 +48,12 @@ def _total(shares: Floats, group: Ints) -> Floats:
 
 
 def even_share(fares: Floats, network: Network) -> Floats:
-    """By date and product."""
+    """Return each fare divided by its product's number of uses, by date and product."""
     return np.asarray(fares / np.bincount(network.uses.product))
 
 
 def even(fares: Floats, network: Network) -> Floats:
+    """Split each fare equally among its uses, and return the shares by date and use."""
     return even_share(fares, network)[:, network.uses.product]
 
 
@@ -62,20 +65,20 @@ def prorated(fares: Floats, bid_prices: Floats, network: Network) -> Floats:
 
 
 def displacement_adjusted(fares: Floats, bid_prices: Floats, network: Network) -> Floats:
-    """The fare less the bid prices of the product's other resources, prorated over its days.
+    """Return each fare less the bid prices of its other resources, prorated over its days.
 
-    Days of one stay fill together. If each were given the whole margin, their prices would all
-    answer the same shortage, and count it several times.
+    The days of one stay fill together. If each were given the whole margin, their bid prices would
+    all reflect the same shortage, and count it several times.
     """
     product, own = network.uses.product, bid_prices.take(cells_claimed(network, len(fares)))
     stay = resource_total(own, network)
     fares = fares - network.cost_of_moving(bid_prices)
-    wtp = fares[:, product] - (product_total(own, network) - stay)
-    return wtp * ratio(own, stay, otherwise=1 / network.lengths[product])
+    net_fare = fares[:, product] - (product_total(own, network) - stay)
+    return net_fare * ratio(own, stay, otherwise=1 / network.lengths[product])
 
 
 def follows(stock: Stock, earlier: Stock) -> bool:
-    """Whether shares found for an earlier stock can start the search for this one's."""
+    """Return whether a solution for the `earlier` stock can warm-start the solve for `stock`."""
     return (
         stock.network == earlier.network
         and stock.held.shape == earlier.held.shape
@@ -88,25 +91,31 @@ TOO_LARGE = "the capacity, demand_factor, the booking horizon or the number of p
 
 
 class Cell(NamedTuple):
+    """The size of one cell's dynamic programme, and the slice of sorted claims that use it."""
+
     classes: slice
     days: int  # until it is served
     left: int
-    units: int  # that are worth pricing
+    units: int  # how many get a bid price
 
 
 class Solved(NamedTuple):
+    """The solutions of all the cells' dynamic programmes."""
+
     values: Floats  # the expected revenue of each cell's units left
     bid_prices: Floats  # by cell, units left and days from now, until the next solve
-    # Over the days that were followed:
-    accepted: Floats  # the chance, by date, use and days from now
-    in_stock: Floats  # the chance that a unit is left, by cell and days from now
+    # The rest cover the days for which sales were propagated.
+    accepted: Floats  # the probability of acceptance, by date, use and days from now
+    in_stock: Floats  # the probability that a unit is left, by cell and days from now
     next_price: Floats  # its mean bid price, likewise
 
 
 class Decomposition:
+    """The cells of a stock and their demand, which can be solved at any fare shares."""
+
     @staticmethod
     def check(network: Network) -> None:
-        """The other limits depend on the forecast, so they are met at the first solve."""
+        """Refuse too many claims. Limits that depend on the forecast are checked at each solve."""
         dates = fewest_dates(network)
         _check_claims(dates * len(network.uses.day), max(dates, network.horizon))
 
@@ -134,9 +143,13 @@ class Decomposition:
     def solve(
         self, shares: Floats, to_the_end: bool = False, reach: Floats | None = None
     ) -> Solved:
-        """Shares are by date and use, and may be by days from now as well.
+        """Solve every cell's dynamic programme at the given fare shares.
 
-        Sales are followed until the next solve, or `to_the_end`. `reach` thins the claims' demand.
+        Args:
+            shares: The fare shares by date and use, and optionally by days from now.
+            to_the_end: Whether to propagate sales over the whole horizon, and not only until the
+                next solve.
+            reach: The share of each claim's demand to keep, with the same axes as `shares`.
         """
         one_a_day, posted = self.stock.network.one_a_day, self._table[2]
         ahead = self.shape[2] if to_the_end else posted
@@ -160,6 +173,7 @@ class Decomposition:
         return np.asarray(table, dtype=float).reshape(len(self._order), -1)[self._order]
 
     def control(self, solved: Solved, bound: float) -> Control:
+        """Return the solution's bid prices as a control."""
         shape = *self.stock.capacity.shape, *self._table[1:]
         return Control(bid_prices=solved.bid_prices.clip(min=0).reshape(shape), bound=bound)
 
@@ -169,7 +183,7 @@ def _check_claims(classes: int, days: int) -> None:
 
 
 def daily_rates(forecast: Forecast, stock: Stock) -> Floats:
-    """The requests to come, by date, product and days from now."""
+    """Return the expected requests to come, by date, product and days from now."""
     network = stock.network
     days_before = stock.days_before[:, None] - np.arange(stock.days_before[-1] + 1)
     period = network.period_of.take(days_before, mode="clip")

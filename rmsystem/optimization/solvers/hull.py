@@ -1,6 +1,6 @@
-"""The concave hull of revenue against sales, as ever cheaper classes open.
+"""The concave hull of revenue against sales, as lower and lower classes open.
 
-Its slopes act as the fares of independent classes (Fiig et al. 2010).
+Its slopes are the adjusted fares, at which classes act as independent (Fiig et al. 2010).
 """
 
 import numpy as np
@@ -13,10 +13,12 @@ ROUNDING = 1e-12
 
 @compiled
 def hull_slopes(sales: Floats, revenue: Floats, classes: Ints, starts: Ints) -> Floats:
-    """From what each class adds, by date, class and period. `starts` cuts `classes` into ladders.
+    """Return the hull's slope at each class, by date, class and period.
 
-    Down a ladder, a class that adds as much for each sale as the one above is pooled with it.
-    They share a slope, so they open together, and no offer under the hull is ever made.
+    `sales` and `revenue` are what opening each class adds. `starts` splits `classes` into ladders,
+    each from its highest fare down. A class that adds at least as much revenue per sale as the one
+    above is pooled with it. They share a slope, so they open together, and no offer under the hull
+    is ever made.
     """
     slopes, rungs = np.empty(sales.shape), len(classes) + 1
     sold, earned, ends = np.empty(rungs), np.empty(rungs), np.empty(rungs, np.int64)
@@ -39,7 +41,7 @@ def hull_slopes(sales: Floats, revenue: Floats, classes: Ints, starts: Ints) -> 
 
 
 def marginal_fares(sales: Floats, revenue: Floats) -> Floats:
-    """The same for one ladder, from the totals of offers on the first axis, by rising sales."""
+    """Return the hull's slopes from the totals of offers, on the first axis by rising sales."""
 
     def added(totals: Floats) -> Floats:
         steps = np.diff(totals, axis=0, prepend=0)

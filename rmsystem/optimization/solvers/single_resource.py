@@ -1,10 +1,11 @@
 """The dynamic programme of one resource (Lee and Hersh 1993), compiled.
 
-With D(x) the value of the x-th unit left, a step back in time adds to the value of x units
+With D(x) the marginal value of the x-th unit left, a step back in time adds to the value of x units
 
-    G(D(x)) = the sum over claims of chance * max(fare - D(x), 0).
+    G(D(x)) = the sum over classes of P(request) * max(fare - D(x), 0).
 
-D falls with x, so one walk down the units and the sorted fares gives G for every x.
+D decreases with x, so one pass over the units and the sorted fares gives G for every x. The sorted
+fares are called a ladder, and each is a rung. A class is also called a claim.
 """
 
 import math
@@ -15,22 +16,24 @@ import numpy as np
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.compiling import compiled, compiled_in_place, subroutine
 
-FEWEST_STEPS = 100  # so that a little Poisson demand is as exact as a lot
-FLOOR = 1e-5  # a weight on every moment, for the units that are unlikely to be reached
+FEWEST_STEPS = 100  # over the horizon, so that low Poisson demand is as accurate as high
+FLOOR = 1e-5  # a weight on every step, so that units unlikely to be reached still get a price
 TERMS = 3  # of the series, and so the most sales in a step
 RUN = 8  # units that are stepped together
 FARE, REQUESTS, REVENUE = range(3)  # the rows of a ladder
 
 
 class ClassDemand(NamedTuple):
+    """The demand and fares of the classes that use one resource."""
+
     rates: Floats  # expected requests, by claim and days from now
     fares: Floats  # likewise; a single column serves for every day
-    one_a_day: bool  # or else requests are Poisson
+    one_a_day: bool  # whether at most one request comes in a day; otherwise they are Poisson
 
 
 @compiled
 def unit_values(classes: ClassDemand, days: int, units: int) -> Floats:
-    """D at the start of each day from now, and at the end of the last."""
+    """Return marginal values D by day from now and unit, with a last row of zeros for the end."""
     table, values, later = np.zeros((days + 1, units)), np.zeros(units), np.zeros(units)
     order, ladder = np.arange(len(classes.rates)), np.zeros((3, len(classes.rates) + 1))
     requests, reached = classes.rates.sum(), 0  # units beyond all requests are worth nothing
@@ -47,26 +50,26 @@ def unit_values(classes: ClassDemand, days: int, units: int) -> Floats:
 
 
 class Sales(NamedTuple):
-    """What a resource can expect, by days from now."""
+    """The expected course of sales under the optimal policy, by days from now."""
 
-    # And by unit: its mean value over the time for which it is the next to sell. Values fall
-    # through a busy day, and a posted price does not.
+    # By day and unit: the unit's mean value over the time for which it is the next to sell.
+    # A mean is needed because values fall through a busy day, while a posted price is fixed.
     prices: Floats
-    accepted: Floats  # and by claim: the chance
-    in_stock: Floats  # the chance that a unit is left
-    next_price: Floats  # the mean bid price, if one is
+    accepted: Floats  # by day and class: the probability that a request is accepted
+    in_stock: Floats  # the probability that a unit is left
+    next_price: Floats  # the mean bid price, given that a unit is left
 
 
 @compiled
 def follow(classes: ClassDemand, table: Floats, left: int, days: int) -> Sales:
-    """Sell by the table of `unit_values` for some days."""
+    """Propagate the distribution of units left for `days`, selling by the `unit_values` table."""
     count, units = len(classes.rates), table.shape[1]
     prices, accepted = np.zeros((days, units)), np.zeros((days, count))
     in_stock, next_price = np.zeros(days), np.zeros(days)
     order, ladder = np.arange(count), np.zeros((3, count + 1))
-    requests, chance = classes.rates.sum(), np.zeros(units)  # that each unit is the next
+    requests, probability = classes.rates.sum(), np.zeros(units)  # that each unit sells next
     if left:
-        chance[min(left, units) - 1] = 1.0
+        probability[min(left, units) - 1] = 1.0
     for day in range(days):
         steps = plan_day(classes, day, requests, order, ladder)
         values = np.zeros((steps + 1, units))  # after each step, the last first
@@ -76,7 +79,9 @@ def follow(classes: ClassDemand, table: Floats, left: int, days: int) -> Sales:
             step_back(values[step - 1], values[step], ladder, classes.one_a_day)
         time, at_rung = np.zeros(units), np.zeros(count + 1)
         for step in range(steps - 1, -1, -1):
-            _step_on(chance, values[step], ladder, classes.one_a_day, time, prices[day], at_rung)
+            _step_on(
+                probability, values[step], ladder, classes.one_a_day, time, prices[day], at_rung
+            )
         in_stock[day], next_price[day] = at_rung.sum() / steps, prices[day].sum() / time.sum()
         for unit in range(units):
             prices[day, unit] /= time[unit]
@@ -90,9 +95,10 @@ def follow(classes: ClassDemand, table: Floats, left: int, days: int) -> Sales:
 def plan_day(
     classes: ClassDemand, day: int, all_requests: float, order: Ints, ladder: Floats
 ) -> int:
-    """Split a day into steps that each expect at most one request, and count them.
+    """Split a day into steps that each expect at most one request, and return their number.
 
-    The ladder lists the fares, dearest first, with a step's requests and revenue above each.
+    It sorts `order` by fare, the highest first. It fills `ladder` with those fares, and with one
+    step's expected requests and revenue from the classes above each.
     """
     rates, fares = classes.rates[:, day], classes.fares[:, min(day, classes.fares.shape[1] - 1)]
     for end in range(1, len(order)):  # an insertion sort, since the order changes little a day
@@ -106,17 +112,20 @@ def plan_day(
     if requests > 0 and not classes.one_a_day:
         steps = math.ceil(max(requests, FEWEST_STEPS * requests / all_requests))
     for rung, claim in enumerate(order):
-        ladder[FARE, rung], chance = fares[claim], rates[claim] / steps
-        ladder[REQUESTS, rung + 1] = ladder[REQUESTS, rung] + chance
-        ladder[REVENUE, rung + 1] = ladder[REVENUE, rung] + chance * fares[claim]
+        ladder[FARE, rung], rate = fares[claim], rates[claim] / steps
+        ladder[REQUESTS, rung + 1] = ladder[REQUESTS, rung] + rate
+        ladder[REVENUE, rung + 1] = ladder[REVENUE, rung] + rate * fares[claim]
     ladder[FARE, -1] = -math.inf
     return steps
 
 
 @compiled_in_place
 def step_back(later: Floats, values: Floats, ladder: Floats, one_a_day: bool) -> None:
-    """Add G, and for Poisson requests, which may come several at a time, two more terms of the
-    exponential series. Without them, demand would vary too little."""
+    """Write into `values` the marginal values one time step before `later`.
+
+    It adds G. Several Poisson requests may come in one step, so for those it adds two more terms of
+    the exponential series. Without them, demand would vary too little.
+    """
     rung, first_below, second_below, gain_below = 0, 0.0, 0.0, 0.0
     fare, chance, revenue, half = ladder[FARE, 0], 0.0, 0.0, 0.0 if one_a_day else 0.5
     unit, settled = 0, TERMS
@@ -144,8 +153,11 @@ def step_back(later: Floats, values: Floats, ladder: Floats, one_a_day: bool) ->
 
 @subroutine
 def _on_one_rung(later: Floats, values: Floats, chance: float, half: float) -> None:
-    """Where neighbouring units accept the same fares, the series is a mean of later values over
-    the number of sales. A processor does several of these at once, which a large stock needs."""
+    """Step back a run of units that all accept the same fares.
+
+    The series is then a mean of later values over the number of sales. This loop vectorises, which
+    matters for a large capacity.
+    """
     three = half * chance**3 * (1 / 3)
     two = half * chance**2 - 3 * three
     one = chance - 2 * two - 3 * three
@@ -164,7 +176,12 @@ def _step_on(
     wtp: Floats,
     at_rung: Floats,
 ) -> None:
-    """Move the chances on, by the trapezoid rule for Poisson requests, and add to the sums."""
+    """Advance the distribution of units left by one step, and add to the running sums.
+
+    `chance` is the probability that each unit is the next to sell. `time` sums it over the steps,
+    `wtp` sums it times the unit's value, and `at_rung` sums it by the number of open classes.
+    Poisson requests are integrated by the trapezoid rule.
+    """
     rung, arriving, half = len(at_rung) - 1, 0.0, 0.0 if one_a_day else 0.5
     for unit in range(len(values) - 1, -1, -1):
         during = 0.0
