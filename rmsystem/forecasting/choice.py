@@ -125,7 +125,7 @@ class ChoiceForecaster:
 
     lookback: int = 70
     _: KW_ONLY
-    exploration: float = 0.01  # the least share by which prices should vary
+    exploration: float = 0.01
 
     gives: ClassVar[str] = "choice"
 
