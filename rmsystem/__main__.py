@@ -1,3 +1,5 @@
+"""Run the command line as `python -m rmsystem`."""
+
 from rmsystem.cli import main
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""What a script calls: load a scenario, compare policies, read the study."""
+"""The public functions, such as `load_scenario` and `compare`, and the objects they return."""

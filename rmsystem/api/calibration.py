@@ -1,4 +1,4 @@
-"""From a booking log to a scenario."""
+"""Calibration of a hotel scenario to a booking log."""
 
 from functools import cached_property
 from pathlib import Path
@@ -21,7 +21,12 @@ if TYPE_CHECKING:
 
 
 class Calibration:
-    """A fitted `scenario`, with `notes` on what it leaves out."""
+    """A scenario fitted to a booking log, as `calibrate` returns it.
+
+    Attributes:
+        scenario: The fitted `Hotel`, which `compare` can run.
+        notes: Caveats about the fit, such as the demand and bookings that it leaves out.
+    """
 
     def __init__(self, fit: Fit, log: BookingLog) -> None:
         self._fit = fit
@@ -36,14 +41,19 @@ class Calibration:
         return fit_comparison(self._fit, self.scenario)
 
     def summary(self) -> "DataFrame":
-        """Measures of the log's last year, beside those of simulated years."""
+        """Compare the log's last year with three simulated years, in a row for each measure."""
         import pandas as pd
 
         both = self._comparison
         return pd.DataFrame({"log": both.log.totals, "scenario": both.scenario.totals})
 
     def figure(self, name: str) -> "Figure":
-        """One of the page's figures, such as `seasons`."""
+        """Return a Matplotlib figure that compares the fitted scenario with the log.
+
+        Args:
+            name: "seasons", "rates", "weekdays", "lengths", "lead-times", "dispersion",
+                "cancellations" or "notice".
+        """
         from rmsystem.reporting.pages.fit_page import FIT_CHARTS
 
         charts = {chart.name: chart for chart in FIT_CHARTS}
@@ -52,7 +62,15 @@ class Calibration:
         return charts[name].draw(self._comparison)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the scenario, and beside it a page that shows the fit. Gives the page's path."""
+        """Write the scenario file, and beside it an HTML page that shows the fit.
+
+        Args:
+            path: The scenario file, whose name must end in `.toml`.
+            overwrite: Whether to replace existing files that have other content.
+
+        Returns:
+            The path of the page.
+        """
         from rmsystem.reporting.pages.fit_page import render_fit
 
         path = Path(path)
@@ -68,10 +86,13 @@ class Calibration:
 
 
 def calibrate(log: LogSource, capacity: int | None = None, *, max_classes: int = 8) -> Calibration:
-    """Fit a hotel scenario to a booking log, with at most `max_classes` rate classes.
+    """Fit a hotel scenario to a booking log.
 
-    By default, `capacity` is that of the log's property file; without one, it is the level at
-    which the log stops selling, or else its peak.
+    Args:
+        log: A file, a DataFrame, or what `load_log` returned.
+        capacity: The scenario's rooms, which do not affect the fit. The default is the capacity in
+            the log's property file, or else the level at which the log sells out, or else its peak.
+        max_classes: The largest number of rate classes, up to 50.
     """
     bookings = load_log(log)
     capacity = bookings.settings.capacity if capacity is None else capacity

@@ -1,4 +1,4 @@
-"""A logit model from a table of choices, and from the windows in which each offer stood."""
+"""Estimation of a multinomial logit model from a seller's bookings and offer windows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,28 +27,48 @@ from rmsystem.estimation.choice.windows import NO_PURCHASE, Windows
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.choices import ChoiceData, read_choices
 
-Z = 1.96
+Z = 1.96  # the normal quantile for a 95% confidence interval
 
 
 @dataclass(frozen=True, eq=False)
 class ChoiceModel:
-    """Each table has an `estimate` and a `standard_error`, with NaN for what is not known."""
+    """A fitted multinomial logit model, as `fit_choice` returns it.
+
+    Each table has the columns `estimate` and `standard_error`. A figure that the data cannot
+    identify is NaN, and a table that rests on such a figure may be empty.
+
+    Attributes:
+        method: The estimation method that was used.
+        reference: The product whose constant is fixed at 0.
+        sales: The number of sales in the data.
+        log_likelihood: The log-likelihood of the choices among buyers ("among-buyers" and
+            "given-share"), of the time slices ("em"), or else of the Poisson sales.
+        coefficients: The no-purchase and product constants, and the price and covariate slopes.
+        elasticities: The own-price elasticity of each product's share of buyers.
+        sales_elasticities: The own-price elasticity of each product's sales, which also counts the
+            customers who then buy nothing.
+        willingness_to_pay: The willingness to pay for each product over the reference, and for one
+            unit of each covariate.
+        arrival_rates: The customers, buyers or not, per unit of duration in each group.
+        warnings: What the data cannot identify, and where they contradict the model.
+    """
 
     method: str
     reference: str
     sales: int
     log_likelihood: float
     coefficients: pd.DataFrame
-    elasticities: pd.DataFrame  # of each product's share of buyers, to its own price
-    sales_elasticities: pd.DataFrame  # of its sales, so counting those who then buy nothing
-    willingness_to_pay: pd.DataFrame  # for a product over the reference, or a unit of a covariate
-    arrival_rates: pd.DataFrame  # by group, for a unit of duration
+    elasticities: pd.DataFrame
+    sales_elasticities: pd.DataFrame
+    willingness_to_pay: pd.DataFrame
+    arrival_rates: pd.DataFrame
     warnings: list[str]
 
 
 def describe_fit(
     data: ChoiceData, fit: Fit, method: str, reference: int, misfits: list[str]
 ) -> ChoiceModel:
+    """Tabulate a fit, and derive the elasticities and willingness to pay that it identifies."""
     windows, warnings = data.windows, [*fit.unidentified.values(), *misfits]
     if not fit.converged:
         warnings.append("the fit stopped at its limit of steps, so the estimates are not the best")
@@ -67,8 +87,8 @@ def describe_fit(
         if sees_arrivals and is_known[NO_PURCHASE]:
             found = elasticities(windows, fit, among_buyers=False)
             of_sales = _table(windows.products, *found, products)
-        if doubt := _doubt_of_slope(fit.coefficients[price], fit.errors[price]):
-            warnings.append(doubt)
+        if warning := _doubt_of_slope(fit.coefficients[price], fit.errors[price]):
+            warnings.append(warning)
         else:
             wtp = _table(windows.terms, *willingness_to_pay(fit, price), is_known)
             wtp = wtp.drop([windows.terms[term] for term in (NO_PURCHASE, reference, *prices)])
@@ -94,6 +114,7 @@ def _table(
 
 
 def _doubt_of_slope(slope: float, error: float) -> str | None:
+    """Return a warning unless the price slope is significantly negative."""
     margin = 0 if np.isnan(error) else Z * error
     if slope > margin:
         return (
@@ -107,7 +128,7 @@ def _doubt_of_slope(slope: float, error: float) -> str | None:
 
 AMONG_BUYERS = "among-buyers"
 METHODS = (AMONG_BUYERS, "joint", "two-step", "em", "given-share")
-ARRIVALS_A_SLICE = 0.01
+ARRIVALS_A_SLICE = 0.01  # EM's time slices are so short that two arrivals in one are rare
 
 
 class DoubtfulFit(Fallback):
@@ -124,14 +145,26 @@ def fit_choice(
     seed: int = 0,
     **reading: Any,
 ) -> ChoiceModel:
-    """Fit a constant for each product, and a slope for price and for each covariate.
+    """Fit a multinomial logit model to one seller's own sales.
 
-    `choices` (booking, product, price, chosen) give the choice among buyers. `windows` (window,
-    product, price, duration) add the no-purchase constant and the arrival rate. Constants are
-    measured from that of the `reference` product, by default the best seller. The `method`
-    "given-share" needs the `share` of arrivals who buy when all is offered; `seed` is for the
-    bootstrap of "two-step".
-    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
+    A product's utility is its constant, plus a slope times its price, plus a slope times each
+    covariate. Give either table or both, each with a row for every product of every offer. Any
+    further numeric or yes/no column is a covariate.
+
+    Args:
+        choices: A file or DataFrame with the columns `booking`, `product`, `price` and `chosen`,
+            and also `window` if `windows` is given. It identifies the choice among buyers.
+        windows: A file or DataFrame of the intervals in which the offer did not change, with the
+            columns `window`, `product`, `price`, `duration` and, without `choices`, `sales`. It
+            also identifies the no-purchase constant and the arrival rate of each optional `group`.
+        method: "among-buyers" (conditional logit), "two-step" (Newman et al. 2014), "joint"
+            (maximum likelihood), "em" (Talluri and van Ryzin 2004) or "given-share" (Vulcano, van
+            Ryzin and Ratliff 2012). All but the first need `windows`. The default is "given-share"
+            with a `share`, otherwise "joint" with `windows`, otherwise "among-buyers".
+        reference: The product whose constant is fixed at 0. By default, the best seller.
+        share: For "given-share", the share of arrivals who buy when every product is offered.
+        seed: The seed for the bootstrap standard errors of "two-step".
+        **reading: `columns`, `encoding`, `sheet` and `decimal`, as in `load_log`.
 
     >>> days = {"window": [1, 1, 2, 2], "product": ["A", "B"] * 2, "price": [90, 90, 90, 100]}
     >>> table = pd.DataFrame(days).assign(duration=1, sales=[60, 60, 80, 40])
@@ -193,17 +226,18 @@ def _fit(data: ChoiceData, method: str, reference: int, share: float | None, see
     joint = fit_joint(windows, reference)
     if method == "joint":
         return joint
-    # EM climbs nearly the same likelihood, too slowly to notice where it has no top.
-    if doubt := joint.unidentified.get(NO_PURCHASE):
-        raise InputError(f"{data.name}: em would never settle, as {doubt}; use another method")
+    # EM maximizes nearly the same likelihood, but too slowly to detect that it has no maximum.
+    if cause := joint.unidentified.get(NO_PURCHASE):
+        raise InputError(f"{data.name}: em would never settle, as {cause}; use another method")
     busiest = max(joint.rates.max(), (windows.sold / windows.duration).max())
     fit = fit_by_slices(windows, reference, busiest / ARRIVALS_A_SLICE)
     return replace(fit, unidentified=joint.unidentified)
 
 
 def _misfits(windows: Windows, fit: Fit, method: str) -> list[str]:
+    """Return a warning for each assumption about arrivals that the data contradict."""
     if method == "two-step" and NO_PURCHASE in fit.unidentified:
-        return []  # its expected sales may lack the very slope that explains their spread
+        return []  # its expected sales may omit the slope that explains their dispersion
     found = [
         prices_follow_demand(windows, fit) if method == "joint" else None,
         uneven_arrivals(windows, fit) if method in {"joint", "two-step", "em"} else None,

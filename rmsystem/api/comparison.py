@@ -1,4 +1,4 @@
-"""The main job: which policy earns more?"""
+"""The comparison of policies by simulation, for one scenario or a sweep over its keys."""
 
 import json
 import math
@@ -38,7 +38,7 @@ MAX_REPLICATIONS = 1_000_000  # over all points
 
 
 def sweep_points(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
-    """Every combination of the values, as plain data; one empty setting if nothing varies."""
+    """Return every combination of the values as plain data, or `[{}]` if nothing varies."""
     require(len(vary) <= 2, f"a sweep varies one or two keys, not {len(vary)}")
     axes = []
     for key, values in vary.items():
@@ -93,18 +93,26 @@ def compare(
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Study:
-    """Run every policy on the same customers, beside `fcfs`, the baseline and hindsight.
+    """Simulate several policies on common random numbers, and compare their revenue.
+
+    `fcfs` (first come, first served), the baseline and the hindsight bound are always included.
 
     Args:
-        policies: Names, texts such as "dlp/moving-average/em" or `Policy` objects, or a mapping
-            from your own names to those. By default, the scenario's.
-        replications, seed, precision: Replace the scenario's.
-        vary: One or two keys, each with the values to sweep.
+        scenario: A scenario, such as `load_scenario` or `load_replay` returns.
+        policies: One or several names, texts such as "dlp/moving-average/em" or `Policy` objects,
+            or a mapping from your own names to those. By default, the scenario's.
+        baseline: The name or text of the policy against which gains are measured.
+        replications: The number of independent runs. By default, the scenario's.
+        seed: The seed of the random numbers. By default, the scenario's.
+        precision: Add replications until the 95% confidence interval of every gain has at most this
+            half-width, such as 0.01 for one percentage point. By default, the scenario's.
+        vary: One or two keys, each with the values to sweep, as in `{"seats": [80, 100]}`.
         processes: SimPy processes of your own, each a generator function of `(env, desk)`.
-        jobs: Local processes; by default, one a core. It changes no result.
+        jobs: The number of local worker processes, by default one per core. It changes no result.
         scheduler: The address of a trusted Dask cluster to run on instead.
-        out: A folder for results as they finish, the tables and the report. The same call resumes.
-        overwrite: Replace the study that `out` holds.
+        out: A folder for the replications as they finish, the tables and the report. Repeating the
+            call resumes the study.
+        overwrite: Whether to replace the study that `out` holds.
     """
     require(isinstance(scenario, Spec), "compare needs a scenario, such as load_scenario('hotel')")
     require(jobs is None or jobs >= 1, f"jobs must be at least 1 (found {jobs})")
@@ -154,9 +162,12 @@ def compare(
 
 
 def _identity(spec: Spec, sweep: list[dict[str, Any]], plans: list[Plan]) -> dict[str, Any]:
-    """All that a replication's result depends on. How many are run is no part of it."""
+    """Digest all that a replication's result depends on, to check that a study may resume.
+
+    The number of replications is left out, so that a stored study can be extended.
+    """
     keys = spec.model_dump(mode="json", exclude={"replications", "precision", "max_replications"})
-    # Who may read the log changes no result.
+    # The log's file permissions affect no result.
     log = replace(spec.log, mode=None) if isinstance(spec, Replay) else None
     return {
         **{key: digest(value) for key, value in keys.items()},

@@ -1,4 +1,4 @@
-"""Why one date sold as it did."""
+"""The explanation of why one date sold as it did under a policy."""
 
 import json
 from dataclasses import asdict
@@ -16,20 +16,21 @@ from rmsystem.study.running.warm_up import PILOT_DAYS
 
 
 class Explanation:
-    """What `explain` returns. Printed, it tells the story in words."""
+    """How one date sold, as `explain` returns it. Printing it gives the account in words."""
 
     def __init__(self, explanation: DateExplanation) -> None:
         self._explanation = explanation
 
     def by_period(self) -> pd.DataFrame:
-        """The forecast and control as each booking period began, and its sales and refusals."""
+        """Tabulate each booking period's opening forecast and control, sales and refusals."""
         return pd.DataFrame(self._explanation.periods)
 
     def by_product(self) -> pd.DataFrame:
-        """What became of each product's requests, and how many hindsight would have served."""
+        """Tabulate the outcomes of each product's requests, and how many hindsight serves."""
         return pd.DataFrame(self._explanation.products)
 
     def to_json(self) -> str:
+        """Return the document that `rmsystem explain --json` prints."""
         return json.dumps(
             {**asdict(self._explanation), "story": narrative(self._explanation)},
             indent=2,
@@ -47,14 +48,23 @@ def explain(
     day: int,
     replication: int = 0,
 ) -> Explanation:
-    """Tell the story of one date, in the same run that `compare` makes with the scenario's seed."""
+    """Rerun one replication, and explain how one date sold.
+
+    The run is the one that `compare` makes with the scenario's seed.
+
+    Args:
+        scenario: A simulated scenario. A replay is refused.
+        policy: A name, a text such as "dlp/moving-average/em" or a `Policy`.
+        day: The date to explain. Day 0 starts the warm-up.
+        replication: The replication to rerun, counted from 0.
+    """
     require(isinstance(scenario, Business | HubAndSpoke), "explain needs a simulated scenario")
     if isinstance(scenario, Business):
         require(
             replication == 0 or not scenario.batch_means,
             "batch_means makes one run, which is replication 0",
         )
-        if scenario.auto_warm_up:  # measuring may start later, and a longer run sells the same
+        if scenario.auto_warm_up:  # measuring may start later; extra days change no earlier sale
             scenario = scenario.model_copy(
                 update={"days": scenario.days + max(scenario.days, PILOT_DAYS)}
             )

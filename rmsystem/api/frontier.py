@@ -1,4 +1,4 @@
-"""Which offers are worth making."""
+"""The efficient frontier of offer sets under customer choice."""
 
 from itertools import product
 from pathlib import Path
@@ -22,7 +22,10 @@ MAX_OPTIONS = 14
 
 
 class Frontier:
-    """What `efficient_sets` returns."""
+    """Offer sets and their efficient frontier, as `efficient_sets` returns them.
+
+    Printing it lists only the efficient sets.
+    """
 
     def __init__(self, offers: pd.DataFrame) -> None:
         offers = offers.sort_values(["sales", "revenue"], kind="stable")
@@ -30,10 +33,16 @@ class Frontier:
         self._offers = offers.assign(efficient=np.isfinite(fares), marginal_fare=fares)
 
     def table(self) -> pd.DataFrame:
-        """Every offer: an arrival's `sales` and `revenue`, and the frontier's slope up to it."""
+        """Return a row for every offer set, in order of rising sales.
+
+        `sales` is the purchase probability and `revenue` the expected revenue, per arrival. For a
+        set that is `efficient`, `marginal_fare` is the extra revenue per extra sale over the
+        previous efficient set. For any other it is NaN.
+        """
         return self._offers.copy()
 
     def figure(self) -> "Figure":
+        """Return a Matplotlib figure of revenue against sales, with the efficient frontier."""
         from rmsystem.reporting.figures.frontier import frontier  # Matplotlib is slow to load
 
         offers = self._offers
@@ -46,11 +55,16 @@ class Frontier:
 def efficient_sets(
     offers: Assortment | pd.DataFrame | str | Path, *, days_before: int = 0, **reading: Any
 ) -> Frontier:
-    """The offers that no mixture of others beats, by earning more while selling no more.
+    """Find the efficient offer sets (Talluri and van Ryzin 2004).
 
-    Give a table with the columns offer, product, price and chance; or a scenario, to try every set
-    of its options at list prices, on the customers who come `days_before` the date.
-    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
+    A set is efficient if no mixture of other sets earns more without selling more.
+
+    Args:
+        offers: An `Assortment` of up to 14 options, every set of which is evaluated at list prices.
+            Or a file or DataFrame with the columns `offer`, `product`, `price` and `chance`, the
+            probability that an arrival buys that product from that offer.
+        days_before: For an `Assortment`, the lead time whose customers and options are used.
+        **reading: `columns`, `encoding`, `sheet` and `decimal`, as in `load_log`.
     """
     if isinstance(offers, Assortment):
         return Frontier(_every_set(offers, days_before))
@@ -60,6 +74,7 @@ def efficient_sets(
 
 
 def _every_set(spec: Assortment, days_before: int) -> pd.DataFrame:
+    """Tabulate the sales and revenue per arrival of each non-empty set of options on sale."""
     scenario = spec.build()
     network, options = scenario.network, len(spec.options)
     require(options <= MAX_OPTIONS, f"every set is tried for at most {MAX_OPTIONS} options")
@@ -80,6 +95,6 @@ def _every_set(spec: Assortment, days_before: int) -> pd.DataFrame:
     weights = weight(choice.constants + choice.slopes[:, period, None] * fares)
     buying = arrivals / arrivals.sum() / (1 + is_open @ weights.T)
     names = [", ".join(np.compress(members, network.classes)) for members in sets]
-    chances = buying @ weights * is_open
-    table = {"sales": chances.sum(axis=1), "revenue": chances @ fares}
+    probabilities = buying @ weights * is_open
+    table = {"sales": probabilities.sum(axis=1), "revenue": probabilities @ fares}
     return pd.DataFrame(table, pd.Index(names, name="offer"))

@@ -36,17 +36,17 @@ def load_log(
     repeats: str | None = None,
     industry: str | None = None,
 ) -> BookingLog:
-    """Read a booking log. Whatever takes a log takes the result.
+    """Read a booking log, for use with `load_replay`, `recommend` or `calibrate`.
 
     Args:
         source: A CSV file, a workbook or a DataFrame.
-        property: A property file, as `rmsystem inspect --out` writes it. Other arguments win over
-            it. Its capacity and costs become the defaults of whatever is given this log.
-        columns: The file's heading for each of ours, as in `{"start": "Von"}`.
-        statuses: What the file's own words mean, as in `{"Option": "skip"}`.
+        property: A property file, as `rmsystem inspect --out` writes it. Other arguments override
+            it. Its capacity and costs become the defaults of the functions that are given this log.
+        columns: The file's heading for each standard column, as in `{"start": "Von"}`.
+        statuses: What the file's own status words mean, as in `{"Option": "skip"}`.
         where: The rows to read, by a column's value or values, as in `{"hotel": "Resort Hotel"}`.
         date_format: How to read dates that could be read two ways, as in `"%d/%m/%Y"`.
-        encoding: That of a CSV file which is not in UTF-8, as in `"windows-1252"`.
+        encoding: The encoding of a CSV file that is not in UTF-8, as in `"windows-1252"`.
         sheet: The worksheet to read, in a workbook that has several.
         decimal: The decimal mark, `"."` or `","`, for numbers that could be read two ways.
         repeats: Whether overlapping rows with one booking number are `"rooms"`, `"payments"` or
@@ -79,7 +79,7 @@ def save_property(log: BookingLog, path: Path, facts: Mapping[str, Any], overwri
 
     given = read_property(None, facts).model_dump(exclude_unset=True)
     log = replace(log, settings=log.settings.model_copy(update=given))
-    load_replay(log, log.settings.capacity or 1)  # which checks the segments and the capacity table
+    load_replay(log, log.settings.capacity or 1)  # checks the segments and the capacity table
     text = property_text(log, path.parent)
     save_new({path: text.encode(errors="replace")}, overwrite, mode_of(log))
 
@@ -146,6 +146,7 @@ def load_replay(
 
 
 def check_sweep(replay: Replay, keys: Container[str]) -> None:
+    """Refuse a sweep over `capacity` if `capacity_by_date` overrides it on every night."""
     log = replay.bookings
     nights = np.arange(replay.first_measured, (log.start + log.length).max()).tolist()
     require(
@@ -155,6 +156,7 @@ def check_sweep(replay: Replay, keys: Container[str]) -> None:
 
 
 def as_date(day: date | str | None, option: str) -> date | None:
+    """Convert an ISO string or a datetime to a date. An error names the `option`."""
     try:
         day = date.fromisoformat(day) if isinstance(day, str) else day
     except ValueError:
@@ -164,7 +166,7 @@ def as_date(day: date | str | None, option: str) -> date | None:
 
 
 def _check_dates(replay: Replay) -> None:
-    """A table of the wrong year would otherwise change nothing, and say nothing."""
+    """Refuse a capacity table that misses every night, as one for the wrong year would."""
     log, listed = replay.log, replay.capacity_by_date
     first, last = log.start.min().item(), (log.start + log.length - 1).max().item()
     if listed:

@@ -1,4 +1,4 @@
-"""Correlated demand from censored sales."""
+"""Estimation of correlated demand from censored sales: its input, fit and result tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -35,6 +35,7 @@ def read_sales(
     covariates: Sequence[str] | Mapping[str, ArrayLike],
     reading: Reading,
 ) -> ProductSales:
+    """Validate the sales, censoring flags and covariates, given as arrays or as one table."""
     if isinstance(sales, pd.DataFrame | str | Path):
         require(closed is None, "a table takes a column named closed, not the argument")
         require(not isinstance(covariates, Mapping), "for a table, covariates are column names")
@@ -63,6 +64,7 @@ def read_sales(
 
 
 def read_weights(weights: ArrayLike | None, products: int, periods: int) -> Floats:
+    """Validate the shock's weights, and return a product-by-product matrix for each period."""
     if weights is None:
         return identity_weights(products, periods)
     given = _numbers("weights", weights)
@@ -83,7 +85,10 @@ def _numbers(name: str, values: object) -> Floats:
 
 
 def _like(sales: Floats, name: str, values: object) -> Floats:
-    """Fewer axes are refused, since NumPy would line them up with the periods."""
+    """Broadcast `values` to the shape of `sales`.
+
+    An array with fewer axes is refused, since NumPy would align it with the periods.
+    """
     given = _numbers(name, values)
     require(
         given.ndim == 0
@@ -98,6 +103,7 @@ def _like(sales: Floats, name: str, values: object) -> Floats:
 
 
 def refuse(wrong: Bools, cause: str) -> None:
+    """Raise an `InputError` that names the first cell marked in `wrong`, if there is one."""
     if wrong.any():
         curve, product, period = np.argwhere(wrong)[0]
         raise InputError(f"curve {curve}, product {product}, period {period}: {cause}")
@@ -105,16 +111,31 @@ def refuse(wrong: Bools, cause: str) -> None:
 
 @dataclass(frozen=True, repr=False)
 class MultivariateFit:
-    """What `fit_multivariate` returns."""
+    """A fitted model of correlated demand, as `fit_multivariate` returns it.
 
-    mean: pd.DataFrame  # by product and period, where every covariate is 0
-    effects: pd.DataFrame  # by covariate and period
-    covariance: pd.DataFrame  # of the shock
+    Attributes:
+        mean: Mean demand by product and period, where every covariate is 0.
+        effects: The demand that one unit of a covariate adds, by covariate and period.
+        covariance: The covariance matrix of the products' shocks.
+        correlation: The correlation matrix of the products' shocks.
+        noise_sd: The standard deviation of the noise, by product and period.
+        parameters: Each parameter's `estimate`, and its `standard_error` after a bootstrap.
+        demand: Unconstrained demand by curve, product and period. It equals sales, except that a
+            censored or unobserved cell holds its expectation given the whole curve.
+        log_likelihood: The log-likelihood of the fit, or None for Kaplan-Meier.
+        method: The estimation method that was used.
+        iterations: The number of iterations that the fit took.
+        converged: Whether the fit converged.
+    """
+
+    mean: pd.DataFrame
+    effects: pd.DataFrame
+    covariance: pd.DataFrame
     correlation: pd.DataFrame
-    noise_sd: pd.DataFrame  # by product and period
-    parameters: pd.DataFrame  # each `estimate`, and its `standard_error` after a bootstrap
-    demand: Floats  # by curve, product and period: sales, or what is expected where censored
-    log_likelihood: float | None  # None for Kaplan-Meier
+    noise_sd: pd.DataFrame
+    parameters: pd.DataFrame
+    demand: Floats
+    log_likelihood: float | None
     method: str
     iterations: int
     converged: bool
@@ -125,6 +146,7 @@ class MultivariateFit:
 
 
 def tables(model: Model, table: ProductSales) -> dict[str, pd.DataFrame]:
+    """Return the model's arrays as labelled tables, keyed by their names in `MultivariateFit`."""
     products = pd.Index(list(table.products), name="product")
     periods = pd.Index(list(table.periods), name="period")
     covariates = pd.Index(list(table.covariate_names), name="covariate")
@@ -140,6 +162,7 @@ def tables(model: Model, table: ProductSales) -> dict[str, pd.DataFrame]:
 def parameter_table(
     model: Model, samples: Sequence[Model], structure: Structure, table: ProductSales
 ) -> pd.DataFrame:
+    """Tabulate the free parameters, with standard errors from any bootstrap `samples`."""
     estimates = _parameters(model, structure, table)
     columns = {"estimate": list(estimates.values())}
     if samples:
@@ -190,12 +213,33 @@ def fit_multivariate(
     max_iterations: int = 2_000,
     **reading: Any,
 ) -> MultivariateFit:
-    """Fit demand = mean + covariates . effects + weights . shock + noise (Stefanescu).
+    """Fit Stefanescu's model of correlated demand to censored sales.
 
-    Give arrays by curve, product and period, or a table with the columns `curve`, `product`,
-    `period`, `sales` and `closed`. The method is exact maximum likelihood for up to four products,
-    and its approximation by expectation propagation for more.
-    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
+    Each booking curve draws one normal shock, with a component for each product. In each period,
+
+        demand = mean + covariates . effects + weights . shock + noise.
+
+    Args:
+        sales: An array by curve, product and period, with NaN or a mask where a cell was not
+            observed. Or a file or DataFrame with the columns `curve`, `product`, `period`, `sales`
+            and `closed`.
+        closed: With an array of sales, an array that marks the censored cells, or False for none.
+        shock: The structure of the shock's covariance: "free", "equicorrelated", "diagonal"
+            (correlation over time only) or "none" (independent cells).
+        noise: Whether the noise variance is "equal" throughout, or differs by "product" or "cell".
+        weights: For each period, a matrix that multiplies the shock, or its diagonal. By default,
+            the identity.
+        covariates: Column names for a table, or a mapping from names to arrays shaped like `sales`.
+            Each covariate has an effect for each period.
+        counts: Whether demand is rounded and floored at 0. Set it if many sales are 0.
+        method: "exact" (maximum likelihood by quadrature), "ep" (its approximation by expectation
+            propagation), "printed-em" (the published EM, which is biased) or "kaplan-meier" (each
+            cell on its own). The default is "exact" for up to four products or with no shock, and
+            otherwise "ep".
+        bootstrap: The number of resamples of curves for standard errors, or 0 for none.
+        seed: The seed of the bootstrap.
+        max_iterations: The limit on the iterations of a fit.
+        **reading: `columns`, `encoding`, `sheet` and `decimal`, as in `load_log`.
 
     >>> rng = np.random.default_rng(0)
     >>> demand = 10 + 2 * rng.normal(size=(300, 1, 1)) + rng.normal(size=(300, 1, 6))

@@ -22,8 +22,12 @@ def run_points(
     store: Store | None,
     identity: dict[str, Any],
 ) -> None:
+    """Run the replications that `points` still lack, resuming from `store` if there is one.
+
+    On a failure or an interrupt, the exception gets a note on what finished and how to resume.
+    """
     console = Console(stderr=True)
-    # Fix the stream now. While the bar shows, Rich wraps standard error, and would then write the
+    # Pin the stream now. While the bar shows, Rich wraps standard error, and would then write the
     # bar through the command line's filter of control codes.
     console.file = console.file
     if store:
@@ -37,7 +41,7 @@ def run_points(
         with _progress_bar(console) as bar, closing(complete(points, plans, workers)) as finishing:
             task = bar.add_task("Replications", completed=finished, total=total)
             for number, index in finishing:
-                if points[number].wanted != wanted[number]:  # the precision asks for more
+                if points[number].wanted != wanted[number]:  # `precision` added replications
                     finished = sum(len(point.finished) for point in points) - 1
                     wanted = [point.wanted for point in points]
                     total = sum(wanted)

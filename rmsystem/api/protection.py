@@ -15,12 +15,20 @@ from rmsystem.optimization.protection import protection_levels
 def protect(
     classes: str | Path | pd.DataFrame, capacity: int, method: str = "emsr-b", **reading: Any
 ) -> pd.DataFrame:
-    """Nested protection levels and booking limits, from the columns class, fare, mean and sd.
+    """Compute nested protection levels and booking limits for one resource.
 
-    The dearest class comes first. A protection level is for a class and all above it. The method
-    is emsr-a, emsr-b, static-dp (exact), or emsr-b-mr (for classes with no fences between them).
-    `attrs["expected_revenue"]` is what they earn.
-    `columns`, `encoding`, `sheet` and `decimal` say how to read a file, as in `load_log`.
+    Args:
+        classes: A file or DataFrame with the columns `class`, `fare`, and the `mean` and standard
+            deviation (`sd`) of demand.
+        capacity: The number of units for sale.
+        method: "emsr-a", "emsr-b", "static-dp" (exact), or "emsr-b-mr" (with fare adjustment, for
+            classes with no fences between them).
+        **reading: `columns`, `encoding`, `sheet` and `decimal`, as in `load_log`.
+
+    Returns:
+        A row for each class, highest fare first. Its `protection` is for that class and all above
+        it, and its `booking_limit` for that class and all below it. `attrs["expected_revenue"]` is
+        the expected revenue if the classes book from the lowest fare up.
 
     >>> classes = {"class": ["Y", "Q"], "fare": [200, 100], "mean": [30, 90], "sd": [5, 9]}
     >>> protect(pd.DataFrame(classes), capacity=100)

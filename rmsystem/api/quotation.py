@@ -1,4 +1,4 @@
-"""The lowest price at which a group is worth what it displaces."""
+"""Group quotes: the lowest price that covers a group's displacement cost."""
 
 import json
 import warnings
@@ -26,28 +26,43 @@ COLUMNS = ["class", "product", "units", "revenue"]
 
 @dataclass(frozen=True, repr=False)
 class Quote:
-    """What `quote_group` returns. Prices are for one unit and the whole stay."""
+    """The break-even price of a group, as `quote_group` returns it.
+
+    Attributes:
+        policy: The policy whose forecast and inventory were used.
+        day: The group's start date.
+        days_before: How many days before that date the group asks.
+        product: The product that each member takes.
+        units: The size of the group.
+        room: The most units that can be sold without overbooking.
+        price: The displacement cost per unit, for the whole stay. None if the group does not fit.
+        standard_error: The sampling error of the price. It leaves out the error of the forecast.
+        denial_cost: The refunds and penalties for denied service that the whole group adds. They
+            are included in the price.
+    """
 
     policy: str
     day: int
     days_before: int
     product: str
     units: int
-    room: int  # the most units that fit
-    price: float | None = None  # None if the group does not fit
-    standard_error: float | None = None  # of the price, from the draws alone
-    denial_cost: float | None = None  # the added refunds and penalties, for the whole group
+    room: int
+    price: float | None = None
+    standard_error: float | None = None
+    denial_cost: float | None = None
     _displaced: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def fits(self) -> bool:
+        """Whether the group can be accepted without overbooking."""
         return self.units <= self.room
 
     def displaced(self) -> pd.DataFrame:
-        """The sales that each product can expect to lose. Negative ones are gained."""
+        """Return the expected units and revenue displaced, by product. Gains are negative."""
         return pd.DataFrame(self._displaced, columns=COLUMNS)
 
     def to_json(self) -> str:
+        """Return the document that `rmsystem quote --json` prints."""
         parts = asdict(self)
         displaced = parts.pop("_displaced")
         return json.dumps({**parts, "fits": self.fits, "displaced": displaced}, indent=2)
@@ -80,9 +95,21 @@ def quote_group(
     replication: int = 0,
     draws: int = 400,
 ) -> Quote:
-    """Price a group for one date, from what the policy knows so many days before it.
+    """Price a group at its displacement cost.
 
-    The run is the one that `compare` makes. By default the product is the scenario's first.
+    The run that `compare` makes is simulated until the group asks. The cost is then the expected
+    revenue without the group less that with it, given the policy's own forecast and inventory.
+
+    Args:
+        scenario: A simulated scenario. A replay is refused.
+        policy: A name, a text such as "dlp/moving-average/em" or a `Policy`. It needs a forecaster.
+        day: The group's start date. Day 0 starts the warm-up.
+        units: The size of the group, all of which shows up.
+        days_before: How many days before `day` the group asks.
+        product: The name of the product that each member takes, such as "Leisure, 3-night". Its
+            class makes no difference. By default, the scenario's first product.
+        replication: The replication to run, counted from 0.
+        draws: The number of demand samples used on a network, from 2 to 100,000.
     """
     require(isinstance(scenario, Business | HubAndSpoke), "a quote needs a simulated scenario")
     plan = make_plan(scenario, {str(policy): policy}, str(policy))
@@ -99,8 +126,8 @@ def quote_group(
     seeds = Seeds(plan.seed, replication)
     forecast, stock, fallbacks = snapshot_on(day - days_before, plan, str(policy), seeds)
     if fallbacks:
-        doubt = f"The forecast fell back on a simpler rule: {', '.join(fallbacks)}."
-        warnings.warn(doubt, StudyWarning, stacklevel=2)
+        message = f"The forecast fell back on a simpler rule: {', '.join(fallbacks)}."
+        warnings.warn(message, StudyWarning, stacklevel=2)
     group = Group(day - stock.first_date, names.index(product or names[0]), units)
     room = group.room(stock)
     asked = str(policy), int(day), int(days_before), names[group.product], int(units), room

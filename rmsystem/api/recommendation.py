@@ -1,4 +1,4 @@
-"""From a booking log to tomorrow's controls."""
+"""Recommended bid prices and overbooking limits for the coming nights, from a booking log."""
 
 import warnings
 from collections.abc import Iterable, Mapping
@@ -34,10 +34,26 @@ def recommend(
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
     ceiling: bool = True,
 ) -> "DataFrame":
-    """The forecast, bid prices and overbooking limits for the `days` nights after `as_of`.
+    """Forecast the coming nights, and recommend their bid prices and overbooking limits.
 
-    Whatever happened after `as_of` is hidden. The lowest rates are for a group of `units` rooms.
-    `ceiling` is that of `SimilarDates`, and the other arguments are those of `load_replay`.
+    Args:
+        log: A file, a DataFrame, or what `load_log` returned. It must hold the coming arrivals, and
+            at least 14 days of past ones.
+        capacity: The number of rooms, in one pool. By default, that of the log's property file.
+        as_of: The last day that is known. Later bookings and cancellations are hidden.
+        days: How many nights after `as_of` to cover, up to 364.
+        units: The size of the group, in rooms, for which the lowest rates are quoted.
+        walk_cost: The cost of a walk beyond the lost stay, in nights, as in `load_replay`.
+        must_accept: The segments that may not be refused, as in `load_replay`.
+        capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
+        ceiling: Whether to hold the forecast near the level at which the log's nights sold out, as
+            in `SimilarDates`.
+
+    Returns:
+        A row for each `date`, with `capacity`, `on_hand` and `expected_cancellations`; the
+        `forecast` of stays, with its 95% range in `forecast_low` and `forecast_high`; the
+        overbooking limit `sell_up_to`; the probability of a walk, `walk_risk`; the `bid_price`; and
+        `lowest_rate_1` to `lowest_rate_7`, the lowest nightly rates by length of stay.
     """
     import pandas as pd
 
@@ -68,8 +84,8 @@ def recommend(
         must_accept=must_accept,
         capacity_by_date=capacity_by_date,
     )
-    for doubt in data_warnings(whole, today, days):
-        warnings.warn(printable(doubt), StudyWarning, stacklevel=2)
+    for message in data_warnings(whole, today, days):
+        warnings.warn(printable(message), StudyWarning, stacklevel=2)
     forced = replay.forced_segments() & set(known.segment)
     tomorrow = today + timedelta(1)
     replay = replay.model_copy(update={"log": known, "start": tomorrow, "must_accept": [*forced]})

@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 
 
 def load_scenario(source: str | Path, /, **settings: object) -> Business | HubAndSpoke:
-    """Load a built-in scenario by name, a TOML file or a hub-and-spoke file, with keys replaced.
+    """Load a built-in scenario or a scenario file.
+
+    Args:
+        source: The name of a built-in scenario, or the path of a TOML or hub-and-spoke file.
+        **settings: Keys to replace. A dotted key reaches into a list by name or by position, as in
+            `**{"classes.Y.fare": 700}`.
 
     >>> load_scenario("hotel", rooms=120).rooms
     120
@@ -30,7 +35,17 @@ def load_scenario(source: str | Path, /, **settings: object) -> Business | HubAn
 
 
 def generate(scenario: Spec, policy: Policy | str = "fcfs") -> "DataFrame":
-    """The booking log of one simulated run, warm-up included, as it stands on the last day."""
+    """Simulate a scenario's first replication, and return the seller's booking log.
+
+    Args:
+        scenario: What to simulate. A replay or a hub-and-spoke file is refused.
+        policy: The policy that sells, as a name, a text such as "dlp/moving-average/em" or a
+            `Policy`.
+
+    Returns:
+        A row for each booking as it stands on the last day, warm-up included, in a form that
+        `load_log` reads. Refused requests leave no row.
+    """
     import pandas as pd
 
     require(isinstance(scenario, Spec), "give a scenario, such as load_scenario('hotel')")

@@ -1,4 +1,4 @@
-"""A finished comparison, or a sweep of them."""
+"""The results of a comparison or a sweep, and the functions that reopen a stored one."""
 
 import json
 import warnings
@@ -26,25 +26,29 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """What `compare` and `load_study` return. A sweep's tables start with its varied keys."""
+    """The results of a comparison of policies, as `compare` and `load_study` return them.
+
+    In a sweep, each table starts with the varied keys, and `at` selects one point. A method raises
+    `InputError` if the scenario lacks its table, such as `by_seller` without rivals.
+    """
 
     def __init__(
         self, points: Sequence[Point], identity: dict[str, Any], mode: int = PUBLIC
     ) -> None:
         self._points, self._identity = points, identity
-        self._mode = mode  # the most that files written from it may allow
+        self._mode = mode  # the widest permissions for the files that it writes
 
     def verdict(self) -> str:
-        """Which policy earns most, by how much and how surely, in plain words."""
+        """Say in words which policy earns most, by how much, and with what confidence."""
         lines = (point.label + " ".join(verdict(point.results)) for point in self._points)
         return printable("\n".join(lines))
 
     def best(self) -> list[str]:
-        """The verdict's winner, then those that cannot be told from it."""
+        """Return the winning policy's name, then those that are not significantly worse."""
         return contenders(self._results)
 
     def warnings(self) -> list[str]:
-        """Reasons to doubt the figures, such as a warm-up that is too short."""
+        """Return the reasons to doubt the figures, such as a warm-up that is too short."""
         return [
             printable(point.label + text)
             for point in self._points
@@ -52,27 +56,36 @@ class Study:
         ]
 
     def summary(self) -> "DataFrame":
-        """A row for each policy. Columns that end in `_low` and `_high` are 95% intervals."""
+        """Return the main results, indexed by policy.
+
+        `revenue` is the mean over replications, `gain` is the relative gain over the baseline, and
+        `opportunity` is the share captured of the revenue opportunity from `fcfs` to hindsight.
+        Columns that end in `_low` and `_high` are the ends of their 95% confidence intervals. The
+        others include `utilisation`, `yield`, `spill`, `spoilage` and mean counts.
+        """
         return self._frame(tables.summary_rows).set_index([*self._points[0].settings, "policy"])
 
     def pairs(self) -> "DataFrame":
-        """The gain of each policy over each worse one, with intervals that all hold together."""
+        """Return each policy's gain over each worse one, with simultaneous 95% intervals."""
         return self._frame(tables.pair_rows)
 
     def by_replication(self) -> "DataFrame":
-        """A row for each policy and replication."""
+        """Return the totals over the measured days, for each policy and replication."""
         return self._frame(tables.replication_rows)
 
     def by_day(self) -> "DataFrame":
-        """A row for each policy, replication and day, the warm-up included."""
+        """Return revenue and units used by policy, replication and day, warm-up included."""
         return self._frame(tables.day_rows)
 
     def by_night(self) -> "DataFrame":
-        """Of a replay: a row for each policy and measured date, with means over shuffles."""
+        """Return a replay's figures by policy and measured date, averaged over replications."""
         return self._frame(log_tables.night_rows, dates=["date"])
 
     def decisions(self) -> "DataFrame":
-        """Of a replay's first shuffle: each policy's answer to each request, and its reason."""
+        """Return each policy's decision on each request of a replay, with its reason.
+
+        The decisions are those of the first replication.
+        """
         require(
             all(0 in point.done for point in self._points),
             "the decisions are those of the first replication, which has not finished",
@@ -80,33 +93,40 @@ class Study:
         return self._frame(log_tables.decision_rows, dates=["booked", "arrival"])
 
     def by_seller(self) -> "DataFrame":
-        """With rivals: a row for each seller, under each policy of the first."""
+        """Return the results of each seller, under each of the first seller's policies."""
         return self._frame_if("sellers.csv", "has no rivals")
 
     def by_resource(self) -> "DataFrame":
-        """A row for each policy, seller and leg, cabin, room type or station's car group."""
+        """Return the results by policy, seller and leg, cabin, room type or car group."""
         return self._frame_if("resources.csv", "has only one resource")
 
     def by_market(self) -> "DataFrame":
-        """A row for each policy, seller and market."""
+        """Return requests, bookings, revenue and share by policy, seller and market."""
         return self._frame_if("markets.csv", "has no markets")
 
     def sell_up(self) -> "DataFrame":
-        """By policy and seller: what customers did when a first choice was closed, and buy-down."""
+        """Return sell-up, recapture, lost customers and buy-down, by policy and seller."""
         return self._frame_if("sell-up.csv", "has no markets")
 
     def payoffs(self) -> "DataFrame":
-        """Of a sweep over a rival's policy: what each seller earns, for each pair of policies."""
+        """Return each seller's revenue for each pair of policies, in a sweep over a rival's."""
         rows = list(market_tables.payoff_rows(self._points))
         require(rows, "payoffs need a sweep over a rival's policy: vary rivals.0.policy")
         return _as_frame(rows)
 
     def forecast_accuracy(self) -> "DataFrame":
-        """Bias, absolute error and interval coverage against true demand, by policy and lead."""
+        """Return forecast errors against true demand, by policy and lead time.
+
+        The measures are `bias`, `absolute_error` and the `coverage` of the 95% interval.
+        """
         return self._frame(tables.accuracy_rows)
 
     def at(self, **settings: object) -> "Study":
-        """The part of a sweep where the varied keys have these values."""
+        """Select part of a sweep, as a study of its own.
+
+        Args:
+            **settings: A value for one or both of the varied keys, as in `at(seats=80)`.
+        """
         points = [
             Point(
                 {key: value for key, value in point.settings.items() if key not in settings},
@@ -124,7 +144,7 @@ class Study:
         return Study(points, {**self._identity, "part": repr(settings)}, self._mode)
 
     def to_json(self) -> str:
-        """The document that `rmsystem run --json` prints."""
+        """Return the document that `rmsystem run --json` prints."""
         runs = [
             {"settings": point.settings, **tables.document(point.results)} for point in self._points
         ]
@@ -132,7 +152,12 @@ class Study:
         return json.dumps(document, indent=2, allow_nan=False)
 
     def figure(self, name: str) -> "Figure":
-        """One of the report's figures, as a Matplotlib figure."""
+        """Return one of the report's figures, as a Matplotlib figure.
+
+        Args:
+            name: The figure, such as "gains" or "booking-curves". A name that is unknown, or does
+                not apply to this study, raises an `InputError` that gives valid ones.
+        """
         from rmsystem.reporting.catalogue import draw  # Matplotlib is slow to load
 
         return draw(name, self._points)
