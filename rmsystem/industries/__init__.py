@@ -1,1 +1,5 @@
-"""Hotel, airline and car rental: validated specs that build a scenario."""
+"""Validated scenario specifications for airlines, hotels and car rental.
+
+Each is a pydantic model whose fields are the keys of a scenario file, and whose `build` method
+returns the `Scenario` that the engine runs.
+"""

@@ -25,23 +25,25 @@ class FareClass(BookingClass):
     fare: Amount
     """The price of a seat."""
     cabin: str | None = None
-    """Which of `cabins` it books."""
+    """The name of the cabin that it books, if there are several `cabins`."""
 
 
 class Airline(Business):
-    """A scenario with one flight a day."""
+    """A scenario with one flight leg a day, and independent demand for each fare class."""
 
     unit_day: ClassVar[str] = "seat"
 
     industry: Literal["airline"] = "airline"
+    """Selects this kind of scenario in a file."""
     seats: Count | None = None
-    """Seats on each departure."""
+    """The number of seats on each departure."""
     cabins: list[Category] = Field(default=[])
-    """In place of `seats`, where they differ."""
+    """The cabins, with their sizes and upgrades. Give these or `seats`."""
     classes: Annotated[list[FareClass], Field(min_length=1)]
     """The fare classes, in any order."""
 
     def check_tables(self) -> None:
+        """Check the seats or cabins, and the fare classes that book them."""
         require(self.seats is not None or self.cabins, "seats is missing; give it, or cabins")
         require(self.seats is None or not self.cabins, "give seats or cabins, not both")
         check_kinds("cabins", self.cabins)
@@ -50,9 +52,11 @@ class Airline(Business):
             check_booked(f"classes.{index}.cabin", each.cabin, "cabins", self.cabins)
 
     def resources(self) -> list[Resource]:
+        """Return a resource for each cabin, or one for the whole flight."""
         return [each.resource for each in self.cabins] or [Resource(self.name, self.seats or 0)]
 
     def offers(self) -> list[Offer]:
+        """Return an offer for each fare class, highest fare first."""
         return [
             each.offer(
                 Product(

@@ -36,14 +36,15 @@ class Option(Named):
     price: Amount
     """The list price of one day."""
     lowest: Amount | None = None
-    """The least that a policy may ask. By default, the list price."""
+    """The lowest price that a policy may ask. By default, the list price."""
     highest: Amount | None = None
-    """The most that a policy may ask. By default, the list price."""
+    """The highest price that a policy may ask. By default, the list price."""
     advance_purchase: Count = 0
-    """Must be booked at least this many days before the date: 0, or one of `booking_bands`."""
+    """The fewest days before the date at which it can be booked: 0, or one of `booking_bands`."""
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The lowest and highest prices that a policy may ask for one day."""
         low, high = (self.price if end is None else end for end in (self.lowest, self.highest))
         return low, high
 
@@ -55,38 +56,42 @@ class Option(Named):
 
 
 class Segment(Customers):
-    """Customers with the same tastes."""
+    """Customers who share one multinomial logit model."""
 
     demand: Amount
-    """Mean requests for one date, buyers or not."""
+    """The mean number of arrivals for one date, whether or not they buy."""
     constants: Annotated[dict[str, Utility], Field(min_length=1)]
     """The utility of each option at a price of 0. An option left out is never considered."""
     slopes: Annotated[Each[Slope], Field(min_length=1)]
-    """The utility of one more unit of money a day: one for all bands, or one for each."""
+    """The price coefficient, in utility per unit of the daily price. It is negative: one number, or
+    one per band."""
     no_purchase: Utility = 0.0
-    """The utility of leaving."""
+    """The utility of buying nothing."""
     lengths: Lengths = Field(default=[1.0])
-    """The share that wants 1 day, 2 days, and so on."""
+    """The shares of customers who want 1 day, 2 days, and so on."""
 
 
 class Assortment(Business):
     """A scenario in which customers choose by the multinomial logit."""
 
     industry: Literal["choice"] = "choice"
+    """Selects this kind of scenario in a file."""
     capacity: Count
-    """Units, which all options share."""
+    """The number of units, which all options share."""
     unit: Literal["room", "seat", "car"] = "room"
-    """What reports call them."""
+    """What reports call a unit of capacity."""
     options: Annotated[list[Option], Field(min_length=1)]
-    """What is for sale, in any order."""
+    """The options for sale, in any order."""
     segments: Annotated[list[Segment], Field(min_length=1)]
-    """Who comes."""
+    """The customer segments."""
 
     @property
     def unit_day(self) -> str:  # type: ignore[override]
+        """What reports call one unit of capacity for one day."""
         return {"room": "room-night", "seat": "seat", "car": "car-day"}[self.unit]
 
     def check_tables(self) -> None:
+        """Check the options and segments, and refuse seasons or events that move prices."""
         require(set(self.price_season) == {1}, "price_season: list prices are fixed under choice")
         is_fixed = all(each.price_factor == 1 for each in self.events)
         require(is_fixed, "events: list prices are fixed here")
@@ -104,10 +109,11 @@ class Assortment(Business):
         check_cells(cells, "the table of choices", "demand, options or days")
 
     def resources(self) -> list[Resource]:
+        """Return the capacity as a single resource."""
         return [Resource(self.name, self.capacity)]
 
     def offers(self) -> list[Offer]:
-        """The arrivals: a stream for each segment and length, which `build` then lets choose."""
+        """Return an arrival stream for each segment and length. `build` adds their choice."""
         return [
             each.offer(
                 Product(each.name, self.segments.index(each), length),
@@ -117,6 +123,7 @@ class Assortment(Business):
         ]
 
     def build(self) -> Scenario:
+        """Build a scenario in which each arrival chooses among the options of its own length."""
         arrivals, streams = self.arrivals(), self._streams()
         options = sorted(self.options, key=lambda each: -each.price)
         lengths = sorted({length for _, length, _ in streams})
@@ -149,6 +156,7 @@ class Assortment(Business):
         return self.scenario_of(network, demand, fares[None], self.resources())
 
     def _streams(self) -> list[tuple[Segment, int, float]]:
+        """Return each segment and length that has demand, with its share of the segment."""
         return [
             (each, length, share / sum(each.lengths))
             for each in self.segments

@@ -1,4 +1,4 @@
-"""From an industry's resources and offers to a scenario."""
+"""The base classes that turn an industry's resources and offers into a scenario."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -31,22 +31,24 @@ MAX_REQUESTS = 20_000_000
 
 
 def by_day(by_month: Sequence[float]) -> Floats:
-    """Join the middles of the months by straight lines."""
+    """Interpolate linearly from 12 mid-month values to each day of the 364-day year."""
     return np.interp(np.arange(YEAR), (np.arange(12) + 0.5) * YEAR / 12, by_month, period=YEAR)
 
 
 class Business(SharedKeys):
+    """A simulated seller. Each industry supplies `check_tables`, `resources` and `offers`."""
+
     @abstractmethod
     def check_tables(self) -> None:
-        """Refuse those that do not fit together. Each message starts with its key."""
+        """Refuse tables that are inconsistent. Each message starts with the key at fault."""
 
     @abstractmethod
     def resources(self) -> list[Resource]:
-        """The capacity before `capacity_factor`."""
+        """Return the resources, with their capacity before `capacity_factor`."""
 
     @abstractmethod
     def offers(self) -> list[Offer]:
-        """The products, dearest class first."""
+        """Return the products with their fares and demand, highest-fare class first."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -67,6 +69,7 @@ class Business(SharedKeys):
         return self
 
     def build(self) -> Scenario:
+        """Build a scenario with independent demand, in which each request is for one product."""
         arrivals = self.arrivals()
         by_weekday = np.array([offer.fares for offer in self.offers()], dtype=float).T
         fares = self.list_fares(arrivals.network, by_weekday)
@@ -75,7 +78,7 @@ class Business(SharedKeys):
         )
 
     def arrivals(self) -> PoissonDemand:
-        """Who comes for each of `offers`, as yet without fares."""
+        """Return the arrival process for each of `offers`, with fares left at 0."""
         offers, bands = self.offers(), self.booking_bands
         products = [offer.product for offer in offers]
         network = self.network_of(products, _classes(offers), self.resources())
@@ -99,7 +102,7 @@ class Business(SharedKeys):
     def network_of(
         self, products: Sequence[Product], classes: Sequence[str], resources: Sequence[Resource]
     ) -> Network:
-        """The products name `resources` by position."""
+        """Build the network, with upgrade pools. Products refer to `resources` by index."""
         network = Network(
             resources=tuple(each.name for each in resources),
             classes=tuple(classes),
@@ -111,13 +114,14 @@ class Business(SharedKeys):
         return with_upgrades(network, {each.name: each.upgrade_to for each in resources})
 
     def list_fares(self, network: Network, by_weekday: Floats) -> Floats:
-        """By date and product."""
+        """Return list fares by date and product, after `price_season` and events."""
         fares = self._by_date(by_weekday, self.price_season)
         return with_events(fares, self.events, "price_factor", network)
 
     def scenario_of(
         self, network: Network, demand: Demand, fares: Floats, resources: Sequence[Resource]
     ) -> Scenario:
+        """Assemble the scenario, applying `capacity_factor` and events to the capacity."""
         check_fares(fares, network)
         units = self.capacity_factor * np.array([each.units for each in resources])
         daily = np.tile(units, (self._calendar if self.events else 1, 1))
@@ -136,7 +140,10 @@ class Business(SharedKeys):
 
     @property
     def _calendar(self) -> int:
-        """The dates after which all repeats. With events, that is a year after the last is sold."""
+        """The number of dates after which the tables by date repeat.
+
+        Events must not recur, so with them the tables extend at least a year past the last sale.
+        """
         return YEAR * (self.dates_sold // YEAR + 2) if self.events else YEAR
 
     def _by_date(self, by_weekday: Floats, season: Sequence[float]) -> Floats:
@@ -146,10 +153,13 @@ class Business(SharedKeys):
 
 
 class SeveralMarkets(Business):
+    """A seller whose demand can vary independently from one market to another."""
+
     market_cv: Annotated[Amount, Field(le=10)] = 0.0
-    """Deviation of a further random factor, for each market on each date."""
+    """The coefficient of variation of a further demand factor, drawn for each market and date."""
 
     def arrivals(self) -> PoissonDemand:
+        """Return the arrival process, with the variation of `market_cv` added."""
         return replace(super().arrivals(), market_cv=self.market_cv)
 
 

@@ -24,28 +24,32 @@ class Rental(Model):
     """One length of rental, with its prices and demand."""
 
     length: Annotated[Count, Field(ge=1, le=366)]
-    """In days."""
+    """The length of the rental, in days."""
     share: Amount
     """Its share of the requests."""
     total_price: Amount
-    """For the whole rental, when picked up Monday to Friday."""
+    """The price of the whole rental, when picked up Monday to Friday."""
     weekend_total_price: Amount | None = None
-    """Likewise, when picked up on Saturday or Sunday; by default the same."""
+    """The price when picked up on Saturday or Sunday. By default, `total_price`."""
     booking_curve: Shares
     """The share of requests that comes in each of `booking_bands`."""
 
     def prices(self) -> list[float]:
+        """Return the total price by pick-up day, Sunday first."""
         weekend = self.total_price if self.weekend_total_price is None else self.weekend_total_price
         return [weekend, *[self.total_price] * 5, weekend]
 
 
 class RentalFirm(Attrition, Business):
+    """The keys that a single rental station and a rental network share."""
+
     unit_day: ClassVar[str] = "car-day"
 
     rentals: Annotated[list[Rental], Field(min_length=1)]
-    """The lengths on sale."""
+    """The lengths of rental on sale, with their prices and shares of demand."""
 
     def check_tables(self) -> None:
+        """Check the rentals' shares, lengths and booking curves, and the cancellation curve."""
         rentals, bands = self.rentals, self.booking_bands
         require(any(each.share for each in rentals), "rentals: needs at least one share above 0")
         check_distinct("rentals", (each.length for each in rentals), "length")
@@ -58,15 +62,18 @@ class CarRental(RentalFirm):
     """A scenario with one station and one car group. Each length of rental is a class."""
 
     industry: Literal["car-rental"] = "car-rental"
+    """Selects this kind of scenario in a file."""
     fleet: Count
-    """Cars, all alike."""
+    """The number of cars, which are all alike."""
     demand: Week
-    """Mean requests by pick-up day, Sunday first."""
+    """The mean number of requests by pick-up day, Sunday first."""
 
     def resources(self) -> list[Resource]:
+        """Return the fleet as a single resource."""
         return [Resource(self.name, self.fleet)]
 
     def offers(self) -> list[Offer]:
+        """Return an offer for each length of rental, highest price per day first."""
         shares = sum(rental.share for rental in self.rentals)
         ranked = sorted(self.rentals, key=lambda rental: -rental.total_price / rental.length)
         return [

@@ -1,4 +1,4 @@
-"""Rooms, sold by rate class and length of stay."""
+"""One hotel, whose rooms are sold by rate class and length of stay."""
 
 from typing import Annotated, ClassVar, Literal
 
@@ -27,23 +27,25 @@ class RateClass(BookingClass):
     lengths: Lengths
     """The share of requests for 1 night, 2 nights, and so on."""
     room_type: str | None = None
-    """Which of `room_types` it books."""
+    """The name of the room type that it books, if there are several `room_types`."""
 
 
 class Hotel(Business):
-    """A scenario with one hotel."""
+    """A scenario with one hotel, and independent demand for each rate class and length of stay."""
 
     unit_day: ClassVar[str] = "room-night"
 
     industry: Literal["hotel"] = "hotel"
+    """Selects this kind of scenario in a file."""
     rooms: Count | None = None
-    """Rooms, all alike."""
+    """The number of rooms, if they are all alike."""
     room_types: list[Category] = Field(default=[])
-    """In place of `rooms`, where they differ."""
+    """The room types, with their sizes and upgrades. Give these or `rooms`."""
     classes: Annotated[list[RateClass], Field(min_length=1)]
     """The rate classes, in any order."""
 
     def check_tables(self) -> None:
+        """Check the rooms or room types, and the rate classes that book them."""
         require(
             self.rooms is not None or self.room_types, "rooms is missing; give it, or room_types"
         )
@@ -56,9 +58,11 @@ class Hotel(Business):
             )
 
     def resources(self) -> list[Resource]:
+        """Return a resource for each room type, or one for the whole hotel."""
         return [each.resource for each in self.room_types] or [Resource(self.name, self.rooms or 0)]
 
     def offers(self) -> list[Offer]:
+        """Return an offer for each rate class and length of stay, highest rate first."""
         return [
             each.offer(
                 Product(

@@ -16,23 +16,28 @@ from rmsystem.industries.schema.fields import Amount, Number
 from rmsystem.industries.spec import Spec
 
 HUB = 0
-SOLVES = 5  # as in the paper
-ROUNDING = 1e-6  # by which a period's chances may add up to more than 1
+SOLVES = 5  # solves over the booking horizon, as in the paper
+ROUNDING = 1e-6  # by which a period's probabilities may add up to more than 1
 POLICIES = ("dlp", "rlp", "davn", "probp", "dp-decomposition", "lagrangian")
 
 
 class Leg(NamedTuple):
+    """A flight between the hub and a spoke, by their airport numbers."""
+
     origin: int
     destination: int
 
 
 class Itinerary(NamedTuple):
+    """A product: an origin, a destination and a fare class."""
+
     origin: int
     destination: int
     fare_class: int
 
     @property
     def legs(self) -> list[Leg]:
+        """The legs that it uses. A trip between two spokes connects at the hub."""
         if HUB in (self.origin, self.destination):
             return [Leg(self.origin, self.destination)]
         return [Leg(self.origin, HUB), Leg(HUB, self.destination)]
@@ -40,24 +45,33 @@ class Itinerary(NamedTuple):
 
 @dataclass(frozen=True)
 class Flights:
+    """The contents of a hub-and-spoke file."""
+
     seats: dict[Leg, int]
     fares: dict[Itinerary, float]
-    chances: Floats  # of a request, by itinerary and period
+    chances: Floats  # the probability of a request, by itinerary and period
 
 
 class HubAndSpoke(Spec):
+    """A scenario read from a hub-and-spoke file, with at most one request in each period."""
+
     unit_day: ClassVar[str] = "seat"
     rules: ClassVar[tuple[str, ...]] = (
         "A replication is one departure. Each period counts as a day, with at most one request.",
     )
 
     flights: InstanceOf[Flights] = Field(exclude=True, repr=False)
+    """The seats, fares and request probabilities from the file."""
     checksum: str = ""
-    """Of the file, so that a stored study is not resumed with another."""
+    """The file's checksum, so that a stored study is not resumed with another file."""
     demand_factor: Amount = 1.0
+    """Multiplies every request probability."""
     capacity_factor: Annotated[Amount, Field(le=1e6)] = 1.0
+    """Multiplies each leg's seats, which are then rounded."""
     policies: dict[str, str] = Field(default={name: f"{name}/true" for name in POLICIES})
+    """Policy texts by name. By default, six network optimizers, given the true demand."""
     replications: Annotated[Number[int], Field(ge=1, le=1_000_000)] = 100
+    """The number of departures simulated."""
 
     @model_validator(mode="after")
     def _one_request_a_period(self) -> Self:
@@ -70,11 +84,15 @@ class HubAndSpoke(Spec):
         return self
 
     def default_schedule(self, optimizer: str) -> int:
-        """The Lagrangian's one table already prices every period and number of seats."""
+        """Return the periods between solves, to solve about five times as in the paper.
+
+        The Lagrangian is solved once, since its table prices every period and number of seats.
+        """
         periods: int = self.flights.chances.shape[1]
         return periods if optimizer == "lagrangian" else math.ceil(periods / SOLVES)
 
     def build(self) -> Scenario:
+        """Build a scenario with a single date, in which each period counts as a day."""
         flights, periods = self.flights, self.flights.chances.shape[1]
         index = {leg: position for position, leg in enumerate(flights.seats)}
         classes = self._classes_dearest_first()

@@ -1,4 +1,4 @@
-"""The keys of every scenario file."""
+"""The keys that every TOML scenario file may have."""
 
 from itertools import pairwise
 from typing import Annotated, Self
@@ -14,15 +14,18 @@ from rmsystem.industries.spec import Spec
 
 
 class SharedKeys(Spec):
+    """The keys for the run's length, the calendar, and the level and variation of demand."""
+
     days: Annotated[Count, Field(ge=1)] = 182
-    """Days measured, after the warm-up."""
+    """The number of days measured, after the warm-up."""
     warm_up: Count = 120
-    """Days served before measuring starts. Day 0 is a Sunday, and 1 January."""
+    """The number of days served before measuring starts. Day 0 is a Sunday, and 1 January."""
     head_start: Count | None = None
     """The compared policy takes over this many days before the warm-up ends. By default, the
     booking horizon, so that it sells every measured date from the start."""
     auto_warm_up: bool = False
-    """Start measuring where a pilot study finds that revenue settles. The takeover stays put."""
+    """Start measuring where a pilot study finds that revenue settles. The compared policy still
+    takes over on the same day."""
     batch_means: bool = False
     """The replications are batches of one long run, each of `days`, with one warm-up."""
     demand_factor: Amount = 1.0
@@ -30,37 +33,43 @@ class SharedKeys(Spec):
     capacity_factor: Annotated[Amount, Field(le=1e6)] = 1.0
     """Multiplies the capacity, which is then rounded."""
     demand_cv: Annotated[Amount, Field(le=10)] = 0.0
-    """Deviation of a random factor on each date's demand. 0 gives Poisson demand."""
+    """The coefficient of variation of a gamma factor on each date's demand. 0 gives Poisson
+    demand."""
     party_sizes: PartySizes = Field(default=[1.0])
-    """The share of requests for 1 unit, 2 units, and so on. A party is all or nothing."""
+    """The shares of requests for 1 unit, 2 units, and so on. A party is accepted or refused
+    whole."""
     events: list[Event] = Field(default=[])
     """Changes to demand, fares or capacity on given dates."""
     shock: Shock | None = None
     """Makes demand correlated over classes and bands, in place of Poisson."""
     season: Year = Field(default=[1.0] * 12)
-    """Demand factors for the middle of each month of a 364-day year, joined by straight lines."""
+    """Demand factors for the middle of each month of a 364-day year, interpolated linearly."""
     price_season: Year = Field(default=[1.0] * 12)
     """Factors on every fare, by month in the same way."""
     denied_cost: Amount = 0.0
-    """Paid to each customer denied service, on top of the refund."""
+    """The compensation paid to each customer denied service, on top of the refund."""
     booking_bands: Annotated[list[Days], Field(min_length=1)]
-    """Days to go at which each band of a booking curve starts, falling. The first is the booking
-    horizon, and 1 is the day of service."""
+    """The days to go at which each band of a booking curve starts, in falling order. The first is
+    the booking horizon, and 1 is the day of service."""
     period_days: Days | None = None
-    """History is kept by band, split into periods of at most this many days."""
+    """The longest booking period, in days. History is kept by period, and longer bands are
+    split."""
     cycle: Annotated[Number[int], Field(ge=1, le=YEAR)] = 7
     """Forecasters treat dates this far apart as alike: 7 for weekdays, 1 for no pattern."""
 
     @property
     def batches(self) -> int:
+        """The number of consecutive measured spans in one run: 1, except with batch means."""
         return self.replications if self.batch_means else 1
 
     @property
     def is_stationary(self) -> bool:
+        """Whether the scenario has neither seasons nor events."""
         return len(set(self.season)) == len(set(self.price_season)) == 1 and not self.events
 
     @property
     def dates_sold(self) -> int:
+        """The number of dates that go on sale in a run, including those beyond its end."""
         return self.warm_up + self.days * self.batches + self.booking_bands[0]
 
     @field_validator("booking_bands")

@@ -23,11 +23,11 @@ from rmsystem.industries.schema.fields import (
 )
 from rmsystem.industries.schema.offers import Offer, Resource
 
-ROUNDING = 1e-9  # of a sum of fractions
+ROUNDING = 1e-9  # the tolerance for a sum of fractions
 
 
 class CarGroup(Kind):
-    """Cars that customers take to be alike."""
+    """A group of cars that customers regard as interchangeable."""
 
     share: Amount = 1.0
     """Its share of the requests."""
@@ -39,27 +39,29 @@ class OneWay(Model):
     """Rentals that end at another station."""
 
     to: str
-    """The station that keeps the car."""
+    """The station at which the car is returned, and then stays."""
     fraction: Annotated[Number[float], Field(ge=0, le=1)]
-    """Of the requests at the first station."""
+    """The fraction of the pick-up station's requests that makes this trip."""
     fee: Amount = 0.0
-    """Added to the price."""
+    """The one-way fee, which is added to the price."""
 
 
 class Station(Named):
     """A place where cars are picked up and returned."""
 
     fleet: dict[str, Count]
-    """Its cars on day 0, by group."""
+    """The number of cars on day 0, by group. A group that is left out has none."""
     demand: Week
-    """Mean requests by pick-up day, Sunday first."""
+    """The mean number of requests by pick-up day, Sunday first."""
     price_factor: Amount = 1.0
     """Multiplies the prices of `rentals`."""
     one_way: list[OneWay] = Field(default=[])
-    """The requests that do not bring the car back."""
+    """The one-way trips that start here. All other requests are round trips."""
 
 
 class Trip(NamedTuple):
+    """A pair of station indices, with its share of the origin's requests and its one-way fee."""
+
     origin: int
     destination: int
     share: float
@@ -70,12 +72,14 @@ class RentalNetwork(SeveralMarkets, RentalFirm):
     """A scenario with several stations, which share their cars through one-way rentals."""
 
     industry: Literal["rental-network"] = "rental-network"
+    """Selects this kind of scenario in a file."""
     groups: Annotated[list[CarGroup], Field(min_length=1)]
     """The car groups, in any order."""
     stations: Annotated[list[Station], Field(min_length=1)]
-    """Each with its own cars and demand."""
+    """The stations, each with its own fleet and demand."""
 
     def check_tables(self) -> None:
+        """Check the rentals, the car groups, and each station's fleet and one-way trips."""
         super().check_tables()
         require(not (self.shock and self.market_cv), "give market_cv or a shock, not both")
         check_kinds("groups", self.groups)
@@ -97,6 +101,7 @@ class RentalNetwork(SeveralMarkets, RentalFirm):
             )
 
     def resources(self) -> list[Resource]:
+        """Return a resource for each station and car group. Upgrades stay within a station."""
         return [
             Resource(
                 f"{station.name}, {group.name}",
@@ -107,7 +112,10 @@ class RentalNetwork(SeveralMarkets, RentalFirm):
         ]
 
     def offers(self) -> list[Offer]:
-        """Each group is a class, and its one-way rentals are another."""
+        """Return an offer for each car group, trip and length of rental.
+
+        A group's round trips form one class, and its one-way rentals another.
+        """
         groups = sorted(self.groups, key=lambda each: -each.price_factor)
         offers, ranks = [], dict[str, int]()
         for group, trip, rental in product(groups, self._trips(), self.rentals):
@@ -139,7 +147,7 @@ class RentalNetwork(SeveralMarkets, RentalFirm):
         return offers
 
     def _trips(self) -> list[Trip]:
-        """The one-way trips, which cost more, and then the round trips."""
+        """Return the one-way trips, which cost more, and then the round trips."""
         names = [each.name for each in self.stations]
         one_way = [
             Trip(origin, names.index(each.to), each.fraction, each.fee)

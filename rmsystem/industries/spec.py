@@ -1,4 +1,4 @@
-"""What every study starts from."""
+"""The base class of every scenario specification, simulated or replayed."""
 
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar
@@ -10,45 +10,50 @@ from rmsystem.industries.schema.fields import Model, Number
 
 
 class Spec(Model):
+    """The keys that say how to run a study, and the interface that builds its scenario."""
+
     unit_day: ClassVar[str]  # what reports call one unit of capacity for one day
-    rules: ClassVar[tuple[str, ...]] = ()  # that its report must state
+    rules: ClassVar[tuple[str, ...]] = ()  # assumptions that its report must state
 
     name: str = "scenario"
     """The title of reports."""
     description: str = ""
     """A line on what the scenario shows."""
     policies: dict[str, str] = Field(default_factory=dict)
-    """Named policies. They are the ones compared, unless you choose others."""
+    """Policy texts by name. They are the ones compared, unless you choose others."""
     warm_up_policy: str = "fcfs"
-    """Sells until the compared policy takes over."""
+    """The policy that sells until the compared policy takes over."""
     replications: Annotated[Number[int], Field(ge=1, le=1_000_000)] = 10
-    """Independent runs. Every policy meets the same customers in each."""
+    """The number of independent runs. Within each, all policies share common random numbers."""
     seed: Annotated[Number[int], Field(ge=0)] = 0
-    """One seed gives one result."""
+    """The seed of the random numbers. It gives the same result on any number of workers."""
 
     precision: Annotated[Number[float], Field(gt=0, lt=1)] | None = None
-    """Add replications until every gain's 95% interval is within plus or minus this."""
+    """Add replications until the 95% confidence interval of every gain has at most this
+    half-width."""
     max_replications: Annotated[Number[int], Field(ge=1, le=1_000_000)] = 1_000
-    """Where `precision` gives up."""
+    """The most replications that `precision` may ask for."""
     methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Parameters for the compared policies, by a method's name or kind."""
 
     @property
     def batches(self) -> int:
-        """How many measured spans follow one another in a run."""
+        """The number of consecutive measured spans in one run: 1, except with batch means."""
         return 1
 
     @property
     def is_stationary(self) -> bool:
+        """Whether revenue can reach a steady state, with no seasons or events to move it."""
         return False
 
     @abstractmethod
-    def build(self) -> Scenario: ...
+    def build(self) -> Scenario:
+        """Build the scenario that the engine runs."""
 
     def default_schedule(self, optimizer: str) -> int:
-        """The days between refits and solves, for a policy whose text does not say."""
+        """Return the days between refits and solves, for a policy whose text does not say."""
         return 1
 
     def facts(self) -> dict[str, Any]:
-        """What the results say of the input, beyond its settings."""
+        """Return the facts about the input, beyond its settings, that the results report."""
         return {}

@@ -1,4 +1,4 @@
-"""Legs joined into paths, which serve markets of customers with a willingness to pay."""
+"""An airline network, whose paths serve markets of customers with a willingness to pay."""
 
 from collections.abc import Collection
 from typing import ClassVar, Literal
@@ -28,29 +28,34 @@ CONNECTION = "connection"  # a restriction that a path has once for each change 
 
 
 class AirlineNetwork(Market):
-    """A scenario with many flights a day, and perhaps several airlines."""
+    """A scenario with a network of daily flights, and optionally rival airlines.
+
+    Customers weigh the fares of their market's paths against the classes' restrictions.
+    """
 
     unit_day: ClassVar[str] = "seat"
 
     industry: Literal["airline-network"] = "airline-network"
+    """Selects this kind of scenario in a file."""
     segments: Rows[Segment]
-    """Who comes."""
+    """The customer segments, with their willingness to pay and restriction costs."""
     classes: Rows[TicketClass]
-    """The fare classes, dearest first."""
+    """The fare classes, highest fare first."""
     cabins: list[Kind] = Field(default=[])
     """The cabins of every leg, and the upgrades between them. By default, there is one."""
     legs: Rows[Leg]
-    """The flights."""
+    """The flight legs, with their seats."""
     markets: Rows[CityPair]
-    """The demand."""
+    """The origin-destination markets, with their demand by segment."""
     paths: Rows[Route]
-    """The legs that serve each market."""
+    """The itineraries that serve each market."""
     fares: Rows[Fare]
-    """A class is sold in the markets where it has a fare."""
+    """The fares by market and class. A class is sold only in the markets where it has a fare."""
     rivals: list[RivalAirline] = Field(default=[], max_length=20)
     """The other airlines."""
 
     def resources(self) -> list[Resource]:
+        """Return a resource for each leg, or for each cabin of each leg."""
         if not self.cabins:
             return [Resource(leg.name, leg.seats or 0) for leg in self.legs]
         return [
@@ -64,6 +69,7 @@ class AirlineNetwork(Market):
         ]
 
     def crowds(self) -> list[MarketSegment]:
+        """Return the demand and reference fare of each segment in each market."""
         lowest = {each.market: each.fare for each in sorted(self.fares, key=lambda f: -f.fare)}
         return [
             MarketSegment(at.name, each, at.demand[each.name], at.reference_fare or lowest[at.name])
@@ -72,6 +78,7 @@ class AirlineNetwork(Market):
         ]
 
     def listings(self) -> tuple[list[str], list[Listing]]:
+        """Return the class names, and a product for each class and path that has a fare."""
         fares = {(each.market, each.fare_class): each.fare for each in self.fares}
         first = {leg.name: at * max(len(self.cabins), 1) for at, leg in enumerate(self.legs)}
         return [each.name for each in self.classes], [
@@ -94,6 +101,7 @@ class AirlineNetwork(Market):
         ]
 
     def check_seller(self, is_rival: bool) -> None:
+        """Check that one airline's legs, paths, fares and classes agree with the markets."""
         check_cells(YEAR * len(self.paths) * len(self.classes), "paths: their fares", "the paths")
         self.check_terms(self.classes)
         self._check_cabins()
@@ -127,7 +135,10 @@ class AirlineNetwork(Market):
             require(path.market in priced, f"paths.{index}: the market {path.market!r} has no fare")
 
     def _check_order(self) -> None:
-        """Sell-up runs up the list of classes, so within a cabin their fares may not rise."""
+        """Refuse fares that rise down the list of classes, within a market and cabin.
+
+        Sell-up follows the order of that list.
+        """
         rank = {each.name: index for index, each in enumerate(self.classes)}
         above: dict[tuple[str, str | None], Fare] = {}
         for index, row in sorted(enumerate(self.fares), key=lambda x: rank[x[1].fare_class]):

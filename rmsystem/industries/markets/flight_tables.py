@@ -22,52 +22,61 @@ class Leg(Model):
     """A flight that leaves every day."""
 
     name: Name
-    """For `paths` and reports."""
+    """The name by which `paths` and reports refer to it."""
     seats: Count | None = None
-    """If there are no `cabins`."""
+    """The number of seats, if the scenario has no `cabins`."""
     cabins: dict[str, Count] = Field(default={})
-    """Or else, the seats in each."""
+    """The number of seats in each cabin, if the scenario has `cabins`."""
 
 
 class Route(Model):
     """A path: one way to travel in a market."""
 
     market: Name
-    """One of `markets`."""
+    """The name of the market that it serves."""
     legs: Annotated[list[Name], BeforeValidator(_split), Field(min_length=1)]
-    """A list, or the names joined by +."""
+    """The names of its legs, as a list or joined by +."""
 
 
 class Fare(Model):
     """The price of a class on all of a market's paths."""
 
     market: Name
-    """One of `markets`."""
+    """The name of one of the `markets`."""
     fare_class: Name
-    """One of `classes`."""
+    """The name of one of the `classes`."""
     fare: Price
-    """For the whole path."""
+    """The fare for the whole path."""
 
 
 class CityPair(Model):
-    """A market: those who want to travel from one place to another."""
+    """An origin-destination market."""
 
     name: Name
-    """For `paths`, `fares` and reports."""
+    """The name by which `paths`, `fares` and reports refer to it."""
     demand: dict[str, Amount]
-    """Each segment's mean requests for one date, to all sellers together, buyers or not."""
+    """Each segment's mean arrivals for one date, over all sellers, whether or not they buy."""
     reference_fare: Price | None = None
-    """What all of them would pay. By default, the first seller's lowest fare."""
+    """The lowest willingness to pay. By default, the first seller's lowest fare in the market."""
 
 
 class TicketClass(Terms):
+    """A fare class of an airline network. Its fares, which vary by market, are in `fares`."""
+
     cabin: str | None = None
-    """One of `cabins`, if there are any."""
+    """The name of the cabin that it books, if there are several `cabins`."""
 
 
 class RivalAirline(Competitor):
+    """A competing airline. Each table that it leaves out is a copy of the first seller's."""
+
     classes: Rows[TicketClass] | None = None
+    """Its own fare classes, highest fare first."""
     cabins: list[Kind] | None = None
+    """Its own cabins."""
     legs: Rows[Leg] | None = None
+    """Its own flight legs."""
     paths: Rows[Route] | None = None
+    """Its own itineraries, which need not serve every market."""
     fares: Rows[Fare] | None = None
+    """Its own fares, by market and class."""

@@ -38,27 +38,29 @@ Frat5 = Annotated[Number[float], Field(gt=1, le=100)]
 
 
 class Segment(Customers):
-    """A segment: customers with the same tastes."""
+    """Customers who share one distribution of willingness to pay and of restriction costs."""
 
     frat5: Annotated[Each[Frat5], Field(min_length=1)]
-    """Half would pay this many times the reference fare: one number, or one a band."""
+    """The median willingness to pay, as a multiple of the reference fare: one number, or one per
+    band."""
     costs: dict[str, Cost] = Field(default={})
-    """The mean cost of each restriction to them, as a share of the reference fare."""
+    """The mean disutility of each restriction, as a share of the reference fare."""
     preference: Cost = 0.0
-    """The mean cost of each path of each seller, likewise. The larger, the more loyal they are."""
+    """The mean disutility of each seller's path or room type, as a share of the reference fare.
+    Each customer draws its own, so a larger value makes customers more loyal."""
 
 
 class Terms(Named):
-    """What a class asks of its customers, besides money."""
+    """The fences of a class: its restrictions and advance purchase."""
 
     restrictions: list[Name] = Field(default=[])
-    """Each must be among every segment's `costs`."""
+    """The names of its restrictions. Each must be among every segment's `costs`."""
     advance_purchase: Count = 0
-    """Must be booked at least this many days before the date: 0, or one of `booking_bands`."""
+    """The fewest days before the date at which it can be booked: 0, or one of `booking_bands`."""
 
 
 class Competitor(Named):
-    """Another seller. In each key that it leaves out, it is a copy of the first."""
+    """A rival seller. Each key that it leaves out is a copy of the first seller's."""
 
     policy: str = "emsr-b/moving-average/em"
     """Its own policy, which learns only from its own sales."""
@@ -71,7 +73,7 @@ class Competitor(Named):
 
     @property
     def own_keys(self) -> dict[str, object]:
-        """Those of the scenario's keys that it replaces."""
+        """The scenario's keys that this rival replaces, with their values."""
         keys = dict(self).items()
         others = ("name", "policy", "price_factor")
         return {key: value for key, value in keys if value is not None and key not in others}
@@ -82,8 +84,8 @@ class MarketSegment(NamedTuple):
 
     market: str
     segment: Segment
-    requests: float  # for one date
-    reference: float  # the fare that all would pay
+    requests: float  # the mean for one date
+    reference: float  # the reference fare, which is the lowest willingness to pay
 
 
 class Listing(NamedTuple):
@@ -95,24 +97,29 @@ class Listing(NamedTuple):
 
 
 class Market(SeveralMarkets):
+    """The base of scenarios in which customers choose by their willingness to pay."""
+
     segments: Sequence[Segment]
+    """The customer segments."""
     rivals: Sequence[Competitor]
+    """The competing sellers."""
     seller: Name = "us"
     """What reports call the first seller, whose policies are compared."""
 
     @abstractmethod
     def crowds(self) -> list[MarketSegment]:
-        """Who comes."""
+        """Return the demand and reference fare of each segment in each market."""
 
     @abstractmethod
     def listings(self) -> tuple[list[str], list[Listing]]:
-        """The classes, dearest first, and the products."""
+        """Return this seller's class names, highest fare first, and its products."""
 
     @abstractmethod
     def check_seller(self, is_rival: bool) -> None:
-        """Refuse tables that do not fit together. Each message starts with its key."""
+        """Refuse one seller's inconsistent tables. Each message starts with the key at fault."""
 
     def check_tables(self) -> None:
+        """Check the segments, and then the tables of the first seller and of each rival."""
         require(not self.shock, "shock: a market takes demand_cv and market_cv in its place")
         check_customers("segments", self.segments, self.booking_bands)
         check_distinct("rivals", (each.name for each in self.rivals), "name")
@@ -134,6 +141,7 @@ class Market(SeveralMarkets):
                 self._as_seller(rival).check_seller(is_rival=True)
 
     def check_terms(self, classes: Sequence[Terms]) -> None:
+        """Check the classes' names, advance purchases and restrictions."""
         check_distinct("classes", (each.name for each in classes), "name")
         for index, each in enumerate(classes):
             check_band_starts(f"classes.{index}", each.advance_purchase, self.booking_bands)
@@ -142,6 +150,7 @@ class Market(SeveralMarkets):
                 self.check_cost(f"classes.{index}.restrictions", restriction)
 
     def check_cost(self, key: str, restriction: str) -> None:
+        """Refuse a restriction for which some segment gives no cost."""
         for segment in self.segments:
             require(
                 restriction in segment.costs,
@@ -150,7 +159,7 @@ class Market(SeveralMarkets):
             )
 
     def offers(self) -> list[Offer]:
-        """The arrivals, which `build` then lets choose."""
+        """Return an arrival stream for each market and segment. `build` adds their choice."""
         rank = {each.name: index for index, each in enumerate(self.segments)}
         return [
             each.offer(
@@ -161,11 +170,15 @@ class Market(SeveralMarkets):
         ]
 
     def build(self) -> Scenario:
-        arrivals, crowds = self.arrivals(), self.crowds()
+        """Build the first seller's scenario, which holds one for each rival.
+
+        All sellers share the same arrivals and preferences.
+        """
+        arrivals, market_segments = self.arrivals(), self.crowds()
         restrictions = sorted({name for each in self.segments for name in each.costs})
-        markets = tuple(dict.fromkeys(each.market for each in crowds))
+        markets = tuple(dict.fromkeys(each.market for each in market_segments))
         band = band_of(self.booking_bands, arrivals.network)
-        preferences = _tastes_of(crowds, markets, restrictions, band)
+        preferences = _tastes_of(market_segments, markets, restrictions, band)
         sellers = [self._alone(1.0, arrivals, markets, restrictions)]
         for index, rival in enumerate(self.rivals):
             with _under(f"rivals.{index}."):
@@ -195,7 +208,10 @@ class Market(SeveralMarkets):
     def _alone(
         self, factor: float, arrivals: Demand, markets: tuple[str, ...], restrictions: list[str]
     ) -> tuple[Scenario, Catalog]:
-        """This seller's stock and fares, with customers who have yet to be given its options."""
+        """Build one seller's scenario and catalog, with its fares multiplied by `factor`.
+
+        The scenario's demand is only `arrivals`, until `build` knows every seller's catalog.
+        """
         (classes, listings), resources = self.listings(), self.resources()
         network = self.network_of([each.product for each in listings], classes, resources)
         fares = self.list_fares(network, factor * np.array([[each.fare for each in listings]]))
@@ -219,6 +235,7 @@ def _tastes_of(
 
 @contextmanager
 def _under(key: str) -> Iterator[None]:
+    """Prefix `key` to the message of any `InputError` raised in the block."""
     try:
         yield
     except InputError as error:

@@ -1,1 +1,1 @@
-"""The parts of a scenario file that several industries have."""
+"""The parts of a scenario file that several industries share."""

@@ -12,13 +12,16 @@ from rmsystem.industries.schema.offers import Resource
 
 
 class BookingClass(Customers):
+    """A class with independent demand: its customers buy this class or nothing."""
+
     demand: Amount
-    """Mean requests for one date."""
+    """The mean number of requests for one date."""
     advance_purchase: Count = 0
-    """Must be booked at least this many days before the date. Later requests are refused."""
+    """The fewest days before the date at which it can be booked. Later requests are refused."""
 
 
 def check_classes(classes: Sequence[BookingClass], bands: Sequence[int]) -> None:
+    """Check the classes' customer keys, and that each can be booked within the horizon."""
     check_customers("classes", classes, bands)
     for index, each in enumerate(classes):
         require(
@@ -29,18 +32,21 @@ def check_classes(classes: Sequence[BookingClass], bands: Sequence[int]) -> None
 
 
 class Kind(Named):
+    """A kind of unit, such as a cabin, room type or car group, with its upgrades."""
+
     upgrade_to: Each[str] = Field(default=[])
-    """The better ones that its customers may be given at no charge, and so on from those."""
+    """The better kinds to which its customers may be upgraded at no charge. Upgrades chain."""
 
 
 class Category(Kind):
-    """A cabin or a room type."""
+    """A cabin or a room type, with its capacity."""
 
     size: Count
-    """Its seats or rooms."""
+    """The number of seats or rooms."""
 
     @property
     def resource(self) -> Resource:
+        """This cabin or room type as a `Resource`."""
         return Resource(self.name, self.size, self.upgrade_to)
 
 
@@ -62,7 +68,7 @@ def check_kinds(key: str, kinds: Sequence[Kind]) -> None:
 
 
 def check_booked(key: str, name: str | None, table: str, kinds: Sequence[Kind]) -> None:
-    """A class must say which kind it books, if there is a choice."""
+    """Check that a class books a known kind. It may name none only if there is no choice."""
     names = [each.name for each in kinds]
     if name is None:
         require(len(names) <= 1, f"{key} is missing; choose from {', '.join(names)}")
@@ -72,4 +78,5 @@ def check_booked(key: str, name: str | None, table: str, kinds: Sequence[Kind]) 
 
 
 def position(name: str | None, kinds: Sequence[Kind]) -> int:
+    """Return the index of the kind with this name, or 0 if no name is given."""
     return 0 if name is None else [each.name for each in kinds].index(name)

@@ -21,20 +21,24 @@ from rmsystem.industries.schema.offers import Offer
 
 
 class Attrition(Model):
+    """The keys for cancellations and no-shows."""
+
     cancel_rate: Chance = 0.0
-    """The chance that a booking is cancelled on any one day."""
+    """The probability that a booking is cancelled on any one day."""
     cancel_curve: list[Amount] | None = None
     """Factors on `cancel_rate` for the days in each of `booking_bands`."""
     no_show: Chance = 0.0
-    """The chance that a booking still held on the day does not turn up."""
+    """The probability that a booking still held on the day does not show up."""
 
     @property
     def cancel_rates(self) -> float | list[float]:
+        """The daily cancellation probability: one number, or one for each booking band."""
         if self.cancel_curve is None:
             return self.cancel_rate
         return [self.cancel_rate * factor for factor in self.cancel_curve]
 
     def check_cancel_curve(self, key: str, bands: Sequence[int]) -> None:
+        """Check that the curve has a factor for each band, and keeps probabilities below 1."""
         if self.cancel_curve is not None:
             check_curve(key, self.cancel_curve, bands)
             require(
@@ -44,21 +48,24 @@ class Attrition(Model):
 
 
 class Named(Model):
+    """A row of a scenario's table that has a name."""
+
     name: Name
-    """For reports, `--set` and other tables."""
+    """The name by which reports, `--set` and other tables refer to it."""
 
 
 class Customers(Attrition, Named):
-    """Those of one class, or of one segment."""
+    """The customers of one class or segment: when they book, and in what parties."""
 
     booking_curve: Shares
-    """The share of them that comes in each of `booking_bands`."""
+    """The share of requests that comes in each of `booking_bands`."""
     weekdays: Week = Field(default=[1.0] * 7)
-    """Factors on their number, Sunday first."""
+    """Demand factors by day of the week, Sunday first."""
     party_sizes: PartySizes | None = None
-    """The share that wants 1 unit, 2 units, and so on. By default, the scenario's."""
+    """The shares of requests for 1 unit, 2 units, and so on. By default, the scenario's."""
 
     def offer(self, product: Product, requests: Sequence[float], fare: float = 0) -> Offer:
+        """Return these customers' demand for a product, given mean `requests` by weekday."""
         return Offer(
             product,
             class_name=self.name,
@@ -72,6 +79,7 @@ class Customers(Attrition, Named):
 
 
 def check_customers(key: str, rows: Sequence[Customers], bands: Sequence[int]) -> None:
+    """Check that names are distinct, and that each curve matches the booking bands."""
     check_distinct(key, (each.name for each in rows), "name")
     for index, each in enumerate(rows):
         check_curve(f"{key}.{index}.booking_curve", each.booking_curve, bands)

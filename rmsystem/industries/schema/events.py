@@ -18,32 +18,36 @@ Factor = Annotated[Amount, Field(le=1000)]
 
 
 class Event(Model):
-    """Factors on some dates. Where events overlap, they multiply."""
+    """A change to demand, fares or capacity on a range of dates. Overlapping events multiply."""
 
     name: str = ""
-    """For `--set`."""
+    """The name by which `--set` and `--vary` refer to it."""
     start: Count
-    """The first date that it touches. Day 0 starts the warm-up."""
+    """The first date affected. Day 0 starts the warm-up."""
     days: Annotated[Count, Field(ge=1)] | None = None
-    """For how many dates it lasts. By default, for good."""
+    """The number of dates affected. By default, the change is permanent."""
     demand_factor: Factor = 1.0
     """Multiplies the demand for those dates. No seller is told."""
     price_factor: Factor = 1.0
-    """Multiplies their list fares."""
+    """Multiplies the list fares of those dates."""
     capacity_factor: Factor = 1.0
-    """Multiplies their capacity, which is then rounded."""
+    """Multiplies the capacity of those dates, which is then rounded."""
     notice: Count | None = None
-    """Days before `start` at which the seller learns of the capacity. By default, it knows."""
+    """How many days before `start` the seller learns of the change in capacity. By default, it
+    knows from the outset."""
     classes: list[str] = Field(default=[])
     """The classes or segments whose demand or fares change. By default, all."""
     markets: list[str] = Field(default=[])
-    """Likewise, the markets."""
+    """The markets whose demand or fares change. By default, all."""
     resources: list[str] = Field(default=[])
     """The legs, cabins, room types or car groups whose capacity changes. By default, all."""
 
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
-        """An event that changes nothing passes, so that a sweep can start from it."""
+        """Refuse keys that do not apply to the factors given.
+
+        An event that changes nothing passes, so that a sweep can start from it.
+        """
         if self.capacity_factor == 1 and (self.demand_factor, self.price_factor) != (1, 1):
             require(
                 not self.resources,
@@ -62,11 +66,12 @@ class Event(Model):
 
     @property
     def dates(self) -> slice:
+        """The dates affected, as a slice of a table by date."""
         return slice(self.start, None if self.days is None else self.start + self.days)
 
 
 def peak_demand(events: Sequence[Event]) -> float:
-    """No date's demand is multiplied by more than this."""
+    """Return an upper bound on the factor by which events multiply any date's demand."""
     rises = [event for event in events if event.demand_factor > 1]
     return max(
         (
@@ -87,7 +92,7 @@ def with_events(
     key: Literal["demand_factor", "price_factor"],
     network: Network,
 ) -> Floats:
-    """Apply their factors to a table by date and product."""
+    """Apply the events' demand or price factors to a table by date and product."""
     classes = [network.classes[product.fare_class] for product in network.products]
     markets = [product.market for product in network.products]
     for index, event in enumerate(events):
@@ -103,7 +108,12 @@ def with_events(
 def capacity_with_events(
     units: Floats, events: Sequence[Event], network: Network
 ) -> tuple[Ints, tuple[Revision, ...]]:
-    """From units by day and kind: the capacity known at the outset, and the news that follows."""
+    """Apply the events' capacity factors to `units`, a table by day and kind.
+
+    Returns:
+        The capacity known when selling starts, by day and resource, and the revisions that the
+        seller learns of later.
+    """
     news = sorted(
         (-np.inf if event.notice is None else event.start - event.notice, index)
         for index, event in enumerate(events)
@@ -128,6 +138,7 @@ def capacity_with_events(
 
 
 def _among(labels: Sequence[str], chosen: Sequence[str], key: str) -> Bools:
+    """Mark the labels that are in `chosen`, or all of them if it is empty."""
     for name in sorted(set(chosen) - set(labels)):
         raise InputError(f"{key}: {unknown_name('name', name, filter(None, labels))}")
     return np.isin(labels, chosen) if chosen else np.ones(len(labels), dtype=bool)

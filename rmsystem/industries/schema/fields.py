@@ -1,4 +1,8 @@
-"""The types of a scenario's keys, and the checks that several industries share."""
+"""The types of a scenario's keys, their shared checks, and the split of bands into periods.
+
+A scenario file gives booking curves by band, a range of days to go. The simulation keeps its
+history by booking period, and each band holds one or more periods.
+"""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from itertools import pairwise
@@ -16,6 +20,8 @@ Item = TypeVar("Item")
 
 
 class Model(BaseModel):
+    """The base of a scenario and its tables: immutable, with no unknown keys, NaN or infinity."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
@@ -38,7 +44,7 @@ def _some_positive(shares: list[float]) -> list[float]:
 
 
 Number = Annotated[Item, BeforeValidator(_no_flag)]
-Each = Annotated[list[Item], BeforeValidator(_listed)]  # or one value that stands for all
+Each = Annotated[list[Item], BeforeValidator(_listed)]  # a single value becomes a list of one
 Name = Annotated[str, Field(min_length=1)]
 Amount = Annotated[Number[float], Field(ge=0, le=1e12)]
 Count = Annotated[Number[int], Field(ge=0, le=10**9)]
@@ -52,6 +58,7 @@ Year = Annotated[list[Amount], Field(min_length=12, max_length=12)]  # January f
 
 
 def check_distinct(key: str, rows: Iterable[Hashable], column: str = "") -> None:
+    """Refuse a value that appears twice in the table `key`."""
     seen = set()
     for index, row in enumerate(rows):
         require(row not in seen, f"{key}.{index}{column and '.'}{column}: {row!r} comes twice")
@@ -59,11 +66,13 @@ def check_distinct(key: str, rows: Iterable[Hashable], column: str = "") -> None
 
 
 def check_known(key: str, name: str, names: Collection[str], kind: str = "name") -> None:
+    """Refuse a name that is not among `names`."""
     if name not in names:
         raise InputError(f"{key}: {unknown_name(kind, name, names)!s:.300}")
 
 
 def check_curve(key: str, curve: Sequence[float], bands: Sequence[int]) -> None:
+    """Refuse a curve that does not have one value for each booking band."""
     require(
         len(curve) == len(bands),
         f"{key}: needs {len(bands)} shares, one for each of booking_bands, and has {len(curve)}",
@@ -71,6 +80,7 @@ def check_curve(key: str, curve: Sequence[float], bands: Sequence[int]) -> None:
 
 
 def check_by_band(key: str, values: Sequence[float], bands: Sequence[int]) -> None:
+    """Refuse a list that has neither a single value nor one for each booking band."""
     require(
         len(values) in (1, len(bands)),
         f"{key}: needs one number, or one for each of the {len(bands)} booking_bands",
@@ -78,7 +88,10 @@ def check_by_band(key: str, values: Sequence[float], bands: Sequence[int]) -> No
 
 
 def check_band_starts(key: str, advance_purchase: int, bands: Sequence[int]) -> None:
-    """Where customers choose, their options may change only between bands."""
+    """Refuse an advance purchase that ends within a band.
+
+    Where customers choose, their options may change only between bands.
+    """
     require(
         advance_purchase in (0, *bands[1:]),
         f"{key}.advance_purchase: must be 0, or one of booking_bands after the first",
@@ -86,7 +99,10 @@ def check_band_starts(key: str, advance_purchase: int, bands: Sequence[int]) -> 
 
 
 def check_fares(fares: Floats, network: Network) -> None:
-    """Each key is bounded, but factors multiply. A solver would take tiny fares for 0."""
+    """Refuse a highest fare that is too large, or so small that a solver would take it for 0.
+
+    Each key is bounded on its own, but their product is not.
+    """
     by_product = fares.max(axis=0)
     fare, name = by_product.max(), network.products[by_product.argmax()].name
     require(
@@ -99,7 +115,10 @@ def check_fares(fares: Floats, network: Network) -> None:
 def periods_of(
     bands: Sequence[int], products: Sequence[Product], longest: int | None
 ) -> tuple[int, ...]:
-    """The bands, split at each advance purchase and into pieces of at most `longest` days."""
+    """Return the days to go at which each booking period starts.
+
+    The bands are split at each advance purchase, and into pieces of at most `longest` days.
+    """
     edges = {*bands, *(product.advance_purchase for product in products), 0}
     return tuple(
         start
@@ -109,19 +128,19 @@ def periods_of(
 
 
 def band_of(bands: Sequence[int], network: Network) -> Ints:
-    """By period."""
+    """Return the index of the band that holds each booking period."""
     begun = np.array(bands) >= np.array(network.periods)[:, None]
     return np.asarray(begun.sum(axis=1) - 1)
 
 
 def cancel_rates(offers: Sequence[Offer], bands: Sequence[int], network: Network) -> Floats:
-    """By offer and period."""
+    """Return the daily cancellation probabilities, by offer and period."""
     by_band = [np.broadcast_to(offer.cancel_rate, len(bands)) for offer in offers]
     return np.array(by_band)[:, band_of(bands, network)]
 
 
 def timing(offers: Sequence[Offer], bands: Sequence[int], network: Network) -> Floats:
-    """By offer and period, with each band's share spread evenly over its days."""
+    """Return each offer's share of requests by period, spreading a band's evenly over its days."""
     a_day = np.array([offer.booking_curve for offer in offers]) / -np.diff(bands, append=0)
     shares: Floats = a_day[:, band_of(bands, network)] * network.period_days
     return ratio(shares, shares.sum(axis=1, keepdims=True))

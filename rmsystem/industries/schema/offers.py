@@ -1,4 +1,4 @@
-"""What a business sells: its resources, booking classes and categories."""
+"""The offers and resources to which every industry reduces its own keys."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,9 +17,9 @@ class Offer(NamedTuple):
     fares: Sequence[float]
     requests: Sequence[float]
     booking_curve: Sequence[float]
-    cancel_rate: float | Sequence[float]  # or by band
+    cancel_rate: float | Sequence[float]  # daily probability: one number, or one for each band
     no_show: float
-    party_sizes: Sequence[float] | None = None  # by default, the business's
+    party_sizes: Sequence[float] | None = None  # by default, the scenario's
 
 
 class Resource(NamedTuple):
@@ -31,7 +31,7 @@ class Resource(NamedTuple):
 
 
 def party_shares(offers: Sequence[Offer], default: Sequence[float]) -> Floats | None:
-    """By offer and size. None if everyone comes alone."""
+    """Return the shares of requests by offer and party size, or None if every size is 1."""
     given = [offer.party_sizes or default for offer in offers]
     largest = max(map(len, given))
     if largest == 1:

@@ -18,22 +18,27 @@ Correlation = Annotated[Number[float], Field(ge=-1, le=1)]
 
 
 class Shock(Model):
-    """Requests in a band = mean + covariates . effects + weights . shock + noise, by class."""
+    """A normal shock to each date's demand, with a component for each class.
+
+    A class's requests in a band are mean + covariates . effects + weights . shock + noise, rounded
+    and floored at 0.
+    """
 
     classes: list[str]
-    """Every class, in the order of the lists below."""
+    """The name of every class, in the order that the lists below follow."""
     sd: Each[Amount]
-    """The shock's deviation, in requests a band: one number, or one a class."""
+    """The shock's standard deviation, in requests per band: one number, or one per class."""
     correlation: Each[Each[Correlation]] = Field(default=[[0.0]])
-    """Between the classes' shocks: one number for every pair, or a matrix."""
+    """The correlation between the classes' shocks: one number for every pair, or a matrix."""
     noise_sd: Each[Amount]
-    """The deviation of each band's own noise: one number, or one a class."""
+    """The standard deviation of each band's independent noise: one number, or one per class."""
     weights: list[Each[Each[Real]]] = Field(default=[])
-    """For each band, a matrix on the shock, or its diagonal, or one number. By default, 1."""
+    """For each band, the matrix that multiplies the shock, or its diagonal, or one number. By
+    default, 1."""
     covariates: list[Annotated[list[Each[Real]], Field(min_length=1)]] = Field(default=[])
-    """For each covariate, its values by date, repeating: one number, or one a class."""
+    """For each covariate, its values by date, repeating. Each is one number, or one per class."""
     effects: list[Each[Real]] = Field(default=[])
-    """For each covariate, the requests that a unit of it adds: one number, or one a band."""
+    """For each covariate, the requests that one unit adds: one number, or one per band."""
 
     @model_validator(mode="after")
     def _covariates_have_effects(self) -> Self:
@@ -43,7 +48,7 @@ class Shock(Model):
         return self
 
     def check(self, classes: Sequence[str], bands: int) -> float:
-        """Refuse what does not fit. Returns about how many requests this can add to a date."""
+        """Check the table against the scenario, and estimate the requests it can add to a date."""
         for name in self.classes:
             require(name in classes, f"shock.classes: {unknown_name('class', name, classes)}")
         require(
@@ -51,9 +56,17 @@ class Shock(Model):
             f"shock.classes: must name each of {', '.join(classes)} once",
         )
         sd = np.sqrt((self._loadings(bands) ** 2).sum(axis=2) + self._noise(bands))
+        # Flooring a normal variable at 0 raises a mean of 0 by 0.4 standard deviations.
         return float(0.4 * sd.sum() + self._shifts(bands).clip(min=0).mean(axis=0).sum())
 
     def applied_to(self, demand: PoissonDemand, band: Ints, factor: float) -> CorrelatedDemand:
+        """Return correlated demand with the means of `demand`.
+
+        Args:
+            demand: The scenario's demand without the shock.
+            band: The band of each booking period.
+            factor: The scenario's `demand_factor`, which also scales the shock, noise and effects.
+        """
         order, bands = [self.classes.index(name) for name in demand.network.classes], band[-1] + 1
         return CorrelatedDemand(
             **vars(demand),
@@ -64,6 +77,7 @@ class Shock(Model):
         )
 
     def _loadings(self, bands: int) -> Floats:
+        """Return the loadings on independent standard normals, by class, band and factor."""
         count = len(self.classes)
         check_cells(bands * count**2, "the shock", "the classes or booking_bands")
         if [len(row) for row in self.correlation] == [1]:
@@ -88,9 +102,11 @@ class Shock(Model):
         return np.stack(np.array(weights) @ (self._by_class("sd", self.sd)[:, None] * root), axis=1)
 
     def _noise(self, bands: int) -> Floats:
+        """Return the variance of the noise, by class and band."""
         return np.outer(self._by_class("noise_sd", self.noise_sd) ** 2, np.ones(bands))
 
     def _shifts(self, bands: int) -> Floats:
+        """Return the requests that the covariates add, by date, class and band."""
         dates = math.lcm(*map(len, self.covariates))
         check_cells(dates * len(self.classes) * bands, "their calendar", "shock.covariates")
         shifts = np.zeros((dates, len(self.classes), bands))
