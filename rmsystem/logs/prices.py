@@ -1,6 +1,7 @@
 """The rules for a log's prices: implausible rates are skipped, and erased ones filled.
 
-Left at 0, such a price would tell a policy, at the time of booking, who will cancel.
+Many exports erase the price of a cancellation or a no-show. Left at 0, such a price would tell a
+policy, at the time of booking, who will cancel.
 """
 
 from dataclasses import replace
@@ -18,8 +19,9 @@ from rmsystem.logs.booking_log import BookingLog, Status
 # logs, the highest rate is 2.7 to 5.1 times that percentile.
 SUSPECT, PREMIUM, IMPOSSIBLE = 6, 20, 50
 FEWEST_BOOKINGS = 20  # fewer do not show how widely a hotel's rates range
-WIDEST = 5  # the percentile counts as at most so many medians, since it may be a placeholder itself
-FEWEST_PEERS = 5  # fewer could all be mistakes
+WIDEST = 5  # the percentile is capped at this many medians, since it may be a placeholder itself
+FEWEST_PEERS = 5  # a smaller group of comparable bookings could all be mistakes
+# Rates from SUSPECT to PREMIUM are believed if at least this share and number of bookings pay them.
 PREMIUM_SHARE, PREMIUM_BOOKINGS = 0.005, 10
 
 
@@ -30,7 +32,7 @@ def is_wild(log: BookingLog) -> Bools:
     arrival week, or if rates like it are a regular part of the business.
 
     Args:
-        log: A rate that is missing is NaN.
+        log: The bookings, with NaN for a missing rate.
     """
     rates = log.rate[log.rate > 0]
     if not len(rates) or rates.max() <= SUSPECT * np.median(rates):  # as in most logs
@@ -75,7 +77,8 @@ def fill_erased_prices(log: BookingLog) -> BookingLog:
     tell averages from real rates. For the same reason, complimentary stays are donors too.
 
     Args:
-        log: A rate that is missing is NaN. It remains so if its booking stayed, or if none did.
+        log: The bookings, with NaN for a missing rate. It remains NaN if its booking stayed, or if
+            no booking with a rate did.
     """
     is_donor = log.stays & ~np.isnan(log.rate)
     if not is_donor.any() or not (is_erased := _is_erased(log, is_donor)).any():
@@ -92,7 +95,10 @@ def fill_erased_prices(log: BookingLog) -> BookingLog:
 
 
 def _is_erased(log: BookingLog, is_donor: Bools) -> Bools:
-    """A 0 counts as erased where complimentary rooms are too rare among the stays to explain it."""
+    """Mark the cancellations and no-shows whose price was erased.
+
+    An empty price always counts. A 0 counts where complimentary stays are too rare to explain it.
+    """
     is_free = log.rate <= TOKEN_SHARE * np.median(log.rate[is_donor])
     is_erased = ~log.stays & np.isnan(log.rate)
     if not (is_free & ~log.stays).any():
@@ -120,7 +126,10 @@ def _exceeds(is_free: Bools, usual_share: float) -> bool:
 
 
 def _similar_rates(wanting: BookingLog, donors: BookingLog) -> Floats:
-    """The choice depends on a row's own dates, so a party gets one rate, in any order of rows."""
+    """Return, for each row of `wanting`, the rate of one of its nearest donors.
+
+    The choice depends on the row's own dates, so a party gets one rate, in any order of rows.
+    """
     donors = donors.select(np.lexsort((donors.rate, donors.length, donors.booked, donors.start)))
     count = min(NEIGHBOURS, len(donors))
     _, nearest = KDTree(_features(donors)).query(_features(wanting), range(1, count + 1))
@@ -129,7 +138,10 @@ def _similar_rates(wanting: BookingLog, donors: BookingLog) -> Floats:
 
 
 def _features(log: BookingLog) -> Floats:
-    """A week between arrivals counts as much as a factor of e in the lead time or the length."""
+    """Return the coordinates in which stays are compared.
+
+    A week between arrivals counts as much as a factor of e in the lead time or the length.
+    """
     weeks = log.start.astype(np.int64) / 7
     return np.column_stack([weeks, np.log1p(log.lead_time), np.log(log.length)])
 
@@ -138,7 +150,7 @@ def with_sound_prices(log: BookingLog, heading: str = "rate") -> BookingLog:
     """Skip the rows with an implausible rate, fill the erased prices, and skip any still missing.
 
     Args:
-        log: A rate that is missing is NaN.
+        log: The bookings, with NaN for a missing rate.
         heading: The column that the rates came from, which names the reason for skipping a row.
     """
     log = fill_erased_prices(log.skip(is_wild(log), "implausibly high rate"))

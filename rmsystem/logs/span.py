@@ -11,8 +11,8 @@ STRAY_SPACING = 10  # strays lie at least this many times further apart than the
 ABSENT_BY_CHANCE = 5  # when this many bookings are expected, none comes with probability 0.7%
 LEAST_MEASURED = 13 * WEEK  # days that must remain after a whole year of history
 LEAST_HISTORY = 4 * WEEK
-FULL_SHARE = 0.99
-NEARLY_ALL = 0.9  # of an arrival date's bookings
+FULL_SHARE = 0.99  # a night counts as filled once the log holds this share of its stays
+NEARLY_ALL = 0.9  # the share of an arrival date's bookings that makes it nearly complete
 
 
 def regular_range(dates: Dates) -> tuple[np.datetime64, np.datetime64]:
@@ -89,7 +89,7 @@ def filling_nights(log: BookingLog) -> int:
     """Return how many of a log's first nights lack the guests who arrived before it began.
 
     Args:
-        log: Its lengths of stay are taken to be those of the absent guests too.
+        log: The whole log. The absent guests are assumed to have its lengths of stay.
     """
     arrivals_by_length = np.bincount(log.length, log.units * log.stays)
     # Of the rooms in use on a typical night, those that were taken 0, 1, 2... nights before.

@@ -1,4 +1,4 @@
-"""A hotel scenario that resembles a log."""
+"""The fit of a whole hotel scenario to a booking log, with notes on its limits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,10 @@ from rmsystem.logs.calibration.volume import fit_volume
 def fit_warnings(
     log: BookingLog, sample: Sample, sell_outs: SellOuts, demand: Floats, rates: Floats
 ) -> Iterator[str]:
-    """`demand` and `rates` are levels by year, the last first."""
+    """Yield the caveats that a user of the fitted scenario should know.
+
+    `demand` and `rates` hold each year's relative level, the latest year first.
+    """
     if sell_outs.ceiling is None:
         yield (
             "A log lacks the demand that was turned away, and so does this scenario. Raise "
@@ -55,18 +58,21 @@ def fit_warnings(
 
 MAX_CLASSES = 50
 RECOMMENDED = "dlp(overbook=cost,every={})/last-year(every=28,pool=true)/exposure"
-SOLVES = 50  # while a date is on sale; with far fewer, its overbooking limit goes stale
+SOLVES = 50  # per booking horizon; with far fewer, a date's overbooking limit goes stale
 
 
 @dataclass(frozen=True)
 class Fit:
-    keys: dict[str, object]  # of a `Hotel`, rounded as its file shows them
+    """A fitted scenario's keys, with the sample that they were fitted to."""
+
+    keys: dict[str, object]  # the keys of a `Hotel`, rounded as its file shows them
     sample: Sample
-    ceiling: int | None
+    ceiling: int | None  # the rooms held at which the log sold out, if it did
     notes: list[str]  # what a user of the scenario should know
 
 
 def fit_hotel(log: BookingLog, capacity: int | None, classes: int) -> Fit:
+    """Fit rates, attrition and demand to a log, with at most `classes` rate classes."""
     require(
         1 <= classes <= MAX_CLASSES, f"max_classes must be from 1 to {MAX_CLASSES}, not {classes}"
     )

@@ -1,4 +1,4 @@
-"""The same measures of a log and of its fitted scenario, to set side by side."""
+"""Goodness of fit: the same measures of a log and of its fitted scenario, side by side."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,34 +14,39 @@ from rmsystem.logs.calibration.sample import Sample, sum_by
 from rmsystem.logs.calibration.volume import day_of_year, weekday
 from rmsystem.logs.generated import DAY_ZERO, generated_log
 
-YEARS = 3  # simulated
-AMPLE = 10**9  # rooms
+YEARS = 3  # the number of years simulated
+AMPLE = 10**9  # so many rooms that nothing is refused
 WEEKS = YEAR // 7
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Counts are of rooms, by the date of arrival. NaN stands where there is nothing to measure."""
+    """Summary measures of a log. Counts are rooms by arrival date, and NaN means no data."""
 
-    nights_by_week: Floats  # stayed, for a date
+    nights_by_week: Floats  # mean nights stayed per arrival date, by week of the year
     rate_by_week: Floats
-    by_weekday: Floats  # arrivals for a date
+    by_weekday: Floats  # mean arrivals per date
     by_length: Floats  # shares of stays
     by_band: Floats  # shares of bookings
-    cancelled_by_band: Floats  # the share of each band's bookings
-    cancellations_by_band: Floats  # shares, by the band in which they came
-    surprises: Floats  # each date's arrivals, less what its week and weekday suggest
+    cancelled_by_band: Floats  # the share of each band's bookings that was later cancelled
+    cancellations_by_band: Floats  # shares of cancellations, by the band in which they came
+    surprises: Floats  # residuals: each date's arrivals, less the mean for its week and weekday
     totals: dict[str, float]
 
 
 class FitComparison(NamedTuple):
+    """The profiles of a log and of its fitted scenario, over the same booking bands."""
+
     bands: Ints
     log: Profile
     scenario: Profile
 
 
 def fit_comparison(fit: Fit, hotel: Hotel) -> FitComparison:
-    """Compare the log's last year with the same times of year, sold as the log's hotel sold."""
+    """Profile the log's last year, and the same times of year in the simulated scenario.
+
+    The simulated hotel sells out at the log's ceiling, if it has one, so both are censored alike.
+    """
     recent = fit.sample.last_year()
     changes = {"rooms": fit.ceiling or AMPLE, "warm_up": 0, "days": YEAR}
     years = [
@@ -80,7 +85,7 @@ def _profile(samples: list[Sample], bands: Ints, longest: int) -> Profile:
     by_weekday = _means(day, arrivals, ones, 7)
     own_week = week + WEEKS * (np.arange(len(dates)) // len(samples[0].dates))
     level = np.nan_to_num(_means(own_week, arrivals, by_weekday[day], WEEKS * len(samples)))
-    surprises = arrivals - level[own_week] * by_weekday[day]
+    residuals = arrivals - level[own_week] * by_weekday[day]
     return Profile(
         nights_by_week=_means(week, nights, ones, WEEKS),
         rate_by_week=_means(week, revenue, nights, WEEKS),
@@ -89,7 +94,7 @@ def _profile(samples: list[Sample], bands: Ints, longest: int) -> Profile:
         by_band=_shares(band(lead_time), units, len(bands)),
         cancelled_by_band=_means(band(lead_time), cancelled, units, len(bands)),
         cancellations_by_band=_shares(band(notice), cancelled, len(bands)),
-        surprises=surprises,
+        surprises=residuals,
         totals={
             "rooms_booked": float(units.sum() / len(dates)),
             "nights_stayed": float(nights.mean()),
@@ -99,7 +104,7 @@ def _profile(samples: list[Sample], bands: Ints, longest: int) -> Profile:
             "lead_time": _over((units * lead_time).sum(), units.sum()),
             "cancelled_percent": 100 * _over(cancelled.sum(), units.sum()),
             "no_show_percent": 100 * _over(units[status == Status.NO_SHOW].sum(), units.sum()),
-            "arrivals_sd": float(surprises.std()),
+            "arrivals_sd": float(residuals.std()),
         },
     )
 

@@ -1,4 +1,4 @@
-"""Sorting bookings into rate classes, once the seasons are taken out of their rates."""
+"""The grouping of bookings into rate classes, by segment and seasonally adjusted rate."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,16 +9,18 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.logs.calibration.sample import Sample
 from rmsystem.logs.calibration.volume import Seasons
 
-MIN_SHARE, MIN_BOOKINGS = 0.015, 30  # of a class
-MIN_STEP = 1.1  # between the rates of two halves that are worth telling apart
+MIN_SHARE, MIN_BOOKINGS = 0.015, 30  # the smallest class, as a share and as a number of bookings
+MIN_STEP = 1.1  # a class is split only if the ratio of its parts' mean rates exceeds this
 STEPS = 60
 
 
 @dataclass(frozen=True)
 class RateClasses:
+    """The fitted rate classes, and the seasonal factors that all their rates share."""
+
     names: list[str]
-    of_booking: Ints
-    rates: Floats
+    of_booking: Ints  # the class of each booking
+    rates: Floats  # each class's nightly rate, before the seasons
     seasons: Seasons
 
 
@@ -28,7 +30,11 @@ class _Group(NamedTuple):
 
 
 def fit_rate_classes(sample: Sample, most: int) -> RateClasses:
-    """A class for each segment. Then, while there is room, split the one whose rates vary most."""
+    """Group the bookings into at most `most` rate classes.
+
+    Each segment starts as one class. Classes are then split into a high-rate and a low-rate part,
+    each time by the split that explains most of the variance in rates.
+    """
     log = sample.log
     smallest = max(MIN_BOOKINGS, round(MIN_SHARE * len(log)))
     groups = _segments(sample, most, smallest)
@@ -45,7 +51,7 @@ def fit_rate_classes(sample: Sample, most: int) -> RateClasses:
 
 
 def _segments(sample: Sample, most: int, smallest: int) -> list[_Group]:
-    """Small segments, and those beyond the most that are allowed, are pooled."""
+    """Group the bookings by segment, pooling small segments and any beyond the limit `most`."""
     names, segment, sizes = np.unique(sample.log.segment, return_inverse=True, return_counts=True)
     kept = [at for at in np.argsort(-sizes, kind="stable")[:most] if sizes[at] >= smallest]
     if len(kept) < len(names):
@@ -58,20 +64,22 @@ def _segments(sample: Sample, most: int, smallest: int) -> list[_Group]:
 
 
 def _best_split(rows: Ints, level: Floats, nights: Ints, smallest: int) -> tuple[float, list[Ints]]:
-    """The dear and cheap parts that explain most of the variance in rate, and how much."""
+    """Return the most variance that a split by rate explains, and its high and low parts."""
     rows = rows[np.argsort(-level[rows], kind="stable")]
     weight, revenue = np.cumsum(nights[rows] * 1.0), np.cumsum((nights * level)[rows])
     size = np.arange(smallest, len(rows) - smallest + 1)
     above, below = weight[size - 1], weight[-1] - weight[size - 1]
-    dear, cheap = revenue[size - 1] / above, (revenue[-1] - revenue[size - 1]) / below
-    gain = above * below / weight[-1] * (dear - cheap) ** 2 * (dear > MIN_STEP * cheap)
+    high_rate, low_rate = revenue[size - 1] / above, (revenue[-1] - revenue[size - 1]) / below
+    gain = (
+        above * below / weight[-1] * (high_rate - low_rate) ** 2 * (high_rate > MIN_STEP * low_rate)
+    )
     if not gain.any():
         return 0.0, []
     return float(gain.max()), np.split(rows, [size[gain.argmax()]])
 
 
 def _fit_rates(sample: Sample, group: Ints) -> tuple[Floats, Seasons]:
-    """rate = the group's level * the date's factor, so that revenue adds up by both."""
+    """Fit rate = group level * date factor, matching revenue by group and by season."""
     log, days = sample.log, np.arange(len(sample.dates))
     seasons = Seasons(sample.dates, is_known=np.isin(days, sample.date[log.stays]))
     # Only stays earn. The others count only in a group that has no stays.
@@ -94,7 +102,7 @@ def _numbered(groups: list[_Group]) -> Ints:
 
 
 def _names(groups: list[_Group]) -> list[str]:
-    """The parts of a segment are numbered from the dearest."""
+    """Name each class after its segment, numbering a segment's parts from the highest rate."""
     segments, names = [group.segment for group in groups], list[str]()
     for segment in segments:
         name, part = segment, 0

@@ -1,4 +1,4 @@
-"""When a log's own hotel was too full for its sales to show demand."""
+"""Detection of the booking days on which sell-outs censored a log's demand."""
 
 from dataclasses import dataclass
 
@@ -8,25 +8,29 @@ from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.logs.booking_log import BookingLog, Status
 from rmsystem.logs.calibration.sample import Sample
 
-MIN_SHARE, MIN_NIGHTS = 0.03, 5  # that must reach the highest count, for it to be a ceiling
+# The peak of rooms held is a ceiling only if this share, and this number, of nights reach it.
+MIN_SHARE, MIN_NIGHTS = 0.03, 5
 BUSY_DAY = 0.9  # the quantile of a day's pickup for which there must be room
-BLIND = 0.02  # the least share of days that must have room to spare
-MOST_FILLED = 0.25  # the greatest share of those that may sell out all the same
-TRACE = 1e-3  # the weight of the rest, which then decides only what nothing else shows
+BLIND = 0.02  # the least share of a band's days that must be uncensored, for its fit to be trusted
+MOST_FILLED = 0.25  # the greatest share of the days kept that may still sell out
+TRACE = 1e-3  # the weight of the days not kept, so that they count only where there are no others
 
 
 @dataclass(frozen=True)
 class SellOuts:
+    """The weights that restrict a demand fit to booking days with room to spare."""
+
     ceiling: int | None  # the count of bookings held at which the hotel stopped selling
-    weight: Floats  # of each booking: 1 if it was made while there was ample room
+    weight: Floats  # by booking: 1 if it was made with room to spare, and otherwise `TRACE`
     exposure: Floats  # the mean of that weight over all days, by date, length and band
-    is_blind: Bools  # by band: whether its sales say little of its demand
+    is_blind: Bools  # by band: whether it is too censored for its sales to show its demand
 
 
 def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
-    """Keep a booking day only if it began with room to spare on every night of the stay.
+    """Find the level at which a log sold out, if any, and the booking days unaffected by it.
 
-    That is known before the day's requests come, so those kept are a fair sample of them.
+    A booking day is kept only if it began with room to spare on every night of the stay. That is
+    known before the day's requests come, so the requests that are kept are an unbiased sample.
     """
     dates, horizon = len(sample.dates), sample.bands[0]
     made, released = _changes(whole, sample)
@@ -47,7 +51,7 @@ def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
         weight[rows] = by_day[sample.date[rows], lead_time[rows]]
         exposure[:, night, ::-1] = np.add.reduceat(by_day, edges[:-1], axis=1) / np.diff(edges)
 
-    # Where most days sell out, the margin is itself cut off, and the days kept sell out too.
+    # Where most days sell out, the margin is itself censored, and the days kept sell out too.
     kept, filled = (
         has_room[:dates, :horizon],
         (held[:, 1:] + made[:, :-1] >= ceiling)[:dates, :horizon],
@@ -58,7 +62,7 @@ def find_sell_outs(whole: BookingLog, sample: Sample) -> SellOuts:
 
 
 def _changes(log: BookingLog, sample: Sample) -> tuple[Ints, Ints]:
-    """Units booked and units released, by night and days before it."""
+    """Count the units booked and the units released, by night and days before it."""
     shape = (len(sample.dates) + sample.longest, sample.bands[0] + sample.longest + 1)
     row, nights = log.nights()
     night = (nights - sample.dates[0]).astype(np.int64)

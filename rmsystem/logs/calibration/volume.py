@@ -1,4 +1,4 @@
-"""How many requests come: by class, weekday, season, length and lead time."""
+"""The fit of demand by class, weekday, season, length of stay and lead time."""
 
 from dataclasses import dataclass
 
@@ -13,35 +13,40 @@ from rmsystem.logs.booking_log import Dates
 from rmsystem.logs.calibration.sample import Sample, sum_by
 from rmsystem.logs.calibration.sell_outs import SellOuts
 
-ENOUGH_DAYS = 10  # for a month to have a factor of its own
+ENOUGH_DAYS = 10  # the days of data that a month needs for a factor of its own
 
 
 class Seasons:
-    """The months average 1, and the last year is 1, so a fit describes the log's last year."""
+    """Monthly factors and yearly levels, which `improve` fits step by step.
+
+    The months average 1 and the latest year's level is 1, so a fit describes the log's last year.
+    """
 
     def __init__(self, dates: Dates, is_known: Bools | bool = True) -> None:
         by_month = np.array([by_day(month) for month in np.eye(12).tolist()]).T[day_of_year(dates)]
         days = np.broadcast_to(is_known, len(dates)) @ by_month
         own = np.flatnonzero(days >= min(ENOUGH_DAYS, days.max()))
-        # The other months lie on straight lines between these.
+        # Months with too few days are interpolated between those that have their own factor.
         self._to_months = np.array(
             [np.interp(np.arange(12), own, own == month, period=12) for month in own]
         ).T
         self._to_dates = by_month @ self._to_months
         self._factors: Floats = np.ones(len(own))
         self._year = np.arange(len(dates))[::-1] // YEAR
-        self.years: Floats = np.ones(self._year[0] + 1)  # the last first
+        self.years: Floats = np.ones(self._year[0] + 1)  # the latest year first
 
     @property
     def months(self) -> Floats:
+        """The twelve monthly factors, January first."""
         return np.asarray(self._to_months @ self._factors)
 
     @property
     def by_date(self) -> Floats:
+        """Each date's seasonal factor, times the level of its year."""
         return np.asarray((self._to_dates @ self._factors) * self.years[self._year])
 
     def improve(self, observed: Floats, unseasoned: Floats) -> None:
-        """One EM step towards `observed = unseasoned * by_date`, up to a constant."""
+        """Take one EM step towards `observed = unseasoned * by_date`, up to a constant."""
         weights = self._to_dates
         explained = self._factors * (ratio(observed, weights @ self._factors) @ weights)
         self._factors = ratio(explained, (unseasoned * self.years[self._year]) @ weights)
@@ -52,13 +57,13 @@ class Seasons:
 
 
 def day_of_year(dates: Dates) -> Ints:
-    """In a scenario's year, which is a little shorter than the calendar's."""
+    """Return each date's day in a scenario's 364-day year. Later days count as its last."""
     days = (dates - dates.astype("datetime64[Y]")).astype(np.int64)
     return np.asarray(np.minimum(days, YEAR - 1))
 
 
 def weekday(dates: Dates) -> Ints:
-    """Sunday is 0."""
+    """Return each date's day of the week, with Sunday as 0."""
     return (dates.astype(np.int64) + 4) % 7
 
 
@@ -67,20 +72,25 @@ STEPS = 100
 
 @dataclass(frozen=True)
 class Volume:
-    """Each table is by class."""
+    """The fitted demand. The first axis of each table is the class."""
 
-    by_weekday: Floats  # mean requests for a date
-    lengths: Floats  # shares
-    timing: Floats  # shares by band
+    by_weekday: Floats  # mean requests for a date, by weekday
+    lengths: Floats  # shares by length of stay
+    timing: Floats  # shares by booking band
     seasons: Seasons
-    cv: float
+    cv: float  # the coefficient of variation of a date's demand factor
 
 
 def fit_volume(sample: Sample, of_booking: Ints, sell_outs: SellOuts, staying: Floats) -> Volume:
     """Fit requests = weekday * season * length share * band share, by proportional fitting.
 
-    `staying` is the chance of staying, by class and band. The lengths and the seasons follow the
-    stays and their nights, since those are what fill the hotel.
+    The lengths and the seasons follow the stays and their nights, since those fill the hotel.
+
+    Args:
+        sample: The bookings to fit.
+        of_booking: The class of each booking.
+        sell_outs: The weights and exposure that correct for censoring.
+        staying: The probability that a booking stays, by class and the band in which it was made.
     """
     exposure, requests = sell_outs.exposure, sample.requests * sell_outs.weight
     dates, longest, bands = exposure.shape
@@ -101,8 +111,8 @@ def fit_volume(sample: Sample, of_booking: Ints, sell_outs: SellOuts, staying: F
     by_weekday, cv = ratio(on_dates @ day, day.sum(axis=0)), 0.0
     strength: Floats = np.ones(dates)
     for step in range(2 * STEPS):
-        # Strengths are found first, against the seasons of requests. Seasons of anything else
-        # would pull against them.
+        # The dates' gamma factors (`strength`) are fitted first, with seasons fitted to requests.
+        # Seasons fitted to nights stayed would conflict with them.
         finds_strengths = step < STEPS and sell_outs.ceiling is not None
         usual = by_weekday @ day.T * strength
         if finds_strengths:
@@ -123,9 +133,13 @@ def fit_volume(sample: Sample, of_booking: Ints, sell_outs: SellOuts, staying: F
 
 
 def _strengths(observed: Floats, mean: Floats) -> tuple[float, Floats]:
-    """The likeliest cv of a gamma factor on each date, and the factors' posterior means.
+    """Fit a gamma demand factor for each date, by maximum likelihood.
 
-    The dates that stay open late are the weak ones. Without this, late demand would look low.
+    The dates that stay open late are those with weak demand, so without these factors late demand
+    would be underestimated.
+
+    Returns:
+        The factors' coefficient of variation, and each date's posterior mean.
     """
 
     def misfit(cv: float) -> float:
@@ -138,7 +152,7 @@ def _strengths(observed: Floats, mean: Floats) -> tuple[float, Floats]:
 
 
 def _dispersion(observed: Floats, unseasoned: Floats, seasons: Seasons) -> float:
-    """The cv in variance = mean + (cv * mean)^2, by moments about the counts' own seasons."""
+    """Estimate cv in variance = mean + (cv * mean)^2, by moments about the counts' seasons."""
     for _ in range(STEPS):
         seasons.improve(observed, unseasoned)
     mean = unseasoned * seasons.by_date
