@@ -1,4 +1,4 @@
-"""The test that every method must pass, ours and yours."""
+"""The contract test that every method must pass, whether built in or written by a user."""
 
 from collections.abc import Iterator
 from copy import deepcopy
@@ -34,12 +34,22 @@ NETWORK: dict[str, Any] = {
 
 @exit_as_failure()
 def check_method(method: Any) -> None:
-    """Try a method of any of the three kinds on awkward input; raise AssertionError if it fails.
+    """Test an unconstrainer, a forecaster or an optimizer on awkward input.
 
-    It must return finite values of the right shape, and the same ones each time. The hotel that it
-    is tried in has two rate classes, stays of up to three nights, cancellations and no-shows;
-    for a method whose `check` refuses that, stays are of one night. Unless `check` refuses it, the
-    hotel is also tried as a network: two room types, with upgrades and parties.
+    The method must return finite values of the right shape, and the same values from the same seed.
+    It is run in a small hotel, and again with no capacity, no demand, ten times too much demand and
+    no history. An unconstrainer is also given awkward booking curves, on which its demand must be
+    at least the sales, and equal to them where a curve never closed.
+
+    The hotel has two rate classes, stays of up to three nights, cancellations and no-shows. If the
+    method's `check` refuses that, stays are of one night. Unless `check` refuses it, the hotel is
+    also tried as a network of two room types, with upgrades and parties.
+
+    Args:
+        method: An instance with an `unconstrain`, `forecast` or `optimize` method.
+
+    Raises:
+        AssertionError: If the method fails. The message says how.
     """
     if hasattr(method, "unconstrain"):
         policy = Policy(MovingAverage(method), EMSRb())
@@ -70,6 +80,7 @@ def check_method(method: Any) -> None:
 
 
 def _serves(policy: Policy, hotel: Hotel) -> bool:
+    """Tell whether the policy's methods accept this hotel."""
     try:
         make_plan(hotel, {"yours": policy}, "yours")
     except InputError:

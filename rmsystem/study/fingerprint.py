@@ -17,7 +17,7 @@ from rmsystem.core.errors import FAILURES
 from rmsystem.core.sources import OUR_FOLDER, installation_of, is_standard, source_digest
 from rmsystem.study.provenance import PACKAGES
 
-# Every SciPy distribution holds it, and each process seeds it differently.
+# Digests skip it: every SciPy distribution holds it, and each process seeds it differently.
 GLOBAL_RNG = np.random.rand.__self__  # type: ignore[attr-defined]
 
 Libraries = Callable[[str], str | None]
@@ -25,14 +25,17 @@ Libraries = Callable[[str], str | None]
 
 @cache
 def package_digest() -> str:
-    """Of our own source, which can change while the version number does not."""
+    """Return a digest of this package's source, which can change while its version does not."""
     return source_digest(OUR_FOLDER, without=("cli", "reporting"))
 
 
 def digest(thing: object) -> str:
-    """The same in every process. It covers a user's code as well as its parameters."""
-    library_of = cache(_library_of)  # for this digest only, since a package may be edited later
-    seen: dict[int, tuple[object, str]] = {}  # holds each object, so that no id is used twice
+    """Return a digest of an object that is the same in every process.
+
+    It covers a user's code as well as its parameters.
+    """
+    library_of = cache(_library_of)  # cached for this call only: a package may be edited later
+    seen: dict[int, tuple[object, str]] = {}  # keeps objects alive, so that no id is reused
 
     def visit(part: object) -> str:
         if part is None or isinstance(part, str | bytes | int | float | complex | np.generic):
@@ -51,7 +54,7 @@ def _hash(parts: list[str]) -> str:
 
 
 def _parts(thing: Any, library_of: Libraries) -> Iterable[object]:
-    """What decides how the thing behaves."""
+    """Return the components that determine an object's behaviour, each to be digested in turn."""
     match thing:
         case np.ndarray() if thing.dtype.kind in "OT":
             return thing.tolist(), thing.shape
@@ -99,20 +102,21 @@ def _parts(thing: Any, library_of: Libraries) -> Iterable[object]:
 
 
 def _state(thing: Any, library_of: Libraries) -> object:
+    """Return an instance's state, or None where it has none that can be digested."""
     kind, attributes = type(thing), getattr(thing, "__dict__", {})
     if thing is GLOBAL_RNG:
         return None
     if kind.__module__.startswith("rmsystem.") and attributes:
-        return {  # the rest are our caches
+        return {  # private attributes and cached properties are only caches
             name: value
             for name, value in attributes.items()
             if name[0] != "_" and not isinstance(getattr(kind, name, None), cached_property)
         }
     if "__wrapped__" in attributes and library_of(_home(kind.__module__)):
-        return attributes["__wrapped__"]  # under Numba or functools.cache
+        return attributes["__wrapped__"]  # the function that Numba or functools.cache wraps
     if kind.__module__.startswith("pandas") and hasattr(thing, "to_dict"):
         return thing.index.tolist(), thing.to_numpy(), list(getattr(thing, "columns", ()))
-    try:  # what a copy would be made from, which reaches slots and compiled types too
+    try:  # the pickle protocol also reaches slots and extension types
         reducer = copyreg.dispatch_table.get(kind)
         recipe = reducer(thing) if reducer else thing.__reduce_ex__(4)
     except Exception:  # an open file or a lock, say
@@ -128,7 +132,7 @@ def _names(code: CodeType) -> set[str]:
 
 
 def _imports(code: CodeType, scope: dict[str, Any]) -> Iterator[ModuleType]:
-    """The modules that a function imports as it runs, and which are therefore not its globals."""
+    """Yield the modules imported inside a function's body, which are not among its globals."""
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
         if step.opname == "IMPORT_NAME":
@@ -140,7 +144,7 @@ def _imports(code: CodeType, scope: dict[str, Any]) -> Iterator[ModuleType]:
 
 
 def _home(module: str | None) -> str:
-    """The top-level package of a module, unless that is a namespace which several share."""
+    """Return a module's top-level package, or the module itself if that is a namespace package."""
     top = (module or "").partition(".")[0]
     return module if module and top in sys.modules and not _file_of(top) else top
 
@@ -150,10 +154,11 @@ def _file_of(module: str) -> str:
 
 
 def _library_of(module: str) -> str | None:
-    """What stands for all the code of a library; None for a user's loose files, which are walked.
+    """Return a string that identifies all of a library's code.
 
-    An installed package may be the user's own, and be edited in place, so its source counts as
-    well as its version.
+    Return None for a user's uninstalled files, whose code is digested object by object. An
+    installed package may be the user's own and be edited in place, so its source counts as well as
+    its version.
     """
     top, file = module.partition(".")[0], Path(_file_of(module))
     is_python = top in sys.stdlib_module_names and (file.suffix != ".py" or is_standard(file))

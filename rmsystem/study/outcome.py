@@ -1,8 +1,8 @@
-"""What is kept of a replication.
+"""The results that are kept from one replication.
 
-These classes are stored by their fields' names, and each total and series by its own. So that old
-folders still open, rename none, give a new field a default, and do without a new total or series
-where a replication lacks it.
+These classes are stored by field name, and each total and series by its key. So that old study
+folders still open, rename none of them, give each new field a default, and allow for replications
+that lack a new total or series.
 """
 
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from rmsystem.core.arrays import Floats
 
 @dataclass(frozen=True)
 class Outcome:
-    """What one policy did in one replication."""
+    """One policy's results in one replication."""
 
     totals: dict[str, float]  # over the measured span
     series: dict[str, Floats]
@@ -24,6 +24,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Replication:
+    """One demand realisation: its perfect-hindsight revenue and each policy's outcome."""
+
     hindsight: float
     demand: dict[str, Floats]  # the series that are the same under every policy
     outcomes: dict[str, Outcome]  # by policy

@@ -10,17 +10,18 @@ from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
 
-# Those that affect results.
+# The packages whose versions can affect results.
 PACKAGES = ("rmsystem", "numpy", "scipy", "numba", "simpy", "pulp", "highspy")
 
 
 @cache
 def versions() -> dict[str, str]:
+    """Return the versions of Python and of `PACKAGES`, by name."""
     return {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
 
 
 def command() -> str:
-    """How this process was started; empty in a notebook or at the prompt."""
+    """Return the command that started this process, or "" in a notebook or at the prompt."""
     arguments = sys.argv[1:]
     program = Path(sys.argv[0] if sys.argv else "")
     if "rmsystem" in (program.stem, program.parent.name if program.stem == "__main__" else None):
@@ -30,12 +31,12 @@ def command() -> str:
 
 
 def without_folders(words: list[str]) -> str:
-    """Join a command's words, with files by name alone, since a path often names a person."""
+    """Join a command's words, cutting paths to file names, since a path often names a person."""
     return shlex.join(_without_folder(*pair) for pair in pairwise(["", *words]))
 
 
 def _without_folder(previous: str, argument: str) -> str:
-    """A path may be the whole argument, or follow an equals sign, as in `--set=legs=PATH`."""
+    """Cut a path that is the whole argument, or follows an equals sign as in `--set=legs=PATH`."""
     if previous == "--out":
         return "DIR"
     if argument.startswith("--out="):

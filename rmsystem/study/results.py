@@ -1,4 +1,4 @@
-"""A finished study: totals and series by replication, and the figures derived from them."""
+"""A study's totals and series by replication, and the statistics derived from them."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -20,13 +20,16 @@ from rmsystem.study.statistics.intervals import (
     has_enough_weeks,
 )
 
-SMALLEST_GAP = 0.005  # a share of a smaller gap to hindsight is mostly noise
+SMALLEST_GAP = 0.005  # of fcfs's revenue; a share of a smaller revenue opportunity is mostly noise
 
 Question = TypeVar("Question", bound=Callable[..., Any])
 
 
 def remembered(question: Question) -> Question:
-    """Of one `Results`, it is worked out once. Callers must leave the answer unchanged."""
+    """Cache a function's value on the `Results` that is its first argument.
+
+    The value is shared, so callers must not modify it.
+    """
 
     @wraps(question)
     def ask(results: "Results", *given: Hashable, **named: Hashable) -> Any:
@@ -40,14 +43,14 @@ def remembered(question: Question) -> Question:
 
 @dataclass(frozen=True)
 class Figures:
-    """One policy's results. Counts are means over replications."""
+    """The summary statistics of one policy. Counts are means over replications."""
 
     name: str
     revenue: Estimate
     gain: Estimate | None  # over the baseline, as a fraction of its revenue
-    opportunity: Estimate | None  # the share of the gap from fcfs to hindsight that was won
+    opportunity: Estimate | None  # the share of the revenue opportunity captured
     utilisation: float  # units used over capacity
-    yield_: float  # revenue for a unit and a day
+    yield_: float  # revenue per unit-day used
     spill: float  # the share of requests refused, other than by advance purchase
     spoilage: float  # the share of capacity left idle on days for which a stay was refused
     requests: float
@@ -63,6 +66,12 @@ class Figures:
 
 @dataclass(frozen=True)
 class Results:
+    """The replications of one scenario, and estimates from them.
+
+    Policies share common random numbers, so differences between them are paired by replication. A
+    replay's confidence intervals come instead from a bootstrap over its weeks.
+    """
+
     setting: Setting
     replications: Sequence[Replication]
     _answers: dict[Hashable, Any] = field(
@@ -71,44 +80,47 @@ class Results:
 
     @property
     def hindsight(self) -> Floats:
+        """The revenue with perfect hindsight, by replication."""
         return np.array([replication.hindsight for replication in self.replications])
 
     @remembered
     def total(self, policy: str, name: str) -> Floats:
-        """By replication."""
+        """Return one of a policy's totals over the measured days, by replication."""
         return np.array([each.outcomes[policy].totals[name] for each in self.replications])
 
     @remembered
     def series(self, policy: str, name: str) -> Floats:
-        """The mean over the replications that kept it."""
+        """Return a series' mean over the replications that kept it, or a scalar NaN if none did."""
         return _mean(each.outcomes[policy].series.get(name) for each in self.replications)
 
     def kept(self, policy: str, name: str) -> Floats:
-        """A series that every replication keeps, by replication."""
+        """Return a series by replication. Every replication must have kept it."""
         return np.array([each.outcomes[policy].series[name] for each in self.replications])
 
     @remembered
     def daily(self, policy: str) -> Floats:
-        """Revenue by replication and day."""
+        """Return a policy's revenue by replication and day."""
         return self.kept(policy, "revenue")
 
     @remembered
     def demand(self, name: str) -> Floats:
+        """Return the mean of a demand series, which is the same under every policy."""
         return _mean(each.demand.get(name) for each in self.replications)
 
     @remembered
     def controls(self, policy: str) -> dict[str, Floats]:
+        """Return a policy's mean controls by kind, each as a table by date and booking period."""
         posted = [each.outcomes[policy].controls for each in self.replications]
         names = dict.fromkeys(name for parts in posted for name in parts)
         return {name: _mean(parts.get(name) for parts in posted) for name in names}
 
     def accuracy(self, policy: str) -> list[Accuracy]:
-        """By lead time, the longest first. Empty for a policy that does not forecast."""
+        """Return forecast accuracy by lead time, longest first. It is empty without forecasts."""
         return accuracy_of(self.series(policy, "forecast_errors"), self.setting.periods)
 
     @property
     def has_intervals(self) -> bool:
-        """A simulation needs two replications for confidence intervals, and a replay some weeks."""
+        """Whether confidence intervals exist: they need two replications, or a replay's weeks."""
         if self.setting.is_replay:
             return has_enough_weeks(self._to_last_arrival(self.demand("logged_by_night")))
         return len(self.replications) > 1
@@ -124,12 +136,16 @@ class Results:
 
     @remembered
     def gain(self, policy: str, over: str, level: float = 0.95) -> Estimate | None:
-        """Estimate the extra revenue as a fraction of that of `over`. None if that is nothing."""
+        """Estimate the extra revenue as a fraction of that of `over`, or None if it earns none."""
         base = self._revenues(over)
         return self._ratio(self._revenues(policy) - base, base, level)
 
     def opportunity(self, policy: str) -> Estimate | None:
-        """Estimate the share of the gap from fcfs to hindsight that a policy captures."""
+        """Estimate the share of the revenue opportunity that a policy captures.
+
+        The opportunity is the gap from fcfs to perfect hindsight. Return None if it is too small
+        for a share of it to mean anything.
+        """
         fcfs = self.total("fcfs", "revenue")
         gap = self.hindsight - fcfs
         if gap.mean() < SMALLEST_GAP * fcfs.mean():
@@ -142,7 +158,10 @@ class Results:
         return self._ratio(self._revenues(policy) - base, gap.mean() * shares)
 
     def hindsight_revenue(self) -> Estimate:
-        """In a replay it has no interval, since every shuffle gives the same bound."""
+        """Estimate the revenue with perfect hindsight.
+
+        A replay has no confidence interval for it, since every shuffle gives the same bound.
+        """
         found = estimate_mean(self.hindsight)
         return Estimate(found.mean) if self.setting.is_replay else found
 
@@ -172,7 +191,7 @@ class Results:
         return self._ratio(tops, bottoms)
 
     def _revenues(self, policy: str) -> Floats:
-        """The sample that intervals come from: by replication or, in a replay, by night."""
+        """Return the sample for confidence intervals: by replication or, in a replay, by night."""
         if self.setting.is_replay:
             return self._to_last_arrival(self.series(policy, "revenue"))
         return self.total(policy, "revenue")
@@ -189,12 +208,13 @@ class Results:
         return Estimate(found.mean) if found and not self.has_intervals else found
 
     def bound(self, policy: str) -> float | None:
-        """The optimizer's own, if it had the true rates and they covered every date."""
+        """Return the optimizer's own revenue bound, if it had the true rates for every date."""
         bound = self.series(policy, "bound")
         return float(bound[0]) if bound.ndim and policy in self.setting.oracles else None
 
     @remembered
     def figures(self) -> list[Figures]:
+        """Return the summary statistics of each policy."""
         return [self._figures(policy) for policy in self.setting.policies]
 
     def _figures(self, policy: str) -> Figures:
@@ -232,6 +252,6 @@ class Results:
 
 
 def _mean(kept: Iterable[Floats | None]) -> Floats:
-    """Cell by cell, over the tables that have a value there."""
+    """Return the elementwise mean of the tables, skipping missing tables and NaN cells."""
     tables = [table for table in kept if table is not None]
     return ratio(np.nansum(tables, axis=0), np.isfinite(tables).sum(axis=0), otherwise=np.nan)

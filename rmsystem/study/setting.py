@@ -1,6 +1,6 @@
-"""What was run, in plain values.
+"""The record of what a study ran, in plain values that can be stored as JSON.
 
-These classes are stored by their fields' names. So that old folders still open, rename no field,
+These classes are stored by field name. So that old study folders still open, never rename a field,
 and give each new one a default.
 """
 
@@ -21,10 +21,13 @@ from rmsystem.study.provenance import command, versions
 
 @dataclass(frozen=True)
 class SellerSetting:
-    """A list is empty where the scenario has no such thing to tell apart."""
+    """A seller's name, policy, kinds of resource and markets.
+
+    `kinds` is empty if there is only one kind, and `markets` if the products name none.
+    """
 
     name: str
-    policy: str | None  # a rival's; the first seller's are those compared
+    policy: str | None  # None for the first seller, whose policies are the ones compared
     is_oracle: bool
     kinds: list[str]  # of resource: legs, cabins, room types, or car groups at stations
     markets: list[str]
@@ -32,6 +35,8 @@ class SellerSetting:
 
 @dataclass(frozen=True)
 class ReplaySetting:
+    """The calendar and the segments of a replayed booking log."""
+
     day_zero: str  # the first measured date; all the dates are ISO text
     segments: list[str]
     last_booked: str
@@ -53,29 +58,32 @@ class ReplaySetting:
 
 @runtime_checkable
 class Replayed(Protocol):
-    """A scenario's spec that holds a log."""
+    """A scenario spec that replays a booking log."""
 
-    def setting(self) -> ReplaySetting: ...
+    def setting(self) -> ReplaySetting:
+        """Return the replay's calendar and segments."""
 
 
 @dataclass(frozen=True)
 class Setting:
+    """Everything that statistics and reports need to know about how one scenario was run."""
+
     name: str
     description: str
     unit_day: str  # "seat", "room-night" or "car-day"
-    rules: list[str]
-    facts: dict[str, Any]
+    rules: list[str]  # the industry's rules that the report must state
+    facts: dict[str, Any]  # about the input, such as a log's totals
     classes: list[str]
     product_classes: list[int]
     product_lengths: list[int]
-    periods: list[int]
-    takeover: int
+    periods: list[int]  # the days to go at which each booking period starts
+    takeover: int  # the day on which the compared policies replace the warm-up policy
     warm_up: int
     days: int
     seed: int
     baseline: str
     policies: dict[str, str]  # name to definition
-    oracles: list[str]
+    oracles: list[str]  # the policies that are given the true demand rates
     batch_means: bool  # the replications are batches of one long run
     precision: float | None
     can_settle: bool  # false where seasons, a log or a user's process keep revenue moving
@@ -94,18 +102,22 @@ class Setting:
 
     @property
     def seller(self) -> SellerSetting:
+        """The first seller, whose policies are compared."""
         return self.sellers[0]
 
     @property
     def rivals(self) -> list[SellerSetting]:
+        """The sellers other than the first."""
         return self.sellers[1:]
 
     @property
     def is_replay(self) -> bool:
+        """Whether the requests come from a booking log."""
         return self.replay is not None
 
     @property
     def segments(self) -> list[str]:
+        """The log's segments in a replay, and otherwise an empty list."""
         return self.replay.segments if self.replay else []
 
     @property
@@ -114,11 +126,13 @@ class Setting:
         return self.dates(np.arange(self.days))
 
     def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
+        """Convert a replay's day numbers to calendar dates."""
         assert self.replay, "only a replay has a calendar"
         return np.asarray(np.datetime64(self.replay.day_zero) + np.asarray(days).astype(np.int64))
 
 
 def setting_of(spec: Spec, plan: Plan) -> Setting:
+    """Build the record of a spec and of the plan made from it."""
     scenario, network = plan.scenario, plan.scenario.network
     setting = Setting(
         name=spec.name,

@@ -1,1 +1,1 @@
-"""Replications: one, as many as are needed, and the workers that run them."""
+"""Running a study's replications, on local processes or on a Dask cluster."""

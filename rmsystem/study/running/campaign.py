@@ -1,4 +1,4 @@
-"""The replications of one study, at every point of its sweep."""
+"""The points of a study's sweep, and the loop that runs as many replications as each needs."""
 
 import math
 from collections.abc import Callable, Generator, Sequence
@@ -13,11 +13,14 @@ from rmsystem.study.running.workers import Finished, Tasks
 from rmsystem.study.setting import Setting
 from rmsystem.study.statistics.intervals import Estimate, estimate_ratio
 
-FEWEST = 10  # a narrow interval from fewer is too often luck
+FEWEST = 10  # replications; with fewer, a confidence interval is too often narrow by accident
 
 
 def half_width(results: Results) -> float:
-    """Of the widest gain or, for the baseline alone, of its revenue as a share of itself."""
+    """Return the largest half-width among the confidence intervals of the gains.
+
+    If the baseline is the only policy, return the relative half-width of its revenue.
+    """
     baseline = results.setting.baseline
     if others := [policy for policy in results.setting.policies if policy != baseline]:
         return max(_margin(results.gain(policy, baseline)) for policy in others)
@@ -41,7 +44,11 @@ def is_out_of_reach(results: Results, wanted: float) -> bool:
 
 
 def replications_needed(results: Results, most: int) -> int:
-    """Widths shrink as 1 / sqrt(n). It depends on the results alone, never on the workers."""
+    """Return the number of replications to aim for next, at most `most`.
+
+    Half-widths shrink as 1 / sqrt(n), and past `FEWEST` the count at most doubles in one step. It
+    depends on the results alone, so the number of workers never changes a study.
+    """
     count, wanted = len(results.replications), results.setting.precision
     if wanted is None or count >= most or is_out_of_reach(results, wanted):
         return count
@@ -74,27 +81,29 @@ class Point:
 
     @property
     def label(self) -> str:
-        """What starts a sentence about this point."""
+        """The prefix of a sentence about this point, which is empty outside a sweep."""
         return f"At {self.name}: " if self.settings else ""
 
     @property
     def name(self) -> str:
+        """The varied keys and their values, as in "demand_factor=1.2"."""
         return ", ".join(f"{key}={value}" for key, value in self.settings.items())
 
     @property
     def finished(self) -> list[int]:
+        """The sorted indices of the wanted replications that have finished."""
         return sorted(index for index in self.done if index < self.wanted)
 
     @property
     def results(self) -> Results:
-        """The same until another replication finishes, so that every output shares its answers."""
+        """The results so far, cached so that all outputs share the statistics computed on them."""
         finished = self.finished
         if self._latest is None or self._latest[0] != finished:
             self._latest = finished, Results(self.setting, [self.done[index] for index in finished])
         return self._latest[1]
 
     def want_enough(self) -> None:
-        """Once all that is wanted has finished, want as many more as the precision needs."""
+        """Raise `wanted` to what the precision needs, if all wanted replications have finished."""
         while len(self.finished) == self.wanted:
             needed = replications_needed(self.results, self.setting.scenario["max_replications"])
             if needed == self.wanted:
@@ -105,7 +114,7 @@ class Point:
 def complete(
     points: Sequence[Point], plans: Sequence[Plan], workers: Workers
 ) -> Generator[tuple[int, int], None, None]:
-    """Run what is missing, and yield the point and index of each replication as it comes in."""
+    """Run the missing replications, and yield (point number, index) as each one finishes."""
     while tasks := {
         (number, index): (plan, index)
         for number, (point, plan) in enumerate(zip(points, plans, strict=True))
@@ -114,7 +123,7 @@ def complete(
         with closing(workers(tasks)) as finishing:
             for (number, _), replications in finishing:
                 for index, replication in replications.items():
-                    if index not in points[number].done:  # a long run repeats stored batches
+                    if index not in points[number].done:  # a resumed run repeats stored batches
                         points[number].done[index] = replication
                         yield number, index
 

@@ -22,7 +22,10 @@ NO_WORKER_SECONDS = 60
 
 
 def run_on_cluster(tasks: Tasks[Key], address: str) -> Finished[Key]:
-    """Yield each result as it finishes. Dask reruns the work of a worker that dies."""
+    """Run the tasks on the cluster at `address`, and yield each result as it finishes.
+
+    Dask reruns the tasks of a worker that dies.
+    """
     with _without_tracebacks(), _connect(address) as client:
         from distributed import CancelledError, KilledWorker
 
@@ -41,7 +44,7 @@ def run_on_cluster(tasks: Tasks[Key], address: str) -> Finished[Key]:
 
 @contextmanager
 def _without_tracebacks() -> Iterator[None]:
-    """Dask logs one when it loses the scheduler, which we report in a line."""
+    """Hide the traceback that Dask logs on losing the scheduler, which we report in one line."""
 
     def is_plain(record: logging.LogRecord) -> bool:
         return not record.exc_info
@@ -79,7 +82,7 @@ def _run(client: Any, tasks: Tasks[Key], address: str) -> Finished[Key]:
     waiting, last_worker = iter(tasks.items()), time.monotonic()
     running: dict[Any, Key] = {}
     while True:
-        # Only a few tasks a thread are out at once, so that memory stays level.
+        # Submit only about two tasks per thread at a time, so that memory use stays bounded.
         threads = sum(client.nthreads().values())
         for key, (plan, index) in islice(waiting, max(2 * threads + 1 - len(running), 0)):
             running[client.submit(_checked, _software(), _packed(plan), index, pure=False)] = key
@@ -100,14 +103,14 @@ def _wait_briefly(client: Any, futures: list[Any]) -> list[Any]:
     from distributed import wait
 
     try:
-        with client.as_current():  # it is not the default, which stays the user's
+        with client.as_current():  # ours is not the default client, which is left to the user
             return list(wait(futures, timeout=1, return_when="FIRST_COMPLETED").done)
     except TimeoutError:
         return []
 
 
 def _packed(plan: Plan) -> bytes:
-    """As bytes, so that only a worker opens it, and can say why it cannot."""
+    """Pickle the plan, so that only a worker unpickles it and can report why that fails."""
     import cloudpickle  # type: ignore[import-untyped]  # it comes with Dask
 
     try:
@@ -117,12 +120,13 @@ def _packed(plan: Plan) -> bytes:
 
 
 def _software() -> dict[str, str]:
-    """What must be alike on every machine for the numbers to be."""
+    """Return the versions that must match on every machine for the results to be identical."""
     packages = {name: version for name, version in versions().items() if name != "python"}
     return packages | {"rmsystem": package_digest()}
 
 
 def _checked(software: dict[str, str], packed: bytes, index: int) -> dict[int, Replication]:
+    """Run one replication on a worker, after checking that its software matches the client's."""
     if others := [name for name, version in _software().items() if software.get(name) != version]:
         raise WorkerError(
             f"a Dask worker has another version of {', '.join(others)}, so its numbers could differ"

@@ -10,14 +10,15 @@ from rmsystem.study.statistics.steady_state import settling_day
 
 PILOT_REPLICATIONS = 6
 PILOT_DAYS = 364
-PILOT_SEED = 2**40  # added, so that the pilot never meets the study's own customers
+PILOT_SEED = 2**40  # added to the seed, so that the pilot's demand is independent of the study's
 
 
 def find_warm_up(business: Business, plan: Plan, workers: Workers) -> int:
-    """The first day by which every policy has settled, by MSER-5, with the takeover unmoved.
+    """Return the first day by which every policy has settled, by MSER-5 on a pilot study.
 
-    The pilot leaves out seasons and users' processes, under which revenue never settles. MSER
-    tends to cut too little, so the scenario's own warm-up is a floor.
+    The pilot keeps the takeover day. It leaves out seasons and users' processes, under which
+    revenue never settles. MSER tends to truncate too little, so the scenario's own warm-up is a
+    minimum.
     """
     changes = {
         "season": [1.0] * 12,
@@ -37,7 +38,7 @@ def find_warm_up(business: Business, plan: Plan, workers: Workers) -> int:
 
 
 def with_warm_up(business: Business, plan: Plan, warm_up: int) -> Business:
-    """Move the start of measuring, and leave the takeover where it is."""
+    """Return the scenario with a new warm-up, and with the takeover on the same day as before."""
     return business.model_copy(
         update={"warm_up": warm_up, "head_start": warm_up - plan.scenario.takeover}
     )

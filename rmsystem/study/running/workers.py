@@ -1,4 +1,4 @@
-"""Where replications run: on local processes, or on a Dask cluster."""
+"""Replications on local worker processes, and the task types shared with the Dask runner."""
 
 import os
 import signal
@@ -27,7 +27,7 @@ Finished = Generator[tuple[Key, dict[int, Replication]], None, None]
 
 
 def run_locally(tasks: Tasks[Key], jobs: int | None) -> Finished[Key]:
-    """Yield each result as it finishes, from `jobs` processes (by default, one a core)."""
+    """Yield each result as it finishes, from `jobs` processes (by default, one per core)."""
     workers = 1 if len(tasks) == 1 else jobs or joblib.cpu_count()
     if workers == 1:
         yield from (_keyed(key, *task) for key, task in tasks.items())
@@ -47,7 +47,7 @@ def run_locally(tasks: Tasks[Key], jobs: int | None) -> Finished[Key]:
             while result := next(results, None):
                 yield result
         finally:
-            with warnings.catch_warnings(action="ignore"):  # joblib's, that work was cancelled
+            with warnings.catch_warnings(action="ignore"):  # joblib warns of cancelled tasks
                 results.close()
     except PicklingError as error:
         raise InputError(
@@ -65,11 +65,14 @@ def run_locally(tasks: Tasks[Key], jobs: int | None) -> Finished[Key]:
 
 @contextmanager
 def _starting_workers() -> Iterator[None]:
-    """Workers inherit a block on Ctrl-C, or they would print tracebacks while they import."""
+    """Block Ctrl-C while workers start.
+
+    They inherit the block. Without it, an interrupt during their imports would print tracebacks.
+    """
     if os.name != "posix":
         yield
         return
-    _start_trackers()  # now, since starting one lifts the block
+    _start_trackers()  # first, because starting a tracker unblocks the signal
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
@@ -78,7 +81,10 @@ def _starting_workers() -> Iterator[None]:
 
 
 def _start_trackers() -> None:
-    """They clean up after Ctrl-C, and would warn of a lock that was half released just then."""
+    """Start the resource trackers with their warnings off.
+
+    They clean up after Ctrl-C, and would warn of any lock that was being released at that moment.
+    """
     before = os.environ.get("PYTHONWARNINGS")
     os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
     try:
@@ -95,7 +101,7 @@ def _keyed(key: Key, plan: Plan, index: int) -> tuple[Key, dict[int, Replication
 
 
 def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    """Make a worker ignore Ctrl-C and exit when its parent does, even if the parent is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:

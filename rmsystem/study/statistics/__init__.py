@@ -1,1 +1,1 @@
-"""What the replications together show, and how surely."""
+"""Statistics over a study's replications: confidence intervals, rankings and warnings."""

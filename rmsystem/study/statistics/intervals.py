@@ -1,6 +1,7 @@
-"""Confidence intervals: over replications, and by a bootstrap over the weeks of a log.
+"""Confidence intervals, over replications or by a block bootstrap over the weeks of a log.
 
-Every shuffle has the same requests, so intervals over shuffles cannot show that.
+A replay needs the bootstrap because its replications only shuffle the same requests. Their spread
+says nothing about how much demand itself varies.
 """
 
 from typing import NamedTuple
@@ -12,17 +13,20 @@ from rmsystem.core.arrays import Floats
 
 
 class Estimate(NamedTuple):
+    """A point estimate, with the ends of its confidence interval if it has one."""
+
     mean: float
     low: float | None = None  # None for one replication, or a replay of too few weeks
     high: float | None = None
 
     @property
     def excludes_zero(self) -> bool:
+        """Whether there is a confidence interval and zero lies outside it."""
         return self.low is not None and self.high is not None and not self.low <= 0 <= self.high
 
 
 def estimate_mean(values: Floats, level: float = 0.95) -> Estimate:
-    """Student's interval.
+    """Estimate the mean of independent values, with Student's t confidence interval.
 
     >>> [round(x, 3) for x in estimate_mean(np.array([1.0, 2.0, 3.0]))]
     [2.0, -0.484, 4.484]
@@ -35,7 +39,10 @@ def estimate_mean(values: Floats, level: float = 0.95) -> Estimate:
 
 
 def estimate_ratio(tops: Floats, bottoms: Floats, level: float = 0.95) -> Estimate | None:
-    """The ratio of two paired means, by the delta method. None unless the bottom is above 0."""
+    """Estimate the ratio of two paired means, with a confidence interval by the delta method.
+
+    Return None unless the mean of the denominator, `bottoms`, is above 0.
+    """
     if bottoms.mean() <= 0:
         return None
     ratio = tops.mean() / bottoms.mean()
@@ -80,10 +87,10 @@ def bootstrap_ratio(
     block = round(weeks ** (1 / 3))
     starts = np.random.default_rng(seed).integers(weeks, size=(DRAWS, -(-weeks // block), 1))
     drawn = (starts + np.arange(block)).reshape(DRAWS, -1)[:, :weeks] % weeks
-    # There are few blocks, so they are treated as Student would treat so many observations.
+    # There are few blocks, so use the t distribution, with each block as one observation.
     blocks = weeks / block
-    deviation = errors[drawn].sum(axis=1).std() * np.sqrt(blocks / (blocks - 1))
-    margin = float(stdtrit(blocks - 1, (1 + level) / 2) * deviation)
+    standard_error = errors[drawn].sum(axis=1).std() * np.sqrt(blocks / (blocks - 1))
+    margin = float(stdtrit(blocks - 1, (1 + level) / 2) * standard_error)
     return Estimate(ratio, ratio - margin, ratio + margin)
 
 

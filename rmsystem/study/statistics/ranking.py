@@ -1,4 +1,4 @@
-"""All pairs of policies, and those that cannot be told from the best."""
+"""Ranking of policies by revenue, with simultaneous confidence intervals for all pairs."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -11,6 +11,8 @@ from rmsystem.study.statistics.intervals import Estimate
 
 
 class Pair(NamedTuple):
+    """A comparison of two policies. It `is_clear` if the difference is significant."""
+
     better: str
     worse: str
     gain: Estimate | None  # of the better over the worse; None if the worse earns nothing
@@ -18,12 +20,16 @@ class Pair(NamedTuple):
 
 
 def ranked(results: Results) -> list[str]:
+    """Return the policies' names from the highest mean revenue to the lowest."""
     return sorted(results.setting.policies, key=lambda name: -results.total(name, "revenue").mean())
 
 
 @remembered
 def all_pairs(results: Results) -> list[Pair]:
-    """With Bonferroni's intervals, which all hold together with a chance of at least 95%."""
+    """Compare every pair of policies, with Bonferroni confidence intervals.
+
+    The intervals all hold together with a probability of at least 95%.
+    """
     names = ranked(results)
     level = 1 - 0.05 / max(comb(len(names), 2), 1)
     pairs = []
@@ -35,13 +41,16 @@ def all_pairs(results: Results) -> list[Pair]:
 
 
 def unranked(setting: Setting) -> Sequence[str]:
-    """Oracles cannot be used in practice, so they win only in a study of oracles alone."""
+    """Return the policies that may not be named the winner.
+
+    Oracles cannot be used in practice, so they may win only in a study of oracles alone.
+    """
     is_among_oracles = len(setting.oracles) == len(setting.policies) - 1 > 1  # fcfs always runs
     return () if is_among_oracles else setting.oracles
 
 
 def contenders(results: Results) -> list[str]:
-    """The best policy that may win, and then those that cannot be told from it."""
+    """Return the best eligible policy, followed by those that are not significantly worse."""
     usable = [name for name in ranked(results) if name not in unranked(results.setting)]
     tied = [
         pair.worse

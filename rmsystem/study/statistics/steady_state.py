@@ -1,4 +1,4 @@
-"""Whether revenue has settled, and from which day."""
+"""Tests of whether revenue has reached a steady state, and from which day."""
 
 import numpy as np
 from scipy.special import stdtrit
@@ -7,14 +7,15 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.results import Results
 
 BATCH = 5
-DOUBT = 0.01  # the chance of a false warning about a study that has settled
-NOTICEABLE = 0.002  # of revenue
+DOUBT = 0.01  # the probability of a false warning about a study in steady state
+NOTICEABLE = 0.002  # the smallest shift worth a warning, as a share of revenue
 
 
 def mser(series: Floats) -> int:
-    """MSER-5 (White, Cobb and Spratt 2000): how many leading values to drop.
+    """Return how many leading values to drop, by MSER-5 (White, Cobb and Spratt 2000).
 
-    In means of five, it minimises the variance of what is left over its length, in the first half.
+    The series is averaged in batches of five. The truncation point, which must lie in the first
+    half, minimises the variance of the remaining batch means divided by their number.
 
     >>> mser(np.array([0.0] * 15 + [1.0] * 85))
     15
@@ -25,9 +26,10 @@ def mser(series: Floats) -> int:
 
 
 def signal(results: Results, policy: str) -> Floats:
-    """Revenue by replication and day, less the swings that do not show settling.
+    """Return revenue by replication and day, without the noise that would hide a transient.
 
-    Taking away fcfs removes the luck of the draw, and taking away each weekday's mean the week.
+    Subtracting the revenue of fcfs removes the demand noise that all policies share. Subtracting
+    each weekday's mean over the later measured days removes the weekly cycle.
     """
     daily = results.daily(policy)
     if policy != "fcfs":
@@ -42,13 +44,13 @@ def signal(results: Results, policy: str) -> Floats:
 
 
 def settling_day(results: Results, policy: str) -> int:
-    """The first day that MSER-5 keeps, looking from the takeover on."""
+    """Return the first day that MSER-5 keeps, searching from the takeover on."""
     first = max(results.setting.takeover, 0)
     return first + mser(signal(results, policy).mean(axis=0)[first:])
 
 
 def steady_state_warnings(results: Results) -> list[str]:
-    """Reasons to think that the measured span is not a steady state."""
+    """Return a warning for each policy whose measured days do not look like a steady state."""
     setting = results.setting
     if not setting.can_settle or len(results.replications) < 3:
         return []
@@ -73,7 +75,10 @@ def steady_state_warnings(results: Results) -> list[str]:
 
 
 def _shift(results: Results, days: Floats, others: Floats) -> float:
-    """Their difference as a share of revenue, or 0 unless it is both sure and noticeable."""
+    """Return the difference in mean daily revenue between two spans, as a share of fcfs's.
+
+    Return 0 unless it is both statistically significant and larger than `NOTICEABLE`.
+    """
     difference = days.mean(axis=1) - others.mean(axis=1)
     tests, count = 2 * len(results.setting.policies), len(difference)
     margin = stdtrit(count - 1, 1 - DOUBT / tests / 2) * difference.std(ddof=1) / np.sqrt(count)
@@ -83,7 +88,7 @@ def _shift(results: Results, days: Floats, others: Floats) -> float:
 
 
 def _doubts_of_batches(results: Results) -> list[str]:
-    """Von Neumann's test that each batch is unlike its neighbour."""
+    """Warn where von Neumann's test finds serial correlation between the batch means."""
     found, count = [], len(results.replications)
     limit = 2.33 * np.sqrt((count - 2) / (count**2 - 1))  # 1%, one-sided
     for policy in results.setting.policies:

@@ -1,4 +1,4 @@
-"""What a reader must know before trusting a study's figures."""
+"""Warnings that a reader should see before trusting a study's figures."""
 
 from datetime import date
 
@@ -10,11 +10,15 @@ from rmsystem.study.statistics.steady_state import steady_state_warnings
 
 
 class StudyWarning(UserWarning):
-    """The study ran, but its figures may not mean what they seem to."""
+    """A warning that a study ran, but that its figures may mislead.
+
+    For example, the warm-up was too short, or the requested precision was not reached.
+    """
 
 
 @remembered
 def study_warnings(results: Results) -> list[str]:
+    """Return the text of every warning that applies to these results."""
     setting, found = results.setting, steady_state_warnings(results)
     inherited = min(setting.takeover + setting.periods[0] - 1 - setting.warm_up, setting.days)
     is_fresh = setting.batch_means or setting.is_replay
@@ -53,7 +57,10 @@ def _imprecision(results: Results, wanted: float) -> str:
 
 
 def _late_events(setting: Setting) -> list[str]:
-    """No error, since a scenario is often tried on a shorter span than it was written for."""
+    """Warn of events that start after the last measured day.
+
+    This is not an error, since a scenario is often tried on a shorter span than it was written for.
+    """
     rivals, end = setting.scenario.get("rivals", []), setting.warm_up + setting.days
     sellers = {"": setting.scenario} | {f"rivals.{at}.": each for at, each in enumerate(rivals)}
     return [
@@ -70,6 +77,7 @@ def _forecasts(results: Results) -> bool:
 
 
 def _unfinished_dates(replay: ReplaySetting) -> list[str]:
+    """Warn if the measured arrivals run more than a week past the complete part of the log."""
     complete = replay.complete_until or replay.last_booked
     booked, arrival = map(date.fromisoformat, (complete, replay.last_arrival))
     if (arrival - booked).days <= 7:
