@@ -1,4 +1,4 @@
-"""A user's own methods, from a Python file that they name."""
+"""Loading a user's own methods from a Python file."""
 
 import runpy
 import sys
@@ -9,13 +9,13 @@ from rmsystem.core.errors import FAILURES, InputError, require
 from rmsystem.core.registry import kind_of
 from rmsystem.study.naming.methods import register
 
-MODULE = "<plugin>"  # no worker can import this, so its classes travel by value
+MODULE = "<plugin>"  # not importable, so its classes are pickled by value for the workers
 
 
 def load_plugin(path: Path) -> None:
-    """Run the file, and register each class of its own that is a method."""
+    """Run the file, and register each unconstrainer, forecaster and optimizer that it defines."""
     require(path.is_file(), f"{path}: there is no such file")
-    sys.path.append(str(path.resolve().parent))  # for the modules beside it
+    sys.path.append(str(path.resolve().parent))  # so that it can import the modules beside it
     try:
         names = runpy.run_path(str(path), run_name=MODULE)
     except FAILURES as error:

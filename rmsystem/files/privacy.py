@@ -1,6 +1,6 @@
-"""Who may read what is derived from a file: nobody who may not read the file itself.
+"""Permissions of outputs, which must be no more readable than the files that they derive from.
 
-A `mode` here is the most that an output may allow. The umask may take more away.
+A `mode` here is the widest set of permissions that an output may have. The umask may narrow it.
 """
 
 import stat
@@ -15,9 +15,9 @@ AnySpec = TypeVar("AnySpec", bound=Spec)
 
 
 def mode_of(*sources: object) -> int:
-    """The mode for what is derived from these files, logs and scenarios.
+    """Return the mode for an output derived from these files, logs and scenarios.
 
-    Anything else, such as a DataFrame, sets no limit.
+    Any other source, such as a DataFrame, sets no limit.
     """
     mode = PUBLIC
     for bits in map(_permissions, sources):
@@ -29,8 +29,8 @@ def mode_of(*sources: object) -> int:
 
 
 def derived(scenario: AnySpec, *sources: object) -> AnySpec:
-    """Note on a scenario that it was made from these sources, and return it."""
-    # Like a cached property, the note is no key of the scenario, so no file or digest holds it.
+    """Record on a scenario the mode that these sources allow, and return the scenario."""
+    # The mode is kept outside the scenario's fields, so that no saved file or digest includes it.
     vars(scenario)["_mode"] = mode_of(scenario, *sources)
     return scenario
 

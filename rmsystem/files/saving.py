@@ -1,6 +1,7 @@
-"""Writing files so that a failure loses nothing, and users' text stays text.
+"""Writing files atomically, and CSV in which a spreadsheet cannot run users' text as formulas.
 
-`mode` is the most that a file may allow, as `privacy.mode_of` gives it for the file's sources.
+`mode` is the widest set of permissions that a file may have, as `privacy.mode_of` gives it for the
+file's sources.
 """
 
 import codecs
@@ -20,16 +21,19 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def save_bytes(path: Path, data: bytes, mode: int = PUBLIC) -> None:
+    """Write a file atomically, creating its folder if necessary."""
     with _replacing(path, mode) as file:
         file.write(data)
 
 
 def save_text(path: Path, text: str, mode: int = PUBLIC) -> None:
-    # A file's name need not be valid Unicode.
+    """Write a UTF-8 text file atomically."""
+    # The text may quote a file's name, which need not be valid Unicode.
     save_bytes(path, text.encode(errors="replace"), mode)
 
 
 def save_csv(path: Path, rows: Iterable[Mapping[str, object]], mode: int = PUBLIC) -> None:
+    """Write a CSV file atomically. The first row's keys are the header."""
     with _replacing(path, mode) as file:
         write_csv(file, rows)
 
@@ -48,7 +52,7 @@ def write_csv(file: BinaryIO, rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def save_new(files: Mapping[Path, bytes], overwrite: bool, mode: int = PUBLIC) -> None:
-    """Save all, or none if one would replace other content unasked."""
+    """Save all the files, or none if one exists with other content and `overwrite` is false."""
     for path, data in files.items():
         require(not path.is_dir(), f"{path}: this is a folder, not a file")
         require(
@@ -60,20 +64,20 @@ def save_new(files: Mapping[Path, bytes], overwrite: bool, mode: int = PUBLIC) -
 
 
 def make_folder(folder: Path, mode: int) -> None:
-    """Make the folder and any missing parents, to which `mkdir` would not give the mode."""
+    """Make the folder and any missing parents with `mode`, which `mkdir` omits for parents."""
     for place in reversed((folder, *folder.parents)):
         if not place.is_dir():
             place.mkdir(mode, exist_ok=True)
 
 
 def unguarded(text: str) -> str:
-    """The text that `save_csv` was given."""
+    """Remove the apostrophe that `write_csv` puts before text that looks like a formula."""
     return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
 
 
 @contextmanager
 def _replacing(path: Path, mode: int) -> Iterator[BinaryIO]:
-    """Write beside the file, then rename: the old one stays whole if the disk fills."""
+    """Write a temporary file and rename it, so that the old file survives a full disk."""
     beside = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         make_folder(path.parent, mode)

@@ -1,1 +1,1 @@
-"""Scenario files, the tables beside them, and changes to their keys."""
+"""Reading and writing scenario files and their tables, and overriding their keys."""

@@ -1,11 +1,11 @@
-"""A fitted scenario as TOML that a person can read and edit."""
+"""Writing a fitted scenario as commented TOML that a person can read and edit."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rmsystem.files.scenarios.toml import toml_comment, toml_value
 
-# Each stands above its key, and starts a paragraph.
+# Each comment is written above its key, after a blank line.
 _COMMENTS = {
     "rooms": "The hotel. denied_cost is paid to each guest who is walked, on top of the refund. A "
     "log does not show it, so it is set to about one night.",
@@ -28,6 +28,7 @@ _CLASS_COMMENTS = {
 
 
 def scenario_text(keys: Mapping[str, Any], notes: Sequence[str]) -> str:
+    """Return the scenario's keys as TOML, with the notes as comments at the top."""
     return "".join(f"{line}\n" for line in _lines(keys, notes))
 
 

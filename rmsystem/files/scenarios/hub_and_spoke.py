@@ -1,4 +1,8 @@
-"""The network files of Topaloglu (2009): periods, legs, itineraries, then a line a period."""
+"""A parser for the hub-and-spoke network files of Topaloglu (2009).
+
+A file gives the number of periods, the legs, the itineraries, and then one line of request
+probabilities for each period.
+"""
 
 import math
 import re
@@ -15,7 +19,7 @@ Key = TypeVar("Key", Leg, Itinerary)
 
 
 class Lines:
-    """The words of each line that holds any, and the number of the line last read."""
+    """A cursor over a file's lines that skips blanks and comments, and keeps the line number."""
 
     def __init__(self, text: str) -> None:
         lines = enumerate(text.split("\n"), start=1)
@@ -24,10 +28,17 @@ class Lines:
         self.number = 1
 
     def next(self) -> list[str]:
+        """Return the words of the next line, or an empty list at the end of the file."""
         self.number, words = next(self._rows, (self.number, []))
         return words
 
     def take(self, what: str, form: str = "") -> list[str]:
+        """Return the words of the next line, which must exist and have as many words as `form`.
+
+        Args:
+            what: What the line should hold, for error messages.
+            form: A name for each word, such as "FROM TO CAPACITY". If empty, any number will do.
+        """
         words = self.next()
         require(words, f"the file ends here, before {what}")
         require(
@@ -37,6 +48,7 @@ class Lines:
         return words
 
     def count(self, things: str, most: int = 10**6) -> int:
+        """Read a line that holds the number of `things`, from 1 to `most`."""
         what = f"the number of {things}"
         count = _whole(self.take(what, "NUMBER")[0], what)
         require(1 <= count <= most, f"{what} must be from 1 to {most:,} (found {count})")
@@ -44,6 +56,7 @@ class Lines:
 
 
 def parse_flights(text: str) -> Flights:
+    """Parse the text of a network file. An `InputError` names the line at fault."""
     lines = Lines(text)
     try:
         periods = lines.count("periods", MAX_PERIODS)
@@ -52,7 +65,7 @@ def parse_flights(text: str) -> Flights:
         check_cells(periods * itineraries, "the table of demand", "the periods or itineraries")
         fares = _itineraries(lines, itineraries, seats)
         rows = {trip: row for row, trip in enumerate(fares)}
-        chances = [_period(lines, period, periods, rows) for period in range(periods)]
+        probabilities = [_period(lines, period, periods, rows) for period in range(periods)]
         require(not lines.next(), f"the file goes on after the last of its {periods} periods")
         require(
             re.search(r"\s\Z|#.*\Z", text[text.rfind("\n") :]),
@@ -60,7 +73,7 @@ def parse_flights(text: str) -> Flights:
         )
     except InputError as error:
         raise InputError(f"line {lines.number}: {error}") from None
-    return Flights(seats, fares, np.column_stack(chances))
+    return Flights(seats, fares, np.column_stack(probabilities))
 
 
 def _legs(lines: Lines) -> dict[Leg, int]:
@@ -87,6 +100,7 @@ def _itineraries(lines: Lines, count: int, seats: dict[Leg, int]) -> dict[Itiner
 
 
 def _period(lines: Lines, period: int, periods: int, rows: dict[Itinerary, int]) -> Floats:
+    """Read one period's request probabilities, by itinerary."""
     label, *words = lines.take(f"period {period}; there should be {periods}, from 0")
     require(_whole(label, "the period") == period, f"expected period {period}, and found {label}")
     require(
@@ -94,18 +108,18 @@ def _period(lines: Lines, period: int, periods: int, rows: dict[Itinerary, int])
         f"period {period} needs [ FROM TO CLASS ] PROBABILITY for each of {len(rows)} "
         f"itineraries, which is {4 * len(rows)} numbers, and has {len(words)}",
     )
-    chances: Floats = np.full(len(rows), np.nan)
+    probabilities: Floats = np.full(len(rows), np.nan)
     for start in range(0, len(words), 4):
-        *name, chance = words[start : start + 4]
+        *name, probability = words[start : start + 4]
         row = rows.get(_key(Itinerary, name))
-        if row is None or chances[row] >= 0:
+        if row is None or probabilities[row] >= 0:
             fault = "is not among the itineraries" if row is None else "comes twice"
             raise InputError(f"[ {' '.join(name)} ] {fault}")
-        chances[row] = _number(chance, "a probability", 1)
-    total = float(chances.sum())
+        probabilities[row] = _number(probability, "a probability", 1)
+    total = float(probabilities.sum())
     require(total <= 1 + ROUNDING, f"the probabilities add up to {total:.7g}, which is above 1")
-    chances /= max(total, 1)
-    return chances
+    probabilities /= max(total, 1)
+    return probabilities
 
 
 def _key(kind: type[Key], words: list[str]) -> Key:

@@ -1,4 +1,4 @@
-"""An airline network's legs, paths, fares and markets, from files beside its scenario."""
+"""Reading an airline network's legs, paths, fares and markets from files beside its scenario."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -26,14 +26,15 @@ _ALIASES = {
 
 
 class NetworkTables:
-    """Puts rows in place of file names, and remembers where each row came from."""
+    """A reader of a scenario's table files, which remembers where each row came from."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._tables: dict[str, Table] = {}
-        self.files: list[Path] = []  # those that were read
+        self.files: list[Path] = []  # the files read so far
 
     def read_into(self, scenario: dict[str, Any]) -> None:
+        """Replace each table's file name by its rows, for every seller of an airline network."""
         if str(scenario.get("industry")).strip().lower() != "airline-network":
             return
         rivals = scenario.get("rivals")
@@ -50,7 +51,7 @@ class NetworkTables:
                     self.files.append(self._folder / name)
 
     def located(self, error: InputError) -> str:
-        """The error's text, with a file and line for each key such as paths.12."""
+        """Return the error's text, with each key such as paths.12 replaced by a file and line."""
 
         def place(key: re.Match[str]) -> str:
             table, row = self._tables.get(key["table"]), int(key["row"])
@@ -65,7 +66,7 @@ class NetworkTables:
 
 
 def _legs(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
-    """With cabins, a column for each takes the place of `seats`."""
+    """Read the legs. If the scenario has cabins, a column for each replaces `seats`."""
     cabins = _names_in(scenario, "cabins")
     table = read_table(path, Layout(("leg", *(cabins or ["seats"])), aliases=_ALIASES))
     seats = {name: table[name].whole_numbers().tolist() for name in cabins or ["seats"]}
@@ -80,7 +81,7 @@ def _paths(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
     known = set(_names_in(scenario, "legs"))
 
     def joined(text: str) -> str:
-        """A leg's own name may hold these marks, so they part only names that we know."""
+        """Join a path's legs with "+". A name may contain a separator, so split only known legs."""
         parts = re.split(r" ?[/,;>|] ?", text)
         return "+".join(parts) if text not in known and known.issuperset(parts) else text
 
@@ -98,7 +99,7 @@ def _fares(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
 
 
 def _markets(path: Path, scenario: dict[str, Any]) -> tuple[Table, Rows]:
-    """A column for each segment holds its demand."""
+    """Read the markets, whose demand is in a column for each segment."""
     segments = _names_in(scenario, "segments")
     require(segments, "segments is missing")
     table = _by_market(path, *segments, optional=("reference_fare",))
@@ -118,13 +119,14 @@ READERS: dict[str, Callable[[Path, dict[str, Any]], tuple[Table, Rows]]] = {
 
 
 def _names_in(scenario: dict[str, Any], key: str) -> list[str]:
-    """Whatever else is wrong with that list is refused later."""
+    """Return the names in one of the scenario's lists, leaving its faults to later validation."""
     rows = scenario.get(key)
     named = (row for row in rows if isinstance(row, dict)) if isinstance(rows, list) else ()
     return list(dict.fromkeys(str(row["name"]) for row in named if row.get("name")))
 
 
 def _by_market(path: Path, *columns: str, optional: tuple[str, ...] = ()) -> Table:
+    """Read a table that has a market column, or else origin and destination columns."""
     ends = {"market": (("origin", "destination"),)}
     return read_table(path, Layout(("market", *columns), optional, _ALIASES, ends))
 

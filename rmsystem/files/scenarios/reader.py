@@ -1,4 +1,7 @@
-"""Scenario files: TOML to a validated spec. They name methods, and never run code."""
+"""Reading built-in scenarios, TOML files and hub-and-spoke files into validated specs.
+
+A scenario file only names methods, so reading one never runs code.
+"""
 
 import hashlib
 import json
@@ -30,17 +33,19 @@ BUILT_IN = Path(str(files("rmsystem.industries") / "builtin"))
 
 
 def built_in_names() -> list[str]:
+    """Return the sorted names of the built-in scenarios."""
     return sorted(file.stem for file in BUILT_IN.glob("*.toml"))
 
 
 def built_in_text(name: str) -> str:
+    """Return the TOML text of a built-in scenario."""
     if name not in built_in_names():
         raise unknown_name("scenario", name, built_in_names())
     return (BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
 
 
 def built_in_files(name: str, path: Path) -> dict[Path, str]:
-    """A copy of a built-in scenario at `path`, and of its tables beside it."""
+    """Return the text, by path, of a built-in scenario copied to `path` and of its tables."""
     copies = {path: built_in_text(name)}
     for key in READERS:
         table, copy = BUILT_IN / f"{name}-{key}.csv", path.with_name(f"{path.stem}-{key}.csv")
@@ -77,7 +82,7 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
     try:
         table = {"name": path.stem, **parse_toml(text)}
         for key, value in settings.items():
-            if set(key.split(".")[:-1]) & READERS.keys():  # it changes a row of a file
+            if set(key.split(".")[:-1]) & READERS.keys():  # the row to change may be in a file
                 beside.read_into(table)
             is_table = key.split(".")[-1] in READERS and isinstance(value, str | Path)
             assign(table, key, Path(str(value)).absolute() if is_table else value)
@@ -88,7 +93,7 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
             raise unknown_name("industry", str(table["industry"]), INDUSTRIES)
         business = validate(INDUSTRIES[industry], table | {"industry": industry})
         _check_policies(business)
-        # A built-in file is no secret, whatever mode it was installed with.
+        # Built-in files are public, so their installed permissions must not restrict outputs.
         files = [path, *beside.files] if is_file else beside.files
         return derived(business, *(file for file in files if not file.is_relative_to(BUILT_IN)))
     except InputError as error:
@@ -96,10 +101,12 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
 
 
 def is_hub_and_spoke(source: str | Path) -> bool:
+    """Tell from its suffix whether a source is a hub-and-spoke benchmark file."""
     return str(source).lower().endswith((".txt", ".txt.gz"))
 
 
 def read_hub_and_spoke(path: Path, settings: Mapping[str, object]) -> HubAndSpoke:
+    """Read a hub-and-spoke benchmark file, with the dotted keys in `settings` replaced."""
     text = read_text(path)
     try:
         flights = parse_flights(text)

@@ -11,6 +11,7 @@ from rmsystem.study.naming.methods import METHODS
 
 
 def with_settings(spec: AnySpec, settings: Mapping[str, object]) -> AnySpec:
+    """Return a validated copy of the spec, with the given dotted keys changed."""
     table = {**dict(spec), **spec.model_dump()}
     for key, value in settings.items():
         assign(table, key, value)
@@ -18,7 +19,7 @@ def with_settings(spec: AnySpec, settings: Mapping[str, object]) -> AnySpec:
 
 
 def assign(table: dict[str, Any], key: str, value: object) -> None:
-    """Set a dotted key. One that starts with a method's name or kind is under `methods`."""
+    """Set a dotted key in place. One that starts with a method's name or kind goes in `methods`."""
     *parents, last = key.split(".")
     if len(parents) == 1 and any(parents[0] in (kind, *names) for kind, names in METHODS.items()):
         parents.insert(0, "methods")
@@ -31,7 +32,7 @@ def assign(table: dict[str, Any], key: str, value: object) -> None:
 
 
 def _row(rows: object, part: str, key: str) -> int:
-    """A list's item, by its name or its position from 0."""
+    """Return the index of a list's item, given its name or its position from 0."""
     if not isinstance(rows, list):
         raise InputError(f"{key}: there is no {part!r} inside the plain value {rows!r:.60}")
     labels = [row.get("name") if isinstance(row, dict) else None for row in rows]

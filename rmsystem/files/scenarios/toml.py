@@ -1,4 +1,4 @@
-"""From TOML to validated models, and back."""
+"""Parsing and writing TOML, and validating its tables with readable error messages."""
 
 import json
 import re
@@ -16,6 +16,7 @@ WIDTH = 100
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """Parse TOML text, and raise `InputError` if it is malformed."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -32,7 +33,7 @@ def toml_comment(text: str) -> str:
 
 
 def toml_value(value: object) -> str:
-    """Write a number, list or string. JSON's are TOML's too, once every control code is escaped."""
+    """Format a number, list or string. JSON's syntax is TOML's once control codes are escaped."""
     return printable(json.dumps(value, ensure_ascii=False))
 
 
@@ -45,6 +46,7 @@ AnyModel = TypeVar("AnyModel", bound=BaseModel)
 
 
 def validate(model: type[AnyModel], table: Mapping[str, object]) -> AnyModel:
+    """Build a model from a table, or raise an `InputError` that explains up to five faults."""
     try:
         return model.model_validate(table)
     except ValidationError as error:
@@ -61,11 +63,12 @@ def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
 
 
 def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
+    """Reword one Pydantic error in terms of the file's keys."""
     key = ".".join(map(str, fault["loc"]))
     if fault["type"] == "extra_forbidden":
         if fault["loc"][-1] in model.model_fields:
             return f"{key}: this key belongs at the top of the file, above the first [table]"
-        for part in fault["loc"][:-1:2]:  # each is a list of tables, and then a position
+        for part in fault["loc"][:-1:2]:  # the location alternates list names and positions
             model = next(_models_in(model.model_fields[part].annotation))
         methods = (
             [name for names in METHODS.values() for name in names]

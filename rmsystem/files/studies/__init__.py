@@ -1,1 +1,1 @@
-"""A study's folder, which can be resumed and read again."""
+"""Storing a study in a folder, from which it can be resumed or read again."""

@@ -1,4 +1,4 @@
-"""The tables in a study's folder."""
+"""The CSV files in a study's folder."""
 
 import json
 from collections.abc import Callable, Iterator, Sequence
@@ -29,7 +29,7 @@ ALWAYS = ("summary.csv", "replications.csv", "days.csv")
 
 
 def tables_of(settings: Sequence[Setting]) -> list[str]:
-    """The CSV files of a study, given the setting of each of its points."""
+    """Return the names of a study's CSV files, given the setting of each of its points."""
     sellers = [seller for setting in settings for seller in setting.sellers]
     has_markets = any(seller.markets for seller in sellers)
     further = {
@@ -44,7 +44,7 @@ def tables_of(settings: Sequence[Setting]) -> list[str]:
 
 
 def rows_at(points: Sequence[Point], rows: Rows) -> Iterator[Row]:
-    """The rows of every point, each starting with the varied keys."""
+    """Yield the rows of every point, each starting with the varied keys."""
     for point in points:
         settings = {
             key: json.dumps(value) if isinstance(value, list | dict) else value
@@ -55,5 +55,6 @@ def rows_at(points: Sequence[Point], rows: Rows) -> Iterator[Row]:
 
 
 def save_tables(folder: Path, points: Sequence[Point], mode: int) -> None:
+    """Write all the CSV files that apply to the study."""
     for name in tables_of([point.setting for point in points]):
         save_csv(folder / name, rows_at(points, ROWS_OF_FILE[name]), mode)

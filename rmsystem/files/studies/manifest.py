@@ -1,4 +1,4 @@
-"""What a stored study is: its identity, and the setting of each sweep point."""
+"""The manifest of a stored study, which holds its identity and each sweep point's setting."""
 
 import hashlib
 import json
@@ -29,6 +29,7 @@ class _Manifest(BaseModel):
 
 
 def manifest_text(identity: dict[str, Any], points: Sequence[Point]) -> str:
+    """Return the manifest as JSON, with its format number and a checksum."""
     listed = [
         {"settings": each.settings, "replications": each.wanted, "setting": asdict(each.setting)}
         for each in points
@@ -38,7 +39,7 @@ def manifest_text(identity: dict[str, Any], points: Sequence[Point]) -> str:
 
 
 def read_manifest(path: Path) -> tuple[dict[str, Any], list[Point]]:
-    """The identity and the points, without results."""
+    """Return a study's identity and its points, without results, upgrading an older format."""
     try:
         contents = json.loads(path.read_bytes())
         if not (is_newer := contents["format"] > FORMAT):
@@ -59,5 +60,5 @@ def read_manifest(path: Path) -> tuple[dict[str, Any], list[Point]]:
 
 
 def _checksum(contents: dict[str, Any]) -> str:
-    """Results are read by the manifest's figures, so a changed one would misread them."""
+    """Return a digest that detects edits, after which the stored results would be misread."""
     return hashlib.sha256(json.dumps(contents).encode()).hexdigest()[:16]

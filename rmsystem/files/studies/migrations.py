@@ -1,6 +1,6 @@
-"""From the manifest of an older format to that of today's.
+"""Upgrading the manifests of older formats to the current one.
 
-The names here are those of the older release, so they do not follow later changes.
+The method names here are those of the older release, so they must not follow later renames.
 """
 
 import re
@@ -21,8 +21,14 @@ ON_AN_AVERAGE = re.compile(
 
 
 def from_format_1(setting: dict[str, Any]) -> None:
-    """Write out the defaults that a sweep point's policies ran with, which have since changed."""
-    setting["command"] = without_folders(shlex.split(setting["command"]))  # for its new reports
+    """Upgrade one sweep point's setting in place.
+
+    The default methods have changed since format 1, so each policy's text is completed with those
+    that it ran with.
+    """
+    setting["command"] = without_folders(
+        shlex.split(setting["command"])
+    )  # keeps paths out of reports
     scenario = setting["scenario"]
     named = scenario["policies"]
     for policies in (setting["policies"], named):
@@ -34,7 +40,7 @@ def from_format_1(setting: dict[str, Any]) -> None:
 
 
 def _with_raw_sales(text: str) -> str:
-    """A policy's text in full.
+    """Complete a policy's text with format 1's default forecaster and unconstrainer.
 
     >>> [_with_raw_sales(text) for text in ("dlp", "dlp/pickup(window=4)", "dlp/true")]
     ['dlp/moving-average/none', 'dlp/pickup(window=4)/none', 'dlp/true']

@@ -1,4 +1,4 @@
-"""One replication as an npz file, without pickles."""
+"""Storing one replication as an npz file, without pickles."""
 
 import io
 import json
@@ -12,7 +12,11 @@ from rmsystem.study.outcome import Outcome, Replication
 
 
 def pack(replication: Replication, stamp: str) -> bytes:
-    """Arrays are named by position, and the first is JSON that says which is which."""
+    """Serialise a replication, with a stamp that ties it to its study.
+
+    Arrays are named by position. The first holds JSON with all the other values, and with each
+    array's position in its place.
+    """
     arrays: list[Any] = []
 
     def position(array: np.ndarray) -> dict[str, int]:
@@ -26,6 +30,7 @@ def pack(replication: Replication, stamp: str) -> bytes:
 
 
 def unpack(data: bytes, stamp: str) -> Replication:
+    """Read what `pack` wrote, and raise `InputError` if its stamp is not `stamp`."""
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
 
         def array_or_table(table: dict[str, Any]) -> Any:
@@ -46,5 +51,5 @@ def _outcomes(stored: dict[str, Any]) -> dict[str, Outcome]:
 
 
 def _known(kind: type, stored: dict[str, Any]) -> dict[str, Any]:
-    """A later release may add a field to the same format."""
+    """Keep only the fields of `kind`, since a later release may add one to the same format."""
     return {field.name: stored[field.name] for field in fields(kind) if field.name in stored}

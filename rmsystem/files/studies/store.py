@@ -28,11 +28,13 @@ HALF_WRITTEN = re.compile(rf"\.{RESULT_NAME.pattern}\.\d+\.tmp")
 
 
 class Store:
-    """Reading needs no lock, since each file is replaced whole. Write only inside `locked`.
+    """A study's folder on disk, with the operations that read and write it.
+
+    Write only inside `locked`. Reading needs no lock, since each file is replaced atomically.
 
     Args:
         folder: Where the study is, or will be.
-        mode: The most that its files and folders may allow.
+        mode: The widest permissions that its files and folders may have.
     """
 
     def __init__(self, folder: str | Path, mode: int = PUBLIC) -> None:
@@ -40,13 +42,13 @@ class Store:
         self.overwrites = False
         self._identity: dict[str, Any] = {}  # of the manifest that was last saved or loaded
         self._replaced: list[Path] = []  # another study's files, kept until we have a result
-        self._manifest = ""  # ours, which waits as long
+        self._manifest = ""  # our manifest's text, which is not written until then
         for place in (self.folder, *self.folder.parents):
             require(place.is_dir() or not place.exists(), f"{place} is a file, not a folder")
 
     @property
     def holds_old_study(self) -> bool:
-        """Whether the study that is to be replaced is still whole."""
+        """Whether the folder still holds, intact, a study that this one will replace."""
         return bool(self._replaced)
 
     @contextmanager
@@ -72,9 +74,18 @@ class Store:
                     path.unlink()
 
     def claim(self, identity: dict[str, Any], overwrite: bool, tables: list[str]) -> list[Point]:
-        """Make the folder this study's. If it already is, return its points, without results.
+        """Claim the folder for a study.
 
-        A study that is replaced stays whole until this one saves its first result.
+        A study that is replaced stays intact until this one saves its first result.
+
+        Args:
+            identity: The values that tell this study from any other.
+            overwrite: Whether a stored study's results may be replaced.
+            tables: The names of the CSV files that this study will write.
+
+        Returns:
+            The stored points, without results, if the same study is being resumed. Otherwise, an
+            empty list.
         """
         self.check_page()
         self.overwrites = overwrite
@@ -99,7 +110,7 @@ class Store:
         return []
 
     def check_page(self) -> Path:
-        """Where the page goes. One of our reports may be replaced, and no other file."""
+        """Return the report's path, and refuse if a file there is not one of our reports."""
         path = self.folder / PAGE
         is_ours = path.is_file() and OUR_PAGE in path.read_bytes()[:1000]
         require(
@@ -109,31 +120,33 @@ class Store:
         return path
 
     def save_manifest(self, identity: dict[str, Any], points: Sequence[Point]) -> None:
+        """Write the manifest, or hold it until the first result if an old study is still there."""
         self._identity, self._manifest = identity, manifest_text(identity, points)
         if not self.holds_old_study:
             save_text(self.folder / MANIFEST, self._manifest, self.mode)
 
     def load(self) -> tuple[dict[str, Any], list[Point]]:
-        """The identity and the points, without results."""
+        """Read the manifest, and return the study's identity and its points, without results."""
         path = self.require_study()
         self._identity, points = read_manifest(path)
         self.mode &= mode_of(path)  # the manifest is as private as the study's sources were
         return self._identity, points
 
     def require_study(self) -> Path:
-        """Return the manifest's path, if there is a manifest."""
+        """Return the manifest's path, or raise `InputError` if there is no manifest."""
         path = self.folder / MANIFEST
         require(path.is_file(), f"{self.folder}: no study is stored here ({MANIFEST} is missing)")
         return path
 
     def save_result(self, point: int, index: int, replication: Replication) -> None:
+        """Write one replication of one point, first removing any study that is being replaced."""
         if self.holds_old_study:
             self._replace_old_study()
         path = self.folder / RESULTS / f"{point:03}-{index:06}.npz"
         save_bytes(path, pack(replication, self._stamp(path)), self.mode)
 
     def load_results(self, points: Sequence[Point]) -> list[Path]:
-        """Fill the points with what is stored. Returns the files that are damaged."""
+        """Fill the points with their stored replications, and return the paths of damaged files."""
         damaged = []
         for path in () if self.holds_old_study else self._files(RESULT_NAME):
             point, index = map(int, path.stem.split("-"))
@@ -150,14 +163,14 @@ class Store:
         return damaged
 
     def _replace_old_study(self) -> None:
-        """The manifest goes first, so that nothing is deleted if the disk is full."""
+        """Write the manifest before deleting the old files, so that a full disk loses nothing."""
         save_text(self.folder / MANIFEST, self._manifest, self.mode)
         while self._replaced:
             self._replaced.pop().unlink(missing_ok=True)
         self._tighten(*self._present(RESULTS))
 
     def _tighten(self, *paths: Path) -> None:
-        """A source may have been made private since these were written."""
+        """Narrow permissions to `mode`, since a source may have been made private meanwhile."""
         for path in paths:
             if (mode := stat.S_IMODE(path.stat().st_mode)) & PUBLIC & ~self.mode:
                 path.chmod(mode & self.mode)
@@ -174,6 +187,6 @@ class Store:
         return sorted(file for file in files if name.fullmatch(file.name))
 
     def _stamp(self, path: Path) -> str:
-        """Ties a result to its study and place, so that two studies can never be mixed."""
+        """Return a digest of the study and the file's name, so that results are never mixed up."""
         owner = json.dumps([self._identity, path.name], sort_keys=True)
         return hashlib.sha256(owner.encode()).hexdigest()[:16]
