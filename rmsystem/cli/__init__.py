@@ -40,9 +40,9 @@ app = typer.Typer(
 # A plug-in must not set the exit status. Commands themselves stop by raising `typer.Exit`.
 app.command("list")(exit_as_failure()(list_names))
 for command in (
-    *(new, run, report, explain, quote, generate),  # of a scenario
-    *(inspect, replay, recommend, calibrate),  # of a booking log
-    *(unconstrain, protect, fit_choice),  # of one table
+    *(new, run, report, explain, quote, generate),  # for scenarios
+    *(inspect, replay, recommend, calibrate),  # for booking logs
+    *(unconstrain, protect, fit_choice),  # for single tables
 ):
     app.command()(exit_as_failure()(command))
 
@@ -63,7 +63,10 @@ def _options(
 
 
 def main() -> None:
-    """Exit with 2 for bad input and 1 for a failure, with a message and no traceback."""
+    """Run the command line.
+
+    Bad input exits with status 2 and a failure with 1, each with a message and no traceback.
+    """
     warnings.formatwarning = lambda message, *place, **line: printable(f"warning: {message}\n")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")

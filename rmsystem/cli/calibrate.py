@@ -1,4 +1,4 @@
-"""`calibrate`."""
+"""The `calibrate` command, which fits a scenario to a booking log."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`list` and `new`."""
+"""The `list` and `new` commands, which show what is built in and copy a scenario to edit."""
 
 import inspect
 import json

@@ -1,4 +1,4 @@
-"""`explain`."""
+"""The `explain` command, which traces the sales of one date."""
 
 import rmsystem
 from rmsystem.cli import options
@@ -17,7 +17,7 @@ def explain(
     replication: options.Replication = 0,
     as_json: options.Json = False,
 ) -> None:
-    """Why one date sold as it did."""
+    """Explain why one date sold as it did."""
     from rmsystem.reporting.text.explanation import cells
 
     spec = changes.load(scenario)

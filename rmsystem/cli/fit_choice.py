@@ -1,4 +1,4 @@
-"""`fit-choice`."""
+"""The `fit-choice` command, which estimates a logit choice model."""
 
 import json
 import math
@@ -77,7 +77,7 @@ def fit_choice(
 
 
 def _figures(estimate: float, error: float) -> list[str]:
-    """Both to the third digit of the error."""
+    """Format an estimate and its standard error, both to the error's third significant digit."""
     if math.isnan(estimate):
         return ["not identified", ""]
     if not error > 0:

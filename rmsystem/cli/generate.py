@@ -1,4 +1,4 @@
-"""`generate`."""
+"""The `generate` command, which writes a simulated booking log."""
 
 import io
 import json

@@ -54,6 +54,7 @@ WalkCost = Annotated[
 
 
 def load_plugins(paths: list[Path] | None) -> None:
+    """Run each `--plugin` file, and register its methods."""
     from rmsystem.files.plugin import load_plugin
 
     for path in paths or []:
@@ -65,7 +66,11 @@ Command = Callable[..., Any]
 
 
 def with_groups(**groups: Callable[..., object]) -> Callable[[Command], Command]:
-    """Replace each named parameter of a command by those of its group, whose result it gets."""
+    """Return a decorator that adds shared groups of options to a command.
+
+    Each keyword names a parameter of the command, and gives a function or a dataclass. Typer sees
+    that callable's parameters as options, and the command receives the result of calling it.
+    """
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     def decorate(command: Command) -> Command:
@@ -88,6 +93,8 @@ def with_groups(**groups: Callable[..., object]) -> Callable[[Command], Command]
 
 @dataclass
 class Changes:
+    """The options that change a scenario. Creating an instance loads the plug-ins."""
+
     seed: Annotated[int | None, Option(help="One seed gives one result.")] = None
     settings: Annotated[
         list[str] | None,
@@ -103,7 +110,7 @@ class Changes:
         load_plugins(self.plugins)
 
     def by_key(self, **flags: object) -> dict[str, object]:
-        """Those of `--set`, and over them the flags that were given."""
+        """Return the `--set` values by key, overridden by the seed and `flags` unless None."""
         from rmsystem.files.scenarios.settings import parse_setting
 
         flags["seed"] = self.seed
@@ -111,4 +118,5 @@ class Changes:
         return dict(map(parse_setting, self.settings or [])) | given
 
     def load(self, scenario: str, **flags: object) -> "Business | HubAndSpoke":
+        """Load a scenario with these changes and `flags` applied."""
         return rmsystem.load_scenario(scenario, **self.by_key(**flags))

@@ -1,4 +1,4 @@
-"""`protect`."""
+"""The `protect` command, which solves the static single-resource problem."""
 
 import json
 from pathlib import Path
@@ -27,7 +27,7 @@ def protect(
     ] = "emsr-b",
     as_json: options.Json = False,
 ) -> None:
-    """Protection levels and booking limits for one resource."""
+    """Compute one resource's protection levels and booking limits."""
     table = rmsystem.protect(file, capacity, method, **reading)
     classes, revenue = table.to_dict("records"), table.attrs["expected_revenue"]
     classes[-1]["protection"] = None

@@ -1,4 +1,4 @@
-"""`quote`."""
+"""The `quote` command, which prices a group by its displacement cost."""
 
 from typing import Annotated
 
@@ -25,7 +25,7 @@ def quote(
     draws: Annotated[int, Option(help="Of the demand to come. More give a smaller error.")] = 400,
     as_json: options.Json = False,
 ) -> None:
-    """The lowest price at which a group is worth what it displaces."""
+    """Quote a group's lowest price from its displacement cost."""
     spec = changes.load(scenario)
     with results_only():
         answer = rmsystem.quote_group(

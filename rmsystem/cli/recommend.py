@@ -1,4 +1,4 @@
-"""`recommend`."""
+"""The `recommend` command, which turns a booking log into controls for the coming nights."""
 
 import json
 import sys
@@ -49,7 +49,7 @@ def recommend(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Forecast, bid prices and limits for the coming nights."""
+    """Give forecasts, bid prices and limits for the coming nights."""
     from rmsystem.files.privacy import mode_of
     from rmsystem.files.saving import save_new
 

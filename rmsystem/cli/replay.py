@@ -1,4 +1,4 @@
-"""`replay`."""
+"""The `replay` command, which compares policies on a booking log."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _check_date(option: CallbackParam, day: str | None) -> str | None:
-    """Before the log is read, which can take a while."""
+    """Validate a date option early, since reading the log can take a while."""
     from rmsystem.api.logs import as_date
 
     as_date(day, option.opts[0])

@@ -1,4 +1,4 @@
-"""`run`, and `report`, which rebuilds the page of a stored run."""
+"""The `run` command, and `report`, which rebuilds the report of a stored study."""
 
 from pathlib import Path
 from typing import Annotated

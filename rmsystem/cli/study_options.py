@@ -1,4 +1,4 @@
-"""The options of the commands that compare policies, and the comparison that they ask for."""
+"""The options and the printed output of the commands that compare policies."""
 
 import sys
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def show_study(study: "Study", as_json: bool) -> None:
+    """Print a study's tables, notes and verdict, or its JSON document."""
     from rmsystem.reporting.text import sellers
     from rmsystem.reporting.text.notes import CAVEAT, table_notes
     from rmsystem.reporting.text.replay import span_notes
@@ -63,6 +64,7 @@ def show_study(study: "Study", as_json: bool) -> None:
 
 
 def name_files(study: "Study", folder: Path) -> None:
+    """Print to standard error where the report and a replay's tables were written."""
     print(f"Report: {folder / 'report.html'}", file=sys.stderr)
     if study._is_replay:
         print(f"Tables: {folder / 'decisions.csv'}, {folder / 'nights.csv'}", file=sys.stderr)
@@ -70,6 +72,8 @@ def name_files(study: "Study", folder: Path) -> None:
 
 @dataclass
 class Comparison:
+    """The options that `run` and `replay` share."""
+
     policies: Annotated[
         list[str] | None,
         Option(
@@ -110,6 +114,7 @@ class Comparison:
     as_json: options.Json = False
 
     def run(self, spec: "Spec") -> None:
+        """Compare the policies on a scenario, and print the results."""
         from rmsystem.files.scenarios.settings import parse_sweep
 
         vary = dict(map(parse_sweep, self.vary or []))

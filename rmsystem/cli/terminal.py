@@ -1,4 +1,4 @@
-"""Printing. Users' text is never read as markup, and never obeyed as control codes."""
+"""Printing to the terminal, without interpreting markup or control codes in users' text."""
 
 import shutil
 import sys
@@ -27,7 +27,7 @@ class _PrintableStream:
 
 @contextmanager
 def printable_output() -> Iterator[None]:
-    """Meanwhile, no control code that is printed reaches the terminal."""
+    """Escape the control codes in whatever is printed inside this context."""
     with (
         redirect_stdout(_PrintableStream(sys.stdout)),
         redirect_stderr(_PrintableStream(sys.stderr)),
@@ -36,17 +36,22 @@ def printable_output() -> Iterator[None]:
 
 
 def results_only() -> AbstractContextManager[object]:
-    """Meanwhile, send what a plug-in prints to standard error."""
+    """Return a context that sends prints to standard error, to keep a plug-in's out of results."""
     return redirect_stdout(sys.stderr)
 
 
 def show_text(text: str) -> None:
+    """Print a paragraph, wrapped to the terminal's width or to 100 columns if that is less."""
     width = min(shutil.get_terminal_size().columns, 100)
     print(textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False))
 
 
 def show_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
-    """The first row is the header. A table that is too wide goes on below; no figure is cut."""
+    """Print a table whose first row is the header.
+
+    A table that is too wide continues in further blocks below, so that no number is cut. The first
+    `text_columns` columns are aligned left and repeated in each block.
+    """
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console

@@ -1,4 +1,4 @@
-"""`unconstrain`."""
+"""The `unconstrain` command, which estimates demand from censored sales."""
 
 import json
 from pathlib import Path
