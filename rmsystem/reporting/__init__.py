@@ -1,1 +1,1 @@
-"""Results for a reader: words, tables, figures and the page."""
+"""Presenting results as text, tables, figures and HTML reports."""

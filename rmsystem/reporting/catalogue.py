@@ -1,4 +1,4 @@
-"""The page, the notebook card and each figure by name, for a study or a sweep."""
+"""The entry points for a study's or a sweep's report, notebook card and named figures."""
 
 from collections.abc import Sequence
 
@@ -15,20 +15,21 @@ from rmsystem.study.running.campaign import Point
 
 
 def page(points: Sequence[Point]) -> str:
-    """One HTML page that needs no other file."""
+    """Render the report as one self-contained HTML page."""
     if points[0].settings:
         return render_sweep("sweep.html.j2", Sweep(points))
     return render_study("study.html.j2", points[0].results)
 
 
 def card(points: Sequence[Point]) -> str:
-    """A fragment of HTML for a notebook."""
+    """Render a summary as an HTML fragment for a notebook."""
     if points[0].settings:
         return render_sweep("card.html.j2", Sweep(points))
     return render_study("card.html.j2", points[0].results)
 
 
 def draw(name: str, points: Sequence[Point]) -> Figure:
+    """Draw the named figure, or raise `InputError` if it is unknown or does not apply."""
     if points[0].settings:
         return _draw(name, SWEEP_CHARTS, Sweep(points))
     return _draw(name, CHARTS, points[0].results)
@@ -37,7 +38,7 @@ def draw(name: str, points: Sequence[Point]) -> Figure:
 def _draw(name: str, charts: Sequence[Chart[Subject]], subject: Subject) -> Figure:
     valid = applicable(charts, subject)
     if name in valid:
-        with matplotlib.style.context("default"):  # our inks are chosen for a white ground
+        with matplotlib.style.context("default"):  # our colours assume a white background
             return valid[name].draw(subject)
     of_a_study = [chart.name for chart in CHARTS]
     if name not in of_a_study + [chart.name for chart in SWEEP_CHARTS]:

@@ -1,4 +1,4 @@
-"""How each policy looks, in every figure and on the page."""
+"""The colour and style of each policy, which are the same in every figure and in the report."""
 
 from itertools import cycle
 from typing import NamedTuple
@@ -16,6 +16,8 @@ PALE = "#dde1e6"
 
 
 class PolicyStyle(NamedTuple):
+    """The label, colour, line style and marker with which a policy is drawn."""
+
     label: str
     colour: str
     dashes: str = DASHES[0]
@@ -24,12 +26,12 @@ class PolicyStyle(NamedTuple):
 
     @property
     def hatch(self) -> str:
-        """What dashes are to a line, for a bar."""
+        """The hatch pattern for bars that corresponds to the line style."""
         return HATCHES[DASHES.index(self.dashes)]
 
 
 def looks(setting: Setting) -> dict[str, PolicyStyle]:
-    """By policy. The baseline is grey."""
+    """Return each policy's style, by name. The baseline is grey."""
     styles = cycle(
         (colour, dashes, marker)
         for dashes, marker in zip(DASHES, MARKERS, strict=True)

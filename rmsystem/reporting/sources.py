@@ -1,4 +1,7 @@
-"""Where a gain came from. Each split is by replication, and its parts add up to the gain."""
+"""Splits of a policy's gain by rate and volume, class, length, weekday, month and segment.
+
+Each split is by replication, and its parts add up to the gain over the baseline.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -20,25 +23,28 @@ MOST_MONTHS = 40  # a longer replay goes by years
 
 
 class Groups(NamedTuple):
-    """Nights, segments, resources or markets, gathered under labels."""
+    """An assignment of nights, segments, resources or markets to labelled groups."""
 
-    series: str  # that holds their revenue
+    series: str  # the name of the series that holds the items' revenue
     labels: list[str]
-    places: Ints
+    places: Ints  # each item's group, as an index into `labels`
 
     def add_up(self, values: Floats) -> Floats:
+        """Sum values by item into totals by group."""
         return np.bincount(self.places, values, len(self.labels)) * 1.0
 
     def revenue(self, results: Results, policy: str) -> Floats:
-        """By replication and group."""
+        """Return a policy's revenue by replication and group."""
         return np.array([self.add_up(each) for each in results.kept(policy, self.series)])
 
     def split(self, results: Results, policy: str) -> Parts:
+        """Split a policy's gain among the groups."""
         more = self.revenue(results, policy) - self.revenue(results, _base(results))
         return list(zip(self.labels, more.T, strict=True))
 
 
 def months(results: Results) -> Groups:
+    """Group a replay's nights by month, or by year if there are too many months."""
     nights = results.setting.nights
     is_long = len(np.unique(nights.astype("datetime64[M]"))) > MOST_MONTHS
     unit, style = ("Y", "%Y") if is_long else ("M", "%b %Y")
@@ -47,7 +53,7 @@ def months(results: Results) -> Groups:
 
 
 def segments(results: Results, most: int = MOST_SEGMENTS) -> Groups:
-    """The largest in the log first."""
+    """Group a replay's segments, largest in the log first, pooling the smallest to fit `most`."""
     names = results.setting.segments
     order = np.argsort(-results.demand("logged_by_segment"), kind="stable")
     labels = [names[index] or "(none)" for index in order[:most]]
@@ -57,12 +63,16 @@ def segments(results: Results, most: int = MOST_SEGMENTS) -> Groups:
 
 
 def by_rate_and_volume(results: Results, policy: str) -> Parts:
-    """Each change is weighed at the midpoint of the other, which leaves no remainder."""
+    """Split a policy's gain into a rate effect, a volume effect and denial costs.
+
+    The change in rate is weighted by the two policies' mean volume, and the change in volume by
+    their mean rate, which leaves no remainder.
+    """
     fares, used = (
         np.array([results.kept(name, series).sum(axis=1) for name in (policy, _base(results))])
         for series in ("fares_by_product", "used_by_product")
     )
-    # One that sold nothing has no rate, so it takes the other's and the change is all volume.
+    # A policy that sold nothing takes the other's rate, so that the change is all volume.
     rate = ratio(fares, used, otherwise=ratio(fares, used)[::-1])
     return [
         ("Rate", (rate[0] - rate[1]) * used.mean(axis=0)),
@@ -72,11 +82,13 @@ def by_rate_and_volume(results: Results, policy: str) -> Parts:
 
 
 def by_class(results: Results, policy: str) -> Parts:
+    """Split a policy's gain by fare class, with denial costs as a separate part."""
     setting = results.setting
     return _by_group(results, policy, setting.classes, setting.product_classes)
 
 
 def by_length(results: Results, policy: str) -> Parts:
+    """Split a policy's gain by length of stay or rental, with denial costs as a separate part."""
     setting = results.setting
     day = setting.unit_day.partition("-")[2] or "day"
     lengths = sorted(set(setting.product_lengths))
@@ -87,11 +99,12 @@ def by_length(results: Results, policy: str) -> Parts:
 
 
 def by_weekday(results: Results, policy: str) -> Parts:
+    """Split a policy's gain by the weekday on which it was earned."""
     return list(zip(WEEKDAYS, _more(results, policy, "revenue_by_weekday").T, strict=True))
 
 
 def shares(results: Results, split: Split) -> dict[str, list[tuple[str, Estimate]]]:
-    """By policy, each part as a share of the baseline's revenue."""
+    """Estimate each part of each policy's gain as a share of the baseline's revenue."""
     return {
         policy: [
             (label, share)
@@ -104,6 +117,7 @@ def shares(results: Results, split: Split) -> dict[str, list[tuple[str, Estimate
 
 
 def has_sources(results: Results) -> bool:
+    """Tell whether there is a gain to split: the baseline earns, and some policy differs."""
     base = results.total(_base(results), "revenue")
     differs = any(
         (results.total(name, "revenue") != base).any() for name in results.setting.policies
@@ -112,7 +126,7 @@ def has_sources(results: Results) -> bool:
 
 
 def classes_are_lengths(setting: Setting) -> bool:
-    """As for cars, where the split by class would only repeat that by length."""
+    """Tell whether the split by class would only repeat that by length, as for car rentals."""
     kinds = set(zip(setting.product_classes, setting.product_lengths, strict=True))
     return len(kinds) == len(setting.classes) == len(set(setting.product_lengths))
 
@@ -124,7 +138,7 @@ def _by_group(results: Results, policy: str, labels: Sequence[str], groups: list
 
 
 def _denial_costs(results: Results, policy: str) -> Parts:
-    """Nothing, if no policy paid any."""
+    """Return the saving in denial costs as one part, or no part if no policy paid any."""
     if not any(results.total(name, "penalties").any() for name in results.setting.policies):
         return []
     saved = results.total(_base(results), "penalties") - results.total(policy, "penalties")

@@ -13,11 +13,11 @@ from rmsystem.study.statistics.ranking import contenders
 
 
 class Axis:
-    """The values of one varied key: numbers in rising order, and others as they came."""
+    """The values of one varied key: numbers in rising order, and others in the order given."""
 
     def __init__(self, key: str, points: Sequence[Point]) -> None:
         self.key = key
-        # By their text, since a list cannot be hashed.
+        # Values are keyed by their text, since a list cannot be hashed.
         found = {str(point.settings[key]): point.settings[key] for point in points}
         self.is_numeric = all(type(value) in (int, float) for value in found.values())
         self.values: list[Any] = sorted(found.values()) if self.is_numeric else [*found.values()]
@@ -28,11 +28,15 @@ class Axis:
         return len(self.values)
 
     def place(self, point: Point) -> int:
+        """Return the index of a point's value on this axis."""
         return self._places[str(point.settings[self.key])]
 
 
 class Sweep:
-    """`cells` holds results by row and column. A sweep that is not finished lacks some."""
+    """A sweep's results on a grid, with its first key `across` and any second key `up`.
+
+    `cells` holds the results by (row, column). An unfinished sweep lacks some cells.
+    """
 
     def __init__(self, points: Sequence[Point]) -> None:
         self.points = points
@@ -42,7 +46,7 @@ class Sweep:
             (self.up.place(point) if self.up else 0, self.across.place(point)): point.results
             for point in points
         }
-        policies: dict[str, str] = {}  # they may themselves be what varies
+        policies: dict[str, str] = {}  # from all points, since the sweep may vary them
         for point in points:
             for name, definition in point.setting.policies.items():
                 policies.setdefault(name, definition)
@@ -55,7 +59,7 @@ class Sweep:
 
     @cached_property
     def contenders(self) -> dict[tuple[int, int], list[str]]:
-        """Where a winner can be named: the best policy, then those too close to it to tell."""
+        """The best policy and those tied with it, for each cell where a winner can be named."""
         return {
             cell: contenders(each)
             for cell, each in self.cells.items()
@@ -63,7 +67,7 @@ class Sweep:
         }
 
     def verdict(self) -> list[str]:
-        """How often each policy comes first."""
+        """Return sentences that say how often each policy earns most."""
         firsts = Counter(best for best, *_ in self.contenders.values())
         clear = Counter(best for best, *tied in self.contenders.values() if not tied)
         points = f"{len(self.cells):,} point{'s' * (len(self.cells) > 1)}"

@@ -1,4 +1,4 @@
-"""What a study's runs, units and measures are called."""
+"""The words that reports use for a study's runs, units and measures."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ REPLAY_LEAD = 60  # days
 
 
 class Measures(NamedTuple):
-    """What an industry calls its three measures, of which the last is the others' product."""
+    """An industry's names for utilisation, yield and their product."""
 
     share_used: str
     revenue_of_used: str
@@ -23,21 +23,25 @@ MEASURES = {
 
 
 def measures(setting: Setting) -> Measures:
+    """Return the names of the measures in the study's industry."""
     return MEASURES[setting.unit_day]
 
 
 def units(setting: Setting) -> str:
-    """What a booking takes: "rooms" where capacity is counted in room-nights."""
+    """Return the plural name of a unit, such as "rooms" where capacity is in room-nights."""
     return setting.unit_day.partition("-")[0] + "s"
 
 
 def furthest_lead(setting: Setting) -> int:
-    """At which one lead time is shown. A log's longest is that of a single early booking."""
+    """Return the longest lead time, in days, to use where a report shows only one.
+
+    A replay has a fixed limit, since a log's longest lead time is that of a single early booking.
+    """
     return REPLAY_LEAD if setting.is_replay else setting.periods[0]
 
 
 def run_nouns(setting: Setting) -> tuple[str, str]:
-    """What one observation is called, and several."""
+    """Return the singular and plural for one run: a replication, a batch or a shuffle."""
     if setting.is_replay:
         return "shuffle", "shuffles"
     return ("batch", "batches") if setting.batch_means else ("replication", "replications")

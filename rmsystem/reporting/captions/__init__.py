@@ -1,1 +1,1 @@
-"""Each figure's public name, when it applies, and how to read it."""
+"""Each figure's public name, its caption, and the condition under which it applies."""

@@ -1,4 +1,4 @@
-"""A figure with its public name, and the words that go with it."""
+"""The record that joins a figure's drawing function to its name and caption."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,14 +11,16 @@ Subject = TypeVar("Subject")  # one study's results, or a sweep
 
 @dataclass(frozen=True)
 class Chart(Generic[Subject]):
+    """A figure's name, title, drawing function and caption, and a test of whether it applies."""
+
     name: str  # users pass it to `Study.figure`, so it must never change
     title: str
     draw: Callable[[Subject], Figure]
     caption: str  # "{runs}" stands for "replications" or "batches"
     applies: Callable[[Subject], bool] = lambda _: True
-    in_replay: str = ""  # the caption there, if it differs
+    in_replay: str = ""  # the caption for a replay, if it differs
 
 
 def applicable(charts: Iterable[Chart[Subject]], subject: Subject) -> dict[str, Chart[Subject]]:
-    """By name, those that have something to show."""
+    """Return the charts that have something to show for the subject, by name."""
     return {chart.name: chart for chart in charts if chart.applies(subject)}

@@ -1,4 +1,4 @@
-"""A study's figures, and how to read each."""
+"""The names and captions of a study's figures."""
 
 from rmsystem.reporting.captions.chart import Chart
 from rmsystem.reporting.captions.market_charts import MARKET_CHARTS
@@ -108,7 +108,7 @@ CHARTS: tuple[Chart[Results], ...] = (
         bookings.closures,
         "The darker a cell, the longer that class was closed in that booking period, whether by "
         "the policy or for want of capacity. In a hatched cell, the class is not offered.",
-        # A log's one class would weigh its rarest lengths like its commonest.
+        # A replay has one class, whose mean would weigh rare and common lengths of stay equally.
         lambda results: not results.setting.is_replay and bookings.has_closures(results),
     ),
     Chart(

@@ -1,4 +1,4 @@
-"""The figures of a network or a market, and how to read each."""
+"""The names and captions of the figures for a network or a market."""
 
 from rmsystem.reporting.captions.chart import Chart
 from rmsystem.reporting.figures import loads, sources

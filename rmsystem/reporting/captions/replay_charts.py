@@ -1,4 +1,4 @@
-"""The figures that only a replay has, and how to read each."""
+"""The names and captions of the figures that only a replay has."""
 
 from rmsystem.reporting.captions.chart import Chart
 from rmsystem.reporting.figures import replay, sources

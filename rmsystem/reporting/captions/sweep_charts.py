@@ -1,4 +1,4 @@
-"""A sweep's figures, and how to read each."""
+"""The names and captions of a sweep's figures."""
 
 from rmsystem.reporting.captions.chart import Chart
 from rmsystem.reporting.figures import replay, sweeps

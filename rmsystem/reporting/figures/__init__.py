@@ -1,1 +1,1 @@
-"""Each figure is a function from `Results` or a `Sweep` to a figure, and none uses pyplot."""
+"""Functions that draw results as Matplotlib figures. None of them uses pyplot."""

@@ -39,6 +39,7 @@ DAYS_BEFORE = "Days before service"
 
 
 def booking_curves(results: Results) -> Figure:
+    """Plot each policy's cumulative bookings against demand, by days before service."""
     figure = new_figure()
     axes = add_axes(figure)
     _draw_curves(axes, results, slice(None))
@@ -47,6 +48,7 @@ def booking_curves(results: Results) -> Figure:
 
 
 def booking_curves_by_class(results: Results) -> Figure:
+    """Plot the booking curves in a panel for each fare class."""
     classes = results.setting.classes
     columns = min(len(classes), 2 if len(classes) <= 4 else 3)
     figure, panels = add_panels(classes, columns, height=1.2)
@@ -58,6 +60,7 @@ def booking_curves_by_class(results: Results) -> Figure:
 
 
 def has_demand(results: Results) -> bool:
+    """Tell whether there was any demand to plot."""
     return bool(results.demand("by_days_before").any())
 
 
@@ -73,7 +76,7 @@ def _draw_curves(axes: Axes, results: Results, classes: slice) -> None:
 
 
 def _cumulative(table: Floats) -> Floats:
-    """From nothing, before sales open, to the end of the day of service."""
+    """Return cumulative totals, from zero before sales open to the end of the day of service."""
     return np.cumsum(np.append(table.sum(axis=0), 0.0)[::-1])
 
 
@@ -81,10 +84,11 @@ def _so_far(results: Results) -> str:
     return f"{units(results.setting).capitalize()} so far, for an average date"
 
 
-SHADES = LinearSegmentedColormap.from_list("closed", ["white", INK])  # no policy's colour
+SHADES = LinearSegmentedColormap.from_list("closed", ["white", INK])  # unlike any policy's colour
 
 
 def closures(results: Results) -> Figure:
+    """Draw each policy's heat map of the share of time closed, by class and booking period."""
     setting, policies = results.setting, looks(results.setting)
     titles = [look.label for look in policies.values()]
     figure, panels = add_panels(titles, columns=1, height=0.55 + LINE_HEIGHT * len(setting.classes))
@@ -99,6 +103,7 @@ def closures(results: Results) -> Figure:
 
 
 def has_closures(results: Results) -> bool:
+    """Tell whether any class was ever closed under any policy."""
     tables = (results.series(name, "closed_by_class") for name in results.setting.policies)
     return any((np.nan_to_num(table) > 1e-9).any() for table in tables)
 
@@ -107,6 +112,7 @@ Tables = dict[str, Floats]  # by policy, each by date and period
 
 
 def controls_over_time(results: Results) -> Figure:
+    """Plot each kind of control by date of service, at one lead time."""
     setting, figure = results.setting, new_figure()
     for axes, tables in _panels(figure, results):
         period = longest_lead(setting, tables.values())
@@ -120,6 +126,7 @@ def controls_over_time(results: Results) -> Figure:
 
 
 def controls_by_days_before(results: Results) -> Figure:
+    """Plot each kind of control by days before service, averaged over the measured dates."""
     setting, figure = results.setting, new_figure()
     days_before = np.array(setting.periods) - 1
     for axes, tables in _panels(figure, results):
@@ -134,6 +141,7 @@ def controls_by_days_before(results: Results) -> Figure:
 
 
 def has_controls(results: Results) -> bool:
+    """Tell whether any policy posted a control for a measured date."""
     return bool(_controls(results))
 
 
@@ -150,7 +158,7 @@ def _panels(figure: Figure, results: Results) -> Iterator[tuple[Axes, Tables]]:
 
 
 def _controls(results: Results) -> dict[str, Tables]:
-    """By kind, those posted for a measured date."""
+    """Return the controls that were posted for any measured date, by kind and then by policy."""
     found: dict[str, Tables] = defaultdict(dict)
     for name in results.setting.policies:
         for kind, table in results.controls(name).items():

@@ -1,6 +1,7 @@
-"""What all figures share. They are narrow enough for a phone, and a laptop shows two abreast.
+"""The layout and styling that all figures share.
 
-Users' names pass through `parse_math=False`, or Matplotlib would read `$99_$199` as a formula.
+Figures are narrow enough for a phone, and a laptop shows two side by side. Users' names are drawn
+with `parse_math=False`, or Matplotlib would read `$99_$199` as a formula.
 """
 
 import io
@@ -25,7 +26,7 @@ LOGGED_DEMAND = "The log"  # which lacks what was turned away
 
 
 class NotebookFigure(Figure):
-    """A notebook shows a plain figure only once pyplot has been set up."""
+    """A figure that displays itself in a notebook, which a plain one does only with pyplot."""
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         file = io.BytesIO()
@@ -34,10 +35,12 @@ class NotebookFigure(Figure):
 
 
 def new_figure(height: float = HEIGHT) -> Figure:
+    """Create an empty figure of the standard width. The height is in inches."""
     return NotebookFigure((WIDTH, height), layout="constrained")
 
 
 def add_axes(figure: Figure, rows: int = 1, columns: int = 1, index: int = 0) -> Axes:
+    """Add styled axes at `index` in the figure's grid, whose shape the first call sets."""
     grid = figure.axes[0].get_gridspec() if figure.axes else None
     axes = figure.add_subplot((grid or figure.add_gridspec(rows, columns))[index])
     axes.spines[["top", "right", "left"]].set_visible(False)
@@ -55,7 +58,7 @@ def add_axes(figure: Figure, rows: int = 1, columns: int = 1, index: int = 0) ->
 def add_panels(
     titles: Sequence[str], columns: int, height: float = 1.4, title_pad: float = 3
 ) -> tuple[Figure, list[Axes]]:
-    """A new figure with a panel of about this height for each title."""
+    """Create a figure with a panel for each title, each about `height` inches tall."""
     rows = -(-len(titles) // columns)
     figure = new_figure(max(HEIGHT, 0.4 + height * rows))
     panels = [add_axes(figure, rows, columns, index) for index in range(len(titles))]
@@ -75,7 +78,7 @@ def label_panels(figure: Figure, label: str) -> Figure:
 
 
 def name_ticks(axis: Axis, names: Sequence[str], at: Floats | None = None) -> None:
-    """Name the places 0, 1, 2 and so on, or as many of them as there is room for."""
+    """Label the positions `at` (by default 0, 1, 2 and so on), skipping some if space is short."""
     grid = axis.axes.get_gridspec()
     if axis is axis.axes.xaxis:
         room = (LINE_LENGTH - 10) // (grid.ncols if grid else 1)  # characters
@@ -90,12 +93,14 @@ def name_ticks(axis: Axis, names: Sequence[str], at: Floats | None = None) -> No
 
 
 def per_cent() -> FuncFormatter:
+    """Return a tick formatter that shows fractions as percentages."""
     return FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:,.6g}%")
 
 
 def draw_line(
     axes: Axes, x: Ints | Floats, y: Floats, look: PolicyStyle, *, dots: bool = False
 ) -> None:
+    """Plot a series in a policy's style, as markers if `dots` is set or it has only one point."""
     dots = dots or len(x) == 1
     axes.plot(
         x,
@@ -111,7 +116,10 @@ def draw_line(
 
 
 def add_legend(figure: Figure) -> Figure:
-    """List all that is labelled, below the axes. The figure grows, so that they keep their size."""
+    """Add a legend below the axes, and enlarge the figure so that they keep their size.
+
+    An artist whose gid is "guide" is left out.
+    """
     artists = [each for axes in figure.axes for each in (*axes.collections, *axes.lines)]
     bars = [each for axes in figure.axes for each in axes.containers]
     named: list[Any] = [*bars, *(each for each in artists if each.get_gid() != "guide")]
@@ -141,4 +149,5 @@ def _legend_columns(labels: Sequence[str]) -> int:
 
 
 def wrap(name: str, length: int = LINE_LENGTH) -> str:
+    """Break a name into lines of at most `length` characters."""
     return textwrap.fill(name, length, break_on_hyphens=False)

@@ -1,4 +1,4 @@
-"""A log beside the scenario that was fitted to it."""
+"""Figures that compare a booking log with the scenario fitted to it."""
 
 from collections.abc import Sequence
 
@@ -25,39 +25,47 @@ WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat"
 
 
 def seasons(fit: FitComparison) -> Figure:
+    """Compare the room-nights stayed per arrival date, by week of the year."""
     return _by_week(fit.log.nights_by_week, fit.scenario.nights_by_week, "Nights stayed, a day")
 
 
 def rates(fit: FitComparison) -> Figure:
+    """Compare the average daily rate, by week of the year."""
     return _by_week(fit.log.rate_by_week, fit.scenario.rate_by_week, "Average daily rate")
 
 
 def weekdays(fit: FitComparison) -> Figure:
+    """Compare the mean arrivals on each weekday."""
     figure, axes = _pair(fit.log.by_weekday, fit.scenario.by_weekday, "Arrivals")
     name_ticks(axes.xaxis, WEEKDAYS.split())
     return figure
 
 
 def lengths(fit: FitComparison) -> Figure:
+    """Compare the distributions of length of stay."""
     longest = len(fit.log.by_length)
     names = [*map(str, range(1, longest)), f"{longest}+"]
     return _shares(fit.log.by_length, fit.scenario.by_length, "Stays", names, "Nights")
 
 
 def lead_times(fit: FitComparison) -> Figure:
+    """Compare the distributions of booking lead time."""
     return _by_band(fit, fit.log.by_band, fit.scenario.by_band, "Bookings")
 
 
 def cancellations(fit: FitComparison) -> Figure:
+    """Compare the share of bookings that cancel, by booking lead time."""
     return _by_band(fit, fit.log.cancelled_by_band, fit.scenario.cancelled_by_band, "Cancelled")
 
 
 def notice(fit: FitComparison) -> Figure:
+    """Compare the distributions of how long before arrival cancellations come."""
     shares = fit.log.cancellations_by_band, fit.scenario.cancellations_by_band
     return _by_band(fit, *shares, "Cancellations")
 
 
 def dispersion(fit: FitComparison) -> Figure:
+    """Compare the histograms of daily arrivals, net of the effects of week and weekday."""
     both = fit.log.surprises, fit.scenario.surprises
     step = max(round(both[0].std() / 2), 1)
     middles = step * np.arange(-6, 7)
@@ -91,6 +99,7 @@ def _shares(log: Floats, scenario: Floats, label: str, names: Sequence[str], bel
 
 
 def _pair(log: Floats, scenario: Floats, label: str, *, dots: bool = True) -> tuple[Figure, Axes]:
+    """Plot the log's values as bars, and the scenario's as dots or a line."""
     figure, places = new_figure(2.6), np.arange(len(log))
     axes = add_axes(figure)
     axes.bar(places, np.nan_to_num(log), color=BAR, label=LOG)

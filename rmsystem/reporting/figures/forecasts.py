@@ -30,6 +30,7 @@ SLOT = 0.8  # the share of the space between classes that one fills
 
 
 def forecast_over_time(results: Results) -> Figure:
+    """Plot forecast and actual demand to come by date of service, at one lead time."""
     setting, forecasts = results.setting, _forecasts(results)
     period = longest_lead(setting, forecasts.values())
     label = LOGGED_DEMAND if setting.is_replay else TRUE_DEMAND
@@ -46,6 +47,7 @@ def forecast_over_time(results: Results) -> Figure:
 
 
 def forecast_by_class(results: Results) -> Figure:
+    """Plot mean forecast and true demand to come by fare class, at one lead time."""
     setting, forecasts = results.setting, _forecasts(results)
     period = longest_lead(setting, forecasts.values())
     classes = np.arange(len(setting.classes))
@@ -75,13 +77,14 @@ def forecast_by_class(results: Results) -> Figure:
 
 
 def has_forecasts(results: Results) -> bool:
+    """Tell whether any policy's forecast of a measured date was kept."""
     return bool(_forecasts(results))
 
 
 def _forecasts(results: Results) -> dict[str, Floats]:
-    """By date and period, for each policy that forecast a measured date.
+    """Return forecasts by date and period, for each policy that forecast a measured date.
 
-    Only the first replications keep these tables, so a study that is not finished may have none.
+    Only the first replications keep these tables, so an unfinished study may have none.
     """
     setting = results.setting
     tables = {name: results.series(name, "forecast") for name in setting.policies}
@@ -98,18 +101,22 @@ def _to_come(results: Results, period: int) -> str:
 
 
 def forecast_bias(results: Results) -> Figure:
+    """Plot each policy's forecast bias by lead time."""
     return _by_lead(results, "bias", "Bias", ideal=0)
 
 
 def forecast_error(results: Results) -> Figure:
+    """Plot each policy's absolute forecast error by lead time."""
     return _by_lead(results, "absolute_error", "Absolute error", ideal=0)
 
 
 def forecast_coverage(results: Results) -> Figure:
+    """Plot how often demand fell within the 95% prediction interval, by lead time."""
     return _by_lead(results, "coverage", "Demands within the interval", ideal=0.95)
 
 
 def has_accuracy(results: Results) -> bool:
+    """Tell whether forecast accuracy was measured for any policy."""
     return any(map(results.accuracy, results.setting.policies))
 
 

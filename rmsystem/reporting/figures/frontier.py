@@ -1,4 +1,4 @@
-"""Offers by what they sell and earn."""
+"""The figure of the efficient frontier of offer sets."""
 
 from collections.abc import Sequence
 
@@ -14,6 +14,10 @@ MOST_NAMED = 12
 
 
 def frontier(names: Sequence[str], sales: Floats, revenue: Floats, is_efficient: Bools) -> Figure:
+    """Plot each offer set's expected revenue against its purchase probability.
+
+    A line joins the efficient sets, which must be in order of purchase probability.
+    """
     figure = new_figure()
     axes = add_axes(figure)
     others = sales[~is_efficient], revenue[~is_efficient]

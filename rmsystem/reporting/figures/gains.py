@@ -1,4 +1,4 @@
-"""Each policy's gain over the baseline."""
+"""The bar chart of each policy's gain over the baseline."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,7 +14,10 @@ NAME_LENGTH = 54  # leaves room for the number on the right
 
 
 def gains(results: Results) -> Figure:
-    """A bar for each policy, best first, under its name: a long name takes no room from bars."""
+    """Draw a bar for each policy's gain and for perfect hindsight's, largest first.
+
+    Each name goes above its bar, so that a long name takes no room from the bars.
+    """
     bars = [(look, gain, wrap(look.label, NAME_LENGTH)) for look, gain in _ranked(results)]
     lines = sum(name.count("\n") + 2.3 for *_, name in bars)
     figure = new_figure(0.65 + LINE_HEIGHT * lines)
@@ -30,11 +33,12 @@ def gains(results: Results) -> Figure:
 
 
 def has_gains(results: Results) -> bool:
+    """Tell whether gains are defined, which they are only if the baseline earns something."""
     return bool(_ranked(results))
 
 
 def _ranked(results: Results) -> list[tuple[PolicyStyle, Estimate]]:
-    """Empty where the baseline earns nothing."""
+    """Return the gains with their styles, largest first, or none if the baseline earns nothing."""
     baseline = results.setting.baseline
     base = results.total(baseline, "revenue")
     found = [(HINDSIGHT, results.share_of_baseline(results.hindsight - base))] + [

@@ -1,4 +1,4 @@
-"""What heat maps share."""
+"""The cells and the colour bar that all heat maps share."""
 
 from collections.abc import Sequence
 
@@ -14,8 +14,8 @@ from rmsystem.reporting.palette import GREY, INK, PALE
 
 
 def draw_cells(axes: Axes, colours: Floats, rows: Sequence[str], columns: Sequence[str]) -> None:
-    """Colours are RGBA by row and column, from the top. A clear cell shows the hatching behind."""
-    # One small image, where a shape for each cell would swell the page.
+    """Draw RGBA colours by row and column, from the top. A transparent cell appears hatched."""
+    # One small image keeps the report much smaller than a shape for each cell would.
     axes.imshow(colours, aspect="auto", interpolation="none")
     if not np.all(colours[..., 3]):
         axes.patch.set(hatch="////", edgecolor=(GREY, 0.5), linewidth=0)
@@ -33,6 +33,7 @@ def add_scale(
     is_share: bool = True,
     is_capped: bool = False,
 ) -> None:
+    """Add a colour bar below the axes. With `is_capped`, an arrow marks values above its top."""
     height = figure.get_figheight()
     figure.set_figheight(height + 0.6)
     bar = figure.colorbar(

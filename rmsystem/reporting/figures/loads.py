@@ -1,4 +1,4 @@
-"""How full each resource was."""
+"""The figure of utilisation by resource."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -19,7 +19,7 @@ from rmsystem.study.results import Results
 
 
 def utilisation_by_resource(results: Results) -> Figure:
-    """A few resources by name; many as a curve, from each policy's fullest to its emptiest."""
+    """Plot each resource's utilisation: by name if there are few, or else as sorted curves."""
     setting, names = results.setting, results.setting.seller.kinds
     measure = measures(setting).share_used
     figure, places = new_figure(), np.arange(len(names), dtype=float)

@@ -1,4 +1,4 @@
-"""Figures of a replay: its nights, months and walks."""
+"""Figures of a replay: bid prices by night, measures by month, and revenue against walks."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -29,10 +29,11 @@ from rmsystem.study.results import Results
 from rmsystem.study.rows.log_tables import full_capacity
 
 WEEKS = 54  # the most that a year can touch
-MOST_YEARS = 4  # the latest
+MOST_YEARS = 4  # the calendar shows only the latest years
 
 
 def bid_price_calendar(results: Results) -> Figure:
+    """Draw a calendar heat map of bid prices for each policy and year."""
     setting, prices = results.setting, _prices(results)
     year_of = setting.nights.astype("datetime64[Y]")
     strips = [(name, year) for name in prices for year in np.unique(year_of)[-MOST_YEARS:]]
@@ -52,6 +53,7 @@ def bid_price_calendar(results: Results) -> Figure:
 
 
 def has_bid_prices(results: Results) -> bool:
+    """Tell whether this is a replay in which some policy posted a positive bid price."""
     return results.setting.is_replay and bool(_prices(results))
 
 
@@ -61,7 +63,7 @@ def _prices(results: Results) -> dict[str, Floats]:
 
 
 def _draw_year(axes: Axes, nights: NDArray[np.datetime64], colours: Floats) -> None:
-    """A column for each week, from Monday down."""
+    """Draw one year's calendar, with a column for each week and Monday at the top."""
     months = nights[0].astype("datetime64[Y]") + np.arange(12).astype("timedelta64[M]")
     firsts = months.astype("datetime64[D]")
     monday = firsts[0] - firsts[0].item().weekday()
@@ -77,6 +79,7 @@ def _draw_year(axes: Axes, nights: NDArray[np.datetime64], colours: Floats) -> N
 
 
 def measures_by_month(results: Results) -> Figure:
+    """Plot each policy's occupancy, ADR and RevPAR, or their equivalents, by month."""
     setting, groups = results.setting, months(results)
     figure, panels = add_panels(measures(setting), columns=1)
     for name, look in looks(setting).items():
@@ -101,6 +104,7 @@ MOST_NAMED = 8  # points of a sweep
 
 
 def revenue_against_walks(results: Results) -> Figure:
+    """Plot revenue against bookings walked, for single shuffles and for each policy's mean."""
     figure = new_figure()
     axes = add_axes(figure)
     for name, look in looks(results.setting).items():
@@ -115,7 +119,7 @@ def revenue_against_walks(results: Results) -> Figure:
 
 
 def walks_through_sweep(sweep: Sweep) -> Figure:
-    """A path for each policy through the values of the first key, which name its points."""
+    """Plot revenue against bookings walked, as each policy's path along the sweep's first key."""
     rows = panel_rows(sweep)
     figure, panels = add_panels(list(rows.values()), columns=1, height=1.8)
     for axes, row in zip(panels, rows, strict=True):

@@ -1,4 +1,4 @@
-"""Where each policy's gain came from."""
+"""Bar charts that split each policy's gain over the baseline into its sources."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,42 +13,52 @@ SLOT = 0.75  # the share of the space between parts that their bars fill
 
 
 def gain_by_rate_and_volume(results: Results) -> Figure:
+    """Plot the rate and volume effects in each policy's gain."""
     return _bars(results, sources.by_rate_and_volume)
 
 
 def gain_by_class(results: Results) -> Figure:
+    """Plot each policy's gain by fare class."""
     return _bars(results, sources.by_class)
 
 
 def gain_by_length(results: Results) -> Figure:
+    """Plot each policy's gain by length of stay or rental."""
     return _bars(results, sources.by_length)
 
 
 def gain_by_weekday(results: Results) -> Figure:
+    """Plot each policy's gain by weekday."""
     return _bars(results, sources.by_weekday)
 
 
 def gain_by_month(results: Results) -> Figure:
+    """Plot each policy's gain by month of a replay."""
     return _bars(results, sources.months(results).split)
 
 
 def gain_by_segment(results: Results) -> Figure:
+    """Plot each policy's gain by segment of a replayed log."""
     return _bars(results, sources.segments(results).split)
 
 
 def gain_by_journey(results: Results) -> Figure:
+    """Plot each policy's gain from local, connecting and one-way journeys."""
     return _bars(results, market_sources.by_journey)
 
 
 def gain_by_response(results: Results) -> Figure:
+    """Plot each policy's gain from first choices, sell-up and recapture."""
     return _bars(results, market_sources.by_response)
 
 
 def gain_by_resource(results: Results) -> Figure:
+    """Plot each policy's gain by kind of resource."""
     return _bars(results, market_sources.resources(results).split)
 
 
 def gain_by_market(results: Results) -> Figure:
+    """Plot each policy's gain by market."""
     return _bars(results, market_sources.markets(results).split)
 
 

@@ -1,4 +1,4 @@
-"""Figures of a sweep: curves over one setting, and maps over two."""
+"""Figures of a sweep: curves over one key, and heat maps over two."""
 
 from collections.abc import Callable
 
@@ -34,6 +34,7 @@ WIDE_RANGE = 20  # values that span more than this factor may go on a logarithmi
 
 
 def gain_curves(sweep: Sweep) -> Figure:
+    """Plot each policy's gain against the first key, in panels by the second."""
     figure = _curves(sweep, gains(sweep), "Gain over the baseline")
     for axes in figure.axes:
         axes.axhline(0, color=GREY, linewidth=0.8, gid="guide")
@@ -42,27 +43,33 @@ def gain_curves(sweep: Sweep) -> Figure:
 
 
 def revenue_curves(sweep: Sweep) -> Figure:
+    """Plot each policy's revenue against the first key, in panels by the second."""
     return _curves(sweep, _grids(sweep, Results.revenue), "Revenue")
 
 
 def has_gains(sweep: Sweep) -> bool:
+    """Tell whether any policy has a gain to plot at any point."""
     return bool(gains(sweep))
 
 
 def gains(sweep: Sweep) -> dict[str, Floats]:
+    """Return each policy's gains as an array by row, column and (mean, low, high)."""
     base = sweep.setting.baseline
     return _grids(sweep, lambda results, name: None if name == base else results.gain(name, base))
 
 
 def panel_rows(sweep: Sweep) -> dict[int, str]:
-    """The rows of the sweep that get a panel, with their titles."""
+    """Return the title of each row of the sweep that gets a panel, by row."""
     titles = [f"{sweep.up.key} = {value}" for value in sweep.up.labels] if sweep.up else [""]
     rows = np.linspace(0, len(titles) - 1, MOST_PANELS).round().astype(int)
     return {row: titles[row] for row in rows.tolist()}
 
 
 def _grids(sweep: Sweep, measure: Measure) -> dict[str, Floats]:
-    """For each policy that has any: the mean, low and high by row and column, or NaN."""
+    """Return an array by row, column and (mean, low, high) for each policy that has estimates.
+
+    Missing values are NaN.
+    """
     shape = len(sweep.up) if sweep.up else 1, len(sweep.across), 3
     grids = {name: np.full(shape, np.nan) for name in sweep.looks}
     for cell, results in sweep.cells.items():
@@ -111,6 +118,7 @@ MOST_NUMBERED = 10  # cells a side, beyond which numbers would not fit
 
 
 def gain_map(sweep: Sweep) -> Figure:
+    """Draw a heat map of each policy's mean gain over the two keys, on one colour scale."""
     means = {name: grid[..., 0] for name, grid in gains(sweep).items()}
     largest = float(np.nanmax(np.abs(list(means.values())))) or 0.01
     scale = ScalarMappable(Normalize(-largest, largest), "PuOr")
@@ -127,6 +135,7 @@ def gain_map(sweep: Sweep) -> Figure:
 
 
 def best_policy(sweep: Sweep) -> Figure:
+    """Map the best policy over the two keys, with a hollow mark where it is tied."""
     best = sweep.contenders
     colours = np.zeros((len(sweep.up or ()), len(sweep.across), 4))
     for cell, (name, *_) in best.items():

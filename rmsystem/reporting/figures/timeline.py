@@ -1,4 +1,4 @@
-"""Figures of revenue over time, and of the warm-up."""
+"""Figures of revenue over time and of the warm-up, and helpers for plotting any daily series."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -26,13 +26,14 @@ from rmsystem.study.statistics.steady_state import settling_day, signal
 
 WEEK = 7
 MOST_DATES = 6
-MOST_POINTS = 200  # of a smoothed line; more would swell the page and not be seen
+MOST_POINTS = 200  # in a smoothed line; more would enlarge the report with no visible gain
 
 
 def smoothing(series: Iterable[Floats]) -> int:
-    """The days to average over: a week, unless a series is short or has gaps in its last weeks.
+    """Choose the moving average's window: a week, or a day if a series is short or has late gaps.
 
-    A mean with gaps would weigh the weekdays unevenly, so earlier ones are left out.
+    A mean with gaps would weigh the weekdays unevenly, so `smooth` drops any earlier window that
+    has one.
     """
     is_smoothable = all(
         len(days) >= 3 * WEEK and not _has_gaps(days[-3 * WEEK :]) for days in map(_days, series)
@@ -41,7 +42,10 @@ def smoothing(series: Iterable[Floats]) -> int:
 
 
 def smooth(values: Floats, window: int) -> tuple[Ints, Floats]:
-    """The days on which a full window ends, and its mean. It trails, so no effect shows early.
+    """Return the days on which a full window ends, and the mean of each window.
+
+    The window trails, so that no effect shows early. A long smoothed series is thinned to at most
+    `MOST_POINTS`.
 
     >>> smooth(np.array([np.nan, 1, 3, 7]), 2)
     (array([2, 3]), array([2., 5.]))
@@ -54,15 +58,17 @@ def smooth(values: Floats, window: int) -> tuple[Ints, Floats]:
 
 
 def draw_series(axes: Axes, values: Floats, look: PolicyStyle, window: int) -> None:
+    """Plot a daily series' moving average, or dots if it is unsmoothed and has gaps."""
     draw_line(axes, *smooth(values, window), look, dots=window == 1 and _has_gaps(_days(values)))
 
 
 def day_label(window: int) -> str:
+    """Return the label of an axis of days, which mentions any smoothing."""
     return "Day of service" + (f" (means of the last {window} days)" if window > 1 else "")
 
 
 def mark_phases(axes: Axes, setting: Setting) -> None:
-    """Shade the warm-up, and rule the day on which the policies take over."""
+    """Shade the warm-up, mark the takeover day and, in a replay, label the axis with dates."""
     style: dict[str, Any] = {"color": GREY, "fontsize": FONT - 1, "textcoords": "offset points"}
     along_top = axes.get_xaxis_transform()
     if setting.is_replay:
@@ -77,13 +83,17 @@ def mark_phases(axes: Axes, setting: Setting) -> None:
 
 
 def longest_lead(setting: Setting, tables: Iterable[Floats]) -> int:
-    """The earliest booking period in which these (date, period) tables are well filled."""
+    """Return the earliest booking period in which these (date, period) tables are well filled.
+
+    Such a period lies within `furthest_lead`, and has at least half as many values as the fullest.
+    """
     filled = np.sum([np.isfinite(table[setting.warm_up :]).sum(axis=0) for table in tables], axis=0)
     filled = filled * (np.array(setting.periods) - 1 <= furthest_lead(setting))
     return int(np.argmax(filled >= filled.max() / 2))
 
 
 def lead_label(setting: Setting, period: int) -> str:
+    """Describe when a booking period starts, as in "7 days before"."""
     days = setting.periods[period] - 1
     return {0: "on the day", 1: "1 day before"}.get(days, f"{days} days before")
 
@@ -106,10 +116,12 @@ def _has_gaps(days: Ints) -> bool:
 
 
 def revenue_over_time(results: Results) -> Figure:
+    """Plot each policy's mean daily revenue."""
     return _over_time(results, less=0.0, label="Revenue a day")
 
 
 def gain_over_time(results: Results) -> Figure:
+    """Plot each policy's mean daily revenue less the baseline's."""
     base = results.series(results.setting.baseline, "revenue")
     return _over_time(results, less=base, label="Revenue a day, less the baseline's")
 
@@ -128,10 +140,11 @@ def _over_time(results: Results, less: Floats | float, label: str) -> Figure:
 
 
 def welch(results: Results) -> Figure:
+    """Draw Welch's plot of the warm-up for each policy, with MSER-5's truncation point."""
     setting, policies = results.setting, looks(results.setting)
     is_long = setting.warm_up + setting.days - setting.takeover >= 40 * WEEK
     window = 3 * WEEK if is_long else WEEK  # whole weeks, so that no weekday weighs more
-    # The others are drawn less fcfs, so its own noise says nothing about them.
+    # The others are plotted as differences from fcfs, so its own noise says nothing about them.
     names = [name for name in policies if name != "fcfs"] or ["fcfs"]
     titles = [policies[name].label for name in names]
     figure, panels = add_panels(titles, columns=1, height=1.6, title_pad=14)
@@ -150,6 +163,7 @@ def welch(results: Results) -> Figure:
 
 
 def has_welch(results: Results) -> bool:
+    """Tell whether Welch's plot applies: revenue can settle, in separate runs of some length."""
     setting = results.setting
     is_long = setting.warm_up + setting.days >= 2 * WEEK
     earns = bool(results.hindsight.any())

@@ -1,1 +1,1 @@
-"""HTML from templates."""
+"""Rendering HTML reports from templates."""

@@ -56,6 +56,8 @@ MEASURES = {
 
 
 def measures_table(fit_comparison: FitComparison) -> list[list[str]]:
+    """Tabulate the log's summary measures beside the fitted scenario's."""
+
     def row(name: str, logged: float) -> list[str]:
         simulated, digits = fit_comparison.scenario.totals[name], 0 if logged >= 1000 else 1
         difference = f"{round(simulated / logged - 1, 3) + 0:+.1%}" if logged else "-"
@@ -66,6 +68,7 @@ def measures_table(fit_comparison: FitComparison) -> list[list[str]]:
 
 
 def render_fit(hotel: Hotel, fit_comparison: FitComparison, notes: Sequence[str]) -> str:
+    """Render the HTML page that compares a fitted hotel with its log."""
     classes = [
         [each.name, f"{each.rate:,.2f}", f"{each.demand:,.1f}", f"{each.cancel_rate:.2%}"]
         for each in hotel.classes

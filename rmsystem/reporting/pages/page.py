@@ -1,4 +1,4 @@
-"""Filling the templates of the pages and the notebook card."""
+"""Rendering the report and the notebook card of a study or a sweep, with inline SVG figures."""
 
 import io
 import json
@@ -41,7 +41,9 @@ TRIMS = (
 
 
 def inline_svg(draw: Callable[[Subject], Figure], subject: Subject) -> str:
-    # The salt names clip paths: fixed for the same bytes, and distinct so that none is repeated.
+    """Draw a figure, and return it as compact SVG to embed in HTML."""
+    # The salt sets the ids of clip paths. It is fixed so that the output is reproducible, and it
+    # differs by figure so that no id appears twice on a page.
     settings = {"svg.fonttype": "none", "svg.hashsalt": draw.__name__}
     file = io.StringIO()
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
@@ -61,10 +63,11 @@ def _trim(match: re.Match[str]) -> str:
     return tag
 
 
-MOST_ROWS = 40  # of a table in the scenario
+MOST_ROWS = 40  # the rows shown of each table in the scenario's listing
 
 
 def render_study(template: str, results: Results) -> str:
+    """Fill the named template with one study's verdict, tables and figures."""
     charts = applicable(CHARTS, results)
     if classes_are_lengths(results.setting):
         charts.pop("gain-by-class", None)
@@ -94,6 +97,7 @@ def render_study(template: str, results: Results) -> str:
 
 
 def render_sweep(template: str, sweep: Sweep) -> str:
+    """Fill the named template with a sweep's verdict, tables and figures."""
     points, studies = sweep.points, list(sweep.cells.values())
     findings = [
         (point, verdict(results), study_warnings(results))
@@ -155,7 +159,7 @@ def _templates() -> Environment:
 
 
 def _abridged(value: Any) -> str:
-    """As JSON, less the later rows of any long table: a network may have thousands of fares."""
+    """Format a value as JSON, cutting long tables, since a network may have thousands of fares."""
     if isinstance(value, dict):
         pairs = (f"{_abridged(key)}: {_abridged(each)}" for key, each in value.items())
         return f"{{{', '.join(pairs)}}}"
@@ -166,7 +170,8 @@ def _abridged(value: Any) -> str:
 
 
 def _as_arguments(settings: dict[str, Any]) -> str:
-    """
+    """Format a point's settings as Python keyword arguments.
+
     >>> _as_arguments({"days": 7}), _as_arguments({"methods.dlp.x": "a"})
     ('days=7', "**{'methods.dlp.x': 'a'}")
     """

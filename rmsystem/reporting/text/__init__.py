@@ -1,1 +1,1 @@
-"""Results as sentences and text cells, for the terminal and the page alike."""
+"""Results as sentences and tables of text, for both the terminal and the HTML report."""

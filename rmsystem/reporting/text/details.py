@@ -1,4 +1,4 @@
-"""The page's smaller tables, as text cells under a header."""
+"""The report's smaller tables, each as a header and rows of text cells."""
 
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import by_rate_and_volume, has_sources, shares
@@ -12,6 +12,7 @@ RATIOS = (("used", "capacity", ".1%"), ("revenue", "used", ",.2f"), ("revenue", 
 
 
 def measures_table(results: Results) -> Table:
+    """Tabulate each policy's utilisation, yield and revenue per unit of capacity."""
     rows = [["Policy", *measures(results.setting)]]
     for name, look in looks(results.setting).items():
         cells = [
@@ -22,7 +23,7 @@ def measures_table(results: Results) -> Table:
 
 
 def sources_table(results: Results) -> Table:
-    """Empty where there is no gain to split."""
+    """Tabulate each gain's rate and volume effects. The table is empty if there is no gain."""
     if not has_sources(results):
         return []
     setting, by_policy = results.setting, shares(results, by_rate_and_volume)
@@ -34,7 +35,7 @@ def sources_table(results: Results) -> Table:
 
 
 def pairs_table(results: Results) -> Table:
-    """Empty for one policy, or where there was nothing to earn."""
+    """Tabulate all pairwise comparisons. There are none with one policy or nothing to earn."""
     label = {name: look.label for name, look in looks(results.setting).items()}
     rows = [
         [label[pair.better], label[pair.worse], *_judge(pair)]
@@ -45,7 +46,7 @@ def pairs_table(results: Results) -> Table:
 
 
 def fallbacks_table(results: Results) -> Table:
-    """Empty if no method fell back."""
+    """Tabulate the mean number of fallbacks by policy and cause, if any method fell back."""
     counts = fallbacks_by_name(results)
     causes = sorted({cause for by_cause in counts.values() for cause in by_cause})
     rows = [

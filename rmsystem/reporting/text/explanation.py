@@ -1,4 +1,4 @@
-"""One date's story, in words and text cells."""
+"""The explanation of one date's sales, as sentences and tables of text."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -17,6 +17,7 @@ ALWAYS_SHOWN = ("days_before", "requests", "served", "sold", "refused", "hindsig
 
 
 def narrative(explanation: DateExplanation) -> list[str]:
+    """Return sentences on a date's forecast, refusals, sales and perfect-hindsight solution."""
     return list(_sentences(explanation))
 
 
@@ -64,7 +65,7 @@ def _sentences(explanation: DateExplanation) -> Iterator[str]:
 
 
 def cells(rows: Sequence[dict[str, Any]]) -> list[list[str]]:
-    """A header and rows, without the columns in which nothing happened."""
+    """Format rows under a header, leaving out the optional columns that are all zero or None."""
     columns = [name for name in rows[0] if name in ALWAYS_SHOWN or any(row[name] for row in rows)]
     header = [
         HEADINGS.get(name, name.replace("_", " ").capitalize()).replace(" ", "\n", 1)

@@ -1,4 +1,4 @@
-"""The page's tables of a network or a market, as text cells under a header."""
+"""The report's tables for a network or a market, each as a header and rows of text cells."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,16 +21,17 @@ Columns = dict[str, tuple[Callable[[Row], float | None], str]]  # by heading: a 
 
 
 class MarketTables(NamedTuple):
-    """A table is empty where there is nothing to show."""
+    """The tables of journey mix, sell-up, resources and markets. Any of them may be empty."""
 
     mix: Table
     sell_up: Table
     resources: Table
     markets: Table
-    featured: str  # the policy that the last two hold against the baseline
+    featured: str  # the policy that `resources` and `markets` compare with the baseline
 
 
 def market_tables(results: Results) -> MarketTables:
+    """Build the tables, featuring the best policy other than the baseline."""
     setting = results.setting
     others = (name for name in (*contenders(results), *ranked(results)) if name != setting.baseline)
     featured = next(others, setting.baseline)
@@ -55,7 +56,7 @@ def _mix(results: Results) -> Table:
 
 
 def _sell_up(results: Results) -> Table:
-    """Empty if no customer ever weighed a second option."""
+    """Tabulate sell-up, recapture and buy-down, unless no customer had a second option."""
     ours, seen = _ours(results, list(sell_up_rows(results))), set(responses(results))
     if seen <= {Response.NOT_CLOSED, Response.LEFT} and not any(x["bought_down"] for x in ours):
         return []
@@ -110,7 +111,10 @@ def _markets(results: Results, featured: str) -> Table:
 def _largest_changes(
     results: Results, featured: str, rows: list[Row], key: str, series: str, columns: Columns
 ) -> Table:
-    """The featured policy's figures, each over the baseline's where that differs."""
+    """Tabulate the resources or markets whose revenue the featured policy changes most.
+
+    A cell shows the baseline's value on a second line, where that differs.
+    """
     pair = featured, results.setting.baseline
     after, before = ([row for row in rows if row["policy"] == policy] for policy in pair)
     more = np.subtract(*(results.kept(policy, series) for policy in pair))
@@ -128,6 +132,7 @@ def _largest_changes(
 
 
 def _ours(results: Results, rows: list[Row]) -> list[Row]:
+    """Keep the first seller's rows."""
     return [row for row in rows if row["seller"] == results.setting.seller.name]
 
 

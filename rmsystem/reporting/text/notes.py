@@ -1,4 +1,4 @@
-"""How to read the table of results."""
+"""The notes that explain the table of results."""
 
 from rmsystem.core.fallbacks import Fallback
 from rmsystem.reporting.terms import REPLAY_LEAD, run_nouns
@@ -13,7 +13,7 @@ CAVEAT = (
 
 
 def table_notes(results: Results) -> list[str]:
-    """For the terminal, which has no table of fallbacks."""
+    """Return the notes for the terminal, which also list fallbacks since it has no such table."""
     notes, (run, _) = reading_notes(results), run_nouns(results.setting)
     for name, counts in fallbacks_by_name(results).items():
         causes = ", ".join(f"{n:,.1f} {cause}" for cause, n in counts.items())
@@ -22,6 +22,7 @@ def table_notes(results: Results) -> list[str]:
 
 
 def reading_notes(results: Results) -> list[str]:
+    """Return the notes that say what was measured and define the table's columns."""
     setting, count = results.setting, len(results.replications)
     hindsight = estimate_cell(results.hindsight_revenue(), ",.0f").replace("\n", " ")
     one, several = run_nouns(setting)
@@ -66,7 +67,7 @@ def reading_notes(results: Results) -> list[str]:
 
 
 def fallbacks_by_name(results: Results) -> dict[str, dict[str, float]]:
-    """By cause, for each policy that fell back, and then for each rival against each policy."""
+    """Return mean fallbacks by cause, for each policy and rival that had any, keyed by label."""
     _, *rivals = by_seller(results)
     found = {
         policy.name + " (oracle)" * policy.oracle: policy.fallbacks_by_cause
@@ -80,6 +81,7 @@ def fallbacks_by_name(results: Results) -> dict[str, dict[str, float]]:
 
 
 def fallback_meanings(results: Results) -> list[str]:
+    """Explain each cause of fallback that occurred, in the words of its class's docstring."""
     seen = {cause for counts in fallbacks_by_name(results).values() for cause in counts}
     meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
     return [f"{cause}: {meanings[cause]}" for cause in sorted(seen & meanings.keys())]

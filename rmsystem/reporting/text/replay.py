@@ -1,4 +1,4 @@
-"""A replay's own tables, as text cells under a header, and the span that it measures."""
+"""A replay's tables, and the notes that say which arrivals it measured."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,10 @@ STEPS = (
 
 
 def replay_tables(results: Results) -> dict[str, Table]:
-    """A table that has nothing to show is empty."""
+    """Tabulate revenue by month and by segment, and reconcile it with the log's.
+
+    A table that has nothing to show is empty.
+    """
     setting, is_split = results.setting, sources.has_sources(results)
     by_segment = sources.segments(results, MOST_SEGMENTS)
     return {
@@ -60,7 +63,7 @@ def span_note(setting: Setting) -> str:
 
 
 def _changes(results: Results, heading: str, groups: sources.Groups) -> Table:
-    """The baseline's revenue in each group, and what each policy adds to it or loses."""
+    """Tabulate the baseline's revenue in each group, and each policy's change from it."""
     setting = results.setting
     revenue = {name: groups.revenue(results, name).mean(axis=0) for name in setting.policies}
     revenue = {name: np.append(parts, parts.sum()) for name, parts in revenue.items()}

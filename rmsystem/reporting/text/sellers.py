@@ -1,4 +1,4 @@
-"""The tables by seller and of payoffs, as text cells for the terminal and the page alike."""
+"""The table of results by seller and the payoff matrices, for the terminal and the report."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,13 +18,15 @@ NOTE = (
 
 
 class Payoffs(NamedTuple):
+    """A payoff matrix as text, with its title and a note on how to read it."""
+
     title: str
     rows: Table
     note: str
 
 
 def sellers_table(results: Results) -> Table:
-    """Empty without rivals."""
+    """Tabulate each seller's results under each of the first seller's policies, given rivals."""
     setting, rows = results.setting, []
     names = [
         each.name + f": {each.policy}" * bool(each.policy) + " (oracle)" * each.is_oracle
@@ -48,6 +50,7 @@ def sellers_table(results: Results) -> Table:
 
 
 def payoff_tables(points: Sequence[Point]) -> list[Payoffs]:
+    """Return the payoff matrices of a sweep that varies a rival's policy."""
     return [_payoffs(game) for game in games(points)]
 
 

@@ -1,4 +1,4 @@
-"""The results as text cells."""
+"""The main table of results, for a study or a sweep, and the formatting of estimates."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -29,14 +29,14 @@ HEADER = [
 
 
 def results_table(results: Results) -> Table:
-    """The header, then a row for each policy. An interval is the second line of its cell."""
+    """Return the header and a row for each policy. A half-width is its cell's second line."""
     rows = [HEADER, *(_row(policy, results) for policy in results.figures())]
     keep = [results.setting.is_replay or name != "Bootstrap" for name in HEADER]
     return [list(compress(row, keep)) for row in rows]
 
 
 def sweep_table(points: Sequence[Point]) -> Table:
-    """The main columns of each point's table, with the point named on its first row."""
+    """Return the main columns of each point's table, with the point named on its first row."""
     more = ("Bootstrap", "Gap won", "Denied") if points[0].setting.is_replay else ("Gap won",)
     keep = [HEADER.index(name) for name in ("Policy", "Revenue", "Gain", *more, "Fallbacks")]
     rows = [[", ".join(points[0].settings), *(HEADER[index] for index in keep)]]
@@ -73,6 +73,7 @@ def _row(policy: Figures, results: Results) -> list[str]:
 
 
 def estimate_cell(estimate: Estimate | None, style: str) -> str:
+    """Format an estimate by the format spec `style`, with any ± half-width on a second line."""
     if estimate is None:
         return "-"
     if estimate.high is None or isclose(estimate.high, estimate.mean, abs_tol=1e-12):
@@ -81,4 +82,5 @@ def estimate_cell(estimate: Estimate | None, style: str) -> str:
 
 
 def range_cell(gain: Estimate | None) -> str:
+    """Format the ends of a gain's confidence interval as percentages, or "-" if it has none."""
     return "-" if gain is None or gain.low is None else f"{gain.low:+z.2%} to {gain.high:+z.2%}"

@@ -1,4 +1,4 @@
-"""The answer in plain words."""
+"""A study's conclusion in plain words."""
 
 from rmsystem.reporting.terms import run_nouns
 from rmsystem.study.results import Results
@@ -20,7 +20,7 @@ def is_too_short(results: Results) -> bool:
 
 
 def verdict(results: Results) -> list[str]:
-    """A sentence each."""
+    """Return sentences that say which policy earns most, by how much, and how certain that is."""
     setting, oracles = results.setting, unranked(results.setting)
     best, *tied = contenders(results)
     rivals = [name for name in ranked(results) if name not in (best, *oracles)]
@@ -49,7 +49,7 @@ def verdict(results: Results) -> list[str]:
         if benchmark in rivals and benchmark not in (tied or rivals[:1]):
             sentences.append(_against(results, best, benchmark))
     won, fcfs = results.opportunity(best), results.total("fcfs", "revenue").mean()
-    if setting.rivals:  # hindsight has no rivals, so it is no measure here
+    if setting.rivals:  # perfect hindsight ignores rivals, so it is not a fair benchmark here
         sentences += _for_rivals(results, best)
     elif won is not None and best != "fcfs" and "fcfs" not in tied:
         sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
@@ -71,6 +71,7 @@ def _against(results: Results, policy: str, other: str, label: str = "") -> str:
 
 
 def _for_rivals(results: Results, best: str) -> list[str]:
+    """Describe each significant change in a rival's revenue when `best` replaces the baseline."""
     baseline, found = results.setting.baseline, []
     for rival in by_seller(results)[1:]:
         if (gain := rival.gain(best, baseline)) and gain.excludes_zero:
