@@ -11,7 +11,6 @@ from common.report import Report
 
 from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.ledger import RequestStatus
 from rmsystem.optimization.group_displacement import Group, displacement
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
@@ -48,11 +47,7 @@ def take_groups(name, units, length, days_before, every, replication):
                 desk.change_capacity(-units, length, day)
 
     def revenue(*processes):
-        finished = run(replace(plan, processes=processes), POLICY, requests, seeds)
-        earned = finished.sold.fare * (finished.statuses == RequestStatus.SERVED)
-        return (
-            earned - network.denied_cost * (finished.statuses == RequestStatus.DENIED)
-        ) @ finished.sold.units
+        return run(replace(plan, processes=processes), POLICY, requests, seeds).revenue().sum()
 
     lost = revenue() - revenue(groups)
     return len(quotes), np.mean(quotes), lost / units / len(quotes)

@@ -93,6 +93,7 @@ def load_replay(
     walk_cost: float | None = None,
     must_accept: Iterable[str] | str | None = None,
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
+    room_types: Mapping[str, int] | None = None,
 ) -> Replay:
     """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
 
@@ -110,10 +111,15 @@ def load_replay(
             default, 1.
         must_accept: The segments that no policy may choose to refuse.
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
+        room_types: The rooms of each of the log's room types, in place of one pool. Each request
+            then asks for its own type, so the policy must suit a network, as `dlp` does.
     """
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
     bookings = load_log(log)
     stored = bookings.settings
+    if room_types:
+        require(capacity in (None, sum(room_types.values())), "room_types must add up to capacity")
+        capacity = sum(room_types.values())
     capacity = stored.capacity if capacity is None else capacity
     require(
         capacity is not None, "give --capacity (capacity in Python), or a --property file with it"
@@ -135,6 +141,7 @@ def load_replay(
             "log": bookings,
             "capacity": capacity,
             "capacity_by_date": capacity_by_date or {},
+            "room_types": room_types or {},
             "start": first,
             "end": last,
             "walk_cost": stored.walk_cost if walk_cost is None else walk_cost,

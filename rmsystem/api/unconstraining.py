@@ -9,7 +9,7 @@ import pandas as pd
 from rmsystem.core.curves import checked
 from rmsystem.core.errors import FAILURES, PolicyError, describe, require
 from rmsystem.core.fallbacks import Fallback
-from rmsystem.core.protocols import Unconstrainer
+from rmsystem.core.protocols import Unconstrainer, capabilities
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.tables.sales import read_sales
 from rmsystem.study.naming.method_text import construct, method_class, parse_call
@@ -44,9 +44,13 @@ def unconstrain(
         method = construct(method_class("unconstrainer", call.name), call)
     assert not isinstance(method, str)
     table = read_sales(sales, Reading(**reading))
-    of_totals = [name for name, kind in METHODS["unconstrainer"].items() if not _needs_curves(kind)]
+    of_totals = [
+        name
+        for name, kind in METHODS["unconstrainer"].items()
+        if not capabilities(kind).needs_curves
+    ]
     require(
-        table.has_curves or not _needs_curves(method),
+        table.has_curves or not capabilities(method).needs_curves,
         f"{table.name}: {label} needs booking curves (curve, days_before, sales, open); "
         f"for totals, choose from {', '.join(of_totals)}",
     )
@@ -75,7 +79,3 @@ def unconstrain(
             }
         )
     return pd.DataFrame(rows)
-
-
-def _needs_curves(method: object) -> bool:
-    return getattr(method, "needs_curves", True)

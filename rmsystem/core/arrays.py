@@ -39,3 +39,10 @@ def mix(new: Floats, old: Floats, rows: Ints) -> Floats:
     if old.shape[1:] == new.shape[1:]:
         mixed[rows] = old[rows]
     return mixed
+
+
+def sum_by(values: Floats | Ints | Bools, *axes: tuple[Ints, int]) -> Floats:
+    """Add up values in groups. Each axis of the result is given by an index of each, and a size."""
+    indices, shape = zip(*axes, strict=True)
+    cells = np.ravel_multi_index(indices, shape) if len(axes) > 1 else indices[0]
+    return np.bincount(cells, values, int(np.prod(shape))).reshape(shape) * 1.0

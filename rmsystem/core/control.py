@@ -26,6 +26,8 @@ class Control:
     overbooking: Floats | None = None
     # In place of the list fares, by date and product, within `network.price_bounds`.
     prices: Floats | None = None
+    # Multiplies the price that each request would otherwise meet, by date and product. Likewise.
+    price_factors: Floats | None = None
     # What a sale is worth, to hold against the bid prices in place of its price. Likewise.
     values: Floats | None = None
     # No policy can expect more than this from the demand to come. It is only reported.
@@ -45,6 +47,7 @@ class Control:
             "limits": stock.held.shape,
             "overbooking": stock.capacity.shape,
             "prices": stock.held.shape,
+            "price_factors": stock.held.shape,
             "values": stock.held.shape,
         }
         for name, shape in shapes.items():

@@ -1,9 +1,9 @@
-"""What the seller expects."""
+"""What the seller expects: a forecast of independent demand, and those with a further model."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -12,22 +12,9 @@ from rmsystem.core.choice import Choice
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.network import Network
 from rmsystem.core.shocks import Shocks
-from rmsystem.core.stay_forecast import StayForecast
+from rmsystem.core.stays import ExpectedStays
 
-CURVES = "demand", "buy_down"
-PARTS = "shocks", "choice", "stay_forecast"
-
-
-class Part(Protocol):
-    """A further model of demand. It follows its forecast through each change of the same name."""
-
-    def for_dates(self, dates: slice) -> "Part": ...
-
-    def scaled(self, scale: Floats) -> "Part": ...
-
-    def to_come(self, network: Network, days_to_go: Floats) -> "Part": ...
-
-    def keeping(self, old: Any, dates: Ints) -> "Part": ...
+DemandKind = Literal["buy_down", "choice", "shocks", "stays"]
 
 
 @dataclass(frozen=True)
@@ -35,58 +22,66 @@ class Forecast:
     """Demand for the coming dates, before cancellations.
 
     A forecaster gives whole booking curves. An optimizer gets only what is still to come.
+
+    Args:
+        demand: The expected requests, in units, by date, product and booking period.
+        variance: The variance of their total over the periods, by date and product.
+        fares: The fares, by date and product.
+        show_chance: The probability that a booking held at the end of a period shows up, by
+            product and period.
+        party_size: E[size^2] / E[size] of the parties, by product. A party comes as a whole.
+        buy_down: The revenue that a family's higher classes lose when this product is opened too,
+            by date, product and period. `demand` is then what it adds to the family's sales.
     """
 
-    demand: Floats  # expected requests, by date, product and period
-    variance: Floats  # of the total over periods, by date and product
-    fares: Floats  # by date and product
-    # The chance that a booking held at the end of a period shows up, by product and period.
+    demand: Floats
+    variance: Floats
+    fares: Floats
     show_chance: Floats | float = 1.0
     _: KW_ONLY
-    # By product: E[size^2] / E[size] of the parties, who arrive as a whole or not at all.
     party_size: Floats | float = 1.0
-    shocks: Shocks | None = None
-    choice: Choice | None = None  # `demand` is then what sells at these fares with all open
-    stay_forecast: StayForecast | None = None
-    # The revenue that a family's dearer classes lose when this product is opened too, by date,
-    # product and period. `demand` is then what opening it adds to the family's sales.
     buy_down: Floats | None = None
 
     @cached_property
     def mean(self) -> Floats:
-        """Expected requests by date and product."""
+        """The expected requests, by date and product."""
         return np.asarray(np.einsum("dpb->dp", self.demand))  # far quicker than a sum
 
-    def for_dates(self, dates: slice) -> "Forecast":
-        return self._with(
-            lambda curves: curves[dates],
-            lambda part: part.for_dates(dates),
-            variance=self.variance[dates],
-            fares=self.fares[dates],
+    @property
+    def kind(self) -> DemandKind | None:
+        """What it holds beyond independent demand, in the terms of an optimizer's `needs`."""
+        return None if self.buy_down is None else "buy_down"
+
+    @property
+    def choice(self) -> Choice | None:
+        """The model of customer choice, which only a `ChoiceForecast` has."""
+        return None
+
+    def for_dates(self, dates: slice) -> Self:
+        """Return the forecast for some of its dates."""
+        return self._with_curves(
+            lambda curves: curves[dates], variance=self.variance[dates], fares=self.fares[dates]
         )
 
-    def scaled(self, scale: Floats) -> "Forecast":
+    def scaled(self, scale: Floats) -> Self:
         """Multiply the demand of each date and product."""
-        return self._with(
-            lambda curves: curves * scale[..., None],
-            lambda part: part.scaled(scale),
-            variance=self.variance * scale**2,
+        return self._with_curves(
+            lambda curves: curves * scale[..., None], variance=self.variance * scale**2
         )
 
-    def to_come(self, network: Network, days_to_go: Floats) -> "Forecast":
-        """Drop the demand whose time has passed."""
+    def to_come(self, network: Network, days_to_go: Floats) -> Self:
+        """Drop the demand whose time has passed, given each date's days to go."""
         ahead = network.share_ahead(days_to_go)
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
-        return self._with(
+        return self._with_curves(
             lambda curves: curves * ahead[:, None, :],
-            lambda part: part.to_come(network, days_to_go),
             variance=self.thinned_variance(np.einsum("dpb,db->dp", self.demand, ahead)),
             fares=self.fares.copy(),
             show_chance=np.copy(self.show_chance),
         )
 
     def thinned_variance(self, mean: Floats) -> Floats:
-        """The variance if each party is kept with the probability s that leaves this mean.
+        """Return the variance if each party is kept with the probability s that leaves this mean.
 
         It is s^2 V + s (1 - s) M k, for the variance V, mean M and `party_size` k of all demand.
         """
@@ -95,26 +90,23 @@ class Forecast:
             share**2 * self.variance + (1 - share) * share * self.mean * self.party_size
         )
 
-    def keeping(self, old: "Forecast", dates: Ints) -> "Forecast":
+    def keeping(self, old: "Forecast", dates: Ints) -> Self:
         """Put back an older forecast's demand on some dates."""
-        mixed: dict[str, Any] = {}
-        for name in (*CURVES, "variance", *PARTS):
-            new, kept = getattr(self, name), getattr(old, name)
-            if new is not None and kept is not None:
-                mixed[name] = new.keeping(kept, dates) if name in PARTS else mix(new, kept, dates)
-        return replace(self, **mixed)
+        buy_down = self.buy_down
+        if buy_down is not None and old.buy_down is not None:
+            buy_down = mix(buy_down, old.buy_down, dates)
+        demand, variance = (
+            mix(self.demand, old.demand, dates),
+            mix(self.variance, old.variance, dates),
+        )
+        return replace(self, demand=demand, variance=variance, buy_down=buy_down)
 
-    def _with(
-        self, curves: Callable[[Floats], Floats], parts: Callable[[Part], Part], **others: Any
-    ) -> "Forecast":
-        """One change to all that is shaped like `demand`, and one to every optional part."""
-        for names, change in ((CURVES, curves), (PARTS, parts)):
-            for name in names:
-                if (value := getattr(self, name)) is not None:
-                    others[name] = change(value)
-        return replace(self, **others)
+    def _with_curves(self, change: Callable[[Floats], Floats], **others: Any) -> Self:
+        buy_down = None if self.buy_down is None else change(self.buy_down)
+        return replace(self, demand=change(self.demand), buy_down=buy_down, **others)
 
     def check(self, network: Network, dates: int) -> None:
+        """Raise `PolicyError` unless it holds sound figures for so many dates of the network."""
         products, periods = network.offered.shape
         shapes = {
             "demand": (dates, products, periods),
@@ -132,10 +124,10 @@ class Forecast:
                 raise PolicyError(f"the forecast's {name} must be a NumPy array")
             network.check_amounts(f"the forecast's {name}", values)
         try:
-            chance = np.broadcast_to(self.show_chance, (products, periods))
+            shows = np.broadcast_to(self.show_chance, (products, periods))
         except ValueError:
             raise PolicyError("the forecast's show_chance must be by product and period") from None
-        if not (chance.min() >= 0 and chance.max() <= 1):
+        if not (shows.min() >= 0 and shows.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
         party = np.asarray(self.party_size)
         if party.shape not in ((), (products,)) or not 0 < party.min() <= party.max() < np.inf:
@@ -144,7 +136,83 @@ class Forecast:
             np.shape(self.buy_down) == shapes["demand"] and np.isfinite(self.buy_down.sum())
         ):
             raise PolicyError("the forecast's buy_down must be finite, and shaped like its demand")
-        if self.shocks:
-            self.shocks.check()
-        if self.choice:
-            self.choice.check()
+
+
+class DemandModel(Protocol):
+    """A further model of demand, which changes in step with its forecast."""
+
+    def for_dates(self, dates: slice) -> Self:
+        """Return the model for some of its dates."""
+
+    def scaled(self, scale: Floats) -> Self:
+        """Multiply the demand of each date and product."""
+
+    def to_come(self, network: Network, days_to_go: Floats) -> Self:
+        """Drop the demand whose time has passed."""
+
+    def keeping(self, old: Self, dates: Ints) -> Self:
+        """Put back an older model's demand on some dates."""
+
+    def check(self) -> None:
+        """Raise `PolicyError` if its figures cannot be used."""
+
+
+Model = TypeVar("Model", bound=DemandModel)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelledForecast(Forecast, Generic[Model]):
+    """A forecast with a further `model`. Optimizers that ignore it see independent demand."""
+
+    model: Model
+    kind: ClassVar[DemandKind]
+
+    def with_model(self, model: Model) -> Self:
+        """Return the forecast with another model."""
+        return replace(self, model=model)
+
+    def for_dates(self, dates: slice) -> Self:
+        """Return the forecast and its model for some of the dates."""
+        return super().for_dates(dates).with_model(self.model.for_dates(dates))
+
+    def scaled(self, scale: Floats) -> Self:
+        """Multiply the demand of each date and product, in the model too."""
+        return super().scaled(scale).with_model(self.model.scaled(scale))
+
+    def to_come(self, network: Network, days_to_go: Floats) -> Self:
+        """Drop the demand whose time has passed, in the model too."""
+        model = self.model.to_come(network, days_to_go)
+        return super().to_come(network, days_to_go).with_model(model)
+
+    def keeping(self, old: Forecast, dates: Ints) -> Self:
+        """Put back an older forecast's demand on some dates, and its model if it has one."""
+        model = self.model.keeping(old.model, dates) if isinstance(old, type(self)) else self.model
+        return super().keeping(old, dates).with_model(model)
+
+    def check(self, network: Network, dates: int) -> None:
+        """Check the forecast and its model."""
+        super().check(network, dates)
+        self.model.check()
+
+
+class ChoiceForecast(ModelledForecast[Choice]):
+    """Customers choose by a logit model. `demand` is what sells at these fares with all open."""
+
+    kind = "choice"
+
+    @property
+    def choice(self) -> Choice:
+        """The model of customer choice."""
+        return self.model
+
+
+class CorrelatedForecast(ModelledForecast[Shocks]):
+    """A date's demand moves together across products and booking periods."""
+
+    kind = "shocks"
+
+
+class StayForecast(ModelledForecast[ExpectedStays]):
+    """Demand is a list of likely stays, each at its own fare. `demand` is their sum."""
+
+    kind = "stays"

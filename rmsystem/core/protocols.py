@@ -1,36 +1,88 @@
-"""The three kinds of method. None is ever given a request, the demand model or the simulation."""
+"""The three kinds of method, and what each may declare of itself.
 
-from typing import Protocol
+No method is ever given a request, the demand model or the simulation.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, Protocol
 
 from numpy.random import Generator
 
 from rmsystem.core.control import Control
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.errors import require
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import DemandKind, Forecast
 from rmsystem.core.history import History
+from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
 
 
 class Unconstrainer(Protocol):
-    """From censored sales to demand."""
+    """A method that estimates demand from censored sales."""
 
     def unconstrain(self, curves: Curves) -> Unconstrained:
-        """Estimate what each curve would have sold had it stayed open."""
+        """Estimate what each curve would have sold had it stayed open.
+
+        Args:
+            curves: The finished booking curves of one product.
+        """
 
 
 class Forecaster(Protocol):
-    """From history to a forecast."""
+    """A method that forecasts demand from the seller's history."""
 
     def forecast(self, history: History) -> Forecast:
-        """Forecast the whole booking curves of `history.coming`."""
+        """Forecast the whole booking curves of `history.coming`.
+
+        Args:
+            history: All that the seller knows.
+        """
 
 
 class Optimizer(Protocol):
-    """From a forecast and the stock to a control."""
+    """A method that sets a control from a forecast and the units left."""
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
-        """Decide what to sell, given the demand to come."""
+        """Decide what to sell, given the demand to come.
+
+        Args:
+            forecast: The demand that is still to come, from the next date to be served.
+            stock: The capacity and the bookings on hand for the same dates.
+            rng: The source of any random numbers, so that one seed gives one result.
+        """
+
+
+@dataclass(frozen=True)
+class Capabilities:
+    """What a method needs and gives. It declares each as an attribute of the same name.
+
+    Attributes:
+        needs_curves: An unconstrainer needs booking curves, and cannot work from bare totals.
+        needs_forecast: An optimizer cannot run without a forecaster.
+        needs: The kind of forecast that an optimizer needs, if any kind will not do.
+        gives: The kind of forecast that a forecaster gives.
+        overbooks: An optimizer sets overbooking limits itself.
+        posts_control: An optimizer may post a control that is not empty.
+        with_truth: Given the true demand model, it returns a forecaster that uses it. Only an
+            oracle has it, and reports label the policy so.
+        check: It raises `InputError` to refuse a network before the run.
+    """
+
+    needs_curves: bool = True
+    needs_forecast: bool = True
+    needs: DemandKind | None = None
+    gives: DemandKind | None = None
+    overbooks: bool = False
+    posts_control: bool = True
+    with_truth: Callable[[Any], Forecaster] | None = None
+    check: Callable[[Network], None] = lambda network: None
+
+
+def capabilities(method: object) -> Capabilities:
+    """Collect what a method, or its class, declares. The defaults hold for the rest."""
+    declared = (field.name for field in fields(Capabilities) if hasattr(method, field.name))
+    return Capabilities(**{name: getattr(method, name) for name in declared})
 
 
 def require_method(plug_in: object, method: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.choice import Choice
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import ChoiceForecast, Forecast
 from rmsystem.core.network import Network
 from rmsystem.demand.model import KnownDemand, Seeds, Stream
 from rmsystem.demand.requests import Requests, in_time_order
@@ -73,6 +73,6 @@ class LogitDemand:
         mix = ratio(buyers, buyers.sum(axis=0)).T  # each product's buyers, by segment
         shows, party = np.minimum(mix @ np.asarray(arrivals.show_chance), 1), mix @ party
         demand = choice.demand(fares, offered)
-        return Forecast(
-            demand, variance, fares, shows, party_size=np.maximum(party, 1), choice=choice
+        return ChoiceForecast(
+            demand, variance, fares, shows, party_size=np.maximum(party, 1), model=choice
         )

@@ -17,11 +17,12 @@ class Requests(NamedTuple):
     time: Floats
     date: Ints
     options: Ints  # products by request and rank, the best at list fares first
-    # The most that it would pay for each; minus infinity pads a short row. With infinity, it
-    # pays its own `fare`, whatever is posted.
+    # The willingness to pay for each. Minus infinity pads a short row.
     wtp: Floats
     units: Ints  # all or nothing
-    fare: Floats  # of the first option, for one unit and the whole stay
+    # The reference price of the first option, for one unit and the whole stay: what it pays unless
+    # a control changes the price. That of any other option is the list fare.
+    fare: Floats
     cancel_time: Floats  # after `time`; infinity for a customer who never cancels
     shows: Bools  # if not cancelled
     # These are empty unless the requests come from a log.
@@ -39,7 +40,7 @@ class Requests(NamedTuple):
         cancel_time: Floats,
         shows: Bools,
     ) -> "Requests":
-        """Customers who take one product at their own fare, or leave if it is closed."""
+        """Customers who take one product at any allowed price, or leave if it is closed."""
         wtp = np.full((len(time), 1), np.inf)
         return Requests(time, date, product[:, None].copy(), wtp, units, fare, cancel_time, shows)
 
@@ -75,6 +76,15 @@ class Requests(NamedTuple):
         """The rows in order of date, and then of time."""
         short = np.min_scalar_type(self.date.max(initial=0))  # which NumPy sorts in linear time
         return np.argsort(self.date.astype(short), kind="stable")
+
+    def in_full(self) -> "Requests":
+        """Return the requests with the columns and types that the compiled selling loop needs."""
+        count = len(self.time)
+        return self._replace(
+            options=self.options.astype(OPTION, copy=False),
+            segment=self.segment if len(self.segment) else np.zeros(count, dtype=np.int64),
+            must_accept=self.must_accept if len(self.must_accept) else np.zeros(count, dtype=bool),
+        )
 
     def select(self, rows: Bools | Ints | slice) -> "Requests":
         return Requests._make(column[rows] if len(column) else column for column in self)

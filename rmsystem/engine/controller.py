@@ -9,28 +9,40 @@ from rmsystem.core.compiling import for_one_type
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells
 from rmsystem.core.history import Bookings, History
+from rmsystem.core.network import Network
 from rmsystem.core.stock import Stock
-from rmsystem.demand.requests import OPTION, Requests
+from rmsystem.demand.requests import Requests
 from rmsystem.engine import selling
-from rmsystem.engine.books import InventoryState, empty_inventory, offers_in, with_room_for_offers
-from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.ledger import empty_ledger
-from rmsystem.engine.parties import party_shares
-from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.ledger import empty_decisions
+from rmsystem.engine.scenario import Capacity, Scenario
+from rmsystem.engine.state import (
+    InventoryState,
+    empty_inventory,
+    offers_in,
+    party_shares,
+    with_room_for_offers,
+)
+
+RECENT_DAYS = 91  # of sales, from which fares are estimated where there is no list of them
+PRIOR_DAYS = 20  # a date that has sold little is shrunk to the mean rate of all dates
 
 
 class InventoryController:
     def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
         self.network = scenario.network
-        self._books = empty_inventory(scenario, dates)
-        self.requests = requests._replace(options=requests.options.astype(OPTION, copy=False))
-        self.ledger = empty_ledger(requests)
+        self._inventory = empty_inventory(scenario, dates)
+        self.requests = requests.in_full()
+        self.decisions = empty_decisions(len(requests.time))
+        self._has_list_fares = scenario.has_list_fares
+        self.asked = None if self._has_list_fares else self._empty_record_of_bid_prices()
         self.now = float(scenario.opening)
         self.is_controlled = False
         self._later_bid_prices: dict[int, Floats] = {}  # each day's tables, from tomorrow's on
         self._later_reserves: dict[int, Floats] = {}  # likewise, each date's
-        self.capacity = Capacity.uncut(self._books.capacity)  # which it changes in place
-        self._planned_capacity = self.books.capacity.copy()  # may go below 0, so that changes undo
+        self.capacity = Capacity.uncut(self._inventory.capacity)  # which it changes in place
+        self._planned_capacity = (
+            self.inventory.capacity.copy()
+        )  # may go below 0, so that changes undo
         self._revisions = scenario.revisions
 
         self._turn_day = for_one_type(selling.turn_day)
@@ -38,17 +50,21 @@ class InventoryController:
         self._first_arrival = [0, *np.bincount(requests.date, minlength=dates).cumsum().tolist()]
 
     @property
-    def books(self) -> InventoryState:
-        self._books = with_room_for_offers(self._books)
-        return self._books
+    def inventory(self) -> InventoryState:
+        self._inventory = with_room_for_offers(self._inventory)
+        return self._inventory
 
     @property
     def seller_state(self) -> selling.SellerState:
-        return selling.SellerState(self.books, self.requests, self.ledger)
+        return selling.SellerState(self.inventory, self.requests, self.decisions)
 
     @property
     def served(self) -> int:
         return max(math.floor(self.now), 0)
+
+    def arrivals(self, first: int, stop: int) -> Ints:
+        """Return the requests for these dates, in order of date and then of booking."""
+        return self._by_date[self._first_arrival[first] : self._first_arrival[stop]]
 
     def end_day(self, day: int) -> None:
         """Serve it, and put the next date on sale."""
@@ -56,9 +72,9 @@ class InventoryController:
         start, stop = self._first_arrival[day : day + 2] if day >= 0 else (0, 0)
         while (waiting := self._turn_day(self.seller_state, day, self._by_date[start:stop])) >= 0:
             start = stop - waiting
-        books = self._books
-        if books.largest_sold[0] > 1:
-            books.party_shares[:] = party_shares(books.parties_sold, books.parties_room)
+        inventory = self._inventory
+        if inventory.largest_sold[0] > 1:
+            inventory.party_shares[:] = party_shares(inventory.parties_sold, inventory.parties_room)
 
     def start_day(self, day: int) -> None:
         for revision in self._revisions:
@@ -66,42 +82,54 @@ class InventoryController:
                 days = range(len(self._planned_capacity))
                 self.change_capacity(slice(None), repeating(revision.change, days))
         if self._later_bid_prices or self._later_reserves:
-            self._later_bid_prices = _advance(self._books.bid_prices, self._later_bid_prices)
-            self._later_reserves = _advance(self._books.reserves, self._later_reserves)
-            selling.review_all(self.books, float(day))
+            self._later_bid_prices = _advance(self._inventory.bid_prices, self._later_bid_prices)
+            self._later_reserves = _advance(self._inventory.reserves, self._later_reserves)
+            selling.review_all(self.inventory, float(day))
 
-    def open_for_sale(self, day: int) -> None:
-        """The seller has decided, and the day's customers come next."""
+    def record_bid_prices(self, day: int) -> None:
+        """Note each day's bid price for its next unit, as the day's customers are about to come."""
+        if self.asked is None:
+            return
+        inventory = self.inventory
+        last = min(day + self.asked.shape[2], len(self.asked))
+        days = np.arange(max(day, inventory.first_stocked), last)
+        authorised = inventory.capacity[days] + inventory.overbooking[days].astype(int)
+        left = authorised - inventory.booked[days]
+        next_unit = np.clip(left, 1, inventory.bid_prices.shape[2]) - 1
+        price = inventory.bid_prices[days[:, None], np.arange(left.shape[1]), next_unit]
+        self.asked[days, :, days - day] = np.where(left > 0, price, np.inf)
 
     def history(self, dates: int) -> History:
-        books, known = self.books, slice(self.served + dates)
-        selling.add_open_time(books, math.floor(self.now), self.now)
-        bookings = Bookings._make(
-            read_only(column[: self.ledger.booked[0]]) for column in self.ledger.bookings
-        )
+        inventory, known = self.inventory, slice(self.served + dates)
+        selling.add_open_time(inventory, math.floor(self.now), self.now)
+        days = self.served + dates + self.network.longest - 1
         return History(
             self.network,
             self.served,
-            sales=read_only(books.sales[known]),
-            cancellations=read_only(books.cancellations[known]),
-            open_days=read_only(books.open_days[known]),
-            no_shows=read_only(books.no_shows[known]),
-            fares=books.fares[known][self.served :].copy(),
-            bookings=bookings,
-            offers=offers_in(books),
+            sales=read_only(inventory.sales[known]),
+            cancellations=read_only(inventory.cancellations[known]),
+            open_days=read_only(inventory.open_days[known]),
+            no_shows=read_only(inventory.no_shows[known]),
+            fares=self._fares(len(inventory.fares[known]) - self.served),
+            bookings=self._bookings(),
+            offers=offers_in(inventory),
             now=self.now,
-            party_shares=books.party_shares.copy(),
+            party_shares=inventory.party_shares.copy(),
+            logged=inventory.first_stocked,
+            asked=None if self.asked is None else read_only(self.asked[:days]),
         )
 
     def stock(self, dates: int) -> Stock:
-        books, first = self.books, self.served
+        inventory, first = self.inventory, self.served
         days = slice(first, first + dates + self.network.longest - 1)
+        held = inventory.held[first : first + dates].copy()
+        held[: max(inventory.first_stocked - first, 0)] = 0
         return Stock(
             self.network,
             days_to_go=np.arange(first + 1, first + 1 + dates) - self.now,
-            held=books.held[first : first + dates].copy(),
-            capacity=np.maximum(books.capacity[days] - books.moved_away[days], 0),
-            booked=books.booked[days] - books.moved_away[days],
+            held=held,
+            capacity=np.maximum(inventory.capacity[days] - inventory.moved_away[days], 0),
+            booked=inventory.booked[days] - inventory.moved_away[days],
             first_date=first,
         )
 
@@ -112,40 +140,65 @@ class InventoryController:
         self.is_controlled = True
         days = np.flatnonzero(due)
         dates = days[days <= len(due) - self.network.longest]
+        dates = dates[self.served + dates >= self._inventory.first_stocked]
         self._post_reserves(control.reserves, dates)
         self._post_bid_prices(control.bid_prices, days)
         self._post_prices(control, dates)
-        books = self.books
-        books.in_sight[0] = max(books.in_sight[0], self.served + len(due) - math.floor(self.now))
+        inventory = self.inventory
+        inventory.in_sight[0] = max(
+            inventory.in_sight[0], self.served + len(due) - math.floor(self.now)
+        )
         for table, part, rows, default in (
-            (books.limits, control.limits, dates, np.inf),
-            (books.overbooking, control.overbooking, days, 0),
+            (inventory.limits, control.limits, dates, np.inf),
+            (inventory.overbooking, control.overbooking, days, 0),
         ):
             if len(table) > 1:
                 table[self.served + rows] = default if part is None else np.rint(part)[rows]
-        selling.review_all(books, self.now)
+        selling.review_all(inventory, self.now)
 
     def change_capacity(self, days: slice, change: Ints) -> None:
         """The change is by resource, or by day and resource."""
         self._planned_capacity[days] += change
         units = np.maximum(self._planned_capacity[days], 0)
         self.capacity.change(math.floor(self.now), self.network.longest, days, units)
-        selling.review_all(self.books, self.now)
+        selling.review_all(self.inventory, self.now)
+
+    def _bookings(self) -> Bookings:
+        count = self.decisions.booked[0]
+        return Bookings._make(read_only(column[:count]) for column in self.decisions.bookings)
+
+    def _fares(self, dates: int) -> Floats:
+        """Return the coming dates' fares, as far as the seller knows them."""
+        if self._has_list_fares:
+            return self._inventory.fares[self.served : self.served + dates].copy()
+        return mean_fares(self._bookings(), self.network, self.served, dates)
+
+    def _empty_record_of_bid_prices(self) -> Floats:
+        shape = *self._inventory.capacity.shape, self.network.horizon + self.network.longest - 1
+        check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
+        return np.zeros(shape, dtype=np.float32)
 
     def _post_prices(self, control: Control, dates: Ints) -> None:
-        rows, prices, values = self.served + dates, control.prices, control.values
-        asked = self._books.fares[rows]
-        if prices is not None:
-            low, high = self.network.price_bounds(asked)
-            asked = np.asarray(prices)[dates]
-            for date, product in np.argwhere((asked < low - 1e-9) | (asked > high + 1e-9)):
-                raise PolicyError(
-                    f"the control's price for {self.network.products[product].name!r} is "
-                    f"{asked[date, product]:g}, outside {low[date, product]:g} to "
-                    f"{high[date, product]:g}"
-                )
-        self._books.prices[rows] = asked
-        self._books.buy_down[rows] = 0 if values is None else asked - np.asarray(values)[dates]
+        rows, inventory = self.served + dates, self._inventory
+        prices = inventory.fares[rows]
+        factors: Floats | float = 1.0
+        if control.prices is not None or control.price_factors is not None:
+            bounds = self.network.price_bounds(prices)
+            if control.price_factors is not None:
+                factors = np.asarray(control.price_factors)[dates]
+            prices = factors * (
+                prices if control.prices is None else np.asarray(control.prices)[dates]
+            )
+            _check_prices(prices, *bounds, self.network)
+            if len(inventory.price_factors) == 1:
+                self._inventory = inventory._replace(price_factors=np.ones(inventory.prices.shape))
+        if len(self._inventory.price_factors) > 1:
+            self._inventory.price_factors[rows] = factors if control.prices is None else np.nan
+        inventory.prices[rows], inventory.buy_down[rows] = prices, 0
+        if control.values is not None:
+            if control.prices is None:
+                prices = factors * self._fares(len(control.values))[dates]
+            inventory.buy_down[rows] = prices - np.asarray(control.values)[dates]
 
     def _post_bid_prices(self, bid_prices: Floats | None, days: Ints) -> None:
         """Post today's, and line up the following days'. Days that are not due keep theirs."""
@@ -153,14 +206,16 @@ class InventoryController:
         for row in rows.tolist() if later else ():
             later.pop(row, None)
         if bid_prices is None:
-            self._books.bid_prices[rows] = 0
+            self._inventory.bid_prices[rows] = 0
             return
         posted = np.expand_dims(bid_prices, tuple(range(np.ndim(bid_prices), 4)))
         tables = np.moveaxis(posted[days], 3, 1)  # by day, days from now, resource and units left
-        stored, units = self._books.bid_prices, tables.shape[3]
+        stored, units = self._inventory.bid_prices, tables.shape[3]
         if units > stored.shape[2]:
-            self._books = self._books._replace(bid_prices=_widened(stored, units))
-        self._books.bid_prices[rows] = _widened(tables[:, 0], self._books.bid_prices.shape[2])
+            self._inventory = self._inventory._replace(bid_prices=_widened(stored, units))
+        self._inventory.bid_prices[rows] = _widened(
+            tables[:, 0], self._inventory.bid_prices.shape[2]
+        )
         if tables.shape[1] > 1:
             later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
 
@@ -168,18 +223,37 @@ class InventoryController:
         rows, later = self.served + dates, self._later_reserves
         for row in rows.tolist() if later else ():
             later.pop(row, None)
-        has_table = len(self._books.reserves) == len(self._books.held)
+        has_table = len(self._inventory.reserves) == len(self._inventory.held)
         if reserves is None:
-            self._books.reserves[rows if has_table else []] = 0
+            self._inventory.reserves[rows if has_table else []] = 0
             return
         if not has_table:
-            shape = len(self._books.held), self._books.reserves.shape[1]
+            shape = len(self._inventory.held), self._inventory.reserves.shape[1]
             check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
-            self._books = self._books._replace(reserves=np.zeros(shape))
+            self._inventory = self._inventory._replace(reserves=np.zeros(shape))
         tables = np.rint(np.atleast_3d(reserves)[dates]).swapaxes(1, 2)  # by date, days from now
-        self._books.reserves[rows] = tables[:, 0]
+        self._inventory.reserves[rows] = tables[:, 0]
         if tables.shape[1] > 1:
             later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
+
+
+def mean_fares(bookings: Bookings, network: Network, first: int, dates: int) -> Floats:
+    """Estimate fares by date and product: the mean daily rate of recent sales, times the length."""
+    latest = bookings.time[-1] if len(bookings.time) else 0
+    recent = bookings.select(slice(bookings.time.searchsorted(latest - RECENT_DAYS), None))
+    date = (recent.date - first + 1).clip(0)  # the served dates share place 0
+    paid = np.bincount(date, recent.units * recent.fare, dates + 1)
+    days = np.bincount(date, recent.units * network.lengths[recent.product], dates + 1)
+    rate = (paid + PRIOR_DAYS * paid.sum() / max(days.sum(), 1)) / (days + PRIOR_DAYS)
+    return np.outer(rate[1 : dates + 1], network.lengths)
+
+
+def _check_prices(prices: Floats, low: Floats, high: Floats, network: Network) -> None:
+    for date, product in np.argwhere((prices < low - 1e-9) | (prices > high + 1e-9)):
+        raise PolicyError(
+            f"the control's price for {network.products[product].name!r} is "
+            f"{prices[date, product]:g}, outside {low[date, product]:g} to {high[date, product]:g}"
+        )
 
 
 def _advance(posted: Floats, later: dict[int, Floats]) -> dict[int, Floats]:

@@ -1,17 +1,20 @@
-"""What became of each request."""
+"""The ledger: a row for each request, with what became of it and the revenue that it earned."""
 
+from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints, sum_by
 from rmsystem.core.history import Bookings
+from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
 
 
 class RequestStatus(IntEnum):
-    """Stored results hold these numbers, so none may ever change."""
+    """What became of a request. Stored results hold these numbers, so none may ever change."""
 
     NOT_YET_MADE = 0
     # Refused
@@ -21,7 +24,7 @@ class RequestStatus(IntEnum):
     PROTECTED = 4
     UNDER_BID_PRICE = 5
     # Left of its own accord
-    TOO_DEAR = 6
+    TOO_DEAR = 6  # every price was above its willingness to pay
     BOUGHT_ELSEWHERE = 7  # from a rival, though we had an option open that it would have taken
     # Accepted
     BOOKED = 8
@@ -31,21 +34,105 @@ class RequestStatus(IntEnum):
     SERVED = 12
 
 
-class Ledger(NamedTuple):
+@dataclass(frozen=True)
+class Ledger:
+    """One seller's requests. Every table of a run is a group-by of these columns."""
+
+    network: Network
+    sold: Requests  # each with the product and fare that it booked, or else its first option
     statuses: Ints
-    bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if it never came to that
+    bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if no unit was left
     first_closed: Bools  # it would have taken its first option, which was closed
-    entries: Ints  # each one's row of `bookings`, or -1
+    went_elsewhere: Bools  # it booked with another seller
+
+    def rows(self, rows: Ints) -> "Ledger":
+        """Return the ledger of some requests."""
+        return Ledger(
+            self.network,
+            self.sold.select(rows),
+            self.statuses[rows],
+            self.bid_prices[rows],
+            self.first_closed[rows],
+            self.went_elsewhere[rows],
+        )
+
+    @cached_property
+    def length(self) -> Ints:
+        """The days of each request's product."""
+        return self.network.lengths[self.sold.product]
+
+    @cached_property
+    def is_booked(self) -> Bools:
+        """Whether each request was accepted, whatever became of it later."""
+        return self.statuses >= RequestStatus.BOOKED
+
+    @cached_property
+    def is_served(self) -> Bools:
+        """Whether each request flew, stayed or drove."""
+        return np.asarray(self.statuses == RequestStatus.SERVED)
+
+    @cached_property
+    def daily_revenue(self) -> Floats:
+        """What each request earns on each of its days. A fee or a commission belongs here."""
+        return np.asarray(self.sold.units * self.sold.fare / self.length * self.is_served)
+
+    @cached_property
+    def denial_cost(self) -> Floats:
+        """What each denied request costs on its first day, beyond the fare that is refunded."""
+        penalty = self.network.penalty(self.sold.fare, self.length)
+        return np.asarray(self.sold.units * penalty * (self.statuses == RequestStatus.DENIED))
+
+    def revenue(self, span: slice | None = None) -> Floats:
+        """Return each request's net revenue, within a span of days or over its whole stay."""
+        if span is None:
+            return np.asarray(self.daily_revenue * self.length - self.denial_cost)
+        days, date = self.sold.days_within(self.network, span), self.sold.date
+        starts_within = (span.start <= date) & (date < span.stop)
+        return np.asarray(self.daily_revenue * days - self.denial_cost * starts_within)
+
+    def revenue_by_day(self, days: int) -> Floats:
+        """Return the net revenue of each day from day 0. Every stay must end within them."""
+        date = self.sold.date
+        revenue = sum_by(-self.denial_cost, (date, days))
+        for offset in range(self.length.max(initial=0)):
+            revenue += np.bincount(
+                date + offset, self.daily_revenue * (offset < self.length), days
+            )[:days]
+        return revenue
+
+
+class Decisions(NamedTuple):
+    """The ledger while it is being written, as arrays that compiled code can change."""
+
+    statuses: Ints
+    bid_prices: Floats
+    first_closed: Bools
+    entries: Ints  # each request's row of `bookings`, or -1
     bookings: Bookings
-    booked: Ints  # how many rows are written
+    booked: Ints  # how many of those rows are written
+
+    def ledger(
+        self,
+        network: Network,
+        requests: Requests,
+        rows: Ints | slice,
+        has_booked: Bools | bool = False,
+    ) -> Ledger:
+        """Return the ledger of some requests, given which of those have booked with any seller."""
+        requests, entries = requests.select(rows), self.entries[rows]
+        product = np.where(entries >= 0, self.bookings.product[entries], requests.product)
+        fare = np.where(entries >= 0, self.bookings.fare[entries], requests.fare)
+        sold = requests._replace(options=product[:, None], wtp=fare[:, None], fare=fare)
+        columns = self.statuses[rows], self.bid_prices[rows], self.first_closed[rows]
+        return Ledger(network, sold, *columns, went_elsewhere=has_booked & (entries < 0))
 
 
-def empty_ledger(requests: Requests) -> Ledger:
-    size = len(requests.time)
+def empty_decisions(size: int) -> Decisions:
+    """Return the decisions on so many requests, before any is made."""
     time, fare, cancel_time = np.zeros((3, size))
     date, product, units, segment = np.zeros((4, size), dtype=np.int64)
     no_show, must_accept = np.zeros((2, size), dtype=bool)
-    return Ledger(
+    return Decisions(
         statuses=np.zeros(size, dtype=np.int64),
         bid_prices=np.full(size, np.nan),
         first_closed=np.zeros(size, dtype=bool),
@@ -55,10 +142,3 @@ def empty_ledger(requests: Requests) -> Ledger:
         ),
         booked=np.zeros(1, dtype=np.int64),
     )
-
-
-def as_sold(requests: Requests, ledger: Ledger) -> Requests:
-    is_booked, rows = ledger.entries >= 0, ledger.entries
-    product = np.where(is_booked, ledger.bookings.product[rows], requests.product)
-    fare = np.where(is_booked, ledger.bookings.fare[rows], requests.fare)
-    return requests._replace(options=product[:, None], wtp=fare[:, None], fare=fare)

@@ -1,7 +1,10 @@
 """A business, ready to simulate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, repeating
 from rmsystem.core.network import Network
@@ -29,16 +32,26 @@ class Scenario:
     network: Network
     demand: Demand
     capacity: Ints  # by day and resource; the calendar repeats
-    fares: Floats | None  # by date and product, repeating; None if each request has its own
+    fares: Floats  # the list fares by date and product, repeating
     days: int  # measured, after the warm-up
     warm_up: int = 0
     head_start: int = 0  # the policy takes over this many days before the warm-up ends
     first_weekday: int = 0  # of day 0, where 0 is Sunday
-    # The warm-up's bookings, if they come from a log. They enter the records and take no units.
+    # The initial state: the bookings for the warm-up's dates. They enter the seller's records as
+    # they were made, and take no units.
     past: Requests | None = None
+    # The most by which a request's reference price may exceed the list fare, as a factor. If it is
+    # above 1, the seller estimates its fares from its sales, and records its bid prices, since only
+    # they show which prices were refused.
+    highest_markup: float = 1.0
     revisions: tuple[Revision, ...] = ()
     seller: str = "us"
     rivals: tuple[Rival, ...] = ()
+
+    @property
+    def has_list_fares(self) -> bool:
+        """Whether every request's reference price is the list fare."""
+        return self.highest_markup == 1
 
     @property
     def opening(self) -> int:
@@ -60,3 +73,29 @@ class Scenario:
 
     def capacity_for(self, days: int) -> Ints:
         return repeating(self.capacity, range(days))
+
+
+class Capacity(NamedTuple):
+    """Tables by day and resource. Nobody is evicted, so a day may hold more than its `final`."""
+
+    final: Ints  # as it stood when the day was served
+    before_cut: Ints  # the most under which a stay that reaches the day could have begun
+    cut_on: Ints  # the day of the last such cut: arrivals from then on had to fit in `final`
+
+    @staticmethod
+    def uncut(units: Ints) -> "Capacity":
+        return Capacity(units, np.zeros_like(units), np.zeros_like(units))
+
+    @staticmethod
+    def most(records: Sequence["Capacity"]) -> "Capacity":
+        """A capacity that allows all that any of these did."""
+        return Capacity(*np.max(records, axis=0))
+
+    def change(self, today: int, longest: int, days: slice, units: Ints) -> None:
+        """Set the capacity of some days, given the length of the longest stay."""
+        reached = slice(max(today, 0), max(today + longest - 1, 0))  # by the stays under way
+        before = self.final[reached].copy()
+        self.final[days] = units
+        is_cut = self.final[reached] < before
+        self.before_cut[reached] = np.maximum(self.before_cut[reached], before * is_cut)
+        self.cut_on[reached][is_cut] = today

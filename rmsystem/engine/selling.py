@@ -7,8 +7,8 @@ from rmsystem.core.arrays import Ints
 from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.core.history import ANY_PARTY
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.books import InventoryState
-from rmsystem.engine.ledger import Ledger, RequestStatus
+from rmsystem.engine.ledger import Decisions, RequestStatus
+from rmsystem.engine.state import InventoryState
 
 TIE = 1 - 1e-7  # a fare that equals its bid price is accepted, whatever the solver's noise
 
@@ -16,57 +16,78 @@ TIE = 1 - 1e-7  # a fare that equals its bid price is accepted, whatever the sol
 class SellerState(NamedTuple):
     """One seller's side of the market. Every seller has the same customers, row for row."""
 
-    books: InventoryState
+    inventory: InventoryState
     requests: Requests
-    ledger: Ledger
+    decisions: Decisions
 
 
 @subroutine
 def decide(
-    books: InventoryState, today: int, date: int, product: int, units: int, fare: float
+    inventory: InventoryState, today: int, date: int, product: int, units: int, fare: float
 ) -> tuple[RequestStatus, float]:
     """Also gives the bid price of a unit for the whole stay, or NaN if there is no unit."""
-    if not books.advance_purchase[product] <= date - today < len(books.period_of):
+    if not inventory.advance_purchase[product] <= date - today < len(inventory.period_of):
         return RequestStatus.NOT_OFFERED, math.nan
-    if date < books.logged:
-        return RequestStatus.BOOKED, 0.0
     is_protected, price = False, 0.0
-    for use in range(books.first_use[product], books.first_use[product + 1]):
-        day, resource = date + books.use_day[use], books.use_resource[use]
-        left = units_left(books, day, resource)
+    for use in uses_of(inventory, date, product):
+        day, resource = date + inventory.use_day[use], inventory.use_resource[use]
+        left = units_left(inventory, day, resource)
         if left < units:
             return RequestStatus.SOLD_OUT, math.nan
-        is_protected |= left - units < reserve(books, date, use)
+        is_protected |= left - units < reserve(inventory, date, use)
         for taken in range(units):
-            price += bid_price(books, day, resource, left - taken) / units
-    for move in range(books.first_move[product], books.first_move[product + 1]):
-        day, resource = date + books.lengths[product], books.move_resource[move]
-        if day < len(books.capacity):
-            if books.move_taken[move] > 0 and books.left_onwards[day, resource] < units:
+            price += bid_price(inventory, day, resource, left - taken) / units
+    for move in range(inventory.first_move[product], inventory.first_move[product + 1]):
+        day, resource = date + inventory.lengths[product], inventory.move_resource[move]
+        if day < len(inventory.capacity):
+            if inventory.move_taken[move] > 0 and inventory.left_onwards[day, resource] < units:
                 return RequestStatus.SOLD_OUT, math.nan
-            price += books.move_taken[move] * books.price_onwards[day, resource]
-    if units > books.limits[date, product]:
+            price += inventory.move_taken[move] * inventory.price_onwards[day, resource]
+    if units > inventory.limits[date, product]:
         return RequestStatus.OVER_LIMIT, price
     if is_protected:
         return RequestStatus.PROTECTED, price
-    value = fare - books.buy_down[date, product]
+    value = fare - inventory.buy_down[date, product]
     return (RequestStatus.BOOKED if value >= price * TIE else RequestStatus.UNDER_BID_PRICE), price
 
 
 @subroutine
-def units_left(books: InventoryState, day: int, resource: int) -> int:
-    authorised = books.capacity[day, resource] + int(books.overbooking[day, resource])
-    return int(authorised - books.booked[day, resource])
+def uses_of(inventory: InventoryState, date: int, product: int) -> range:
+    """Return the product's rows of the network's uses. A date before the stock begins has none."""
+    first = inventory.first_use[product]
+    return range(
+        first, inventory.first_use[product + 1] if date >= inventory.first_stocked else first
+    )
 
 
 @subroutine
-def reserve(books: InventoryState, date: int, use: int) -> float:
-    return float(books.reserves[min(date, len(books.reserves) - 1), use])
+def price_factor(inventory: InventoryState, date: int, product: int) -> float:
+    """Return the factor on each request's reference price, or NaN if a price is posted."""
+    return float(inventory.price_factors[min(date, len(inventory.price_factors) - 1), product])
 
 
 @subroutine
-def bid_price(books: InventoryState, day: int, resource: int, left: int) -> float:
-    return float(books.bid_prices[day, resource, min(max(left, 1), books.bid_prices.shape[2]) - 1])
+def has_top_price(inventory: InventoryState) -> bool:
+    """Tell whether a bid price can close a product, as it cannot if prices have no bound."""
+    return inventory.highest_markup < math.inf or len(inventory.price_factors) > 1
+
+
+@subroutine
+def units_left(inventory: InventoryState, day: int, resource: int) -> int:
+    authorised = inventory.capacity[day, resource] + int(inventory.overbooking[day, resource])
+    return int(authorised - inventory.booked[day, resource])
+
+
+@subroutine
+def reserve(inventory: InventoryState, date: int, use: int) -> float:
+    return float(inventory.reserves[min(date, len(inventory.reserves) - 1), use])
+
+
+@subroutine
+def bid_price(inventory: InventoryState, day: int, resource: int, left: int) -> float:
+    return float(
+        inventory.bid_prices[day, resource, min(max(left, 1), inventory.bid_prices.shape[2]) - 1]
+    )
 
 
 @compiled_in_place
@@ -84,7 +105,7 @@ def sell(
     """
     for position in range(start, stop):
         for seller_state in seller_states:
-            if log_is_full(seller_state.books):
+            if log_is_full(seller_state.inventory):
                 return position, -1
         event = events[position]
         if event < 0:
@@ -98,8 +119,8 @@ def sell(
 
 
 @subroutine
-def log_is_full(books: InventoryState) -> bool:
-    return bool(books.offers_logged[0] + books.prices.size > len(books.offer_time))
+def log_is_full(inventory: InventoryState) -> bool:
+    return bool(inventory.offers_logged[0] + inventory.prices.size > len(inventory.offer_time))
 
 
 @subroutine
@@ -122,61 +143,69 @@ def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float
 
     Notes the request's fate unless it books here. Of several refusals, the first counts.
     """
-    books, requests, ledger = seller_state
+    inventory, requests, decisions = seller_state
     date, today = requests.date[index], math.floor(requests.time[index])
     best, chosen, paid, outcome = -1.0, 0, 0.0, RequestStatus.TOO_DEAR
     for rank in range(requests.options.shape[1]):
         product, wtp = requests.options[index, rank], requests.wtp[index, rank]
-        price = requests.fare[index] if wtp == math.inf else books.prices[date, product]
+        factor, price = price_factor(inventory, date, product), inventory.prices[date, product]
+        if rank == 0 and not math.isnan(factor):  # the other options' reference is the list fare
+            price = requests.fare[index] * factor
         surplus = wtp - price
         if surplus < 0 or surplus <= best:
             continue
-        fate, bid = decide(books, today, date, product, requests.units[index], price)
-        if len(requests.must_accept) and requests.must_accept[index] and not math.isnan(bid):
-            fate = RequestStatus.BOOKED
-        if fate == RequestStatus.BOOKED:
+        status, bid = decide(inventory, today, date, product, requests.units[index], price)
+        if requests.must_accept[index] and not math.isnan(bid):
+            status = RequestStatus.BOOKED
+        if status == RequestStatus.BOOKED:
             best, chosen, paid, outcome = surplus, product, price, RequestStatus.BOUGHT_ELSEWHERE
-            ledger.bid_prices[index] = bid
+            decisions.bid_prices[index] = bid
         elif outcome == RequestStatus.TOO_DEAR:
-            outcome, ledger.bid_prices[index], ledger.first_closed[index] = fate, bid, rank == 0
-    ledger.statuses[index] = outcome.value
+            outcome, decisions.bid_prices[index], decisions.first_closed[index] = (
+                status,
+                bid,
+                rank == 0,
+            )
+    decisions.statuses[index] = outcome.value
     return best, chosen, paid
 
 
 @subroutine
 def book(seller_state: SellerState, index: int, product: int, fare: float) -> None:
-    books, requests, ledger = seller_state
+    inventory, requests, decisions = seller_state
     now, date, units = requests.time[index], requests.date[index], requests.units[index]
-    row, bookings = ledger.booked[0], ledger.bookings
-    ledger.statuses[index], ledger.entries[index], ledger.booked[0] = (
+    row, bookings = decisions.booked[0], decisions.bookings
+    decisions.statuses[index], decisions.entries[index], decisions.booked[0] = (
         RequestStatus.BOOKED.value,
         row,
         row + 1,
     )
     bookings.time[row], bookings.date[row], bookings.product[row] = now, date, product
     bookings.units[row], bookings.fare[row], bookings.cancel_time[row] = units, fare, math.inf
-    if len(requests.segment):
-        bookings.segment[row] = requests.segment[index]
-        bookings.must_accept[row] = requests.must_accept[index]
-    books.sales[date, product, books.period_of[date - math.floor(now)]] += units
-    books.limits[date, product] -= units
-    size, fare_class = min(units, ANY_PARTY), books.fare_class[product]
-    books.largest_sold[0] = max(books.largest_sold[0], size)
-    books.parties_sold[fare_class, size] += 1
-    books.parties_room[fare_class, max(books.open_to[date, product], size)] += 1
-    take(books, now, date, product, units)
+    bookings.segment[row] = requests.segment[index]
+    bookings.must_accept[row] = requests.must_accept[index]
+    inventory.sales[date, product, inventory.period_of[date - math.floor(now)]] += units
+    inventory.limits[date, product] -= units
+    size, fare_class = min(units, ANY_PARTY), inventory.fare_class[product]
+    inventory.largest_sold[0] = max(inventory.largest_sold[0], size)
+    inventory.parties_sold[fare_class, size] += 1
+    inventory.parties_room[fare_class, max(inventory.open_to[date, product], size)] += 1
+    take(inventory, now, date, product, units)
 
 
 @subroutine
 def cancel(seller_state: SellerState, index: int) -> None:
-    books, requests, ledger = seller_state
-    if ledger.statuses[index] != RequestStatus.BOOKED.value:
+    inventory, requests, decisions = seller_state
+    if decisions.statuses[index] != RequestStatus.BOOKED.value:
         return
-    now, date, row = requests.cancel_time[index], requests.date[index], ledger.entries[index]
-    product, units = ledger.bookings.product[row], requests.units[index]
-    ledger.statuses[index], ledger.bookings.cancel_time[row] = RequestStatus.CANCELLED.value, now
-    books.cancellations[date, product, books.period_of[date - math.floor(now)]] += units
-    take(books, now, date, product, -units)
+    now, date, row = requests.cancel_time[index], requests.date[index], decisions.entries[index]
+    product, units = decisions.bookings.product[row], requests.units[index]
+    decisions.statuses[index], decisions.bookings.cancel_time[row] = (
+        RequestStatus.CANCELLED.value,
+        now,
+    )
+    inventory.cancellations[date, product, inventory.period_of[date - math.floor(now)]] += units
+    take(inventory, now, date, product, -units)
 
 
 @compiled_in_place
@@ -185,173 +214,187 @@ def turn_day(seller_state: SellerState, day: int, arrivals: Ints) -> int:
 
     Stops early if the log of offers could overflow. Returns the arrivals still to serve, or -1.
     """
-    add_open_time(seller_state.books, day, day + 1.0)
+    add_open_time(seller_state.inventory, day, day + 1.0)
     for done in range(len(arrivals) + 1):
-        if log_is_full(seller_state.books):
+        if log_is_full(seller_state.inventory):
             return len(arrivals) - done
         if done < len(arrivals):
             serve(seller_state, arrivals[done])
-    review_calendar(seller_state.books, day + 1)
+    review_calendar(seller_state.inventory, day + 1)
     return -1
 
 
 @subroutine
 def serve(seller_state: SellerState, index: int) -> None:
-    books, requests, ledger = seller_state
-    if ledger.statuses[index] != RequestStatus.BOOKED.value:
+    inventory, requests, decisions = seller_state
+    if decisions.statuses[index] != RequestStatus.BOOKED.value:
         return
-    date, units, row = requests.date[index], requests.units[index], ledger.entries[index]
-    product = ledger.bookings.product[row]
+    date, units, row = requests.date[index], requests.units[index], decisions.entries[index]
+    product = decisions.bookings.product[row]
     if not requests.shows[index]:
-        ledger.statuses[index], ledger.bookings.no_show[row] = RequestStatus.NO_SHOW.value, True
-        books.no_shows[date, product] += units
-    elif date < books.logged or admit(books, date, product, units):
-        ledger.statuses[index] = RequestStatus.SERVED.value
+        decisions.statuses[index], decisions.bookings.no_show[row] = (
+            RequestStatus.NO_SHOW.value,
+            True,
+        )
+        inventory.no_shows[date, product] += units
+    elif admit(inventory, date, product, units):
+        decisions.statuses[index] = RequestStatus.SERVED.value
         return
     else:
-        ledger.statuses[index] = RequestStatus.DENIED.value
-    take(books, date + 1.0, date, product, -units)
+        decisions.statuses[index] = RequestStatus.DENIED.value
+    take(inventory, date + 1.0, date, product, -units)
 
 
 @subroutine
-def admit(books: InventoryState, date: int, product: int, units: int) -> bool:
-    uses = range(books.first_use[product], books.first_use[product + 1])
+def admit(inventory: InventoryState, date: int, product: int, units: int) -> bool:
+    uses = uses_of(inventory, date, product)
     for use in uses:
-        cell = date + books.use_day[use], books.use_resource[use]
-        if books.in_service[cell] + units > books.capacity[cell]:
+        cell = date + inventory.use_day[use], inventory.use_resource[use]
+        if inventory.in_service[cell] + units > inventory.capacity[cell]:
             return False
     # A unit that leaves for good must not be one that a longer rental under way counts on.
-    ends = date + books.lengths[product]
-    for move in range(books.first_move[product], books.first_move[product + 1]):
-        resource = books.move_resource[move]
-        for day in range(ends, date + books.longest if books.move_taken[move] > 0 else 0):
-            if books.in_service[day, resource] + units > books.capacity[day, resource]:
+    ends = date + inventory.lengths[product]
+    for move in range(inventory.first_move[product], inventory.first_move[product + 1]):
+        resource = inventory.move_resource[move]
+        for day in range(ends, date + inventory.longest if inventory.move_taken[move] > 0 else 0):
+            if inventory.in_service[day, resource] + units > inventory.capacity[day, resource]:
                 return False
     for use in uses:
-        books.in_service[date + books.use_day[use], books.use_resource[use]] += units
-    move_away(books, books.in_service, date, product, units)
+        inventory.in_service[date + inventory.use_day[use], inventory.use_resource[use]] += units
+    move_away(inventory, inventory.in_service, date, product, units)
     return True
 
 
 @subroutine
-def move_away(books: InventoryState, table: Ints, date: int, product: int, units: int) -> None:
-    for move in range(books.first_move[product], books.first_move[product + 1]):
-        for day in range(date + books.lengths[product], len(table)):
-            table[day, books.move_resource[move]] += units * books.move_taken[move]
+def move_away(inventory: InventoryState, table: Ints, date: int, product: int, units: int) -> None:
+    for move in range(inventory.first_move[product], inventory.first_move[product + 1]):
+        for day in range(date + inventory.lengths[product], len(table)):
+            table[day, inventory.move_resource[move]] += units * inventory.move_taken[move]
 
 
 @subroutine
-def take(books: InventoryState, now: float, date: int, product: int, units: int) -> None:
+def take(inventory: InventoryState, now: float, date: int, product: int, units: int) -> None:
     """Take units from the stock, or give them back, and review the products that this touches."""
-    if date < books.logged:
-        return
-    uses = range(books.first_use[product], books.first_use[product + 1])
-    books.held[date, product] += units
+    uses = uses_of(inventory, date, product)
+    inventory.held[date, product] += units
     for use in uses:
-        books.booked[date + books.use_day[use], books.use_resource[use]] += units
-    if len(books.movers):
-        move_and_review(books, now, date, product, units)
-    review(books, now, date, product)
+        inventory.booked[date + inventory.use_day[use], inventory.use_resource[use]] += units
+    if len(inventory.movers):
+        move_and_review(inventory, now, date, product, units)
+    review(inventory, now, date, product)
     for use in uses:
-        review_users(books, now, date + books.use_day[use], books.use_resource[use], units)
+        review_users(
+            inventory, now, date + inventory.use_day[use], inventory.use_resource[use], units
+        )
 
 
 @subroutine
-def review_users(books: InventoryState, now: float, day: int, resource: int, taken: int) -> None:
+def review_users(
+    inventory: InventoryState, now: float, day: int, resource: int, taken: int
+) -> None:
     """Review what uses this day of the resource, if the units just taken could open or close it."""
-    left = units_left(books, day, resource)
+    left = units_left(inventory, day, resource)
     more = max(left, left + taken)
-    fewer = min(left, left + taken) - books.largest_sold[0] + 1  # the largest party's last unit
-    repriced = not books.own_fares and (
-        bid_price(books, day, resource, fewer) != bid_price(books, day, resource, more)
+    fewer = min(left, left + taken) - inventory.largest_sold[0] + 1  # the largest party's last unit
+    repriced = has_top_price(inventory) and (
+        bid_price(inventory, day, resource, fewer) != bid_price(inventory, day, resource, more)
     )
-    if not repriced and fewer > 0 and len(books.reserves) == 1:
+    if not repriced and fewer > 0 and len(inventory.reserves) == 1:
         return
-    for user in range(books.first_user[resource], books.first_user[resource + 1]):
-        use = books.users[user]
-        date = day - books.use_day[use]
-        if max(math.floor(now), 0) <= date < len(books.held) and (
-            repriced or fewer <= reserve(books, date, use) < more
+    for user in range(inventory.first_user[resource], inventory.first_user[resource + 1]):
+        use = inventory.users[user]
+        date = day - inventory.use_day[use]
+        if max(math.floor(now), 0) <= date < len(inventory.held) and (
+            repriced or fewer <= reserve(inventory, date, use) < more
         ):
-            review(books, now, date, books.use_product[use])
+            review(inventory, now, date, inventory.use_product[use])
 
 
 @subroutine
-def move_and_review(books: InventoryState, now: float, date: int, product: int, units: int) -> None:
+def move_and_review(
+    inventory: InventoryState, now: float, date: int, product: int, units: int
+) -> None:
     """Where units move, any sale can change what is left from an earlier day onwards."""
-    move_away(books, books.booked, date, product, units)
-    move_away(books, books.moved_away, date, product, units)
-    today, length = math.floor(now), books.lengths[product]
-    first_days = range(books.first_use[product], books.first_use[product + 1], length)
-    moves = range(books.first_move[product], books.first_move[product + 1])
+    move_away(inventory, inventory.booked, date, product, units)
+    move_away(inventory, inventory.moved_away, date, product, units)
+    today, length = math.floor(now), inventory.lengths[product]
+    first_days = range(inventory.first_use[product], inventory.first_use[product + 1], length)
+    moves = range(inventory.first_move[product], inventory.first_move[product + 1])
     changed = -1  # the last day whose outlook did
     for use in first_days:
-        changed = max(changed, look_onwards(books, today, books.use_resource[use]))
+        changed = max(changed, look_onwards(inventory, today, inventory.use_resource[use]))
     for move in moves:
-        changed = max(changed, look_onwards(books, today, books.move_resource[move]))
+        changed = max(changed, look_onwards(inventory, today, inventory.move_resource[move]))
     for use in first_days:
-        review_movers(books, now, books.use_resource[use], changed)
+        review_movers(inventory, now, inventory.use_resource[use], changed)
     for move in moves:
-        resource, taken = books.move_resource[move], books.move_taken[move]
+        resource, taken = inventory.move_resource[move], inventory.move_taken[move]
         if taken < 0:
-            review_movers(books, now, resource, changed)
-        for day in range(date + length, min(today + books.in_sight[0], len(books.capacity))):
-            review_users(books, now, day, resource, taken * units)
+            review_movers(inventory, now, resource, changed)
+        for day in range(
+            date + length, min(today + inventory.in_sight[0], len(inventory.capacity))
+        ):
+            review_users(inventory, now, day, resource, taken * units)
 
 
 @subroutine
-def look_onwards(books: InventoryState, today: int, resource: int) -> int:
+def look_onwards(inventory: InventoryState, today: int, resource: int) -> int:
     """Bring the outlook up to date. Returns the last day for which it may open or close a move."""
     fewest, price, changed = 2**62, 0.0, -1
     for day in range(
-        min(today + books.in_sight[0], len(books.capacity)) - 1, max(today, 0) - 1, -1
+        min(today + inventory.in_sight[0], len(inventory.capacity)) - 1, max(today, 0) - 1, -1
     ):
-        left = units_left(books, day, resource)
-        fewest, price = min(fewest, left), price + bid_price(books, day, resource, left)
-        before, enough = books.left_onwards[day, resource], books.largest_sold[0]
+        left = units_left(inventory, day, resource)
+        fewest, price = min(fewest, left), price + bid_price(inventory, day, resource, left)
+        before, enough = inventory.left_onwards[day, resource], inventory.largest_sold[0]
         is_tighter_or_looser = before != fewest and min(before, fewest) < enough
-        if is_tighter_or_looser or price != books.price_onwards[day, resource]:
+        if is_tighter_or_looser or price != inventory.price_onwards[day, resource]:
             changed = max(changed, day)
-        books.left_onwards[day, resource], books.price_onwards[day, resource] = fewest, price
+        inventory.left_onwards[day, resource], inventory.price_onwards[day, resource] = (
+            fewest,
+            price,
+        )
     return changed
 
 
 @subroutine
-def review_movers(books: InventoryState, now: float, resource: int, last_day: int) -> None:
-    for mover in range(books.first_mover[resource], books.first_mover[resource + 1]):
-        product = books.move_product[books.movers[mover]]
-        stop = min(last_day + 1 - books.lengths[product], len(books.held))
+def review_movers(inventory: InventoryState, now: float, resource: int, last_day: int) -> None:
+    for mover in range(inventory.first_mover[resource], inventory.first_mover[resource + 1]):
+        product = inventory.move_product[inventory.movers[mover]]
+        stop = min(last_day + 1 - inventory.lengths[product], len(inventory.held))
         for date in range(max(math.floor(now), 0), stop):
-            review(books, now, date, product)
+            review(inventory, now, date, product)
 
 
 @subroutine
-def review(books: InventoryState, now: float, date: int, product: int) -> None:
+def review(inventory: InventoryState, now: float, date: int, product: int) -> None:
     """Open or close a product, as one more request at its posted price would find it."""
     today = math.floor(now)
-    open_to = largest_accepted(books, today, date, product)
-    price = books.prices[date, product] if open_to else math.inf
-    is_changed = open_to != books.open_to[date, product]
+    open_to = largest_accepted(inventory, today, date, product)
+    price = inventory.prices[date, product] if open_to else math.inf
+    is_changed = open_to != inventory.open_to[date, product]
     if is_changed:
-        count_open_time(books, today, now, date, product)
-        books.open_to[date, product] = open_to
-        books.open_since[date, product] = now if open_to else math.inf
-    if is_changed or price != books.on_offer[date, product]:
-        row = books.offers_logged[0]
-        books.offer_time[row], books.offer_price[row] = now, price
-        books.offer_date[row], books.offer_product[row] = date, product
-        books.offer_largest_party[row] = open_to
-        books.on_offer[date, product], books.offers_logged[0] = price, row + 1
+        count_open_time(inventory, today, now, date, product)
+        inventory.open_to[date, product] = open_to
+        inventory.open_since[date, product] = now if open_to else math.inf
+    if is_changed or price != inventory.on_offer[date, product]:
+        row = inventory.offers_logged[0]
+        inventory.offer_time[row], inventory.offer_price[row] = now, price
+        inventory.offer_date[row], inventory.offer_product[row] = date, product
+        inventory.offer_largest_party[row] = open_to
+        inventory.on_offer[date, product], inventory.offers_logged[0] = price, row + 1
 
 
 @subroutine
-def largest_accepted(books: InventoryState, today: int, date: int, product: int) -> int:
+def largest_accepted(inventory: InventoryState, today: int, date: int, product: int) -> int:
     """The largest party that would be accepted, or ANY_PARTY if every size sold so far would."""
-    fare = math.inf if books.own_fares else books.prices[date, product]
-    size = largest = books.largest_sold[0]
+    fare = inventory.prices[date, product]
+    if price_factor(inventory, date, product) > 0:
+        fare *= inventory.highest_markup
+    size = largest = inventory.largest_sold[0]
     accepted, refused = 0, largest + 1
     while size > accepted:  # a bisection, which tries the usual answer first
-        if decide(books, today, date, product, size, fare)[0] == RequestStatus.BOOKED:
+        if decide(inventory, today, date, product, size, fare)[0] == RequestStatus.BOOKED:
             accepted = size
         else:
             refused = size
@@ -360,48 +403,59 @@ def largest_accepted(books: InventoryState, today: int, date: int, product: int)
 
 
 @subroutine
-def count_open_time(books: InventoryState, today: int, now: float, date: int, product: int) -> None:
+def count_open_time(
+    inventory: InventoryState, today: int, now: float, date: int, product: int
+) -> None:
     """Record the time since the last count, weighted by the share of demand that it was open to."""
-    since = books.open_since[date, product]
+    since = inventory.open_since[date, product]
     if since < now:
-        share = books.party_shares[books.fare_class[product], books.open_to[date, product]]
-        books.open_days[date, product, books.period_of[date - today]] += (now - since) * share
-        books.open_since[date, product] = now
+        share = inventory.party_shares[
+            inventory.fare_class[product], inventory.open_to[date, product]
+        ]
+        inventory.open_days[date, product, inventory.period_of[date - today]] += (
+            now - since
+        ) * share
+        inventory.open_since[date, product] = now
 
 
 @compiled_in_place
-def review_all(books: InventoryState, now: float) -> None:
+def review_all(inventory: InventoryState, now: float) -> None:
     today = math.floor(now)
-    for resource in range(books.capacity.shape[1] if len(books.movers) else 0):
-        look_onwards(books, today, resource)
-    # A log has long stays and a long horizon, but only a full day or a limit can close a product.
-    is_plain = books.own_fares and len(books.reserves) == books.capacity.shape[1] == 1
-    largest = books.largest_sold[0]
+    for resource in range(inventory.capacity.shape[1] if len(inventory.movers) else 0):
+        look_onwards(inventory, today, resource)
+    # Where only a full day or a limit can close a product, long stays need no review day by day.
+    is_one_pool = len(inventory.reserves) == inventory.capacity.shape[1] == 1
+    is_plain = is_one_pool and not has_top_price(inventory)
+    largest = inventory.largest_sold[0]
     full = 0  # the first day from the date on that is too full for the largest party
-    for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
+    for date in range(max(today, 0), min(today + len(inventory.period_of), len(inventory.held))):
         full = max(full, date)
-        while is_plain and full < len(books.capacity) and units_left(books, full, 0) >= largest:
+        while (
+            is_plain
+            and full < len(inventory.capacity)
+            and units_left(inventory, full, 0) >= largest
+        ):
             full += 1
-        for product in range(len(books.advance_purchase)):
-            is_open = is_plain and books.open_to[date, product] == ANY_PARTY
-            fits = is_open and date + books.lengths[product] <= full
-            if not (fits and books.limits[date, product] >= largest):
-                review(books, now, date, product)
+        for product in range(len(inventory.advance_purchase)):
+            is_open = is_plain and inventory.open_to[date, product] == ANY_PARTY
+            fits = is_open and date + inventory.lengths[product] <= full
+            if not (fits and inventory.limits[date, product] >= largest):
+                review(inventory, now, date, product)
 
 
 @subroutine
-def review_calendar(books: InventoryState, today: int) -> None:
+def review_calendar(inventory: InventoryState, today: int) -> None:
     """Open the date that goes on sale, and close what has passed its advance purchase."""
-    if len(books.movers):  # a new day has come in sight
-        review_all(books, float(today))
-    for product, days in enumerate(books.advance_purchase):
-        for date in (today + len(books.period_of) - 1, today + days - 1):
-            if 0 <= date < len(books.held):
-                review(books, float(today), date, product)
+    if len(inventory.movers):  # a new day has come in sight
+        review_all(inventory, float(today))
+    for product, days in enumerate(inventory.advance_purchase):
+        for date in (today + len(inventory.period_of) - 1, today + days - 1):
+            if 0 <= date < len(inventory.held):
+                review(inventory, float(today), date, product)
 
 
 @compiled_in_place
-def add_open_time(books: InventoryState, today: int, now: float) -> None:
-    for date in range(max(today, 0), min(today + len(books.period_of), len(books.held))):
-        for product in range(len(books.advance_purchase)):
-            count_open_time(books, today, now, date, product)
+def add_open_time(inventory: InventoryState, today: int, now: float) -> None:
+    for date in range(max(today, 0), min(today + len(inventory.period_of), len(inventory.held))):
+        for product in range(len(inventory.advance_purchase)):
+            count_open_time(inventory, today, now, date, product)

@@ -1,13 +1,16 @@
-"""One policy's run: the SimPy processes around the inventory controller."""
+"""The engine: SimPy's clock and processes around the sellers, which a caller can step through."""
 
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import simpy
 
+from rmsystem.core.compiling import for_one_type
+from rmsystem.core.control import Control
 from rmsystem.core.errors import (
     FAILURES,
     InputError,
@@ -17,97 +20,168 @@ from rmsystem.core.errors import (
     was_interrupted,
 )
 from rmsystem.core.fallbacks import counting
+from rmsystem.core.history import History
+from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.customers import Customers
+from rmsystem.engine import selling
 from rmsystem.engine.desk import Desk, UserProcess
-from rmsystem.engine.firm import Run, Seller
 from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.seller import Run, Seller
 from rmsystem.policy.policy import Policy
 
 Process = Generator[simpy.Event, None, None]
 
 
-class Midnight(simpy.Event):
-    """A timeout of one day that comes before anything else scheduled for the same instant."""
+class Observation(NamedTuple):
+    """All that the first seller knows at one moment."""
 
-    def __init__(self, env: simpy.Environment) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None
-        env.schedule(self, simpy.events.URGENT, delay=1)
+    history: History
+    stock: Stock
 
 
 class Simulation:
-    """The arguments are the first seller's. Rivals and users' processes join before the run."""
+    """One run of a market. The arguments are those of its first `Seller`.
+
+    Between calls, it stands at the start of a day: the policies have decided, and no customer has
+    come yet. `advance` moves it on, `observe` shows what the seller knows, and `post` sets a
+    control. Rivals and users' processes join before the first call.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
         requests: Requests,
-        policy: Policy,
-        warm_up_policy: Policy,
+        policy: Policy | None,
+        warm_up_policy: Policy | None,
         rng: np.random.Generator,
     ) -> None:
         self.scenario = scenario
         self.env = simpy.Environment(scenario.opening)
-        self.firm = Seller(scenario, requests, policy, warm_up_policy, rng)
-        self.controller = self.firm.controller
+        self.seller = Seller(scenario, requests, policy, warm_up_policy, rng)
+        self.controller = self.seller.controller
         self.rivals: dict[str, Seller] = {}
         self._joined: list[Callable[[], Process]] = []
+        self._customers: Process | None = None
+
+    @property
+    def today(self) -> int:
+        """The day at whose start the run stands. It is the scenario's `end` once it is over."""
+        return int(self.env.now // 1)
+
+    @property
+    def revenue(self) -> float:
+        """The first seller's net revenue on the measured days so far."""
+        return self.seller.revenue
 
     def join(self, process: UserProcess, rng: np.random.Generator) -> None:
+        """Add a user's process, with its own source of random numbers."""
         self._joined.append(partial(process, self.env, Desk(self.env, self.controller, rng)))
 
+    def advance(self, days: int = 1) -> None:
+        """Sell for so many days, or until the end. Each is served at midnight."""
+        sellers, end = [self.seller, *self.rivals.values()], self.scenario.end
+        with counting(self.seller.tally), self.naming_failures():
+            if self._customers is None:
+                self._open(sellers)
+            for day in range(self.today, min(self.today + days, end)):
+                for seller in sellers:
+                    seller.controller.record_bid_prices(day)
+                self.env.run(
+                    until=day + 1
+                )  # it stops before all that is scheduled for that instant
+                for seller in sellers:
+                    seller.controller.end_day(day)
+                for seller in sellers if day + 1 < end else ():
+                    seller.start_day(day + 1)
+
+    def advance_to(self, day: int) -> None:
+        """Sell until the given day starts."""
+        self.advance(day - self.today)
+
+    def observe(self, dates: int) -> Observation:
+        """Return the first seller's records, and its stock for so many coming dates."""
+        self.advance(0)
+        return Observation(self.controller.history(dates), self.controller.stock(dates))
+
+    def post(self, control: Control, stock: Stock) -> None:
+        """Set the first seller's control for the dates of a stock that was observed today."""
+        control.check(stock)
+        self.controller.post(control, due=np.ones(len(stock.capacity), dtype=bool))
+
     def run(self) -> Run:
-        firms = [self.firm, *self.rivals.values()]
-        clock = self.env.process(self.clock(firms))
-        # Closing it frees the books at once, where SimPy's cycles would hold on to them.
-        with counting(self.firm.tally), closing(self.customers(firms)) as customers:
-            try:
-                for process in self._joined:
-                    events = process()
-                    require(isinstance(events, Generator), "a process must yield SimPy events")
-                    self.env.process(events)
-                self.env.process(customers)
-                self.env.run(until=clock)
-            except InputError as error:
-                raise InputError(f"{self._who_failed()}{error}") from None
-            except FAILURES as error:
-                if was_interrupted(error):
-                    raise KeyboardInterrupt from None
-                place = f"day {int(self.env.now // 1)}: {self._who_failed()}"
-                raise PolicyError(place + describe(error)) from error
-        has_booked = np.any([firm.controller.ledger.entries >= 0 for firm in firms], axis=0)
-        rivals = {name: firm.result(has_booked) for name, firm in self.rivals.items()}
-        return replace(self.firm.result(has_booked), rivals=rivals)
+        """Sell until the end, and return the first seller's ledger and records."""
+        self.advance_to(self.scenario.end)
+        if self._customers is not None:
+            self._customers.close()  # SimPy's reference cycles would hold on to the sellers' arrays
+        sellers = [self.seller, *self.rivals.values()]
+        has_booked = np.any([each.controller.decisions.entries >= 0 for each in sellers], axis=0)
+        rivals = {name: each.result(has_booked) for name, each in self.rivals.items()}
+        return replace(self.seller.result(has_booked), rivals=rivals)
 
-    def clock(self, firms: list[Seller]) -> Process:
-        """At midnight: serve the day that ended, open a new date, refit, re-optimise."""
-        for firm in firms:
-            firm.controller.end_day(self.scenario.opening - 1)
-        for day in range(self.scenario.opening, self.scenario.end):
-            for firm in firms:
-                firm.start_day(day)
-            yield Midnight(self.env)
-            for firm in firms:
-                firm.controller.end_day(day)
+    def _open(self, sellers: Sequence[Seller]) -> None:
+        self._customers = customers(self.env, sellers)
+        for process in self._joined:
+            events = process()
+            require(isinstance(events, Generator), "a process must yield SimPy events")
+            self.env.process(events)
+        self.env.process(self._customers)
+        for seller in sellers:
+            seller.controller.end_day(self.today - 1)
+        for seller in sellers:
+            seller.start_day(self.today)
 
-    def customers(self, firms: list[Seller]) -> Process:
-        """Send requests and cancellations to the controllers, in time order.
-
-        Nothing else can happen before the next SimPy event, so all up to it go in one batch.
-        Whatever is scheduled for an instant comes before the customers of that instant.
-        """
-        customers = Customers([firm.controller for firm in firms])
-        while True:
-            next_event = min(self.env.peek(), self.scenario.end)
-            pauses = [firm.seller.reacts_to_sales for firm in firms]
-            while (seller := customers.send(next_event, pauses)) is not None:
-                firms[seller].after_sale()
-            yield self.env.timeout(next_event - self.env.now)
+    @contextmanager
+    def naming_failures(self) -> Iterator[None]:
+        """Meanwhile, turn any failure of a user's code into an error that names the day."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self._who_failed()}{error}") from None
+        except FAILURES as error:
+            if was_interrupted(error):
+                raise KeyboardInterrupt from None
+            raise PolicyError(f"day {self.today}: {self._who_failed()}{describe(error)}") from error
 
     def _who_failed(self) -> str:
-        """The start of a message, unless it was the compared policy or a user's process."""
-        for name, firm in {"": self.firm, **self.rivals}.items():
-            if firm.is_deciding:
-                return f"rival {name!r}: " * bool(name) + "warm_up_policy: " * firm.is_warming_up
+        """Start a message, unless it was the compared policy or a user's process that failed."""
+        for name, seller in {"": self.seller, **self.rivals}.items():
+            if seller.is_deciding:
+                return f"rival {name!r}: " * bool(name) + "warm_up_policy: " * seller.is_warming_up
         return ""
+
+
+def customers(env: simpy.Environment, sellers: Sequence[Seller]) -> Process:
+    """Send the market's requests and cancellations to the sellers, in time order.
+
+    Nothing else can happen before the next SimPy event, so all up to it go in one batch. Whatever
+    is scheduled for an instant comes before the customers of that instant.
+    """
+    controllers = [seller.controller for seller in sellers]
+    times, events = _in_time_order(controllers[0].requests)
+    sell, sent = for_one_type(selling.sell), 0
+    while True:
+        next_event = env.peek()
+        stop, pauses = (
+            int(times.searchsorted(next_event)),
+            tuple(s.reacts_to_sales for s in sellers),
+        )
+        while sent < stop:
+            states = tuple(controller.seller_state for controller in controllers)
+            sent, winner = sell(states, pauses, events, sent, stop)
+            for controller in controllers:
+                controller.now = float(times[sent - 1])
+            if winner >= 0:
+                sellers[winner].after_sale()
+        yield env.timeout(next_event - env.now)
+
+
+def _in_time_order(requests: Requests) -> tuple[np.ndarray, np.ndarray]:
+    """Return the times and the events: i for request i, and ~i for its cancellation."""
+    cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
+    times = np.concatenate([requests.cancel_time[cancelling], requests.time])
+    events = np.argsort(times, kind="stable")  # at one instant, cancellations come first
+    times = times[events]
+    events -= len(cancelling)
+    is_cancellation = events < 0
+    events[is_cancellation] = ~cancelling[events[is_cancellation]]
+    return times, events

@@ -10,7 +10,7 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.choice import Choice, weight
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, NotConverged, Unidentified, fall_back
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import ChoiceForecast, Forecast
 from rmsystem.core.history import Bookings, History, Offers
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
@@ -179,8 +179,8 @@ class ChoiceForecaster:
         shared = _shared_variance(intervals, rates.take(windows.group) * exposure)
         variance = history.party_size * mean + shared * mean**2
         shows = show_chance(history, self.lookback)
-        return Forecast(
-            demand, variance, fares, shows, party_size=history.party_size, choice=choice
+        return ChoiceForecast(
+            demand, variance, fares, shows, party_size=history.party_size, model=choice
         )
 
     def _fit(self, windows: Windows, prior: Prior) -> tuple[Floats, Floats]:

@@ -27,7 +27,7 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
     name = str(policy)
     plan = make_plan(spec, {name: policy}, name)
     scenario, seeds = plan.whole_run, Seeds(plan.seed, 0)
-    require(scenario.fares is not None, f"{spec.name} is a log already; give a scenario")
+    require(scenario.has_list_fares, f"{spec.name} is a log already; give a scenario")
     require(
         scenario.network.dates is None,
         f"{spec.name} has no calendar of dates, so it leaves no booking log; give a scenario such "

@@ -8,20 +8,19 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
-from rmsystem.core.stay_forecast import StayForecast
+from rmsystem.core.stays import ExpectedStays
 from rmsystem.core.stock import Stock
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.engine.simulation import Simulation
 from rmsystem.forecasting.similar.forecaster import SimilarDates
 from rmsystem.logs.booking_log import BookingLog, Status
-from rmsystem.logs.replay import Replay
-from rmsystem.optimization.fcfs import FCFS
+from rmsystem.logs.replay import Replay, rooms_in_use
 from rmsystem.optimization.marginal_value import MarginalValue, Nights, expected_nights
-from rmsystem.policy.policy import Policy
+from rmsystem.optimization.requirements import fewest_dates
 
-AMPLE = 10**9
 LONGEST = 7  # the stays that get a lowest rate
 GROUP_SOLVES = 20  # the rooms of a larger group are priced by interpolation
 Z_95 = 1.959964
@@ -33,11 +32,10 @@ def advice(
     """Columns by night, from `replay.start`. The log must hold nothing of that day or later."""
     history, stock, rooms = _as_it_stands(replay, nights + LONGEST)
     forecast = forecaster.forecast(history).to_come(stock.network, stock.days_to_go)
-    assert forecast.stay_forecast
-    days, price = expected_nights(forecast.stay_forecast, stock), _next_price(forecast, stock)
+    days, price = expected_nights(forecast.model, stock), _next_price(forecast, stock)
     on_hand = rooms - (stock.capacity - stock.booked)[:, 0]
     staying = rooms - days.spare
-    to_come, variance = _to_come(forecast.stay_forecast, stock)
+    to_come, variance = _to_come(forecast.model, stock)
     error = Z_95 * np.sqrt(variance + days.variance)
     columns = {
         "capacity": rooms,
@@ -59,20 +57,31 @@ def advice(
 
 
 def _as_it_stands(replay: Replay, nights: int) -> tuple[History, Stock, Floats]:
-    """Book the whole log into a hotel without limit, then give that hotel its real rooms."""
+    """Enter every booking of the log, and return the records, the stock and each night's rooms."""
     # The dates that are still selling, which a replay leaves out, are the very ones to advise on.
-    replay = replay.model_copy(update={"end": date.max})
-    unlimited = {"capacity": AMPLE, "capacity_by_date": {}, "capacity_factor": 1}
-    scenario, anyone = replay.model_copy(update=unlimited).scenario(0, nights), Policy(None, FCFS())
-    seeds, today = Seeds(0, 0), scenario.warm_up
+    scenario, seeds = replay.model_copy(update={"end": date.max}).scenario(0, nights), Seeds(0, 0)
+    network, today = scenario.network, scenario.warm_up
     requests = scenario.demand.draw(scenario.dates_sold, seeds)
-    simulation = Simulation(scenario, requests, anyone, anyone, seeds.rng(Stream.POLICY))
-    simulation.run()
-    dates = anyone.dates_to_forecast(scenario.network)
-    history, stock = simulation.controller.history(dates), simulation.controller.stock(dates)
-    rooms = replay.rooms(today + len(stock.capacity))[today:, None]
-    booked = stock.booked + AMPLE - stock.capacity  # with the stays under way
-    return history, replace(stock, capacity=rooms, booked=booked), rooms[:, 0] * 1.0
+    simulation = Simulation(scenario, requests, None, None, seeds.rng(Stream.POLICY))
+    # The hotel accepted all these bookings, even any that overbook it.
+    dates = fewest_dates(network)
+    everything = simulation.observe(today + dates).stock
+    simulation.post(
+        Control(overbooking=np.full(everything.capacity.shape, requests.units.sum())), everything
+    )
+    simulation.advance_to(today)
+    history, stock = simulation.observe(dates)
+    assert scenario.past is not None
+    days = today + len(stock.capacity)
+    rooms, under_way = (
+        replay.rooms(days)[today:],
+        rooms_in_use(scenario.past, network, days)[today:],
+    )
+    return (
+        history,
+        replace(stock, capacity=rooms, booked=stock.booked + under_way),
+        rooms[:, 0] * 1.0,
+    )
 
 
 def _next_price(forecast: Forecast, stock: Stock) -> Floats:
@@ -93,14 +102,12 @@ def _group_price(forecast: Forecast, stock: Stock, units: int) -> Floats:
     return np.asarray(np.array(between) @ prices)
 
 
-def _to_come(stay_forecast: StayForecast, stock: Stock) -> tuple[Floats, Floats]:
-    stays, count = stay_forecast.stays, len(stock.capacity)
+def _to_come(expected: ExpectedStays, stock: Stock) -> tuple[Floats, Floats]:
+    stays, count = expected.stays, len(stock.capacity)
     mean, parties = (
         each.by_day(stock.network, count) for each in (stays, stays.times(stays.party))
     )
-    return mean, stay_forecast.dispersion[:count] * parties + (
-        stay_forecast.doubt[:count] * mean
-    ) ** 2
+    return mean, expected.dispersion[:count] * parties + (expected.doubt[:count] * mean) ** 2
 
 
 def _worth_selling(days: Nights) -> Floats:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, InstanceOf
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Floats, Ints, sum_by
 from rmsystem.core.errors import require, unknown_name
 from rmsystem.core.network import Network, Product
 from rmsystem.demand.model import Seeds, Stream
@@ -67,6 +67,8 @@ class Replay(Spec):
     capacity: Count
     capacity_by_date: dict[date, Count] = Field(default_factory=dict, repr=False)
     """In place of `capacity`, on the nights listed."""
+    room_types: dict[str, Count] = Field(default_factory=dict)
+    """The rooms of each of the log's room types. Without them, all rooms are one pool."""
     capacity_factor: Annotated[Number[float], Field(ge=0, le=1_000)] = 1.0
     """Multiplies the capacity of every night."""
     start: date | None = None
@@ -136,10 +138,11 @@ class Replay(Spec):
         )
 
     def rooms(self, days: int) -> Ints:
-        """The capacity by night, from day 0."""
+        """Return the capacity by night, from day 0, and by room type."""
         nights = (self.first_date + np.arange(days)).tolist()
-        rooms = np.array([self.capacity_by_date.get(night, self.capacity) for night in nights])
-        return np.asarray(np.rint(rooms * self.capacity_factor), dtype=np.int64)
+        pooled = [[self.capacity_by_date.get(night, self.capacity)] for night in nights]
+        rooms = [list(self.room_types.values())] * days if self.room_types else pooled
+        return np.asarray(np.rint(np.array(rooms) * self.capacity_factor), dtype=np.int64)
 
     def build(self) -> Scenario:
         log, first = self.bookings, self.first_measured
@@ -170,21 +173,20 @@ class Replay(Spec):
             requests.select(requests.date >= warm_up),
             requests.select(requests.date < warm_up),
         )
-        nights = warm_up + days + 2 * (network.horizon + network.longest)
-        staying = past.units * past.would_stay
-        leaving = past.date + network.lengths[past.product]
-        blocked = np.bincount(np.r_[past.date, leaving], np.r_[staying, -staying], nights).cumsum()
+        rooms = self.rooms(warm_up + days + 2 * (network.horizon + network.longest))
+        blocked = rooms_in_use(past, network, len(rooms))
         blocked[:warm_up] = 0
         return Scenario(
             network,
             LoggedDemand(measured, log),
-            (self.rooms(nights) - blocked.astype(np.int64)).clip(0)[:, None],
-            None,
+            (rooms - blocked).clip(0),
+            network.lengths[None] * 1.0,  # a log has no list fares, so each night counts as 1
             days,
             warm_up,
             head_start=warm_up - int(measured.time.min(initial=warm_up)),
             first_weekday=day_zero.astype(date).isoweekday() % 7,
             past=_within_days(past, np.full(len(past.time), 0.5)),
+            highest_markup=np.inf,
         )
 
     def _requests(self, least_horizon: int) -> tuple[Network, Requests]:
@@ -194,12 +196,21 @@ class Replay(Spec):
         row = row[bookings.start[row] >= first]
         log = bookings.select(row)
         start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
-        lengths, product = np.unique(log.length, return_inverse=True)
+        types, room_type = self._room_types_of(log)
+        kinds, product = np.unique(np.c_[room_type, log.length], axis=0, return_inverse=True)
         horizon = max(int((start - booked).max()) + 1, least_horizon)
         network = Network(
-            resources=("rooms",),
+            resources=tuple(types),
             classes=("all",),
-            products=tuple(Product(f"{n}-night", length=n) for n in lengths.tolist()),
+            products=tuple(
+                Product(
+                    f"{types[at]}, " * (len(types) > 1) + f"{length}-night",
+                    length=length,
+                    resources=(at,),
+                    price_range=(0, np.inf),
+                )
+                for at, length in kinds.tolist()
+            ),
             periods=(horizon, *(edge for edge in reversed(PERIOD_EDGES) if edge < horizon)),
             denied_days=self.walk_cost,
         )
@@ -207,7 +218,7 @@ class Replay(Spec):
         requests = Requests.for_one_product(
             time=booked.astype(float),
             date=start,
-            product=product,
+            product=product.ravel(),
             units=log.units,
             fare=log.rate * log.length,
             cancel_time=np.where(log.status == Status.CANCELLED, cancelled, np.inf),
@@ -215,7 +226,21 @@ class Replay(Spec):
         )
         segments, segment = np.unique(log.segment.astype(str), return_inverse=True)
         must_accept = np.isin(segments, [*self.forced_segments()])[segment]
-        return network, requests._replace(row=row, segment=segment, must_accept=must_accept)
+        # All that a log shows of a guest's willingness to pay is the rate that was accepted.
+        wtp = requests.fare[:, None].copy()
+        return network, requests._replace(
+            wtp=wtp, row=row, segment=segment, must_accept=must_accept
+        )
+
+    def _room_types_of(self, log: BookingLog) -> tuple[list[str], Ints]:
+        """Return the names of the resources, and the index among them of each row's."""
+        if not self.room_types:
+            return ["rooms"], np.zeros(len(log), dtype=np.int64)
+        require(not self.capacity_by_date, "give room_types or a capacity by date, not both")
+        places = {name.casefold(): at for at, name in enumerate(self.room_types)}
+        for name in sorted(set(log.room_type)):
+            require(name.casefold() in places, f"room_types has no rooms for the log's {name!r}")
+        return list(self.room_types), np.array([places[name.casefold()] for name in log.room_type])
 
     def forced_segments(self) -> set[str]:
         """The must-accept segments, as the log spells them. Letter case does not matter."""
@@ -226,6 +251,13 @@ class Replay(Spec):
                 raise unknown_name("segment", name, sorted(segments))
         wanted = [name.casefold() for name in self.must_accept]
         return {each for each in segments if each.casefold() in wanted}
+
+
+def rooms_in_use(requests: Requests, network: Network, nights: int) -> Ints:
+    """Return the rooms that these requests' stays take, by night and room type."""
+    by_product = (requests.date, nights), (requests.product, len(network.products))
+    units = sum_by(requests.units * requests.would_stay, *by_product)
+    return np.asarray(np.rint(network.load(units)[:nights]), dtype=np.int64)
 
 
 def _within_days(requests: Requests, moments: Floats) -> Requests:

@@ -10,7 +10,7 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells, require
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import CorrelatedForecast, Forecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
 from rmsystem.core.shocks import Shocks
@@ -81,11 +81,11 @@ class BeliefDP:
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Return bid prices by units left, for each day until the next solve."""
-        if forecast.shocks is None:
+        if not isinstance(forecast, CorrelatedForecast):
             raise PolicyError("belief-dp needs a forecast with shocks")
         network, (dates, products) = stock.network, stock.held.shape
         _check_size(network, dates)
-        rates, moves = rates_and_moves(forecast.demand, forecast.shocks, forecast.fares)
+        rates, moves = rates_and_moves(forecast.demand, forecast.model, forecast.fares)
 
         period, days_left = _middays(stock)
         length = np.tile(network.period_days, (dates, 1))

@@ -11,14 +11,13 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Optimizer
+from rmsystem.core.protocols import Optimizer, capabilities
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.dlp import DLP
 from rmsystem.optimization.probp import ProBP
 from rmsystem.optimization.rlp import RLP
 from rmsystem.optimization.solvers.decomposition import Decomposition, displacement_adjusted
-from rmsystem.optimization.solvers.linear_program import NetworkProgram
 
 SOURCES: dict[str, type[Optimizer]] = {"dlp": DLP, "rlp": RLP, "probp": ProBP}
 
@@ -45,8 +44,7 @@ class DPDecomposition:
     def check(self, network: Network) -> None:
         """Refuse a network too large for the dynamic programmes or the linear programme."""
         Decomposition.check(network)
-        if not isinstance(self._source, ProBP):
-            NetworkProgram.check(network)
+        capabilities(self._source).check(network)
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Return bid prices by units left and days to go, with an upper bound on revenue."""

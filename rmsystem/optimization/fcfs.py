@@ -18,6 +18,11 @@ class FCFS:
 
     needs_forecast: ClassVar[bool] = False
 
+    @property
+    def posts_control(self) -> bool:
+        """False, which saves a daily solve, unless a subclass has its own `optimize`."""
+        return type(self).optimize is not FCFS.optimize
+
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Return an empty control, which leaves every product open."""
         return Control()

@@ -32,7 +32,6 @@ class MarginalFares(Wrapper):
     """
 
     needs: ClassVar[str] = "buy_down"
-    _sets_prices: ClassVar[bool] = True  # it sets the control's `values`, which count as prices
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,10 +12,10 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.errors import check_cells, require
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import Forecast, StayForecast
 from rmsystem.core.network import Network
 from rmsystem.core.registry import named
-from rmsystem.core.stay_forecast import StayForecast, Stays
+from rmsystem.core.stays import ExpectedStays, Stays
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.solvers.counts import SPARE
 
@@ -29,7 +29,7 @@ class Nights(NamedTuple):
 
     spare: Floats  # capacity less the expected stays of the bookings on hand
     variance: Floats  # of `spare`
-    new_stay_probability: Floats  # these three as in `StayForecast`
+    new_stay_probability: Floats  # these three as in `ExpectedStays`
     dispersion: Floats
     doubt: Floats
     rate: Floats  # the mean daily rate of the stays to come
@@ -134,7 +134,7 @@ class MarginalValue:
     earns nor displaces revenue. It needs a stay forecast, such as that of `SimilarDates`.
     """
 
-    needs: ClassVar[str] = "stay_forecast"
+    needs: ClassVar[str] = "stays"
     overbooks: ClassVar[bool] = True
 
     def check(self, network: Network) -> None:
@@ -143,8 +143,8 @@ class MarginalValue:
 
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Return bid prices by day and units left, and each day's overbooking limit."""
-        assert forecast.stay_forecast
-        stays, days = forecast.stay_forecast.stays, expected_nights(forecast.stay_forecast, stock)
+        assert isinstance(forecast, StayForecast)  # as `needs` declares
+        stays, days = forecast.model.stays, expected_nights(forecast.model, stock)
         if not days.rate.any():
             return Control()
         length, prices = stock.network.lengths[stays.product], np.zeros_like(days.rate)
@@ -168,9 +168,9 @@ class MarginalValue:
         )
 
 
-def expected_nights(stay_forecast: StayForecast, stock: Stock) -> Nights:
+def expected_nights(expected: ExpectedStays, stock: Stock) -> Nights:
     """Summarise the stay forecast and the bookings on hand by day."""
-    network, stays, count = stock.network, stay_forecast.stays, len(stock.capacity)
+    network, stays, count = stock.network, expected.stays, len(stock.capacity)
     held, length = network.load(stock.held * 1.0)[:, 0], network.lengths[stays.product]
     revenue = stays.times(stays.fare / length).by_day(network, count)
     rate = ratio(revenue, stays.by_day(network, count))
@@ -179,15 +179,15 @@ def expected_nights(stay_forecast: StayForecast, stock: Stock) -> Nights:
     usual_length = stays.units @ length / max(stays.units.sum(), 1e-9)
     return Nights(
         spare=(stock.capacity - stock.booked)[:, 0]
-        + held * (1 - stay_forecast.held_stay_probability[:count]),
-        variance=held * stay_forecast.held_variance[:count],
-        new_stay_probability=stay_forecast.new_stay_probability[:count],
-        dispersion=stay_forecast.dispersion[:count],
-        doubt=stay_forecast.doubt[:count],
+        + held * (1 - expected.held_stay_probability[:count]),
+        variance=held * expected.held_variance[:count],
+        new_stay_probability=expected.new_stay_probability[:count],
+        dispersion=expected.dispersion[:count],
+        doubt=expected.doubt[:count],
         rate=rate,
         # This is one standard deviation of a full day's stays, as seen a few days before.
         margin=np.sqrt(
-            stock.capacity[:, 0] * stay_forecast.held_variance.take(range(1, 8), mode="clip").mean()
+            stock.capacity[:, 0] * expected.held_variance.take(range(1, 8), mode="clip").mean()
         ),
         walk=rate * usual_length + network.penalty(rate, np.ones(count, dtype=np.int64)),
     )

@@ -12,6 +12,7 @@ from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
+from rmsystem.core.protocols import capabilities
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.requirements import Wrapper
 
@@ -37,9 +38,7 @@ class Overbook(Wrapper):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(
-            not getattr(self.optimizer, "overbooks", False), "this optimizer overbooks by itself"
-        )
+        require(not capabilities(self.optimizer).overbooks, "this optimizer overbooks by itself")
         level = self.service_level
         require(level is None or 0 < level < 1, "the service level must lie between 0 and 1")
 

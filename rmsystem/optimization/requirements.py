@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 from rmsystem.core.errors import require
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Optimizer, require_method
+from rmsystem.core.protocols import Optimizer, capabilities, require_method
 
 
 def fewest_dates(network: Network) -> int:
-    """In any solve: those on sale, and the later ones that compete for their days."""
+    """Count the dates of any solve: those on sale, and later ones that compete for their days."""
     return network.dates or network.horizon + network.longest - 1
 
 
 def require_no_moves(network: Network, method: str) -> None:
+    """Refuse one-way rentals for the named method."""
     require(
         not network.has_moves,
         f"{method} would take a one-way fee for a high fare, blind to where the unit ends: use dlp",
@@ -21,7 +22,7 @@ def require_no_moves(network: Network, method: str) -> None:
 
 @dataclass(frozen=True)
 class Wrapper:
-    """It needs what `optimizer` needs, and refuses what that refuses."""
+    """An optimizer that changes the problem, and leaves it to another `optimizer`."""
 
     optimizer: Optimizer
 
@@ -30,12 +31,9 @@ class Wrapper:
 
     @property
     def needs(self) -> str | None:
-        return getattr(self.optimizer, "needs", None)
-
-    @property
-    def _sets_prices(self) -> bool:
-        return getattr(self.optimizer, "_sets_prices", False)
+        """The kind of forecast that the inner optimizer needs."""
+        return capabilities(self.optimizer).needs
 
     def check(self, network: Network) -> None:
-        if check := getattr(self.optimizer, "check", None):
-            check(network)
+        """Refuse what the inner optimizer refuses."""
+        capabilities(self.optimizer).check(network)

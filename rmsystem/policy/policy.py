@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Forecaster, Optimizer, require_method
+from rmsystem.core.protocols import Forecaster, Optimizer, capabilities, require_method
 from rmsystem.optimization.requirements import fewest_dates
 from rmsystem.policy.schedule import Schedule
 
@@ -28,7 +28,7 @@ class Policy:
         require_method(self.optimizer, "optimize")
         if self.forecaster is not None:
             require_method(self.forecaster, "forecast")
-        elif getattr(self.optimizer, "needs_forecast", True):
+        elif capabilities(self.optimizer).needs_forecast:
             raise InputError(f"{type(self.optimizer).__name__} needs a forecaster")
         for when in (self.refit, self.reoptimize):
             require(isinstance(when, Schedule), f"expected Schedule(every=...), and found {when!r}")

@@ -10,8 +10,8 @@ from rmsystem.core.errors import require
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import RequestStatus
+from rmsystem.engine.seller import Run
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.plan import Plan
 from rmsystem.study.running.replication import run
@@ -72,13 +72,7 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
         for index, product in enumerate(network.products)
         if (is_asked := requests.product == index).any() or best.accepted[day, index] > 0
     ]
-    penalty = network.penalty(requests.fare, network.lengths[requests.product])
-    earned = requests.fare * (statuses == RequestStatus.SERVED) - penalty * (
-        statuses == RequestStatus.DENIED
-    )
-    in_service = everyone.days_within(network, slice(day, day + 1)) * (
-        finished.statuses == RequestStatus.SERVED
-    )
+    in_service = everyone.days_within(network, slice(day, day + 1)) * finished.is_served
     return DateExplanation(
         policy,
         day,
@@ -88,7 +82,7 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
         capacity=int(network.unpooled(finished.capacity[day]).sum()),
         used=int(in_service @ (everyone.units * network.takes.sum(axis=1)[everyone.product])),
         used_in_hindsight=round(float(network.unpooled(network.load(best.accepted)[day]).sum()), 6),
-        revenue=float(earned @ requests.units),
+        revenue=float(finished.revenue()[is_today].sum()),
         revenue_in_hindsight=float(best.fares[day]),
         periods=_periods(network, finished, day, requests, statuses, is_demand),
         products=products,

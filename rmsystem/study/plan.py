@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rmsystem.core.errors import InputError, require
+from rmsystem.core.protocols import capabilities
 from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.spec import Spec
 from rmsystem.policy.policy import Policy
-from rmsystem.study.naming.methods import TrueRates
 from rmsystem.study.naming.policy_text import in_full, parse_policy, with_parameters
 from rmsystem.study.naming.shipped import named_policies, warm_up_policy
 from rmsystem.study.validation import validated
@@ -36,7 +36,8 @@ class Plan:
         return replace(self.scenario, days=self.scenario.days * self.batches)
 
     def is_oracle(self, name: str) -> bool:
-        return isinstance(self.policies[name].forecaster, TrueRates)
+        """Tell whether the named policy is given the true demand model."""
+        return capabilities(self.policies[name].forecaster).with_truth is not None
 
 
 def choose_policies(

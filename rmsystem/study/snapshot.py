@@ -1,18 +1,15 @@
 """What the seller knows at one moment of a run."""
 
 from copy import deepcopy
-from dataclasses import replace
 from typing import NamedTuple
 
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import counting
 from rmsystem.core.forecast import Forecast
-from rmsystem.core.history import History
 from rmsystem.core.stock import Stock
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.lookout import stop_on
 from rmsystem.study.plan import Plan
-from rmsystem.study.running.replication import run
+from rmsystem.study.running.replication import simulating
 
 
 class Snapshot(NamedTuple):
@@ -28,18 +25,13 @@ def snapshot_on(day: int, plan: Plan, name: str, seeds: Seeds) -> Snapshot:
         policy.forecaster,
         f"policy {name!r} has no forecaster: give one that has, such as dlp/pickup/exposure",
     )
-    network, seen = scenario.network, []
+    network, requests = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
     dates = policy.dates_to_control(network)
-
-    def look(history: History, stock: Stock) -> None:
-        assert policy.forecaster
-        with counting() as tally:
+    with simulating(plan, name, requests, seeds) as simulation:
+        simulation.advance_to(day)
+        history, stock = simulation.observe(dates)
+        with counting() as tally, simulation.naming_failures():
+            assert policy.forecaster
             forecast = policy.forecaster.forecast(history)
-        forecast.check(network, dates)
-        seen.append(
-            Snapshot(forecast.to_come(network, stock.days_to_go), stock, [*tally.fallbacks])
-        )
-
-    requests = scenario.demand.draw(scenario.dates_sold, seeds)
-    run(replace(plan, processes=(stop_on(day, dates, look),)), name, requests, seeds)
-    return seen[0]
+            forecast.check(network, dates)
+    return Snapshot(forecast.to_come(network, stock.days_to_go), stock, [*tally.fallbacks])

@@ -8,8 +8,8 @@ from builders import Posting, simulation_of
 
 from rmsystem import InputError, Policy, PolicyError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import RequestStatus
+from rmsystem.engine.scenario import Capacity
 from rmsystem.study.accounts.hindsight import hindsight
 
 ROOMS = ["Suite1", "Suite2", "King1", "TwoDbl", "King4", "Queen1", "Special", "King3"]
@@ -34,7 +34,10 @@ def test_guests_choose_as_in_table_6(prices, per_cent):
     asked = np.where(prices, prices, scenario.fares[0])
     simulation, _ = sell(scenario, Posting(prices=asked, limits=np.where(prices, np.inf, 0)))
     arrivals = 40 * 1120
-    sold, expected = simulation.controller.books.sales.sum(axis=(0, 2)), np.array(per_cent) / 100
+    sold, expected = (
+        simulation.controller.inventory.sales.sum(axis=(0, 2)),
+        np.array(per_cent) / 100,
+    )
     assert (np.abs(sold - arrivals * expected) <= 4 * np.sqrt(arrivals * expected)).all()
 
 
@@ -46,7 +49,7 @@ def test_the_hotels_capacity_is_its_demand_over_one_and_a_quarter():
 def test_the_true_forecast_is_what_sells_with_everything_open(inn):
     scenario = inn(capacity=10**6, days=1500, warm_up=0, demand_cv=0.4).build()
     simulation, run = sell(scenario)
-    sales = simulation.controller.books.sales[:1500]
+    sales = simulation.controller.inventory.sales[:1500]
     truth = scenario.demand.expect(np.arange(1))
     assert (np.abs(sales.mean(axis=0) - truth.demand[0]) <= 0.12 * np.sqrt(truth.demand[0])).all()
     np.testing.assert_allclose(sales.sum(axis=2).var(axis=0), truth.variance[0], rtol=0.15)

@@ -10,8 +10,9 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import linprog, minimize
 from scipy.special import lambertw
 
-from rmsystem import CDLP, ChoiceDP, ChoicePricing, Forecast, InputError, Stock, compare
+from rmsystem import CDLP, ChoiceDP, ChoicePricing, InputError, Stock, compare
 from rmsystem.core.choice import Choice
+from rmsystem.core.forecast import ChoiceForecast
 from rmsystem.core.network import Network, Product
 from rmsystem.optimization.choice.best_offer import best_offer
 from rmsystem.optimization.choice.market import ChoiceMarket
@@ -31,7 +32,7 @@ def market(fares, constants, slopes, arrivals, left, resources=None, ranges=None
     fares, left = np.array([fares]) * 1.0, np.reshape(left, (1, -1))
     demand = choice.demand(fares, network.offered)
     stock = Stock(network, np.array([len(periods) * 1.0]), 0 * fares.astype(int), left, 0 * left)
-    return Forecast(demand, demand.sum(axis=2), fares, choice=choice), stock
+    return ChoiceForecast(demand, demand.sum(axis=2), fares, model=choice), stock
 
 
 def sales_of(forecast, prices, period=0):
@@ -176,7 +177,7 @@ def test_cdlp_is_the_programme_over_every_set(seed, money):
 @pytest.mark.parametrize("ladder", [None, [90, 120, 140, 200, 500]])
 def test_exploring_moves_prices_only_where_they_may_go(ladder):
     forecast, stock = market([150, 130], [4, 3], -0.02, 9, 5, ranges=[(100, 250), None])
-    forecast = replace(forecast, choice=replace(forecast.choice, exploration=0.3))
+    forecast = replace(forecast, model=replace(forecast.choice, exploration=0.3))
     rng = np.random.default_rng(0)
     asked = np.array(
         [ChoicePricing(ladder).optimize(forecast, stock, rng).prices[0] for _ in range(30)]

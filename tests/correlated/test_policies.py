@@ -18,6 +18,7 @@ from rmsystem import (
     compare,
     load_scenario,
 )
+from rmsystem.core.forecast import CorrelatedForecast, Forecast
 from rmsystem.core.shocks import Shocks
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.selling import TIE
@@ -31,7 +32,7 @@ def with_shocks(forecast, loadings, noise):
     """Loadings by product and period, the same on every date."""
     shape = forecast.demand.shape
     shocks = Shocks(np.broadcast_to(loadings, shape)[..., None] * 1.0, noise * np.ones(shape))
-    return replace(forecast, shocks=shocks, variance=shocks.variance)
+    return CorrelatedForecast(forecast.demand, shocks.variance, forecast.fares, model=shocks)
 
 
 @pytest.mark.parametrize(("second", "variance"), [(4, 49 + 2), (-4, 1 + 2)])
@@ -40,7 +41,7 @@ def test_emsr_b_adds_the_covariance_and_emsr_a_has_no_use_for_it(second, varianc
     stock = stock_of(network_of([1, 1, 1]), 100)
     levels = [stats.norm.isf(100 / 250, 40, variance**0.5), 0, 10]
     np.testing.assert_allclose(EMSRb().optimize(forecast, stock, RNG).reserves, [levels])
-    plain = replace(forecast, shocks=None)
+    plain = Forecast(forecast.demand, forecast.variance, forecast.fares)
     np.testing.assert_array_equal(
         *(EMSRa().optimize(f, stock, RNG).reserves for f in (forecast, plain))
     )
@@ -128,7 +129,7 @@ def test_the_forecast_is_the_mean_of_the_flights_that_sold_the_same(share):
     later = forecast.to_come(history.network, np.array([35.0]))
     totals = alike[:, :, 1:].sum(axis=2)
     np.testing.assert_allclose(later.mean[0], totals.mean(axis=0), rtol=0.025)
-    np.testing.assert_allclose(later.shocks.variance[0], totals.var(axis=0), rtol=0.08)
+    np.testing.assert_allclose(later.model.variance[0], totals.var(axis=0), rtol=0.08)
 
 
 def test_each_sale_updates_the_forecast_and_the_levels_without_a_new_fit(monkeypatch):

@@ -15,8 +15,8 @@ from rmsystem import (
 )
 from rmsystem.core.history import ANY_PARTY
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.parties import party_shares
 from rmsystem.engine.selling import review_all
+from rmsystem.engine.state import party_shares
 from rmsystem.study.naming.policy_text import parse_policy
 
 SIZES = [5, 3, 0, 2]
@@ -131,7 +131,7 @@ def test_the_engine_always_knows_the_largest_party_that_it_would_accept(spec, po
     def audit(env, desk):
         while True:
             yield env.timeout(0.37)
-            books = simulation.controller.books
+            books = simulation.controller.inventory
             believed = books.open_to.copy()
             review_all(books, float(env.now))
             if env.now > 0:  # by when every size has been sold

@@ -14,7 +14,7 @@ def simulate(spec, policy):
     scenario = spec.build()
     requests = scenario.demand.draw(scenario.dates_sold, Seeds(spec.seed, 0))
     simulation = simulation_of(scenario, requests, policy)
-    return scenario, requests, simulation.run(), simulation.controller.books
+    return scenario, requests, simulation.run(), simulation.controller.inventory
 
 
 @settings(max_examples=25)

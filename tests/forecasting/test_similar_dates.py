@@ -3,7 +3,7 @@ import pytest
 from builders import network_of
 
 from rmsystem.core.history import Bookings
-from rmsystem.core.stay_forecast import Stays
+from rmsystem.core.stays import Stays
 from rmsystem.forecasting.similar.ceiling import capped, ceiling_of
 from rmsystem.forecasting.similar.sold import thinned
 from rmsystem.forecasting.similar.staying import StayTable, parties_of

@@ -21,8 +21,8 @@ from rmsystem import (
     load_scenario,
 )
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import RequestStatus
+from rmsystem.engine.scenario import Capacity
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.naming.policy_text import parse_policy
@@ -235,7 +235,7 @@ def test_the_record_of_offers_agrees_with_every_decision(policy):
     scenario = firm(days=15, cars=3, cancel_rate=0.1).build()
     requests = scenario.demand.draw(scenario.dates_sold, Seeds(0, 0))
     simulation = simulation_of(scenario, requests, parse_policy(policy, {}))
-    statuses, offers = simulation.run().statuses, simulation.firm.controller.history(1).offers
+    statuses, offers = simulation.run().statuses, simulation.seller.controller.history(1).offers
     for row in np.flatnonzero(statuses != RequestStatus.NOT_YET_MADE):
         its = (offers.date == requests.date[row]) & (offers.product == requests.product[row])
         prices = [np.inf, *offers.price[its & (offers.time < requests.time[row])]]

@@ -8,8 +8,8 @@ from unit_by_unit import Party, best_by_brute_force, can_house, simulate
 
 from rmsystem import Airline, Hotel, InputError, compare, explain, generate, load_scenario
 from rmsystem.demand.model import Seeds
-from rmsystem.engine.capacity import Capacity
 from rmsystem.engine.ledger import RequestStatus
+from rmsystem.engine.scenario import Capacity
 from rmsystem.files.scenarios.settings import with_settings
 from rmsystem.study.accounts.hindsight import hindsight
 

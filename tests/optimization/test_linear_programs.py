@@ -2,11 +2,12 @@ import copy
 from itertools import product
 
 import numpy as np
+import pulp
 import pytest
 from builders import RNG, forecast_of, network_of, stock_of
 from scipy import optimize, sparse, stats
 
-from rmsystem import DLP, PNLP, InputError
+from rmsystem import DLP, PNLP, InputError, Policy, TrueRates, compare, load_scenario
 from rmsystem.core.network import Network, Product
 from rmsystem.optimization.solvers.counts import probability_of_selling
 from rmsystem.optimization.solvers.linear_program import LinearProgram
@@ -51,10 +52,47 @@ def test_a_programme_that_is_too_large_is_refused():
         LinearProgram(sparse.csr_array((1, 500_001)))
 
 
+def solved_by_pulp(problem):
+    problem.solve(pulp.HiGHS(msg=False))
+    return pulp.value(problem.objective)
+
+
 def test_products_whose_names_pulp_would_fold_stay_apart():
     network = Network(("seats",), ("all",), (Product("A-B"), Product("A_B")), (1,))
-    control = DLP().optimize(forecast_of([200, 100], [5, 10]), stock_of(network, 10), RNG)
-    assert control.bid_prices.tolist() == [[100]]
+    forecast, stock = forecast_of([200, 100], [5, 10], [0, 0]), stock_of(network, 10)
+    problem = PNLP(segments=2).problem(forecast, stock)
+    names = [each.name for each in problem.variables()]
+    assert names == [f"limit_d0_p{at}_A_B_k{piece}" for at in (0, 1) for piece in (0, 1)]
+    assert solved_by_pulp(problem) == pytest.approx(5 * 200 + 5 * 100)
+
+
+@pytest.mark.parametrize("name", ["car-rental", "rental-network"])
+def test_each_daily_solve_has_the_optimum_of_pulps_own_model(name):
+    optima = []
+
+    class Checked(PNLP):
+        def optimize(self, forecast, stock, rng):
+            on_sale = forecast.for_dates(slice(len(stock.held) - stock.network.longest + 1))
+            optima.append(
+                (self.solve(on_sale, stock).value, solved_by_pulp(self.problem(forecast, stock)))
+            )
+            return super().optimize(forecast, stock, rng)
+
+    scenario = load_scenario(name, warm_up=10, head_start=2, days=2)
+    compare(scenario, Policy(TrueRates(), Checked(segments=3)), replications=1, jobs=1)
+    ours, theirs = np.transpose(optima)
+    assert len(set(ours)) == 4
+    assert ours == pytest.approx(theirs, rel=1e-7)
+
+
+def test_a_user_can_add_a_constraint_and_write_the_model(tmp_path):
+    problem = PNLP().problem(
+        forecast_of([200, 100], [5, 10], [0, 0]), stock_of(network_of([1, 1]), 10)
+    )
+    problem += pulp.lpSum(each for each in problem.variables() if "_p0_" in each.name) <= 2
+    assert solved_by_pulp(problem) == pytest.approx(2 * 200 + 8 * 100)
+    problem.writeLP(str(tmp_path / "pnlp.lp"))
+    assert "capacity_d0_r0_units" in (tmp_path / "pnlp.lp").read_text()
 
 
 def test_a_degenerate_programme_gives_the_same_decisions_every_time():

@@ -1,12 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from builders import RNG, forecast_of, network_of, stock_of
 from scipy.stats import binom
 
 from rmsystem import MarginalValue
-from rmsystem.core.stay_forecast import StayForecast, Stays
+from rmsystem.core.forecast import StayForecast
+from rmsystem.core.stays import ExpectedStays, Stays
 
 NETWORK = network_of([1], denied_days=3)
 
@@ -14,10 +13,10 @@ NETWORK = network_of([1], denied_days=3)
 def control_for(fares, capacity, held=0, chance=1.0, units=1.0, must_accept=False):
     fares, zeros, ones = np.array(fares, float), np.zeros(len(fares), int), np.ones(9)
     stays = Stays(zeros, zeros, zeros, fares, zeros + units, zeros + 1.0, zeros < must_accept)
-    stay_forecast = StayForecast(
+    expected = ExpectedStays(
         stays, ones, 0 * ones, chance * ones, chance * (1 - chance) * ones, chance * ones
     )
-    forecast = replace(forecast_of([0], [0]), stay_forecast=stay_forecast)
+    forecast = StayForecast(**vars(forecast_of([0], [0])), model=expected)
     return MarginalValue().optimize(forecast, stock_of(NETWORK, capacity, held=[[held]]), RNG)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from rmsystem.optimization.solvers.linear_program import LinearProgram, in_highs, in_pulp
+from rmsystem.optimization.solvers.linear_program import LinearProgram, Names
 
 
 def users_solve(threads):
@@ -16,10 +16,10 @@ def users_solve(threads):
     return highs.getModelStatus()
 
 
-@pytest.mark.parametrize("stated", [in_highs, in_pulp])
-def test_solves_with_other_numbers_of_threads_may_come_between_ours(stated):
+@pytest.mark.parametrize("names", [None, lambda: Names("test", ["a", "b"], ["row"])])
+def test_solves_with_other_numbers_of_threads_may_come_between_ours(names):
     highspy.Highs.resetGlobalScheduler(True)
-    program = LinearProgram(sparse.csr_array([[1.0, 3.0]]), stated=stated)
+    program = LinearProgram(sparse.csr_array([[1.0, 3.0]]), names=names)
     for threads, capacity in ((2, 4), (3, 7), (1, 10)):
         assert users_solve(threads) == highspy.HighsModelStatus.kOptimal
         solution = program.solve(np.array([5.0, 6.0]), np.array([1.0, 9.0]), np.array([capacity]))

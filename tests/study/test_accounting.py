@@ -7,7 +7,7 @@ from scipy import stats
 
 from rmsystem import Policy
 from rmsystem.demand.requests import in_time_order
-from rmsystem.engine.capacity import Capacity
+from rmsystem.engine.scenario import Capacity
 from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.statistics.intervals import estimate_mean, estimate_ratio

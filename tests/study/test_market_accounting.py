@@ -10,8 +10,8 @@ from rmsystem import FCFS, Policy
 from rmsystem.core.network import Network, Product
 from rmsystem.core.upgrades import with_upgrades
 from rmsystem.demand.requests import in_time_order
-from rmsystem.engine.firm import Seller
 from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.seller import Seller
 from rmsystem.study.accounts.accounting import Accounts
 
 NEVER = -np.inf

@@ -10,7 +10,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.compiling import compiled
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import CorrelatedForecast, Forecast
 from rmsystem.core.shocks import Shocks
 
 # These are the kinds of cell. AT_LEAST is right-censored. A COUNT is demand that is rounded and
@@ -109,7 +109,7 @@ def forecast_of_counts(
     demand = split * count[:, *cell]
     noise = split**2 * rest[:, *cell] + (1 - split) * demand
     parts = Shocks(split[..., None] * loadings[:, *cell], noise)
-    return Forecast(demand, parts.variance, fares, shocks=parts)
+    return CorrelatedForecast(demand, parts.variance, fares, model=parts)
 
 
 def count_moments(mean: Floats, variance: Floats) -> Floats:

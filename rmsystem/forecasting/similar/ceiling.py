@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.network import Network
-from rmsystem.core.stay_forecast import Stays
+from rmsystem.core.stays import Stays
 from rmsystem.forecasting.similar.templates import year_before
 
 BAND = 0.05

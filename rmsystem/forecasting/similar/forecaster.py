@@ -8,11 +8,11 @@ import numpy as np
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
 from rmsystem.core.fallbacks import NoHistory, fall_back
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import StayForecast
 from rmsystem.core.history import History
 from rmsystem.core.network import YEAR, Network
 from rmsystem.core.registry import named
-from rmsystem.core.stay_forecast import StayForecast, Stays
+from rmsystem.core.stays import ExpectedStays, Stays
 from rmsystem.forecasting.history_statistics.checks import require_history
 from rmsystem.forecasting.similar.ceiling import BAND, ceiling_of, over_stay, under_ceiling
 from rmsystem.forecasting.similar.sold import (
@@ -55,7 +55,7 @@ class SimilarDates:
     doubt: float = 0.2
     ceiling: bool = True
 
-    gives: ClassVar[str] = "stay_forecast"
+    gives: ClassVar[str] = "stays"
 
     def __post_init__(self) -> None:
         require(0 <= self.follow <= 1, "follow must be from 0 to 1")
@@ -68,7 +68,7 @@ class SimilarDates:
         require_history(network)
         require(len(network.resources) == 1, "similar-dates needs one resource: use poisson-rates")
 
-    def forecast(self, history: History) -> Forecast:
+    def forecast(self, history: History) -> StayForecast:
         """Return the expected stays, with today's estimate of how many on hand will stay."""
         today, dates = history.served, len(history.coming)
         if not today:
@@ -77,11 +77,10 @@ class SimilarDates:
             self._fit(history)
         passed, days = today - self._fitted, dates + history.network.longest - 1
         forecast = self._forecast.for_dates(slice(passed, passed + dates))
-        assert forecast.stay_forecast
         probability, variance = on_hand(history, self._table, days)
-        now = forecast.stay_forecast.for_dates(slice(self._reach))
+        now = forecast.model.for_dates(slice(self._reach))
         now = replace(now, held_stay_probability=probability, held_variance=variance)
-        return replace(forecast, stay_forecast=replace(now, new_stay_probability=self._new_chance))
+        return forecast.with_model(replace(now, new_stay_probability=self._new_chance))
 
     def _fit(self, history: History) -> None:
         network, today, dates = history.network, history.served, len(history.coming) + WEEK
@@ -109,8 +108,8 @@ class SimilarDates:
         self._new_chance = new_stay_probability(bookings, parties, self._table, days)
         by_period = self._new_chance[(network.periods - network.period_days / 2).astype(int)]
         stays, unset = self._expected._replace(date=self._expected.date - today), np.ones(days)
-        stay_forecast = StayForecast(stays, spread**2, spread * self.doubt, unset, unset, unset)
-        self._forecast = _tabulated(stay_forecast, by_period, network, dates)
+        expected = ExpectedStays(stays, spread**2, spread * self.doubt, unset, unset, unset)
+        self._forecast = _tabulated(expected, by_period, network, dates)
 
     def _apply_ceiling(self, stays: Stays, days: int, history: History) -> Floats:
         """Scale refused and future stays. Return the factor on standard deviation, by day."""
@@ -139,16 +138,16 @@ class SimilarDates:
 
 
 def _tabulated(
-    stay_forecast: StayForecast, chance: Floats, network: Network, dates: int
-) -> Forecast:
+    expected: ExpectedStays, shows: Floats, network: Network, dates: int
+) -> StayForecast:
     """Wrap the stay forecast in a `Forecast`, with the gross demand that other optimizers read."""
-    stays, shape = stay_forecast.stays, (dates, *network.offered.shape)
+    stays, shape = expected.stays, (dates, *network.offered.shape)
     period, cell = network.period_of[stays.days_before], stays.date * shape[1] + stays.product
-    gross = stays.units / chance[period]
+    gross = stays.units / shows[period]
     demand = np.bincount(cell * shape[2] + period, gross, np.prod(shape)).reshape(shape) * 1.0
     mean, variance, revenue = (
         np.bincount(cell, gross * each, dates * shape[1]).reshape(shape[:2]) * 1.0
         for each in (1, stays.party, stays.fare)
     )
-    variance += (stay_forecast.doubt[:dates, None] * mean) ** 2
-    return Forecast(demand, variance, ratio(revenue, mean), chance, stay_forecast=stay_forecast)
+    variance += (expected.doubt[:dates, None] * mean) ** 2
+    return StayForecast(demand, variance, ratio(revenue, mean), shows, model=expected)

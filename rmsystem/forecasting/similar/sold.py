@@ -4,7 +4,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.history import Bookings, History
-from rmsystem.core.stay_forecast import Stays
+from rmsystem.core.stays import Stays
 from rmsystem.forecasting.similar.staying import (
     STEP_EDGES,
     Parties,

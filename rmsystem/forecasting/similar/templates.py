@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.network import YEAR, Network
-from rmsystem.core.stay_forecast import Stays
+from rmsystem.core.stays import Stays
 
 RECENT_WEEKS = 6
 NEARBY = 7  # days: the standard deviation of the Gaussian window that pools nearby dates

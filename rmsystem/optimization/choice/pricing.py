@@ -41,7 +41,6 @@ class ChoicePricing:
     ladder: Sequence[float] | None = None
 
     needs: ClassVar[str] = "choice"
-    _sets_prices: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if self.ladder is not None:

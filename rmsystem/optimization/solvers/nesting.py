@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from rmsystem.core.arrays import Bools, Floats, Ints, ratio
 from rmsystem.core.control import Control
-from rmsystem.core.forecast import Forecast
+from rmsystem.core.forecast import CorrelatedForecast, Forecast
 from rmsystem.core.network import Uses
 from rmsystem.core.shocks import Shocks
 from rmsystem.core.stock import Stock
@@ -63,10 +63,10 @@ def nest(rule: ProtectionRule, forecast: Forecast, stock: Stock, adds_up: bool =
         order = np.argsort(-shares.take(ranked * products + first_cell[use]), kind="stable")
         use = use.take(order + np.arange(0, use.size, use.shape[1])[:, None])
         cell = days * products + first_cell.take(use)
-        if adds_up and forecast.shocks:
+        if adds_up and isinstance(forecast, CorrelatedForecast):
             row, product = np.divmod(cell, products)
             variances = _added_variance(
-                forecast.shocks, (date[row], product), coming[row], uses.day[use]
+                forecast.model, (date[row], product), coming[row], uses.day[use]
             )
         else:
             variances = variance.take(cell)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio, sum_by
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.seller import Run
 from rmsystem.policy.journal import Journal
 from rmsystem.study.accounts.accuracy import error_sums, error_sums_by_family
 from rmsystem.study.accounts.market_accounting import MarketAccounts, markets_of
@@ -60,21 +60,14 @@ class Accounts:
         return replace(sales, series=sales.series | series, controls=controls)
 
     def sales(self, run: Run) -> Outcome:
-        """All that is kept of a rival."""
-        network, span, statuses = self.network, self.span, run.statuses[self.rows]
-        is_booked, is_served = statuses >= RequestStatus.BOOKED, statuses == RequestStatus.SERVED
+        """Return the revenue and unit totals over the measured days. A rival has only these."""
+        network, span, ledger = self.network, self.span, run.rows(self.rows)
+        sold, statuses, is_booked = ledger.sold, ledger.statuses, ledger.is_booked
         is_refused = (statuses < RequestStatus.TOO_DEAR) & self.is_offered
-        sold = self.requests._replace(
-            options=run.sold.options[self.rows], fare=run.sold.fare[self.rows]
-        )
-        length = network.lengths[sold.product]
-        a_day = sold.units * sold.fare / length * is_served
-        penalty = (
-            sold.units * network.penalty(sold.fare, length) * (statuses == RequestStatus.DENIED)
-        )
-        revenue, used = self._revenue_by_day(a_day, length, penalty), self._load(sold, is_served)
+        revenue = ledger.revenue_by_day(span.stop + network.longest)
+        used = self._load(sold, ledger.is_served)
         was_wanted = self._load(sold, is_refused & sold.would_stay) > 0
-        moved = network.moved_away(self._units(is_served, *self._date_and_product(sold)))
+        moved = network.moved_away(self._units(ledger.is_served, *self._date_and_product(sold)))
         capacity = network.unpooled(run.capacity[span] - moved[span])
         counted = {
             "requests": np.ones_like(is_booked),
@@ -86,26 +79,25 @@ class Accounts:
         }
         totals = {
             "revenue": revenue[span].sum(),
-            "penalties": penalty[self.is_measured].sum(),
+            "penalties": ledger.denial_cost[self.is_measured].sum(),
             "capacity": capacity.sum(),
             "used": used[span].sum(),
             "spoiled": ((capacity - used[span]).clip(min=0) * was_wanted[span]).sum(),
             **{name: (rows & self.is_measured).sum() for name, rows in counted.items()},
         }
-        days = sold.days_within(network, span)
+        days, by_product = sold.days_within(network, span), (sold.product, len(network.products))
         weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
         series = {
             "revenue": self._by_date(revenue),
             "used": self._by_date(used.sum(axis=1)),
-            "revenue_by_weekday": np.bincount(weekday, revenue[span], 7) * 1.0,
-            "fares_by_product": self._by_product(sold, a_day * days),
-            "used_by_product": self._by_product(sold, sold.units * is_served * days),
+            "revenue_by_weekday": sum_by(revenue[span], (weekday, 7)),
+            "fares_by_product": sum_by(ledger.daily_revenue * days, by_product),
+            "used_by_product": sum_by(sold.units * ledger.is_served * days, by_product),
             "sales_by_days_before": self._booking_curves(sold, is_booked),
         }
         if MarketAccounts.applies(self.scenario):
-            books = MarketAccounts(self.scenario, self.everyone, self.rows, self.is_measured)
-            earned, spare = a_day * days - penalty * self.is_measured, capacity - used[span]
-            series |= books.series(run, sold, earned, series["used_by_product"], spare)
+            market = MarketAccounts(self.scenario, self.everyone, self.rows, self.is_measured)
+            series |= market.series(ledger, span, series["used_by_product"], capacity - used[span])
         totals = {name: float(value) for name, value in totals.items()}
         fallbacks, picks = (dict(part) if self.batch == 0 else {} for part in run.tally)
         return Outcome(totals, series, {}, fallbacks, picks)
@@ -123,27 +115,15 @@ class Accounts:
         """The measured dates whose demand a forecast can be held against."""
         return self.span
 
-    def _revenue_by_day(self, a_day: Floats, length: Ints, penalty: Floats) -> Floats:
-        """Fares are earned day by day. A denial earns nothing, and costs on its first day."""
-        date, days = self.requests.date, self.span.stop + self.network.longest
-        revenue = np.bincount(date, -penalty, days) * 1.0
-        for offset in range(self.network.longest):
-            revenue += np.bincount(date + offset, a_day * (offset < length), days)
-        return revenue
-
     def _by_date(self, table: Floats) -> Floats:
         """The warm-up and then the span. A later batch has no warm-up of its own."""
         warm_up = table[: self.scenario.warm_up] * (np.nan if self.batch else 1)
         return np.concatenate([warm_up, table[self.span]])
 
-    def _by_product(self, requests: Requests, values: Floats | Ints) -> Floats:
-        return np.bincount(requests.product, values, len(self.network.products)) * 1.0
-
     def _units(self, chosen: Bools, *axes: tuple[Ints, int]) -> Floats:
         """The units of these requests, in a table with the given (index, size) axes."""
-        (indices, shape), rows = zip(*axes, strict=True), np.flatnonzero(chosen)
-        cells = np.ravel_multi_index([index[rows] for index in indices], shape)
-        return np.bincount(cells, self.requests.units[rows], np.prod(shape)).reshape(shape) * 1.0
+        rows = np.flatnonzero(chosen)
+        return sum_by(self.requests.units[rows], *((index[rows], size) for index, size in axes))
 
     def _date_and_product(self, requests: Requests) -> tuple[tuple[Ints, int], ...]:
         return (requests.date, self.span.stop), (requests.product, len(self.network.products))

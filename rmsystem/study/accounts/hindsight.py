@@ -8,9 +8,8 @@ from scipy import sparse
 from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.scenario import Scenario
-from rmsystem.optimization.solvers.linear_program import LinearProgram, in_highs, presolved
+from rmsystem.engine.scenario import Capacity, Scenario
+from rmsystem.optimization.solvers.linear_program import LinearProgram
 
 NEXT_TO_NOTHING = 1e-4  # units; a stand-in for a capacity of 0 that the solver can divide by
 
@@ -57,10 +56,9 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Capacity, span: 
     usage, room = _capacity_rows(network, capacity, first, usage, date, units[group])
     days = np.clip(date + length, span.start, span.stop) - np.maximum(date, span.start)
     matrix = sparse.csr_array(sparse.vstack([usage, one_each]))
-    stated = presolved if network.has_moves else in_highs
-    solution = LinearProgram(matrix, flows, len(network.resources), stated).solve(
-        fare * days / length, units[group], np.concatenate([room, units[choosers]])
-    )
+    solution = LinearProgram(
+        matrix, flows, len(network.resources), presolve=network.has_moves
+    ).solve(fare * days / length, units[group], np.concatenate([room, units[choosers]]))
     accepted = np.bincount(date * products + product, solution.amounts, span.stop * products)
     fares = np.bincount(date, solution.amounts * fare, span.stop)
     return Hindsight(solution.value, accepted.reshape(-1, products) * 1.0, fares * 1.0)
@@ -122,11 +120,10 @@ def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sale
     date, fare = requests.date[customer], requests.fare[customer]
     is_possible = requests.days_before[customer] >= network.advance_purchase[product]
     is_possible &= date + reach[product] > span.start
-    if scenario.fares is not None:
-        cell = date % len(scenario.fares), product
-        low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
-        is_possible &= wtp >= low
-        fare = np.where(wtp == np.inf, fare, np.minimum(wtp, high))
+    cell = date % len(scenario.fares), product
+    low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
+    is_possible &= wtp >= low
+    fare = np.where(wtp == np.inf, fare, np.minimum(wtp, high))
 
     family = customer * len(network.products) + network.families[product]
     order = np.lexsort((-fare, family))

@@ -1,16 +1,17 @@
 """The further books of a replay: by night, by segment, and by row of the log."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rmsystem.core.arrays import Floats, Ints, ratio
+from rmsystem.core.arrays import Floats, Ints, ratio, sum_by
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.firm import Run
 from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.seller import Run
 from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.outcome import Outcome
 
@@ -68,10 +69,9 @@ class LogAccounts(Accounts):
         return super().demand() | series | self._by_row(columns)
 
     def outcome(self, run: Run) -> Outcome:
-        requests, statuses = self.requests, run.statuses[self.rows]
-        is_refused, is_walked = statuses < RequestStatus.BOOKED, statuses == RequestStatus.DENIED
-        cost = requests.units * self.network.penalty(requests.fare, self.length) * is_walked
-        earned = self.value * (statuses == RequestStatus.SERVED) - cost
+        requests, ledger = self.requests, run.rows(self.rows)
+        statuses, earned = ledger.statuses, ledger.revenue()
+        is_refused, is_walked = ~ledger.is_booked, statuses == RequestStatus.DENIED
         series = {
             "capacity_by_night": run.capacity[self.span].sum(axis=1) * 1.0,
             "refused_by_night": self._load(requests, is_refused & self.stays).sum(1)[self.span],
@@ -81,7 +81,7 @@ class LogAccounts(Accounts):
             "refused_by_segment": self._by_segment(self.value * is_refused),
             "walked_by_segment": self._by_segment(self.value * is_walked),
         }
-        columns = {"fate": statuses, "bid_price": run.bid_prices[self.rows], "revenue": earned}
+        columns = {"fate": statuses, "bid_price": ledger.bid_prices, "revenue": earned}
         outcome = super().outcome(run)
         return replace(outcome, series=outcome.series | series | self._by_row(columns))
 
@@ -89,9 +89,10 @@ class LogAccounts(Accounts):
         """Each night's mean, over the requests for it that came while it had a room to sell."""
         assert run.asked is not None
         requests, length = self.requests, self.length
+        room_type = np.array([product.resources[0] for product in self.network.products])
         offset = np.arange(length.sum()) - np.repeat(length.cumsum() - length, length)
         night, lead = (np.repeat(x, length) + offset for x in (requests.date, requests.days_before))
-        asked = run.asked[night, 0, lead]
+        asked = run.asked[night, np.repeat(room_type[requests.product], length), lead]
         night, asked = night[np.isfinite(asked)], asked[np.isfinite(asked)]
         sums, counts = (np.bincount(night, x, self.span.stop)[self.span] for x in (asked, None))
         return ratio(sums, counts, np.nan)
@@ -105,8 +106,8 @@ class LogAccounts(Accounts):
         return table[self.span].copy()
 
     def _by_segment(self, values: Floats) -> Floats:
-        return np.bincount(self.segment, values, len(self.places)) * 1.0
+        return sum_by(values, (self.segment, len(self.places)))
 
-    def _by_row(self, columns: dict[str, NDArray[np.generic]]) -> dict[str, Floats]:
+    def _by_row(self, columns: Mapping[str, NDArray[np.generic]]) -> dict[str, Floats]:
         kept = columns.items() if self.keeps_rows else ()
         return {f"{name}_by_row": column.astype(float) for name, column in kept}

@@ -4,11 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints, ratio
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio, sum_by
 from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
-from rmsystem.engine.firm import Run
-from rmsystem.engine.ledger import RequestStatus
+from rmsystem.engine.ledger import Ledger
 from rmsystem.engine.scenario import Scenario
 
 
@@ -50,17 +49,22 @@ class MarketAccounts:
     def applies(scenario: Scenario) -> bool:
         return bool(kinds_of(scenario.network) or markets_of(scenario.network))
 
-    def series(
-        self, run: Run, sold: Requests, earned: Floats, used: Floats, spare: Floats
-    ) -> dict[str, Floats]:
-        """Within the span: `earned` by request, `used` by product, and `spare` by day and kind."""
-        is_booked = run.statuses[self.rows] >= RequestStatus.BOOKED
+    def series(self, ledger: Ledger, span: slice, used: Floats, spare: Floats) -> dict[str, Floats]:
+        """Split the ledger's revenue within the span.
+
+        Args:
+            ledger: The same rows of the requests.
+            span: The measured days.
+            used: The unit-days within it, by product.
+            spare: The units left idle, by day and kind of resource.
+        """
+        earned = ledger.revenue(span)
         found: dict[str, Floats] = {}
         if kinds_of(self.network):
-            found |= self._by_kind(np.bincount(sold.product, earned, len(used)) * 1.0, used, spare)
+            found |= self._by_kind(sum_by(earned, (ledger.sold.product, len(used))), used, spare)
         if markets_of(self.network):
-            found |= self._by_market(sold, is_booked & self.is_measured, earned)
-            found |= self._by_response(run, sold, is_booked, earned)
+            found |= self._by_market(ledger.sold, ledger.is_booked & self.is_measured, earned)
+            found |= self._by_response(ledger, earned)
         return found
 
     def _by_kind(self, earned: Floats, used: Floats, spare: Floats) -> dict[str, Floats]:
@@ -80,7 +84,6 @@ class MarketAccounts:
 
     def _local_fares(self) -> Floats:
         """Each kind's mean list fare on its own, by which a connecting fare is shared."""
-        assert self.fares is not None
         takes = self.network.takes
         is_local = (takes.sum(axis=1) == 1) * 1.0
         fares = ratio((self.fares.mean(axis=0) * is_local) @ takes, is_local @ takes)
@@ -97,33 +100,31 @@ class MarketAccounts:
             "revenue": earned,
         }
         return {
-            f"{name}_by_market": np.bincount(market, column, len(places)) * 1.0
+            f"{name}_by_market": sum_by(column, (market, len(places)))
             for name, column in columns.items()
         }
 
-    def _by_response(
-        self, run: Run, sold: Requests, is_booked: Bools, earned: Floats
-    ) -> dict[str, Floats]:
+    def _by_response(self, ledger: Ledger, earned: Floats) -> dict[str, Floats]:
+        sold, is_booked = ledger.sold, ledger.is_booked
         family, rank = self.network.families, self.network.fare_class
         first, taken = self.requests.product[self.rows], sold.product
         cases = {
-            Response.NOT_CLOSED: ~run.first_closed[self.rows],
+            Response.NOT_CLOSED: ~ledger.first_closed,
             Response.SOLD_UP: (family[taken] == family[first]) & (rank[taken] < rank[first]),
             Response.RECAPTURED: is_booked,
-            Response.LOST_TO_RIVAL: run.went_elsewhere[self.rows],
+            Response.LOST_TO_RIVAL: ledger.went_elsewhere,
         }
         response = np.select(list(cases.values()), list(cases), Response.LEFT)
         buyers = np.flatnonzero(is_booked & self.is_measured)
         saved = self._bought_down(self.rows[buyers], taken[buyers], sold.fare[buyers])
         return {
-            "customers_by_response": np.bincount(response, self.is_measured, len(Response)) * 1.0,
-            "revenue_by_response": np.bincount(response, earned, len(Response)) * 1.0,
+            "customers_by_response": sum_by(self.is_measured, (response, len(Response))),
+            "revenue_by_response": sum_by(earned, (response, len(Response))),
             "buy_down": np.array([np.count_nonzero(saved), saved @ sold.units[buyers]]),
         }
 
     def _bought_down(self, buyers: Ints, taken: Ints, paid: Floats) -> Floats:
         """By how much each paid less than the dearest fare of that family that it would accept."""
-        assert self.fares is not None
         network, requests = self.network, self.requests
         date, lead = requests.date[buyers] % len(self.fares), requests.days_before[buyers]
         family, dearest = network.families[taken], paid

@@ -4,13 +4,14 @@ import inspect
 import re
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pkgutil import walk_packages
 
 from rmsystem.core.errors import InputError, InputWarning, require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
+from rmsystem.core.protocols import capabilities
 from rmsystem.core.registry import METHODS, Method, kind_of, named
 from rmsystem.demand.model import KnownDemand
 
@@ -36,10 +37,10 @@ def built_in(kind: str, name: str) -> str:
 
 def forecaster_for(optimizer: object) -> str:
     """The name of the first forecaster that gives what the optimizer needs; built-in if any is."""
-    needs = getattr(optimizer, "needs", None)
+    needs = capabilities(optimizer).needs
     ours = [built_in(kind, name) for kind, name in BUILT_IN if kind == "forecaster"]
     forecasters = ((name, METHODS["forecaster"][name]) for name in (*ours, *METHODS["forecaster"]))
-    giving = (name for name, each in forecasters if needs and getattr(each, "gives", None) == needs)
+    giving = (name for name, each in forecasters if needs and capabilities(each).gives == needs)
     return next(giving, built_in("forecaster", "moving-average"))
 
 
@@ -78,7 +79,12 @@ class TrueRates:
 
     _truth: KnownDemand | None = field(default=None, repr=False)  # the study fills this in
 
+    def with_truth(self, truth: KnownDemand) -> "TrueRates":
+        """Return a copy that knows the demand model. Only a study calls this."""
+        return replace(self, _truth=truth)
+
     def forecast(self, history: History) -> Forecast:
+        """Return the true expected demand of the coming dates."""
         if self._truth is None:
             raise InputError("the true rates are known only to a policy's own forecaster")
         return self._truth.expect(history.coming)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rmsystem.core.errors import InputError, require, unknown_name
-from rmsystem.core.protocols import Optimizer
+from rmsystem.core.protocols import Optimizer, capabilities
 from rmsystem.forecasting.averages import DEFAULT_UNCONSTRAINER
 from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.overbooking import Overbook
@@ -111,7 +111,7 @@ def _default_forecaster(optimizing: Call) -> Call | None:
     if optimizing.arguments.get("fares") == "marginal":
         optimizer = MarginalFares
     is_overbooked = optimizing.arguments.get("overbook") not in (None, False, "none")
-    is_needed = getattr(optimizer, "needs_forecast", True) or is_overbooked
+    is_needed = capabilities(optimizer).needs_forecast or is_overbooked
     return Call(forecaster_for(optimizer), {}) if is_needed else None
 
 

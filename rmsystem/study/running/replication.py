@@ -1,6 +1,7 @@
 """A replication: one draw of customers, met by every policy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache, lru_cache, partial
@@ -12,8 +13,8 @@ from rmsystem.core.errors import InputError, PolicyError
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
 from rmsystem.demand.willingness import WillingnessDemand, draw_for_all
-from rmsystem.engine.capacity import Capacity
-from rmsystem.engine.firm import Run, Seller
+from rmsystem.engine.scenario import Capacity
+from rmsystem.engine.seller import Run, Seller
 from rmsystem.engine.simulation import Simulation
 from rmsystem.study.accounts.accounting import Accounts
 from rmsystem.study.accounts.hindsight import hindsight
@@ -77,7 +78,28 @@ def run(
     seeds: Seeds,
     theirs: Mapping[str, Requests] | None = None,
 ) -> Run:
-    """`theirs` are the same requests as each rival meets them, if they have been drawn already."""
+    """Run the named policy to the end. The arguments are those of `simulating`."""
+    with simulating(plan, name, requests, seeds, theirs) as simulation:
+        return simulation.run()
+
+
+@contextmanager
+def simulating(
+    plan: Plan,
+    name: str,
+    requests: Requests,
+    seeds: Seeds,
+    theirs: Mapping[str, Requests] | None = None,
+) -> Iterator[Simulation]:
+    """Set up one policy's run for the caller to step through, and name it in any error.
+
+    Args:
+        plan: The scenario, the policies, the rivals and the users' processes.
+        name: The policy to put in charge.
+        requests: The replication's customers.
+        seeds: The replication's seeds.
+        theirs: The same requests as each rival meets them, if they have been drawn already.
+    """
     theirs = theirs or (_draw(plan, seeds)[1] if plan.rivals else {})
     # Fresh copies, so that nothing learnt in one run reaches another.
     policies = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
@@ -94,7 +116,7 @@ def run(
         simulation.join(process, seeds.rng(Stream.PROCESS, number))
     try:
         with _thread_pools().limit(limits=1):  # how BLAS rounds can depend on its threads
-            return simulation.run()
+            yield simulation
     except InputError as error:
         raise InputError(f"policy {name!r}: {error}") from None
     except PolicyError as error:

@@ -77,7 +77,7 @@ def read_status(table: Table, words: StatusWords, has_cancel_date: Bools) -> Int
 
 def unread_outcomes(table: Table) -> dict[str, Column]:
     """Return the unread columns that seem to say what became of a booking, by our name for each."""
-    found = {}
+    found: dict[str, Column] = {}
     if not (table.get("status") or is_settled(table, "status")):
         columns = [each for each in unread_columns(table) if 1 < len(each.raw_texts) <= MOST_WORDS]
         by_words = [each for each in columns if _seems_lost(each).any()]

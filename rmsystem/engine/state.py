@@ -1,4 +1,8 @@
-"""The inventory controller's state, as arrays that compiled code can change."""
+"""The inventory controller's state, as arrays that compiled code can change.
+
+A product with three units left is open to a couple and closed to a party of four. Its time on sale
+is therefore weighted by the share of demand that comes in parties small enough to be accepted.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,8 +10,31 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, read_only, repeating
 from rmsystem.core.history import ANY_PARTY, Offers
-from rmsystem.engine.parties import party_shares
 from rmsystem.engine.scenario import Scenario
+
+SIZES = np.arange(ANY_PARTY + 1)
+
+
+def party_shares(sold: Floats, room: Floats) -> Floats:
+    """By class and size k: the share of demand, in units, that comes in parties of at most k.
+
+    Large parties are refused more often, so sales understate them. Lynden-Bell's (1971) estimator
+    for truncated data corrects that: among the sales of at most k units that were made while k
+    would have been accepted, the share of exactly k estimates P(size = k | size <= k).
+
+    Args:
+        sold: The number of bookings, by class and party size.
+        room: The same bookings, by class and the largest party that would have been accepted.
+    """
+    at_risk = sold.cumsum(axis=1) - room.cumsum(axis=1) + room
+    # One more sale, spread like those of all classes, serves a class that has sold little.
+    pooled = sold.sum(axis=0) / (at_risk.sum(axis=0) + 1)
+    exactly = (sold + pooled) / (at_risk + 1)
+    exactly[:, 1] = 1
+    at_most = np.ones(sold.shape)
+    at_most[:, :-1] = np.cumprod(1 - exactly[:, :0:-1], axis=1)[:, ::-1]
+    units = np.cumsum(SIZES * exactly * at_most, axis=1)
+    return np.asarray(units / units[:, -1:])
 
 
 class InventoryState(NamedTuple):
@@ -30,8 +57,8 @@ class InventoryState(NamedTuple):
     fare_class: Ints
     period_of: Ints
     fares: Floats
-    own_fares: bool  # each request brings its own
-    logged: int  # so many dates are history: their requests are all booked, and take no units
+    highest_markup: float  # the most by which a reference price exceeds the list fare, as a factor
+    first_stocked: int  # earlier dates are history: their bookings take no units
     # The stock, by day and resource.
     capacity: Ints
     booked: Ints  # this and the next count a unit that has moved away as taken for good
@@ -47,7 +74,8 @@ class InventoryState(NamedTuple):
     reserves: Floats  # one row of zeros until some are posted, since long stays make it large
     limits: Floats
     overbooking: Floats
-    prices: Floats
+    prices: Floats  # that a request meets if its reference price is the list fare
+    price_factors: Floats  # one row of ones until some are posted; NaN where a price is posted
     buy_down: Floats  # by how much a sale is worth less than its price
     # The records, by date and product, and the first three by period too.
     sales: Floats
@@ -76,8 +104,7 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
     network, uses = scenario.network, scenario.network.uses
     products, periods = network.offered.shape
     capacity = scenario.capacity_for(dates + network.longest - 1)
-    fares = np.zeros((1, products)) if scenario.fares is None else scenario.fares
-    fares = repeating(fares, range(dates))
+    fares = repeating(scenario.fares, range(dates))
     users = np.argsort(uses.resource, kind="stable")
     moves, resources = network.moves, range(len(network.resources) + 1)
     movers = np.argsort(moves.resource, kind="stable")
@@ -101,8 +128,8 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
         fare_class=network.fare_class.copy(),
         period_of=network.period_of.copy(),
         fares=fares,
-        own_fares=scenario.fares is None,
-        logged=0 if scenario.past is None else scenario.warm_up,
+        highest_markup=scenario.highest_markup,
+        first_stocked=0 if scenario.past is None else scenario.warm_up,
         capacity=capacity,
         booked=np.zeros_like(capacity),
         in_service=np.zeros_like(capacity),
@@ -115,6 +142,7 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
         limits=np.full((dates, products), np.inf),
         overbooking=np.zeros(capacity.shape),
         prices=fares.copy(),
+        price_factors=np.ones((1, products)),
         buy_down=np.zeros((dates, products)),
         sales=np.zeros((dates, products, periods)),
         cancellations=np.zeros((dates, products, periods)),
@@ -137,18 +165,18 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
     )
 
 
-def offers_in(books: InventoryState) -> Offers:
-    columns = (getattr(books, f"offer_{name}") for name in Offers._fields)
-    return Offers._make(read_only(column[: books.offers_logged[0]]) for column in columns)
+def offers_in(inventory: InventoryState) -> Offers:
+    columns = (getattr(inventory, f"offer_{name}") for name in Offers._fields)
+    return Offers._make(read_only(column[: inventory.offers_logged[0]]) for column in columns)
 
 
-def with_room_for_offers(books: InventoryState) -> InventoryState:
+def with_room_for_offers(inventory: InventoryState) -> InventoryState:
     """Compiled code cannot grow an array, so there is room for every product to change twice."""
-    needed = int(books.offers_logged[0]) + 2 * books.prices.size
-    if needed <= len(books.offer_time):
-        return books
+    needed = int(inventory.offers_logged[0]) + 2 * inventory.prices.size
+    if needed <= len(inventory.offer_time):
+        return inventory
     grown: dict[str, Any] = {}
-    for name, column in offers_in(books)._asdict().items():
+    for name, column in offers_in(inventory)._asdict().items():
         grown[f"offer_{name}"] = np.zeros(2 * needed, column.dtype)  # no memory until written to
         grown[f"offer_{name}"][: len(column)] = column
-    return books._replace(**grown)
+    return inventory._replace(**grown)

@@ -47,7 +47,7 @@ class Stays(NamedTuple):
 
 
 @dataclass(frozen=True)
-class StayForecast:
+class ExpectedStays:
     """For one pool of capacity. Dates and days count from the first that is forecast."""
 
     stays: Stays  # still to be requested, in order of date
@@ -59,7 +59,7 @@ class StayForecast:
     held_variance: Floats  # of the number that stay, for each unit on hand
     new_stay_probability: Floats  # that a booking made today stays
 
-    def for_dates(self, dates: slice) -> "StayForecast":
+    def for_dates(self, dates: slice) -> "ExpectedStays":
         first, stop = dates.start or 0, np.inf if dates.stop is None else dates.stop
         stays = self.stays.select(slice(*self.stays.date.searchsorted([first, stop])))
         by_day = (
@@ -69,18 +69,21 @@ class StayForecast:
             self.held_variance,
             self.new_stay_probability,
         )
-        return StayForecast(
+        return ExpectedStays(
             stays._replace(date=stays.date - first), *(day[first:] for day in by_day)
         )
 
-    def to_come(self, network: Network, days_to_go: Floats) -> "StayForecast":
+    def to_come(self, network: Network, days_to_go: Floats) -> "ExpectedStays":
         ahead = np.clip(days_to_go[self.stays.date] - self.stays.days_before, 0, 1)
         return replace(self, stays=self.stays.times(ahead))
 
-    def scaled(self, scale: Floats) -> "StayForecast":
+    def scaled(self, scale: Floats) -> "ExpectedStays":
         return replace(self, stays=self.stays.times(scale[self.stays.date, self.stays.product]))
 
-    def keeping(self, old: "StayForecast", dates: Ints) -> "StayForecast":
+    def keeping(self, old: "ExpectedStays", dates: Ints) -> "ExpectedStays":
         new, kept = self.stays, old.stays
         new, kept = new.select(~np.isin(new.date, dates)), kept.select(np.isin(kept.date, dates))
         return replace(self, stays=Stays.joined(new, kept))
+
+    def check(self) -> None:
+        """Accept them as they are, since only a built-in forecaster makes them."""

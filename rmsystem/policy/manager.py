@@ -12,8 +12,8 @@ from rmsystem.core.errors import PolicyError
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.protocols import capabilities
 from rmsystem.core.stock import Stock
-from rmsystem.optimization.fcfs import FCFS
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.policy import Policy
 
@@ -41,8 +41,10 @@ class RevenueManager:
         self.policy, self.inventory, self.journal, self.rng = policy, inventory, journal, rng
         self.days_in_charge = -1
         self.forecast_from = 0
-        # Its daily solve would add over a quarter to a run. A subclass may post a control.
-        self._never_controls = policy.forecaster is None and type(policy.optimizer) is FCFS
+        # A daily solve that posts nothing would add over a quarter to a run.
+        self._never_controls = (
+            policy.forecaster is None and not capabilities(policy.optimizer).posts_control
+        )
         dates = policy.dates_to_control(inventory.network)
         nothing = np.broadcast_to(0.0, (dates, *inventory.network.offered.shape))
         self.forecast = Forecast(nothing, nothing[..., 0], nothing[..., 0])
