@@ -1,7 +1,6 @@
 """Does a group at the quoted price break even? Take each one, and see what revenue is lost."""
 
 from copy import deepcopy
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,12 @@ from common.intervals import mean_and_margin
 from common.report import Report
 
 from rmsystem import load_scenario
-from rmsystem.demand.model import Seeds
+from rmsystem.core.fallbacks import counting
+from rmsystem.demand.model import Seeds, Stream
+from rmsystem.engine.desk import Desk
 from rmsystem.optimization.group_displacement import Group, displacement
 from rmsystem.study.plan import make_plan
-from rmsystem.study.running.replication import run
+from rmsystem.study.running.replication import run, simulating
 
 POLICY, RUNS, DRAWS = "recommended", 5, 20
 TAIL = 20  # the last dates have no group, so that all that one displaces is within the run
@@ -36,20 +37,19 @@ def take_groups(name, units, length, days_before, every, replication):
     )
     group = Group(days_before, list(network.lengths).index(length), units)
 
-    def groups(env, desk):
+    rng = seeds.rng(Stream.PROCESS, 0)
+    with simulating(plan, POLICY, requests, seeds) as simulation:
+        desk = Desk(simulation.env, simulation.controller, rng)
         for day in range(scenario.warm_up, scenario.end - TAIL, every):
-            yield env.timeout(day - days_before - env.now)
-            stock = desk._controller.stock(dates)
+            simulation.advance_to(day - days_before)
+            history, stock = simulation.observe(dates)
             if group.room(stock) >= units:
-                forecast = policy.forecaster.forecast(desk._controller.history(dates))
-                to_come = forecast.to_come(network, stock.days_to_go)
-                quotes.append(displacement(group, to_come, stock, DRAWS, desk.rng).cost / units)
+                with counting():
+                    to_come = policy.forecaster.forecast(history).to_come(network, stock.days_to_go)
+                quotes.append(displacement(group, to_come, stock, DRAWS, rng).cost / units)
                 desk.change_capacity(-units, length, day)
-
-    def revenue(*processes):
-        return run(replace(plan, processes=processes), POLICY, requests, seeds).revenue().sum()
-
-    lost = revenue() - revenue(groups)
+        with_groups = simulation.run().revenue().sum()
+    lost = run(plan, POLICY, requests, seeds).revenue().sum() - with_groups
     return len(quotes), np.mean(quotes), lost / units / len(quotes)
 
 

@@ -87,7 +87,7 @@ def describe_fit(
         if sees_arrivals and is_known[NO_PURCHASE]:
             found = elasticities(windows, fit, among_buyers=False)
             of_sales = _table(windows.products, *found, products)
-        if warning := _doubt_of_slope(fit.coefficients[price], fit.errors[price]):
+        if warning := _error_of_slope(fit.coefficients[price], fit.errors[price]):
             warnings.append(warning)
         else:
             wtp = _table(windows.terms, *willingness_to_pay(fit, price), is_known)
@@ -113,7 +113,7 @@ def _table(
     return pd.DataFrame(figures, index=list(names), columns=["estimate", "standard_error"])
 
 
-def _doubt_of_slope(slope: float, error: float) -> str | None:
+def _error_of_slope(slope: float, error: float) -> str | None:
     """Return a warning unless the price slope is significantly negative."""
     margin = 0 if np.isnan(error) else Z * error
     if slope > margin:

@@ -36,8 +36,8 @@ class Choice:
         check_cells(cells, "the table of choices", "options, lengths or booking_bands")
         utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
         weights = weight(utility) * offered.T
-        chances: Floats = weights / (1 + weights.sum(axis=3, keepdims=True))
-        return self.arrivals[..., None] * chances
+        probabilities: Floats = weights / (1 + weights.sum(axis=3, keepdims=True))
+        return self.arrivals[..., None] * probabilities
 
     def demand(self, prices: Floats, offered: Bools) -> Floats:
         """Expected purchases by date, product and period, if all that is offered stays open."""

@@ -9,9 +9,9 @@ from rmsystem.core.network import Network
 class Cancelling:
     """A cancellation process whose hazard rate is constant within each booking period."""
 
-    def __init__(self, network: Network, daily_chance: Floats) -> None:
+    def __init__(self, network: Network, daily_probability: Floats) -> None:
         """Take the daily cancellation probability, by product or by product and period."""
-        probability = daily_chance.reshape(len(network.products), -1)
+        probability = daily_probability.reshape(len(network.products), -1)
         self._hazard = np.broadcast_to(-np.log1p(-probability), network.offered.shape)
         self._period_ends = network.period_ends
         # This is the cumulative hazard from the end of each period to the end of the horizon.

@@ -14,14 +14,14 @@ from rmsystem.demand.requests import Requests
 class OneADay:
     """Demand for date 0 alone, in booking periods of one day, with no cancellations or no-shows."""
 
-    chances: Floats  # the probability of a request, by product and period
+    probabilities: Floats  # the probability of a request, by product and period
     fares: Floats  # by product
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Draw at most one request in the middle of each period. `dates` is ignored."""
-        products, periods = self.chances.shape
+        products, periods = self.probabilities.shape
         uniform = seeds.rng(Stream.DEMAND).random(periods)
-        product = (self.chances.cumsum(axis=0) <= uniform).sum(axis=0)
+        product = (self.probabilities.cumsum(axis=0) <= uniform).sum(axis=0)
         period = np.flatnonzero(product < products)
         return Requests.for_one_product(
             time=period + 1.5 - periods,
@@ -35,6 +35,6 @@ class OneADay:
 
     def expect(self, dates: Ints) -> Forecast:
         """Return the true mean and variance of demand, repeated for each of `dates`."""
-        demand = np.tile(self.chances, (len(dates), 1, 1))
+        demand = np.tile(self.probabilities, (len(dates), 1, 1))
         variance = (demand * (1 - demand).clip(min=0)).sum(axis=2)
         return Forecast(demand, variance, np.tile(self.fares, (len(dates), 1)))

@@ -54,7 +54,7 @@ class PoissonDemand:
             means = means * _shock(self.market_cv, self._market.max() + 1, rng)[self._market]
         return np.asarray(rng.poisson(means[:, None] * self.timing))
 
-    def _luck(self, date: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    def _draws(self, date: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
         """Draw one date's requests, as flat indices of product and period, and random numbers.
 
         The four rows of random numbers decide each request's arrival time, show-up, cancellation
@@ -74,7 +74,7 @@ class PoissonDemand:
         return np.asarray(1 + (at_most <= draws[:, None]).sum(axis=1))
 
     def _draw_dates(self, dates: Ints, seeds: Seeds) -> Requests:
-        drawn = [self._luck(date, seeds.rng(Stream.DEMAND, date)) for date in dates.tolist()]
+        drawn = [self._draws(date, seeds.rng(Stream.DEMAND, date)) for date in dates.tolist()]
         cells, draws = (np.concatenate(parts, axis=-1) for parts in zip(*drawn, strict=True))
         into_period, show_draw, cancel_draw, party_draw = draws
         network, date = self.network, np.repeat(dates, [len(each) for each, _ in drawn])

@@ -45,7 +45,7 @@ class Preferences:
             (reference * preference).take(stream, axis=0) * by_path,
         )
 
-    def chance(self, stream: Ints, period: int, fare: Floats) -> Floats:
+    def probability(self, stream: Ints, period: int, fare: Floats) -> Floats:
         """Return the probability P(W >= fare), with the streams on the last axis."""
         above = np.maximum(fare / self.reference[stream] - 1, 0)
         return np.asarray(np.exp2(-above / (self.frat5[stream, period] - 1)))

@@ -53,7 +53,7 @@ def shares_of(
 
 def _averages(
     preferences: Preferences,
-    shelves: Sequence[Catalog],
+    catalogs: Sequence[Catalog],
     prices: list[Floats],
     draws: list[Floats],
     streams: Ints,
@@ -62,7 +62,7 @@ def _averages(
     market, everyone = preferences.market[streams], np.tile(streams, DRAWS)
     shared_draws, *by_seller = (each.repeat(len(streams), axis=0) for each in draws)
     costs = []  # by seller, and then by path, class, draw and stream
-    for each, own_draws in zip(shelves, by_seller, strict=True):
+    for each, own_draws in zip(catalogs, by_seller, strict=True):
         restriction_disutility, path_disutility = (
             cost.reshape(DRAWS, len(streams), cost.shape[1])
             for cost in preferences.costs_of(everyone, shared_draws, own_draws)
@@ -82,7 +82,7 @@ def _averages(
             sold, paid = np.zeros((2, *least.shape))
             for rank, total in enumerate(totals[0][path]):
                 wins, fare = total < least, np.nan_to_num(fares[0][path, rank], posinf=0)
-                selling = np.where(wins, preferences.chance(streams, period, total), sold)
+                selling = np.where(wins, preferences.probability(streams, period, total), sold)
                 found[0, :, path, rank, period] = (selling - sold).mean(axis=0)
                 found[1, :, path, rank, period] = (wins * sold * (paid - fare)).mean(axis=0)
                 least, sold, paid = np.minimum(least, total), selling, np.where(wins, fare, paid)

@@ -36,7 +36,7 @@ class OfferIntervals(NamedTuple):
     sales: Floats  # the number of bookings, by interval and class
 
 
-def spells(history: History, first_date: int) -> OfferIntervals:
+def offer_intervals(history: History, first_date: int) -> OfferIntervals:
     """Return the offer intervals so far of the dates from `first_date` on.
 
     Intervals in which every class was closed are left out.
@@ -97,7 +97,10 @@ def _since(log: Log, time: float) -> Log:
 # The prior is in utility, with the mean list price as the unit of money. Sales soon outweigh it.
 SLOPE, SLOPE_SD, PERIOD_SD, OPTION_SD, ODDS_SD = -4.0, 4.0, 1.0, 3.0, 1.5
 FLATTEST = -0.1
-DEAREST, WIDEST = 4, 1000  # multiples of the median price: the prior's cap, and the hard limit
+HIGHEST_FARE_RATIO, WIDEST = (
+    4,
+    1000,
+)  # multiples of the median price: the prior's cap, and the hard limit
 LATEST = 2000  # the number of recent bookings that give the mean party size
 SALES_AT_MEAN = 2.0  # the weight, in sales, that shrinks a weekday's arrival rate to the mean
 MOST_EXPLORATION = 0.15
@@ -149,7 +152,7 @@ class ChoiceForecaster:
         lengths, kind = np.unique(network.lengths, return_inverse=True)
         per_day = _usual_prices(fares.mean(axis=0) / network.lengths)
         scale = per_day.mean() or (network.price_bounds(fares)[1] / network.lengths).mean() or 1.0
-        intervals = spells(history, max(history.served - self.lookback, 0))
+        intervals = offer_intervals(history, max(history.served - self.lookback, 0))
         windows = _windows(network, intervals, len(lengths), scale)
         by_class = np.bincount(network.fare_class, per_day) / np.bincount(network.fare_class)
         prior = _prior(windows, by_class / scale)
@@ -202,7 +205,7 @@ def _usual_prices(a_day: Floats) -> Floats:
         f"choice cannot fit one slope to a price of {a_day.max():g}, over {WIDEST:,} times the "
         "median",
     )
-    return np.minimum(a_day, DEAREST * median)
+    return np.minimum(a_day, HIGHEST_FARE_RATIO * median)
 
 
 def _windows(network: Network, seen: OfferIntervals, kinds: int, money: float) -> Windows:

@@ -49,7 +49,7 @@ class Flights:
 
     seats: dict[Leg, int]
     fares: dict[Itinerary, float]
-    chances: Floats  # the probability of a request, by itinerary and period
+    probabilities: Floats  # the probability of a request, by itinerary and period
 
 
 class HubAndSpoke(Spec):
@@ -75,7 +75,7 @@ class HubAndSpoke(Spec):
 
     @model_validator(mode="after")
     def _one_request_a_period(self) -> Self:
-        busiest = self.demand_factor * self.flights.chances.sum(axis=0).max()
+        busiest = self.demand_factor * self.flights.probabilities.sum(axis=0).max()
         require(
             busiest <= 1 + ROUNDING,
             f"demand_factor: a period's chance of a request would be {busiest:g}"
@@ -88,14 +88,14 @@ class HubAndSpoke(Spec):
 
         The Lagrangian is solved once, since its table prices every period and number of seats.
         """
-        periods: int = self.flights.chances.shape[1]
+        periods: int = self.flights.probabilities.shape[1]
         return periods if optimizer == "lagrangian" else math.ceil(periods / SOLVES)
 
     def build(self) -> Scenario:
         """Build a scenario with a single date, in which each period counts as a day."""
-        flights, periods = self.flights, self.flights.chances.shape[1]
+        flights, periods = self.flights, self.flights.probabilities.shape[1]
         index = {leg: position for position, leg in enumerate(flights.seats)}
-        classes = self._classes_dearest_first()
+        classes = self._classes_by_fare()
         network = Network(
             resources=tuple(f"{leg.origin}-{leg.destination}" for leg in flights.seats),
             classes=tuple(f"Class {each}" for each in classes),
@@ -114,10 +114,10 @@ class HubAndSpoke(Spec):
         )
         fares = np.array(list(flights.fares.values()), dtype=float)
         seats = np.array([[round(each * self.capacity_factor) for each in flights.seats.values()]])
-        demand = OneADay(self.demand_factor * flights.chances, fares)
+        demand = OneADay(self.demand_factor * flights.probabilities, fares)
         return Scenario(network, demand, seats, fares[None], days=1, head_start=periods)
 
-    def _classes_dearest_first(self) -> list[int]:
+    def _classes_by_fare(self) -> list[int]:
         by_class: dict[int, list[float]] = {}
         for trip, fare in self.flights.fares.items():
             by_class.setdefault(trip.fare_class, []).append(fare)

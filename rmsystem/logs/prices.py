@@ -25,7 +25,7 @@ FEWEST_PEERS = 5  # a smaller group of comparable bookings could all be mistakes
 PREMIUM_SHARE, PREMIUM_BOOKINGS = 0.005, 10
 
 
-def is_wild(log: BookingLog) -> Bools:
+def is_implausible(log: BookingLog) -> Bools:
     """Mark the rows whose rate is far above those of the log, and of all comparable bookings.
 
     A high rate is believed if it is in line with its own segment, room type, arrival date or
@@ -153,7 +153,7 @@ def with_sound_prices(log: BookingLog, heading: str = "rate") -> BookingLog:
         log: The bookings, with NaN for a missing rate.
         heading: The column that the rates came from, which names the reason for skipping a row.
     """
-    log = fill_erased_prices(log.skip(is_wild(log), "implausibly high rate"))
+    log = fill_erased_prices(log.skip(is_implausible(log), "implausibly high rate"))
     log = log.skip(np.isnan(log.rate), f"empty {heading}")
     require(len(log), f"{log.name}: no row can be used (empty {heading})")
     if filled := int(log.is_filled.sum()):

@@ -116,10 +116,10 @@ def _worth_selling(days: Nights) -> Floats:
     It solves k p + z sqrt(V + k p (1 - p)) = spare + p - 1/2, where a new one stays with chance p.
     """
     z = -ndtri(ratio(days.rate, days.walk, 0.5).clip(1e-6, 0.5))
-    chance, room = days.new_stay_probability, days.spare + days.new_stay_probability - 0.5
-    shift = z * (1 - chance) / 2
-    sd = np.sqrt(np.maximum(shift**2 + days.variance + (1 - chance) * room, 0)) - shift
-    return np.asarray(np.floor((room - z * sd.clip(0)) / chance + 1e-9))
+    probability, room = days.new_stay_probability, days.spare + days.new_stay_probability - 0.5
+    shift = z * (1 - probability) / 2
+    sd = np.sqrt(np.maximum(shift**2 + days.variance + (1 - probability) * room, 0)) - shift
+    return np.asarray(np.floor((room - z * sd.clip(0)) / probability + 1e-9))
 
 
 QUIET_DAYS = 3  # with no booking: a long weekend

@@ -130,7 +130,7 @@ def _check_size(network: Network, dates: int) -> None:
 
 @compiled
 def _bid_prices(
-    chances: Floats,
+    probabilities: Floats,
     steps: Ints,
     moves: Floats,
     fares: Floats,
@@ -140,11 +140,11 @@ def _bid_prices(
     """Return bid prices by date, units left and day, by backward induction over the periods.
 
     The belief moves as a period starts, so a later day's price is the mean over the beliefs that
-    may be held by then. `chances` holds the probability of a request in one step, by date, period,
+    may be held by then. `probabilities` holds the probability of a request in one step, by date, period,
     product and belief. `posting` has, by date and day, the period and the share of it still to
     come.
     """
-    dates, periods, products, beliefs = chances.shape
+    dates, periods, products, beliefs = probabilities.shape
     order, ladder = np.arange(products), np.zeros((3, products + 1))
     posted_in, share_left = posting
     table = np.zeros((dates, units.max(), posted_in.shape[1]))
@@ -154,7 +154,7 @@ def _bid_prices(
         unit_values = np.zeros((beliefs, units[date]))  # by belief and units left
         for period in range(periods - 1, now - 1, -1):
             before = np.zeros((beliefs, units[date]))
-            a_step = ClassDemand(chances[date, period], fares[date], True)
+            a_step = ClassDemand(probabilities[date, period], fares[date], True)
             for new in range(beliefs):
                 plan_day(a_step, new, 0.0, order, ladder)  # a belief stands in for the day
                 values, later = unit_values[new], np.empty(units[date])

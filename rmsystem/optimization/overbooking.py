@@ -86,11 +86,11 @@ class Overbook(Wrapper):
         return replace(control, overbooking=extra * 1.0, bound=None)
 
 
-def most_bookings(room: Ints, chance: Floats, risk: Floats | float, ceiling: Ints) -> Ints:
+def most_bookings(room: Ints, probability: Floats, risk: Floats | float, ceiling: Ints) -> Ints:
     """Bisect for the largest n <= ceiling with P(Binomial(n, chance) > room) <= risk."""
     low, high = room, ceiling
     while (low < high).any():
         middle = (low + high + 1) // 2
-        is_safe = bdtrc(room, np.maximum(middle, 0), chance) <= risk
+        is_safe = bdtrc(room, np.maximum(middle, 0), probability) <= risk
         low, high = np.where(is_safe, middle, low), np.where(is_safe, high, middle - 1)
     return low

@@ -53,7 +53,7 @@ def test_the_life_table_recovers_each_segments_chance_of_staying():
     parties = parties_of(bookings)
     table = StayTable(bookings, parties, today)
     for days in (3, 20):
-        chance = table.chance(bookings, parties, days + 0 * bookings.date)
+        chance = table.probability(bookings, parties, days + 0 * bookings.date)
         found = [chance[bookings.segment == each].mean() for each in (0, 1)]
         assert found == pytest.approx(np.exp(-(days + 1) / np.array([200, 40])), abs=0.03)
 

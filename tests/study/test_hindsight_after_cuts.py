@@ -52,7 +52,7 @@ def test_it_lies_between_the_best_choice_of_guests_and_the_hotel_without_the_cut
     rows = zip(dates, kinds, rates, strict=True)
     requests = in_time_order([request(d, d, k, fare=r * (k + 1)) for d, k, r in rows])
     nights = requests.days_within(network, slice(0, 4))
-    wtp = requests.fare / network.lengths[requests.product] * nights
+    value = requests.fare / network.lengths[requests.product] * nights
 
     def run(chosen, lost=2):
         def lose_rooms(env, desk):
@@ -64,7 +64,7 @@ def test_it_lies_between_the_best_choice_of_guests_and_the_hotel_without_the_cut
         return simulation.run()
 
     choices = [each for each in product([False, True], repeat=8) if any(each)]
-    best = max(wtp[list(each)] @ (run(each).statuses == RequestStatus.SERVED) for each in choices)
+    best = max(value[list(each)] @ (run(each).statuses == RequestStatus.SERVED) for each in choices)
     after, without = (
         hindsight(scenario, requests, run(choices[-1], lost).offered_capacity, slice(0, 4)).revenue
         for lost in (2, 0)

@@ -78,7 +78,7 @@ def fit_joint(
     possible = np.where(has_prior, information, np.outer(no_prior, no_prior) * variation * sales)
     covariance, flat = invert(information, possible, free)
     unidentified = statements(windows, copied, flat)
-    if prior is None and (reason := _doubt(logit, optimum, free, variation)):
+    if prior is None and (reason := _unidentified_because(logit, optimum, free, variation)):
         unidentified |= {NO_PURCHASE: reason} | _known_only_by_volume(logit, free)
     # A rate is sales divided by exposure, so its variance has a part from each.
     by_term = ratio(_exposure_gradient(logit, choices, arrivals), arrivals.group_sales)
@@ -146,7 +146,9 @@ def _with_log_odds(logit: Logit, coefficients: Floats, mean: float) -> Floats:
     return np.append(coefficients[NO_PURCHASE] + now - mean, coefficients[1:])
 
 
-def _doubt(logit: Logit, optimum: OptimizeResult, free: Bools, variation: Floats) -> str | None:
+def _unidentified_because(
+    logit: Logit, optimum: OptimizeResult, free: Bools, variation: Floats
+) -> str | None:
     """Explain why the no-purchase constant is unbounded, or return None if it is bounded.
 
     This is a likelihood ratio test of the two extremes: all arrivals buy, or almost none do.

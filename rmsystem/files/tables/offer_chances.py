@@ -18,7 +18,7 @@ ROUNDING = 1e-3
 def read_offer_chances(source: Source, reading: Reading | None = None) -> pd.DataFrame:
     """The `sales` and `revenue` that an arrival brings, by offer."""
     table = read_table(source, LAYOUT, reading)
-    price, chance = (
+    price, probability = (
         table["price"].amounts([table["chance"]]),
         table["chance"].shares([table["price"]]),
     )
@@ -26,7 +26,9 @@ def read_offer_chances(source: Source, reading: Reading | None = None) -> pd.Dat
     table["offer"].refuse(np.asarray(rows.offer == ""), "is not a name")
     table["product"].refuse(rows.duplicated().to_numpy(), "is in this offer twice")
     warn_of_look_alikes(table.name, rows.offer, "offers")
-    by_offer = rows.assign(sales=chance, revenue=chance * price).groupby("offer", sort=False)
+    by_offer = rows.assign(sales=probability, revenue=probability * price).groupby(
+        "offer", sort=False
+    )
     is_over = by_offer.sales.cumsum().to_numpy() > 1 + ROUNDING
     table["chance"].refuse(is_over, "takes its offer's chances above 1")
     return by_offer[["sales", "revenue"]].sum()

@@ -65,7 +65,7 @@ def fit_rates(
     for _ in range(ROUNDS):
         if learns:
             sell_up = sell_up.improved(markup, by_price, seen.cheapest_days, by_family)
-        probability = sell_up.chance(markup)
+        probability = sell_up.probability(markup)
         exposure = size * (by_family @ (probability * seen.cheapest_days))
         price_led = (size * pooled(by_family @ by_price, exposure, as_one))[family] * probability
         by_price = seen.cheapest_sales * ratio(price_led, price_led + product_led)

@@ -29,7 +29,7 @@ class SellUp(NamedTuple):
         """Return the estimate before any sales are seen."""
         return SellUp(np.full(periods, USUAL_FRAT5), np.sqrt(np.diag(_covariance(periods))))
 
-    def chance(self, markup: Floats) -> Floats:
+    def probability(self, markup: Floats) -> Floats:
         """Return the probability of paying `markup` * f0 more, by product and period."""
         return np.exp2(-markup / (self.frat5 - 1))
 
@@ -42,7 +42,7 @@ class SellUp(NamedTuple):
         proportion to days times sell-up probability. Arrival rates therefore drop out, and a
         family's size cannot be mistaken for sell-up.
         """
-        weight = days * self.chance(markup)
+        weight = days * self.probability(markup)
         total, sold = by_family @ weight, by_family @ sales
         mean = ratio(by_family @ (weight * markup), total)
         variance = np.maximum(ratio(by_family @ (weight * markup**2), total) - mean**2, 0)

@@ -80,7 +80,7 @@ class SimilarDates:
         probability, variance = on_hand(history, self._table, days)
         now = forecast.model.for_dates(slice(self._reach))
         now = replace(now, held_stay_probability=probability, held_variance=variance)
-        return forecast.with_model(replace(now, new_stay_probability=self._new_chance))
+        return forecast.with_model(replace(now, new_stay_probability=self._new_stay_probability))
 
     def _fit(self, history: History) -> None:
         network, today, dates = history.network, history.served, len(history.coming) + WEEK
@@ -105,8 +105,10 @@ class SimilarDates:
                 spread = self._apply_ceiling(sold, days, history)
         self._fitted = today
 
-        self._new_chance = new_stay_probability(bookings, parties, self._table, days)
-        by_period = self._new_chance[(network.periods - network.period_days / 2).astype(int)]
+        self._new_stay_probability = new_stay_probability(bookings, parties, self._table, days)
+        by_period = self._new_stay_probability[
+            (network.periods - network.period_days / 2).astype(int)
+        ]
         stays, unset = self._expected._replace(date=self._expected.date - today), np.ones(days)
         expected = ExpectedStays(stays, spread**2, spread * self.doubt, unset, unset, unset)
         self._forecast = _tabulated(expected, by_period, network, dates)

@@ -26,7 +26,7 @@ def bookings_from(date: int, history: History) -> Bookings:
 
 def as_stays(bookings: Bookings, parties: Parties, table: StayTable, today: int) -> Stays:
     """Convert bookings to stays: actual ones for served dates, and expected ones for the rest."""
-    probability = table.chance(bookings, parties, bookings.date - today)
+    probability = table.probability(bookings, parties, bookings.date - today)
     probability = np.where(bookings.date < today, ~bookings.no_show, probability)
     return Stays(
         bookings.date,
@@ -68,7 +68,7 @@ def new_stay_probability(
     step = np.unique(np.searchsorted(STEP_EDGES, lead, side="right"), return_inverse=True)[1]
     made, leads, staying = (
         np.bincount(step, bookings.units * each)
-        for each in (1.0, lead, table.chance(bookings, parties, lead))
+        for each in (1.0, lead, table.probability(bookings, parties, lead))
     )
     known = made >= min(LEAST_BOOKINGS, made.max())
     probability = np.interp(np.arange(days), (leads / made)[known], (staying / made)[known])

@@ -80,7 +80,7 @@ class StayTable:
         step = np.searchsorted(STEP_EDGES, np.arange(days), side="right") - 1
         self._chance = np.cumprod(1 - np.minimum(loss, 1)[..., step], axis=3)
 
-    def chance(self, bookings: Bookings, parties: Parties, days_before: Ints) -> Floats:
+    def probability(self, bookings: Bookings, parties: Parties, days_before: Ints) -> Floats:
         """Return the probability that each booking stays, if held as day `days_before` begins."""
         day = days_before.clip(0, self._chance.shape[3] - 1)
         return np.asarray(self._chance[(*self._groups(bookings, parties), day)])

@@ -68,7 +68,7 @@ class AirlineNetwork(Market):
             for cabin in self.cabins
         ]
 
-    def crowds(self) -> list[MarketSegment]:
+    def market_segments(self) -> list[MarketSegment]:
         """Return the demand and reference fare of each segment in each market."""
         lowest = {each.market: each.fare for each in sorted(self.fares, key=lambda f: -f.fare)}
         return [

@@ -83,7 +83,7 @@ class HotelMarket(Market):
         types = [each.resource for each in self.room_types]
         return types or [Resource(self.name, self.rooms or 0)]
 
-    def crowds(self) -> list[MarketSegment]:
+    def market_segments(self) -> list[MarketSegment]:
         """Return the demand and reference fare of each segment for each length of stay."""
         reference = self.reference_rate or min(each.rate for each in self.classes)
         return [

@@ -107,7 +107,7 @@ class Market(SeveralMarkets):
     """What reports call the first seller, whose policies are compared."""
 
     @abstractmethod
-    def crowds(self) -> list[MarketSegment]:
+    def market_segments(self) -> list[MarketSegment]:
         """Return the demand and reference fare of each segment in each market."""
 
     @abstractmethod
@@ -166,7 +166,7 @@ class Market(SeveralMarkets):
                 Product(f"{market}, {each.name}", rank[each.name], market=market),
                 [requests * day for day in each.weekdays],
             )
-            for market, each, requests, _ in self.crowds()
+            for market, each, requests, _ in self.market_segments()
         ]
 
     def build(self) -> Scenario:
@@ -174,11 +174,11 @@ class Market(SeveralMarkets):
 
         All sellers share the same arrivals and preferences.
         """
-        arrivals, market_segments = self.arrivals(), self.crowds()
+        arrivals, market_segments = self.arrivals(), self.market_segments()
         restrictions = sorted({name for each in self.segments for name in each.costs})
         markets = tuple(dict.fromkeys(each.market for each in market_segments))
         band = band_of(self.booking_bands, arrivals.network)
-        preferences = _tastes_of(market_segments, markets, restrictions, band)
+        preferences = _preferences_of(market_segments, markets, restrictions, band)
         sellers = [self._alone(1.0, arrivals, markets, restrictions)]
         for index, rival in enumerate(self.rivals):
             with _under(f"rivals.{index}."):
@@ -220,13 +220,19 @@ class Market(SeveralMarkets):
         return self.scenario_of(network, arrivals, fares, resources), catalog
 
 
-def _tastes_of(
-    crowds: list[MarketSegment], markets: tuple[str, ...], restrictions: list[str], band: Ints
+def _preferences_of(
+    market_segments: list[MarketSegment],
+    markets: tuple[str, ...],
+    restrictions: list[str],
+    band: Ints,
 ) -> Preferences:
-    place, segments = {name: at for at, name in enumerate(markets)}, [c.segment for c in crowds]
+    place, segments = (
+        {name: at for at, name in enumerate(markets)},
+        [c.segment for c in market_segments],
+    )
     return Preferences(
-        market=np.array([place[each.market] for each in crowds]),
-        reference=np.array([each.reference for each in crowds]),
+        market=np.array([place[each.market] for each in market_segments]),
+        reference=np.array([each.reference for each in market_segments]),
         frat5=np.array([np.take(each.frat5, band, mode="clip") for each in segments]),
         costs=np.array([[each.costs.get(name, 0.0) for name in restrictions] for each in segments]),
         preference=np.array([each.preference for each in segments]),

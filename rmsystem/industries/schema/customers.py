@@ -8,10 +8,10 @@ from rmsystem.core.errors import require
 from rmsystem.core.network import Product
 from rmsystem.industries.schema.fields import (
     Amount,
-    Chance,
     Model,
     Name,
     PartySizes,
+    Probability,
     Shares,
     Week,
     check_curve,
@@ -23,11 +23,11 @@ from rmsystem.industries.schema.offers import Offer
 class Attrition(Model):
     """The keys for cancellations and no-shows."""
 
-    cancel_rate: Chance = 0.0
+    cancel_rate: Probability = 0.0
     """The probability that a booking is cancelled on any one day."""
     cancel_curve: list[Amount] | None = None
     """Factors on `cancel_rate` for the days in each of `booking_bands`."""
-    no_show: Chance = 0.0
+    no_show: Probability = 0.0
     """The probability that a booking still held on the day does not show up."""
 
     @property

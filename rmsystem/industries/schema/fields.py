@@ -48,7 +48,7 @@ Each = Annotated[list[Item], BeforeValidator(_listed)]  # a single value becomes
 Name = Annotated[str, Field(min_length=1)]
 Amount = Annotated[Number[float], Field(ge=0, le=1e12)]
 Count = Annotated[Number[int], Field(ge=0, le=10**9)]
-Chance = Annotated[Number[float], Field(ge=0, lt=1)]
+Probability = Annotated[Number[float], Field(ge=0, lt=1)]
 Days = Annotated[Number[int], Field(ge=1, le=1100)]
 Shares = Annotated[list[Amount], AfterValidator(_some_positive)]  # scaled to add up to 1
 Lengths = Annotated[Shares, Field(max_length=366)]  # for 1 day, 2 days, and so on

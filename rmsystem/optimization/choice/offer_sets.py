@@ -39,7 +39,7 @@ def best_set(market: ChoiceMarket, prices: Floats, costs: Floats) -> Bools:
     return best_from_menu(market, prices[None], costs)[1]
 
 
-def best_from_menu(market: ChoiceMarket, problem: Floats, costs: Floats) -> tuple[Floats, Bools]:
+def best_from_menu(market: ChoiceMarket, menu: Floats, costs: Floats) -> tuple[Floats, Bools]:
     """Find the best price of each product from a menu, and whether to open it at all.
 
     Groups of products that share no customer are searched separately. The search always finishes
@@ -48,24 +48,22 @@ def best_from_menu(market: ChoiceMarket, problem: Floats, costs: Floats) -> tupl
 
     Args:
         market: The customers, and the products that are on sale in each period.
-        problem: The menu of allowed prices, with the alternatives on the first axis.
+        menu: The menu of allowed prices, with the alternatives on the first axis.
         costs: The displacement cost of a sale of each product.
 
     Returns:
         The prices, and whether each product is open, both by date, period and product.
     """
     arrivals = market.arrivals[..., 0]
-    shape = np.broadcast_shapes(
-        problem.shape[1:], costs.shape, (len(arrivals), *market.offered.shape)
-    )
+    shape = np.broadcast_shapes(menu.shape[1:], costs.shape, (len(arrivals), *market.offered.shape))
     problems = math.prod(shape[:-1])
-    check_cells(problems * market.choice.constants.size * len(problem), *TOO_LARGE)
-    problem = np.sort(problem, axis=0)
-    closed = np.zeros_like(market.weights(problem[0]) * market.offered[:, None])
+    check_cells(problems * market.choice.constants.size * len(menu), *TOO_LARGE)
+    menu = np.sort(menu, axis=0)
+    closed = np.zeros_like(market.weights(menu[0]) * market.offered[:, None])
     weights = np.stack(
-        [*(market.weights(rung) * market.offered[:, None] for rung in problem), closed], -1
+        [*(market.weights(rung) * market.offered[:, None] for rung in menu), closed], -1
     )
-    prices = np.stack([*problem, problem[-1]], axis=-1)  # a closed product shows its highest price
+    prices = np.stack([*menu, menu[-1]], axis=-1)  # a closed product shows its highest price
     margins = prices - costs[..., None] * (1 - TIE)
 
     def by_problem(table: Floats, axes: int) -> Floats:
@@ -86,10 +84,10 @@ def best_from_menu(market: ChoiceMarket, problem: Floats, costs: Floats) -> tupl
         is_proved &= is_finished
     if not is_proved:
         fall_back(NotExact("there were too many offers to search, so the best found is made"))
-    prices = np.broadcast_to(prices, (*shape, len(problem) + 1))
+    prices = np.broadcast_to(prices, (*shape, len(menu) + 1))
     asked = np.take_along_axis(prices, picks[..., None], axis=-1)[..., 0]
     # The search is indifferent to a product that nobody buys, but none should sell below cost.
-    is_open = (picks < len(problem)) & market.offered & (asked >= costs * (1 - TIE))
+    is_open = (picks < len(menu)) & market.offered & (asked >= costs * (1 - TIE))
     return asked, is_open
 
 

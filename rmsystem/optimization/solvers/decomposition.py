@@ -117,12 +117,12 @@ class Decomposition:
     def check(network: Network) -> None:
         """Refuse too many claims. Limits that depend on the forecast are checked at each solve."""
         dates = fewest_dates(network)
-        _check_claims(dates * len(network.uses.day), max(dates, network.horizon))
+        _check_classes(dates * len(network.uses.day), max(dates, network.horizon))
 
     def __init__(self, forecast: Forecast, stock: Stock) -> None:
         network, left = stock.network, stock.left.ravel()
         claimed, days = cells_claimed(network, len(stock.held)), int(stock.days_before[-1]) + 1
-        _check_claims(claimed.size, days)
+        _check_classes(claimed.size, days)
         self.stock, self.shape = stock, (*claimed.shape, days)
         self._order = np.argsort(claimed, axis=None, kind="stable")  # of the claims, cell by cell
         date, use = np.divmod(self._order, claimed.shape[1])
@@ -178,7 +178,7 @@ class Decomposition:
         return Control(bid_prices=solved.bid_prices.clip(min=0).reshape(shape), bound=bound)
 
 
-def _check_claims(classes: int, days: int) -> None:
+def _check_classes(classes: int, days: int) -> None:
     check_cells(classes * days, "the table of demand by day", TOO_LARGE)
 
 

@@ -127,40 +127,42 @@ def step_back(later: Floats, values: Floats, ladder: Floats, one_a_day: bool) ->
     the exponential series. Without them, demand would vary too little.
     """
     rung, first_below, second_below, gain_below = 0, 0.0, 0.0, 0.0
-    fare, chance, revenue, half = ladder[FARE, 0], 0.0, 0.0, 0.0 if one_a_day else 0.5
+    fare, probability, revenue, half = ladder[FARE, 0], 0.0, 0.0, 0.0 if one_a_day else 0.5
     unit, settled = 0, TERMS
     while 0 <= unit < len(later):  # the 0 tells Numba that no index counts from the end
         while fare > max(later[unit], 0.0):
             rung, settled = rung + 1, unit + TERMS
-            fare, chance = ladder[FARE, rung], ladder[REQUESTS, rung]
+            fare, probability = ladder[FARE, rung], ladder[REQUESTS, rung]
             revenue = ladder[REVENUE, rung]
         if unit == settled:
             while unit + RUN < len(later) and fare <= max(later[unit + RUN], 0.0):
                 unit += RUN
             if unit > settled:
-                _on_one_rung(later[settled - TERMS : unit], values[settled:unit], chance, half)
-                first_below = revenue - chance * later[unit - 1]
-                second_below = half * chance**2 * (later[unit - 1] - later[unit - 2])
-                second = half * chance**2 * (later[unit - 2] - later[unit - 3])
-                gain_below = first_below + second_below + chance * (second - second_below) * (1 / 3)
-        first = revenue - chance * later[unit]
-        second = chance * (first_below - first) * half
-        gain = first + second + chance * (second_below - second) * (1 / 3)
+                _on_one_rung(later[settled - TERMS : unit], values[settled:unit], probability, half)
+                first_below = revenue - probability * later[unit - 1]
+                second_below = half * probability**2 * (later[unit - 1] - later[unit - 2])
+                second = half * probability**2 * (later[unit - 2] - later[unit - 3])
+                gain_below = (
+                    first_below + second_below + probability * (second - second_below) * (1 / 3)
+                )
+        first = revenue - probability * later[unit]
+        second = probability * (first_below - first) * half
+        gain = first + second + probability * (second_below - second) * (1 / 3)
         values[unit] = later[unit] + (gain - gain_below)
         first_below, second_below, gain_below = first, second, gain
         unit += 1
 
 
 @subroutine
-def _on_one_rung(later: Floats, values: Floats, chance: float, half: float) -> None:
+def _on_one_rung(later: Floats, values: Floats, probability: float, half: float) -> None:
     """Step back a run of units that all accept the same fares.
 
     The series is then a mean of later values over the number of sales. This loop vectorises, which
     matters for a large capacity.
     """
-    three = half * chance**3 * (1 / 3)
-    two = half * chance**2 - 3 * three
-    one = chance - 2 * two - 3 * three
+    three = half * probability**3 * (1 / 3)
+    two = half * probability**2 - 3 * three
+    one = probability - 2 * two - 3 * three
     none = 1 - one - two - three
     for x in range(len(values)):
         values[x] = none * later[x + 3] + one * later[x + 2] + two * later[x + 1] + three * later[x]
@@ -168,30 +170,30 @@ def _on_one_rung(later: Floats, values: Floats, chance: float, half: float) -> N
 
 @compiled_in_place
 def _step_on(
-    chance: Floats,
+    probability: Floats,
     values: Floats,
     ladder: Floats,
     one_a_day: bool,
     time: Floats,
-    wtp: Floats,
+    value_sums: Floats,
     at_rung: Floats,
 ) -> None:
     """Advance the distribution of units left by one step, and add to the running sums.
 
-    `chance` is the probability that each unit is the next to sell. `time` sums it over the steps,
-    `wtp` sums it times the unit's value, and `at_rung` sums it by the number of open classes.
+    `probability` is the probability that each unit is the next to sell. `time` sums it over the steps,
+    `value_sums` sums it times the unit's value, and `at_rung` sums it by the number of open classes.
     Poisson requests are integrated by the trapezoid rule.
     """
     rung, arriving, half = len(at_rung) - 1, 0.0, 0.0 if one_a_day else 0.5
     for unit in range(len(values) - 1, -1, -1):
         during = 0.0
-        if chance[unit] + arriving > 1e-9:
+        if probability[unit] + arriving > 1e-9:
             while rung and ladder[FARE, rung - 1] <= max(values[unit], 0.0):
                 rung -= 1
             selling = ladder[REQUESTS, rung]
-            during = (chance[unit] + half * arriving) * (1 / (1 + half * selling))
-            chance[unit] += arriving - selling * during
+            during = (probability[unit] + half * arriving) * (1 / (1 + half * selling))
+            probability[unit] += arriving - selling * during
             arriving = selling * during
             at_rung[rung] += during
         time[unit] += during + FLOOR
-        wtp[unit] += (during + FLOOR) * values[unit]
+        value_sums[unit] += (during + FLOOR) * values[unit]

@@ -110,11 +110,7 @@ def render_sweep(template: str, sweep: Sweep) -> str:
         charts=applicable(SWEEP_CHARTS, sweep),
         svg=partial(inline_svg, subject=sweep),
         verdict=sweep.verdict(),
-        warnings=[
-            point.label + text
-            for point, _, steady_state_warnings in findings
-            for text in steady_state_warnings
-        ],
+        warnings=[point.label + text for point, _, texts in findings for text in texts],
         table=sweep_table(points),
         keys=list(points[0].settings),
         findings=findings,

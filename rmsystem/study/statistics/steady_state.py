@@ -7,7 +7,7 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.study.results import Results
 
 BATCH = 5
-DOUBT = 0.01  # the probability of a false warning about a study in steady state
+SIGNIFICANCE = 0.01  # the probability of a false warning about a study in steady state
 NOTICEABLE = 0.002  # the smallest shift worth a warning, as a share of revenue
 
 
@@ -55,7 +55,7 @@ def steady_state_warnings(results: Results) -> list[str]:
     if not setting.can_settle or len(results.replications) < 3:
         return []
     if setting.batch_means:
-        return _doubts_of_batches(results)
+        return _warnings_of_batches(results)
     found = []
     for policy in setting.policies if setting.days >= 28 else ():
         daily = signal(results, policy)[:, setting.warm_up :]
@@ -81,13 +81,15 @@ def _shift(results: Results, days: Floats, others: Floats) -> float:
     """
     difference = days.mean(axis=1) - others.mean(axis=1)
     tests, count = 2 * len(results.setting.policies), len(difference)
-    margin = stdtrit(count - 1, 1 - DOUBT / tests / 2) * difference.std(ddof=1) / np.sqrt(count)
+    margin = (
+        stdtrit(count - 1, 1 - SIGNIFICANCE / tests / 2) * difference.std(ddof=1) / np.sqrt(count)
+    )
     a_day = results.total("fcfs", "revenue").mean() / results.setting.days
     is_clear = a_day > 0 and abs(difference.mean()) > max(margin, NOTICEABLE * a_day)
     return float(difference.mean() / a_day) if is_clear else 0.0
 
 
-def _doubts_of_batches(results: Results) -> list[str]:
+def _warnings_of_batches(results: Results) -> list[str]:
     """Warn where von Neumann's test finds serial correlation between the batch means."""
     found, count = [], len(results.replications)
     limit = 2.33 * np.sqrt((count - 2) / (count**2 - 1))  # 1%, one-sided
