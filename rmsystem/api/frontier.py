@@ -61,7 +61,7 @@ def efficient_sets(
 
     Args:
         offers: An `Assortment` of up to 14 options, every set of which is evaluated at list prices.
-            Or a file or DataFrame with the columns `offer`, `product`, `price` and `probability`, the
+            Or a file or DataFrame with the columns `offer`, `product`, `price` and `chance`, the
             probability that an arrival buys that product from that offer.
         days_before: For an `Assortment`, the lead time whose customers and options are used.
         **reading: `columns`, `encoding`, `sheet` and `decimal`, as in `load_log`.

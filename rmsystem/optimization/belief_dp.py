@@ -140,9 +140,8 @@ def _bid_prices(
     """Return bid prices by date, units left and day, by backward induction over the periods.
 
     The belief moves as a period starts, so a later day's price is the mean over the beliefs that
-    may be held by then. `probabilities` holds the probability of a request in one step, by date, period,
-    product and belief. `posting` has, by date and day, the period and the share of it still to
-    come.
+    may be held by then. `probabilities` are those of a request in one step, by date, period,
+    product and belief. `posting` has, by date and day, the period and the share of it to come.
     """
     dates, periods, products, beliefs = probabilities.shape
     order, ladder = np.arange(products), np.zeros((3, products + 1))

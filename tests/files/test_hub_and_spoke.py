@@ -49,7 +49,7 @@ def test_requests_come_with_the_files_chances_one_a_period(load):
         requests = demand.draw(1, Seeds(0, replication))
         assert (np.diff(requests.days_before) < 0).all()
         counts[requests.product, 2 - requests.days_before] += 1
-    np.testing.assert_allclose(counts / 2000, demand.chances, atol=0.03)
+    np.testing.assert_allclose(counts / 2000, demand.probabilities, atol=0.03)
 
 
 def test_a_run_earns_what_the_programme_expects(load):

@@ -3,8 +3,10 @@ import json
 import pandas as pd
 import pytest
 from builders import Posting
+from sample_logs import small_log
 
 from rmsystem import InputError, Policy, compare, load_replay
+from rmsystem.study.naming.methods import METHODS
 
 
 def log_of(*rows):
@@ -90,7 +92,38 @@ def test_the_real_log_in_a_smaller_hotel(public_data):
     assert found["policies"][0]["revenue"]["mean"] == pytest.approx(5_968_000, abs=25_000)
 
 
-@pytest.mark.parametrize("policy", ["dlp(fares=marginal)", "choice-pricing"])
-def test_a_control_that_needs_list_fares_is_refused(policy):
-    with pytest.raises(InputError, match="brings its own rate"):
-        replayed(log_of((1, 5, 2, 100, "stayed", None)), 1, [policy])
+TWO_RATES = log_of((1, 5, 1, 100, "stayed", None), (2, 5, 1, 60, "stayed", None))
+
+
+@pytest.mark.parametrize(
+    ("part", "earned"),
+    [
+        ({"price_factors": [1.0]}, 160),
+        ({"price_factors": [0.5]}, 80),
+        ({"price_factors": [1.1]}, 0),  # the log shows nobody who would pay more
+        ({"prices": [80.0]}, 80),
+        ({"prices": [80.0], "price_factors": [0.5]}, 80),
+        ({"prices": [50.0], "bid_prices": [55.0]}, 0),
+    ],
+)
+def test_a_logged_request_meets_a_posted_price(part, earned):
+    assert revenue(TWO_RATES, 5, {"priced": Policy(None, Posting(**part))}) == earned
+
+
+def test_a_logged_request_asks_for_its_own_room_type():
+    log = pd.concat([TWO_RATES] * 2).assign(room_type=["Suite", "Double", "suite", "Double"])
+    found = replayed(log, None, room_types={"Double": 2, "suite": 1})
+    assert found["policies"][0]["revenue"]["mean"] == found["hindsight"]["mean"] == 100 + 2 * 60
+    with pytest.raises(InputError, match="no rooms for the log's 'Suite'"):
+        replayed(log, None, room_types={"Double": 2})
+
+
+def test_every_optimizer_that_suits_a_log_runs_on_it():
+    replay = load_replay(small_log(days=28, longest_lead=6, longest_stay=1), 6)
+    others = METHODS["optimizer"].keys() - {"fixed", "choice-pricing"}
+    study = compare(replay, [*sorted(others), "dlp(fares=marginal)"], replications=1, jobs=1)
+    assert (
+        study.summary().revenue.between(1, json.loads(study.to_json())["hindsight"]["mean"]).all()
+    )
+    with pytest.raises(InputError, match="A booking log has neither"):
+        compare(replay, "choice-pricing")

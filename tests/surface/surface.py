@@ -6,6 +6,7 @@
 import dataclasses
 import inspect
 import re
+from functools import cache
 from pathlib import Path
 from typing import get_args
 
@@ -26,6 +27,7 @@ from rmsystem.logs.replay import Replay
 from rmsystem.study.naming.method_text import parameters
 from rmsystem.study.naming.methods import BUILT_IN, RESERVED
 
+ROOT = Path(__file__).parents[2]
 PROMISED = Path(__file__).with_name("promised.txt")
 # Of what a method is handed or returns, only these attributes are public.
 HANDED = {
@@ -37,7 +39,7 @@ HANDED = {
     Choice: "arrivals constants slopes demand",
     rmsystem.Stock: "network left capacity booked held days_to_go days_before period lasts "
     "first_date",
-    rmsystem.Control: "bid_prices reserves limits overbooking prices values",
+    rmsystem.Control: "bid_prices reserves limits overbooking prices price_factors values",
     rmsystem.Policy: "forecaster optimizer refit reoptimize",
     Network: "products classes resources periods period_days horizon cycle lengths offered "
     "families uses kinds load total cost_of_moving price_bounds",
@@ -46,6 +48,7 @@ HANDED = {
     Bookings: "time date product units fare cancel_time no_show",
     Offers: "time date product price",
     BookingLog: "totals by_year",
+    rmsystem.PNLP: "problem",
 }
 # Of the scenarios that are no TOML file, only these keys are.
 SETTABLE = {
@@ -53,18 +56,49 @@ SETTABLE = {
     HubAndSpoke: "capacity_factor demand_factor",
 }
 BUILT_BY_USERS = rmsystem.Curves, rmsystem.Unconstrained, rmsystem.Forecast, rmsystem.Control
-PRIVATE_ARGUMENTS = {
-    "shocks",
-    "choice",
-    "stay_forecast",
-    "fitted",
-    "method",
-    "bound",
-}  # of those four
+PRIVATE_ARGUMENTS = {"fitted", "method", "bound"}  # of those four
 
 
 def surface():
     return {*python(), *scenarios(), *methods(), *commands(), *outputs()}
+
+
+@cache
+def manual():
+    """The code in each page of the manual."""
+    pages = (page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")))
+    return [" ".join(re.findall(r"```.*?```|`[^`]+`", page, re.DOTALL)) for page in pages]
+
+
+def is_shown(line):
+    """An argument is promised where one page has both it and its function, and its position only
+    if the manual passes it so."""
+    if line.startswith("optional"):  # the line on what is required says as much
+        return False
+    if not (call := re.fullmatch(r"(?:python|position (\d+) of) (?:\w+\.)?(\w+)\((\w+)\)", line)):
+        return True
+    place, function, argument = call.groups()
+    if place is None:
+        return any(has_word(function, page) and has_word(argument, page) for page in manual())
+    return int(place) < max(map(positional, calls(function)), default=0)
+
+
+def has_word(word, text):
+    return re.search(rf"\b{word.replace('_', '[-_]')}\b", text)
+
+
+def calls(function):
+    """The text inside the brackets of each call, with inner brackets taken out."""
+    for page in manual():
+        for start in re.finditer(rf"\b{function}\(", page):
+            text, count = page[start.end() :][:600], 1
+            while count:
+                text, count = re.subn(r"\([^()]*\)|\[[^][]*\]|\{[^{}]*\}", "", text)
+            yield text.partition(")")[0]
+
+
+def positional(arguments):
+    return sum(bool(each.strip()) and "=" not in each for each in arguments.split(","))
 
 
 def python():
@@ -176,4 +210,7 @@ def broken(promises, offered):
 
 
 if __name__ == "__main__":
-    PROMISED.write_text("".join(f"{line}\n" for line in sorted(promised() | surface())), "utf-8")
+    PROMISED.write_text(
+        "".join(f"{line}\n" for line in sorted(promised() | {*filter(is_shown, surface())})),
+        "utf-8",
+    )

@@ -50,6 +50,11 @@ class ChoicePricing:
     def check(self, network: Network) -> None:
         """Refuse one-way rentals, and a network or ladder too large for the table of offers."""
         require_no_moves(network, "choice-pricing")
+        require(
+            np.isfinite(network.price_bounds(np.zeros(len(network.products)))).all(),
+            "choice-pricing needs bounds on prices, and a record of the prices that were offered "
+            "and not paid. A booking log has neither",
+        )
         rungs = 1 if self.ladder is None else 1 + len(self.ladder)
         ChoiceMarket.check(network, offers=rungs * (COSTS if network.takes_one_unit else 1))
 

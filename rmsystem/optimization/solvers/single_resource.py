@@ -180,8 +180,8 @@ def _step_on(
 ) -> None:
     """Advance the distribution of units left by one step, and add to the running sums.
 
-    `probability` is the probability that each unit is the next to sell. `time` sums it over the steps,
-    `value_sums` sums it times the unit's value, and `at_rung` sums it by the number of open classes.
+    `probability` is that of each unit being the next to sell. `time` sums it over the steps,
+    `value_sums` sums it times the unit's value, and `at_rung` by the number of open classes.
     Poisson requests are integrated by the trapezoid rule.
     """
     rung, arriving, half = len(at_rung) - 1, 0.0, 0.0 if one_a_day else 0.5
