@@ -1,1 +1,1 @@
-"""The types that every layer shares: plain, typed arrays."""
+"""The data types, protocols and helpers that every layer shares."""

@@ -13,6 +13,7 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 
 def read_only(array: Array) -> Array:
+    """Return a view of the array that cannot be written to."""
     view = array.view()
     view.flags.writeable = False
     return view
@@ -21,7 +22,7 @@ def read_only(array: Array) -> Array:
 def ratio(
     top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float | Floats = 0.0
 ) -> Floats:
-    """`top / bottom`, with `otherwise` where the bottom is zero."""
+    """Return `top / bottom`, with `otherwise` where the bottom is zero."""
     known = bottom != 0
     if isinstance(otherwise, float) and np.count_nonzero(known) == np.size(known):
         return np.asarray(top / bottom)  # the usual case, in a third of the time
@@ -29,12 +30,12 @@ def ratio(
 
 
 def repeating(table: Array, rows: Ints | range) -> Array:
-    """Rows of a table that repeats. NumPy's own wrapping takes longer the further it goes."""
+    """Return rows of a cyclic table. NumPy's own wrapping slows down as the indices grow."""
     return cast(Array, table[np.asarray(rows, dtype=np.int64) % len(table)])
 
 
 def mix(new: Floats, old: Floats, rows: Ints) -> Floats:
-    """`new`, with some rows put back from `old` if they are of the same shape."""
+    """Return a copy of `new`, with the given rows taken from `old` if their shapes agree."""
     mixed = new.copy()
     if old.shape[1:] == new.shape[1:]:
         mixed[rows] = old[rows]
@@ -42,7 +43,7 @@ def mix(new: Floats, old: Floats, rows: Ints) -> Floats:
 
 
 def sum_by(values: Floats | Ints | Bools, *axes: tuple[Ints, int]) -> Floats:
-    """Add up values in groups. Each axis of the result is given by an index of each, and a size."""
+    """Sum values by group. Each axis of the result is a pair: the values' indices, and its size."""
     indices, shape = zip(*axes, strict=True)
     cells = np.ravel_multi_index(indices, shape) if len(axes) > 1 else indices[0]
     return np.bincount(cells, values, int(np.prod(shape))).reshape(shape) * 1.0

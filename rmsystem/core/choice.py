@@ -1,4 +1,4 @@
-"""How customers respond to an offer: the multinomial logit."""
+"""The multinomial logit model of customer choice."""
 
 from dataclasses import dataclass, replace
 
@@ -10,28 +10,32 @@ from rmsystem.core.network import Network
 
 
 def weight(utility: Floats) -> Floats:
-    """exp(utility), capped so that sums of weights stay finite."""
+    """Return exp(utility), capped so that sums of weights stay finite."""
     return np.exp(np.minimum(utility, 200))
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A customer buys open product j with chance w_j / (1 + sum of the open w).
+    """A customer buys open product j with probability w_j / (1 + sum of the open w).
 
-    The weight is w_j = exp(constant_j + slope * price_j), so leaving has the utility 0.
+    The weight is w_j = exp(constant_j + slope * price_j), so the no-purchase option has utility 0.
     """
 
     arrivals: Floats  # expected customers, buyers or not, by date, segment and period
     constants: Floats  # by segment and product; minus infinity if the segment never considers it
     slopes: Floats  # negative, by segment and period
-    exploration: float = 0.0  # by what share prices should vary, so that the slopes stay known
+    exploration: float = 0.0  # the relative price variation that keeps the slopes identified
 
     @property
     def considered(self) -> Bools:
+        """The consideration sets, by segment and product."""
         return np.isfinite(self.constants)
 
     def sales(self, prices: Floats, offered: Bools) -> Floats:
-        """By date, segment, period and product, from prices by date and product."""
+        """Return expected sales by date, segment, period and product.
+
+        `prices` is by date and product, and `offered` by product and period.
+        """
         cells = self.arrivals.size * prices.shape[1]
         check_cells(cells, "the table of choices", "options, lengths or booking_bands")
         utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
@@ -40,13 +44,15 @@ class Choice:
         return self.arrivals[..., None] * probabilities
 
     def demand(self, prices: Floats, offered: Bools) -> Floats:
-        """Expected purchases by date, product and period, if all that is offered stays open."""
+        """Return expected sales by date, product and period, if all that is offered stays open."""
         return np.asarray(self.sales(prices, offered).sum(axis=1).transpose(0, 2, 1))
 
     def for_dates(self, dates: slice) -> "Choice":
+        """Return the model for some of its dates."""
         return replace(self, arrivals=self.arrivals[dates])
 
     def to_come(self, network: Network, days_to_go: Floats) -> "Choice":
+        """Drop the arrivals whose time has passed."""
         return replace(self, arrivals=self.arrivals * network.share_ahead(days_to_go)[:, None, :])
 
     def scaled(self, scale: Floats) -> "Choice":
@@ -55,9 +61,11 @@ class Choice:
         return replace(self, arrivals=self.arrivals * by_segment[..., None])
 
     def keeping(self, old: "Choice", dates: Ints) -> "Choice":
+        """Put back an older model's arrivals on some dates."""
         return replace(self, arrivals=mix(self.arrivals, old.arrivals, dates))
 
     def check(self) -> None:
+        """Raise `PolicyError` unless no arrival rate is negative and every price slope is."""
         if not (self.arrivals.min() >= 0 and self.slopes.max() < 0):
             raise PolicyError(
                 "the forecast's choice needs arrivals of 0 or more, and slopes below 0"

@@ -1,7 +1,7 @@
-"""Numba, for the loops that NumPy cannot express. Machine code is kept on disk after first use.
+"""Numba decorators for the loops that NumPy cannot express, and a disk cache of their code.
 
-Numba's own cache watches only a function's own file, although the machine code includes the
-functions and constants of other files. It also trusts whatever it finds on disk.
+Numba's own cache will not do: it watches only a function's own file, although the machine
+code includes the functions and constants of other files. It also trusts whatever it finds on disk.
 """
 
 import hashlib
@@ -24,7 +24,7 @@ CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class CodeCache(FunctionCache):  # type: ignore[misc]
-    """Numba chooses the folder and serialises the code, and `_CacheFiles` stores it."""
+    """Numba's cache of a function, with `_CacheFiles` in place of its own storage."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -32,12 +32,13 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
         self._cache_file = _CacheFiles(Path(self.cache_path), owner)
 
     def save_overload(self, signature: object, compiled: object) -> None:
+        """Store the machine code for one signature, if the disk allows."""
         with suppress(OSError):  # a full or read-only disk only costs the next process a compile
             super().save_overload(signature, compiled)
 
 
 class _CacheFiles:
-    """One file for each signature of a function, which starts with a checksum.
+    """The storage of a function's machine code: a checksummed file for each signature.
 
     Numba's index of numbered files would point at old code if writing the new code failed.
     """
@@ -81,11 +82,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
+    """Compile a function with Numba on first use, and cache its machine code on disk."""
     return _cached(function)
 
 
 def compiled_in_place(function: Function) -> Function:
-    """For code that makes no arrays: skip counting references to those that it is given."""
+    """Compile like `compiled`, without reference counting. The code must allocate no arrays."""
     return _cached(function, _nrt=False)
 
 
@@ -97,9 +99,10 @@ def _cached(function: Function, **options: bool) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """Like `compiled_in_place`, for code that only compiled code calls.
+    """Compile like `compiled_in_place`, for a function that only compiled code calls.
 
-    A way in from Python is slow to compile, and passing tuples of arrays costs more than the work.
+    It gets no Python wrapper, which is slow to compile. It is inlined, since passing tuples of
+    arrays costs more than the work itself.
     """
     options = {
         "_nrt": False,
@@ -111,7 +114,10 @@ def subroutine(function: Function) -> Function:
 
 
 def for_one_type(function: Function) -> Function:
-    """For many calls whose arguments never change type: Numba is slow to tell a tuple's type."""
+    """Bind a compiled function to the argument types of its first call, which must never change.
+
+    This skips Numba's dispatch, which is slow to infer the type of a tuple.
+    """
     if numba.config.DISABLE_JIT:
         return function
     machine_code = None

@@ -1,4 +1,4 @@
-"""What the seller posts. It is data, so no method ever sees a refused request."""
+"""The control that an optimizer posts. It is data, so no method ever sees a refused request."""
 
 from dataclasses import dataclass, fields
 
@@ -11,35 +11,48 @@ from rmsystem.core.stock import Stock
 
 @dataclass(frozen=True, kw_only=True)
 class Control:
-    """A request is accepted if it passes every part given. Dates and days are the stock's."""
+    """An optimizer's decision. A request is accepted if it passes every part that is given.
 
-    # The fare must cover those of the units that it takes; a tie is accepted. By day and
-    # resource, or also by units left from 1 up, the last column serving for any more; or also
-    # by days since this solve, the last slice serving from then on.
+    Dates and days are those of the `Stock`. No array may hold a negative number or NaN.
+
+    Args:
+        bid_prices: The bid prices, by day and resource. A fare must cover their sum over the units
+            that it takes, and a tie is accepted. An optional third axis is the units left, from 1
+            up, and an optional fourth is the days since this solve. On both, the last entry serves
+            for any larger number.
+        reserves: The protection levels: the units that a sale must leave unsold, by date and row of
+            `network.uses`. An optional third axis is the days since this solve.
+        limits: The booking limits: the further units that may be sold, by date and product. Zero
+            closes a product, and infinity is no limit.
+        overbooking: The units that may be sold above capacity, by day and resource.
+        prices: The prices to ask in place of the list fares, by date and product. They must lie
+            within `network.price_bounds`.
+        price_factors: Multipliers of the price that each request would otherwise meet, by date and
+            product. The result must lie within the same bounds.
+        values: What a sale is worth, such as its adjusted fare, by date and product. It is compared
+            with the bid prices in place of the price.
+        bound: An upper bound on any policy's expected revenue from the demand to come. It is only
+            reported.
+    """
+
     bid_prices: Floats | None = None
-    # Units that a sale must leave unsold, by date and row of `network.uses`; or also by days
-    # since this solve, like the bid prices.
     reserves: Floats | None = None
-    # Further units that may be sold, by date and product: 0 closes, infinity is no limit.
     limits: Floats | None = None
-    # Units that may be sold above capacity, by day and resource.
     overbooking: Floats | None = None
-    # In place of the list fares, by date and product, within `network.price_bounds`.
     prices: Floats | None = None
-    # Multiplies the price that each request would otherwise meet, by date and product. Likewise.
     price_factors: Floats | None = None
-    # What a sale is worth, to hold against the bid prices in place of its price. Likewise.
     values: Floats | None = None
-    # No policy can expect more than this from the demand to come. It is only reported.
     bound: float | None = None
 
     @property
     def is_empty(self) -> bool:
+        """Whether no part is given, other than `bound`."""
         return all(
             getattr(self, part.name) is None for part in fields(self) if part.name != "bound"
         )
 
     def check(self, stock: Stock) -> None:
+        """Raise `PolicyError` if a part has the wrong shape for the stock, or an invalid value."""
         uses = len(stock.network.uses.day)
         shapes = {
             "bid_prices": (*stock.capacity.shape, *np.shape(self.bid_prices)[2:4]),  # type: ignore[arg-type]

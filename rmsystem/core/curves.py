@@ -1,4 +1,4 @@
-"""What an unconstrainer takes and what it returns."""
+"""The censored booking curves that an unconstrainer takes, and the estimate that it returns."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,11 +14,13 @@ WHOLLY_OPEN = 1 - 1e-9  # open time is a sum of fractions of days
 
 
 class Curves:
-    """Finished booking curves of one product, by curve and period, the earliest period first.
+    """The finished booking curves of one product, which may be censored.
 
-    `open` is the share of each period in which the product was on sale, and `days` the length
-    of each period (1 by default). Sales are in units. Where customers come in parties,
-    `party_size` is the mean size of the party that a unit is in, E[size^2] / E[size].
+    Args:
+        sales: The units sold, by curve and booking period, the earliest period first.
+        open: The share of each period in which the product was on sale, in the same shape.
+        days: The length of the periods in days: one number, or one for each period.
+        party_size: The mean size of the party that a unit is in, E[size^2] / E[size].
 
     >>> Curves([[18, 19, 13]], open=[[1, 1, 0.5]]).open_days.sum().item()
     2.5
@@ -46,31 +48,42 @@ class Curves:
 
     @classmethod
     def from_totals(cls, sales: ArrayLike, closed: ArrayLike) -> "Curves":
-        """For the methods that need only each curve's total, and whether it closed."""
+        """Build curves of one period, for the methods that need no more than totals.
+
+        Args:
+            sales: The total units sold on each curve.
+            closed: Whether each curve closed, so that its total is censored.
+        """
         require(np.isin(closed, (0, 1)).all(), "closed must be true or false, or 1 or 0")
-        share = np.where(closed, 0.5, 1)  # for how long it was open is not known
+        share = np.where(closed, 0.5, 1)  # a placeholder, since the open time is unknown
         return cls(np.reshape(sales, (-1, 1)), share.reshape(-1, 1))
 
     @cached_property
     def totals(self) -> Floats:
+        """The total sales of each curve."""
         return np.asarray(self.sales.sum(axis=1))
 
     @cached_property
     def closed(self) -> Bools:
-        """By curve: whether it was ever closed."""
+        """Whether each curve was ever closed, and so is censored."""
         return np.asarray(self.open.min(axis=1) < WHOLLY_OPEN)
 
     @property
     def open_days(self) -> Floats:
+        """The days on sale, by curve and period."""
         return self.open * self.days
 
     @property
     def closed_days(self) -> Floats:
+        """The days closed, by curve and period."""
         return (1 - self.open) * self.days
 
 
 class CurvesByProduct:
-    """The engine's records by curve, product and period, which need no checking."""
+    """An iterable of each product's `Curves`, from the engine's records, which need no checks.
+
+    The records are given by curve, product and period.
+    """
 
     def __init__(
         self, sales: Floats, open_days: Floats, days: Floats, offered: Bools, party_size: Floats
@@ -101,41 +114,55 @@ def _every_cell(holds: Bools, cause: str) -> None:
 
 @dataclass(frozen=True)
 class Unconstrained:
-    """The estimated demand of each curve, and the variance of each estimate."""
+    """An unconstrainer's estimate of what each curve would have sold had it stayed open.
+
+    Args:
+        demand: The estimated demand of each curve.
+        variance: The variance of each estimate, or one number for all.
+        fitted: The method's own mean and standard deviation of demand, if they differ from those
+            that `demand` and `variance` imply.
+        method: The name of the method that was picked, where there was a choice.
+    """
 
     demand: Floats
     variance: Floats | float = 0.0
-    fitted: tuple[float, float] | None = None  # a method's own mean and deviation, if they differ
-    method: str | None = None  # the one that was picked, where there was a choice
+    fitted: tuple[float, float] | None = None
+    method: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "demand", np.asarray(self.demand, dtype=float))
 
     @property
     def mean(self) -> float:
+        """The mean demand of a curve."""
         return self.fitted[0] if self.fitted else float(self.demand.mean())
 
     @property
     def sd(self) -> float:
-        """The deviation of demand. Filled-in values alone vary too little."""
+        """The standard deviation of demand.
+
+        It includes the variance of the estimates, since imputed values alone vary too little.
+        """
         spread = np.sqrt(self.demand.var() + np.mean(self.variance))
         return self.fitted[1] if self.fitted else float(spread)
 
 
 def checked(estimate: object, curves: Curves) -> Unconstrained:
-    """Refuse what an unconstrainer returned, unless it can be used."""
+    """Return an unconstrainer's result, or raise `PolicyError` if it cannot be used."""
     estimate = well_formed(estimate, curves)
     check_estimates(estimate.demand, estimate.variance)
     return estimate
 
 
 def well_formed(estimate: object, curves: Curves) -> Unconstrained:
+    """Return the estimate, or raise `PolicyError` if it has the wrong type or shape."""
     if not isinstance(estimate, Unconstrained) or estimate.demand.shape != (len(curves.sales),):
         raise PolicyError("the unconstrainer must return Unconstrained, with one value a curve")
     return estimate
 
 
 def check_estimates(demand: Floats, variance: Floats | float) -> None:
+    """Raise `PolicyError` if a demand or a variance is negative or not finite."""
     for name, values in (("demand", demand), ("variance", np.asarray(variance))):
         if not 0 <= values.min() <= values.max() < np.inf:
             raise PolicyError(f"the unconstrainer's {name} is negative or not finite")

@@ -1,4 +1,4 @@
-"""Errors and warnings, and users' text in a form that is safe to print in them."""
+"""Errors and warnings, with helpers that raise them and that quote users' text safely."""
 
 import re
 import traceback
@@ -50,12 +50,13 @@ class WorkerError(PrintableError, RuntimeError):
 
 
 def require(holds: object, message: str) -> None:
+    """Raise `InputError` with the message unless the condition holds."""
     if not holds:
         raise InputError(message)
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
-    """The error for a mistyped name, with the nearest valid ones."""
+    """Return the error for a mistyped name, which suggests the nearest valid ones."""
     choices = list(dict.fromkeys(valid))
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = [by_lower_case[near] for near in get_close_matches(name.lower(), by_lower_case, n=3)]
@@ -73,14 +74,14 @@ def check_cells(cells: int, table: str, keys: str) -> None:
 
 
 def was_interrupted(error: BaseException | None) -> bool:
-    """Whether Ctrl-C lies behind an error: inside compiled code it surfaces as another kind."""
+    """Tell whether Ctrl-C caused an error. In compiled code it surfaces as another exception."""
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None
 
 
 def describe(error: BaseException) -> str:
-    """An error from a method, with the last place that it passed in the user's own code."""
+    """Describe a method's error, with the innermost line of the user's code in its traceback."""
     if isinstance(error, PolicyError):
         return str(error)
     origin = error
@@ -101,7 +102,7 @@ def describe(error: BaseException) -> str:
 
 @contextmanager
 def exit_as_failure() -> Iterator[None]:
-    """Catch a `sys.exit()` in code that runs on no policy's behalf, such as a `__repr__`."""
+    """Turn `sys.exit()` into `PolicyError` in users' code outside a run, such as a `__repr__`."""
     try:
         yield
     except SystemExit as error:
@@ -119,8 +120,9 @@ def _in_library(frame: traceback.FrameSummary) -> bool:
 
 
 class InputWarning(PrintableError, UserWarning):
-    """A file or a method was taken, but perhaps not as its author meant."""
+    """A file or a method was accepted, but perhaps not as its author meant."""
 
 
 def warn(message: str) -> None:
+    """Issue an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=2)

@@ -1,4 +1,4 @@
-"""Named warnings for a method that could not do its job and did the next best thing."""
+"""Warnings that a method fell back on a simpler rule, and the tally that counts them in a run."""
 
 import warnings
 from collections import Counter
@@ -37,6 +37,8 @@ class Unidentified(Fallback):
 
 
 class Tally(NamedTuple):
+    """The counts of a run's fallbacks, and of the unconstrainers that `auto` picked."""
+
     fallbacks: Counter[str]  # by cause
     picks: Counter[str]  # by the method that `auto` chose
 
@@ -45,7 +47,12 @@ _tally: ContextVar[Tally | None] = ContextVar("tally", default=None)
 
 
 def fall_back(warning: Fallback) -> None:
-    """Count the fallback inside a study; warn of it anywhere else."""
+    """Report a fallback: count it inside a study, and issue it as a warning anywhere else.
+
+    Args:
+        warning: An instance of a subclass of `Fallback`, which says what happened and what is used
+            instead. A study counts it under the name of its class.
+    """
     if tally := _tally.get():
         tally.fallbacks[type(warning).__name__] += 1
     else:
@@ -53,12 +60,14 @@ def fall_back(warning: Fallback) -> None:
 
 
 def note_pick(method: str) -> None:
+    """Count a method that `auto` picked, if a tally is being kept."""
     if tally := _tally.get():
         tally.picks[method] += 1
 
 
 @contextmanager
 def counting(tally: Tally | None = None) -> Iterator[Tally]:
+    """Count fallbacks and picks within the block, in the given tally or in a new one."""
     # Not `warnings.catch_warnings`, which is shared between threads.
     tally = tally or Tally(Counter(), Counter())
     token = _tally.set(tally)

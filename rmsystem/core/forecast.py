@@ -1,4 +1,4 @@
-"""What the seller expects: a forecast of independent demand, and those with a further model."""
+"""Forecasts: of independent demand, and with a model of choice, correlation or stays."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -196,7 +196,7 @@ class ModelledForecast(Forecast, Generic[Model]):
 
 
 class ChoiceForecast(ModelledForecast[Choice]):
-    """Customers choose by a logit model. `demand` is what sells at these fares with all open."""
+    """A forecast with a logit model. `demand` is what sells at its fares if all is open."""
 
     kind = "choice"
 
@@ -207,12 +207,12 @@ class ChoiceForecast(ModelledForecast[Choice]):
 
 
 class CorrelatedForecast(ModelledForecast[Shocks]):
-    """A date's demand moves together across products and booking periods."""
+    """A forecast in which a date's demand is correlated across products and booking periods."""
 
     kind = "shocks"
 
 
 class StayForecast(ModelledForecast[ExpectedStays]):
-    """Demand is a list of likely stays, each at its own fare. `demand` is their sum."""
+    """A forecast that lists likely stays, each at its own fare. `demand` is their sum."""
 
     kind = "stays"

@@ -1,4 +1,4 @@
-"""All that the seller knows: what it sold, and for how long each product was on sale."""
+"""The seller's records: what it sold, and for how long each product was on sale."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -27,11 +27,12 @@ class Bookings(NamedTuple):
     must_accept: Bools
 
     def select(self, rows: Bools | Ints | slice) -> "Bookings":
+        """Return the given rows."""
         return Bookings._make(column[rows] for column in self)
 
 
 class Offers(NamedTuple):
-    """Each time that a product opened, closed or changed its price or terms, in time order."""
+    """A row for each time that a product opened, closed or changed its terms, in time order."""
 
     time: Floats
     date: Ints
@@ -42,30 +43,46 @@ class Offers(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """Read-only records from date 0. The first `served` dates are finished; the rest are coming.
+    """The seller's read-only records from date 0, which are all that a forecaster sees.
 
-    A coming date's curve is still selling: it is neither complete nor closed.
+    The first `served` dates are finished. A later date is still selling, so its booking curve is
+    incomplete, which is not the same as censored.
+
+    In a replay, each request brings its own rate. `fares` are then estimated from the sales so far,
+    and a product counts as open if some rate would be accepted.
+
+    Args:
+        network: The products, resources and booking periods.
+        served: The number of finished dates.
+        sales: The units sold before cancellations, by date, product and period.
+        cancellations: The units cancelled, by date, product and the period of the cancellation.
+        open_days: The days on sale, by date, product and period. While only some party sizes would
+            be accepted, time counts in proportion to their share of demand.
+        no_shows: The units that did not show, by date and product.
+        fares: The list fares of the coming dates only, by date and product.
+        bookings: Each sale, in time order.
+        offers: Each change in a product's availability or price, in time order.
+        now: The current time, in days from the start of day 0.
+        party_shares: The estimated share of demand that comes in parties of at most k units, by
+            class and k.
+        logged: In a replay, the number of leading dates that are taken as logged. They were never
+            closed, and are no part of the stock.
+        asked: In a replay, the next unit's bid price as each day began, by day, resource and days
+            before that day. It is infinite if no unit was left.
     """
 
     network: Network
     served: int
-    sales: Floats  # gross units, by date, product and period
-    cancellations: Floats  # by date, product and the period in which they came
-    # Time on sale, by date, product and period. While only some parties would be accepted, time
-    # counts in proportion to their share of demand.
+    sales: Floats
+    cancellations: Floats
     open_days: Floats
-    no_shows: Floats  # by date and product
-    fares: Floats  # list fares of the coming dates only, by date and product
+    no_shows: Floats
+    fares: Floats
     bookings: Bookings
     offers: Offers
     now: float = 0.0
-    # By class and size k: the estimated share of demand that comes in parties of at most k units.
     party_shares: Floats = field(default_factory=lambda: np.zeros((0, ANY_PARTY + 1)))
-    # In a replay each request brings its own rate. `fares` are then the means of the sales so far,
-    # a product counts as open if some rate would be accepted, and these two say the rest.
-    logged: int = 0  # so many dates are as logged: never closed, and no part of the stock
-    # The next unit's bid price as each day began, by day, resource and days before that day.
-    # Infinity if there was no unit.
+    logged: int = 0
     asked: Floats | None = None
 
     @property
@@ -75,17 +92,23 @@ class History:
 
     @cached_property
     def party_size(self) -> Floats:
-        """By product: E[size^2] / E[size], the variance-to-mean ratio of Poisson parties' units."""
+        """E[size^2] / E[size] by product: the variance-to-mean ratio of compound Poisson demand."""
         if not len(self.party_shares):
             return np.ones(len(self.network.products))
         return np.asarray((1 - self.party_shares).sum(axis=1)[self.network.fare_class])
 
     def curves(self, dates: Ints, product: int) -> Curves:
-        """The product's finished curves. Periods after its advance purchase are no part of them."""
+        """Return a product's finished booking curves, up to its advance-purchase deadline.
+
+        Args:
+            dates: The dates to take, each below `served`.
+            product: The product's index in `network.products`.
+        """
         [curves] = self.curves_of_each(dates, slice(product, product + 1 or None))
         return curves
 
     def curves_of_each(self, dates: Ints, products: slice = slice(None)) -> CurvesByProduct:
+        """Return what `curves` does, for each of several products."""
         return CurvesByProduct(
             self.sales[: self.served, products][dates],
             self.open_days[: self.served, products][dates],

@@ -1,4 +1,4 @@
-"""Each family's products as a ladder of classes, dearest first."""
+"""Fare ladders: each family's products, from the highest fare class down."""
 
 from typing import NamedTuple
 
@@ -9,17 +9,19 @@ from rmsystem.core.network import Network
 
 
 class Ladders(NamedTuple):
+    """The products, grouped by family and ordered by fare class."""
+
     family: Ints  # by product
-    products: Ints  # family by family, each from its dearest class down
+    products: Ints  # family by family, each from its highest class down
     starts: Ints  # where each family starts in `products`, and where the last one ends
 
     def last(self, network: Network) -> Ints:
-        """By product and period: its family's last class that may be sold; or else its first."""
+        """Return, by product and period, its family's lowest class on offer, or else its first."""
         rungs = np.maximum.reduceat(self._rungs_offered(network), self.starts[:-1])
         return self.products[np.maximum(rungs, self.starts[:-1, None])][self.family]
 
     def above(self, network: Network) -> Ints:
-        """By product and period: the nearest dearer class that may be sold; or else -1."""
+        """Return, by product and period, the nearest higher class on offer, or else -1."""
         rungs = np.maximum.accumulate(self._rungs_offered(network))
         rungs = np.insert(rungs[:-1], 0, -1, axis=0)[np.argsort(self.products)]
         return np.where(rungs >= self.starts[self.family, None], self.products[rungs], -1)
@@ -29,6 +31,7 @@ class Ladders(NamedTuple):
 
 
 def ladders_of(network: Network) -> Ladders:
+    """Return the fare ladders of a network."""
     family = network.families
     products = np.lexsort((network.fare_class, family))
     return Ladders(family, products, family[products].searchsorted(np.arange(family.max() + 2)))

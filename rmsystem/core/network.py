@@ -1,4 +1,4 @@
-"""What is for sale. One model serves flights, stays and rentals.
+"""The network of products and resources. One model serves flights, stays and rentals.
 
 A product starts on a date and uses resources on that day and the following ones. Date `s` is
 served at the end of day `s`, so at time `t` it has `s + 1 - t` days to go.
@@ -18,8 +18,10 @@ from rmsystem.core.pools import Pools
 
 @dataclass(frozen=True)
 class Product:
+    """An itinerary, stay or rental in one fare class, which can be booked for any date."""
+
     name: str
-    fare_class: int = 0  # 0 is the dearest
+    fare_class: int = 0  # 0 is the highest
     length: int = 1  # days
     resources: tuple[int, ...] = (0,)
     advance_purchase: int = 0  # must be booked at least this many days before its date
@@ -50,6 +52,8 @@ class Moves(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
+    """The products for sale, the resources that they use, and the booking periods."""
+
     resources: tuple[str, ...]
     classes: tuple[str, ...]
     products: tuple[Product, ...]
@@ -59,7 +63,7 @@ class Network:
     cycle: int = 7  # dates this far apart are alike
     dates: int | None = None  # how many are ever sold; None if the calendar rolls on
     one_a_day: bool = False  # at most one request comes in a day
-    pools: Pools | None = None  # if there are upgrades
+    pools: Pools | None = None  # None unless there are upgrades
     _matrices: dict[tuple[str, int], sparse.csr_array] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -74,11 +78,12 @@ class Network:
 
     @property
     def horizon(self) -> int:
-        """For how many days a date is on sale, its own day included."""
+        """The number of days for which a date is on sale, its own day included."""
         return self.periods[0]
 
     @cached_property
     def period_days(self) -> Floats:
+        """The length of each booking period, in days."""
         return read_only(-np.diff([*self.periods, 0.0]))
 
     @cached_property
@@ -93,28 +98,32 @@ class Network:
         return read_only(np.repeat(periods, self.period_days.astype(int))[::-1])
 
     def share_ahead(self, days_to_go: Floats) -> Floats:
-        """By date and period: the share of it that is still to come."""
+        """Return the share of each booking period that is still to come, by date and period."""
         return np.clip((days_to_go[:, None] - self.period_ends) / self.period_days, 0, 1)
 
     @cached_property
     def offered(self) -> Bools:
-        """By product and period: whether the advance-purchase rule allows a sale."""
+        """Whether the advance-purchase rule allows a sale, by product and period."""
         return read_only(np.array(self.periods) > self.advance_purchase[:, None])
 
     @cached_property
     def lengths(self) -> Ints:
+        """Each product's length, in days."""
         return read_only(np.array([product.length for product in self.products]))
 
     @cached_property
     def fare_class(self) -> Ints:
+        """Each product's index in `classes`."""
         return read_only(np.array([product.fare_class for product in self.products]))
 
     @cached_property
     def advance_purchase(self) -> Ints:
+        """Each product's advance-purchase requirement, in days."""
         return read_only(np.array([product.advance_purchase for product in self.products]))
 
     @cached_property
     def longest(self) -> int:
+        """The length of the longest product, in days."""
         return int(self.lengths.max())
 
     @property
@@ -124,6 +133,7 @@ class Network:
 
     @cached_property
     def uses(self) -> Uses:
+        """The resources that each product uses and on which days, in order of product."""
         rows = [
             (index, resource, day)
             for index, product in enumerate(self.products)
@@ -134,6 +144,7 @@ class Network:
 
     @cached_property
     def moves(self) -> Moves:
+        """The units that one-way rentals move between resources, in order of product."""
         rows = [
             (index, resource, taken)
             for index, product in enumerate(self.products)
@@ -145,11 +156,12 @@ class Network:
 
     @property
     def has_moves(self) -> bool:
+        """Whether any product is a one-way rental."""
         return len(self.moves.product) > 0
 
     @cached_property
     def families(self) -> Ints:
-        """By product: a number that it shares with those that differ from it only in class."""
+        """Each product's family number, which products share if they differ only in class."""
         numbers: dict[object, int] = {}
         keys = ((p.market, p.resources, p.length, p.returns_to) for p in self.products)
         return read_only(np.array([numbers.setdefault(key, len(numbers)) for key in keys]))
@@ -161,7 +173,7 @@ class Network:
 
     @cached_property
     def takes(self) -> sparse.csr_array:
-        """By product and kind: 1 where the product books that kind."""
+        """The incidence matrix by product and kind, with 1 where the product books that kind."""
         first_day, shape = self.uses.day == 0, (len(self.products), len(self.resources))
         cells = self.uses.product[first_day], self.uses.resource[first_day]
         by_resource = sparse.csr_array((np.ones(first_day.sum(), dtype=np.int64), cells), shape)
@@ -171,7 +183,7 @@ class Network:
 
     @cached_property
     def unit_days(self) -> Ints:
-        """By product: the seats, room-nights or car-days in one booking."""
+        """The seats, room-nights or car-days in one unit of each product."""
         return read_only(self.takes.sum(axis=1) * self.lengths)
 
     def pooled(self, by_kind: Array) -> Array:
@@ -179,6 +191,7 @@ class Network:
         return cast(Array, by_kind @ self.pools.adding) if self.pools else by_kind
 
     def unpooled(self, by_resource: Array) -> Array:
+        """Turn units by resource, on the last axis, into units by kind."""
         return cast(Array, by_resource @ self.pools.parting) if self.pools else by_resource
 
     @cached_property
@@ -186,12 +199,16 @@ class Network:
         return np.array([each.price_range or (np.nan, np.nan) for each in self.products]).T
 
     def price_bounds(self, fares: Floats) -> tuple[Floats, Floats]:
-        """The lowest and highest prices that may be asked, given list fares by date and product."""
+        """Return the lowest and the highest prices that may be asked, by date and product.
+
+        Args:
+            fares: The list fares, by date and product. They are always within the bounds.
+        """
         low, high = self._price_ranges
         return np.fmin(low, fares), np.fmax(high, fares)
 
     def penalty(self, fare: Floats, length: Ints) -> Floats:
-        """What denying one unit costs, beyond refunding its fare."""
+        """Return the cost of denying one unit, beyond the refund of its fare."""
         return self.denied_cost + self.denied_days * fare / length
 
     def check_amounts(self, name: str, values: Floats) -> None:
@@ -201,13 +218,13 @@ class Network:
             raise PolicyError(f"{name} for {self.products[where[1]].name!r} is {values[where]}")
 
     def usage(self, dates: int) -> sparse.csr_array:
-        """The units of each (day, resource) that each (date, product) takes, both flattened."""
+        """Return the incidence matrix: a row a (day, resource), and a column a (date, product)."""
         if ("usage", dates) not in self._matrices:
             self._matrices["usage", dates] = self._matrix(dates, self.uses, 1)
         return self._matrices["usage", dates]
 
     def flows(self, dates: int) -> sparse.csr_array:
-        """Like `usage`, for the units that are taken or given for good from that day on."""
+        """Return a matrix like `usage`, of the units taken or given for good from each day on."""
         if ("flows", dates) not in self._matrices:
             product, resource, taken = self.moves
             starts = Uses(product, resource, self.lengths[product])
@@ -229,12 +246,19 @@ class Network:
         return sparse.csr_array((entries[kept], (rows[kept], columns[kept])), shape)
 
     def moved_away(self, units: Floats) -> Floats:
-        """By day and resource: the net units that these, by date and product, took for good."""
+        """Return the net units moved away by day and resource, given sales by date and product."""
         steps = np.reshape(self.flows(len(units)) @ units.ravel(), (-1, len(self.resources)))
         return np.cumsum(steps, axis=0)
 
     def cost_of_moving(self, bid_prices: Floats) -> Floats | float:
-        """By date and product: the bid prices of what it takes for good, less of what it gives."""
+        """Return the displacement cost of each one-way rental's move, by date and product.
+
+        It is the sum of the later bid prices where the unit leaves, less that where it arrives.
+        Without one-way rentals, it is the number 0.
+
+        Args:
+            bid_prices: The bid prices, by day and resource.
+        """
         if not self.has_moves:
             return 0.0
         onwards = np.cumsum(bid_prices[::-1], axis=0)[::-1]
@@ -242,11 +266,19 @@ class Network:
         return np.reshape(onwards.ravel() @ self.flows(dates), (dates, -1))
 
     def load(self, units: Floats) -> Floats:
-        """Turn units by date and product into units by day and resource."""
+        """Return the units that some bookings use, by day and resource.
+
+        Args:
+            units: The units booked, by date and product.
+        """
         return np.reshape(self.usage(len(units)) @ units.ravel(), (-1, len(self.resources)))
 
     def total(self, values: Floats) -> Floats:
-        """Add up values by day and resource over what each date and product uses."""
+        """Return the sum of the values that each product uses, by date and product.
+
+        Args:
+            values: A value, such as a bid price, by day and resource.
+        """
         uses, date = self.uses, np.arange(len(values) - self.longest + 1)[:, None]
         first_use = np.searchsorted(uses.product, np.arange(len(self.products)))
         return np.add.reduceat(values[date + uses.day, uses.resource], first_use, axis=1)

@@ -86,7 +86,7 @@ def capabilities(method: object) -> Capabilities:
 
 
 def require_method(plug_in: object, method: str) -> None:
-    """Refuse a class, a name or the wrong kind of method when it is given, not days into a run."""
+    """Refuse anything but an instance that has the method, so that no run fails on it later."""
     require(
         hasattr(plug_in, method) and not isinstance(plug_in, type),
         f"expected an object with the method {method}, and found {plug_in!r}"

@@ -10,10 +10,13 @@ Method = TypeVar("Method", bound=type)
 
 
 def kind_of(method: type) -> str | None:
+    """Return "optimizer", "forecaster" or "unconstrainer" for a method's class, or else None."""
     return next((kind for kind, verb in VERBS.items() if hasattr(method, verb)), None)
 
 
 def named(name: str) -> Callable[[Method], Method]:
+    """Return a class decorator that registers a method under the name."""
+
     def enter(method: Method) -> Method:
         METHODS[str(kind_of(method))][name] = method
         return method

@@ -1,4 +1,4 @@
-"""Whose code a file is (ours, Python's or an installed package's), and digests of source."""
+"""The origin of a source file (this package, Python or another package), and digests of source."""
 
 import hashlib
 import sys
@@ -12,12 +12,14 @@ OUR_FOLDER = Path(__file__).parents[1]
 
 
 class Installation(NamedTuple):
+    """The location and version of an installed package."""
+
     root: Path  # the top-level package's folder, or the module's file
     version: str
 
 
 def source_digest(root: Path, without: Iterable[str] = ()) -> str:
-    """A digest of one file, or of the Python files in a folder less those in some subfolders."""
+    """Return a digest of one file, or of a folder's Python files outside the given subfolders."""
     skipped, total = set(without), hashlib.sha256()
     for file in sorted(root.rglob("*.py")) if root.is_dir() else [root]:
         name = file.relative_to(root)
@@ -28,14 +30,14 @@ def source_digest(root: Path, without: Iterable[str] = ()) -> str:
 
 
 def is_standard(file: Path) -> bool:
-    """Whether the file belongs to Python's standard library."""
+    """Tell whether the file belongs to Python's standard library."""
     library = sysconfig.get_path("stdlib")
     # The folder of installed packages may lie inside that of the standard library.
     return file.is_relative_to(library) and _top_name(file, library) in sys.stdlib_module_names
 
 
 def installation_of(file: Path) -> Installation | None:
-    """The installed package that holds the file, according to the installer's own records."""
+    """Return the installed package that holds the file, according to the installer's records."""
     from importlib.metadata import distribution  # it is slow to load, and `--help` needs none
 
     for root in (file, *file.parents)[:-1]:
@@ -56,7 +58,7 @@ def _distributions() -> dict[str, list[str]]:
 
 @cache
 def _distributions_on(path: tuple[str, ...]) -> dict[str, list[str]]:
-    """The distributions that provide each top-level name. The path only keys the cache."""
+    """Return the distributions that provide each top-level name. The path only keys the cache."""
     from importlib.metadata import packages_distributions
 
     return dict(packages_distributions())

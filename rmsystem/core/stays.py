@@ -22,25 +22,28 @@ class Stays(NamedTuple):
 
     @staticmethod
     def joined(*parts: "Stays") -> "Stays":
-        """In order of date."""
+        """Concatenate lists of stays, and sort them by date."""
         nothing = (np.zeros(0, kind) for kind in ("i8", "i8", "i8", "f8", "f8", "f8", "?"))
         stays = Stays._make(map(np.concatenate, zip(nothing, *parts, strict=True)))
         return stays.select(np.argsort(stays.date, kind="stable"))
 
     @property
     def booked(self) -> Ints:
+        """The day on which each stay is requested."""
         return self.date - self.days_before
 
     def select(self, rows: Bools | Ints | slice) -> "Stays":
+        """Return the given rows."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
             rows = np.flatnonzero(rows)
         return Stays._make(column[rows] for column in self)
 
     def times(self, factor: Floats) -> "Stays":
+        """Multiply each stay's units by its factor."""
         return self._replace(units=self.units * factor)
 
     def by_day(self, network: Network, days: int) -> Floats:
-        """The units in use on each day from day 0."""
+        """Return the units in use on each day from day 0."""
         leaving = self.date + network.lengths[self.product]
         come, gone = (np.bincount(day, self.units, days)[:days] for day in (self.date, leaving))
         return np.cumsum(come - gone, dtype=float).round(6).clip(0)
@@ -48,11 +51,11 @@ class Stays(NamedTuple):
 
 @dataclass(frozen=True)
 class ExpectedStays:
-    """For one pool of capacity. Dates and days count from the first that is forecast."""
+    """The stays expected in one pool of capacity. Day 0 is the first date that is forecast."""
 
     stays: Stays  # still to be requested, in order of date
-    # By day. A count of those stays has the variance dispersion * sum(units * party), plus
-    # (doubt * sum(units))^2 for the error in their level.
+    # The rest are by day. A count of those stays has the variance
+    # dispersion * sum(units * party), plus (doubt * sum(units))^2 for the error in their level.
     dispersion: Floats
     doubt: Floats
     held_stay_probability: Floats  # the share of the units on hand that will stay
@@ -60,6 +63,7 @@ class ExpectedStays:
     new_stay_probability: Floats  # that a booking made today stays
 
     def for_dates(self, dates: slice) -> "ExpectedStays":
+        """Return the model for some of its dates, renumbered from 0."""
         first, stop = dates.start or 0, np.inf if dates.stop is None else dates.stop
         stays = self.stays.select(slice(*self.stays.date.searchsorted([first, stop])))
         by_day = (
@@ -74,13 +78,16 @@ class ExpectedStays:
         )
 
     def to_come(self, network: Network, days_to_go: Floats) -> "ExpectedStays":
+        """Drop the stays whose time of booking has passed."""
         ahead = np.clip(days_to_go[self.stays.date] - self.stays.days_before, 0, 1)
         return replace(self, stays=self.stays.times(ahead))
 
     def scaled(self, scale: Floats) -> "ExpectedStays":
+        """Multiply the demand of each date and product."""
         return replace(self, stays=self.stays.times(scale[self.stays.date, self.stays.product]))
 
     def keeping(self, old: "ExpectedStays", dates: Ints) -> "ExpectedStays":
+        """Put back an older model's stays on some arrival dates."""
         new, kept = self.stays, old.stays
         new, kept = new.select(~np.isin(new.date, dates)), kept.select(np.isin(kept.date, dates))
         return replace(self, stays=Stays.joined(new, kept))

@@ -1,4 +1,4 @@
-"""What the seller has left."""
+"""The capacity and the bookings on hand, as an optimizer sees them."""
 
 from dataclasses import dataclass
 
@@ -10,31 +10,45 @@ from rmsystem.core.network import Network
 
 @dataclass(frozen=True)
 class Stock:
-    """The coming dates, from the next to be served. Days run on until the last stay ends."""
+    """The seller's inventory for the coming dates, from the next one to be served.
+
+    A date is when a product starts, and a day is when a resource is used. The days run on past the
+    last date, until its longest stay ends.
+
+    Args:
+        network: The products, resources and booking periods.
+        days_to_go: The time until each date is served, in days.
+        held: The units on hand, by date and product.
+        capacity: The physical capacity, by day and resource.
+        booked: The units booked, by day and resource, stays under way included.
+        first_date: The date that index 0 stands for.
+        lasts: The days until the next scheduled solve, or the most if that differs by date.
+        next_solves: The same by day, where each day has its own schedule.
+    """
 
     network: Network
-    days_to_go: Floats  # by date
-    held: Ints  # bookings on hand, by date and product
-    capacity: Ints  # by day and resource
-    booked: Ints  # by day and resource, stays under way included
+    days_to_go: Floats
+    held: Ints
+    capacity: Ints
+    booked: Ints
     first_date: int = 0
-    lasts: int = 1  # days until the next scheduled solve; the most, if that differs by date
-    next_solves: Ints | None = None  # the same by day, where each has its own schedule
+    lasts: int = 1
+    next_solves: Ints | None = None
 
     @property
     def left(self) -> Ints:
-        """Units still to sell by day and resource. An oversold resource has none."""
+        """The units still to sell, by day and resource. An oversold resource has none."""
         return np.where(self.booked < self.capacity, self.capacity - self.booked, 0)
 
     @property
     def lasts_by_day(self) -> Ints:
-        """By day, and so by date: the days for which the control that is posted now will stand."""
+        """The days for which a control that is posted now will stand, by day and so by date."""
         is_shared = self.next_solves is None
         return np.full(len(self.capacity), self.lasts if is_shared else self.next_solves)
 
     @property
     def days_before(self) -> Ints:
-        """By date: 0 for today's, 1 for tomorrow's, and so on."""
+        """The whole days before each date: 0 for today's, 1 for tomorrow's, and so on."""
         return np.ceil(self.days_to_go).astype(np.int64) - 1
 
     @property

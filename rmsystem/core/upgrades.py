@@ -12,13 +12,13 @@ from rmsystem.core.errors import InputError, require, unknown_name
 from rmsystem.core.network import Network, Product
 from rmsystem.core.pools import Pools
 
-MAX_POOLS = 64  # that one kind belongs to
+MAX_POOLS = 64  # the most pools to which one kind may belong
 
 Pool = frozenset[str]
 
 
 def own_or_better(upgrade_to: Mapping[str, Sequence[str]]) -> dict[str, Pool]:
-    """For each kind, all that can serve its customers."""
+    """Return, for each kind, the kinds that can serve its customers."""
     for kind, better in upgrade_to.items():
         for name in better:
             if name not in upgrade_to:
@@ -37,7 +37,7 @@ def own_or_better(upgrade_to: Mapping[str, Sequence[str]]) -> dict[str, Pool]:
 
 
 def with_upgrades(network: Network, upgrade_to: Mapping[str, Sequence[str]]) -> Network:
-    """The network's resources are the kinds. A product takes from each pool that holds its kind."""
+    """Return the network with pools for resources. A product uses each pool that holds its kind."""
     kinds, own = network.resources, own_or_better(upgrade_to)
     if not any(upgrade_to.values()):
         return network
@@ -74,14 +74,14 @@ def with_upgrades(network: Network, upgrade_to: Mapping[str, Sequence[str]]) -> 
 
 
 def _with_unions(own: list[Pool]) -> list[Pool]:
-    """Kinds that share a better one also compete as a group."""
+    """Add the unions of overlapping pools, since kinds that share an upgrade compete as a group."""
     pools, known = list(own), set(own)
     sharing: dict[str, list[Pool]] = {}
     for pool in own:
         for kind in pool:
             sharing.setdefault(kind, []).append(pool)
     count = {kind: len(found) for kind, found in sharing.items()}
-    for pool in pools:  # which grows
+    for pool in pools:  # the list grows as the loop runs
         for union in (pool | other for kind in sorted(pool) for other in sharing[kind]):
             if union not in known:
                 pools.append(union)

@@ -1,4 +1,4 @@
-"""Customers, with everything that they will do already drawn."""
+"""Booking requests, with every random draw made in advance, so that all policies meet the same."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +12,11 @@ OPTION = np.int32  # options are much of a large run's memory
 
 
 class Requests(NamedTuple):
-    """Each takes the open option whose worth most exceeds its price, or leaves if none does."""
+    """A table of customers, with a row for each.
+
+    Each takes the open option with the largest surplus of willingness to pay over price, and leaves
+    if no open option is within its willingness to pay.
+    """
 
     time: Floats
     date: Ints
@@ -28,7 +32,7 @@ class Requests(NamedTuple):
     # These are empty unless the requests come from a log.
     row: Ints = np.zeros(0, dtype=np.int64)
     segment: Ints = np.zeros(0, dtype=np.int64)
-    must_accept: Bools = np.zeros(0, dtype=bool)  # while there is a unit to sell
+    must_accept: Bools = np.zeros(0, dtype=bool)  # no control may refuse it while a unit is left
 
     @staticmethod
     def for_one_product(
@@ -40,32 +44,36 @@ class Requests(NamedTuple):
         cancel_time: Floats,
         shows: Bools,
     ) -> "Requests":
-        """Customers who take one product at any allowed price, or leave if it is closed."""
+        """Build requests that take one product at any allowed price, or leave if it is closed."""
         wtp = np.full((len(time), 1), np.inf)
         return Requests(time, date, product[:, None].copy(), wtp, units, fare, cancel_time, shows)
 
     @property
     def product(self) -> Ints:
+        """Each request's first choice."""
         return self.options[:, 0]
 
     @property
     def wants_list_fare(self) -> Bools:
+        """Whether each request is willing to pay the reference price of its first choice."""
         return self.wtp[:, 0] >= self.fare
 
     @property
     def would_stay(self) -> Bools:
+        """Whether each request, if accepted, would neither cancel nor be a no-show."""
         return self.shows & (self.cancel_time >= self.date + 1)
 
     @property
     def days_before(self) -> Ints:
+        """Each request's lead time in whole days, which is 0 on the date itself."""
         return self.date - np.floor(self.time).astype(np.int64)
 
     def is_offered(self, network: Network) -> Bools:
-        """Whether each came in time for its product's advance purchase."""
+        """Mark the requests that came in time for their first choice's advance purchase."""
         return self.days_before >= network.advance_purchase[self.product]
 
     def days_within(self, network: Network, span: slice) -> Ints:
-        """How many of each one's days of service lie in the span."""
+        """Count each request's days of service that lie in the span."""
         leaving = self.date + network.lengths[self.product]
         days: Ints = np.clip(leaving, span.start, span.stop) - np.clip(
             self.date, span.start, span.stop
@@ -73,7 +81,7 @@ class Requests(NamedTuple):
         return days
 
     def by_date(self) -> Ints:
-        """The rows in order of date, and then of time."""
+        """Return the row numbers in order of date, and then of time."""
         short = np.min_scalar_type(self.date.max(initial=0))  # which NumPy sorts in linear time
         return np.argsort(self.date.astype(short), kind="stable")
 
@@ -87,14 +95,17 @@ class Requests(NamedTuple):
         )
 
     def select(self, rows: Bools | Ints | slice) -> "Requests":
+        """Return the given rows."""
         return Requests._make(column[rows] if len(column) else column for column in self)
 
 
 def joined(batches: Sequence[Requests]) -> Requests:
+    """Concatenate batches of requests, in the order given."""
     return Requests._make(np.concatenate(column) for column in zip(*batches, strict=True))
 
 
 def in_time_order(batches: Sequence[Requests]) -> Requests:
+    """Merge batches of requests by time. Ties keep the order given."""
     time = np.concatenate([batch.time for batch in batches])
     order = np.argsort(time)
     if not np.diff(time[order]).all():  # only ties need the stable sort, which is far slower

@@ -1,1 +1,1 @@
-"""The SimPy processes and the live inventory controller."""
+"""The simulation engine: the clock, the sellers, their inventory controllers and the ledger."""

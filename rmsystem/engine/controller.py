@@ -28,6 +28,14 @@ PRIOR_DAYS = 20  # a date that has sold little is shrunk to the mean rate of all
 
 
 class InventoryController:
+    """One seller's reservation system, which wraps the state that the compiled loop changes.
+
+    Args:
+        scenario: The seller's network, capacity and fares.
+        requests: Every request that the seller may meet.
+        dates: The number of dates that the tables must hold.
+    """
+
     def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
         self.network = scenario.network
         self._inventory = empty_inventory(scenario, dates)
@@ -39,10 +47,9 @@ class InventoryController:
         self.is_controlled = False
         self._later_bid_prices: dict[int, Floats] = {}  # each day's tables, from tomorrow's on
         self._later_reserves: dict[int, Floats] = {}  # likewise, each date's
-        self.capacity = Capacity.uncut(self._inventory.capacity)  # which it changes in place
-        self._planned_capacity = (
-            self.inventory.capacity.copy()
-        )  # may go below 0, so that changes undo
+        self.capacity = Capacity.uncut(self._inventory.capacity)  # changed in place
+        # This may go below 0, so that a change and its reverse cancel out.
+        self._planned_capacity = self.inventory.capacity.copy()
         self._revisions = scenario.revisions
 
         self._turn_day = for_one_type(selling.turn_day)
@@ -51,15 +58,18 @@ class InventoryController:
 
     @property
     def inventory(self) -> InventoryState:
+        """The inventory's state, with its log of offers grown if it was nearly full."""
         self._inventory = with_room_for_offers(self._inventory)
         return self._inventory
 
     @property
     def seller_state(self) -> selling.SellerState:
+        """The arrays that the compiled selling loop needs."""
         return selling.SellerState(self.inventory, self.requests, self.decisions)
 
     @property
     def served(self) -> int:
+        """The number of finished dates."""
         return max(math.floor(self.now), 0)
 
     def arrivals(self, first: int, stop: int) -> Ints:
@@ -67,7 +77,7 @@ class InventoryController:
         return self._by_date[self._first_arrival[first] : self._first_arrival[stop]]
 
     def end_day(self, day: int) -> None:
-        """Serve it, and put the next date on sale."""
+        """Serve the day's arrivals, and put the next date on sale."""
         self.now = day + 1.0
         start, stop = self._first_arrival[day : day + 2] if day >= 0 else (0, 0)
         while (waiting := self._turn_day(self.seller_state, day, self._by_date[start:stop])) >= 0:
@@ -77,6 +87,7 @@ class InventoryController:
             inventory.party_shares[:] = party_shares(inventory.parties_sold, inventory.parties_room)
 
     def start_day(self, day: int) -> None:
+        """Apply the day's capacity revisions, and its slice of any time-dependent control."""
         for revision in self._revisions:
             if revision.day == day:
                 days = range(len(self._planned_capacity))
@@ -100,6 +111,7 @@ class InventoryController:
         self.asked[days, :, days - day] = np.where(left > 0, price, np.inf)
 
     def history(self, dates: int) -> History:
+        """Return the seller's records as of now, up to so many coming dates."""
         inventory, known = self.inventory, slice(self.served + dates)
         selling.add_open_time(inventory, math.floor(self.now), self.now)
         days = self.served + dates + self.network.longest - 1
@@ -120,6 +132,7 @@ class InventoryController:
         )
 
     def stock(self, dates: int) -> Stock:
+        """Return the inventory of so many coming dates."""
         inventory, first = self.inventory, self.served
         days = slice(first, first + dates + self.network.longest - 1)
         held = inventory.held[first : first + dates].copy()
@@ -157,7 +170,7 @@ class InventoryController:
         selling.review_all(inventory, self.now)
 
     def change_capacity(self, days: slice, change: Ints) -> None:
-        """The change is by resource, or by day and resource."""
+        """Add to the capacity of some days. The change is by resource, or by day and resource."""
         self._planned_capacity[days] += change
         units = np.maximum(self._planned_capacity[days], 0)
         self.capacity.change(math.floor(self.now), self.network.longest, days, units)
@@ -201,7 +214,7 @@ class InventoryController:
             inventory.buy_down[rows] = prices - np.asarray(control.values)[dates]
 
     def _post_bid_prices(self, bid_prices: Floats | None, days: Ints) -> None:
-        """Post today's, and line up the following days'. Days that are not due keep theirs."""
+        """Post today's bid prices, and queue the later ones. Days that are not due keep theirs."""
         rows, later = self.served + days, self._later_bid_prices
         for row in rows.tolist() if later else ():
             later.pop(row, None)
@@ -264,5 +277,5 @@ def _advance(posted: Floats, later: dict[int, Floats]) -> dict[int, Floats]:
 
 
 def _widened(bid_prices: Floats, units: int) -> Floats:
-    """The table for so many units left. Its last price serves for any more."""
+    """Extend a table of bid prices to so many units left, by repeating its last price."""
     return bid_prices.take(np.arange(units), axis=-1, mode="clip")

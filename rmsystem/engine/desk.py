@@ -13,7 +13,14 @@ from rmsystem.engine.controller import InventoryController
 
 
 class Desk:
-    """A process's way into the run. Time is in days, and `rng` is the same under every policy."""
+    """A SimPy process's access to the run. The simulation makes it, and time is in days.
+
+    Args:
+        env: The run's SimPy environment.
+        controller: The first seller's inventory controller.
+        rng: The process's own generator, kept as `desk.rng`. It gives common random numbers: the
+            same under every policy.
+    """
 
     def __init__(
         self, env: simpy.Environment, controller: InventoryController, rng: np.random.Generator
@@ -22,16 +29,22 @@ class Desk:
         self.rng = rng
 
     def stock(self) -> Stock:
-        """The dates on sale now."""
+        """Return the current inventory of the dates that are on sale."""
         self._controller.now = float(self._env.now)
         return self._controller.stock(self._controller.network.horizon)
 
     def change_capacity(
         self, units: int, days: int | None = None, start: int | None = None, resource: int = 0
     ) -> None:
-        """Add units, or remove them, for `days` days (or for good) from day `start` (or today).
+        """Add or remove units of capacity.
 
         Capacity stops at 0. Nobody is evicted, but arrivals that no longer fit are denied.
+
+        Args:
+            units: The number of units to add, or to remove if it is negative.
+            days: For how many days the change lasts. By default, it is permanent.
+            start: The first day that it affects, which must not have passed. By default, today.
+            resource: The leg, cabin, room type or car group, as an index into `network.kinds`.
         """
         today = math.floor(self._env.now)
         start = today if start is None else start

@@ -1,4 +1,4 @@
-"""A business, ready to simulate."""
+"""A scenario as the engine takes it, and the record of its capacity through a run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from rmsystem.demand.requests import Requests
 
 
 class Revision(NamedTuple):
-    """News of a change in capacity."""
+    """A change in capacity, which the seller does not know of in advance."""
 
     day: int  # on which the seller learns of it
     change: Ints  # by day and resource
@@ -23,12 +23,14 @@ class Rival(NamedTuple):
     """Another seller. Its demand draws the same customers, row for row, with its own options."""
 
     name: str
-    scenario: "Scenario"  # its network has the same periods; the first seller's span holds
+    scenario: "Scenario"  # it has the first seller's booking periods, and runs for its span
     policy: str
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """One seller's network, demand, capacity and fares, and the span of days to simulate."""
+
     network: Network
     demand: Demand
     capacity: Ints  # by day and resource; the calendar repeats
@@ -60,23 +62,29 @@ class Scenario:
 
     @property
     def takeover(self) -> int:
+        """The day on which the compared policy replaces the warm-up policy."""
         return max(self.warm_up - self.head_start, self.opening)
 
     @property
     def end(self) -> int:
+        """The day after the last measured day."""
         return self.warm_up + self.days
 
     @property
     def dates_sold(self) -> int:
-        """Selling goes on to the end, for dates that are never served."""
+        """The number of dates that go on sale, including those that are never served."""
         return self.network.dates or self.end + self.network.horizon - 1
 
     def capacity_for(self, days: int) -> Ints:
+        """Return the capacity of the first so many days, by day and resource."""
         return repeating(self.capacity, range(days))
 
 
 class Capacity(NamedTuple):
-    """Tables by day and resource. Nobody is evicted, so a day may hold more than its `final`."""
+    """A run's capacity and its cuts, by day and resource.
+
+    Nobody is evicted, so after a cut a day may hold more than its `final` capacity.
+    """
 
     final: Ints  # as it stood when the day was served
     before_cut: Ints  # the most under which a stay that reaches the day could have begun
@@ -84,11 +92,12 @@ class Capacity(NamedTuple):
 
     @staticmethod
     def uncut(units: Ints) -> "Capacity":
+        """Return a record with no cuts, which shares the given array."""
         return Capacity(units, np.zeros_like(units), np.zeros_like(units))
 
     @staticmethod
     def most(records: Sequence["Capacity"]) -> "Capacity":
-        """A capacity that allows all that any of these did."""
+        """Return a capacity that allows every sale that any of these records did."""
         return Capacity(*np.max(records, axis=0))
 
     def change(self, today: int, longest: int, days: slice, units: Ints) -> None:

@@ -22,9 +22,10 @@ class Run(Ledger):
     """The ledger of a finished run, with the records of what was offered and decided."""
 
     open_days: Floats  # by date, product and period
-    # By day and resource, as it stood when served, or more if stays kept units; before any move.
+    # By day and resource, as it stood when the day was served and before any one-way move. After a
+    # cut, it includes the units that stays under way kept.
     capacity: Ints
-    offered_capacity: Capacity  # the same whatever was sold
+    offered_capacity: Capacity  # which does not depend on what was sold
     journal: Journal
     tally: Tally
     asked: Floats | None = None  # as in `History`
@@ -87,7 +88,7 @@ class Seller:
         return float(earned[self.scenario.warm_up : controller.served].sum())
 
     def start_day(self, day: int) -> None:
-        """Take the day's news, and let the policy refit and re-optimise if that is due."""
+        """Apply the day's revisions, and let the policy refit and re-optimise if due."""
         self.controller.start_day(day)
         if day == self.scenario.takeover:
             self.manager = self._successor

@@ -1,4 +1,8 @@
-"""The compiled rules of selling."""
+"""The compiled selling loop: availability, customer choice, booking, cancellation and service.
+
+After each change, the products that it may open or close are reviewed, so that the seller's records
+of open time and offers stay up to date.
+"""
 
 import math
 from typing import NamedTuple
@@ -25,7 +29,12 @@ class SellerState(NamedTuple):
 def decide(
     inventory: InventoryState, today: int, date: int, product: int, units: int, fare: float
 ) -> tuple[RequestStatus, float]:
-    """Also gives the bid price of a unit for the whole stay, or NaN if there is no unit."""
+    """Test a request against the stock and the control, without booking it.
+
+    Returns:
+        `BOOKED` or the reason for refusal, and the bid price of one unit for the whole stay. The
+            bid price is NaN if the product is not on sale or is sold out.
+    """
     if not inventory.advance_purchase[product] <= date - today < len(inventory.period_of):
         return RequestStatus.NOT_OFFERED, math.nan
     is_protected, price = False, 0.0
@@ -68,23 +77,26 @@ def price_factor(inventory: InventoryState, date: int, product: int) -> float:
 
 @subroutine
 def has_top_price(inventory: InventoryState) -> bool:
-    """Tell whether a bid price can close a product, as it cannot if prices have no bound."""
+    """Tell whether prices have an upper bound, without which no bid price closes a product."""
     return inventory.highest_markup < math.inf or len(inventory.price_factors) > 1
 
 
 @subroutine
 def units_left(inventory: InventoryState, day: int, resource: int) -> int:
+    """Return the units that may still be sold, overbooking included."""
     authorised = inventory.capacity[day, resource] + int(inventory.overbooking[day, resource])
     return int(authorised - inventory.booked[day, resource])
 
 
 @subroutine
 def reserve(inventory: InventoryState, date: int, use: int) -> float:
+    """Return the protection level for a date and a row of the network's uses."""
     return float(inventory.reserves[min(date, len(inventory.reserves) - 1), use])
 
 
 @subroutine
 def bid_price(inventory: InventoryState, day: int, resource: int, left: int) -> float:
+    """Return the bid price of a day and resource when so many units are left."""
     return float(
         inventory.bid_prices[day, resource, min(max(left, 1), inventory.bid_prices.shape[2]) - 1]
     )
@@ -120,12 +132,13 @@ def sell(
 
 @subroutine
 def log_is_full(inventory: InventoryState) -> bool:
+    """Tell whether the log of offers lacks room for every date and product to change once."""
     return bool(inventory.offers_logged[0] + inventory.prices.size > len(inventory.offer_time))
 
 
 @subroutine
 def choose(seller_states: tuple[SellerState, ...], index: int) -> int:
-    """Book the open option with the largest surplus. Returns who sold it, or -1."""
+    """Book the open option with the largest consumer surplus. Return its seller, or -1."""
     best, winner, chosen, paid = -1.0, -1, 0, 0.0
     for turn in range(len(seller_states)):
         seller = (index + turn) % len(seller_states)  # so that ties favour nobody
@@ -139,9 +152,10 @@ def choose(seller_states: tuple[SellerState, ...], index: int) -> int:
 
 @subroutine
 def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float]:
-    """The largest open surplus or -1, its product and its price.
+    """Return the surplus, product and price of a request's best open option at one seller.
 
-    Notes the request's fate unless it books here. Of several refusals, the first counts.
+    The surplus is -1 if there is none. This also records the status that the request keeps unless
+    it books here. Of several refusals, the first counts.
     """
     inventory, requests, decisions = seller_state
     date, today = requests.date[index], math.floor(requests.time[index])
@@ -172,6 +186,7 @@ def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float
 
 @subroutine
 def book(seller_state: SellerState, index: int, product: int, fare: float) -> None:
+    """Record a request's booking, and take its units."""
     inventory, requests, decisions = seller_state
     now, date, units = requests.time[index], requests.date[index], requests.units[index]
     row, bookings = decisions.booked[0], decisions.bookings
@@ -195,6 +210,7 @@ def book(seller_state: SellerState, index: int, product: int, fare: float) -> No
 
 @subroutine
 def cancel(seller_state: SellerState, index: int) -> None:
+    """Cancel a request's booking and release its units, if it booked with this seller."""
     inventory, requests, decisions = seller_state
     if decisions.statuses[index] != RequestStatus.BOOKED.value:
         return
@@ -226,6 +242,7 @@ def turn_day(seller_state: SellerState, day: int, arrivals: Ints) -> int:
 
 @subroutine
 def serve(seller_state: SellerState, index: int) -> None:
+    """Settle a booking on its date, as a no-show, served or denied."""
     inventory, requests, decisions = seller_state
     if decisions.statuses[index] != RequestStatus.BOOKED.value:
         return
@@ -247,6 +264,7 @@ def serve(seller_state: SellerState, index: int) -> None:
 
 @subroutine
 def admit(inventory: InventoryState, date: int, product: int, units: int) -> bool:
+    """Put a booking's units in service if physical capacity allows, and tell whether it did."""
     uses = uses_of(inventory, date, product)
     for use in uses:
         cell = date + inventory.use_day[use], inventory.use_resource[use]
@@ -267,6 +285,7 @@ def admit(inventory: InventoryState, date: int, product: int, units: int) -> boo
 
 @subroutine
 def move_away(inventory: InventoryState, table: Ints, date: int, product: int, units: int) -> None:
+    """Add a one-way rental's move to a table by day and resource, from the day after it ends."""
     for move in range(inventory.first_move[product], inventory.first_move[product + 1]):
         for day in range(date + inventory.lengths[product], len(table)):
             table[day, inventory.move_resource[move]] += units * inventory.move_taken[move]
@@ -292,7 +311,7 @@ def take(inventory: InventoryState, now: float, date: int, product: int, units: 
 def review_users(
     inventory: InventoryState, now: float, day: int, resource: int, taken: int
 ) -> None:
-    """Review what uses this day of the resource, if the units just taken could open or close it."""
+    """Review the products that use a day of a resource, if a change could open or close them."""
     left = units_left(inventory, day, resource)
     more = max(left, left + taken)
     fewer = min(left, left + taken) - inventory.largest_sold[0] + 1  # the largest party's last unit
@@ -314,13 +333,16 @@ def review_users(
 def move_and_review(
     inventory: InventoryState, now: float, date: int, product: int, units: int
 ) -> None:
-    """Where units move, any sale can change what is left from an earlier day onwards."""
+    """Apply a booking's move, if it has one, and review the products that the booking affects.
+
+    A one-way rental needs a unit on every later day, so any sale can close an earlier one.
+    """
     move_away(inventory, inventory.booked, date, product, units)
     move_away(inventory, inventory.moved_away, date, product, units)
     today, length = math.floor(now), inventory.lengths[product]
     first_days = range(inventory.first_use[product], inventory.first_use[product + 1], length)
     moves = range(inventory.first_move[product], inventory.first_move[product + 1])
-    changed = -1  # the last day whose outlook did
+    changed = -1  # the last day whose `left_onwards` or `price_onwards` changed
     for use in first_days:
         changed = max(changed, look_onwards(inventory, today, inventory.use_resource[use]))
     for move in moves:
@@ -339,7 +361,11 @@ def move_and_review(
 
 @subroutine
 def look_onwards(inventory: InventoryState, today: int, resource: int) -> int:
-    """Bring the outlook up to date. Returns the last day for which it may open or close a move."""
+    """Update a resource's `left_onwards` and `price_onwards`.
+
+    Returns:
+        The last day on which the update may open or close a one-way rental, or -1.
+    """
     fewest, price, changed = 2**62, 0.0, -1
     for day in range(
         min(today + inventory.in_sight[0], len(inventory.capacity)) - 1, max(today, 0) - 1, -1
@@ -359,6 +385,7 @@ def look_onwards(inventory: InventoryState, today: int, resource: int) -> int:
 
 @subroutine
 def review_movers(inventory: InventoryState, now: float, resource: int, last_day: int) -> None:
+    """Review the one-way rentals from or to a resource whose moves take effect by `last_day`."""
     for mover in range(inventory.first_mover[resource], inventory.first_mover[resource + 1]):
         product = inventory.move_product[inventory.movers[mover]]
         stop = min(last_day + 1 - inventory.lengths[product], len(inventory.held))
@@ -387,7 +414,7 @@ def review(inventory: InventoryState, now: float, date: int, product: int) -> No
 
 @subroutine
 def largest_accepted(inventory: InventoryState, today: int, date: int, product: int) -> int:
-    """The largest party that would be accepted, or ANY_PARTY if every size sold so far would."""
+    """Return the largest party that would be accepted, or ANY_PARTY if any size sold would be."""
     fare = inventory.prices[date, product]
     if price_factor(inventory, date, product) > 0:
         fare *= inventory.highest_markup
@@ -420,6 +447,7 @@ def count_open_time(
 
 @compiled_in_place
 def review_all(inventory: InventoryState, now: float) -> None:
+    """Review every product on every date that is on sale."""
     today = math.floor(now)
     for resource in range(inventory.capacity.shape[1] if len(inventory.movers) else 0):
         look_onwards(inventory, today, resource)
@@ -456,6 +484,7 @@ def review_calendar(inventory: InventoryState, today: int) -> None:
 
 @compiled_in_place
 def add_open_time(inventory: InventoryState, today: int, now: float) -> None:
+    """Bring the open time of every date on sale up to `now`."""
     for date in range(max(today, 0), min(today + len(inventory.period_of), len(inventory.held))):
         for product in range(len(inventory.advance_purchase)):
             count_open_time(inventory, today, now, date, product)

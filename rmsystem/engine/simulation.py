@@ -86,9 +86,8 @@ class Simulation:
             for day in range(self.today, min(self.today + days, end)):
                 for seller in sellers:
                     seller.controller.record_bid_prices(day)
-                self.env.run(
-                    until=day + 1
-                )  # it stops before all that is scheduled for that instant
+                # SimPy stops before any event that is scheduled for that very instant.
+                self.env.run(until=day + 1)
                 for seller in sellers:
                     seller.controller.end_day(day)
                 for seller in sellers if day + 1 < end else ():

@@ -38,6 +38,8 @@ def party_shares(sold: Floats, room: Floats) -> Floats:
 
 
 class InventoryState(NamedTuple):
+    """One seller's network, stock, control and records. One-element arrays are mutable scalars."""
+
     # The network. `uses[first_use[p]:first_use[p + 1]]` are product p's.
     first_use: Ints
     use_product: Ints
@@ -64,8 +66,8 @@ class InventoryState(NamedTuple):
     booked: Ints  # this and the next count a unit that has moved away as taken for good
     in_service: Ints
     moved_away: Ints  # that part of `booked`
-    # What a move must look at, from each day until `in_sight`: the fewest units left, and the sum
-    # of the bid prices.
+    # A one-way rental takes its unit for good. So it is tested against the fewest units left, and
+    # the sum of the bid prices, from each day until `in_sight`.
     in_sight: Ints  # how many days from today are sold or priced
     left_onwards: Ints
     price_onwards: Floats
@@ -101,6 +103,7 @@ class InventoryState(NamedTuple):
 
 
 def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
+    """Return the state of so many dates before any sale, with no control in force."""
     network, uses = scenario.network, scenario.network.uses
     products, periods = network.offered.shape
     capacity = scenario.capacity_for(dates + network.longest - 1)
@@ -166,12 +169,16 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
 
 
 def offers_in(inventory: InventoryState) -> Offers:
+    """Return a read-only view of the offers logged so far."""
     columns = (getattr(inventory, f"offer_{name}") for name in Offers._fields)
     return Offers._make(read_only(column[: inventory.offers_logged[0]]) for column in columns)
 
 
 def with_room_for_offers(inventory: InventoryState) -> InventoryState:
-    """Compiled code cannot grow an array, so there is room for every product to change twice."""
+    """Return the state with room in its log of offers for every date and product to change twice.
+
+    Compiled code cannot grow an array, so this is done before it is called.
+    """
     needed = int(inventory.offers_logged[0]) + 2 * inventory.prices.size
     if needed <= len(inventory.offer_time):
         return inventory

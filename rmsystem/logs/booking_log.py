@@ -1,4 +1,4 @@
-"""A firm's bookings, one row each."""
+"""The booking log: a firm's bookings, with a row for each."""
 
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
@@ -18,10 +18,12 @@ Dates = NDArray[np.datetime64]
 Labels = NDArray[np.object_]
 
 NO_DATE = np.datetime64("NaT", "D")
-EXAMPLES = 3  # the lines that are kept of the rows skipped for one reason
+EXAMPLES = 3  # how many line numbers are kept for each reason to skip a row
 
 
 class Status(IntEnum):
+    """What became of a logged booking."""
+
     STAYED = 0
     CANCELLED = 1
     NO_SHOW = 2
@@ -52,11 +54,9 @@ class BookingLog:
     line: Ints = field(default_factory=lambda: np.arange(0))  # in the file; by default 0, 1, 2...
     settings: Property = field(default_factory=Property)  # from the user's file and options
     headings: dict[str, str] = field(default_factory=dict)  # the file's, by our name for the column
-    notation: dict[str, str] = field(
-        default_factory=dict
-    )  # the settings that the file itself showed
+    notation: dict[str, str] = field(default_factory=dict)  # the settings inferred from the file
     mode: int | None = None  # the permission bits of the source file; None if there is no file
-    is_filled: Bools = field(default_factory=lambda: np.array(False))  # its rate is another row's
+    is_filled: Bools = field(default_factory=lambda: np.array(False))  # its rate was imputed
 
     def __post_init__(self) -> None:
         if not len(self.line):
@@ -73,19 +73,22 @@ class BookingLog:
 
     @property
     def stays(self) -> Bools:
+        """Whether each booking stayed, or is still to come."""
         return is_stay(self.status)
 
     @property
     def lead_time(self) -> Ints:
+        """The days from each booking to its arrival."""
         return (self.start - self.booked).astype(np.int64)
 
     def nights(self) -> tuple[Ints, Dates]:
-        """For every night of every booking: its row, and its date."""
+        """Return the row and the date of every night of every booking."""
         row = np.repeat(np.arange(len(self)), self.length)
         first = np.cumsum(self.length) - self.length
         return row, self.start[row] + (np.arange(len(row)) - first[row])
 
     def select(self, rows: Bools | Ints) -> "BookingLog":
+        """Return a log of the given rows. The others do not count as skipped."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         columns: dict[str, Any] = {
             name: value[rows] for name, value in values.items() if isinstance(value, np.ndarray)
@@ -103,7 +106,7 @@ class BookingLog:
         )
 
     def as_of(self, day: date | np.datetime64) -> "BookingLog":
-        """The log as it stood at the end of a day."""
+        """Return the log as it stood at the end of a day."""
         today = np.array(day, dtype="datetime64[D]")
         settled = np.where(self.status == Status.CANCELLED, self.cancelled, self.start) <= today
         return replace(
@@ -129,7 +132,7 @@ class BookingLog:
         return years.assign(adr=(years.revenue / years.unit_days).fillna(0))
 
     def totals(self) -> dict[str, object]:
-        """What a replay at ample capacity must reconcile to."""
+        """Return the totals to which a replay at ample capacity must reconcile."""
         units = self.units * self.stays
         arrival = (self.start - self.start.min()).astype(np.int64)
         departure = arrival + self.length

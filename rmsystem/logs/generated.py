@@ -23,7 +23,7 @@ _STATUSES = {
 
 
 def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
-    """What the seller's records hold at the end of the first replication, in order of booking."""
+    """Run a policy for the first replication, and return its bookings in the order made."""
     name = str(policy)
     plan = make_plan(spec, {name: policy}, name)
     scenario, seeds = plan.whole_run, Seeds(plan.seed, 0)
@@ -40,7 +40,7 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
         finished.sold.select(is_sold),
         finished.statuses[is_sold],
     )
-    status = np.select([statuses == fate for fate in _STATUSES], list(_STATUSES.values()))
+    status = np.select([statuses == each for each in _STATUSES], list(_STATUSES.values()))
     cancel_day = np.floor(np.minimum(sold.cancel_time, sold.date)).astype(np.int64)
     length = network.lengths[sold.product]
     kinds = [" + ".join(network.kinds[each] for each in row) for row in network.takes.tolil().rows]

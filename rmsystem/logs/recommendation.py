@@ -1,4 +1,4 @@
-"""What the policy of a replay would post tomorrow, given the log so far."""
+"""Recommendations for the coming nights from a booking log, and warnings about that log."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,7 +21,7 @@ from rmsystem.logs.replay import Replay, rooms_in_use
 from rmsystem.optimization.marginal_value import MarginalValue, Nights, expected_nights
 from rmsystem.optimization.requirements import fewest_dates
 
-LONGEST = 7  # the stays that get a lowest rate
+LONGEST = 7  # the longest stay, in nights, for which a lowest rate is given
 GROUP_SOLVES = 20  # the rooms of a larger group are priced by interpolation
 Z_95 = 1.959964
 
@@ -29,7 +29,10 @@ Z_95 = 1.959964
 def advice(
     replay: Replay, forecaster: SimilarDates, nights: int, units: int = 1
 ) -> dict[str, Floats]:
-    """Columns by night, from `replay.start`. The log must hold nothing of that day or later."""
+    """Return the forecast, limit, bid price and lowest rates, by night from `replay.start`.
+
+    The log must hold nothing from that day or later. The lowest rates are for a party of `units`.
+    """
     history, stock, rooms = _as_it_stands(replay, nights + LONGEST)
     forecast = forecaster.forecast(history).to_come(stock.network, stock.days_to_go)
     days, price = expected_nights(forecast.model, stock), _next_price(forecast, stock)
@@ -85,7 +88,7 @@ def _as_it_stands(replay: Replay, nights: int) -> tuple[History, Stock, Floats]:
 
 
 def _next_price(forecast: Forecast, stock: Stock) -> Floats:
-    """The next room's bid price; NaN where the policy would sell no more."""
+    """Return each night's bid price for its next room, or NaN if the policy would sell no more."""
     control = MarginalValue().optimize(forecast, stock, Seeds(0, 0).rng(Stream.POLICY))
     extra = 0 if control.overbooking is None else control.overbooking.astype(np.int64)
     left = (stock.capacity - stock.booked + extra)[:, 0]
@@ -95,7 +98,7 @@ def _next_price(forecast: Forecast, stock: Stock) -> Floats:
 
 
 def _group_price(forecast: Forecast, stock: Stock, units: int) -> Floats:
-    """The mean bid price of a group's rooms, each given that those before it are gone for sure."""
+    """Return the mean bid price of a group's rooms, each priced with the earlier ones taken."""
     gone = np.unique(np.linspace(0, units - 1, GROUP_SOLVES).round().astype(np.int64))
     prices = [_next_price(forecast, replace(stock, booked=stock.booked + each)) for each in gone]
     between = [np.interp(np.arange(units), gone, row).mean() for row in np.eye(len(gone))]
@@ -111,9 +114,10 @@ def _to_come(expected: ExpectedStays, stock: Stock) -> tuple[Floats, Floats]:
 
 
 def _worth_selling(days: Nights) -> Floats:
-    """The most further bookings k with P(the others fill the night) <= rate / cost of a walk.
+    """Return the most further bookings k with P(the others fill the night) <= rate / walk cost.
 
-    It solves k p + z sqrt(V + k p (1 - p)) = spare + p - 1/2, where a new one stays with chance p.
+    It solves k p + z sqrt(V + k p (1 - p)) = spare + p - 1/2, where p is the probability that a new
+    booking stays.
     """
     z = -ndtri(ratio(days.rate, days.walk, 0.5).clip(1e-6, 0.5))
     probability, room = days.new_stay_probability, days.spare + days.new_stay_probability - 0.5
@@ -122,13 +126,13 @@ def _worth_selling(days: Nights) -> Floats:
     return np.asarray(np.floor((room - z * sd.clip(0)) / probability + 1e-9))
 
 
-QUIET_DAYS = 3  # with no booking: a long weekend
+QUIET_DAYS = 3  # a gap in bookings that a long weekend can explain
 LONG_LEAD = 0.9  # the quantile of lead times out to which a night should have bookings
 FEWEST_CANCELLATIONS = 20
 
 
 def data_warnings(log: BookingLog, today: date, nights: int) -> Iterator[str]:
-    """About a forecast of so many nights, from the whole log as of `today`."""
+    """Yield warnings about gaps in the log that would bias a forecast of so many nights."""
     last_booked, last_arrival = log.booked.max().item(), log.start.max().item()
     if (today - last_booked).days > QUIET_DAYS:
         yield (

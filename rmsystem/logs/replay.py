@@ -1,4 +1,4 @@
-"""A log's own requests, sold again at another capacity."""
+"""A replay: a booking log's requests, sold again under another policy or capacity."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -50,6 +50,8 @@ RULES = (
 
 @dataclass(frozen=True)
 class LoggedDemand:
+    """A demand model whose only randomness is the order of each day's logged requests."""
+
     requests: Requests  # with times in whole days
     log: BookingLog  # whose rows they are
 
@@ -60,6 +62,8 @@ class LoggedDemand:
 
 
 class Replay(Spec):
+    """The settings of a replay, from which it builds an ordinary scenario."""
+
     unit_day: ClassVar[str] = "room-night"
     rules: ClassVar[tuple[str, ...]] = RULES
 
@@ -94,7 +98,10 @@ class Replay(Spec):
 
     @property
     def first_measured(self) -> np.datetime64:
-        """Never before the log, whose absence would count as empty nights."""
+        """The first measured arrival date.
+
+        It is never before the log begins, since those nights would count as empty.
+        """
         if self.start:
             return np.datetime64(max(self.start, self.log.start.min().item()), "D")
         first, last = regular_range(self.bookings.start)
@@ -111,13 +118,14 @@ class Replay(Spec):
     def first_date(self) -> np.datetime64:
         """Day 0: the first arrival that is kept as history, or else the first that is measured.
 
-        Stray early rows are not kept, since the days after them would teach that nobody comes.
+        Stray early rows are dropped, since the empty days after them would bias the forecast down.
         """
         starts, measured = self.bookings.start, self.first_measured
         kept = starts[starts >= max(measured - HISTORY_DAYS, regular_range(starts)[0])]
         return np.append(kept, measured).min()  # type: ignore[no-any-return]
 
     def facts(self) -> dict[str, Any]:
+        """Return the log's totals, for the results to report."""
         return {"log": self.bookings.totals()}
 
     def setting(self) -> ReplaySetting:
@@ -145,6 +153,7 @@ class Replay(Spec):
         return np.asarray(np.rint(np.array(rooms) * self.capacity_factor), dtype=np.int64)
 
     def build(self) -> Scenario:
+        """Return the scenario, measured from the first measured arrival to the last departure."""
         log, first = self.bookings, self.first_measured
         require(
             self.end or first <= log.start.max() or first > self.log.start.max(),
@@ -159,7 +168,7 @@ class Replay(Spec):
         return self.scenario(int((last_departure - first).astype(np.int64)))
 
     def scenario(self, days: int, least_horizon: int = 1) -> Scenario:
-        """With so many days measured. The arrivals before them are the warm-up."""
+        """Return a scenario with so many measured days. Earlier arrivals are its warm-up."""
         log, first, day_zero = self.bookings, self.first_measured, self.first_date
         require(
             days <= MAX_DAYS,
@@ -243,7 +252,7 @@ class Replay(Spec):
         return list(self.room_types), np.array([places[name.casefold()] for name in log.room_type])
 
     def forced_segments(self) -> set[str]:
-        """The must-accept segments, as the log spells them. Letter case does not matter."""
+        """Return the must-accept segments as the log spells them. Letter case does not matter."""
         segments = set(self.log.segment) - {""}
         for name in self.must_accept:
             require(segments, f"{self.log.name} has no segments, so none can be must-accept")
@@ -261,7 +270,7 @@ def rooms_in_use(requests: Requests, network: Network, nights: int) -> Ints:
 
 
 def _within_days(requests: Requests, moments: Floats) -> Requests:
-    """Give times of day. Cancellations come before the re-solve, unless booked that same day."""
+    """Assign times of day. A cancellation precedes the day's solve, unless booked that day."""
     day, cancel_day = requests.time, requests.cancel_time
     cancel_time = np.where(cancel_day > day, cancel_day - MOMENT, day + 0.95)
     return in_time_order([requests._replace(time=day + moments, cancel_time=cancel_time)])

@@ -1,1 +1,1 @@
-"""The seller: a forecaster, an optimizer and their schedules."""
+"""Policies: a forecaster, an optimizer and their schedules, and the manager that runs them."""

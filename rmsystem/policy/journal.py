@@ -1,4 +1,4 @@
-"""What the seller believed and decided, kept for reports."""
+"""The record of a policy's forecasts and controls, which reports draw on."""
 
 from collections import defaultdict
 
@@ -12,7 +12,10 @@ from rmsystem.core.stock import Stock
 
 
 class Journal:
-    """Notes on each date as it enters each booking period. NaN where no solve fell on that day."""
+    """The forecast and control of each date as it enters each booking period.
+
+    An entry is NaN if no solve fell on that day.
+    """
 
     def __init__(self, network: Network, dates: int) -> None:
         products, periods = network.offered.shape
@@ -22,11 +25,13 @@ class Journal:
         self.bound: float | None = None  # the optimizer's, as a fixed set of dates went on sale
 
     def note_forecast(self, stock: Stock, forecast: Forecast) -> None:
+        """Record the demand to come of the dates that enter a booking period now."""
         date, period = self._entering(stock)
         self.forecast[stock.first_date + date, :, period] = forecast.mean[date]
         self.variance[stock.first_date + date, :, period] = forecast.variance[date]
 
     def note_control(self, stock: Stock, control: Control, due: Bools) -> None:
+        """Record the control of the dates that are due and that enter a booking period now."""
         if stock.network.dates and stock.days_to_go[0] == stock.network.horizon:
             self.bound = control.bound
         if control.is_empty:
@@ -43,7 +48,7 @@ class Journal:
 
 
 def headlines(control: Control, stock: Stock) -> dict[str, Floats]:
-    """One number a date for each part of a control."""
+    """Summarise each part of a control as one number for each date."""
     found = {}
     if control.bid_prices is not None:
         table = np.atleast_3d(control.bid_prices)

@@ -1,4 +1,4 @@
-"""A policy at work."""
+"""The revenue manager, which runs a policy against the inventory controller."""
 
 from dataclasses import replace
 from typing import Protocol
@@ -19,23 +19,27 @@ from rmsystem.policy.policy import Policy
 
 
 class Inventory(Protocol):
-    """All that a seller may do with the inventory controller."""
+    """The part of the inventory controller that a revenue manager may use."""
 
     network: Network
     is_controlled: bool  # a control has been posted, perhaps for dates not yet on sale
 
     @property
-    def served(self) -> int: ...
+    def served(self) -> int:
+        """The number of finished dates."""
 
-    def history(self, dates: int) -> History: ...
+    def history(self, dates: int) -> History:
+        """Return the seller's records, up to so many coming dates."""
 
-    def stock(self, dates: int) -> Stock: ...
+    def stock(self, dates: int) -> Stock:
+        """Return the inventory of so many coming dates."""
 
-    def post(self, control: Control, due: Bools) -> None: ...
+    def post(self, control: Control, due: Bools) -> None:
+        """Replace the control on the coming days that are due."""
 
 
 class RevenueManager:
-    """Refits and re-optimises when its policy's schedules say so."""
+    """A policy in charge of an inventory. It refits and re-optimises on the policy's schedules."""
 
     def __init__(self, policy: Policy, inventory: Inventory, journal: Journal, rng: Generator):
         self.policy, self.inventory, self.journal, self.rng = policy, inventory, journal, rng
@@ -51,9 +55,11 @@ class RevenueManager:
 
     @property
     def reacts_to_sales(self) -> bool:
+        """Whether the policy refits or re-optimises after each sale."""
         return self.policy.refit.after_sale or self.policy.reoptimize.after_sale
 
     def start_day(self) -> None:
+        """Refit and re-optimise if that is due. On the first day, do both for every date."""
         self.days_in_charge += 1
         refit, reoptimize = self.policy.refit, self.policy.reoptimize
         if self.days_in_charge and self._never_controls and not self.inventory.is_controlled:
@@ -64,6 +70,7 @@ class RevenueManager:
             self._reoptimize(every_date=self.days_in_charge == 0)
 
     def after_sale(self) -> None:
+        """Refit and re-optimise every date, as far as the schedules ask for that after a sale."""
         if self.policy.refit.after_sale:
             self._refit(every_date=True)
         if self.policy.reoptimize.after_sale:

@@ -1,4 +1,4 @@
-"""One way of running the business."""
+"""A revenue management policy, which is what a study compares."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,9 +14,14 @@ LOOK_AHEAD = 14  # further dates, so that a unit that moves on the last date on 
 
 @dataclass(frozen=True)
 class Policy:
-    """A forecaster and an optimizer, each on its own schedule (daily by default).
+    """A forecaster and an optimizer, each on its own schedule.
 
-    The forecaster may be None for an optimizer with `needs_forecast = False`.
+    Args:
+        forecaster: The method that forecasts demand. It may be None if the optimizer declares
+            `needs_forecast = False`.
+        optimizer: The method that turns the forecast into a control.
+        refit: When the forecaster runs. The default is daily.
+        reoptimize: When the optimizer runs. The default is daily.
     """
 
     forecaster: Forecaster | None
@@ -40,15 +45,16 @@ class Policy:
         return ", ".join(parts)
 
     def dates_to_control(self, network: Network) -> int:
-        """With those that go on sale before the next solve."""
+        """Count the dates of a solve, including those that go on sale before the next one."""
         further = self.reoptimize.every - 1 + LOOK_AHEAD * network.has_moves
         return network.dates or fewest_dates(network) + further
 
     def dates_to_forecast(self, network: Network) -> int:
+        """Count the dates of a forecast, which must cover every solve until the next refit."""
         is_rolling = network.dates != 1  # a run ends when its only date is served
         return self.dates_to_control(network) + (self.refit.every - 1) * is_rolling
 
 
 def _describe(method: object) -> str:
-    """Its repr, without the memory addresses that would make one study's reports differ."""
+    """Return a method's repr without memory addresses, which would make reports differ by run."""
     return "" if method is None else re.sub(r"<[\w.<>]*?(\w+) object at \w+>", r"\1", repr(method))

@@ -12,9 +12,13 @@ from rmsystem.core.stock import Stock
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every so many days, or for each date at the given days before it; and after each sale.
+    """When a policy refits its forecast, or re-optimises its control.
 
-    With `days_before`, a date is also due on the day that it goes on sale.
+    Args:
+        every: The number of days from one time to the next, from 1 to 10,000.
+        days_before: The data collection points, in place of `every`. Each date is due at these
+            numbers of days before it, and on the day that it goes on sale.
+        after_sale: Whether every date is also due after each sale.
     """
 
     every: int = 1
@@ -33,10 +37,11 @@ class Schedule:
             require(min(self.days_before, default=0) >= 0, "days_before must be 0 or more")
 
     def is_due(self, days_in_charge: int) -> bool:
+        """Tell whether the method runs, so many days after the policy took over."""
         return days_in_charge % self.every == 0
 
     def next_solves(self, stock: Stock, days_in_charge: int) -> Ints:
-        """By day of the stock: the days until it is next due, or else until it has been served."""
+        """Return the days until each day of the stock is next due, or else has been served."""
         if self.days_before is None:
             return np.full(len(stock.capacity), self.every - days_in_charge % self.every)
         days_before = stock.days_before[0] + np.arange(len(stock.capacity))
@@ -45,7 +50,7 @@ class Schedule:
         return np.where(days_before >= stock.network.horizon, 1, days_before - next_due)
 
     def dates_due(self, stock: Stock, count: int) -> Bools:
-        """Which of the next `count` dates take the new result."""
+        """Mark which of the next `count` dates take the new forecast or control."""
         if self.days_before is None:
             return np.ones(count, dtype=bool)
         days_before = stock.days_before[0] + np.arange(count)

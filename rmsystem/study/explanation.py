@@ -1,4 +1,4 @@
-"""One date of one run: what was expected, posted, sold and refused."""
+"""The explanation of one date in one run: what was forecast, posted, sold and refused."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,13 +18,15 @@ from rmsystem.study.running.replication import run
 
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 OUTCOMES = [
-    fate for fate in RequestStatus if fate not in (RequestStatus.NOT_YET_MADE, RequestStatus.BOOKED)
+    status
+    for status in RequestStatus
+    if status not in (RequestStatus.NOT_YET_MADE, RequestStatus.BOOKED)
 ]
 
 
 @dataclass(frozen=True)
 class DateExplanation:
-    """Counts are in units, for requests that start on the day."""
+    """What happened to one date. Counts are in units, of the requests that start on that day."""
 
     policy: str
     day: int
@@ -41,6 +43,7 @@ class DateExplanation:
 
 
 def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExplanation:
+    """Rerun one replication of a policy, and compare one of its dates with hindsight."""
     scenario, seeds = plan.whole_run, Seeds(plan.seed, replication)
     require(
         0 <= day < scenario.end,
@@ -64,8 +67,8 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
             "fare": float(fares[index]),
             "requests": _units(requests, is_asked),
             **{
-                fate.name.lower(): _units(requests, is_asked & (statuses == fate))
-                for fate in OUTCOMES
+                status.name.lower(): _units(requests, is_asked & (statuses == status))
+                for status in OUTCOMES
             },
             "hindsight": round(float(best.accepted[day, index]), 6),
         }
@@ -92,7 +95,7 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
 def _periods(
     network: Network, finished: Run, day: int, requests: Requests, statuses: Ints, is_demand: Bools
 ) -> list[dict[str, Any]]:
-    """The forecast and the control as each period began, and what happened in it."""
+    """Return a row for each booking period: its opening forecast and control, and its sales."""
     period = network.period_of[requests.days_before]
     notes = {"forecast": finished.journal.forecast[day].sum(axis=0)}
     notes |= {name: table[day] for name, table in finished.journal.controls.items()}

@@ -1,4 +1,4 @@
-"""A study before it runs: everything that can be refused is refused here."""
+"""The plan of a study. Bad input is refused here, before anything runs."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 
 @dataclass(frozen=True)
 class Plan:
-    """What a worker needs."""
+    """The validated scenario and policies: all that a worker needs to run a replication."""
 
     scenario: Scenario
     policies: dict[str, Policy]
@@ -33,6 +33,7 @@ class Plan:
 
     @property
     def whole_run(self) -> Scenario:
+        """The scenario, with its measured days extended over all the batches."""
         return replace(self.scenario, days=self.scenario.days * self.batches)
 
     def is_oracle(self, name: str) -> bool:
@@ -43,7 +44,7 @@ class Plan:
 def choose_policies(
     spec: Spec, policies: Policies | None, baseline: str
 ) -> dict[str, Policy | str]:
-    """The policies by name, with `fcfs` and the baseline among them."""
+    """Return the policies by name, with `fcfs` and the baseline among them."""
     if policies is None:
         policies = spec.policies.keys()
     elif isinstance(policies, str | Policy):
@@ -73,6 +74,7 @@ def make_plan(
     baseline: str,
     processes: Sequence[UserProcess] = (),
 ) -> Plan:
+    """Build the scenario and the policies, the rivals' too, and check that each policy can run."""
     for name, policy in chosen.items():
         require(isinstance(policy, Policy | str), f"policy {name!r}: give a Policy or its text")
     require(
@@ -80,7 +82,7 @@ def make_plan(
     )
     named = named_policies(spec)
     texts = {name: policy for name, policy in chosen.items() if isinstance(policy, str)}
-    for text in () if spec.methods else texts.values():  # which may supply what a text lacks
+    for text in () if spec.methods else texts.values():  # `methods` may complete a text
         parse_policy(text, named)
     texts = with_parameters(
         {name: named.get(text, text) for name, text in texts.items()}, spec.methods

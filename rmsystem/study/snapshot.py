@@ -13,9 +13,11 @@ from rmsystem.study.running.replication import simulating
 
 
 class Snapshot(NamedTuple):
+    """The forecast and the stock at the start of one day."""
+
     forecast: Forecast  # of the demand to come
     stock: Stock
-    fallbacks: list[str]  # of that forecast
+    fallbacks: list[str]  # the causes of any fallbacks in making that forecast
 
 
 def snapshot_on(day: int, plan: Plan, name: str, seeds: Seeds) -> Snapshot:

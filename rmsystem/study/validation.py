@@ -1,4 +1,4 @@
-"""Whether a policy can run in a scenario."""
+"""The check that a policy can run in a scenario."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from rmsystem.study.naming.methods import forecaster_for
 
 
 def validated(label: str, policy: Policy, scenario: Scenario) -> Policy:
-    """Check that the policy can run in the scenario, and give an oracle the truth."""
+    """Check that the policy can run in the scenario, and give an oracle the true demand model."""
     network, demand = scenario.network, scenario.demand
     dates = scenario.end + policy.dates_to_forecast(network)
     keys = "days, warm_up, or the number of periods or products"

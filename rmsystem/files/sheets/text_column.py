@@ -16,7 +16,7 @@ from rmsystem.files.sheets.sheet import ESCAPED_BYTE, Reading, Sheet
 
 
 class TextColumn:
-    """Each distinct cell is parsed once, and the results are spread over the rows."""
+    """A column of a sheet. Each distinct cell is parsed once, for all the rows that hold it."""
 
     def __init__(
         self, sheet: Sheet, position: int, reading: Reading, place: Callable[[int], str]
@@ -43,12 +43,12 @@ class TextColumn:
 
     @cached_property
     def raw_texts(self) -> list[str]:
-        """Their texts, unchecked, for a look at a column that may not be used."""
+        """The distinct cells' texts, unchecked, for a look at a column that may not be used."""
         return [*map(tidy, self.cells)]
 
     @cached_property
     def texts(self) -> list[str]:
-        """The distinct cells of a column that is used."""
+        """The distinct cells' texts, checked to be readable."""
         self.check()
         return self.raw_texts
 
@@ -81,7 +81,7 @@ class TextColumn:
             self.fail(int(wrong.argmax()), cause)
 
     def refuse_cells(self, wrong: ArrayLike, cause: str) -> None:
-        """Do the same, with a mark for each distinct cell."""
+        """Fail like `refuse`, given a mark for each distinct cell in place of each row."""
         if np.any(wrong):
             self.refuse(np.asarray(wrong)[self.codes], cause)
 
@@ -124,15 +124,19 @@ class TextColumn:
 
 
 class Names(NamedTuple):
+    """A column of names, as the distinct names and each row's index among them."""
+
     codes: Ints  # of each row
     distinct: list[str]  # in the order of the file
 
     @property
     def first_rows(self) -> Ints:
+        """The first row that holds each name."""
         return np.unique(self.codes, return_index=True)[1].astype(np.int64)
 
 
 def read_names(column: TextColumn, kind: str, *, any_case: bool = False) -> Names:
+    """Read a column of names, and refuse an empty one. `kind` says what they name, for errors."""
     texts = column.labels() if any_case else np.array(column.text(), dtype=object)
     column.refuse(texts == "", f"is not the name of {'an' if kind[0] in 'aeiou' else 'a'} {kind}")
     codes, distinct = pd.factorize(texts)
@@ -140,6 +144,7 @@ def read_names(column: TextColumn, kind: str, *, any_case: bool = False) -> Name
 
 
 def warn_of_look_alikes(source: str, names: Iterable[str], kind: str) -> None:
+    """Warn of distinct names that are probably two spellings of one."""
     spellings: dict[str, str] = {}
     for name in dict.fromkeys(names):
         if (first := spellings.setdefault(keyword(name) or name, name)) != name:

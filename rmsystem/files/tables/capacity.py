@@ -24,7 +24,7 @@ LAYOUT = Layout(
 
 
 def read_capacity(source: Source, settings: Property) -> dict[date, int]:
-    """The units for sale on each date that the table lists, earliest first."""
+    """Read the units for sale on each date that the table lists, earliest first."""
     columns = {name: text for name, text in settings.columns.items() if name in LAYOUT.names}
     table = read_table(source, LAYOUT, Reading(columns, settings.encoding))
     dates, units = table["date"].dates(settings.date_format), table["capacity"].counts()

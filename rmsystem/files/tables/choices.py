@@ -1,4 +1,4 @@
-"""Bookings with the offer that each chose from, and the windows in which each offer stood."""
+"""The tables of a choice model: bookings with their offer sets, and the windows of each offer."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -27,7 +27,10 @@ ALIASES = {
 
 
 class Offers:
-    """`key` is the column that names the offer."""
+    """A checked table of offer sets, with a row for each product in each.
+
+    `key` is the column that names the offer set: "booking" or "window".
+    """
 
     def __init__(self, table: Table, key: str) -> None:
         self.table, self.key = table, key
@@ -43,13 +46,13 @@ class Offers:
         self._check_attributes()
 
     def arrange(self, values: np.ndarray) -> Floats:
-        """[offer, product], from a value for each row. A product that is not offered has 0."""
+        """Arrange the rows' values by offer and product. A product that is not offered gets 0."""
         grid = np.zeros((len(self.names.distinct), len(self.products.distinct), *values.shape[1:]))
         grid[self.names.codes, self.products.codes] = values
         return grid
 
     def one_each(self, name: str, values: np.ndarray) -> np.ndarray:
-        """[offer], from a column that must say the same in all rows of an offer."""
+        """Return each offer's value, from a column that must be the same in all its rows."""
         differs = values != values[self._own_first_row]
         self.table[name].refuse(differs, f"differs from the first row of this {self.key}")
         return values[self.names.first_rows]
@@ -135,6 +138,8 @@ WINDOWS = Layout(
 
 
 class ChoiceData(NamedTuple):
+    """The data to which a choice model is fitted, with the names of its source and groups."""
+
     name: str
     windows: Windows  # without a file of windows, each booking is one
     groups: list[str]  # empty without a file of windows
@@ -143,7 +148,7 @@ class ChoiceData(NamedTuple):
 def read_choices(
     choices: Source | None, windows: Source | None = None, reading: Reading | None = None
 ) -> ChoiceData:
-    """Read either table or both. A user's heading holds in each table that has it."""
+    """Read either table or both. A heading that the user names applies to each that has it."""
     reading = reading or Reading()
     columns = Layout((*CHOICES.names, *WINDOWS.names)).choose(reading.columns).chosen
     sources = {"booking": (choices, CHOICES), "window": (windows, WINDOWS)}
@@ -164,7 +169,7 @@ def read_choices(
 
 
 def _available_rows(source: Source, layout: Layout, reading: Reading) -> Table:
-    """Some tools pad every offer to all products, and mark those that were on sale."""
+    """Read the available rows. Some exports pad each offer to all products, and flag those open."""
     own = {name: text for name, text in reading.columns.items() if name in layout.names}
     likely = {name: (text, *layout.aliases.get(name, ())) for name, text in own.items()}
     sheet = read_sheet(source, replace(layout, aliases={**layout.aliases, **likely}), reading)
@@ -227,7 +232,7 @@ def _read_windows(offers: Offers, bookings: Offers | None) -> ChoiceData:
 
 
 def _sales(offers: Offers, bookings: Offers | None) -> Floats:
-    """Of each row of the windows."""
+    """Return the sales of each row of the windows, from their own column or from the bookings."""
     table = offers.table
     counted = None if bookings is None else _count(offers, bookings)
     if (column := table.get("sales")) is None:
@@ -241,7 +246,7 @@ def _sales(offers: Offers, bookings: Offers | None) -> Floats:
 
 
 def _count(offers: Offers, bookings: Offers) -> Floats:
-    """The bookings of each row of the windows. Each must have met just its window's offer."""
+    """Count the bookings of each row of the windows. Each must match its window's offer set."""
     table, other = bookings.table, offers.table.name
     require(
         "window" in table.columns,

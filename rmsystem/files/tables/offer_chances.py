@@ -1,4 +1,4 @@
-"""A table of offers, with the chance that an arrival buys each product in each."""
+"""The table of offer sets, with the purchase probability of each product in each."""
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ ROUNDING = 1e-3
 
 
 def read_offer_chances(source: Source, reading: Reading | None = None) -> pd.DataFrame:
-    """The `sales` and `revenue` that an arrival brings, by offer."""
+    """Read the table, and return the expected `sales` and `revenue` of an arrival, by offer."""
     table = read_table(source, LAYOUT, reading)
     price, probability = (
         table["price"].amounts([table["chance"]]),

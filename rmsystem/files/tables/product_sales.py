@@ -25,9 +25,11 @@ LAYOUT = Layout(
 
 
 class ProductSales(NamedTuple):
+    """The sales, censoring flags and covariates, with the labels of their axes."""
+
     sales: Floats  # by curve, product and period
     closed: Bools
-    covariates: Floats  # with one more axis
+    covariates: Floats  # by curve, product, period and covariate
     products: Sequence[object]
     periods: Sequence[object]
     covariate_names: Sequence[object]
@@ -36,7 +38,7 @@ class ProductSales(NamedTuple):
 def read_product_sales(
     source: Source, covariates: Sequence[str] = (), reading: Reading | None = None
 ) -> ProductSales:
-    """Curves and products keep the order of the table, and periods are sorted."""
+    """Read the table. Curves and products keep its order, and periods are sorted."""
     table = read_table(source, LAYOUT, reading)
     (curve, curves), (product, products) = (
         read_names(table[key], key, any_case=True) for key in ("curve", "product")

@@ -30,12 +30,15 @@ LAYOUT = Layout(
 
 
 class Sales(NamedTuple):
+    """The curves of each group in a table of sales. The only key is None if it has no groups."""
+
     name: str
     groups: dict[str | None, Curves]  # in the order of the file, as are the curves
     has_curves: bool
 
 
 def read_sales(source: Source, reading: Reading | None = None) -> Sales:
+    """Read totals or booking curves, whichever the table's columns show that it holds."""
     table = read_table(source, LAYOUT, reading)
     missing = [name for name in CURVE_COLUMNS if name not in table.columns]
     require(
@@ -103,7 +106,7 @@ def _open_shares(table: Table, sales: Column) -> Floats:
 
 
 def _arrange(table: Table, rows: Ints, names: np.ndarray, days_before: Ints) -> tuple[Ints, Ints]:
-    """The row of each curve and period, and the day on which each period starts."""
+    """Return the row of each curve and period, and the days before at which periods start."""
     curve, distinct = pd.factorize(names)
     starts, period = np.unique(-days_before, return_inverse=True)
     cell = curve * len(starts) + period
@@ -121,14 +124,20 @@ def _arrange(table: Table, rows: Ints, names: np.ndarray, days_before: Ints) -> 
 
 
 def _period_days(starts: Ints) -> Floats:
-    """A period lasts until the next. The last is as long as the one before, or ends on the day."""
+    """Return the periods' lengths. Each lasts until the next starts.
+
+    The last is as long as the one before, or ends with the day of service if that is sooner.
+    """
     days = -np.diff(starts, append=-1).astype(float)
     days[-1] = days[-2:].min()
     return days
 
 
 def _refuse_running_totals(table: Table, steps: list[Floats]) -> None:
-    """A period's own sales fall about as often as they rise, and only cancelling lowers a total."""
+    """Refuse sales that look cumulative.
+
+    A period's own sales fall about as often as they rise, but only cancellations lower a total.
+    """
     rises, falls = (sum((sign * each > 0).sum() for each in steps) for sign in (1, -1))
     is_long = max(each.shape[1] for each in steps) >= 7  # too long for rising demand to explain
     heading = table["sales"].heading

@@ -1,1 +1,1 @@
-"""From the fate of each request to the totals and series of one run."""
+"""The accounting that turns a run's ledger into totals and series, and the hindsight bound."""

@@ -1,4 +1,4 @@
-"""From the fate of each request to a run's figures."""
+"""The totals and series of one run, from its ledger and its journal."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -17,9 +17,9 @@ from rmsystem.study.outcome import Outcome
 
 
 class Accounts:
-    """The books of one measured span: the scenario's own, or a later batch of a long run.
+    """The accounts of one measured span: the scenario's own, or a later batch of a long run.
 
-    Tables by date and period are large and only drawn, so they are kept only with `detail`.
+    Tables by date and period are large and serve only figures, so they are kept only with `detail`.
     """
 
     def __init__(self, scenario: Scenario, requests: Requests, batch: int = 0, detail: bool = True):
@@ -36,7 +36,7 @@ class Accounts:
         self.is_offered = requests.is_offered(self.network) & requests.wants_list_fare
 
     def demand(self) -> dict[str, Floats]:
-        """The series that are the same under every policy."""
+        """Return the series of demand, which are the same under every policy."""
         return {
             "by_days_before": self._booking_curves(self.requests, self.is_offered),
             "to_come_by_class": self._by_class(self._to_come),
@@ -44,7 +44,7 @@ class Accounts:
         }
 
     def outcome(self, run: Run) -> Outcome:
-        """What was sold, and what the seller had forecast and posted."""
+        """Return the run's sales, with the seller's forecasts and controls."""
         sales, journal = self.sales(run), run.journal
         series = {
             "closed_by_class": self._closed_by_class(run.open_days),
@@ -112,16 +112,16 @@ class Accounts:
         return error_sums_by_family(mean, variance, demand, network)
 
     def _known_dates(self) -> slice:
-        """The measured dates whose demand a forecast can be held against."""
+        """Return the measured dates whose true demand is known, to score forecasts against."""
         return self.span
 
     def _by_date(self, table: Floats) -> Floats:
-        """The warm-up and then the span. A later batch has no warm-up of its own."""
+        """Return the rows of the warm-up and then of the span. A later batch's warm-up is NaN."""
         warm_up = table[: self.scenario.warm_up] * (np.nan if self.batch else 1)
         return np.concatenate([warm_up, table[self.span]])
 
     def _units(self, chosen: Bools, *axes: tuple[Ints, int]) -> Floats:
-        """The units of these requests, in a table with the given (index, size) axes."""
+        """Sum the units of the chosen requests, in a table with the given (index, size) axes."""
         rows = np.flatnonzero(chosen)
         return sum_by(self.requests.units[rows], *((index[rows], size) for index, size in axes))
 
@@ -129,12 +129,12 @@ class Accounts:
         return (requests.date, self.span.stop), (requests.product, len(self.network.products))
 
     def _load(self, requests: Requests, rows: Bools) -> Floats:
-        """By day and kind booked."""
+        """Return the units that these rows use, by day and by the kind that they booked."""
         network = self.network
         return network.unpooled(network.load(self._units(rows, *self._date_and_product(requests))))
 
     def _booking_curves(self, requests: Requests, rows: Bools) -> Floats:
-        """Units for an average measured date, by class and days before."""
+        """Return the mean units for a measured date, by class and days before."""
         network = self.network
         by_class = network.fare_class[requests.product], len(network.classes)
         by_day = requests.days_before, network.horizon
@@ -148,7 +148,7 @@ class Accounts:
         return demand[..., ::-1].cumsum(axis=2)[..., ::-1]
 
     def _closed_by_class(self, open_days: Floats) -> Floats:
-        """The share of each period in which a class's products were closed; NaN if not offered."""
+        """Return the share of each period in which each class was closed; NaN if not offered."""
         offered = self.network.offered * self.network.period_days
         on_sale, possible = self._by_class(open_days), self._add_classes(offered)
         return 1 - ratio(on_sale, possible, otherwise=np.nan)

@@ -1,4 +1,4 @@
-"""Forecasts of the demand to come, held against the requests that then came."""
+"""Forecast accuracy: forecasts of the demand to come, compared with the requests that came."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,16 +13,21 @@ Z_95 = 1.959964
 
 
 class Accuracy(NamedTuple):
-    """Over every product and measured date, at the start of one booking period."""
+    """The forecast errors at the start of one booking period, over all products and dates."""
 
     days_before: int
     bias: float  # as a share of true demand
     absolute_error: float  # likewise
-    coverage: float  # the share of demands within 1.96 deviations of the forecast
+    coverage: float  # the share of demands within 1.96 standard deviations of the forecast
 
 
 def error_sums(forecast: Floats, variance: Floats, demand: Floats, offered: Bools) -> Floats:
-    """Sums by period, from tables by date, product and period. They add up over replications."""
+    """Sum the forecast errors by period, from tables by date, product and period.
+
+    Returns:
+        Five rows, which add up over replications: the number of forecasts, the demand, the error,
+            the absolute error, and the number of demands within the 95% prediction interval.
+    """
     counted = np.isfinite(forecast) & offered
     error = forecast - demand
     terms = 1, demand, error, np.abs(error), np.abs(error) <= Z_95 * np.sqrt(variance) + 1e-9
@@ -32,7 +37,7 @@ def error_sums(forecast: Floats, variance: Floats, demand: Floats, offered: Bool
 def error_sums_by_family(
     forecast: Floats, variance: Floats, demand: Floats, network: Network
 ) -> Floats:
-    """Where the control decides which class sells, only a family has a demand of its own."""
+    """Return `error_sums` over families, for when the control decides which class sells."""
     ladders = ladders_of(network)
     forecast, variance, demand, offered = (
         np.add.reduceat(table[..., ladders.products, :], ladders.starts[:-1], axis=-2)
@@ -42,6 +47,7 @@ def error_sums_by_family(
 
 
 def accuracy_of(sums: Floats, periods: Sequence[int]) -> list[Accuracy]:
+    """Turn the result of `error_sums` into the accuracy of each period that had demand."""
     return [
         Accuracy(start - 1, error / demand, absolute / demand, covered / count)
         for start, (count, demand, error, absolute, covered) in zip(

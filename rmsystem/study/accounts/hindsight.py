@@ -1,4 +1,4 @@
-"""The most that any policy could have earned from the requests that were drawn."""
+"""The hindsight bound: no policy could have earned more from the requests that were drawn."""
 
 from typing import NamedTuple
 
@@ -15,13 +15,15 @@ NEXT_TO_NOTHING = 1e-4  # units; a stand-in for a capacity of 0 that the solver 
 
 
 class Hindsight(NamedTuple):
+    """The value and the solution of the perfect-hindsight linear programme."""
+
     revenue: float
     accepted: Floats  # units by date and product
     fares: Floats  # of each date's arrivals, over their whole stays
 
 
 class Sales(NamedTuple):
-    """What each customer could be sold, in order of customer."""
+    """The sales that could be made, with a row for each customer and option, by customer."""
 
     customer: Ints
     date: Ints
@@ -30,7 +32,7 @@ class Sales(NamedTuple):
 
 
 def hindsight(scenario: Scenario, requests: Requests, capacity: Capacity, span: slice) -> Hindsight:
-    """The LP optimum, knowing who would cancel and what each would pay.
+    """Solve the LP that knows every request, its willingness to pay and whether it would stay.
 
     Like a policy, it earns on the span's days only.
     """
@@ -72,7 +74,7 @@ def _capacity_rows(
     date: Ints,
     units: Floats,
 ) -> tuple[sparse.csr_array, Floats]:
-    """The usage matrix and its limits, by day from `first` and resource, allowing for cuts.
+    """Return the capacity constraints, by day from `first` and resource, allowing for cuts.
 
     After a cut from M units to C, either the day's load is within C, or it is within M and none of
     it arrived after the cut. No policy can do more than the convex hull of the two allows:
@@ -102,9 +104,9 @@ def _capacity_rows(
 
 
 def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sales:
-    """Each option that a customer would take and use, at the highest price that it would accept.
+    """List each option that a customer would take and use, at the most that it could be charged.
 
-    Of its options in one family, only the dearest is kept.
+    Of its options in one family, only the one with the highest fare is kept.
     """
     network = scenario.network
     # A move before the span earns nothing there, but changes the fleet.
@@ -133,7 +135,11 @@ def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sale
 
 
 def _groups(customer: Ints, item: Ints) -> tuple[Ints, Ints]:
-    """Number the customers by their lists of items. Also gives the rows of one from each group."""
+    """Group customers with equal lists of items.
+
+    Returns:
+        Each row's group, and the rows of one customer from each group.
+    """
     starts = np.flatnonzero(np.diff(customer, prepend=-1))
     counts = np.diff(starts, append=len(customer))
     group = item[starts]

@@ -1,4 +1,4 @@
-"""The further books of a replay: by night, by segment, and by row of the log."""
+"""The further accounts of a replay: by night, by segment, and by row of the log."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,6 +17,8 @@ from rmsystem.study.outcome import Outcome
 
 
 class Log(Protocol):
+    """The columns of a booking log that the accounts use."""
+
     line: Ints
     booked: NDArray[np.datetime64]
     start: NDArray[np.datetime64]
@@ -31,11 +33,12 @@ class Logged(Protocol):
 
 
 def segments_of(labels: NDArray[np.object_]) -> list[str]:
+    """Return the distinct segments, in the order of every series by segment."""
     return sorted(set(labels))
 
 
 class LogAccounts(Accounts):
-    """Only the first shuffle keeps a record of every request."""
+    """The accounts of a replay. With `keeps_rows`, they also hold a record of every request."""
 
     def __init__(
         self, scenario: Scenario, requests: Requests, log: Log, detail: bool, keeps_rows: bool
@@ -49,6 +52,7 @@ class LogAccounts(Accounts):
         self.value = self.requests.units * self.requests.fare * self.stays
 
     def demand(self) -> dict[str, Floats]:
+        """Return the series of demand, with the logged stays by night, segment and row."""
         requests = self.requests
         series = {
             "logged_by_night": self._load(requests, self.stays).sum(axis=1)[self.span],
@@ -69,6 +73,7 @@ class LogAccounts(Accounts):
         return super().demand() | series | self._by_row(columns)
 
     def outcome(self, run: Run) -> Outcome:
+        """Return the run's outcome, with its refusals, walks and bid prices in detail."""
         requests, ledger = self.requests, run.rows(self.rows)
         statuses, earned = ledger.statuses, ledger.revenue()
         is_refused, is_walked = ~ledger.is_booked, statuses == RequestStatus.DENIED
@@ -86,7 +91,7 @@ class LogAccounts(Accounts):
         return replace(outcome, series=outcome.series | series | self._by_row(columns))
 
     def _bid_prices(self, run: Run) -> Floats:
-        """Each night's mean, over the requests for it that came while it had a room to sell."""
+        """Return each night's mean bid price, over the requests that came while it had a room."""
         assert run.asked is not None
         requests, length = self.requests, self.length
         room_type = np.array([product.resources[0] for product in self.network.products])
@@ -98,11 +103,11 @@ class LogAccounts(Accounts):
         return ratio(sums, counts, np.nan)
 
     def _known_dates(self) -> slice:
-        """The span runs on to the last departure, but the log says nothing of arrivals then."""
+        """Stop at the last arrival, although the span runs on to the last departure."""
         return slice(self.span.start, self.requests.date.max() + 1)
 
     def _by_date(self, table: Floats) -> Floats:
-        """A replay's warm-up is history, so its day 0 is the first measured date."""
+        """Return the span's rows alone, since a replay's warm-up is history and is not reported."""
         return table[self.span].copy()
 
     def _by_segment(self, values: Floats) -> Floats:

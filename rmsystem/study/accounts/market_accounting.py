@@ -1,4 +1,4 @@
-"""The further books of a network or a market: by kind of resource, by market, and by choice."""
+"""The further accounts of a network or a market: by resource, market and customer response."""
 
 from enum import IntEnum
 
@@ -12,16 +12,18 @@ from rmsystem.engine.scenario import Scenario
 
 
 def kinds_of(network: Network) -> list[str]:
+    """Return the names of the kinds of resource, or an empty list if there is only one."""
     return list(network.kinds) if len(network.kinds) > 1 else []
 
 
 def markets_of(network: Network) -> list[str]:
+    """Return the names of the markets, or an empty list if no product names one."""
     names = list(dict.fromkeys(product.market for product in network.products))
     return names if any(names) else []
 
 
 class Journey(IntEnum):
-    """Stored series follow this order, and that of `Response`."""
+    """How a product uses the network. Stored series follow this order, and that of `Response`."""
 
     LOCAL = 0  # takes one kind of resource, and gives it back
     CONNECTING = 1
@@ -32,14 +34,17 @@ class Response(IntEnum):
     """What a customer did about its first choice at this seller."""
 
     NOT_CLOSED = 0
-    SOLD_UP = 1  # to a dearer class of the same family
+    SOLD_UP = 1  # to a higher class of the same family
     RECAPTURED = 2  # by any other product of this seller
     LOST_TO_RIVAL = 3
     LEFT = 4
 
 
 class MarketAccounts:
-    """Of the `rows` of the requests. Revenue is net of denial costs, so each split adds up."""
+    """The splits of revenue and units, for the given `rows` of the requests.
+
+    Revenue is net of denial costs, so each split adds up to the run's total.
+    """
 
     def __init__(self, scenario: Scenario, requests: Requests, rows: Ints, is_measured: Bools):
         self.network, self.fares = scenario.network, scenario.fares
@@ -47,6 +52,7 @@ class MarketAccounts:
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
+        """Tell whether the scenario has several kinds of resource, or named markets."""
         return bool(kinds_of(scenario.network) or markets_of(scenario.network))
 
     def series(self, ledger: Ledger, span: slice, used: Floats, spare: Floats) -> dict[str, Floats]:
@@ -83,7 +89,7 @@ class MarketAccounts:
         }
 
     def _local_fares(self) -> Floats:
-        """Each kind's mean list fare on its own, by which a connecting fare is shared."""
+        """Return each kind's mean local list fare, by which connecting fares are prorated."""
         takes = self.network.takes
         is_local = (takes.sum(axis=1) == 1) * 1.0
         fares = ratio((self.fares.mean(axis=0) * is_local) @ takes, is_local @ takes)
@@ -124,14 +130,14 @@ class MarketAccounts:
         }
 
     def _bought_down(self, buyers: Ints, taken: Ints, paid: Floats) -> Floats:
-        """By how much each paid less than the dearest fare of that family that it would accept."""
+        """Return each buyer's saving on the highest fare in that family that it would accept."""
         network, requests = self.network, self.requests
         date, lead = requests.date[buyers] % len(self.fares), requests.days_before[buyers]
-        family, dearest = network.families[taken], paid
+        family, highest = network.families[taken], paid
         for options, wtp in zip(requests.options.T, requests.wtp.T, strict=True):
             option = options[buyers]
             fare = self.fares[date, option]
             accepts = (wtp[buyers] >= fare) & (lead >= network.advance_purchase[option])
             is_other_class = (network.families[option] == family) & (option != taken)
-            dearest = np.maximum(dearest, fare * (accepts & is_other_class))
-        return dearest - paid
+            highest = np.maximum(highest, fare * (accepts & is_other_class))
+        return highest - paid

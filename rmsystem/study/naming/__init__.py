@@ -1,1 +1,1 @@
-"""Methods and policies by name, and from their text."""
+"""The look-up of methods and policies by name, and the parsing of their text."""

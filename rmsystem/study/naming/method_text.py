@@ -1,4 +1,4 @@
-"""One method from its text, such as `ses(alpha=0.2)`. Nothing in the text is ever evaluated."""
+"""The parsing of a method's text, such as `ses(alpha=0.2)`. Nothing in it is ever evaluated."""
 
 import ast
 import inspect
@@ -14,6 +14,8 @@ from rmsystem.study.naming.methods import METHODS
 
 
 class Call(NamedTuple):
+    """A method's name and keyword arguments, as its text gives them."""
+
     name: str
     arguments: dict[str, Any]
 
@@ -23,6 +25,7 @@ class Call(NamedTuple):
 
 
 def parse_call(text: str) -> Call:
+    """Parse `NAME` or `NAME(KEY=VALUE, ...)`, where each value is a literal or a bare word."""
     found = re.fullmatch(r"\s*([^()]*?)\s*(\(.*\))?\s*", text)
     try:
         call = ast.parse(f"method{found[2] or '()'}", mode="eval").body if found else None
@@ -42,13 +45,14 @@ def _value(node: ast.expr) -> object:
 
 
 def method_class(kind: str, name: str) -> type:
+    """Return the class that is registered under a kind and name, or raise `InputError`."""
     if name not in METHODS[kind]:
         raise unknown_name(kind, name, METHODS[kind])
     return METHODS[kind][name]
 
 
 def parameters(method: type) -> dict[str, inspect.Parameter]:
-    """Those that text can set."""
+    """Return the parameters of a method that its text can set."""
     found = inspect.signature(method).parameters
     return {
         name: parameter
@@ -79,7 +83,7 @@ def construct(method: type, call: Call, also_valid: Iterable[str] = (), **suppli
 
 
 def _type_of(method: Any, parameter: inspect.Parameter) -> Any:
-    """Its annotation, which `from __future__ import annotations` leaves as text."""
+    """Resolve an annotation, which `from __future__ import annotations` leaves as text."""
     if parameter.annotation is parameter.empty:
         return Any
     alone = SimpleNamespace(__annotations__={"type": parameter.annotation})

@@ -1,4 +1,4 @@
-"""Finding every built-in method, and adding the user's own."""
+"""The registration of built-in and users' methods, and the oracle forecaster `TrueRates`."""
 
 import inspect
 import re
@@ -20,7 +20,7 @@ __all__ = ["METHODS", "built_in", "forecaster_for", "register", "taken_over_in"]
 RESERVED = {"every", "days_before", "after_sale", "overbook", "fares"}
 OURS = "rmsystem."  # before a name, it means the built-in method, once a user's has taken the name
 
-# A method enters its name as its file loads.
+# A method registers its name when its module is imported.
 for package in ("rmsystem.optimization", "rmsystem.forecasting", "rmsystem.unconstraining"):
     for module in walk_packages(import_module(package).__path__, f"{package}."):
         import_module(module.name)
@@ -31,12 +31,12 @@ BUILT_IN = {(kind, name): each for kind in METHODS for name, each in METHODS[kin
 
 
 def built_in(kind: str, name: str) -> str:
-    """What a policy's text must now call the built-in method of this kind and name."""
+    """Return the name of a built-in method, prefixed if a user's method has taken it over."""
     return OURS + name if OURS + name in METHODS[kind] else name
 
 
 def forecaster_for(optimizer: object) -> str:
-    """The name of the first forecaster that gives what the optimizer needs; built-in if any is."""
+    """Name the first forecaster that gives what the optimizer needs, preferring built-in ones."""
     needs = capabilities(optimizer).needs
     ours = [built_in(kind, name) for kind, name in BUILT_IN if kind == "forecaster"]
     forecasters = ((name, METHODS["forecaster"][name]) for name in (*ours, *METHODS["forecaster"]))
@@ -45,7 +45,15 @@ def forecaster_for(optimizer: object) -> str:
 
 
 def register(method: Method) -> Method:
-    """Let policy texts name your class: `CloseWhenBusy` becomes `close-when-busy`. A decorator."""
+    """Let a policy's text name your class: `CloseWhenBusy` becomes `close-when-busy`.
+
+    It returns the class, so it also serves as a decorator. If a built-in method of the same kind
+    has the name, yours takes it over with an `InputWarning`. Only `fcfs` is refused.
+
+    Args:
+        method: A class with a method `unconstrain`, `forecast` or `optimize`. No parameter of it
+            may be called `every`, `days_before`, `after_sale`, `overbook` or `fares`.
+    """
     kind = kind_of(method)
     if kind is None or not isinstance(method, type):
         raise InputError(f"{method!r} is no class with a method unconstrain, forecast or optimize")
@@ -67,7 +75,7 @@ def register(method: Method) -> Method:
 
 
 def taken_over_in(policies: Iterable[str]) -> list[str]:
-    """The built-in names in these policies' texts that now mean a user's method."""
+    """Return the built-in names in these policies' texts that now mean a user's method."""
     taken = {name for (kind, name), each in BUILT_IN.items() if METHODS[kind][name] is not each}
     return sorted(taken.intersection(re.findall(r"[\w.-]+", " ".join(policies))))
 

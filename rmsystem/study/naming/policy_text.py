@@ -1,4 +1,4 @@
-"""A policy from its text: `OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]`."""
+"""The parsing and rewriting of a policy's text: `OPTIMIZER[/FORECASTER[/UNCONSTRAINER]]`."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -20,7 +20,10 @@ SCHEDULE_KEYS = tuple(parameters(Schedule))
 def parse_policy(
     text: str, named: Mapping[str, str], every: Callable[[str], int] = lambda optimizer: 1
 ) -> Policy:
-    """Read a policy's text, or look it up by name. `every` gives the schedule if it has none."""
+    """Build a policy from its text, or from its name in `named`.
+
+    `every` maps an optimizer's name to the days between solves, for a text that gives no schedule.
+    """
     try:
         calls = [parse_call(part) for part in named.get(text, text).split("/")]
         if len(calls) == 1 and text not in named and calls[0].name not in METHODS["optimizer"]:
@@ -44,7 +47,7 @@ def parse_policy(
 
 
 def in_full(text: str) -> str:
-    """A policy's text with its default parts written out, as a study records it.
+    """Return a policy's text with its default parts written out, as a study records it.
 
     >>> in_full("dlp(every=7)")
     'dlp(every=7)/moving-average/exposure'
@@ -53,7 +56,7 @@ def in_full(text: str) -> str:
 
 
 def with_built_in_methods(text: str) -> str:
-    """A policy's text, changed so that no name in it means a user's method."""
+    """Rewrite a policy's text so that no name in it means a user's method."""
     parts = zip(METHODS, (part.partition("(") for part in text.split("/")), strict=False)
     return "/".join(built_in(kind, name) + "".join(rest) for kind, (name, *rest) in parts)
 
@@ -61,7 +64,7 @@ def with_built_in_methods(text: str) -> str:
 def with_parameters(
     texts: Mapping[str, str], methods: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, str]:
-    """Give the parameters to each part of each policy that has that name, or is of that kind."""
+    """Write parameters into the policies' texts. `methods` holds them by method name or kind."""
     changed, unused = dict(texts), dict.fromkeys(methods)
     for name, text in texts.items():
         if name == "fcfs":
@@ -96,7 +99,7 @@ def _parameters_for(
 
 
 def _defaults(calls: list[Call]) -> list[Call]:
-    """The parts that follow by default: a forecaster if one is needed, and its unconstrainer."""
+    """Return the parts that follow by default: a forecaster if needed, and its unconstrainer."""
     if len(calls) == 1:
         forecasting = _default_forecaster(calls[0])
         return [forecasting, *_defaults([*calls, forecasting])] if forecasting else []

@@ -11,17 +11,20 @@ WARM_UP = "warm_up_policy"
 
 
 def named_policies(spec: Spec) -> dict[str, str]:
-    """The text of each of the scenario's policies, by name."""
+    """Return the text of each of the scenario's policies, by name."""
     return {name: _pinned(spec, name, text) for name, text in spec.policies.items()}
 
 
 def warm_up_policy(spec: Spec) -> str:
-    """The name or text of the policy that sells before the takeover."""
+    """Return the name or text of the policy that sells before the takeover."""
     return _pinned(spec, WARM_UP, spec.warm_up_policy)
 
 
 def _pinned(spec: Spec, name: str, text: str) -> str:
-    """A policy is known by its name and text, so it stays built-in in a copy of its scenario."""
+    """Tie a shipped policy's text to the built-in methods, and leave any other as it is.
+
+    A shipped policy is recognised by its name and text, so this holds in a copy of its scenario.
+    """
     defaults = type(spec).model_fields["policies"].get_default(call_default_factory=True)
     is_shipped = defaults.get(name) == text or (name, text) in _in_scenario_files()
     return with_built_in_methods(text) if is_shipped else text

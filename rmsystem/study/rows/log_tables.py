@@ -31,7 +31,10 @@ OUTCOMES = {
 
 
 class Reconciliation(NamedTuple):
-    """`logged`, less the next four, is `revenue`. All are means over shuffles."""
+    """The steps from a log's revenue to a policy's, as means over the shuffles.
+
+    `logged`, less the next four fields, is `revenue`.
+    """
 
     logged: float  # all the log's stays
     earlier: float  # those that arrived before the first measured date
@@ -52,6 +55,7 @@ class Span(NamedTuple):
 
 
 def measured_span(setting: Setting) -> Span:
+    """Return the arrival dates that a replay measures."""
     replay, keys = setting.replay, setting.scenario
     assert replay, "only a replay has a calendar"
     defaults = (key in keys and keys[key] is None for key in ("start", "end"))
@@ -67,6 +71,7 @@ def full_capacity(results: Results, policy: str) -> Floats:
 
 
 def reconcile(results: Results, policy: str) -> Reconciliation:
+    """Account for the difference between the log's revenue and a policy's."""
     logged = results.setting.facts["log"]["revenue"]
     return Reconciliation(
         logged,
@@ -79,6 +84,7 @@ def reconcile(results: Results, policy: str) -> Reconciliation:
 
 
 def night_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each policy and night of a replay."""
     setting = results.setting
     require(setting.is_replay, "only a replay has a table by night; use by_day()")
     for policy in setting.policies:
@@ -101,7 +107,7 @@ def night_rows(results: Results) -> Iterator[Row]:
 
 
 def decision_rows(results: Results) -> Iterator[Row]:
-    """The first shuffle's, in the order in which they were made. Empty until it has finished."""
+    """Yield each policy's decisions in the first shuffle, in order, once that has finished."""
     setting, first = results.setting, results.replications[0]
     require(setting.is_replay, "only a replay keeps its decisions; use explain()")
     if not (log := _by_row(first.demand)):
@@ -143,7 +149,7 @@ def _by_row(series: dict[str, Floats]) -> dict[str, Floats]:
 
 
 def _words(words: dict[RequestStatus, str], statuses: NDArray[np.integer]) -> NDArray[np.object_]:
-    return np.array([words.get(fate) for fate in RequestStatus], dtype=object).take(statuses)
+    return np.array([words.get(status) for status in RequestStatus], dtype=object).take(statuses)
 
 
 def _rows(policy: str, **columns: NDArray[Any]) -> Iterator[Row]:
@@ -154,7 +160,7 @@ def _rows(policy: str, **columns: NDArray[Any]) -> Iterator[Row]:
 
 
 def _cells(column: NDArray[Any]) -> list[Any]:
-    """Without the noise of floating point, and with None for NaN."""
+    """Return a column as a list, with floats rounded to six decimals and None for NaN."""
     if column.dtype.kind == "f":
         column = np.where(np.isnan(column), np.array(None), column.round(6))
     return list(column.tolist())

@@ -11,7 +11,7 @@ from rmsystem.study.statistics.sellers import by_seller, games
 
 
 def seller_figures(results: Results) -> dict[str, list[Row]]:
-    """By the first seller's policy, a row for each seller. Empty without rivals."""
+    """Return a row for each seller, by the first seller's policy. It is empty without rivals."""
     setting, sellers = results.setting, by_seller(results)
     found: dict[str, list[Row]] = {}
     for seller in sellers if len(sellers) > 1 else ():
@@ -40,6 +40,7 @@ def seller_figures(results: Results) -> dict[str, list[Row]]:
 
 
 def seller_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each policy and seller, with confidence intervals as columns."""
     for policy, sellers in seller_figures(results).items():
         for figures in sellers:
             row = {"policy": policy, "seller": figures.pop("name"), "uses": figures.pop("uses")}
@@ -50,6 +51,7 @@ def seller_rows(results: Results) -> Iterator[Row]:
 
 
 def resource_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each policy, seller and kind of resource."""
     for place, seller, policy in _each(results):
         if not (kinds := seller.setting.seller.kinds):
             continue
@@ -69,6 +71,7 @@ def resource_rows(results: Results) -> Iterator[Row]:
 
 
 def market_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each policy, seller and market, with the seller's share of the bookings."""
     rows, everyone = [], dict[tuple[str, str], float]()
     for place, seller, policy in _each(results):
         if not (markets := seller.setting.seller.markets):
@@ -83,6 +86,7 @@ def market_rows(results: Results) -> Iterator[Row]:
 
 
 def sell_up_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each policy and seller, with its sell-up, recapture and buy-down."""
     for place, seller, policy in _each(results):
         if not seller.setting.seller.markets:
             continue
@@ -99,6 +103,7 @@ def sell_up_rows(results: Results) -> Iterator[Row]:
 
 
 def payoff_rows(points: Sequence[Point]) -> Iterator[Row]:
+    """Yield a row for each seller in each cell of the payoff matrices of a sweep."""
     for game in games(points):
         for each in game.payoffs():
             place = {**game.others, game.key: each.point.settings[game.key], "policy": each.policy}

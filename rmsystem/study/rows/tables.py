@@ -14,6 +14,7 @@ ESTIMATES = ("revenue", "gain", "opportunity")
 
 
 def summary_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each policy, with confidence intervals as columns."""
     for figures in map(_columns, results.figures()):
         row = {"policy": figures.pop("name")}
         for name in ESTIMATES:
@@ -26,6 +27,7 @@ def summary_rows(results: Results) -> Iterator[Row]:
 
 
 def replication_rows(results: Results) -> Iterator[Row]:
+    """Yield the totals of each replication and policy."""
     for index, replication in enumerate(results.replications):
         for policy, outcome in replication.outcomes.items():
             extra = {
@@ -36,7 +38,10 @@ def replication_rows(results: Results) -> Iterator[Row]:
 
 
 def day_rows(results: Results) -> Iterator[Row]:
-    """In a long run, a later batch has only its measured days, numbered from the run's start."""
+    """Yield a row for each replication, policy and day.
+
+    In a long run, a later batch has only its measured days, numbered from the run's start.
+    """
     setting = results.setting
     for index, replication in enumerate(results.replications):
         offset = index * setting.days * setting.batch_means
@@ -52,17 +57,19 @@ def day_rows(results: Results) -> Iterator[Row]:
 
 
 def pair_rows(results: Results) -> Iterator[Row]:
+    """Yield a row for each pair of policies, with the gain of the better over the worse."""
     for pair in all_pairs(results):
         yield _pair(pair, spread("gain", pair.gain))
 
 
 def accuracy_rows(results: Results) -> Iterator[Row]:
+    """Yield the forecast accuracy of each policy at the start of each booking period."""
     for policy in results.setting.policies:
         yield from ({"policy": policy, **lead._asdict()} for lead in results.accuracy(policy))
 
 
 def document(results: Results) -> Row:
-    """What `--json` prints for one scenario."""
+    """Return what `--json` prints for one scenario."""
     setting = results.setting
     sellers = {
         policy: [_with_ends(row) for row in rows]
@@ -112,7 +119,7 @@ def _of_replay(results: Results, policy: str) -> Row:
 
 
 def _sellers_by_name(by_policy: dict[str, list[Row]]) -> list[Row]:
-    """The same figures, by seller and then by the first seller's policy."""
+    """Regroup the sellers' figures by seller, and then by the first seller's policy."""
     return [
         {
             "name": rows[0]["name"],

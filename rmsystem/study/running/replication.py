@@ -1,4 +1,4 @@
-"""A replication: one draw of customers, met by every policy."""
+"""One replication: every policy meets the same customers, which gives common random numbers."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -28,7 +28,11 @@ _thread_pools = cache(ThreadpoolController)
 
 
 def replicate(plan: Plan, index: int) -> dict[int, Replication]:
-    """By index: this one replication, or every batch of the one long run."""
+    """Run every policy and the hindsight bound on one draw of customers.
+
+    Returns:
+        The results by index: of this one replication, or of every batch of a long run.
+    """
     seeds, whole = Seeds(plan.seed, index), plan.whole_run
     requests, theirs = _draw(plan, seeds)
     accounts_of = lru_cache(1)(partial(_accounts, plan, requests, seeds))
@@ -55,7 +59,7 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
 
 
 def _draw(plan: Plan, seeds: Seeds) -> tuple[Requests, dict[str, Requests]]:
-    """The customers as the first seller meets them, and as each rival does."""
+    """Draw the customers as the first seller meets them, and as each rival does."""
     demand, dates = plan.scenario.demand, plan.whole_run.dates_sold
     if not plan.rivals:
         return demand.draw(dates, seeds), {}
