@@ -75,8 +75,8 @@ from .optimization.static_dp import StaticDP as StaticDP
 from .policy.policy import Policy as Policy
 from .policy.schedule import Schedule as Schedule
 from .study.contract import check_method as check_method
-from .study.naming.methods import TrueRates as TrueRates
 from .study.naming.methods import register as register
+from .study.naming.oracle import TrueRates as TrueRates
 from .study.statistics.warnings import StudyWarning as StudyWarning
 from .unconstraining.auto import Auto as Auto
 from .unconstraining.averaging import Averaging as Averaging

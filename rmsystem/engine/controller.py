@@ -165,8 +165,7 @@ class InventoryController:
             (inventory.limits, control.limits, dates, np.inf),
             (inventory.overbooking, control.overbooking, days, 0),
         ):
-            if len(table) > 1:
-                table[self.served + rows] = default if part is None else np.rint(part)[rows]
+            table[self.served + rows] = default if part is None else np.rint(part)[rows]
         selling.review_all(inventory, self.now)
 
     def change_capacity(self, days: slice, change: Ints) -> None:

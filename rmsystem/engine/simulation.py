@@ -75,6 +75,7 @@ class Simulation:
 
     def join(self, process: UserProcess, rng: np.random.Generator) -> None:
         """Add a user's process, with its own source of random numbers."""
+        require(self._customers is None, "a process must join before the run starts")
         self._joined.append(partial(process, self.env, Desk(self.env, self.controller, rng)))
 
     def advance(self, days: int = 1) -> None:
@@ -100,10 +101,14 @@ class Simulation:
     def observe(self, dates: int) -> Observation:
         """Return the first seller's records, and its stock for so many coming dates."""
         self.advance(0)
+        most = len(self.controller.inventory.held) - self.controller.served
+        require(0 < dates <= most, f"from 1 to {most} dates can be observed today, not {dates}")
         return Observation(self.controller.history(dates), self.controller.stock(dates))
 
     def post(self, control: Control, stock: Stock) -> None:
         """Set the first seller's control for the dates of a stock that was observed today."""
+        is_todays = stock.first_date + 1 - stock.days_to_go[0] == self.today
+        require(is_todays, "a control must be for a stock that was observed today")
         control.check(stock)
         self.controller.post(control, due=np.ones(len(stock.capacity), dtype=bool))
 

@@ -5,7 +5,7 @@ import pytest
 from builders import Posting, small_hotel
 from sample_logs import small_log
 
-from rmsystem import Control, Policy, compare, load_replay, load_scenario
+from rmsystem import Control, InputError, Policy, compare, load_replay, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.simulation import Simulation
 from rmsystem.study.plan import make_plan
@@ -61,3 +61,16 @@ def test_the_ledger_has_one_revenue_by_request_and_by_day():
     assert run.denial_cost.any()
     assert run.revenue().sum() == pytest.approx(by_day.sum())
     assert run.revenue(slice(5, 9)).sum() == pytest.approx(by_day[5:9].sum())
+
+
+def test_a_stale_stock_and_a_late_process_are_refused():
+    scenario = small_hotel().build()
+    simulation = Simulation(scenario, requests_of(scenario), None, None, SEEDS.rng(0))
+    _, stock = simulation.observe(1)
+    simulation.advance()
+    with pytest.raises(InputError, match="observed today"):
+        simulation.post(Control(), stock)
+    with pytest.raises(InputError, match="before the run starts"):
+        simulation.join(lambda env, desk: None, SEEDS.rng(0))
+    with pytest.raises(InputError, match="dates can be observed"):
+        simulation.observe(1000)

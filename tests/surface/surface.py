@@ -79,7 +79,10 @@ def is_shown(line):
         return True
     place, function, argument = call.groups()
     if place is None:
-        return any(has_word(function, page) and has_word(argument, page) for page in manual())
+        is_method = kind_of(getattr(rmsystem, function, None))  # whose parameters the manual lists
+        return is_method or any(
+            has_word(function, page) and has_word(argument, page) for page in manual()
+        )
     return int(place) < max(map(positional, calls(function)), default=0)
 
 

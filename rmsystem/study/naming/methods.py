@@ -4,16 +4,12 @@ import inspect
 import re
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pkgutil import walk_packages
 
 from rmsystem.core.errors import InputError, InputWarning, require
-from rmsystem.core.forecast import Forecast
-from rmsystem.core.history import History
 from rmsystem.core.protocols import capabilities
 from rmsystem.core.registry import METHODS, Method, kind_of, named
-from rmsystem.demand.model import KnownDemand
 
 __all__ = ["METHODS", "built_in", "forecaster_for", "register", "taken_over_in"]
 
@@ -24,7 +20,7 @@ OURS = "rmsystem."  # before a name, it means the built-in method, once a user's
 for package in ("rmsystem.optimization", "rmsystem.forecasting", "rmsystem.unconstraining"):
     for module in walk_packages(import_module(package).__path__, f"{package}."):
         import_module(module.name)
-import_module("rmsystem.study.naming.methods")
+import_module("rmsystem.study.naming.oracle")
 for kind, methods in METHODS.items():
     METHODS[kind] = dict(sorted(methods.items()))
 BUILT_IN = {(kind, name): each for kind in METHODS for name, each in METHODS[kind].items()}
@@ -78,21 +74,3 @@ def taken_over_in(policies: Iterable[str]) -> list[str]:
     """Return the built-in names in these policies' texts that now mean a user's method."""
     taken = {name for (kind, name), each in BUILT_IN.items() if METHODS[kind][name] is not each}
     return sorted(taken.intersection(re.findall(r"[\w.-]+", " ".join(policies))))
-
-
-@named("true")
-@dataclass(frozen=True)
-class TrueRates:
-    """An oracle: the true demand rates, though never the requests that were drawn."""
-
-    _truth: KnownDemand | None = field(default=None, repr=False)  # the study fills this in
-
-    def with_truth(self, truth: KnownDemand) -> "TrueRates":
-        """Return a copy that knows the demand model. Only a study calls this."""
-        return replace(self, _truth=truth)
-
-    def forecast(self, history: History) -> Forecast:
-        """Return the true expected demand of the coming dates."""
-        if self._truth is None:
-            raise InputError("the true rates are known only to a policy's own forecaster")
-        return self._truth.expect(history.coming)
