@@ -1,4 +1,4 @@
-"""The registration of built-in and users' methods, and the oracle forecaster `TrueRates`."""
+"""The registration of built-in and users' methods."""
 
 import inspect
 import re
