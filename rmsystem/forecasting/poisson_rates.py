@@ -76,8 +76,6 @@ class PoissonRates:
 
 def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:
     """Fit each term in turn, given the others. Both arrays are by date, product and period."""
-    weekday = np.arange(len(sales)) % cycle
-    alike = (np.arange(cycle)[:, None] == weekday) * 1.0
     sold, by_period = sales.sum(axis=2), sales.sum(axis=0)
     usual = ratio(by_period.sum(axis=1), open_days.sum(axis=(0, 2)))[:, None]
     level = np.ones(sold.shape)
@@ -87,11 +85,20 @@ def fit_rates(sales: Floats, open_days: Floats, cycle: int) -> Fit:
         profile = usual * (by_period + PRIOR_SALES) / (usual * exposure + PRIOR_SALES)
         expected = np.einsum("pb,dpb->dp", profile, open_days)
 
-        seen, due = alike @ sold, alike @ (factor[:, None] * expected)
-        weekly = (seen.sum(axis=1, keepdims=True) + 1) / (due.sum(axis=1, keepdims=True) + 1)
-        level = (weekly * shrunk(seen, weekly * due)[0])[weekday]
-
+        level = weekday_levels(sold, factor[:, None] * expected, cycle)
         factor, unknown = shrunk(sold.sum(axis=1), (level * expected).sum(axis=1))
         level *= factor[:, None]
         factor /= factor.mean()  # stops scale from drifting between date and weekday factors
     return Fit(profile, level, unknown)
+
+
+def weekday_levels(sold: Floats, expected: Floats, cycle: int) -> Floats:
+    """Fit a level for each weekday, times a factor for each column on it that is shrunk to 1.
+
+    Both arrays are by date and by product or family, and so is the result.
+    """
+    weekday = np.arange(len(sold)) % cycle
+    alike = (np.arange(cycle)[:, None] == weekday) * 1.0
+    seen, due = alike @ sold, alike @ expected
+    weekly = (seen.sum(axis=1, keepdims=True) + 1) / (due.sum(axis=1, keepdims=True) + 1)
+    return np.asarray((weekly * shrunk(seen, weekly * due)[0])[weekday])

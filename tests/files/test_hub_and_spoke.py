@@ -62,7 +62,7 @@ def test_a_run_earns_what_the_programme_expects(load):
 
 def test_explain_tells_of_the_run_that_compare_makes(load):
     revenues = compare(load(), "dlp", replications=4, jobs=1)._results.total("dlp", "revenue")
-    told = [explain(load(), "dlp", day=0, replication=each)._story for each in range(4)]
+    told = [explain(load(), "dlp", day=0, replication=each)._explanation for each in range(4)]
     assert [each.revenue for each in told] == revenues.tolist()
     assert [each.used for each in told] == [2] * 4  # a connection takes a seat on both legs
 

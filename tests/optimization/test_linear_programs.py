@@ -59,11 +59,15 @@ def solved_by_pulp(problem):
 
 def test_products_whose_names_pulp_would_fold_stay_apart():
     network = Network(("seats",), ("all",), (Product("A-B"), Product("A_B")), (1,))
-    forecast, stock = forecast_of([200, 100], [5, 10], [0, 0]), stock_of(network, 10)
+    forecast, stock = forecast_of([200, 100], [5, 10]), stock_of(network, 10)
     problem = PNLP(segments=2).problem(forecast, stock)
     names = [each.name for each in problem.variables()]
     assert names == [f"limit_d0_p{at}_A_B_k{piece}" for at in (0, 1) for piece in (0, 1)]
-    assert solved_by_pulp(problem) == pytest.approx(5 * 200 + 5 * 100)
+    limits = PNLP(segments=2).optimize(forecast, stock, RNG).limits
+    solved_by_pulp(problem)
+    assert np.reshape([pulp.value(each) for each in problem.variables()], (1, 2, 2)).sum(
+        2
+    ) == pytest.approx(limits)
 
 
 @pytest.mark.parametrize("name", ["car-rental", "rental-network"])
@@ -86,11 +90,10 @@ def test_each_daily_solve_has_the_optimum_of_pulps_own_model(name):
 
 
 def test_a_user_can_add_a_constraint_and_write_the_model(tmp_path):
-    problem = PNLP().problem(
-        forecast_of([200, 100], [5, 10], [0, 0]), stock_of(network_of([1, 1]), 10)
-    )
+    problem = PNLP().problem(forecast_of([200, 100], [5, 10]), stock_of(network_of([1, 1]), 10))
     problem += pulp.lpSum(each for each in problem.variables() if "_p0_" in each.name) <= 2
-    assert solved_by_pulp(problem) == pytest.approx(2 * 200 + 8 * 100)
+    high, low = stats.poisson.sf(range(2), 5).sum(), stats.poisson.sf(range(8), 10).sum()
+    assert solved_by_pulp(problem) == pytest.approx(200 * high + 100 * low, rel=0.005)
     problem.writeLP(str(tmp_path / "pnlp.lp"))
     assert "capacity_d0_r0_units" in (tmp_path / "pnlp.lp").read_text()
 

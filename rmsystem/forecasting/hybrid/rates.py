@@ -15,6 +15,7 @@ from rmsystem.core.ladders import Ladders
 from rmsystem.core.network import Network
 from rmsystem.forecasting.history_statistics.on_hand import shrunk
 from rmsystem.forecasting.hybrid.sell_up import SellUp
+from rmsystem.forecasting.poisson_rates import weekday_levels
 
 ROUNDS = 6
 PRIOR_SALES = 0.5  # so that a product that was never open gets the rate of similar ones
@@ -110,13 +111,9 @@ def fit_levels(sold: Floats, expected: Floats, cycle: int) -> Levels:
 
     `sold` and `expected` are by date and family.
     """
-    weekday = np.arange(len(sold)) % cycle
-    alike = (np.arange(cycle)[:, None] == weekday) * 1.0
-    seen, on_date = alike @ sold, np.ones(sold.shape)
+    on_date = np.ones(sold.shape)
     for _ in range(LEVEL_ROUNDS):
-        due = alike @ (on_date * expected)
-        weekly = (seen.sum(axis=1, keepdims=True) + 1) / (due.sum(axis=1, keepdims=True) + 1)
-        usual = (weekly * shrunk(seen, weekly * due)[0])[weekday]
+        usual = weekday_levels(sold, on_date * expected, cycle)
         shared, cv_squared = shrunk(sold.sum(axis=1), (usual * expected).sum(axis=1))
         own, own_cv_squared = shrunk(sold, shared[:, None] * usual * expected)
         on_date = shared[:, None] * own

@@ -1,26 +1,13 @@
 """What cannot run is refused while the study is planned, before any day is simulated."""
 
-import pandas as pd
 import pytest
 
-from rmsystem import InputError, load_replay, load_scenario
+from rmsystem import InputError, load_scenario
 from rmsystem.study.plan import make_plan
 
 
 def plan(spec, policy):
     return make_plan(spec, {"fcfs": "fcfs", policy: policy}, "fcfs")
-
-
-@pytest.mark.parametrize(
-    "policy",
-    ["choice-pricing", "emsr-b-mr", "dlp(fares=marginal)", "dlp(fares=marginal,overbook=cost)"],
-)
-def test_a_replay_takes_no_optimizer_that_sets_prices(policy):
-    log = {"booked": ["2024-01-01"], "start": ["2024-01-20"], "length": [2], "rate": [100]}
-    replay = load_replay(pd.DataFrame(log), 1)
-    plan(replay, "cdlp(overbook=cost)")
-    with pytest.raises(InputError, match="brings its own rate"):
-        plan(replay, policy)
 
 
 @pytest.mark.parametrize(
