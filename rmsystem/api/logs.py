@@ -1,6 +1,6 @@
 """Loading a booking log, and loading it as a scenario to replay."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
@@ -12,7 +12,9 @@ from rmsystem.core.errors import InputError, require
 from rmsystem.files.privacy import derived
 from rmsystem.files.scenarios.toml import validate
 from rmsystem.logs.booking_log import BookingLog
+from rmsystem.logs.commercial import CommercialSettings
 from rmsystem.logs.replay import Replay
+from rmsystem.logs.requests import check_labels
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -79,7 +81,7 @@ def save_property(log: BookingLog, path: Path, facts: Mapping[str, Any], overwri
 
     given = read_property(None, facts).model_dump(exclude_unset=True)
     log = replace(log, settings=log.settings.model_copy(update=given))
-    load_replay(log, log.settings.capacity or 1)  # checks the segments and the capacity table
+    load_replay(log, None if log.settings.room_types else log.settings.capacity or 1)  # a check
     text = property_text(log, path.parent)
     save_new({path: text.encode(errors="replace")}, overwrite, mode_of(log))
 
@@ -93,12 +95,14 @@ def load_replay(
     walk_cost: float | None = None,
     must_accept: Iterable[str] | str | None = None,
     capacity_by_date: "str | Path | DataFrame | Mapping[date, int] | None" = None,
-    room_types: Mapping[str, int] | None = None,
+    room_types: Mapping[str, int] | Sequence[Mapping[str, Any]] | None = None,
+    history: str = "full",
+    ceiling: bool = True,
 ) -> Replay:
     """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
 
-    If the log was read with a property file, that gives the defaults for the capacity, the walk
-    cost, the must-accept segments and the capacity by date.
+    If the log was read with a property file, that gives the defaults for the capacity, the room
+    types and the costs.
 
     Args:
         log: A file, a DataFrame, or what `load_log` returned.
@@ -111,20 +115,30 @@ def load_replay(
             default, 1.
         must_accept: The segments that no policy may choose to refuse.
         capacity_by_date: A table or mapping that replaces `capacity` on the dates that it lists.
-        room_types: The rooms of each of the log's room types, in place of one pool. Each request
-            then asks for its own type, so the policy must suit a network, as `dlp` does.
+        room_types: The room types in place of one pool: a list of tables as in the property file,
+            or only their sizes, as in `{"Double": 40}`. Each request then asks for its own type.
+        history: The earlier arrivals that policies learn from: `"full"` for all that were logged,
+            or `"own"` for those that a hotel of this capacity would have accepted.
+        ceiling: Whether policies are told that no night's demand exceeds the log's peak. With their
+            own history, they never are.
     """
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
     bookings = load_log(log)
     stored = bookings.settings
-    if room_types:
-        require(capacity in (None, sum(room_types.values())), "room_types must add up to capacity")
-        capacity = sum(room_types.values())
+    given = {"walk_cost": walk_cost, "must_accept": must_accept, "room_types": room_types}
+    settings = validate(
+        CommercialSettings,
+        stored.model_dump(include=set(CommercialSettings.model_fields))
+        | {key: value for key, value in given.items() if value is not None},
+    )
+    if settings.room_types:
+        rooms = sum(each.size for each in settings.room_types)
+        require(capacity in (None, rooms), "room_types must add up to capacity")
+        capacity = rooms
     capacity = stored.capacity if capacity is None else capacity
     require(
         capacity is not None, "give --capacity (capacity in Python), or a --property file with it"
     )
-    must_accept = stored.must_accept if must_accept is None else must_accept
     capacity_by_date = stored.capacity_by_date if capacity_by_date is None else capacity_by_date
     capacity_source = capacity_by_date
     if not isinstance(capacity_by_date, Mapping | None):
@@ -141,13 +155,14 @@ def load_replay(
             "log": bookings,
             "capacity": capacity,
             "capacity_by_date": capacity_by_date or {},
-            "room_types": room_types or {},
             "start": first,
             "end": last,
-            "walk_cost": stored.walk_cost if walk_cost is None else walk_cost,
-            "must_accept": [must_accept] if isinstance(must_accept, str) else list(must_accept),
+            "history": history,
+            "ceiling": ceiling,
+            **settings.model_dump(),
         },
     )
+    check_labels(bookings, replay)
     _check_dates(replay)
     return derived(replay, capacity_source)
 

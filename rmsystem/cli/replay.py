@@ -50,6 +50,17 @@ def replay(
     ] = None,
     walk_cost: options.WalkCost = None,
     must_accept: options.MustAccept = None,
+    history: Annotated[
+        str,
+        Option(
+            metavar="full|own",
+            help="What policies learn from: all the earlier arrivals, or only those that a hotel "
+            "of this capacity would have accepted, with no ceiling.",
+        ),
+    ] = "full",
+    ceiling: Annotated[
+        bool, Option(help="Tell the policies that no night's demand exceeds the log's peak.")
+    ] = True,
 ) -> None:
     """Compare policies on a booking log's own requests."""
     from rmsystem.files.scenarios.settings import with_settings
@@ -62,5 +73,7 @@ def replay(
         walk_cost=walk_cost,
         must_accept=must_accept or None,
         capacity_by_date=capacity_by_date,
+        history=history,
+        ceiling=ceiling,
     )
     comparison.run(with_settings(spec, changes.by_key()))

@@ -25,10 +25,11 @@ class Bookings(NamedTuple):
     no_show: Bools  # false until its date is served
     segment: Ints  # a number for each of a log's segments; otherwise 0
     must_accept: Bools
+    terms: Ints = np.zeros(0, dtype=np.int64)  # its index in `network.terms`
 
     def select(self, rows: Bools | Ints | slice) -> "Bookings":
         """Return the given rows."""
-        return Bookings._make(column[rows] for column in self)
+        return Bookings._make(column[rows] if len(column) else column for column in self)
 
 
 class Offers(NamedTuple):
@@ -69,6 +70,9 @@ class History:
             closed, and are no part of the stock.
         asked: In a replay, the next unit's bid price as each day began, by day, resource and days
             before that day. It is infinite if no unit was left.
+        ceiling: No night's demand for stays exceeds this many units. Only a replay may state one.
+        capacity: The physical units as the seller now knows them, by day from day 0 and resource.
+            In a replay, they include those that the stays from before its start block.
     """
 
     network: Network
@@ -84,6 +88,8 @@ class History:
     party_shares: Floats = field(default_factory=lambda: np.zeros((0, ANY_PARTY + 1)))
     logged: int = 0
     asked: Floats | None = None
+    ceiling: float = np.inf
+    capacity: Ints | None = None
 
     @property
     def coming(self) -> Ints:

@@ -14,6 +14,7 @@ from scipy import sparse
 from rmsystem.core.arrays import Array, Bools, Floats, Ints, read_only
 from rmsystem.core.errors import PolicyError, require
 from rmsystem.core.pools import Pools
+from rmsystem.core.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Product:
     market: str = ""  # customers choose among the products of one market
     # The resources that keep its units once it ends, as after a one-way rental. None: its own.
     returns_to: tuple[int, ...] | None = None
+    terms: int = 0  # its index in the network's terms, for a request that brings none of its own
 
 
 YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
@@ -64,6 +66,8 @@ class Network:
     dates: int | None = None  # how many are ever sold; None if the calendar rolls on
     one_a_day: bool = False  # at most one request comes in a day
     pools: Pools | None = None  # None unless there are upgrades
+    terms: tuple[Terms, ...] = (Terms(),)  # all those on which a booking can be made
+    unit_cost: float = 0.0  # of each seat, room-night or car-day that is used
     _matrices: dict[tuple[str, int], sparse.csr_array] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -206,6 +210,26 @@ class Network:
         """
         low, high = self._price_ranges
         return np.fmin(low, fares), np.fmax(high, fares)
+
+    @cached_property
+    def product_terms(self) -> Ints:
+        """Each product's index in `terms`."""
+        return read_only(np.array([product.terms for product in self.products]))
+
+    @cached_property
+    def commissions(self) -> Floats:
+        """The commission of each of `terms`, as a share of the price."""
+        return read_only(np.array([each.commission for each in self.terms], dtype=float))
+
+    def net_fare(self, fare: Floats, length: Ints, terms: Ints) -> Floats:
+        """Return what one unit's stay earns after its commission and its cost. It may be negative.
+
+        Args:
+            fare: The price of the whole stay.
+            length: Its days or, for a product that takes several seats a day, its `unit_days`.
+            terms: Its index in `terms`.
+        """
+        return fare * (1 - self.commissions[terms]) - self.unit_cost * length
 
     def penalty(self, fare: Floats, length: Ints) -> Floats:
         """Return the cost of denying one unit, beyond the refund of its fare."""

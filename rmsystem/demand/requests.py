@@ -33,6 +33,7 @@ class Requests(NamedTuple):
     row: Ints = np.zeros(0, dtype=np.int64)
     segment: Ints = np.zeros(0, dtype=np.int64)
     must_accept: Bools = np.zeros(0, dtype=bool)  # no control may refuse it while a unit is left
+    terms: Ints = np.zeros(0, dtype=np.int64)  # of the first option; by default, its product's
 
     @staticmethod
     def for_one_product(
@@ -72,6 +73,10 @@ class Requests(NamedTuple):
         """Mark the requests that came in time for their first choice's advance purchase."""
         return self.days_before >= network.advance_purchase[self.product]
 
+    def terms_in(self, network: Network) -> Ints:
+        """Return the index in `network.terms` of each request's first option."""
+        return self.terms if len(self.terms) else network.product_terms[self.product]
+
     def days_within(self, network: Network, span: slice) -> Ints:
         """Count each request's days of service that lie in the span."""
         leaving = self.date + network.lengths[self.product]
@@ -85,13 +90,14 @@ class Requests(NamedTuple):
         short = np.min_scalar_type(self.date.max(initial=0))  # which NumPy sorts in linear time
         return np.argsort(self.date.astype(short), kind="stable")
 
-    def in_full(self) -> "Requests":
+    def in_full(self, network: Network) -> "Requests":
         """Return the requests with the columns and types that the compiled selling loop needs."""
         count = len(self.time)
         return self._replace(
             options=self.options.astype(OPTION, copy=False),
             segment=self.segment if len(self.segment) else np.zeros(count, dtype=np.int64),
             must_accept=self.must_accept if len(self.must_accept) else np.zeros(count, dtype=bool),
+            terms=self.terms_in(network),
         )
 
     def select(self, rows: Bools | Ints | slice) -> "Requests":

@@ -39,7 +39,7 @@ class InventoryController:
     def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
         self.network = scenario.network
         self._inventory = empty_inventory(scenario, dates)
-        self.requests = requests.in_full()
+        self.requests = requests.in_full(self.network)
         self.decisions = empty_decisions(len(requests.time))
         self._has_list_fares = scenario.has_list_fares
         self.asked = None if self._has_list_fares else self._empty_record_of_bid_prices()
@@ -50,7 +50,9 @@ class InventoryController:
         self.capacity = Capacity.uncut(self._inventory.capacity)  # changed in place
         # This may go below 0, so that a change and its reverse cancel out.
         self._planned_capacity = self.inventory.capacity.copy()
-        self._revisions = scenario.revisions
+        self._revisions, self._ceiling = scenario.revisions, scenario.ceiling
+        days = range(len(self._planned_capacity))
+        self._blocked = 0 if scenario.blocked is None else repeating(scenario.blocked, days)
 
         self._turn_day = for_one_type(selling.turn_day)
         self._by_date = requests.by_date()
@@ -129,6 +131,8 @@ class InventoryController:
             party_shares=inventory.party_shares.copy(),
             logged=inventory.first_stocked,
             asked=None if self.asked is None else read_only(self.asked[:days]),
+            ceiling=self._ceiling,
+            capacity=read_only((inventory.capacity + self._blocked)[:days]),
         )
 
     def stock(self, dates: int) -> Stock:

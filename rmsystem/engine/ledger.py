@@ -122,7 +122,10 @@ class Decisions(NamedTuple):
         requests, entries = requests.select(rows), self.entries[rows]
         product = np.where(entries >= 0, self.bookings.product[entries], requests.product)
         fare = np.where(entries >= 0, self.bookings.fare[entries], requests.fare)
-        sold = requests._replace(options=product[:, None], wtp=fare[:, None], fare=fare)
+        terms = np.where(entries >= 0, self.bookings.terms[entries], requests.terms)
+        sold = requests._replace(
+            options=product[:, None], wtp=fare[:, None], fare=fare, terms=terms
+        )
         columns = self.statuses[rows], self.bid_prices[rows], self.first_closed[rows]
         return Ledger(network, sold, *columns, went_elsewhere=has_booked & (entries < 0))
 
@@ -130,7 +133,7 @@ class Decisions(NamedTuple):
 def empty_decisions(size: int) -> Decisions:
     """Return the decisions on so many requests, before any is made."""
     time, fare, cancel_time = np.zeros((3, size))
-    date, product, units, segment = np.zeros((4, size), dtype=np.int64)
+    date, product, units, segment, terms = np.zeros((5, size), dtype=np.int64)
     no_show, must_accept = np.zeros((2, size), dtype=bool)
     return Decisions(
         statuses=np.zeros(size, dtype=np.int64),
@@ -138,7 +141,7 @@ def empty_decisions(size: int) -> Decisions:
         first_closed=np.zeros(size, dtype=bool),
         entries=np.full(size, -1),
         bookings=Bookings(
-            time, date, product, units, fare, cancel_time, no_show, segment, must_accept
+            time, date, product, units, fare, cancel_time, no_show, segment, must_accept, terms
         ),
         booked=np.zeros(1, dtype=np.int64),
     )

@@ -49,6 +49,9 @@ class Scenario:
     revisions: tuple[Revision, ...] = ()
     seller: str = "us"
     rivals: tuple[Rival, ...] = ()
+    ceiling: float = np.inf  # the seller is told that no day's demand for stays exceeds it
+    # By day and resource, the units that stays from the past keep. They are no part of `capacity`.
+    blocked: Ints | None = None
 
     @property
     def has_list_fares(self) -> bool:

@@ -185,6 +185,14 @@ def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float
 
 
 @subroutine
+def terms_of(seller_state: SellerState, index: int, product: int) -> int:
+    """Return the terms on which a request would book a product: its own, for its first option."""
+    inventory, requests, _ = seller_state
+    is_first = product == requests.options[index, 0]
+    return int(requests.terms[index] if is_first else inventory.product_terms[product])
+
+
+@subroutine
 def book(seller_state: SellerState, index: int, product: int, fare: float) -> None:
     """Record a request's booking, and take its units."""
     inventory, requests, decisions = seller_state
@@ -199,6 +207,7 @@ def book(seller_state: SellerState, index: int, product: int, fare: float) -> No
     bookings.units[row], bookings.fare[row], bookings.cancel_time[row] = units, fare, math.inf
     bookings.segment[row] = requests.segment[index]
     bookings.must_accept[row] = requests.must_accept[index]
+    bookings.terms[row] = terms_of(seller_state, index, product)
     inventory.sales[date, product, inventory.period_of[date - math.floor(now)]] += units
     inventory.limits[date, product] -= units
     size, fare_class = min(units, ANY_PARTY), inventory.fare_class[product]

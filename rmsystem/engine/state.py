@@ -58,6 +58,9 @@ class InventoryState(NamedTuple):
     advance_purchase: Ints
     fare_class: Ints
     period_of: Ints
+    product_terms: Ints
+    commissions: Floats  # by terms
+    costs: Floats  # of serving one unit, by product
     fares: Floats
     highest_markup: float  # the most by which a reference price exceeds the list fare, as a factor
     first_stocked: int  # earlier dates are history: their bookings take no units
@@ -130,6 +133,9 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
         advance_purchase=network.advance_purchase.copy(),
         fare_class=network.fare_class.copy(),
         period_of=network.period_of.copy(),
+        product_terms=network.product_terms.copy(),
+        commissions=network.commissions.copy(),
+        costs=network.unit_cost * network.unit_days.astype(float),
         fares=fares,
         highest_markup=scenario.highest_markup,
         first_stocked=0 if scenario.past is None else scenario.warm_up,

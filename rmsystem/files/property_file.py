@@ -24,6 +24,7 @@ _EXAMPLES: dict[str, Any] = {
     "decimal": ",",
     "date_format": "%d/%m/%Y",
     "repeats": "rooms",
+    "columns": {},
     "statuses": {"Waitlist": "skip"},
     "where": {"Hotel": ["Resort Hotel"]},
 }
@@ -74,7 +75,8 @@ def _lines(log: BookingLog, folder: Path) -> Iterator[str]:
     if table := log.settings.capacity_by_date:
         values["capacity_by_date"] = Path(os.path.relpath(table, folder)).as_posix()
     yield toml_comment("Give this file to a command with --property. An option wins over it.")
-    for key, field in Property.model_fields.items():
+    for key in ("capacity", *(key for key in _EXAMPLES)):
+        field = Property.model_fields[key]
         yield "\n" + toml_comment(field.description or "")
         if key == "capacity" and key not in values:
             yield toml_comment("This is the most that the log ever had in use, so check it.")

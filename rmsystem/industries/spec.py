@@ -54,6 +54,13 @@ class Spec(Model):
         """Return the days between refits and solves, for a policy whose text does not say."""
         return 1
 
+    def assumed_elasticity(self) -> float | None:
+        """Return the key `elasticity` if the results rest on it, as when rates are changed.
+
+        A study then also runs the scenario at half and at twice that value.
+        """
+        return None
+
     def facts(self) -> dict[str, Any]:
         """Return the facts about the input, beyond its settings, that the results report."""
         return {}

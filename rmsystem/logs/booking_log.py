@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Dates = NDArray[np.datetime64]
 Labels = NDArray[np.object_]
 
+LABELS = ("segment", "room_type", "channel", "rate_plan", "deposit")  # all known at booking
 NO_DATE = np.datetime64("NaT", "D")
 EXAMPLES = 3  # how many line numbers are kept for each reason to skip a row
 
@@ -57,11 +58,14 @@ class BookingLog:
     notation: dict[str, str] = field(default_factory=dict)  # the settings inferred from the file
     mode: int | None = None  # the permission bits of the source file; None if there is no file
     is_filled: Bools = field(default_factory=lambda: np.array(False))  # its rate was imputed
+    channel: Labels = field(default_factory=lambda: np.array("", dtype=object))
+    rate_plan: Labels = field(default_factory=lambda: np.array("", dtype=object))
+    deposit: Labels = field(default_factory=lambda: np.array("", dtype=object))
 
     def __post_init__(self) -> None:
         if not len(self.line):
             object.__setattr__(self, "line", np.arange(len(self)))
-        for name in ("segment", "room_type", "is_filled"):
+        for name in (*LABELS, "is_filled"):
             object.__setattr__(self, name, np.broadcast_to(getattr(self, name), len(self)))
 
     def __len__(self) -> int:
@@ -80,6 +84,11 @@ class BookingLog:
     def lead_time(self) -> Ints:
         """The days from each booking to its arrival."""
         return (self.start - self.booked).astype(np.int64)
+
+    @property
+    def sold_through(self) -> Labels:
+        """Each booking's channel or, in a log without channels, its segment."""
+        return self.channel if (self.channel != "").any() else self.segment
 
     def nights(self) -> tuple[Ints, Dates]:
         """Return the row and the date of every night of every booking."""

@@ -1,33 +1,21 @@
 """What never changes about a property and its exports."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from rmsystem.industries.schema.fields import Amount, Count, Model
-
-
-def _texts(value: object) -> object:
-    """One value stands for a list of one, and a number for its text."""
-    values = [value] if isinstance(value, str | int | float) else value
-    return [str(each) for each in values] if hasattr(values, "__iter__") else value
+from rmsystem.industries.schema.fields import Count
+from rmsystem.logs.commercial import CommercialSettings, Texts
 
 
-Texts = Annotated[list[str], BeforeValidator(_texts)]
-
-
-class Property(Model):
-    """The keys of a property file. Each is also an option, and its docstring a comment there."""
+class Property(CommercialSettings):
+    """The keys of a property file. The docstring of each is a comment there."""
 
     capacity: Count | None = None
     """The rooms or cars for sale."""
     capacity_by_date: Path | None = None
     """A table with the columns date and capacity, for the dates on which that differs."""
-    walk_cost: Amount = 1.0
-    """What a walk costs beyond the lost stay, in nights at its own rate."""
-    must_accept: Texts = Field(default_factory=list)
-    """The segments that no policy may choose to refuse."""
     industry: Literal["hotel", "car-rental"] | None = None
     """In a "car-rental", a return on the day of pick-up is one day. A "hotel" skips such rows."""
 

@@ -2,20 +2,23 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal, cast
 
 import numpy as np
 from pydantic import Field, InstanceOf
 
-from rmsystem.core.arrays import Floats, Ints, sum_by
-from rmsystem.core.errors import require, unknown_name
-from rmsystem.core.network import Network, Product
+from rmsystem.core.arrays import Ints, sum_by
+from rmsystem.core.errors import require
+from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds, Stream
-from rmsystem.demand.requests import Requests, in_time_order
+from rmsystem.demand.requests import Requests
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.schema.fields import Amount, Count, Number
+from rmsystem.engine.simulation import Simulation
+from rmsystem.industries.schema.fields import Count, Number
 from rmsystem.industries.spec import Spec
-from rmsystem.logs.booking_log import BookingLog, Status
+from rmsystem.logs.booking_log import BookingLog
+from rmsystem.logs.commercial import CommercialSettings, is_among
+from rmsystem.logs.requests import check_labels, network_and_requests, within_days
 from rmsystem.logs.span import (
     after_history,
     complete_from,
@@ -26,10 +29,8 @@ from rmsystem.logs.span import (
 from rmsystem.study.accounts.log_accounting import segments_of
 from rmsystem.study.setting import ReplaySetting
 
-PERIOD_EDGES = (1, 2, 4, 7, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540)
 MAX_DAYS = 10_000
 HISTORY_DAYS = 1_120  # three years, and the weeks around their first date
-MOMENT = 1e-6  # of a day
 
 RULES = (
     "Only stays earn. Each row is a separate request, and its units are all or nothing.",
@@ -58,10 +59,10 @@ class LoggedDemand:
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Shuffle each day, since the order of a file leaks what became of its rows."""
         moments = seeds.rng(Stream.DEMAND).uniform(0.1, 0.9, len(self.requests.time))
-        return _within_days(self.requests, moments)
+        return within_days(self.requests, moments)
 
 
-class Replay(Spec):
+class Replay(CommercialSettings, Spec):
     """The settings of a replay, from which it builds an ordinary scenario."""
 
     unit_day: ClassVar[str] = "room-night"
@@ -71,18 +72,17 @@ class Replay(Spec):
     capacity: Count
     capacity_by_date: dict[date, Count] = Field(default_factory=dict, repr=False)
     """In place of `capacity`, on the nights listed."""
-    room_types: dict[str, Count] = Field(default_factory=dict)
-    """The rooms of each of the log's room types. Without them, all rooms are one pool."""
     capacity_factor: Annotated[Number[float], Field(ge=0, le=1_000)] = 1.0
     """Multiplies the capacity of every night."""
     start: date | None = None
     """The first arrival that is measured; by default, a year or half of the log is history."""
     end: date | None = None
     """The last arrival that is measured; by default, the last for which the log is complete."""
-    walk_cost: Amount = 1.0
-    """What a walk costs beyond the lost stay, in nights at its own rate."""
-    must_accept: list[str] = Field(default_factory=list)
-    """Segments that no policy may refuse while it has a room to sell."""
+    history: Literal["full", "own"] = "full"
+    """The earlier arrivals that policies learn from: all that were logged, or only those that a
+    hotel of this capacity would have accepted first come, first served."""
+    ceiling: bool = True
+    """With the full history, tell the policies that no night's demand exceeds the log's peak."""
     policies: dict[str, str] = Field(default={"recommended": "marginal-value/similar-dates"})
 
     @property
@@ -124,6 +124,12 @@ class Replay(Spec):
         kept = starts[starts >= max(measured - HISTORY_DAYS, regular_range(starts)[0])]
         return np.append(kept, measured).min()  # type: ignore[no-any-return]
 
+    @property
+    def stated_ceiling(self) -> int | None:
+        """The number of rooms that the policies are told no night's demand exceeds, if any."""
+        is_stated = self.ceiling and self.history == "full"
+        return cast(int, self.bookings.totals()["peak"]) if is_stated else None
+
     def facts(self) -> dict[str, Any]:
         """Return the log's totals, for the results to report."""
         return {"log": self.bookings.totals()}
@@ -149,12 +155,13 @@ class Replay(Spec):
         """Return the capacity by night, from day 0, and by room type."""
         nights = (self.first_date + np.arange(days)).tolist()
         pooled = [[self.capacity_by_date.get(night, self.capacity)] for night in nights]
-        rooms = [list(self.room_types.values())] * days if self.room_types else pooled
+        rooms = [[each.size for each in self.room_types]] * days if self.room_types else pooled
         return np.asarray(np.rint(np.array(rooms) * self.capacity_factor), dtype=np.int64)
 
     def build(self) -> Scenario:
         """Return the scenario, measured from the first measured arrival to the last departure."""
         log, first = self.bookings, self.first_measured
+        check_labels(self.log, self)
         require(
             self.end or first <= log.start.max() or first > self.log.start.max(),
             f"{log.name}: the log is complete only for arrivals up to {log.start.max()}, which is "
@@ -177,100 +184,50 @@ class Replay(Spec):
             "later date",
         )
         warm_up = int((first - day_zero).astype(np.int64))
-        network, requests = self._requests(least_horizon)
-        measured, past = (
-            requests.select(requests.date >= warm_up),
-            requests.select(requests.date < warm_up),
+        require(
+            not (self.room_types and self.capacity_by_date),
+            "give room_types or a capacity by date, not both",
         )
-        rooms = self.rooms(warm_up + days + 2 * (network.horizon + network.longest))
-        blocked = rooms_in_use(past, network, len(rooms))
+        network, requests = network_and_requests(log, self, day_zero, least_horizon)
+        rooms = network.pooled(self.rooms(warm_up + days + 2 * (network.horizon + network.longest)))
+        measured = requests.select(requests.date >= warm_up)
+        past = self._as_sold(requests.select(requests.date < warm_up), network, rooms)
+        blocked = np.minimum(rooms_in_use(past, network, len(rooms)), rooms)
         blocked[:warm_up] = 0
         return Scenario(
             network,
             LoggedDemand(measured, log),
-            (rooms - blocked).clip(0),
+            rooms - blocked,
             network.lengths[None] * 1.0,  # a log has no list fares, so each night counts as 1
             days,
             warm_up,
             head_start=warm_up - int(measured.time.min(initial=warm_up)),
             first_weekday=day_zero.astype(date).isoweekday() % 7,
-            past=_within_days(past, np.full(len(past.time), 0.5)),
+            past=past,
             highest_markup=np.inf,
+            ceiling=self.stated_ceiling or np.inf,
+            blocked=blocked,
         )
 
-    def _requests(self, least_horizon: int) -> tuple[Network, Requests]:
-        first, bookings = self.first_date, self.bookings
-        # In order of booking, so that later rows cannot change the shuffle of an earlier day.
-        row = np.argsort(bookings.booked, kind="stable")
-        row = row[bookings.start[row] >= first]
-        log = bookings.select(row)
-        start, booked = ((days - first).astype(np.int64) for days in (log.start, log.booked))
-        types, room_type = self._room_types_of(log)
-        kinds, product = np.unique(np.c_[room_type, log.length], axis=0, return_inverse=True)
-        horizon = max(int((start - booked).max()) + 1, least_horizon)
-        network = Network(
-            resources=tuple(types),
-            classes=("all",),
-            products=tuple(
-                Product(
-                    f"{types[at]}, " * (len(types) > 1) + f"{length}-night",
-                    length=length,
-                    resources=(at,),
-                    price_range=(0, np.inf),
-                )
-                for at, length in kinds.tolist()
-            ),
-            periods=(horizon, *(edge for edge in reversed(PERIOD_EDGES) if edge < horizon)),
-            denied_days=self.walk_cost,
-        )
-        cancelled = (log.cancelled - first) / np.timedelta64(1, "D")
-        requests = Requests.for_one_product(
-            time=booked.astype(float),
-            date=start,
-            product=product.ravel(),
-            units=log.units,
-            fare=log.rate * log.length,
-            cancel_time=np.where(log.status == Status.CANCELLED, cancelled, np.inf),
-            shows=log.stays,
-        )
-        segments, segment = np.unique(log.segment.astype(str), return_inverse=True)
-        must_accept = np.isin(segments, [*self.forced_segments()])[segment]
-        # All that a log shows of a guest's willingness to pay is the rate that was accepted.
-        wtp = requests.fare[:, None].copy()
-        return network, requests._replace(
-            wtp=wtp, row=row, segment=segment, must_accept=must_accept
-        )
-
-    def _room_types_of(self, log: BookingLog) -> tuple[list[str], Ints]:
-        """Return the names of the resources, and the index among them of each row's."""
-        if not self.room_types:
-            return ["rooms"], np.zeros(len(log), dtype=np.int64)
-        require(not self.capacity_by_date, "give room_types or a capacity by date, not both")
-        places = {name.casefold(): at for at, name in enumerate(self.room_types)}
-        for name in sorted(set(log.room_type)):
-            require(name.casefold() in places, f"room_types has no rooms for the log's {name!r}")
-        return list(self.room_types), np.array([places[name.casefold()] for name in log.room_type])
+    def _as_sold(self, past: Requests, network: Network, rooms: Ints) -> Requests:
+        """Return the earlier arrivals that the replayed hotel has in its records."""
+        if self.history == "full" or not len(past.time):
+            return within_days(past, np.full(len(past.time), 0.5))
+        # Every shuffle of the measured requests has the same history.
+        demand, seeds = LoggedDemand(past, self.log), Seeds(0, 0)
+        requests = demand.draw(0, seeds)
+        fares, days = network.lengths[None] * 1.0, int(past.date.max()) + 1
+        before = Scenario(network, demand, rooms, fares, days)
+        run = Simulation(before, requests, None, None, seeds.rng(Stream.POLICY)).run()
+        return requests.select(run.is_booked)
 
     def forced_segments(self) -> set[str]:
         """Return the must-accept segments as the log spells them. Letter case does not matter."""
-        segments = set(self.log.segment) - {""}
-        for name in self.must_accept:
-            require(segments, f"{self.log.name} has no segments, so none can be must-accept")
-            if name.casefold() not in map(str.casefold, segments):
-                raise unknown_name("segment", name, sorted(segments))
-        wanted = [name.casefold() for name in self.must_accept]
-        return {each for each in segments if each.casefold() in wanted}
+        return {each for each in set(self.log.segment) if is_among(each, self.must_accept)}
 
 
 def rooms_in_use(requests: Requests, network: Network, nights: int) -> Ints:
-    """Return the rooms that these requests' stays take, by night and room type."""
+    """Return the rooms that these requests' stays take, by night and resource."""
     by_product = (requests.date, nights), (requests.product, len(network.products))
     units = sum_by(requests.units * requests.would_stay, *by_product)
     return np.asarray(np.rint(network.load(units)[:nights]), dtype=np.int64)
-
-
-def _within_days(requests: Requests, moments: Floats) -> Requests:
-    """Assign times of day. A cancellation precedes the day's solve, unless booked that day."""
-    day, cancel_day = requests.time, requests.cancel_time
-    cancel_time = np.where(cancel_day > day, cancel_day - MOMENT, day + 0.95)
-    return in_time_order([requests._replace(time=day + moments, cancel_time=cancel_time)])

@@ -25,6 +25,8 @@ class Layout:
     """The user's own heading for a column; an empty one where it must not be read."""
     numeric: tuple[str, ...] = ()
     """The columns that pandas should try to read as numbers, which is much quicker."""
+    lenient: tuple[str, ...] = ()
+    """The columns too minor to refuse a file for: of several headings, the first counts."""
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -53,7 +55,7 @@ class Layout:
             return [at for at, heading in enumerate(header) if heading == chosen]
         for spellings in self._spellings[name]:
             if found := [at for at, each in enumerate(header) if heading_key(each) in spellings]:
-                return found
+                return found[:1] if name in self.lenient else found
         return []
 
     def sources(self, name: str, header: Sequence[str]) -> Sequence[str]:

@@ -15,6 +15,7 @@ LAYOUT = Layout(
     optional=(
         *("status", "cancelled", "is_cancelled", "no_show", "status_date"),
         *("units", "room_list", "segment", "room_type", "property", "currency", "id"),
+        *("channel", "rate_plan", "deposit"),
     ),
     aliases={name: headings.split(",") for name, headings in VOCABULARY["headings"].items()},
     stand_ins={
@@ -24,6 +25,7 @@ LAYOUT = Layout(
         "rate": [["total"]],
     },
     numeric=("rate", "total", "length", "units", "lead_time"),
+    lenient=("channel", "rate_plan", "deposit"),
 )
 
 

@@ -6,23 +6,23 @@ names the option that settles the matter.
 
 import stat
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmsystem.core.errors import require, warn
-from rmsystem.files.sheets.column import Column
 from rmsystem.files.sheets.sheet import Reading
 from rmsystem.files.sheets.table import Source, Table, read_sheet
 from rmsystem.files.tables import capacity
-from rmsystem.files.tables.log.layout import LAYOUT, sources
+from rmsystem.files.tables.log.layout import LAYOUT, is_settled, sources
 from rmsystem.files.tables.log.prices import price_name, read_rate, without_rate_plan
 from rmsystem.files.tables.log.repeats import merge_repeats
 from rmsystem.files.tables.log.rows import pick_rows, require_one_currency
 from rmsystem.files.tables.log.status import SKIP, StatusWords, read_status
 from rmsystem.files.tables.log.stays import LogDates, is_rental, read_length, read_units
 from rmsystem.files.tables.log.unknowns import refuse_unknowns
-from rmsystem.logs.booking_log import EXAMPLES, NO_DATE, BookingLog, Labels, Status, is_stay
+from rmsystem.logs.booking_log import EXAMPLES, LABELS, NO_DATE, BookingLog, Status, is_stay
 from rmsystem.logs.prices import with_sound_prices
 from rmsystem.logs.property import Property
 
@@ -55,6 +55,7 @@ def read_booking_log(source: Source, settings: Property) -> BookingLog:
     # As far as the log shows, these held their units until the start.
     is_late = (status == Status.CANCELLED) & ~(cancelled <= start)
 
+    labels: dict[str, Any] = {name: table[name].labels() for name in _label_names(table)}
     found = {"date_format": dates.format, "decimal": table[price_name(table)].decimal}
     found["industry"] = "car-rental" if rental else None
     log = BookingLog(
@@ -68,13 +69,12 @@ def read_booking_log(source: Source, settings: Property) -> BookingLog:
         cancelled=np.where(is_late, start, cancelled),
         skipped={reason: len(lines) for reason, lines in dropped.items()},
         skipped_lines={reason: lines[:EXAMPLES] for reason, lines in dropped.items()},
-        segment=_labels(table.get("segment")),
-        room_type=_labels(table.get("room_type")),
         line=table.lines,
         mode=stat.S_IMODE(Path(path).stat().st_mode) if path else None,
         settings=settings,
         headings={name: table[name].heading for name in _names_used(table, dates)},
         notation={key: value for key, value in found.items() if value},
+        **labels,
     )
     log, is_earlier = merge_repeats(log, table, settings.repeats)
     faults = {
@@ -160,8 +160,12 @@ def _reasons(log: BookingLog, table: Table) -> str:
 def _names_used(table: Table, dates: LogDates) -> list[str]:
     used = {name for each in ("booked", "start", "length") for name in sources(table, each)}
     used |= {price_name(table), *dates.columns, *LAYOUT.optional}
+    used -= {"deposit"} - {*_label_names(table)}
     return [name for name in table.known if name in used]
 
 
-def _labels(column: Column | None) -> Labels:
-    return column.labels() if column else np.array("", dtype=object)
+def _label_names(table: Table) -> list[str]:
+    """Return the label columns to read. A deposit's amount is none, and may tell who stayed."""
+    deposit = table.get("deposit")
+    is_amount = deposit and not is_settled(table, "deposit") and deposit.share_of_numbers() > 0.5
+    return [name for name in LABELS if table.get(name) and not (name == "deposit" and is_amount)]
