@@ -55,7 +55,7 @@ class Business(SharedKeys):
         self.check_tables()
         offers = self.offers()
         a_date = sum(sum(offer.requests) / 7 for offer in offers) * max(self.season)
-        a_date *= peak_demand(self.events)
+        a_date *= peak_demand(self.schedule)
         if self.shock:
             is_alone = party_shares(offers, self.party_sizes) is None
             require(is_alone, "give party_sizes or a shock, not both")
@@ -86,7 +86,7 @@ class Business(SharedKeys):
         demand = PoissonDemand(
             network,
             means=with_events(
-                self._by_date(weekly, self.season), self.events, "demand_factor", network
+                self._by_date(weekly, self.season), self.schedule, "demand_factor", network
             ),
             timing=timing(offers, bands, network),
             fares=np.zeros((1, len(offers))),
@@ -116,7 +116,7 @@ class Business(SharedKeys):
     def list_fares(self, network: Network, by_weekday: Floats) -> Floats:
         """Return list fares by date and product, after `price_season` and events."""
         fares = self._by_date(by_weekday, self.price_season)
-        return with_events(fares, self.events, "price_factor", network)
+        return with_events(fares, self.schedule, "price_factor", network)
 
     def scenario_of(
         self, network: Network, demand: Demand, fares: Floats, resources: Sequence[Resource]
@@ -125,7 +125,7 @@ class Business(SharedKeys):
         check_fares(fares, network)
         units = self.capacity_factor * np.array([each.units for each in resources])
         daily = np.tile(units, (self._calendar if self.events else 1, 1))
-        capacity, revisions = capacity_with_events(daily, self.events, network)
+        capacity, revisions = capacity_with_events(daily, self.schedule, network)
         head_start = network.horizon if self.head_start is None else self.head_start
         return Scenario(
             network,

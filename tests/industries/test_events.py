@@ -1,5 +1,6 @@
 import re
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 from rmsystem import FCFS, Control, InputError, Policy, StudyWarning, compare, load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.engine.simulation import Simulation
-from rmsystem.industries.schema.events import Event, peak_demand
+from rmsystem.industries.schema.events import Event, peak_demand, scheduled
 
 DATES = np.arange(400)  # over a year, since the seasons repeat and an event must not
 WEEK = (DATES >= 10) & (DATES < 17)
@@ -32,6 +33,27 @@ def test_factors_touch_just_their_dates_and_classes_and_multiply():
     np.testing.assert_allclose(after.mean, before.mean * rise)
     np.testing.assert_allclose(after.fares, before.fares * np.where(touched, 0.5, 1))
     np.testing.assert_allclose(shocked.fares[DATES], after.fares)
+
+
+@pytest.mark.parametrize(
+    "when",
+    [
+        {"start": date(2023, 1, 11), "end": date(2023, 1, 17)},
+        {"start": "2023-01-11", "days": 7},
+        {"start": 10, "end": "2023-01-17"},
+        {"start": 10, "end": 16},
+    ],
+)
+def test_calendar_dates_count_from_1_january_2023_and_include_the_end(when):
+    plain, shocked = built(), built({**when, "price_factor": 2, "capacity_factor": 0})
+    assert np.array_equal(shocked.capacity[DATES, 0] == 0, WEEK)
+    assert np.array_equal(shocked.fares[DATES, 0] == 2 * plain.fares[0, 0], WEEK)
+
+
+def test_a_study_records_a_date_as_its_day_and_warns_if_it_is_late():
+    late = small_hotel(events=[{"start": date(2024, 1, 1), "demand_factor": 2}])
+    with pytest.warns(StudyWarning, match="starts on day 365, after the last measured day"):
+        compare(late, "fcfs", replications=1, jobs=1)
 
 
 def test_capacity_changes_on_just_its_dates_and_is_rounded_once():
@@ -119,9 +141,9 @@ def test_hindsight_stays_a_bound(events):
 
 @given(st.lists(events, max_size=4))
 def test_the_peak_covers_every_date(given):
-    listed, by_date = [Event(**each) for each in given], np.ones(40)
-    for event in listed:
-        by_date[event.dates] *= max(event.demand_factor, 1)
+    listed, by_date = scheduled([Event(**each) for each in given]), np.ones(40)
+    for event, dates in listed:
+        by_date[dates] *= max(event.demand_factor, 1)
     assert peak_demand(listed) == pytest.approx(by_date.max())
 
 
@@ -130,6 +152,11 @@ def test_the_peak_covers_every_date(given):
     [
         ({"start": -1}, "events.0.start"),
         ({"days": 0}, "events.0.days"),
+        ({"start": "14/07/2023"}, "events.0.start: must be a day's number from 0, or a date"),
+        ({"start": "2023-02-30"}, "events.0.start: must be a day's number from 0, or a date"),
+        ({"start": "2022-12-31"}, "events.0.start: 2022-12-31 is before the scenario's first day"),
+        ({"start": 9, "end": "2023-01-09"}, "events.0.end: 2023-01-09 is before the start, 9"),
+        ({"end": 9, "days": 2}, "give end or days, not both"),
         ({"demand_factor": -1}, "events.0.demand_factor"),
         ({"price_factor": float("nan")}, "events.0.price_factor"),
         ({"demnad": 2}, "demnad"),

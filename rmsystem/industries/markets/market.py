@@ -4,10 +4,10 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_serializer
 
 from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import InputError, check_cells, require
@@ -18,7 +18,7 @@ from rmsystem.demand.willingness import WillingnessDemand
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.business import SeveralMarkets
 from rmsystem.industries.schema.customers import Customers, Named, check_customers
-from rmsystem.industries.schema.events import Event
+from rmsystem.industries.schema.events import Event, scheduled
 from rmsystem.industries.schema.fields import (
     Amount,
     Count,
@@ -70,6 +70,10 @@ class Competitor(Named):
     """Multiplies its capacity, in place of the scenario's factor."""
     events: list[Event] | None = None
     """Changes to its fares and capacity, in place of the scenario's."""
+
+    @field_serializer("events", when_used="json-unless-none")
+    def _in_days(self, events: list[Event]) -> list[dict[str, Any]]:
+        return [each.in_days() for each in scheduled(events)]
 
     @property
     def own_keys(self) -> dict[str, object]:

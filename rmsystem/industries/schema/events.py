@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from datetime import date, datetime, time
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.errors import InputError, require, unknown_name
@@ -14,7 +15,24 @@ from rmsystem.engine.scenario import Revision
 from rmsystem.industries.schema.fields import Amount, Count, Model
 
 MAX_UNITS = 10**15  # so that counts stay exact
+DAY_ZERO = date(2023, 1, 1)  # of every scenario that has no calendar of its own; a Sunday
+_COUNT = TypeAdapter[int](Count)
+
+
+def _day_or_date(value: object) -> int | date:
+    """Read a day's number, or a date. Pydantic's union would read a number as a Unix time."""
+    try:
+        if isinstance(value, str) and "-" in value:
+            value = datetime.fromisoformat(value.strip())
+        if isinstance(value, datetime) and value.time() == time():
+            return value.date()
+        return value if type(value) is date else _COUNT.validate_python(value)
+    except ValueError:
+        raise ValueError("must be a day's number from 0, or a date such as 2023-07-14") from None
+
+
 Factor = Annotated[Amount, Field(le=1000)]
+Day = Annotated[int | date, PlainValidator(_day_or_date)]
 
 
 class Event(Model):
@@ -22,8 +40,10 @@ class Event(Model):
 
     name: str = ""
     """The name by which `--set` and `--vary` refer to it."""
-    start: Count
-    """The first date affected. Day 0 starts the warm-up."""
+    start: Day
+    """The first date affected: a calendar date, or a day's number. Day 0 starts the warm-up."""
+    end: Day | None = None
+    """The last date affected, in the same way. Give this or `days`."""
     days: Annotated[Count, Field(ge=1)] | None = None
     """The number of dates affected. By default, the change is permanent."""
     demand_factor: Factor = 1.0
@@ -48,6 +68,7 @@ class Event(Model):
 
         An event that changes nothing passes, so that a sweep can start from it.
         """
+        require(self.end is None or self.days is None, "give end or days, not both")
         if self.capacity_factor == 1 and (self.demand_factor, self.price_factor) != (1, 1):
             require(
                 not self.resources,
@@ -64,23 +85,58 @@ class Event(Model):
             )
         return self
 
-    @property
-    def dates(self) -> slice:
-        """The dates affected, as a slice of a table by date."""
-        return slice(self.start, None if self.days is None else self.start + self.days)
+
+class Scheduled(NamedTuple):
+    """An event, and its dates as a slice of a scenario's tables by date."""
+
+    event: Event
+    dates: slice
+
+    def in_days(self) -> dict[str, Any]:
+        """Return the event's keys, with days' numbers in place of calendar dates."""
+        start, stop = self.dates.start, self.dates.stop
+        return self.event.model_dump(exclude={"end"}) | {
+            "start": start,
+            "days": None if stop is None else stop - start,
+        }
 
 
-def peak_demand(events: Sequence[Event]) -> float:
+def scheduled(events: Sequence[Event], day_zero: date = DAY_ZERO) -> list[Scheduled]:
+    """Place events on a scenario's calendar.
+
+    Args:
+        events: The scenario's events.
+        day_zero: The date on which its warm-up starts.
+    """
+
+    def number(day: int | date) -> int:
+        return (day - day_zero).days if isinstance(day, date) else day
+
+    placed = []
+    for index, event in enumerate(events):
+        start = number(event.start)
+        require(
+            start >= 0,
+            f"events.{index}.start: {event.start} is before the scenario's first day, {day_zero}",
+        )
+        days = event.days if event.end is None else number(event.end) + 1 - start
+        require(
+            days is None or days > 0,
+            f"events.{index}.end: {event.end} is before the start, {event.start}",
+        )
+        placed.append(Scheduled(event, slice(start, None if days is None else start + days)))
+    return placed
+
+
+def peak_demand(events: Sequence[Scheduled]) -> float:
     """Return an upper bound on the factor by which events multiply any date's demand."""
-    rises = [event for event in events if event.demand_factor > 1]
+    rises = [(event.demand_factor, dates) for event, dates in events if event.demand_factor > 1]
     return max(
         (
             math.prod(
-                each.demand_factor
-                for each in rises
-                if 0 <= day - each.start < (each.days or np.inf)
+                factor for factor, dates in rises if dates.start <= day < (dates.stop or np.inf)
             )
-            for day in {event.start for event in rises}
+            for day in {dates.start for _, dates in rises}
         ),
         default=1.0,
     )
@@ -88,25 +144,35 @@ def peak_demand(events: Sequence[Event]) -> float:
 
 def with_events(
     table: Floats,
-    events: Sequence[Event],
+    events: Sequence[Scheduled],
     key: Literal["demand_factor", "price_factor"],
     network: Network,
 ) -> Floats:
     """Apply the events' demand or price factors to a table by date and product."""
     classes = [network.classes[product.fare_class] for product in network.products]
-    markets = [product.market for product in network.products]
-    for index, event in enumerate(events):
+    return with_factors(table, events, key, classes, [each.market for each in network.products])
+
+
+def with_factors(
+    table: Floats,
+    events: Sequence[Scheduled],
+    key: Literal["demand_factor", "price_factor"],
+    classes: Sequence[str],
+    markets: Sequence[str],
+) -> Floats:
+    """Apply the events' factors to a table by date, given the class and market of each column."""
+    for index, (event, dates) in enumerate(events):
         if (factor := getattr(event, key)) != 1:
             touched = _among(classes, event.classes, f"events.{index}.classes")
             touched &= _among(markets, event.markets, f"events.{index}.markets")
             require(touched.any(), f"events.{index}: none of its classes is sold in its markets")
             table = table.copy()
-            table[event.dates, touched] *= factor
+            table[dates, touched] *= factor
     return table
 
 
 def capacity_with_events(
-    units: Floats, events: Sequence[Event], network: Network
+    units: Floats, events: Sequence[Scheduled], network: Network
 ) -> tuple[Ints, tuple[Revision, ...]]:
     """Apply the events' capacity factors to `units`, a table by day and kind.
 
@@ -115,16 +181,16 @@ def capacity_with_events(
         seller learns of later.
     """
     news = sorted(
-        (-np.inf if event.notice is None else event.start - event.notice, index)
-        for index, event in enumerate(events)
+        (-np.inf if event.notice is None else dates.start - event.notice, index)
+        for index, (event, dates) in enumerate(events)
         if event.capacity_factor != 1
     )
     planned = known = network.pooled(np.rint(units).astype(np.int64))
     revisions, units = [], units.copy()
     for day, index in news:
-        event = events[index]
+        event, dates = events[index]
         touched = _among(network.kinds, event.resources, f"events.{index}.resources")
-        units[event.dates, touched] *= event.capacity_factor
+        units[dates, touched] *= event.capacity_factor
         require(
             units.max() <= MAX_UNITS,
             f"events.{index}.capacity_factor: gives over {MAX_UNITS:,} units",
