@@ -15,6 +15,7 @@ from rmsystem.api.logs import check_sweep
 from rmsystem.api.progress import run_points
 from rmsystem.api.study import Study
 from rmsystem.core.errors import exit_as_failure, require
+from rmsystem.demand.elasticity import MOST_ELASTIC
 from rmsystem.engine.desk import UserProcess
 from rmsystem.files.privacy import mode_of
 from rmsystem.files.scenarios.settings import with_settings
@@ -61,6 +62,25 @@ def sweep_points(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
     for key, values in zip(vary, axes, strict=True):
         require(len(set(map(str, values))) == len(values), f"vary {key}: a value comes twice")
     return [dict(zip(vary, values, strict=True)) for values in product(*axes)]
+
+
+def other_elasticities(
+    sweep: Sequence[dict[str, Any]], specs: Sequence[Spec]
+) -> list[tuple[dict[str, Any], Spec]]:
+    """Return the points that rest on an elasticity, at half and twice it, unless it is varied."""
+    others = [
+        (settings, with_settings(spec, {"elasticity": other}))
+        for settings, spec in zip(sweep, specs, strict=True)
+        if (given := spec.assumed_elasticity()) is not None and "elasticity" not in settings
+        for other in ((given / 2, min(2 * given, MOST_ELASTIC)) if given else (0.5, 1.0))
+        if other != given
+    ]
+    require(
+        len(sweep) + len(others) <= MAX_POINTS,
+        f"with each change of prices at three elasticities, the sweep is above the limit of "
+        f"{MAX_POINTS:,} points: vary fewer values",
+    )
+    return others
 
 
 def check_replications(specs: Sequence[Spec]) -> None:
@@ -125,6 +145,10 @@ def compare(
     if isinstance(base, Replay):
         check_sweep(base, vary or {})
     specs = [with_settings(base, settings) for settings in sweep]
+    asked = len(sweep)
+    for settings, spec in other_elasticities(sweep, specs):
+        sweep.append(settings)
+        specs.append(spec)
     check_replications(specs)
 
     def plan_for(spec: Spec) -> Plan:
@@ -148,8 +172,10 @@ def compare(
                 specs[number] = with_warm_up(spec, plan, warm_up)
                 plans[number] = plan_for(specs[number])
         points = [
-            Point(settings, setting_of(spec, plan), spec.replications)
-            for settings, spec, plan in zip(sweep, specs, plans, strict=True)
+            Point(
+                keys, replace(setting_of(spec, plan), is_alternative=at >= asked), spec.replications
+            )
+            for at, (keys, spec, plan) in enumerate(zip(sweep, specs, plans, strict=True))
         ]
         run_points(points, plans, workers, store, identity)
 

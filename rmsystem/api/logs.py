@@ -70,7 +70,12 @@ def load_log(
     from rmsystem.files.property_file import read_property
     from rmsystem.files.tables.log.reader import read_booking_log
 
-    return read_booking_log(source, read_property(Path(property) if property else None, options))
+    log = read_booking_log(source, read_property(Path(property) if property else None, options))
+    try:  # an option may yet replace the must-accept segments
+        check_labels(log, log.settings.model_copy(update={"must_accept": []}))
+    except InputError as error:
+        raise InputError(f"{property}: {error}") from None
+    return log
 
 
 def save_property(log: BookingLog, path: Path, facts: Mapping[str, Any], overwrite: bool) -> None:
@@ -81,7 +86,8 @@ def save_property(log: BookingLog, path: Path, facts: Mapping[str, Any], overwri
 
     given = read_property(None, facts).model_dump(exclude_unset=True)
     log = replace(log, settings=log.settings.model_copy(update=given))
-    load_replay(log, None if log.settings.room_types else log.settings.capacity or 1)  # a check
+    has_capacity = log.settings.room_types or log.settings.capacity is not None
+    load_replay(log, None if has_capacity else 1)  # checks the labels and the capacity table
     text = property_text(log, path.parent)
     save_new({path: text.encode(errors="replace")}, overwrite, mode_of(log))
 
@@ -98,6 +104,9 @@ def load_replay(
     room_types: Mapping[str, int] | Sequence[Mapping[str, Any]] | None = None,
     history: str = "full",
     ceiling: bool = True,
+    price_factor: float = 1.0,
+    price_range: tuple[float, float] = (1.0, 1.0),
+    elasticity: float | None = None,
 ) -> Replay:
     """Load a booking log as a scenario that sells the log's own requests into `capacity` units.
 
@@ -121,20 +130,27 @@ def load_replay(
             or `"own"` for those that a hotel of this capacity would have accepted.
         ceiling: Whether policies are told that no night's demand exceeds the log's peak. With their
             own history, they never are.
+        price_factor: Multiplies the rates of the measured arrivals, to which demand responds.
+        price_range: The lowest and the highest factors on those rates to which demand responds,
+            when a policy posts its own prices.
+        elasticity: The price elasticity of demand at the logged rates. By default, 1.
     """
     first, last = as_date(start, "--from (start in Python)"), as_date(end, "--to (end in Python)")
     bookings = load_log(log)
     stored = bookings.settings
-    given = {"walk_cost": walk_cost, "must_accept": must_accept, "room_types": room_types}
+    given: dict[str, object] = {
+        "walk_cost": walk_cost,
+        "must_accept": must_accept,
+        "room_types": room_types,
+    }
+    given["elasticity"] = elasticity
     settings = validate(
         CommercialSettings,
         stored.model_dump(include=set(CommercialSettings.model_fields))
         | {key: value for key, value in given.items() if value is not None},
     )
-    if settings.room_types:
-        rooms = sum(each.size for each in settings.room_types)
-        require(capacity in (None, rooms), "room_types must add up to capacity")
-        capacity = rooms
+    if settings.room_types and capacity is None and (room_types or stored.capacity is None):
+        capacity = sum(each.size for each in settings.room_types)
     capacity = stored.capacity if capacity is None else capacity
     require(
         capacity is not None, "give --capacity (capacity in Python), or a --property file with it"
@@ -159,6 +175,8 @@ def load_replay(
             "end": last,
             "history": history,
             "ceiling": ceiling,
+            "price_factor": price_factor,
+            "price_range": price_range,
             **settings.model_dump(),
         },
     )

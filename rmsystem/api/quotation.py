@@ -35,7 +35,8 @@ class Quote:
         product: The product that each member takes.
         units: The size of the group.
         room: The most units that can be sold without overbooking.
-        price: The displacement cost per unit, for the whole stay. None if the group does not fit.
+        price: The price per unit, for the whole stay, that covers the displacement cost and the
+            group's own commission and unit costs. None if the group does not fit.
         standard_error: The sampling error of the price. It leaves out the error of the forecast.
         denial_cost: The refunds and penalties for denied service that the whole group adds. They
             are included in the price.
@@ -107,7 +108,7 @@ def quote_group(
         units: The size of the group, all of which shows up.
         days_before: How many days before `day` the group asks.
         product: The name of the product that each member takes, such as "Leisure, 3-night". Its
-            class makes no difference. By default, the scenario's first product.
+            class sets only its commission. By default, the scenario's first product.
         replication: The replication to run, counted from 0.
         draws: The number of demand samples used on a network, from 2 to 100,000.
     """
@@ -134,7 +135,9 @@ def quote_group(
     if units > room:
         return Quote(*asked)
     lost = displacement(group, forecast, stock, draws, seeds.rng(Stream.POLICY, 1))
-    price, error = lost.cost / units, lost.standard_error / units
+    days, terms = network.unit_days[group.product], network.product_terms[group.product]
+    price = float(network.lowest_price(np.array(lost.cost / units), days, terms))
+    error = lost.standard_error / units / (1 - network.terms[terms].commission)
     return Quote(*asked, price, error, lost.denials, _by_product(lost, network))
 
 

@@ -15,6 +15,7 @@ from rmsystem.files.studies.store import Store
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
 from rmsystem.study.rows import log_tables, market_tables, tables
+from rmsystem.study.rows.elasticities import elasticity_rows
 from rmsystem.study.rows.row import Row
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.statistics.ranking import contenders
@@ -35,7 +36,9 @@ class Study:
     def __init__(
         self, points: Sequence[Point], identity: dict[str, Any], mode: int = PUBLIC
     ) -> None:
-        self._points, self._identity = points, identity
+        self._stored, self._identity = points, identity
+        self._points = [point for point in points if not point.setting.is_alternative]
+        self._alternatives = [point for point in points if point.setting.is_alternative]
         self._mode = mode  # the widest permissions for the files that it writes
 
     def verdict(self) -> str:
@@ -108,6 +111,18 @@ class Study:
         """Return sell-up, recapture, lost customers and buy-down, by policy and seller."""
         return self._frame_if("sell-up.csv", "has no markets")
 
+    def by_elasticity(self) -> "DataFrame":
+        """Return revenue and gains at the assumed price elasticity, and at half and twice that.
+
+        It has the points whose results rest on the elasticity, as when rates were changed.
+        """
+        require(self._alternatives, "no result of this study rests on one assumed elasticity")
+        return _as_frame(
+            point.settings | row
+            for point in self._points
+            for row in elasticity_rows(point, self._alternatives)
+        )
+
     def payoffs(self) -> "DataFrame":
         """Return each seller's revenue for each pair of policies, in a sweep over a rival's."""
         rows = list(market_tables.payoff_rows(self._points))
@@ -134,7 +149,7 @@ class Study:
                 point.wanted,
                 point.done,
             )
-            for point in self._points
+            for point in self._stored
             if all(
                 key in point.settings and point.settings[key] == value
                 for key, value in settings.items()
@@ -145,10 +160,8 @@ class Study:
 
     def to_json(self) -> str:
         """Return the document that `rmsystem run --json` prints."""
-        runs = [
-            {"settings": point.settings, **tables.document(point.results)} for point in self._points
-        ]
-        document = {"runs": runs} if self._is_sweep else tables.document(self._results)
+        runs = [{"settings": point.settings, **self._document(point)} for point in self._points]
+        document = {"runs": runs} if self._is_sweep else self._document(self._points[0])
         return json.dumps(document, indent=2, allow_nan=False)
 
     def figure(self, name: str) -> "Figure":
@@ -180,11 +193,15 @@ class Study:
         """
         with Store(folder, self._mode).locked() as store:
             store.claim(self._identity, overwrite, self._tables)
-            store.save_manifest(self._identity, self._points)
-            for number, point in enumerate(self._points):
+            store.save_manifest(self._identity, self._stored)
+            for number, point in enumerate(self._stored):
                 for index in point.finished:
                     store.save_result(number, index, point.done[index])
             self._publish(store)
+
+    def _document(self, point: Point) -> Row:
+        rows = list(elasticity_rows(point, self._alternatives))
+        return tables.document(point.results) | ({"by_elasticity": rows} if rows else {})
 
     def _publish(self, store: Store) -> None:
         save_tables(store.folder, self._points, store.mode)
@@ -194,7 +211,7 @@ class Study:
         from rmsystem.reporting.catalogue import page
 
         path = store.check_page()
-        save_text(path, page(self._points), store.mode)
+        save_text(path, page(self._points, self._alternatives), store.mode)
         return path
 
     @property
@@ -227,7 +244,7 @@ class Study:
     def _repr_html_(self) -> str:
         from rmsystem.reporting.catalogue import card
 
-        return card(self._points)
+        return card(self._points, self._alternatives)
 
 
 def _as_frame(rows: Iterable[Row]) -> "DataFrame":
@@ -269,7 +286,8 @@ def _read(store: Store) -> Study:
         sum(len(point.finished) for point in points),
         sum(point.wanted for point in points),
     )
-    require(finished, f"{folder}: no replication has finished yet")
+    has_results = any(point.finished and not point.setting.is_alternative for point in points)
+    require(has_results, f"{folder}: no replication has finished yet")
     if finished < wanted:
         message = f"{folder}: only {finished} of {wanted} replications have finished"
         warnings.warn(message, StudyWarning, stacklevel=3)

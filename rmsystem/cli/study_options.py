@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 def show_study(study: "Study", as_json: bool) -> None:
     """Print a study's tables, notes and verdict, or its JSON document."""
-    from rmsystem.reporting.text import sellers
+    from rmsystem.reporting.text import details, elasticities, sellers
     from rmsystem.reporting.text.notes import CAVEAT, table_notes
-    from rmsystem.reporting.text.replay import span_notes
+    from rmsystem.reporting.text.replay import replay_notes
     from rmsystem.reporting.text.table import results_table, sweep_table
 
     if as_json:
@@ -29,7 +29,7 @@ def show_study(study: "Study", as_json: bool) -> None:
         return
     setting = study._points[0].setting
     show_text(": ".join(filter(None, (setting.name, setting.description))))
-    for note in span_notes(study._points):
+    for note in replay_notes(study._points):
         show_text(note)
     print()
     if study._is_sweep:
@@ -43,10 +43,18 @@ def show_study(study: "Study", as_json: bool) -> None:
         show_table(results_table(study._results))
         for note in table_notes(study._results):
             show_text(note)
+        if table := details.net_revenue_table(study._results):
+            print()
+            show_table(table)
+            show_text(details.NET_NOTE)
         if table := sellers.sellers_table(study._results):
             print()
             show_table(table, text_columns=2)
             show_text(sellers.NOTE)
+    if table := elasticities.elasticity_table(study._points, study._alternatives):
+        print()
+        show_table(table, text_columns=1 + study._is_sweep)
+        show_text(elasticities.NOTE)
     if log := setting.facts.get("log"):
         skipped = ", ".join(f"{n:,} ({reason})" for reason, n in log["skipped"].items())
         show_text(

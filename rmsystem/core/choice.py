@@ -25,6 +25,8 @@ class Choice:
     constants: Floats  # by segment and product; minus infinity if the segment never considers it
     slopes: Floats  # negative, by segment and period
     exploration: float = 0.0  # the relative price variation that keeps the slopes identified
+    # By date and product, what a customer pays beyond the net fare that an optimizer is given.
+    deductions: Floats | None = None
 
     @property
     def considered(self) -> Bools:
@@ -38,6 +40,7 @@ class Choice:
         """
         cells = self.arrivals.size * prices.shape[1]
         check_cells(cells, "the table of choices", "options, lengths or booking_bands")
+        prices = prices if self.deductions is None else prices + self.deductions
         utility = self.constants[:, None] + self.slopes[..., None] * prices[:, None, None]
         weights = weight(utility) * offered.T
         probabilities: Floats = weights / (1 + weights.sum(axis=3, keepdims=True))
@@ -49,7 +52,8 @@ class Choice:
 
     def for_dates(self, dates: slice) -> "Choice":
         """Return the model for some of its dates."""
-        return replace(self, arrivals=self.arrivals[dates])
+        deductions = None if self.deductions is None else self.deductions[dates]
+        return replace(self, arrivals=self.arrivals[dates], deductions=deductions)
 
     def to_come(self, network: Network, days_to_go: Floats) -> "Choice":
         """Drop the arrivals whose time has passed."""

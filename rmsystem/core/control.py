@@ -16,8 +16,9 @@ class Control:
     Dates and days are those of the `Stock`. No array may hold a negative number or NaN.
 
     Args:
-        bid_prices: The bid prices, by day and resource. A fare must cover their sum over the units
-            that it takes, and a tie is accepted. An optional third axis is the units left, from 1
+        bid_prices: The bid prices, by day and resource. A fare, less its commission and unit costs,
+            must cover their sum over the units that it takes. A tie is accepted, and a sum of 0
+            refuses nobody. An optional third axis is the units left, from 1
             up, and an optional fourth is the days since this solve. On both, the last entry serves
             for any larger number.
         reserves: The protection levels: the units that a sale must leave unsold, by date and row of

@@ -26,7 +26,8 @@ class Forecast:
     Args:
         demand: The expected requests, in units, by date, product and booking period.
         variance: The variance of their total over the periods, by date and product.
-        fares: The fares, by date and product.
+        fares: The fares, by date and product. A forecaster gives what customers pay, and an
+            optimizer gets what is left of that after commissions and unit costs.
         show_chance: The probability that a booking held at the end of a period shows up, by
             product and period.
         party_size: E[size^2] / E[size] of the parties, by product. A party comes as a whole.
@@ -68,6 +69,15 @@ class Forecast:
         return self._with_curves(
             lambda curves: curves * scale[..., None], variance=self.variance * scale**2
         )
+
+    def net(self, network: Network, commissions: Floats) -> Self:
+        """Take each product's commission and unit costs off its fares, which stop at 0."""
+        if not network.has_deductions:
+            return self
+        kept = 1 - commissions
+        fares = np.maximum(self.fares * kept - network.unit_cost * network.unit_days, 0)
+        buy_down = None if self.buy_down is None else self.buy_down * kept[:, None]
+        return replace(self, fares=fares, buy_down=buy_down)
 
     def to_come(self, network: Network, days_to_go: Floats) -> Self:
         """Drop the demand whose time has passed, given each date's days to go."""
@@ -204,6 +214,13 @@ class ChoiceForecast(ModelledForecast[Choice]):
     def choice(self) -> Choice:
         """The model of customer choice."""
         return self.model
+
+    def net(self, network: Network, commissions: Floats) -> Self:
+        """Return the forecast with net fares, among which customers still choose by full price."""
+        if not network.has_deductions:
+            return self
+        net = super().net(network, commissions)
+        return net.with_model(replace(self.model, deductions=self.fares - net.fares))
 
 
 class CorrelatedForecast(ModelledForecast[Shocks]):

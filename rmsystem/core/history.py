@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints, ratio, sum_by
 from rmsystem.core.curves import Curves, CurvesByProduct
 from rmsystem.core.network import Network
 
@@ -26,6 +26,15 @@ class Bookings(NamedTuple):
     segment: Ints  # a number for each of a log's segments; otherwise 0
     must_accept: Bools
     terms: Ints = np.zeros(0, dtype=np.int64)  # its index in `network.terms`
+
+    def commissions(self, network: Network) -> Floats:
+        """Return each product's commission, as a share of its sales so far or else by its terms."""
+        usual = network.commissions[network.product_terms]
+        if not network.commissions.any():
+            return usual
+        paid, by_product = self.units * self.fare, (self.product, len(usual))
+        kept = sum_by(paid * network.commissions[self.terms], by_product)
+        return ratio(kept, sum_by(paid, by_product), otherwise=usual)
 
     def select(self, rows: Bools | Ints | slice) -> "Bookings":
         """Return the given rows."""

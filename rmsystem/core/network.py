@@ -33,6 +33,7 @@ class Product:
     terms: int = 0  # its index in the network's terms, for a request that brings none of its own
 
 
+MOMENTS = 1e-5  # of a day; a log's cancellations are timed just before their day begins
 YEAR = 364  # 52 whole weeks, so that a year later is the same weekday
 
 
@@ -230,6 +231,37 @@ class Network:
             terms: Its index in `terms`.
         """
         return fare * (1 - self.commissions[terms]) - self.unit_cost * length
+
+    def lowest_price(self, bid_price: Floats, length: Ints, terms: Ints) -> Floats:
+        """Return the price whose `net_fare` is the given bid price or displacement cost."""
+        return (bid_price + self.unit_cost * length) / (1 - self.commissions[terms])
+
+    def net_fee(self, fare: Floats, length: Ints, terms: Ints, days_to_go: Floats) -> Floats:
+        """Return what one unit's cancellation or no-show earns after its commission.
+
+        Args:
+            fare: The price of the whole stay.
+            length: Its days.
+            terms: Its index in `terms`.
+            days_to_go: When it is cancelled, or 0 for a no-show.
+        """
+        share, days, within = self._fees[:, terms]
+        fee = fare * np.minimum(share + days / length, 1) * (days_to_go <= within + MOMENTS)
+        return np.asarray(fee * (1 - self.commissions[terms]))
+
+    @cached_property
+    def _fees(self) -> Floats:
+        return np.array([(each.fee_share, each.fee_days, each.fee_within) for each in self.terms]).T
+
+    @cached_property
+    def has_fees(self) -> bool:
+        """Whether any cancellation or no-show pays."""
+        return bool(self._fees[:2].any())
+
+    @cached_property
+    def has_deductions(self) -> bool:
+        """Whether any stay earns less than its price."""
+        return bool(self.unit_cost or self.commissions.any())
 
     def penalty(self, fare: Floats, length: Ints) -> Floats:
         """Return the cost of denying one unit, beyond the refund of its fare."""

@@ -69,6 +69,11 @@ class Requests(NamedTuple):
         """Each request's lead time in whole days, which is 0 on the date itself."""
         return self.date - np.floor(self.time).astype(np.int64)
 
+    @property
+    def leaves_at(self) -> Floats:
+        """The days to go at which each request would cancel, which is 0 for a no-show."""
+        return np.maximum(self.date + 1 - self.cancel_time, 0)
+
     def is_offered(self, network: Network) -> Bools:
         """Mark the requests that came in time for their first choice's advance purchase."""
         return self.days_before >= network.advance_purchase[self.product]

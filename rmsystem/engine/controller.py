@@ -214,7 +214,9 @@ class InventoryController:
         if control.values is not None:
             if control.prices is None:
                 prices = factors * self._fares(len(control.values))[dates]
-            inventory.buy_down[rows] = prices - np.asarray(control.values)[dates]
+            kept = 1 - self._bookings().commissions(self.network)
+            net = np.maximum(prices * kept - inventory.costs, 0)
+            inventory.buy_down[rows] = net - np.asarray(control.values)[dates]
 
     def _post_bid_prices(self, bid_prices: Floats | None, days: Ints) -> None:
         """Post today's bid prices, and queue the later ones. Days that are not due keep theirs."""

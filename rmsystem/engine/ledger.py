@@ -72,9 +72,31 @@ class Ledger:
         return np.asarray(self.statuses == RequestStatus.SERVED)
 
     @cached_property
-    def daily_revenue(self) -> Floats:
-        """What each request earns on each of its days. A fee or a commission belongs here."""
+    def daily_gross(self) -> Floats:
+        """What each request pays for each of its days."""
         return np.asarray(self.sold.units * self.sold.fare / self.length * self.is_served)
+
+    @cached_property
+    def daily_revenue(self) -> Floats:
+        """What each request earns on each of its days, after commission and unit costs."""
+        sold = self.sold
+        net = self.network.net_fare(sold.fare, self.network.unit_days[sold.product], sold.terms)
+        return np.asarray(sold.units * net / self.length * self.is_served)
+
+    @property
+    def daily_commission(self) -> Floats:
+        """The part of `daily_gross` that the channel keeps."""
+        return self.daily_gross * self.network.commissions[self.sold.terms]
+
+    @cached_property
+    def fee(self) -> Floats:
+        """What each cancellation or no-show earns on its first day, after commission."""
+        sold = self.sold
+        if not self.network.has_fees:
+            return np.zeros(len(sold.time))
+        is_gone = np.isin(self.statuses, [RequestStatus.CANCELLED, RequestStatus.NO_SHOW])
+        fee = self.network.net_fee(sold.fare, self.length, sold.terms, sold.leaves_at)
+        return np.asarray(sold.units * fee * is_gone)
 
     @cached_property
     def denial_cost(self) -> Floats:
@@ -84,16 +106,17 @@ class Ledger:
 
     def revenue(self, span: slice | None = None) -> Floats:
         """Return each request's net revenue, within a span of days or over its whole stay."""
+        once = self.fee - self.denial_cost
         if span is None:
-            return np.asarray(self.daily_revenue * self.length - self.denial_cost)
+            return np.asarray(self.daily_revenue * self.length + once)
         days, date = self.sold.days_within(self.network, span), self.sold.date
         starts_within = (span.start <= date) & (date < span.stop)
-        return np.asarray(self.daily_revenue * days - self.denial_cost * starts_within)
+        return np.asarray(self.daily_revenue * days + once * starts_within)
 
     def revenue_by_day(self, days: int) -> Floats:
         """Return the net revenue of each day from day 0. Every stay must end within them."""
         date = self.sold.date
-        revenue = sum_by(-self.denial_cost, (date, days))
+        revenue = sum_by(self.fee - self.denial_cost, (date, days))
         for offset in range(self.length.max(initial=0)):
             revenue += np.bincount(
                 date + offset, self.daily_revenue * (offset < self.length), days

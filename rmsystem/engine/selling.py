@@ -29,7 +29,7 @@ class SellerState(NamedTuple):
 def decide(
     inventory: InventoryState, today: int, date: int, product: int, units: int, fare: float
 ) -> tuple[RequestStatus, float]:
-    """Test a request against the stock and the control, without booking it.
+    """Test a request at its net fare against the stock and the control, without booking it.
 
     Returns:
         `BOOKED` or the reason for refusal, and the bid price of one unit for the whole stay. The
@@ -58,6 +58,12 @@ def decide(
         return RequestStatus.PROTECTED, price
     value = fare - inventory.buy_down[date, product]
     return (RequestStatus.BOOKED if value >= price * TIE else RequestStatus.UNDER_BID_PRICE), price
+
+
+@subroutine
+def net_fare(inventory: InventoryState, product: int, terms: int, price: float) -> float:
+    """Return `Network.net_fare`, but at least 0, so that a seller with no control sells to all."""
+    return max(float(price * (1 - inventory.commissions[terms]) - inventory.costs[product]), 0.0)
 
 
 @subroutine
@@ -168,7 +174,8 @@ def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float
         surplus = wtp - price
         if surplus < 0 or surplus <= best:
             continue
-        status, bid = decide(inventory, today, date, product, requests.units[index], price)
+        net = net_fare(inventory, product, terms_of(seller_state, index, product), price)
+        status, bid = decide(inventory, today, date, product, requests.units[index], net)
         if requests.must_accept[index] and not math.isnan(bid):
             status = RequestStatus.BOOKED
         if status == RequestStatus.BOOKED:
@@ -427,6 +434,7 @@ def largest_accepted(inventory: InventoryState, today: int, date: int, product: 
     fare = inventory.prices[date, product]
     if price_factor(inventory, date, product) > 0:
         fare *= inventory.highest_markup
+    fare = net_fare(inventory, product, inventory.product_terms[product], fare)
     size = largest = inventory.largest_sold[0]
     accepted, refused = 0, largest + 1
     while size > accepted:  # a bisection, which tries the usual answer first

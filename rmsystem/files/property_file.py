@@ -1,33 +1,22 @@
 """The property file: the options for a firm's logs that never change, as TOML."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from rmsystem.core.errors import InputError
 from rmsystem.files.scenarios.toml import parse_toml, toml_comment, toml_value, validate
 from rmsystem.files.sheets.layout import heading_key
 from rmsystem.files.tables.log.layout import LAYOUT
 from rmsystem.files.text import read_text
-from rmsystem.logs.booking_log import BookingLog
+from rmsystem.logs.booking_log import BookingLog, Labels
 from rmsystem.logs.property import Property
 
-# What a key that is not set shows, in a comment.
-_EXAMPLES: dict[str, Any] = {
-    "capacity_by_date": "capacity.csv",
-    "walk_cost": 1.0,
-    "must_accept": ["Corporate"],
-    "industry": "hotel",
-    "encoding": "windows-1252",
-    "sheet": "Reservations",
-    "decimal": ",",
-    "date_format": "%d/%m/%Y",
-    "repeats": "rooms",
-    "columns": {},
-    "statuses": {"Waitlist": "skip"},
-    "where": {"Hotel": ["Resort Hotel"]},
-}
+MOST_EXAMPLES = 12  # of a log's channels or room types
 
 
 def read_property(path: Path | None, options: Mapping[str, Any]) -> Property:
@@ -75,27 +64,80 @@ def _lines(log: BookingLog, folder: Path) -> Iterator[str]:
     if table := log.settings.capacity_by_date:
         values["capacity_by_date"] = Path(os.path.relpath(table, folder)).as_posix()
     yield toml_comment("Give this file to a command with --property. An option wins over it.")
-    for key in ("capacity", *(key for key in _EXAMPLES)):
-        field = Property.model_fields[key]
-        yield "\n" + toml_comment(field.description or "")
-        if key == "capacity" and key not in values:
+    for key, example in _examples(log).items():
+        yield "\n" + toml_comment(" ".join((Property.model_fields[key].description or "").split()))
+        if key == "capacity" and not {"capacity", "room_types"} & values.keys():
             yield toml_comment("This is the most that the log ever had in use, so check it.")
-            values[key] = log.totals()["peak"]
-        if isinstance(getattr(log.settings, key), dict):
+            values[key] = log.peak
+        if isinstance(example, dict):
             yield f"[{key}]"
-            own, examples = (
-                values.get(key, {}),
-                log.headings if key == "columns" else _EXAMPLES[key],
-            )
+            own = values.get(key, {})
             yield from (_pair(name, value) for name, value in own.items())
             if key == "columns":
                 yield toml_comment("These were found without help:")
-            shown = {} if own and key != "columns" else examples
+            shown = {} if own and key != "columns" else example
             yield from (
                 f"# {_pair(name, value)}" for name, value in shown.items() if name not in own
             )
+        elif key in values:
+            yield from _entry(key, values[key])
         else:
-            yield _pair(key, values[key]) if key in values else f"# {_pair(key, _EXAMPLES[key])}"
+            yield from (f"# {line}" for line in _entry(key, example))
+
+
+def _examples(log: BookingLog) -> dict[str, Any]:
+    """Return what each key shows in a comment if it is not set, in the order of the file."""
+    plans, deposits = _commonest(log.rate_plan), _commonest(log.deposit)
+    applies_to = {"deposit": deposits[-1:]} if deposits else {"rate_plan": plans[-1:] or ["NR"]}
+    return {
+        "capacity": log.peak,
+        "capacity_by_date": "capacity.csv",
+        "walk_cost": 1.0,
+        "must_accept": ["Corporate"],
+        "room_cost": 15.0,
+        "elasticity": 1.0,
+        "industry": "hotel",
+        "encoding": "windows-1252",
+        "sheet": "Reservations",
+        "decimal": ",",
+        "date_format": "%d/%m/%Y",
+        "repeats": "rooms",
+        "columns": log.headings,
+        "statuses": {"Waitlist": "skip"},
+        "where": {"Hotel": ["Resort Hotel"]},
+        "commissions": dict.fromkeys(_commonest(log.sold_through) or ["Agency"], 0.15),
+        "cancellation_fees": [applies_to | {"share": 1.0}, {"nights": 1, "within_days": 2}],
+        "room_types": _room_types(log),
+    }
+
+
+def _room_types(log: BookingLog) -> list[dict[str, Any]]:
+    """Suggest the commonest room types, each at its own peak. The last takes the other codes."""
+    codes = [code for code, _ in Counter(log.room_type).most_common()]
+    groups = [[code] for code in codes[: MOST_EXAMPLES - 1]] + [codes[MOST_EXAMPLES - 1 :]]
+    return [
+        {
+            "name": group[0] or "Room",
+            "size": log.select(np.isin(log.room_type, group)).peak,
+            "codes": group[1:] if group[0] else group,
+            "upgrade_to": [],
+        }
+        for group in filter(None, groups)
+    ]
+
+
+def _commonest(labels: Labels) -> list[str]:
+    return [label for label, _ in Counter(labels[labels != ""]).most_common(MOST_EXAMPLES)]
+
+
+def _entry(key: str, value: object) -> Iterator[str]:
+    """Write a plain value on one line, and a list of tables as one section for each."""
+    if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        yield _pair(key, value)
+        return
+    for table in value:
+        yield f"[[{key}]]"
+        yield from (_pair(name, each) for name, each in table.items())
 
 
 def _pair(key: str, value: object) -> str:

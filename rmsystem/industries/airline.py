@@ -41,6 +41,13 @@ class Airline(Business):
     """The cabins, with their sizes and upgrades. Give these or `seats`."""
     classes: Annotated[list[FareClass], Field(min_length=1)]
     """The fare classes, in any order."""
+    seat_cost: Amount = 0.0
+    """What each passenger carried costs, such as catering and fuel."""
+
+    @property
+    def unit_cost(self) -> float:
+        """The cost of an occupied seat."""
+        return self.seat_cost
 
     def check_tables(self) -> None:
         """Check the seats or cabins, and the fare classes that book them."""

@@ -50,6 +50,11 @@ class Business(SharedKeys):
     def offers(self) -> list[Offer]:
         """Return the products with their fares and demand, highest-fare class first."""
 
+    @property
+    def unit_cost(self) -> float:
+        """What each seat, room-night or car-day costs when it is used."""
+        return 0.0
+
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
         self.check_tables()
@@ -80,8 +85,10 @@ class Business(SharedKeys):
     def arrivals(self) -> PoissonDemand:
         """Return the arrival process for each of `offers`, with fares left at 0."""
         offers, bands = self.offers(), self.booking_bands
-        products = [offer.product for offer in offers]
+        terms = tuple(dict.fromkeys(offer.terms for offer in offers))
+        products = [replace(offer.product, terms=terms.index(offer.terms)) for offer in offers]
         network = self.network_of(products, _classes(offers), self.resources())
+        network = replace(network, terms=terms, unit_cost=self.unit_cost)
         weekly = self.demand_factor * np.array([offer.requests for offer in offers]).T
         demand = PoissonDemand(
             network,

@@ -43,6 +43,13 @@ class Hotel(Business):
     """The room types, with their sizes and upgrades. Give these or `rooms`."""
     classes: Annotated[list[RateClass], Field(min_length=1)]
     """The rate classes, in any order."""
+    room_cost: Amount = 0.0
+    """What an occupied room costs for a night, such as cleaning, energy and breakfast."""
+
+    @property
+    def unit_cost(self) -> float:
+        """The cost of an occupied room-night."""
+        return self.room_cost
 
     def check_tables(self) -> None:
         """Check the rooms or room types, and the rate classes that book them."""

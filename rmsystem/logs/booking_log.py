@@ -90,6 +90,18 @@ class BookingLog:
         """Each booking's channel or, in a log without channels, its segment."""
         return self.channel if (self.channel != "").any() else self.segment
 
+    @property
+    def revenue(self) -> float:
+        """What the stays paid, before any commission or cost."""
+        return float((self.units * self.stays * self.length * self.rate).sum())
+
+    @property
+    def peak(self) -> int:
+        """The most units that the stays used at once."""
+        units, arrival = self.units * self.stays, (self.start - self.start.min()).astype(np.int64)
+        change = np.bincount(np.r_[arrival, arrival + self.length], np.r_[units, -units])
+        return int(change.cumsum().max())
+
     def nights(self) -> tuple[Ints, Dates]:
         """Return the row and the date of every night of every booking."""
         row = np.repeat(np.arange(len(self)), self.length)
@@ -142,16 +154,12 @@ class BookingLog:
 
     def totals(self) -> dict[str, object]:
         """Return the totals to which a replay at ample capacity must reconcile."""
-        units = self.units * self.stays
-        arrival = (self.start - self.start.min()).astype(np.int64)
-        departure = arrival + self.length
-        change = np.bincount(np.r_[arrival, departure], np.r_[units, -units])
         return {
-            "rows": len(units) + sum(self.skipped.values()),
-            "used": len(units),
+            "rows": len(self) + sum(self.skipped.values()),
+            "used": len(self),
             "skipped": self.skipped,
             "filled": int(self.is_filled.sum()),
-            "revenue": float((units * self.length * self.rate).sum()),
-            "unit_days": int((units * self.length).sum()),
-            "peak": int(change.cumsum().max()),
+            "revenue": self.revenue,
+            "unit_days": int((self.units * self.stays * self.length).sum()),
+            "peak": self.peak,
         }

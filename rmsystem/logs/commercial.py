@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from rmsystem.core.errors import require
 from rmsystem.core.terms import Terms
+from rmsystem.demand.elasticity import MOST_ELASTIC
 from rmsystem.industries.schema.classes import Category, check_kinds
 from rmsystem.industries.schema.fees import CancellationFee
 from rmsystem.industries.schema.fields import (
@@ -48,7 +49,7 @@ class RoomType(Category):
     """A room type, with the log's names for it."""
 
     codes: Texts = Field(default_factory=list)
-    """The log's other names for this type, if it has any."""
+    """The log's names for this type, other than its `name`."""
 
 
 class FeeRule(CancellationFee):
@@ -69,7 +70,7 @@ class CommercialSettings(Model):
     """The segments that no policy may refuse while it has a room to sell."""
     room_cost: Amount = 0.0
     """What an occupied room costs for a night, such as cleaning, energy and breakfast."""
-    elasticity: Annotated[Number[float], Field(ge=0, le=10)] = 1.0
+    elasticity: Annotated[Number[float], Field(ge=0, le=MOST_ELASTIC)] = 1.0
     """The percentage of demand that a rise of 1% in the logged rates would lose. A log cannot show
     it. At 1, the logged rates are the best ones while rooms are ample."""
     commissions: dict[str, Probability] = Field(default_factory=dict)
@@ -79,7 +80,8 @@ class CommercialSettings(Model):
     some nights. The first rule that fits a booking applies."""
     room_types: Annotated[list[RoomType], BeforeValidator(_by_name)] = Field(default_factory=list)
     """The room types, with their sizes, the log's codes for them, and the better types to which
-    guests may be upgraded. Without them, all rooms are one pool."""
+    guests may be upgraded. Without them, all rooms are one pool. Their sizes must add up to any
+    capacity that is given."""
 
     @model_validator(mode="after")
     def _names_are_distinct(self) -> Self:

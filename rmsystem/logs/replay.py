@@ -1,19 +1,21 @@
 """A replay: a booking log's requests, sold again under another policy or capacity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Annotated, Any, ClassVar, Literal, cast
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, InstanceOf
+from pydantic import Field, InstanceOf, model_validator
 
 from rmsystem.core.arrays import Ints, sum_by
 from rmsystem.core.errors import require
 from rmsystem.core.network import Network
+from rmsystem.demand.elasticity import Repricing
 from rmsystem.demand.model import Seeds, Stream
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import Requests, joined
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Simulation
+from rmsystem.industries.business import MAX_REQUESTS
 from rmsystem.industries.schema.fields import Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog
@@ -32,14 +34,18 @@ from rmsystem.study.setting import ReplaySetting
 MAX_DAYS = 10_000
 HISTORY_DAYS = 1_120  # three years, and the weeks around their first date
 
+Discount = Annotated[Number[float], Field(ge=0, le=1)]
+Markup = Annotated[Number[float], Field(ge=1, le=10)]
+
 RULES = (
-    "Only stays earn. Each row is a separate request, and its units are all or nothing.",
+    "Only stays and cancellation fees earn. Each row is a separate request, and its units are all "
+    "or nothing.",
     "A day runs: cancellations of earlier bookings, the re-solve, requests, same-day "
     "cancellations, no-shows, walks.",
     "A day's requests come in a seeded shuffle, and each replication is another shuffle.",
-    "Arrivals before the first measured date are history as logged. Their stays block rooms, up "
-    "to the capacity, and earn nothing. Revenue counts to the last departure, and occupancy to "
-    "the last arrival.",
+    "Arrivals before the first measured date are history. Their stays block rooms, up to the "
+    "capacity, and earn nothing. Revenue counts to the last departure, and occupancy to the last "
+    "arrival.",
     "No policy may refuse a must-accept segment while it has a room to sell. Hindsight may.",
     "A policy knows only what had happened by then, and never sees what it refused.",
     "The day's last-booked arrivals are walked first, and nobody is evicted. A walk loses the "
@@ -55,11 +61,12 @@ class LoggedDemand:
 
     requests: Requests  # with times in whole days
     log: BookingLog  # whose rows they are
+    repricing: Repricing = field(default_factory=Repricing)
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Shuffle each day, since the order of a file leaks what became of its rows."""
         moments = seeds.rng(Stream.DEMAND).uniform(0.1, 0.9, len(self.requests.time))
-        return within_days(self.requests, moments)
+        return self.repricing.applied_to(within_days(self.requests, moments))
 
 
 class Replay(CommercialSettings, Spec):
@@ -83,7 +90,24 @@ class Replay(CommercialSettings, Spec):
     hotel of this capacity would have accepted first come, first served."""
     ceiling: bool = True
     """With the full history, tell the policies that no night's demand exceeds the log's peak."""
+    price_factor: Annotated[Number[float], Field(gt=0, le=10)] = 1.0
+    """Multiplies the rates of the measured arrivals. Demand responds by the `elasticity`."""
+    price_range: tuple[Discount, Markup] = (1.0, 1.0)
+    """The lowest and the highest factors on those rates to which demand responds, when a policy
+    posts its own prices."""
     policies: dict[str, str] = Field(default={"recommended": "marginal-value/similar-dates"})
+
+    @model_validator(mode="after")
+    def _rooms_agree(self) -> Self:
+        if self.room_types:
+            rooms = sum(each.size for each in self.room_types)
+            require(not self.capacity_by_date, "give room_types or a capacity by date, not both")
+            require(
+                rooms == self.capacity,
+                f"room_types must add up to capacity, but have {rooms:,} rooms and not "
+                f"{self.capacity:,}. To try a smaller hotel, set or vary capacity_factor",
+            )
+        return self
 
     @property
     def bookings(self) -> BookingLog:
@@ -125,10 +149,13 @@ class Replay(CommercialSettings, Spec):
         return np.append(kept, measured).min()  # type: ignore[no-any-return]
 
     @property
-    def stated_ceiling(self) -> int | None:
-        """The number of rooms that the policies are told no night's demand exceeds, if any."""
-        is_stated = self.ceiling and self.history == "full"
-        return cast(int, self.bookings.totals()["peak"]) if is_stated else None
+    def repricing(self) -> Repricing:
+        """The change from the logged prices, with the response of demand to it."""
+        return Repricing(self.price_factor, self.elasticity, self.price_range)
+
+    def assumed_elasticity(self) -> float | None:
+        """Return the elasticity, unless every request comes and pays as it was logged."""
+        return None if self.repricing.changes_nothing else self.elasticity
 
     def facts(self) -> dict[str, Any]:
         """Return the log's totals, for the results to report."""
@@ -141,6 +168,7 @@ class Replay(CommercialSettings, Spec):
             int(days.astype(np.int64))
             for days in (first - self.first_date, log.start.max() - first)
         )
+        rooms = self.rooms(history + nights + 1)[history:].sum(axis=1)
         return ReplaySetting(
             day_zero=str(first),
             segments=segments_of(log.segment),
@@ -149,6 +177,9 @@ class Replay(CommercialSettings, Spec):
             complete_until=str(complete_until(self.log)),
             history_days=history,
             filling_nights=min(max(filling_nights(log) - history, 0), nights // 2),
+            history=self.history,
+            measured_revenue=log.select(log.start >= first).revenue,
+            is_ample=bool(rooms.min() >= log.peak and self.repricing.most_demand <= 1),
         )
 
     def rooms(self, days: int) -> Ints:
@@ -184,10 +215,6 @@ class Replay(CommercialSettings, Spec):
             "later date",
         )
         warm_up = int((first - day_zero).astype(np.int64))
-        require(
-            not (self.room_types and self.capacity_by_date),
-            "give room_types or a capacity by date, not both",
-        )
         network, requests = network_and_requests(log, self, day_zero, least_horizon)
         rooms = network.pooled(self.rooms(warm_up + days + 2 * (network.horizon + network.longest)))
         measured = requests.select(requests.date >= warm_up)
@@ -196,7 +223,7 @@ class Replay(CommercialSettings, Spec):
         blocked[:warm_up] = 0
         return Scenario(
             network,
-            LoggedDemand(measured, log),
+            LoggedDemand(measured, log, self.repricing),
             rooms - blocked,
             network.lengths[None] * 1.0,  # a log has no list fares, so each night counts as 1
             days,
@@ -205,9 +232,32 @@ class Replay(CommercialSettings, Spec):
             first_weekday=day_zero.astype(date).isoweekday() % 7,
             past=past,
             highest_markup=np.inf,
-            ceiling=self.stated_ceiling or np.inf,
+            ceiling=self._ceiling(joined([past, self._repriced(measured)]), network, len(rooms)),
             blocked=blocked,
         )
+
+    def _repriced(self, measured: Requests) -> Requests:
+        """Return the measured requests at the replay's prices, and refuse too many or none."""
+        count = self.repricing.most_demand * len(measured.time)
+        require(
+            count <= MAX_REQUESTS,
+            f"these prices would bring about {count:,.0f} requests, above the limit of "
+            f"{MAX_REQUESTS:,}: raise price_factor or price_range, or reduce elasticity",
+        )
+        repriced = self.repricing.applied_to(measured)
+        require(
+            len(repriced.time) or not len(measured.time),
+            f"{self.log.name}: nobody would book at a price_factor of {self.price_factor:g}, with "
+            f"an elasticity of {self.elasticity:g}",
+        )
+        return repriced
+
+    def _ceiling(self, requests: Requests, network: Network, nights: int) -> float:
+        """Return the log's peak, or more where lower prices add demand; infinity if not stated."""
+        if not self.ceiling or self.history == "own":
+            return np.inf
+        wanted = network.unpooled(rooms_in_use(requests, network, nights)).sum(axis=1)
+        return float(max(self.bookings.peak, wanted.max()))
 
     def _as_sold(self, past: Requests, network: Network, rooms: Ints) -> Requests:
         """Return the earlier arrivals that the replayed hotel has in its records."""

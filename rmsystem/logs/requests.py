@@ -76,8 +76,10 @@ def within_days(requests: Requests, moments: Floats) -> Requests:
 
 
 def check_labels(log: BookingLog, settings: CommercialSettings) -> None:
-    """Refuse a segment, channel, rate plan or deposit that the settings name and the log lacks."""
+    """Refuse a label, such as a segment or a channel, that the settings name and the log lacks."""
     channel = "channel" if log.sold_through is log.channel else "segment"
+    for at, each in enumerate(settings.room_types):
+        _check_among(log, f"room_types.{at}.codes", [*filter(None, each.codes)], "room_type")
     _check_among(log, "must_accept", settings.must_accept, "segment")
     _check_among(log, "commissions", list(settings.commissions), channel)
     for at, rule in enumerate(settings.cancellation_fees):
@@ -125,7 +127,14 @@ def _room_types_of(log: BookingLog, settings: CommercialSettings) -> Ints:
     places = settings.room_type_places()
     codes, code = _numbered(log.room_type)
     for (name,) in codes:
-        require(label_key(name) in places, f"room_types has no rooms for the log's {name!r}")
+        require(
+            label_key(name) in places,
+            f"{log.name}: room_types has no rooms for the log's {name!r}; give it a type, or add "
+            "it to the codes of one"
+            if name
+            else f"{log.name}: room_types needs every booking's room type. Name their heading "
+            'with --column room_type=HEADING, or add "" to the codes of one type',
+        )
     return np.array([places[label_key(name)] for (name,) in codes])[code]
 
 

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.random import Generator
 
-from rmsystem.core.arrays import Bools
+from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.forecast import Forecast
@@ -52,6 +52,7 @@ class RevenueManager:
         dates = policy.dates_to_control(inventory.network)
         nothing = np.broadcast_to(0.0, (dates, *inventory.network.offered.shape))
         self.forecast = Forecast(nothing, nothing[..., 0], nothing[..., 0])
+        self.commissions: Floats = np.zeros(len(inventory.network.products))  # as of the last refit
 
     @property
     def reacts_to_sales(self) -> bool:
@@ -81,7 +82,8 @@ class RevenueManager:
             return
         inventory = self.inventory
         dates = self.policy.dates_to_forecast(inventory.network)
-        forecast = self.policy.forecaster.forecast(inventory.history(dates))
+        history = inventory.history(dates)
+        forecast = self.policy.forecaster.forecast(history)
         if not isinstance(forecast, Forecast):
             raise PolicyError(f"the forecaster returned {type(forecast).__name__}, not a Forecast")
         forecast.check(inventory.network, dates)
@@ -89,6 +91,7 @@ class RevenueManager:
         if not due.all():
             forecast = forecast.keeping(self._coming(dates), np.flatnonzero(~due))
         self.forecast, self.forecast_from = forecast, inventory.served
+        self.commissions = history.bookings.commissions(inventory.network)
 
     def _coming(self, dates: int) -> Forecast:
         passed = self.inventory.served - self.forecast_from
@@ -102,6 +105,7 @@ class RevenueManager:
         stock = replace(stock, lasts=int(next_solves.max()), next_solves=next_solves)
         if self.policy.forecaster is not None:
             forecast = self._coming(dates).to_come(stock.network, stock.days_to_go)
+            forecast = forecast.net(stock.network, self.commissions)
             self.journal.note_forecast(stock, forecast)
         control = self.policy.optimizer.optimize(forecast, stock, self.rng)
         if not isinstance(control, Control):

@@ -14,18 +14,18 @@ from rmsystem.reporting.sweep import Sweep
 from rmsystem.study.running.campaign import Point
 
 
-def page(points: Sequence[Point]) -> str:
+def page(points: Sequence[Point], alternatives: Sequence[Point] = ()) -> str:
     """Render the report as one self-contained HTML page."""
     if points[0].settings:
-        return render_sweep("sweep.html.j2", Sweep(points))
-    return render_study("study.html.j2", points[0].results)
+        return render_sweep("sweep.html.j2", Sweep(points), alternatives)
+    return render_study("study.html.j2", points[0], alternatives)
 
 
-def card(points: Sequence[Point]) -> str:
+def card(points: Sequence[Point], alternatives: Sequence[Point] = ()) -> str:
     """Render a summary as an HTML fragment for a notebook."""
     if points[0].settings:
-        return render_sweep("card.html.j2", Sweep(points))
-    return render_study("card.html.j2", points[0].results)
+        return render_sweep("card.html.j2", Sweep(points), alternatives)
+    return render_study("card.html.j2", points[0], alternatives)
 
 
 def draw(name: str, points: Sequence[Point]) -> Figure:

@@ -63,7 +63,7 @@ def segments(results: Results, most: int = MOST_SEGMENTS) -> Groups:
 
 
 def by_rate_and_volume(results: Results, policy: str) -> Parts:
-    """Split a policy's gain into a rate effect, a volume effect and denial costs.
+    """Split a policy's gain into a rate effect, a volume effect, fees and denial costs.
 
     The change in rate is weighted by the two policies' mean volume, and the change in volume by
     their mean rate, which leaves no remainder.
@@ -77,18 +77,18 @@ def by_rate_and_volume(results: Results, policy: str) -> Parts:
     return [
         ("Rate", (rate[0] - rate[1]) * used.mean(axis=0)),
         ("Volume", (used[0] - used[1]) * rate.mean(axis=0)),
-        *_denial_costs(results, policy),
+        *_fees_and_denials(results, policy),
     ]
 
 
 def by_class(results: Results, policy: str) -> Parts:
-    """Split a policy's gain by fare class, with denial costs as a separate part."""
+    """Split a policy's gain by fare class, with fees and denial costs apart."""
     setting = results.setting
     return _by_group(results, policy, setting.classes, setting.product_classes)
 
 
 def by_length(results: Results, policy: str) -> Parts:
-    """Split a policy's gain by length of stay or rental, with denial costs as a separate part."""
+    """Split a policy's gain by length of stay or rental, with fees and denial costs apart."""
     setting = results.setting
     day = setting.unit_day.partition("-")[2] or "day"
     lengths = sorted(set(setting.product_lengths))
@@ -134,15 +134,17 @@ def classes_are_lengths(setting: Setting) -> bool:
 def _by_group(results: Results, policy: str, labels: Sequence[str], groups: list[int]) -> Parts:
     more = _more(results, policy, "fares_by_product")
     fares = [(label, more @ np.equal(groups, group)) for group, label in enumerate(labels)]
-    return fares + _denial_costs(results, policy)
+    return fares + _fees_and_denials(results, policy)
 
 
-def _denial_costs(results: Results, policy: str) -> Parts:
-    """Return the saving in denial costs as one part, or no part if no policy paid any."""
-    if not any(results.total(name, "penalties").any() for name in results.setting.policies):
-        return []
-    saved = results.total(_base(results), "penalties") - results.total(policy, "penalties")
-    return [("Denial costs", saved)]
+def _fees_and_denials(results: Results, policy: str) -> Parts:
+    """Return the gain in fees and the saving in denial costs, each only if some policy has any."""
+    totals = [each.totals for run in results.replications for each in run.outcomes.values()]
+    return [
+        (label, sign * (results.total(policy, total) - results.total(_base(results), total)))
+        for label, total, sign in (("Fees", "fees", 1), ("Denial costs", "penalties", -1))
+        if any(each.get(total) for each in totals)
+    ]
 
 
 def _more(results: Results, policy: str, series: str) -> Floats:

@@ -44,6 +44,10 @@ class ReplaySetting:
     complete_until: str | None = None  # later arrivals were still selling when the log ends
     history_days: int | None = None
     filling_nights: int = 0  # the first measured nights, which lack stays from before the log
+    history: str | None = None  # "full" or "own"; None where a stored study did not record it
+    ceiling: int | None = None  # that the policies were told
+    measured_revenue: float | None = None  # of the measured arrivals' stays, at the logged rates
+    is_ample: bool = False  # every measured night has rooms for the log's peak
 
     @property
     def arrival_days(self) -> int:
@@ -94,6 +98,8 @@ class Setting:
     replay: ReplaySetting | None = None
     # Built-in names that mean a user's method in these policies.
     taken_over: list[str] = field(default_factory=list)
+    # It repeats another point of the study at another price elasticity.
+    is_alternative: bool = False
 
     @property
     def measured_days(self) -> int:
@@ -167,7 +173,9 @@ def setting_of(spec: Spec, plan: Plan) -> Setting:
         taken_over=taken_over_in(plan.definitions.values()),
     )
     if isinstance(spec, Replayed):  # its warm-up is the log's history, of which nothing is kept
-        return replace(setting, takeover=0, warm_up=0, replay=spec.setting())
+        ceiling = int(scenario.ceiling) if np.isfinite(scenario.ceiling) else None
+        replay = replace(spec.setting(), ceiling=ceiling)
+        return replace(setting, takeover=0, warm_up=0, replay=replay)
     return setting
 
 

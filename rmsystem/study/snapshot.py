@@ -15,7 +15,7 @@ from rmsystem.study.running.replication import simulating
 class Snapshot(NamedTuple):
     """The forecast and the stock at the start of one day."""
 
-    forecast: Forecast  # of the demand to come
+    forecast: Forecast  # of the demand to come, at net fares
     stock: Stock
     fallbacks: list[str]  # the causes of any fallbacks in making that forecast
 
@@ -36,4 +36,6 @@ def snapshot_on(day: int, plan: Plan, name: str, seeds: Seeds) -> Snapshot:
             assert policy.forecaster
             forecast = policy.forecaster.forecast(history)
             forecast.check(network, dates)
-    return Snapshot(forecast.to_come(network, stock.days_to_go), stock, [*tally.fallbacks])
+    forecast = forecast.to_come(network, stock.days_to_go)
+    forecast = forecast.net(network, history.bookings.commissions(network))
+    return Snapshot(forecast, stock, [*tally.fallbacks])

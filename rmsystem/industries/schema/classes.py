@@ -6,9 +6,19 @@ from graphlib import CycleError, TopologicalSorter
 from pydantic import Field
 
 from rmsystem.core.errors import InputError, require
+from rmsystem.core.network import Product
+from rmsystem.core.terms import Terms
 from rmsystem.industries.schema.customers import Customers, Named, check_customers
-from rmsystem.industries.schema.fields import Amount, Count, Each, check_distinct, check_known
-from rmsystem.industries.schema.offers import Resource
+from rmsystem.industries.schema.fees import CancellationFee
+from rmsystem.industries.schema.fields import (
+    Amount,
+    Count,
+    Each,
+    Probability,
+    check_distinct,
+    check_known,
+)
+from rmsystem.industries.schema.offers import Offer, Resource
 
 
 class BookingClass(Customers):
@@ -18,6 +28,16 @@ class BookingClass(Customers):
     """The mean number of requests for one date."""
     advance_purchase: Count = 0
     """The fewest days before the date at which it can be booked. Later requests are refused."""
+    commission: Probability = 0.0
+    """The share of the price, and of any fee, that its sales channel keeps."""
+    cancellation_fee: CancellationFee | None = None
+    """What its late cancellations and no-shows pay. By default, nothing."""
+
+    def offer(self, product: Product, requests: Sequence[float], fare: float = 0) -> Offer:
+        """Return the class's demand for a product, with its commission and its fee."""
+        terms, fee = Terms(commission=self.commission), self.cancellation_fee
+        offer = super().offer(product, requests, fare)
+        return offer._replace(terms=fee.added_to(terms) if fee else terms)
 
 
 def check_classes(classes: Sequence[BookingClass], bands: Sequence[int]) -> None:

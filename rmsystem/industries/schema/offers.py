@@ -7,6 +7,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats
 from rmsystem.core.network import Product
+from rmsystem.core.terms import Terms
 
 
 class Offer(NamedTuple):
@@ -20,6 +21,7 @@ class Offer(NamedTuple):
     cancel_rate: float | Sequence[float]  # daily probability: one number, or one for each band
     no_show: float
     party_sizes: Sequence[float] | None = None  # by default, the scenario's
+    terms: Terms = Terms()
 
 
 class Resource(NamedTuple):

@@ -99,6 +99,8 @@ class ChoiceMarket:
     def weights(self, offer: Floats) -> Floats:
         """Return the offer's logit weights, exp(utility), by date, period, segment and product."""
         check_cells(offer.size * len(self.choice.constants), *TOO_LARGE)
+        if self.choice.deductions is not None:
+            offer = offer + self.choice.deductions[:, None]
         return weight(self.choice.constants + self.slopes * offer[..., None, :])
 
     @property

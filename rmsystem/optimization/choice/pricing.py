@@ -70,6 +70,8 @@ class ChoicePricing:
         prices, is_open = (part[now] for part in best_offer(market, costs))
         perturbed = prices * (1 + market.choice.exploration * rng.standard_normal(prices.shape))
         prices = market.nearest_allowed(np.maximum(perturbed, np.minimum(costs, prices)))
+        if market.choice.deductions is not None:
+            prices = prices + market.choice.deductions
         return Control(bid_prices=bid_prices, limits=np.where(is_open, np.inf, 0), prices=prices)
 
 

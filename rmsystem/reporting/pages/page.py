@@ -19,12 +19,13 @@ from rmsystem.reporting.palette import looks
 from rmsystem.reporting.sources import classes_are_lengths
 from rmsystem.reporting.sweep import Sweep
 from rmsystem.reporting.terms import run_nouns
-from rmsystem.reporting.text import details, markets, sellers
+from rmsystem.reporting.text import details, elasticities, markets, sellers
 from rmsystem.reporting.text.notes import CAVEAT, fallback_meanings, reading_notes
-from rmsystem.reporting.text.replay import replay_tables, span_note, span_notes
+from rmsystem.reporting.text.replay import replay_notes, replay_tables
 from rmsystem.reporting.text.table import results_table, sweep_table
 from rmsystem.reporting.text.verdict import verdict
 from rmsystem.study.results import Results
+from rmsystem.study.running.campaign import Point
 from rmsystem.study.setting import Setting
 from rmsystem.study.statistics.ranking import contenders
 from rmsystem.study.statistics.warnings import study_warnings
@@ -66,8 +67,9 @@ def _trim(match: re.Match[str]) -> str:
 MOST_ROWS = 40  # the rows shown of each table in the scenario's listing
 
 
-def render_study(template: str, results: Results) -> str:
+def render_study(template: str, point: Point, alternatives: Sequence[Point]) -> str:
     """Fill the named template with one study's verdict, tables and figures."""
+    results = point.results
     charts = applicable(CHARTS, results)
     if classes_are_lengths(results.setting):
         charts.pop("gain-by-class", None)
@@ -82,7 +84,9 @@ def render_study(template: str, results: Results) -> str:
         table=results_table(results),
         keys=[],
         notes=reading_notes(results),
-        spans=[span_note(results.setting)] if results.setting.is_replay else [],
+        spans=replay_notes([point]),
+        elasticities=elasticities.elasticity_table([point], alternatives),
+        net=details.net_revenue_table(results),
         has_intervals=results.has_intervals,
         contenders=contenders(results),
         measures=details.measures_table(results),
@@ -96,7 +100,7 @@ def render_study(template: str, results: Results) -> str:
     )
 
 
-def render_sweep(template: str, sweep: Sweep) -> str:
+def render_sweep(template: str, sweep: Sweep, alternatives: Sequence[Point]) -> str:
     """Fill the named template with a sweep's verdict, tables and figures."""
     points, studies = sweep.points, list(sweep.cells.values())
     findings = [
@@ -114,7 +118,8 @@ def render_sweep(template: str, sweep: Sweep) -> str:
         table=sweep_table(points),
         keys=list(points[0].settings),
         findings=findings,
-        spans=span_notes(points),
+        spans=replay_notes(points),
+        elasticities=elasticities.elasticity_table(points, alternatives),
         payoffs=sellers.payoff_tables(points),
         first_point=_as_arguments(points[0].settings),
     )
@@ -131,6 +136,8 @@ def _render(template: str, setting: Setting, studies: Sequence[Results], **value
             counts=[len(results.replications) for results in studies],
             looks=looks(setting),
             caveat=CAVEAT,
+            net_note=details.NET_NOTE,
+            elasticities_note=elasticities.NOTE,
             sellers_note=sellers.NOTE,
             run=run,
             runs=runs,

@@ -6,9 +6,14 @@ from rmsystem.reporting.terms import measures
 from rmsystem.reporting.text.notes import fallbacks_by_name
 from rmsystem.reporting.text.table import Table, estimate_cell, range_cell
 from rmsystem.study.results import Results
+from rmsystem.study.rows.net_revenue import is_net, net_revenue
 from rmsystem.study.statistics.ranking import Pair, all_pairs
 
 RATIOS = (("used", "capacity", ".1%"), ("revenue", "used", ",.2f"), ("revenue", "capacity", ",.2f"))
+NET_NOTE = (
+    "Revenue, gains, yield and hindsight are all net. Gross is what those who were served paid. "
+    "Fees are those of cancellations and no-shows, after their commission."
+)
 
 
 def measures_table(results: Results) -> Table:
@@ -20,6 +25,18 @@ def measures_table(results: Results) -> Table:
         ]
         rows.append([look.label, *cells])
     return rows
+
+
+def net_revenue_table(results: Results) -> Table:
+    """Tabulate the steps from gross to net revenue. It is empty if only denials separate them."""
+    if not is_net(results):
+        return []
+    header = ["Policy", "Gross", "+ Fees", "- Commissions", "- Unit costs", "- Denials", "Revenue"]
+    policies = looks(results.setting).items()
+    rows = (
+        [look.label, *map("{:z,.0f}".format, net_revenue(results, name))] for name, look in policies
+    )
+    return [header, *rows]
 
 
 def sources_table(results: Results) -> Table:

@@ -7,8 +7,8 @@ from rmsystem.study.results import Results
 from rmsystem.study.statistics.sellers import by_seller
 
 CAVEAT = (
-    "A log lacks the demand that was turned away, so a replay cannot show what more rooms or other "
-    "prices would have sold."
+    "A log lacks the demand that was turned away, so a replay cannot show what more rooms would "
+    "have sold. What it shows of other prices rests on an assumed elasticity."
 )
 
 

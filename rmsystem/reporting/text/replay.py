@@ -14,13 +14,27 @@ from rmsystem.study.setting import Setting
 
 MOST_SEGMENTS = 30  # in the table
 
-STEPS = (
-    "The log's stays",
-    "Less: arrived before the first measured date",
-    "Less: refused",
-    "Less: walked",
-    "Less: the cost of walks",
-    "Revenue in the replay",
+STEPS = {
+    "logged": "The log's stays",
+    "earlier": "Less: arrived before the first measured date",
+    "repricing": "Plus: the change in prices, and in demand at them",
+    "refused": "Less: refused",
+    "walked": "Less: walked",
+    "walk_costs": "Less: the cost of walks",
+    "commissions": "Less: commissions",
+    "room_costs": "Less: the cost of occupied rooms",
+    "fees": "Plus: cancellation and no-show fees",
+    "revenue": "Revenue in the replay",
+}
+HISTORIES = {
+    "full": "The history is the full log, even where it exceeds this capacity",
+    "own": "The history is the hotel's own: only what this capacity would have accepted first "
+    "come, first served",
+}
+AMPLE = (
+    "The capacity is at or above the log's peak, so this replay cannot show the gain of revenue "
+    "management: the log lacks the guests that the hotel turned away, and every logged stay fits. "
+    "Give a smaller capacity."
 )
 
 
@@ -40,11 +54,30 @@ def replay_tables(results: Results) -> dict[str, Table]:
     }
 
 
-def span_notes(points: Sequence[Point]) -> list[str]:
-    """Say which arrivals were measured: once, or for each point of a sweep that varies them."""
-    notes = {point.label: span_note(point.setting) for point in points if point.setting.is_replay}
-    distinct = set(notes.values())
-    return [label + note for label, note in notes.items()] if len(distinct) > 1 else [*distinct]
+def replay_notes(points: Sequence[Point]) -> list[str]:
+    """Say how a replay was run: once, or for each point of a sweep where they differ."""
+    notes = []
+    for write in (span_note, history_note, ample_note) if points[0].setting.is_replay else ():
+        texts = {point.label: write(point.setting) for point in points}
+        is_shared = len(set(texts.values())) == 1
+        notes += [label * (not is_shared) + text for label, text in texts.items() if text]
+    return list(dict.fromkeys(notes))
+
+
+def history_note(setting: Setting) -> str:
+    """Say which history the policies learnt from, and which ceiling they were told."""
+    replay = setting.replay
+    if not (replay and replay.history):
+        return ""
+    told = "Policies are told no ceiling on demand."
+    if replay.ceiling is not None:
+        told = f"Policies are told a ceiling: no night's demand exceeds {replay.ceiling:,} units."
+    return f"{HISTORIES[replay.history]}. {told}"
+
+
+def ample_note(setting: Setting) -> str:
+    """Say that a replay cannot show a gain, if it has room for every logged stay."""
+    return AMPLE if setting.replay and setting.replay.is_ample else ""
 
 
 def span_note(setting: Setting) -> str:
@@ -81,11 +114,8 @@ def _change(revenue: float, base: float) -> str:
 
 def _reconciliation(results: Results) -> Table:
     policies = looks(results.setting)
-    amounts = zip(*(reconcile(results, name) for name in policies), strict=True)
+    amounts = [reconcile(results, name) for name in policies]
     return [
         ["Revenue of", *(look.label for look in policies.values())],
-        *(
-            [step, *(f"{amount:z,.2f}" for amount in row)]
-            for step, row in zip(STEPS, amounts, strict=True)
-        ),
+        *([STEPS[step], *(f"{each[step]:z,.2f}" for each in amounts)] for step in amounts[0]),
     ]

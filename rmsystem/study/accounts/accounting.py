@@ -77,6 +77,7 @@ class Accounts:
             "no_shows": statuses == RequestStatus.NO_SHOW,
             "denied": statuses == RequestStatus.DENIED,
         }
+        days, by_product = sold.days_within(network, span), (sold.product, len(network.products))
         totals = {
             "revenue": revenue[span].sum(),
             "penalties": ledger.denial_cost[self.is_measured].sum(),
@@ -84,8 +85,11 @@ class Accounts:
             "used": used[span].sum(),
             "spoiled": ((capacity - used[span]).clip(min=0) * was_wanted[span]).sum(),
             **{name: (rows & self.is_measured).sum() for name, rows in counted.items()},
+            "gross": ledger.daily_gross @ days,
+            "commissions": ledger.daily_commission @ days,
+            "unit_costs": network.unit_cost * used[span].sum(),
+            "fees": ledger.fee[self.is_measured].sum(),
         }
-        days, by_product = sold.days_within(network, span), (sold.product, len(network.products))
         weekday = (np.arange(span.start, span.stop) + self.scenario.first_weekday) % 7
         series = {
             "revenue": self._by_date(revenue),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rmsystem.core.arrays import Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.network import Network
 from rmsystem.demand.requests import Requests
 from rmsystem.engine.scenario import Capacity, Scenario
@@ -28,16 +28,33 @@ class Sales(NamedTuple):
     customer: Ints
     date: Ints
     product: Ints
-    fare: Floats
+    fare: Floats  # what one unit would earn: its net fare, or its fee if it would not stay
 
 
 def hindsight(scenario: Scenario, requests: Requests, capacity: Capacity, span: slice) -> Hindsight:
     """Solve the LP that knows every request, its willingness to pay and whether it would stay.
 
-    Like a policy, it earns on the span's days only.
+    Like a policy, it earns on the span's days only. It takes every cancellation fee, since a
+    booking that will not stay needs no unit.
     """
-    network, products = scenario.network, len(scenario.network.products)
-    sales = _possible_sales(scenario, requests, span)
+    # A move before the span earns nothing there, but changes the fleet.
+    network = scenario.network
+    reach = network.lengths + span.start * np.isin(range(len(network.products)), network.moves[0])
+    stays = _possible_sales(scenario, requests, requests.would_stay, span, reach)
+    best = _best_stays(network, requests, stays, capacity, span)
+    if not network.has_fees:
+        return best
+    gone = _possible_sales(scenario, requests, ~requests.would_stay, span, np.ones_like(reach))
+    fees = np.zeros(len(requests.time))
+    np.maximum.at(fees, gone.customer, gone.fare * requests.units[gone.customer])
+    by_date = np.bincount(requests.date, fees, span.stop)[: span.stop]
+    return Hindsight(best.revenue + float(fees.sum()), best.accepted, best.fares + by_date)
+
+
+def _best_stays(
+    network: Network, requests: Requests, sales: Sales, capacity: Capacity, span: slice
+) -> Hindsight:
+    products = len(network.products)
     if not len(sales.date):
         return Hindsight(0.0, np.zeros((span.stop, products)), np.zeros(span.stop))
 
@@ -103,18 +120,17 @@ def _capacity_rows(
     return sparse.csr_array(usage + late * weight[:, None]), room * 1.0
 
 
-def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sales:
-    """List each option that a customer would take and use, at the most that it could be charged.
+def _possible_sales(
+    scenario: Scenario, requests: Requests, chosen: Bools, span: slice, reach: Ints
+) -> Sales:
+    """List each option that a chosen customer would take, at the most that it could be charged.
 
-    Of its options in one family, only the one with the highest fare is kept.
+    Of its options in one family, only the one that earns most is kept. `reach` gives the days from
+    its date for which each product matters.
     """
     network = scenario.network
-    # A move before the span earns nothing there, but changes the fleet.
-    reach = network.lengths + span.start * np.isin(range(len(network.products)), network.moves[0])
     rows = np.flatnonzero(
-        requests.would_stay
-        & (requests.date < span.stop)
-        & (requests.date + reach.max() > span.start)
+        chosen & (requests.date < span.stop) & (requests.date + reach.max() > span.start)
     )
     place, rank = np.nonzero(requests.wtp[rows] > -np.inf)
     customer = rows[place]
@@ -126,6 +142,12 @@ def _possible_sales(scenario: Scenario, requests: Requests, span: slice) -> Sale
     low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
     is_possible &= wtp >= low
     fare = np.where(wtp == np.inf, fare, np.minimum(wtp, high))
+    terms = np.where(rank, network.product_terms[product], requests.terms_in(network)[customer])
+    fare = np.where(
+        requests.would_stay[customer],
+        network.net_fare(fare, network.unit_days[product], terms),
+        network.net_fee(fare, network.lengths[product], terms, requests.leaves_at[customer]),
+    )
 
     family = customer * len(network.products) + network.families[product]
     order = np.lexsort((-fare, family))

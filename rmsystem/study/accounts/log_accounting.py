@@ -49,14 +49,14 @@ class LogAccounts(Accounts):
         self.segment = np.array([self.places[name] for name in log.segment[self.requests.row]])
         self.length = self.network.lengths[self.requests.product]
         self.stays = self.requests.would_stay
-        self.value = self.requests.units * self.requests.fare * self.stays
+        self.is_wanted = self.stays & self.requests.wants_list_fare
 
     def demand(self) -> dict[str, Floats]:
         """Return the series of demand, with the logged stays by night, segment and row."""
         requests = self.requests
         series = {
-            "logged_by_night": self._load(requests, self.stays).sum(axis=1)[self.span],
-            "logged_by_segment": self._by_segment(self.value),
+            "logged_by_night": self._load(requests, self.is_wanted).sum(axis=1)[self.span],
+            "logged_by_segment": self._by_segment(requests.units * requests.fare * self.is_wanted),
         }
         columns = {
             "line": self.line,
@@ -76,28 +76,37 @@ class LogAccounts(Accounts):
         """Return the run's outcome, with its refusals, walks and bid prices in detail."""
         requests, ledger = self.requests, run.rows(self.rows)
         statuses, earned = ledger.statuses, ledger.revenue()
-        is_refused, is_walked = ~ledger.is_booked, statuses == RequestStatus.DENIED
+        is_refused, is_walked = statuses < RequestStatus.TOO_DEAR, statuses == RequestStatus.DENIED
+        value = requests.units * ledger.sold.fare * self.stays
         series = {
-            "capacity_by_night": run.capacity[self.span].sum(axis=1) * 1.0,
+            "capacity_by_night": self.network.unpooled(run.capacity[self.span]).sum(axis=1) * 1.0,
             "refused_by_night": self._load(requests, is_refused & self.stays).sum(1)[self.span],
             "walks_by_night": np.bincount(requests.date, is_walked, self.span.stop)[self.span],
             "bid_price_by_night": self._bid_prices(run),
             "revenue_by_segment": self._by_segment(earned),
-            "refused_by_segment": self._by_segment(self.value * is_refused),
-            "walked_by_segment": self._by_segment(self.value * is_walked),
+            "refused_by_segment": self._by_segment(value * is_refused),
+            "walked_by_segment": self._by_segment(value * is_walked),
         }
-        columns = {"fate": statuses, "bid_price": ledger.bid_prices, "revenue": earned}
+        bid = ledger.bid_prices
+        lowest = np.where(bid > 0, self.network.lowest_price(bid, self.length, requests.terms), bid)
+        rows = {"fate": statuses, "fare": ledger.sold.fare, "bid_price": lowest, "revenue": earned}
         outcome = super().outcome(run)
-        return replace(outcome, series=outcome.series | series | self._by_row(columns))
+        # Those who would book only at a lower price were no part of the demand, unless they met it.
+        asking = requests.wants_list_fare | (statuses != RequestStatus.TOO_DEAR)
+        totals = outcome.totals | {"requests": float(asking.sum())}
+        return replace(outcome, totals=totals, series=outcome.series | series | self._by_row(rows))
 
     def _bid_prices(self, run: Run) -> Floats:
         """Return each night's mean bid price, over the requests that came while it had a room."""
         assert run.asked is not None
         requests, length = self.requests, self.length
-        room_type = np.array([product.resources[0] for product in self.network.products])
+        pools = np.zeros((len(self.network.products), len(self.network.resources)), dtype=bool)
+        pools[self.network.uses.product, self.network.uses.resource] = True
         offset = np.arange(length.sum()) - np.repeat(length.cumsum() - length, length)
         night, lead = (np.repeat(x, length) + offset for x in (requests.date, requests.days_before))
-        asked = run.asked[night, np.repeat(room_type[requests.product], length), lead]
+        asked = run.asked[night, :, lead].sum(
+            1, where=np.repeat(pools[requests.product], length, 0)
+        )
         night, asked = night[np.isfinite(asked)], asked[np.isfinite(asked)]
         sums, counts = (np.bincount(night, x, self.span.stop)[self.span] for x in (asked, None))
         return ratio(sums, counts, np.nan)

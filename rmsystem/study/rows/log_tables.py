@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import require
 from rmsystem.engine.ledger import RequestStatus
-from rmsystem.study.results import Results
+from rmsystem.study.results import Results, remembered
+from rmsystem.study.rows.net_revenue import net_revenue
 from rmsystem.study.rows.row import Row
 from rmsystem.study.setting import Setting
 
 CHUNK = 10_000  # rows turned into Python's objects at a time
+OPTIONAL_STEPS = ("repricing", "commissions", "room_costs", "fees")
 
 REFUSALS = {
     RequestStatus.NOT_OFFERED: "not on sale",
@@ -21,6 +23,7 @@ REFUSALS = {
     RequestStatus.OVER_LIMIT: "over the booking limit",
     RequestStatus.PROTECTED: "protected for others",
     RequestStatus.UNDER_BID_PRICE: "rate under the bid price",
+    RequestStatus.TOO_DEAR: "price too high for the guest",
 }
 OUTCOMES = {
     RequestStatus.CANCELLED: "cancelled",
@@ -28,20 +31,6 @@ OUTCOMES = {
     RequestStatus.DENIED: "walked",
     RequestStatus.SERVED: "stayed",
 }
-
-
-class Reconciliation(NamedTuple):
-    """The steps from a log's revenue to a policy's, as means over the shuffles.
-
-    `logged`, less the next four fields, is `revenue`.
-    """
-
-    logged: float  # all the log's stays
-    earlier: float  # those that arrived before the first measured date
-    refused: float
-    walked: float
-    walk_costs: float
-    revenue: float
 
 
 class Span(NamedTuple):
@@ -70,17 +59,49 @@ def full_capacity(results: Results, policy: str) -> Floats:
     return capacity
 
 
-def reconcile(results: Results, policy: str) -> Reconciliation:
-    """Account for the difference between the log's revenue and a policy's."""
-    logged = results.setting.facts["log"]["revenue"]
-    return Reconciliation(
-        logged,
-        earlier=round(max(logged - float(results.demand("logged_by_segment").sum()), 0), 4),
-        refused=float(results.series(policy, "refused_by_segment").sum()),
-        walked=float(results.series(policy, "walked_by_segment").sum()),
-        walk_costs=float(results.total(policy, "penalties").mean()),
-        revenue=float(results.total(policy, "revenue").mean()),
+def conditions(setting: Setting) -> Row:
+    """Return what a replay's policies were told, and whether its rooms hold the log's peak."""
+    replay = setting.replay
+    assert replay, "only a replay has these"
+    return {"history": replay.history, "ceiling": replay.ceiling, "is_ample": replay.is_ample}
+
+
+def reconcile(results: Results, policy: str) -> dict[str, float]:
+    """Return the steps from a log's revenue to a policy's, as means over the shuffles.
+
+    `logged` less every step is `revenue`, except that `repricing` and `fees` are added. The steps
+    of `OPTIONAL_STEPS` are left out unless some policy has them.
+    """
+    steps = {name: _steps(results, name) for name in results.setting.policies}
+    return {
+        step: amount
+        for step, amount in steps[policy].items()
+        if step not in OPTIONAL_STEPS or any(each[step] for each in steps.values())
+    }
+
+
+@remembered
+def _steps(results: Results, policy: str) -> dict[str, float]:
+    setting, net = results.setting, net_revenue(results, policy)
+    assert setting.replay
+    logged, measured = setting.facts["log"]["revenue"], setting.replay.measured_revenue
+    if measured is None:
+        measured = float(results.demand("logged_by_segment").sum())
+    refused, walked = (
+        float(results.series(policy, f"{name}_by_segment").sum()) for name in ("refused", "walked")
     )
+    return {
+        "logged": logged,
+        "earlier": round(max(logged - measured, 0), 4),
+        "repricing": round(net.gross + refused + walked - measured, 4),
+        "refused": refused,
+        "walked": walked,
+        "walk_costs": net.penalties,
+        "commissions": net.commissions,
+        "room_costs": net.unit_costs,
+        "fees": net.fees,
+        "revenue": net.revenue,
+    }
 
 
 def night_rows(results: Results) -> Iterator[Row]:
@@ -130,7 +151,7 @@ def decision_rows(results: Results) -> Iterator[Row]:
             length=log["length"].astype(int),
             units=log["units"].astype(int),
             segment=segment,
-            rate=log["fare"] / log["length"],
+            rate=(log | made)["fare"] / log["length"],
             bid_price=made["bid_price"] / log["length"],
             decision=np.where(is_accepted, "accepted", "refused"),
             reason=reason,

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from rmsystem.study.results import Figures, Results
-from rmsystem.study.rows.log_tables import measured_span, reconcile
+from rmsystem.study.rows.log_tables import conditions, measured_span, reconcile
 from rmsystem.study.rows.market_tables import seller_figures
+from rmsystem.study.rows.net_revenue import net_revenue
 from rmsystem.study.rows.row import Row, spread
 from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.statistics.ranking import Pair, all_pairs, contenders
@@ -78,6 +79,7 @@ def document(results: Results) -> Row:
     policies = [
         {
             **_with_ends(_columns(policy)),
+            "net_revenue": net_revenue(results, policy.name)._asdict(),
             "bound": results.bound(policy.name),
             "forecast_accuracy": [lead._asdict() for lead in results.accuracy(policy.name)],
             **(_of_replay(results, policy.name) if setting.is_replay else {}),
@@ -99,6 +101,7 @@ def document(results: Results) -> Row:
         "pairs": [_with_ends(_pair(pair, {"gain": pair.gain})) for pair in all_pairs(results)],
         "warnings": study_warnings(results),
         **({"span": measured_span(setting)._asdict()} if setting.is_replay else {}),
+        **({"conditions": conditions(setting)} if setting.is_replay else {}),
         **setting.facts,
     }
 
@@ -113,7 +116,7 @@ def _of_replay(results: Results, policy: str) -> Row:
     revenue = results.series(policy, "revenue_by_segment").tolist()
     return {
         "bootstrap": gain._asdict() if gain and gain.low is not None else None,
-        "reconciliation": reconcile(results, policy)._asdict(),
+        "reconciliation": reconcile(results, policy),
         "revenue_by_segment": dict(zip(setting.segments, revenue, strict=True)),
     }
 
