@@ -64,6 +64,7 @@ def _lines(log: BookingLog, folder: Path) -> Iterator[str]:
     if table := log.settings.capacity_by_date:
         values["capacity_by_date"] = Path(os.path.relpath(table, folder)).as_posix()
     yield toml_comment("Give this file to a command with --property. An option wins over it.")
+    yield toml_comment("The values in comments are only examples, so put in your own.")
     for key, example in _examples(log).items():
         yield "\n" + toml_comment(" ".join((Property.model_fields[key].description or "").split()))
         if key == "capacity" and not {"capacity", "room_types"} & values.keys():
@@ -88,7 +89,8 @@ def _lines(log: BookingLog, folder: Path) -> Iterator[str]:
 def _examples(log: BookingLog) -> dict[str, Any]:
     """Return what each key shows in a comment if it is not set, in the order of the file."""
     plans, deposits = _commonest(log.rate_plan), _commonest(log.deposit)
-    applies_to = {"deposit": deposits[-1:]} if deposits else {"rate_plan": plans[-1:] or ["NR"]}
+    # The commonest kind of deposit is usually none.
+    applies_to = {"deposit": deposits[:2][-1:]} if deposits else {"rate_plan": plans[:1] or ["NR"]}
     return {
         "capacity": log.peak,
         "capacity_by_date": "capacity.csv",
@@ -107,22 +109,25 @@ def _examples(log: BookingLog) -> dict[str, Any]:
         "where": {"Hotel": ["Resort Hotel"]},
         "commissions": dict.fromkeys(_commonest(log.sold_through) or ["Agency"], 0.15),
         "cancellation_fees": [applies_to | {"share": 1.0}, {"nights": 1, "within_days": 2}],
-        "room_types": _room_types(log),
+        "room_types": _room_types(log, log.settings.capacity or log.peak),
     }
 
 
-def _room_types(log: BookingLog) -> list[dict[str, Any]]:
-    """Suggest the commonest room types, each at its own peak. The last takes the other codes."""
+def _room_types(log: BookingLog, capacity: int) -> list[dict[str, Any]]:
+    """Share out the capacity among the commonest room types. The last takes the other codes."""
     codes = [code for code, _ in Counter(log.room_type).most_common()]
     groups = [[code] for code in codes[: MOST_EXAMPLES - 1]] + [codes[MOST_EXAMPLES - 1 :]]
+    groups = list(filter(None, groups))
+    nights = np.cumsum([log.length @ np.isin(log.room_type, group) for group in groups])
+    sizes = np.diff(np.rint(capacity * nights / nights[-1]).astype(int), prepend=0).tolist()
     return [
         {
-            "name": group[0] or "Room",
-            "size": log.select(np.isin(log.room_type, group)).peak,
-            "codes": group[1:] if group[0] else group,
+            "name": name or "Room",
+            "size": size,
+            "codes": more if name else ["", *more],
             "upgrade_to": [],
         }
-        for group in filter(None, groups)
+        for (name, *more), size in zip(groups, sizes, strict=True)
     ]
 
 
