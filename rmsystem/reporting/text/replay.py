@@ -8,7 +8,7 @@ from rmsystem.reporting import sources
 from rmsystem.reporting.palette import looks
 from rmsystem.reporting.text.table import Table
 from rmsystem.study.results import Results
-from rmsystem.study.rows.log_tables import measured_span, reconcile
+from rmsystem.study.rows.log_tables import conditions, measured_span, reconcile
 from rmsystem.study.running.campaign import Point
 from rmsystem.study.setting import Setting
 
@@ -27,14 +27,13 @@ STEPS = {
     "revenue": "Revenue in the replay",
 }
 HISTORIES = {
-    "full": "The history is the full log, even where it exceeds this capacity",
+    "full": "The history is the full log, even where it exceeds this capacity.",
     "own": "The history is the hotel's own: only what this capacity would have accepted first "
-    "come, first served",
+    "come, first served.",
 }
 AMPLE = (
     "The capacity is at or above the log's peak, so this replay cannot show the gain of revenue "
-    "management: the log lacks the guests that the hotel turned away, and every logged stay fits. "
-    "Give a smaller capacity."
+    "management: the log lacks the guests that the hotel turned away. Give a smaller capacity."
 )
 
 
@@ -57,27 +56,12 @@ def replay_tables(results: Results) -> dict[str, Table]:
 def replay_notes(points: Sequence[Point]) -> list[str]:
     """Say how a replay was run: once, or for each point of a sweep where they differ."""
     notes = []
-    for write in (span_note, history_note, ample_note) if points[0].setting.is_replay else ():
+    topics = span_note, _history_note, _ceiling_note, _price_note, _ample_note
+    for write in topics if points[0].setting.is_replay else ():
         texts = {point.label: write(point.setting) for point in points}
         is_shared = len(set(texts.values())) == 1
         notes += [label * (not is_shared) + text for label, text in texts.items() if text]
     return list(dict.fromkeys(notes))
-
-
-def history_note(setting: Setting) -> str:
-    """Say which history the policies learnt from, and which ceiling they were told."""
-    replay = setting.replay
-    if not (replay and replay.history):
-        return ""
-    told = "Policies are told no ceiling on demand."
-    if replay.ceiling is not None:
-        told = f"Policies are told a ceiling: no night's demand exceeds {replay.ceiling:,} units."
-    return f"{HISTORIES[replay.history]}. {told}"
-
-
-def ample_note(setting: Setting) -> str:
-    """Say that a replay cannot show a gain, if it has room for every logged stay."""
-    return AMPLE if setting.replay and setting.replay.is_ample else ""
 
 
 def span_note(setting: Setting) -> str:
@@ -93,6 +77,26 @@ def span_note(setting: Setting) -> str:
     if span.start_is_default or span.end_is_default:
         note += " To choose another span, give --from and --to (start and end in Python)."
     return note
+
+
+def _history_note(setting: Setting) -> str:
+    return HISTORIES.get(conditions(setting)["history"], "")
+
+
+def _ceiling_note(setting: Setting) -> str:
+    given = conditions(setting)
+    if given["ceiling"] is None:
+        return "Policies are told no ceiling on demand." if given["history"] else ""
+    return f"Policies are told a ceiling: no night's demand exceeds {given['ceiling']:,} units."
+
+
+def _price_note(setting: Setting) -> str:
+    factor = setting.scenario.get("price_factor", 1)
+    return "" if factor == 1 else f"The measured rates are {factor:g} times those in the log."
+
+
+def _ample_note(setting: Setting) -> str:
+    return AMPLE if conditions(setting)["is_ample"] else ""
 
 
 def _changes(results: Results, heading: str, groups: sources.Groups) -> Table:
