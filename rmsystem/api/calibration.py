@@ -8,12 +8,13 @@ from rmsystem.api.logs import LogSource, load_log
 from rmsystem.core.errors import InputError, printable, require, unknown_name
 from rmsystem.files.privacy import derived, mode_of
 from rmsystem.files.saving import save_new
-from rmsystem.files.scenarios.fitted import scenario_text
+from rmsystem.files.scenarios.fitted import sample_path, scenario_text
 from rmsystem.files.scenarios.toml import validate
-from rmsystem.industries.hotel import Hotel
+from rmsystem.files.tables.sample import sample_bytes
 from rmsystem.logs.booking_log import BookingLog
 from rmsystem.logs.calibration.fit import Fit, fit_hotel
 from rmsystem.logs.calibration.profile import FitComparison, fit_comparison
+from rmsystem.logs.calibration.scenario import FittedHotel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,13 +25,13 @@ class Calibration:
     """A scenario fitted to a booking log, as `calibrate` returns it.
 
     Attributes:
-        scenario: The fitted `Hotel`, which `compare` can run.
+        scenario: The fitted scenario, which `compare` can run. Its attributes are its file's keys.
         notes: Caveats about the fit, such as the demand and bookings that it leaves out.
     """
 
     def __init__(self, fit: Fit, log: BookingLog) -> None:
         self._fit = fit
-        self.scenario: Hotel = derived(validate(Hotel, fit.keys), log)
+        self.scenario: FittedHotel = derived(validate(FittedHotel, fit.keys), log)
         self.notes: list[str] = fit.notes
 
     def __repr__(self) -> str:
@@ -38,21 +39,34 @@ class Calibration:
 
     @cached_property
     def _comparison(self) -> FitComparison:
-        return fit_comparison(self._fit, self.scenario)
+        return fit_comparison(self.scenario)
 
     def summary(self) -> "DataFrame":
-        """Compare the log's last year with three simulated years, in a row for each measure."""
+        """Compare the log's last year with the scenario under `fcfs`, in a row for each measure."""
         import pandas as pd
 
         both = self._comparison
         return pd.DataFrame({"log": both.log.totals, "scenario": both.scenario.totals})
 
+    def by_month(self) -> "DataFrame":
+        """Compare each month's `revenue`, and its mean rooms on hand 30, 90 and 180 days ahead.
+
+        The rows are the months that the log covers, where January is 1. The columns are pairs of a
+        measure, such as `on_hand_90`, and `log` or `scenario`.
+        """
+        import pandas as pd
+
+        both = self._comparison
+        sides = {"log": both.log.by_month, "scenario": both.scenario.by_month}
+        columns = {(name, side): sides[side][name] for name in sides["log"] for side in sides}
+        return pd.DataFrame(columns, pd.RangeIndex(1, 13, name="month")).dropna()
+
     def figure(self, name: str) -> "Figure":
         """Return a Matplotlib figure that compares the fitted scenario with the log.
 
         Args:
-            name: "seasons", "rates", "weekdays", "lengths", "lead-times", "dispersion",
-                "cancellations" or "notice".
+            name: "revenue", "on-hand", "seasons", "rates", "weekdays", "lengths", "lead-times",
+                "dispersion", "cancellations" or "notice".
         """
         from rmsystem.reporting.pages.fit_page import FIT_CHARTS
 
@@ -62,7 +76,7 @@ class Calibration:
         return charts[name].draw(self._comparison)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the scenario file, and beside it an HTML page that shows the fit.
+        """Write the scenario file, and beside it its sample table and a page that shows the fit.
 
         Args:
             path: The scenario file, whose name must end in `.toml`.
@@ -75,13 +89,16 @@ class Calibration:
 
         path = Path(path)
         require(path.suffix.lower() == ".toml", f"{path}: the name must end in .toml")
-        page = path.with_suffix(".html")
+        page, table = path.with_suffix(".html"), sample_path(path)
+        require(table.name.isprintable(), f"{path}: the name must be printable text")
         texts = {
-            path: scenario_text(self._fit.keys, self.notes),
+            path: scenario_text(self._fit.keys | {"sample": table.name}, self.notes),
             page: render_fit(self.scenario, self._comparison, self.notes),
         }
         files = {file: text.encode(errors="replace") for file, text in texts.items()}
-        save_new(files, overwrite, mode_of(self.scenario))
+        save_new(
+            files | {table: sample_bytes(self.scenario.sample)}, overwrite, mode_of(self.scenario)
+        )
         return page
 
 
@@ -92,10 +109,11 @@ def calibrate(log: LogSource, capacity: int | None = None, *, max_classes: int =
         log: A file, a DataFrame, or what `load_log` returned.
         capacity: The scenario's rooms, which do not affect the fit. The default is the capacity in
             the log's property file, or else the level at which the log sells out, or else its peak.
-        max_classes: The largest number of rate classes, up to 50.
+        max_classes: The largest number of classes, up to 50. Each is a segment, or a pool of them.
     """
     bookings = load_log(log)
-    capacity = bookings.settings.capacity if capacity is None else capacity
+    if capacity is None and not bookings.settings.room_types:
+        capacity = bookings.settings.capacity
     fit = fit_hotel(bookings, capacity, max_classes)
     try:
         return Calibration(fit, bookings)

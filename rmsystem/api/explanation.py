@@ -8,6 +8,7 @@ import pandas as pd
 from rmsystem.core.errors import require
 from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
+from rmsystem.logs.calibration.scenario import FittedHotel
 from rmsystem.policy.policy import Policy
 from rmsystem.reporting.text.explanation import narrative
 from rmsystem.study.explanation import DateExplanation, explain_date
@@ -42,7 +43,7 @@ class Explanation:
 
 
 def explain(
-    scenario: Business | HubAndSpoke,
+    scenario: Business | FittedHotel | HubAndSpoke,
     policy: Policy | str = "recommended",
     *,
     day: int,
@@ -58,7 +59,10 @@ def explain(
         day: The date to explain. Day 0 starts the warm-up.
         replication: The replication to rerun, counted from 0.
     """
-    require(isinstance(scenario, Business | HubAndSpoke), "explain needs a simulated scenario")
+    require(
+        isinstance(scenario, Business | FittedHotel | HubAndSpoke),
+        "explain needs a simulated scenario",
+    )
     if isinstance(scenario, Business):
         require(
             replication == 0 or not scenario.batch_means,

@@ -14,6 +14,7 @@ from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
+from rmsystem.logs.calibration.scenario import FittedHotel
 from rmsystem.optimization.group_displacement import Displacement, Group, displacement
 from rmsystem.policy.policy import Policy
 from rmsystem.study.plan import make_plan
@@ -86,7 +87,7 @@ class Quote:
 
 
 def quote_group(
-    scenario: Business | HubAndSpoke,
+    scenario: Business | FittedHotel | HubAndSpoke,
     policy: Policy | str = "recommended",
     *,
     day: int,
@@ -112,7 +113,10 @@ def quote_group(
         replication: The replication to run, counted from 0.
         draws: The number of demand samples used on a network, from 2 to 100,000.
     """
-    require(isinstance(scenario, Business | HubAndSpoke), "a quote needs a simulated scenario")
+    require(
+        isinstance(scenario, Business | FittedHotel | HubAndSpoke),
+        "a quote needs a simulated scenario",
+    )
     plan = make_plan(scenario, {str(policy): policy}, str(policy))
     network = plan.scenario.network
     _require_whole("day", day, 0, plan.whole_run.end - 1)

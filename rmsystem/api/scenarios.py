@@ -10,7 +10,8 @@ from rmsystem.files.scenarios.reader import is_hub_and_spoke, read_hub_and_spoke
 from rmsystem.industries.business import Business
 from rmsystem.industries.hub_and_spoke import HubAndSpoke
 from rmsystem.industries.spec import Spec
-from rmsystem.logs.booking_log import Status
+from rmsystem.logs.booking_log import LABELS, Status
+from rmsystem.logs.calibration.scenario import FittedHotel
 from rmsystem.logs.generated import generated_log
 from rmsystem.policy.policy import Policy
 
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def load_scenario(source: str | Path, /, **settings: object) -> Business | HubAndSpoke:
+def load_scenario(
+    source: str | Path, /, **settings: object
+) -> Business | FittedHotel | HubAndSpoke:
     """Load a built-in scenario or a scenario file.
 
     Args:
@@ -61,4 +64,5 @@ def generate(scenario: Spec, policy: Policy | str = "fcfs") -> "DataFrame":
         "units": log.units,
         "segment": log.segment,
     }
-    return pd.DataFrame(columns | ({"room_type": log.room_type} if any(log.room_type) else {}))
+    labels = {name: getattr(log, name) for name in LABELS}
+    return pd.DataFrame(columns | {name: each for name, each in labels.items() if any(each)})

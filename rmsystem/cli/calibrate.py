@@ -20,25 +20,39 @@ if TYPE_CHECKING:
 def calibrate(
     log: "BookingLog",
     out: Annotated[
-        Path, Option(metavar="FILE.toml", help="The scenario to write. FILE.html shows its fit.")
+        Path,
+        Option(
+            metavar="FILE.toml",
+            help="The scenario to write, with FILE-sample.csv. FILE.html shows its fit.",
+        ),
     ],
     capacity: Annotated[
         int | None,
         Option(help="Rooms; by default, the level at which the log stops selling, or its peak."),
     ] = None,
-    max_classes: Annotated[int, Option(help="The most rate classes.")] = 8,
+    max_classes: Annotated[int, Option(help="The most classes; small segments are pooled.")] = 8,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Fit a scenario to a booking log."""
-    from rmsystem.reporting.pages.fit_page import measures_table
+    from rmsystem.files.scenarios.fitted import sample_path
+    from rmsystem.reporting.pages.fit_page import measures_table, months_table
 
     fitted = rmsystem.calibrate(log, capacity, max_classes=max_classes)
     page = fitted.save(out, overwrite=overwrite)
+    table = sample_path(out)
     if as_json:
+        keys, months = (
+            fitted.scenario.model_dump(mode="json", exclude_unset=True),
+            fitted.by_month(),
+        )
         document = {
-            "scenario": fitted.scenario.model_dump(exclude_unset=True),
+            "scenario": keys | {"sample": table.name},
             "fit": fitted.summary().to_dict("index"),
+            "months": [
+                {"month": month, **row.unstack().to_dict("index")}
+                for month, row in months.iterrows()
+            ],
             "notes": fitted.notes,
             "log": log.totals(),
         }
@@ -47,6 +61,11 @@ def calibrate(
     show_text(f"{fitted.scenario.description}.")
     print()
     show_table(measures_table(fitted._comparison))
+    show_text("The log's revenue and rooms on hand, and the scenario's difference from them:")
+    print()
+    show_table(months_table(fitted._comparison))
     for note in fitted.notes:
         show_text(note)
-    print(f"\nWrote {out}, and {page} with plots of the fit. Next: rmsystem run {out}")
+    print()
+    show_text(f"Wrote {out}, its sample {table}, and {page} with plots of the fit.")
+    show_text(f"Next: rmsystem run {out}")

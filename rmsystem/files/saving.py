@@ -9,7 +9,7 @@ import csv
 import os
 import stat
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -52,15 +52,18 @@ def write_csv(file: BinaryIO, rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def save_new(files: Mapping[Path, bytes], overwrite: bool, mode: int = PUBLIC) -> None:
-    """Save all the files, or none if one exists with other content and `overwrite` is false."""
+    """Save all the files, or none if the disk is full or one would be replaced unasked."""
     for path, data in files.items():
         require(not path.is_dir(), f"{path}: this is a folder, not a file")
         require(
             overwrite or not path.exists() or path.read_bytes() == data,
             f"{path} exists already; choose another name, or add --overwrite (overwrite in Python)",
         )
-    for path, data in files.items():
-        save_bytes(path, data, mode)
+    with ExitStack() as renames:  # which wait until every file is written
+        for path, data in files.items():
+            file = renames.enter_context(_replacing(path, mode))
+            file.write(data)
+            file.flush()
 
 
 def make_folder(folder: Path, mode: int) -> None:

@@ -30,6 +30,15 @@ from rmsystem.industries.schema.offers import Offer, Resource, party_shares
 MAX_REQUESTS = 20_000_000
 
 
+def check_requests(expected: float) -> None:
+    """Refuse a scenario whose replications would draw too many requests."""
+    require(
+        expected <= MAX_REQUESTS,
+        f"a replication would draw about {expected:,.0f} requests, above the limit of "
+        f"{MAX_REQUESTS:,}: reduce demand_factor, days or warm_up",
+    )
+
+
 def by_day(by_month: Sequence[float]) -> Floats:
     """Interpolate linearly from 12 mid-month values to each day of the 364-day year."""
     return np.interp(np.arange(YEAR), (np.arange(12) + 0.5) * YEAR / 12, by_month, period=YEAR)
@@ -65,12 +74,7 @@ class Business(SharedKeys):
             is_alone = party_shares(offers, self.party_sizes) is None
             require(is_alone, "give party_sizes or a shock, not both")
             a_date += self.shock.check(_classes(offers), len(self.booking_bands))
-        requests = self.demand_factor * a_date * self.dates_sold
-        require(
-            requests <= MAX_REQUESTS,
-            f"a replication would draw about {requests:,.0f} requests, above the limit of "
-            f"{MAX_REQUESTS:,}: reduce demand_factor, days or warm_up",
-        )
+        check_requests(self.demand_factor * a_date * self.dates_sold)
         return self
 
     def build(self) -> Scenario:

@@ -1,17 +1,23 @@
 """The booking log that a simulated run leaves."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rmsystem.core.errors import require
+from rmsystem.core.network import Network
 from rmsystem.demand.model import Seeds
+from rmsystem.demand.requests import Requests
 from rmsystem.engine.ledger import RequestStatus
+from rmsystem.industries.keys import CalendarKeys
+from rmsystem.industries.schema.events import DAY_ZERO
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Status
+from rmsystem.logs.calibration.scenario import FittedHotel
+from rmsystem.logs.replay import Replay
 from rmsystem.policy.policy import Policy
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
-
-DAY_ZERO = np.datetime64("2023-01-01", "D")  # a Sunday, as in every scenario
 
 _STATUSES = {
     RequestStatus.BOOKED: Status.BOOKED,
@@ -22,17 +28,18 @@ _STATUSES = {
 }
 
 
-def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
-    """Run a policy for the first replication, and return its bookings in the order made."""
+def generated_log(spec: Spec, policy: Policy | str = "fcfs", replication: int = 0) -> BookingLog:
+    """Run a policy for one replication, and return its bookings in the order made."""
     name = str(policy)
     plan = make_plan(spec, {name: policy}, name)
-    scenario, seeds = plan.whole_run, Seeds(plan.seed, 0)
-    require(scenario.has_list_fares, f"{spec.name} is a log already; give a scenario")
+    scenario, seeds = plan.whole_run, Seeds(plan.seed, replication)
+    require(not isinstance(spec, Replay), f"{spec.name} is a log already; give a scenario")
     require(
         scenario.network.dates is None,
         f"{spec.name} has no calendar of dates, so it leaves no booking log; give a scenario such "
         "as hotel or airline",
     )
+    day_zero = np.datetime64(spec.day_zero if isinstance(spec, CalendarKeys) else DAY_ZERO)
     finished = run(plan, name, scenario.demand.draw(scenario.dates_sold, seeds), seeds)
     is_sold = np.isin(finished.statuses, list(_STATUSES))
     network, sold, statuses = (
@@ -44,17 +51,28 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs") -> BookingLog:
     cancel_day = np.floor(np.minimum(sold.cancel_time, sold.date)).astype(np.int64)
     length = network.lengths[sold.product]
     kinds = [" + ".join(network.kinds[each] for each in row) for row in network.takes.tolil().rows]
-    return BookingLog(
+    log = BookingLog(
         name=spec.name,
-        booked=DAY_ZERO + sold.date - sold.days_before,
-        start=DAY_ZERO + sold.date,
+        booked=day_zero + sold.date - sold.days_before,
+        start=day_zero + sold.date,
         length=length,
         rate=np.round(sold.fare / length, 2),
         units=sold.units,
         status=status,
-        cancelled=np.where(status == Status.CANCELLED, DAY_ZERO + cancel_day, NO_DATE),
+        cancelled=np.where(status == Status.CANCELLED, day_zero + cancel_day, NO_DATE),
         segment=np.array(network.classes, dtype=object)[network.fare_class[sold.product]],
         room_type=np.array(kinds if len(network.kinds) > 1 else [""], dtype=object).take(
             sold.product, mode="clip"
         ),
     )
+    return _labelled(log, spec, network, sold) if isinstance(spec, FittedHotel) else log
+
+
+def _labelled(log: BookingLog, hotel: FittedHotel, network: Network, sold: Requests) -> BookingLog:
+    """Add the labels that a fitted hotel's requests carry, since its products have none."""
+    source = hotel.sample.log
+    classes = np.unique(source.segment.astype(str)).astype(object)
+    terms = np.array([(t.channel, t.rate_plan, t.deposit) for t in network.terms], dtype=object)
+    channel, rate_plan, deposit = terms[sold.terms].T
+    log = replace(log, segment=classes[sold.segment], rate_plan=rate_plan, deposit=deposit)
+    return replace(log, channel=channel) if any(source.channel) else log

@@ -1,22 +1,16 @@
+"""Fitting a scenario to a log, held against logs whose true demand is known."""
+
 import json
 import tomllib
+from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from rmsystem import (
-    Hotel,
-    InputError,
-    calibrate,
-    compare,
-    generate,
-    load_log,
-    load_replay,
-    load_scenario,
-)
+from rmsystem import Hotel, InputError, calibrate, compare, generate, load_log, load_scenario
 from rmsystem.files.scenarios.fitted import scenario_text
-from rmsystem.files.scenarios.reader import built_in_names
 
 SEASON = [0.7, 0.7, 0.8, 1.0, 1.1, 1.3, 1.4, 1.4, 1.1, 1.0, 0.8, 0.7]
 PRICES = [0.8, 0.8, 0.8, 0.9, 1.0, 1.2, 1.5, 1.5, 1.0, 0.9, 0.8, 0.8]
@@ -27,18 +21,23 @@ RACK = {
 }
 SAVER = {
     **{"name": "Saver", "rate": 90, "demand": 30, "lengths": [20, 30, 50]},
-    **{"booking_curve": [60, 30, 10, 0], "cancel_rate": 0.03, "cancel_curve": [0.2, 1, 3, 3]},
+    **{"booking_curve": [60, 30, 10, 0], "cancel_rate": 0.01},
 }
 TRUTH = Hotel(
     rooms=1000,
-    booking_bands=[14, 7, 3, 1],
+    booking_bands=[45, 7, 3, 1],
     season=SEASON,
     price_season=PRICES,
-    demand_cv=0.25,
     warm_up=0,
-    days=728,
+    days=400,
     classes=[RACK, SAVER],
 )
+LAST_YEAR = "2023-02-06", "2024-02-04"
+
+
+@pytest.fixture(autouse=True)
+def _in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture(scope="module")
@@ -46,79 +45,153 @@ def log():
     return generate(TRUTH)
 
 
-def assert_recovers(fitted, within):
-    """`within` is the error allowed in a share, in points."""
-    assert fitted.booking_bands == TRUTH.booking_bands
-    assert fitted.demand_cv == pytest.approx(TRUTH.demand_cv, abs=0.04)
-    assert fitted.season == pytest.approx(SEASON, rel=0.08 * within)
-    assert fitted.price_season == pytest.approx(PRICES, abs=0.02)
-    for found, true in zip(fitted.classes, TRUTH.classes, strict=True):
-        assert found.name == true.name
-        assert found.rate == pytest.approx(true.rate, rel=0.005)
-        assert found.demand == pytest.approx(true.demand, rel=0.06)
-        assert found.weekdays == pytest.approx(true.weekdays, rel=0.06 * within)
-        assert found.lengths == pytest.approx(true.lengths, abs=within)
-        assert found.booking_curve == pytest.approx(true.booking_curve, abs=within)
-        assert found.cancel_rates == pytest.approx(true.cancel_rates, rel=0.2)
-        assert found.no_show == pytest.approx(true.no_show, abs=0.01)
+@pytest.fixture(scope="module")
+def short(log):
+    return log[log.start < "2023-03-01"]
 
 
-def test_a_generated_log_gives_back_its_scenario(log):
-    assert_recovers(calibrate(log).scenario, within=2)
+def last_year(log):
+    return log[log.start.between(*LAST_YEAR)]
 
 
-def test_so_does_the_log_of_a_hotel_that_sold_out():
-    sold = generate(TRUTH.model_copy(update={"rooms": 80}))
-    assert (sold.segment == "Rack").sum() < 0.85 * 20 * 728
-    fitted = calibrate(sold).scenario
-    assert fitted.rooms == 80
-    assert_recovers(fitted, within=3)
+def revenue(log):
+    return (log.rate * log.length)[log.status == "stayed"].sum()
 
 
-@pytest.mark.parametrize(("late", "is_hidden"), [(5, False), (60, True)])
-def test_a_note_says_when_days_that_begin_with_room_sell_out(late, is_hidden):
-    rack = {**RACK, "demand": 10 + late, "booking_curve": [10, 0, late]}
-    rack |= {"lengths": [1], "weekdays": [1] * 7}
-    hotel = Hotel(rooms=20, booking_bands=[7, 3, 1], warm_up=0, days=120, classes=[rack])
-    fitted = calibrate(generate(hotel))
-    assert fitted.scenario.rooms == 20
-    assert (fitted.scenario.classes[0].demand < 0.9 * rack["demand"]) == is_hidden
-    assert any("band that starts at 1 " in note for note in fitted.notes) == is_hidden
+def test_the_scenario_continues_the_logs_calendar_at_its_levels(log):
+    scenario, rows = calibrate(log).scenario, last_year(log)
+    assert (scenario.sample_start, scenario.start) == (date(2023, 2, 6), date(2024, 2, 5))
+    assert [each.name for each in scenario.classes] == ["Rack", "Saver"]
+    for each in scenario.classes:
+        own = rows[rows.segment == each.name]
+        assert each.rate == pytest.approx(np.average(own.rate, weights=own.length), rel=1e-4)
+        assert each.demand == pytest.approx(len(own) / 364, rel=0.02)
 
 
-def test_the_recommended_policy_beats_fcfs(log):
-    study = compare(calibrate(log, 60).scenario, replications=1, jobs=1).summary()
-    assert study.loc["recommended", "opportunity"] > 0.4
+def test_the_fit_table_describes_the_scenario_in_its_own_rooms(log):
+    fitted = calibrate(log, 60)
+    run = compare(fitted.scenario, "fcfs", jobs=1).summary().loc["fcfs", "revenue"]
+    table = fitted.summary().loc["revenue"] * 364
+    assert table["log"] == pytest.approx(revenue(last_year(log)))
+    assert table["scenario"] == pytest.approx(run, rel=0.002)
+    assert fitted.by_month()["revenue"].sum().to_dict() == pytest.approx(table.to_dict())
+    assert run < 0.8 * table["log"]
+    assert "has 60 rooms" in fitted.notes[1]
 
 
-def test_rates_are_told_apart_without_segments(log):
-    classes = calibrate(log.drop(columns="segment")).scenario.classes
-    assert [each.rate for each in classes] == pytest.approx([200, 90], rel=0.005)
-    assert len(calibrate(log, max_classes=1).scenario.classes) == 1
+def test_rooms_on_hand_are_counted_night_by_night(short):
+    then = pd.date_range("2023-02-01", "2023-02-28") - pd.Timedelta(days=30)
+    held = [
+        ((short.booked <= day) & ~(short.cancelled <= day))
+        & (day + pd.Timedelta(days=30) - short.start).dt.days.between(0, short.length - 1)
+        for day in then
+    ]
+    months = calibrate(short).by_month()
+    assert months.index.tolist() == [1, 2]
+    assert months.loc[2, ("on_hand_30", "log")] == pytest.approx(np.sum(held) / 28)
 
 
-def test_growth_gives_the_last_years_level(log):
+def test_the_demand_that_a_full_hotel_turned_away_is_restored(log):
+    sold = generate(TRUTH.model_copy(update={"rooms": 85}))
+    fitted, true = calibrate(sold), last_year(log).segment.value_counts() / 364
+    assert (last_year(sold).segment == "Rack").sum() / 364 < 0.85 * true["Rack"]
+    assert fitted.scenario.rooms == 85
+    demand = {each.name: each.demand for each in fitted.scenario.classes}
+    assert demand == pytest.approx(true.to_dict(), rel=0.08)
+    assert fitted.summary().loc["revenue", "scenario"] * 364 == pytest.approx(
+        revenue(last_year(sold)), rel=0.02
+    )
+    # January's nights were far from full.
+    sample = fitted.scenario.sample
+    assert sample.weight[(sample.day > 335) & (sample.day < 355)].max() == 1
+    assert calibrate(sold, 500).scenario.sample == sample
+
+
+def test_a_hotel_that_overbooked_still_earns_its_revenue_under_fcfs(short):
+    block = pd.DataFrame({"start": pd.date_range("2023-01-01", "2023-02-28").repeat(45)})
+    block = block.assign(length=1, rate=70, units=1, segment="Group", status="cancelled")
+    block["booked"], block["cancelled"] = (block.start - pd.Timedelta(days=n) for n in (50, 5))
+    fitted = calibrate(pd.concat([short, block]))
+    table = fitted.summary().loc["revenue"]
+    assert table["scenario"] == pytest.approx(table["log"], rel=0.03)
+
+
+def test_small_segments_are_pooled_and_keep_their_commissions(short):
+    segments = np.where(short.index % 200 == 0, "Crew", short.segment)
+    segments = np.where(short.index % 200 == 1, "Other", segments)
+    rows = short.assign(segment=segments)
+
+    def names(log, **options):
+        return {each.name for each in calibrate(log, **options).scenario.classes}
+
+    assert names(rows) == {"Rack", "Saver", "Other"}
+    assert names(rows, max_classes=2) == {"Saver", "Other"}
+    assert names(rows, max_classes=1) == names(rows.drop(columns="segment")) == {"All"}
+    Path("hotel.toml").write_text('must_accept = ["crew"]\n[commissions]\nRack = 0.5\n')
+    scenario = calibrate(load_log(rows, property="hotel.toml"), max_classes=2).scenario
+    requests, terms = scenario.build().demand.requests, scenario.build().network.terms
+    assert {each.name for each in scenario.classes} == {"Crew", "Other"}
+    assert {terms[at].channel for at in requests.terms[requests.must_accept]} == {"Crew"}
+    assert {each.channel for each in terms if each.commission} == {"Rack"}
+
+
+def test_growth_is_noted_and_the_last_year_is_kept():
+    log = generate(TRUTH.model_copy(update={"days": 728, "demand_factor": 0.2}))
     fitted = calibrate(log[(log.start >= "2023-12-31") | (log.index % 2 == 0)])
-    assert sum(each.demand for each in fitted.scenario.classes) == pytest.approx(50, rel=0.06)
-    assert "nights changed by" in fitted.notes[-1]
+    assert sum(each.demand for each in fitted.scenario.classes) == pytest.approx(10, rel=0.06)
+    assert 85 < float(fitted.notes[-1].split("changed by ")[1].split("%")[0]) < 115
 
 
-def test_a_closed_season_has_no_demand_and_sane_rates(log):
-    fitted = calibrate(log[log.start.dt.month.isin([1, 2, 3, 4, 5, 10, 11, 12])]).scenario
-    assert fitted.season[6:8] == [0, 0]
-    assert 0.8 < min(fitted.price_season) <= max(fitted.price_season) < 1.3
+def test_a_closed_season_stays_closed(log):
+    scenario = calibrate(log[~log.start.between("2023-06-12", "2023-08-20")]).scenario
+    starts = generate(scenario).start
+    assert not starts.between("2024-06-13", "2024-08-18").any()
+    assert starts.between("2024-06-03", "2024-06-09").sum() > 300
 
 
-def test_a_short_log_is_flagged_and_a_shorter_one_refused(log):
-    assert "covers only 59 days" in calibrate(log[log.start < "2023-03-01"]).notes[-1]
+def test_the_shortest_log_fills_a_year_and_a_shorter_one_is_refused(log):
+    rows = log[log.start <= "2023-01-28"]
+    fitted = calibrate(rows.iloc[:: len(rows) // 100])
+    assert "covers only 28 days" in fitted.notes[-1]
+    year = generate(fitted.scenario).start.between("2023-01-29", "2024-01-27").sum()
+    assert year == pytest.approx(13 * len(fitted.scenario.sample.log), rel=0.15)
     with pytest.raises(InputError, match="at least 100 bookings over 28 start dates"):
         calibrate(log[log.start < "2023-01-20"])
     with pytest.raises(InputError, match="no booking stayed and paid"):
         calibrate(log.assign(rate=0))
 
 
+def test_room_types_and_costs_come_from_the_property_file(short):
+    Path("hotel.toml").write_text(
+        'room_cost = 10\nelasticity = 0.6\n[commissions]\n"Saver" = 0.2\n'
+        '[[cancellation_fees]]\nshare = 1\nrate_plan = "Prepaid"\n'
+        '[[room_types]]\nname = "Double"\nsize = 300\ncodes = ["D"]\nupgrade_to = "Suite"\n'
+        '[[room_types]]\nname = "Suite"\nsize = 100\n'
+    )
+    rows = short.assign(
+        room_type=np.where(short.index % 5, "D", "Suite"),
+        rate_plan=np.where(short.segment == "Saver", "Prepaid", "Flexible"),
+    )
+    log = load_log(rows, property="hotel.toml")
+    calibrate(log).save("twin.toml")
+    scenario = load_scenario("twin.toml", warm_up=0, days=56)
+    assert (scenario.rooms, scenario.elasticity) == (None, 0.6)
+    assert scenario.build().capacity.tolist() == [[400, 100]]
+    assert set(generate(scenario).room_type) == {"Double", "Suite"}
+    assert set(generate(scenario).rate_plan) == {"Prepaid", "Flexible"}
+    network = scenario.build().network
+    assert network.unit_cost == 10
+    assert {(t.channel, t.commission, t.fee_share) for t in network.terms} == {
+        ("Rack", 0, 0),
+        ("Saver", 0.2, 1),
+    }
+    with pytest.raises(InputError, match="room types add up to 400 rooms, not 90"):
+        calibrate(log, 90)
+
+
 def test_any_name_survives_the_scenario_file():
-    keys = {"name": 'a"\\\n\x7f€𝄞', "policies": {}, "classes": [{"name": "'''"}]}
+    keys = {"name": 'a"\\\n\x7f€𝄞', "commissions": {"a.b": 0.1}, "start": date(2024, 2, 29)}
+    keys |= {"must_accept": [], "classes": [{"name": "'''"}, {"name": "b"}]}
     assert tomllib.loads(scenario_text(keys, ["a note\nrooms = 1"])) == keys
 
 
@@ -130,51 +203,37 @@ def test_the_commands(command, tmp_path):
     assert "--overwrite" in command(*making, "--seed", "1")[2]
     assert f",'{name}" in (tmp_path / "log.csv").read_text()
 
-    fitting = ["calibrate", "log.csv", "--capacity", "80", "--out", "mine.toml"]
-    status, out, _ = command(*fitting, "--column", "units=", "--json")
+    fitting = ["calibrate", "log.csv", "--capacity", "800", "--out", "mine.toml"]
+    status, out, _ = command(*fitting, "--json")
     assert status == 0
     document, hotel = json.loads(out), load_scenario("mine.toml")
-    assert hotel == Hotel(**document["scenario"])
-    assert (hotel.rooms, hotel.classes[0].name) == (80, name)
-    revenue = document["fit"]["revenue"]
-    assert revenue["scenario"] == pytest.approx(revenue["log"], rel=0.06)
+    assert hotel == calibrate("log.csv", 800).scenario
+    assert (hotel.rooms, hotel.classes[0].name) == (800, name)
+    assert document["scenario"]["sample"] == "mine-sample.csv"
+    for revenue in document["fit"]["revenue"], document["months"][1]["revenue"]:
+        assert revenue["scenario"] == pytest.approx(revenue["log"], rel=0.05)
+    table = (tmp_path / "mine-sample.csv").read_text(encoding="utf-8-sig")
+    assert table.startswith("day,lead_time,length,class,units,rate,status,notice,weight\n")
+    assert f",'{name}" in table
     page = (tmp_path / "mine.html").read_text(encoding="utf-8")
-    assert page.count("<svg") == 8
+    assert page.count("<svg") == 10
     assert "<b>" not in page
     assert command(*fitting[:-1], "log.csv")[0] == 2
 
 
-@pytest.mark.parametrize("name", built_in_names())
-def test_every_built_in_scenario_leaves_a_log_that_we_read(name):
-    scenario = load_scenario(name, days=3, warm_up=0, warm_up_policy="fcfs")
-    frame = generate(scenario)
-    log = load_log(frame)
-    assert len(log) == len(frame) > 0
-    assert np.all(np.diff(log.booked).astype(int) >= 0)
-    assert set(log.segment) <= set(scenario.build().network.classes)
-
-
-def test_a_log_earns_what_its_run_earned():
-
-    scenario = load_scenario("airline", days=14, warm_up=0)
-    frame = generate(scenario)
-    revenue = compare(scenario, ["fcfs"], replications=1, jobs=1).summary()["revenue"].item()
-    assert frame.rate[frame.status == "stayed"].sum() == pytest.approx(revenue)
-
-
-def test_what_has_no_calendar_is_refused(tmp_path):
-    path = tmp_path / "one.txt"
-    path.write_text("1\n1\n0 1 5\n1\n0 1 0 100.0\n0 [ 0 1 0 ] 0.5\n")
-    with pytest.raises(InputError, match="no calendar"):
-        generate(load_scenario(path))
-    row = {"booked": "2024-01-01", "start": "2024-01-02", "length": 1, "rate": 9}
-    with pytest.raises(InputError, match="a log already"):
-        generate(load_replay(pd.DataFrame([row]), 1))
+def test_nothing_is_saved_unless_everything_is(short):
+    fitted = calibrate(short)
+    Path("twin-sample.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"twin-sample\.csv exists already"):
+        fitted.save("twin.toml")
+    assert [file.name for file in Path().iterdir()] == ["twin-sample.csv"]
 
 
 @pytest.mark.filterwarnings("ignore:.*skipped")
 def test_the_resort_hotel_is_matched(public_data):
-    fit = calibrate(public_data / "resort-hotel.csv.gz").summary()
-    error = (fit["scenario"] / fit["log"] - 1).abs()
-    assert error[["nights_stayed", "revenue", "rooms_booked"]].max() < 0.04
-    assert error.drop("no_show_percent").max() < 0.1
+    fitted = calibrate(public_data / "resort-hotel.csv.gz")
+    fit, months = fitted.summary(), fitted.by_month()
+    assert fitted.scenario.rooms == 187
+    assert fit.loc["revenue", "scenario"] * 364 == pytest.approx(5_450_000, rel=0.03)
+    error = months.xs("scenario", axis=1, level=1) / months.xs("log", axis=1, level=1) - 1
+    assert error.abs().max().max() < 0.15

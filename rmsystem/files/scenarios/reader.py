@@ -15,6 +15,7 @@ from rmsystem.files.scenarios.hub_and_spoke import parse_flights
 from rmsystem.files.scenarios.network_tables import READERS, NetworkTables
 from rmsystem.files.scenarios.settings import assign
 from rmsystem.files.scenarios.toml import parse_toml, validate
+from rmsystem.files.tables.sample import read_sample
 from rmsystem.files.text import read_text
 from rmsystem.industries.airline import Airline
 from rmsystem.industries.assortment import Assortment
@@ -26,6 +27,7 @@ from rmsystem.industries.markets.airline_network import AirlineNetwork
 from rmsystem.industries.markets.hotel_market import HotelMarket
 from rmsystem.industries.markets.market import Market
 from rmsystem.industries.rental_network import RentalNetwork
+from rmsystem.logs.calibration.scenario import FittedHotel
 from rmsystem.study.naming.policy_text import parse_policy
 from rmsystem.study.naming.shipped import named_policies, warm_up_policy
 
@@ -56,18 +58,19 @@ def built_in_files(name: str, path: Path) -> dict[Path, str]:
     return copies
 
 
-INDUSTRIES: dict[str, type[Business]] = {
+INDUSTRIES: dict[str, type[Business | FittedHotel]] = {
     "airline": Airline,
     "airline-network": AirlineNetwork,
     "car-rental": CarRental,
     "choice": Assortment,
+    "fitted-hotel": FittedHotel,
     "hotel": Hotel,
     "rental-network": RentalNetwork,
     "hotel-market": HotelMarket,
 }
 
 
-def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Business:
+def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Business | FittedHotel:
     """Read a built-in scenario or a file, with dotted keys such as `classes.0.fare` replaced."""
     path = Path(source)
     is_file = source not in built_in_names() and (
@@ -84,13 +87,19 @@ def read_scenario(source: str | Path, settings: Mapping[str, object]) -> Busines
         for key, value in settings.items():
             if set(key.split(".")[:-1]) & READERS.keys():  # the row to change may be in a file
                 beside.read_into(table)
-            is_table = key.split(".")[-1] in READERS and isinstance(value, str | Path)
+            is_table = key.split(".")[-1] in (*READERS, "sample") and isinstance(value, str | Path)
             assign(table, key, Path(str(value)).absolute() if is_table else value)
         beside.read_into(table)
         require("industry" in table, f"industry is missing; choose from {', '.join(INDUSTRIES)}")
         industry = str(table["industry"]).strip().lower()
         if industry not in INDUSTRIES:
             raise unknown_name("industry", str(table["industry"]), INDUSTRIES)
+        if INDUSTRIES[industry] is FittedHotel and "sample" in table:
+            name = table["sample"]
+            is_name = isinstance(name, str | Path) and str(name).isprintable()
+            require(is_name, f"sample: {name!r:.60} is no file name")
+            beside.files.append(path.parent / name)
+            table["sample"] = read_sample(path.parent / name)
         business = validate(INDUSTRIES[industry], table | {"industry": industry})
         _check_policies(business)
         # Built-in files are public, so their installed permissions must not restrict outputs.
@@ -124,7 +133,7 @@ def read_hub_and_spoke(path: Path, settings: Mapping[str, object]) -> HubAndSpok
         raise InputError(f"{path}: {error}") from None
 
 
-def _check_policies(business: Business) -> None:
+def _check_policies(business: Business | FittedHotel) -> None:
     named = named_policies(business)
     for policy in (*named, warm_up_policy(business)):
         parse_policy(policy, named)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from datetime import date, datetime, time
+from contextlib import suppress
+from datetime import date
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
 from rmsystem.core.arrays import Bools, Floats, Ints
 from rmsystem.core.errors import InputError, require, unknown_name
@@ -16,22 +17,26 @@ from rmsystem.industries.schema.fields import Amount, Count, Model
 
 MAX_UNITS = 10**15  # so that counts stay exact
 DAY_ZERO = date(2023, 1, 1)  # of every scenario that has no calendar of its own; a Sunday
-_COUNT = TypeAdapter[int](Count)
+_COUNT, _DATE = TypeAdapter[int](Count), TypeAdapter(date)
+
+
+def _date(value: object) -> date:
+    """Read a date or its ISO text. Pydantic would also take a number, as a Unix time."""
+    with suppress(ValueError):
+        if isinstance(value, date | str) and "-" in str(value):
+            return _DATE.validate_python(value)
+    raise ValueError("must be a date such as 2023-07-14")
 
 
 def _day_or_date(value: object) -> int | date:
-    """Read a day's number, or a date. Pydantic's union would read a number as a Unix time."""
-    try:
-        if isinstance(value, str) and "-" in value:
-            value = datetime.fromisoformat(value.strip())
-        if isinstance(value, datetime) and value.time() == time():
-            return value.date()
-        return value if type(value) is date else _COUNT.validate_python(value)
-    except ValueError:
-        raise ValueError("must be a day's number from 0, or a date such as 2023-07-14") from None
+    for read in (_COUNT.validate_python, _date):
+        with suppress(ValueError):
+            return read(value)
+    raise ValueError("must be a day's number from 0, or a date such as 2023-07-14")
 
 
 Factor = Annotated[Amount, Field(le=1000)]
+Date = Annotated[date, BeforeValidator(_date)]
 Day = Annotated[int | date, PlainValidator(_day_or_date)]
 
 

@@ -1,103 +1,113 @@
-"""The sample for calibration: the start dates for which a log holds every booking."""
+"""The sample of a fitted scenario: up to a year of bookings, without their dates or identities."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.core.errors import require
 from rmsystem.core.network import YEAR
-from rmsystem.logs.booking_log import BookingLog, Dates
+from rmsystem.logs.booking_log import LABELS, BookingLog, Status
 
-BAND_EDGES = (270, 180, 120, 90, 60, 42, 28, 21, 14, 7, 3, 1)
-COVERED = 0.99  # the share of bookings that the horizon, and the longest stay, must cover
-LONGEST = 31  # nights; every length is a product, and a study's time grows with them
-MIN_DATES, MIN_BOOKINGS = 28, 100
-MAX_DATES = 4 * YEAR
-# A run of start dates at either end is ignored if a gap of more days than this sets it apart, and
-# it holds less than this share of the bookings.
-STRAY_GAP, STRAY_SHARE = 60, 0.01
+EPOCH = np.datetime64(0, "D")
+STATUS_WORDS = ("stayed", "cancelled", "no-show")  # in the order of `Status`
 
 
-@dataclass(frozen=True)
 class Sample:
-    """The start dates of which the log holds every booking, and those bookings."""
+    """Bookings to resample, each with the number of requests that it stands for.
 
-    dates: Dates
-    log: BookingLog
+    Args:
+        log: The bookings. Their first arrival date is `EPOCH`, and their segments are the classes.
+        weight: By booking, 1 for itself plus the requests like it that were turned away.
+    """
 
-    @cached_property
-    def date(self) -> Ints:
-        """Each booking's start, as an index into `dates`."""
-        return np.asarray(self.log.start - self.dates[0], dtype=np.int64)
+    def __init__(self, log: BookingLog, weight: Floats) -> None:
+        self.log, self.weight = log, weight
 
-    @cached_property
-    def bands(self) -> Ints:
-        """The days to go at which each booking band starts, from the horizon down."""
-        days_to_go = self.log.lead_time + 1
-        horizon = int(min(days_to_go.max(), 1.1 * np.quantile(days_to_go, COVERED), YEAR))
-        return np.array([horizon, *(edge for edge in BAND_EDGES if edge < 0.9 * horizon)])
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sample) and self.checksum == other.checksum
 
-    @cached_property
-    def band(self) -> Ints:
-        """The band in which each booking was made. Any before the horizon count in the first."""
-        return np.asarray((self.bands[1:] > self.log.lead_time[:, None]).sum(axis=1))
+    def __repr__(self) -> str:
+        return f"<Sample of {len(self.log):,} bookings>"
 
-    @cached_property
-    def longest(self) -> int:
-        """The longest stay that the scenario sells, in nights."""
-        return min(int(np.quantile(self.log.length, COVERED, method="higher")), LONGEST)
+    @property
+    def day(self) -> Ints:
+        """Each booking's day of arrival, from 0."""
+        return day_numbers(self.log)
 
     @cached_property
-    def length(self) -> Ints:
-        """Each booking's length of stay, capped at `longest`."""
-        return np.minimum(self.log.length, self.longest)
+    def checksum(self) -> str:
+        """A digest of the table, by which a stored study knows its sample."""
+        table = {name: column.tolist() for name, column in self.columns().items()}
+        return hashlib.sha256(repr(table).encode()).hexdigest()
 
-    @cached_property
-    def requests(self) -> Floats:
-        """Each booking's units, scaled up where its length is capped, to keep its room-nights."""
-        return self.log.units * self.log.length / self.length
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Return the table that is saved. It leaves out the labels that no booking has."""
+        log = self.log
+        notice = (log.start - log.cancelled).astype(np.int64).astype(object)
+        labels = {name: getattr(log, name) for name in LABELS if name != "segment"}
+        return {
+            "day": self.day,
+            "lead_time": log.lead_time,
+            "length": log.length,
+            "class": log.segment,
+            "units": log.units,
+            "rate": log.rate,
+            "status": np.array(STATUS_WORDS)[log.status],
+            "notice": np.where(log.status == Status.CANCELLED, notice, np.array("", dtype=object)),
+            "weight": self.weight,
+            **{name: column for name, column in labels.items() if any(column)},
+        }
 
-    def last_year(self) -> "Sample":
-        """Return the part of the sample that starts on its last 364 dates."""
-        dates = self.dates[-YEAR:]
-        return Sample(dates, self.log.select(self.log.start >= dates[0]))
+    def levels(self, days: int) -> dict[str, tuple[float, float]]:
+        """Return each class's mean nightly rate and rooms requested a date, as a file shows them.
+
+        Args:
+            days: The number of arrival dates that the sample covers.
+        """
+        log, levels = self.log, {}
+        for name in sorted(set(log.segment)):
+            rows = log.segment == name
+            rate = np.average(log.rate[rows], weights=(log.units * log.length)[rows])
+            demand = log.units[rows] @ self.weight[rows] / days
+            levels[name] = float(f"{rate:.5g}"), float(f"{demand:.4g}")
+        return levels
+
+    def whole_year(self, days: int) -> "Sample":
+        """Return a sample of 364 days, in which the weeks of a shorter one are repeated.
+
+        Args:
+            days: The number of arrival dates that the sample covers.
+        """
+        day = np.arange(YEAR)
+        target, row = np.nonzero(
+            np.where(day < days, day, day % (days - days % 7))[:, None] == self.day
+        )
+        return Sample(moved(self.log.select(row), target - self.day[row]), self.weight[row])
 
 
-def sum_by(index: Ints, values: Floats | Ints, size: int) -> Floats:
-    """Sum `values` by `index`, into an array of `size` totals."""
-    return np.bincount(index, values, size).astype(float)
+def day_numbers(log: BookingLog) -> Ints:
+    """Return the days from `EPOCH` to each arrival."""
+    return (log.start - EPOCH).astype(np.int64)
 
 
-def complete_sample(log: BookingLog) -> Sample:
-    """Select up to four years of start dates whose whole booking window lies within the log."""
-    log = _without_strays(log)
-    last = min(log.start.max(), np.nanmax(np.r_[log.booked, log.cancelled]))
-    first = max(log.start.min(), last - MAX_DATES + 1)
-    # An export by date of booking starts abruptly, with no bookings from long before.
-    usual_lead = int(np.quantile(log.lead_time, 0.95))
-    if log.booked.min() > log.start.min() - usual_lead // 2:
-        first = max(first, log.booked.min() + usual_lead)
-    sample = Sample(
-        np.arange(first, last + 1), log.select((log.start >= first) & (log.start <= last))
+def moved(log: BookingLog, days: Ints | int) -> BookingLog:
+    """Return the log with each booking's dates so many days later."""
+    return replace(
+        log, booked=log.booked + days, start=log.start + days, cancelled=log.cancelled + days
     )
-    require(
-        len(sample.dates) >= MIN_DATES and len(sample.log) >= MIN_BOOKINGS,
-        f"{log.name}: calibrating needs at least {MIN_BOOKINGS} bookings over {MIN_DATES} start "
-        f"dates that were on sale and finished selling within the log; it has "
-        f"{len(sample.log):,} over {len(sample.dates):,}",
-    )
-    require(
-        sample.log.rate[sample.log.stays].any(),
-        f"{log.name}: no booking stayed and paid, so there are no rates to fit",
-    )
-    return sample
 
 
-def _without_strays(log: BookingLog) -> BookingLog:
-    """Drop isolated start dates at either end, since a mistyped year would add empty months."""
-    starts = np.sort(log.start)
-    runs = np.split(starts, np.flatnonzero(np.diff(starts).astype(np.int64) > STRAY_GAP) + 1)
-    large = [run for run in runs if len(run) >= STRAY_SHARE * len(log)] or runs
-    return log.select((log.start >= large[0][0]) & (log.start <= large[-1][-1]))
+def parties(log: BookingLog) -> Ints:
+    """Number the parties: the bookings made on one day for the same stay in one segment."""
+    segment = np.unique(log.segment.astype(str), return_inverse=True)[1]
+    keys = np.c_[day_numbers(log), log.lead_time, log.length, segment]
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+
+def month_of(dates: NDArray[np.datetime64]) -> Ints:
+    """Return each date's month of the year, where January is 0."""
+    return dates.astype("datetime64[M]").astype(np.int64) % 12

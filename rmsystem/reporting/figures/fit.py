@@ -7,11 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.logs.calibration.profile import WEEKS, FitComparison
+from rmsystem.logs.calibration.profile import DAYS_AHEAD, WEEKS, FitComparison
 from rmsystem.reporting.figures.canvas import (
     add_axes,
     add_legend,
+    add_panels,
     draw_line,
+    label_panels,
     name_ticks,
     new_figure,
     per_cent,
@@ -22,6 +24,22 @@ LOG, SCENARIO = "The log", PolicyStyle("The scenario", COLOURS[0])
 BAR = "#b8c0cb"
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat"
+
+
+def revenue(fit: FitComparison) -> Figure:
+    """Compare the revenue of each month's nights."""
+    figure, axes = _pair(fit.log.by_month["revenue"], fit.scenario.by_month["revenue"], "Revenue")
+    name_ticks(axes.xaxis, MONTHS.split())
+    return figure
+
+
+def on_hand(fit: FitComparison) -> Figure:
+    """Compare the mean rooms on hand for each month's nights, at several days ahead."""
+    figure, panels = add_panels([f"{days} days ahead" for days in DAYS_AHEAD], 1, height=0.9)
+    for axes, days in zip(panels, DAYS_AHEAD, strict=True):
+        _draw(axes, *(side.by_month[f"on_hand_{days}"] for side in (fit.log, fit.scenario)))
+        name_ticks(axes.xaxis, MONTHS.split())
+    return label_panels(figure, "Rooms on hand")
 
 
 def seasons(fit: FitComparison) -> Figure:
@@ -99,11 +117,17 @@ def _shares(log: Floats, scenario: Floats, label: str, names: Sequence[str], bel
 
 
 def _pair(log: Floats, scenario: Floats, label: str, *, dots: bool = True) -> tuple[Figure, Axes]:
-    """Plot the log's values as bars, and the scenario's as dots or a line."""
-    figure, places = new_figure(2.6), np.arange(len(log))
+    figure = new_figure(2.6)
     axes = add_axes(figure)
+    _draw(axes, log, scenario, dots=dots)
+    axes.set_ylabel(label)
+    return add_legend(figure), axes
+
+
+def _draw(axes: Axes, log: Floats, scenario: Floats, *, dots: bool = True) -> None:
+    """Plot the log's values as bars, and the scenario's as dots or a line."""
+    places = np.arange(len(log))
     axes.bar(places, np.nan_to_num(log), color=BAR, label=LOG)
     draw_line(axes, places, scenario, SCENARIO, dots=dots)
     axes.lines[-1].set(markersize=6, clip_on=False)
-    axes.set(ylabel=label, ylim=(0, None))
-    return add_legend(figure), axes
+    axes.set_ylim(0, None)
