@@ -127,6 +127,23 @@ def test_tripled_rates_lose_demand_by_the_elasticity(saved, year, keys):
     assert load_scenario(saved).assumed_elasticity() is None
 
 
+def test_a_posted_price_finds_the_customers_of_a_scenario_at_that_price(saved):
+    def requests(**keys):
+        return load_scenario(saved, elasticity=2, **keys).build().demand.draw(90, Seeds(0, 0))
+
+    wide = requests(price_factor=1.1, price_range=[0.5, 2])
+    for factor in (0.6, 1, 1.5):
+        fixed = requests(price_factor=1.1 * factor)
+        assert np.array_equal(wide.time[wide.wtp[:, 0] >= factor * wide.fare], fixed.time)
+
+
+def test_a_change_of_rates_is_shown_at_three_elasticities(saved):
+    spec = load_scenario(saved, price_factor=1.5, warm_up=0, days=56, booking_bands=[9, 1])
+    rows = compare(spec, "fcfs", replications=1, jobs=1).by_elasticity().reset_index()
+    revenue = rows.set_index("elasticity").revenue
+    assert (revenue / revenue[1])[[0.5, 2]].tolist() == pytest.approx(np.exp([0.25, -0.5]), rel=0.1)
+
+
 def test_the_keys_for_demand_act(saved, year):
     plain = year()
     assert len(year(**{"classes.Single.demand": 60}).query("not is_group")) == pytest.approx(

@@ -43,7 +43,7 @@ def real_capacity(log: BookingLog, dates: Dates) -> int:
     enough = max(MIN_NIGHTS, MIN_SHARE * len(year))
     if most_held.any() and (most_held == most_held.max()).sum() >= enough:
         return int(most_held.max())
-    peak = int(starting_on(log, dates).totals()["peak"])  # type: ignore[call-overload]
+    peak = starting_on(log, dates).peak
     is_often_full = (in_use >= NEARLY_FULL * in_use.max()).sum() >= enough
     has_shrunk = is_often_full and 0 < in_use.max() < NEARLY_FULL * peak
     return int(in_use.max()) if has_shrunk else peak

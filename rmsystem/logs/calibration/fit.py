@@ -157,11 +157,15 @@ def _commercial_keys(settings: CommercialSettings, sample: BookingLog) -> dict[s
         if all(kept.values()):
             fees.append(rule.model_dump(exclude_defaults=True) | kept)
     channels = present(list(settings.commissions), sample.sold_through)
+    types = [
+        each.model_copy(update={"codes": present(each.codes, sample.room_type)})
+        for each in settings.room_types
+    ]
     tables = {
         "must_accept": present(settings.must_accept, sample.segment),
         "commissions": {name: settings.commissions[name] for name in channels},
         "cancellation_fees": fees,
-        "room_types": [each.model_dump(exclude_defaults=True) for each in settings.room_types],
+        "room_types": [each.model_dump(exclude_defaults=True) for each in types],
     }
     return {key: getattr(settings, key) for key in ("walk_cost", "room_cost", "elasticity")} | {
         key: table for key, table in tables.items() if table
@@ -233,11 +237,10 @@ def _span_notes(log: BookingLog, complete: Dates) -> Iterator[str]:
         earlier = complete[-2 * YEAR : -YEAR]
         then, now = (starting_on(log, dates) for dates in (earlier, earlier + YEAR))
         nights = [(each.units * each.length * each.stays).sum() for each in (then, now)]
-        paid = [(each.units * each.length * each.stays) @ each.rate for each in (then, now)]
-        if all(paid):
+        if then.revenue and now.revenue:
             growth = nights[1] / nights[0]
             yield (
                 "Demand and rates are those of the last year, with no trend. On the year before, "
                 f"nights changed by {growth - 1:+.1%} and rates by "
-                f"{paid[1] / paid[0] / growth - 1:+.1%}."
+                f"{now.revenue / then.revenue / growth - 1:+.1%}."
             )

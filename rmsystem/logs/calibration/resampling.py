@@ -75,8 +75,10 @@ class ResampledDemand:
     party: Ints  # by request
     weight: Floats  # by request
     shifts: Floats  # as `shift_probabilities` returns them
-    demand_factors: Floats  # by date and segment
-    price_factors: Floats  # likewise
+    demand_factors: Floats  # by date and segment, at the lowest price of `price_range`
+    price_factors: Floats  # by date and segment
+    price_range: tuple[float, float]  # as in `Repricing`
+    elasticity: float
     cv: float  # the coefficient of variation of a gamma factor on each date's demand
     first_day: int  # the day of the sample's year on which date 0 falls
     first_stream: int  # that of date 0. They follow the calendar, whatever the warm-up
@@ -92,33 +94,38 @@ class ResampledDemand:
             self._copies(source, factors[source + 2 * REACH + SHIFTS], rng)
             for source, rng in zip(sources, rngs, strict=True)
         ]
-        row, date, moment = map(np.concatenate, zip(*drawn, strict=True))
+        row, date, moment, rank = map(np.concatenate, zip(*drawn, strict=True))
         logged = self.requests.select(row)
-        later, fare = date - logged.date, logged.fare * self.price_factors[date, logged.segment]
+        later, factor = date - logged.date, self.price_factors[date, logged.segment]
+        # The rank is the share of the demand that would pay more, so this inverts `demand_at`.
+        highest = self.price_range[0] + ratio(-np.log(rank), self.elasticity * factor, np.inf)
+        fare = logged.fare * factor
         requests = logged._replace(
             time=logged.time + later,
             date=date,
             cancel_time=logged.cancel_time + later,
             fare=fare,
-            wtp=fare[:, None].copy(),
+            wtp=(fare * highest.clip(*self.price_range))[:, None],
         )
         return within_days(requests, 0.1 + 0.8 * moment)
 
     def _copies(
         self, source: int, factors: Floats, rng: np.random.Generator
-    ) -> tuple[Ints, Ints, Floats]:
+    ) -> tuple[Ints, Ints, Floats, Floats]:
         """Draw the copies of one date's parties, given the demand factors by shift and segment.
 
         Returns:
-            For each request, its row in `requests`, its date and a uniform number for its time.
+            For each request, its row in `requests`, its date, and uniform numbers for its time
+                of day and for its rank by willingness to pay.
         """
         day = (self.first_day + source) % YEAR
         rows = np.arange(*self.requests.date.searchsorted([day, day + 1]))
         leader = self.party.searchsorted(self.party[rows]) - rows[:1].sum()  # draws for its party
-        weight, threshold = self.weight[rows], rng.random(len(rows))[leader]
+        weight, threshold = self.weight[rows], 1 - rng.random(len(rows))[leader]
         copies = math.ceil(weight.max(initial=0) * factors.max())
         where, moment = np.moveaxis(rng.random((copies, 2, len(rows))), 1, 0)
         shift = self.shifts[day].cumsum()[:-1].searchsorted(where[:, leader], "right")
         wanted = weight * factors[shift, self.requests.segment[rows]]
-        copy, at = np.nonzero(np.arange(copies)[:, None] + threshold < wanted)
-        return rows[at], source + SHIFTS[shift[copy, at]], moment[copy, at]
+        rank = ratio(np.arange(copies)[:, None] + threshold, wanted, np.inf)
+        comes = np.nonzero(rank <= 1)
+        return rows[comes[1]], source + SHIFTS[shift[comes]], moment[comes], rank[comes]

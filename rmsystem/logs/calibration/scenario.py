@@ -21,6 +21,7 @@ from rmsystem.logs.calibration.complete import MIN_DATES
 from rmsystem.logs.calibration.resampling import REACH, ResampledDemand, shift_probabilities
 from rmsystem.logs.calibration.sample import EPOCH, Sample, month_of, parties
 from rmsystem.logs.commercial import CommercialSettings
+from rmsystem.logs.replay import Discount, Markup
 from rmsystem.logs.requests import check_labels, network_and_requests
 
 MAX_PRICE_FACTOR = 1e6
@@ -58,6 +59,9 @@ class FittedHotel(CommercialSettings, CalendarKeys):
     """The first measured date. The sample recurs every 364 days, which keeps the weekdays."""
     price_factor: Annotated[Amount, Field(le=1000)] = 1.0
     """Multiplies all rates."""
+    price_range: tuple[Discount, Markup] = (1.0, 1.0)
+    """The lowest and the highest factors on the rates to which demand responds, when a policy
+    posts its own prices."""
     restored_factor: Annotated[Amount, Field(le=1000)] = 1.0
     """Multiplies the demand that was restored. With 0, only the logged bookings are requested."""
     classes: Annotated[list[FittedClass], Field(min_length=1)]
@@ -94,8 +98,9 @@ class FittedHotel(CommercialSettings, CalendarKeys):
         return sample.checksum
 
     def assumed_elasticity(self) -> float | None:
-        """Return the elasticity if any rate differs from the logged one."""
-        return self.elasticity if (self._factors()[1] != 1).any() else None
+        """Return the elasticity if any rate can differ from the logged one."""
+        is_repriced = self.price_range != (1, 1) or (self._factors()[1] != 1).any()
+        return self.elasticity if is_repriced else None
 
     def build(self) -> Scenario:
         """Build a scenario that sells as a replay does: each request brings its own rate."""
@@ -149,6 +154,8 @@ class FittedHotel(CommercialSettings, CalendarKeys):
             shift_probabilities(log, np.datetime64(self.sample_start) + np.arange(YEAR)),
             demand,
             prices,
+            self.price_range,
+            self.elasticity,
             self.demand_cv,
             first_day=(self.day_zero - self.sample_start).days % YEAR,
             first_stream=self.day_zero.toordinal(),
@@ -170,4 +177,4 @@ class FittedHotel(CommercialSettings, CalendarKeys):
         )
         demand = self.demand_factor * np.outer(np.take(self.season, month), demand)
         demand = with_factors(demand, self.schedule, "demand_factor", *labels)
-        return demand * demand_at(prices, self.elasticity), prices
+        return demand * demand_at(prices * self.price_range[0], self.elasticity), prices
