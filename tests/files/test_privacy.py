@@ -37,7 +37,7 @@ def log_text():
 def _inputs(command, monkeypatch, log_text):
     """A public log and scenario. The page is left blank, since it is slow to draw."""
     monkeypatch.setattr(
-        catalogue, "page", lambda points: '<meta name="generator" content="rmsystem'
+        catalogue, "page", lambda *points: '<meta name="generator" content="rmsystem'
     )
     before = os.umask(0o022)
     Path("log.csv").write_text(log_text)

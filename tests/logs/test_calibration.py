@@ -65,7 +65,8 @@ def test_the_scenario_continues_the_logs_calendar_at_its_levels(log):
     for each in scenario.classes:
         own = rows[rows.segment == each.name]
         assert each.rate == pytest.approx(np.average(own.rate, weights=own.length), rel=1e-4)
-        assert each.demand == pytest.approx(len(own) / 364, rel=0.02)
+        # The peak is taken for the capacity, so a little is restored around it.
+        assert 1 <= each.demand / (len(own) / 364) < 1.03
 
 
 def test_the_fit_table_describes_the_scenario_in_its_own_rooms(log):

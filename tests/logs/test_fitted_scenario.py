@@ -19,9 +19,15 @@ PEAK = "2023-06-17"
 def invented_log():
     """A year of one-night stays: 30 Poisson singles a date, one peak date, and weekly groups."""
     rng, dates = np.random.default_rng(0), pd.date_range("2023-01-01", periods=364)
-    start = dates.repeat(rng.poisson(np.where(dates == PEAK, 90, 30)))
+    counts = rng.poisson(np.where(dates == PEAK, 90, 30))
+    start = dates.repeat(counts)
     singles = pd.DataFrame({"start": start, "segment": "Single", "status": "stayed"})
-    singles["booked"] = start - rng.integers(0, 60 + 5 * start.month) * DAY
+    # Singles who shared a lead time would count as a party.
+    leads = [
+        rng.choice(100 + 5 * day.month, n, replace=False)
+        for day, n in zip(dates, counts, strict=True)
+    ]
+    singles["booked"] = start - np.concatenate(leads) * DAY
     singles["rate"] = rng.uniform(80, 120, len(start)) * np.where(start == PEAK, 3, 1)
     groups = pd.DataFrame({"start": dates[3::7].repeat(12), "segment": "Group", "rate": 50.0})
     groups["booked"], is_off = groups.start - 40 * DAY, groups.index // 12 % 2 == 0
