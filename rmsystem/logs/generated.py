@@ -15,6 +15,7 @@ from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import NO_DATE, BookingLog, Status
 from rmsystem.logs.calibration.scenario import FittedHotel
 from rmsystem.logs.replay import Replay
+from rmsystem.logs.requests import MOMENT
 from rmsystem.policy.policy import Policy
 from rmsystem.study.plan import make_plan
 from rmsystem.study.running.replication import run
@@ -48,7 +49,8 @@ def generated_log(spec: Spec, policy: Policy | str = "fcfs", replication: int = 
         finished.statuses[is_sold],
     )
     status = np.select([statuses == each for each in _STATUSES], list(_STATUSES.values()))
-    cancel_day = np.floor(np.minimum(sold.cancel_time, sold.date)).astype(np.int64)
+    # A logged cancellation acts a moment before its day begins.
+    cancel_day = np.floor(np.minimum(sold.cancel_time + 2 * MOMENT, sold.date)).astype(np.int64)
     length = network.lengths[sold.product]
     kinds = [" + ".join(network.kinds[each] for each in row) for row in network.takes.tolil().rows]
     log = BookingLog(

@@ -93,6 +93,12 @@ def test_parties_book_and_cancel_together(year, demand_factor):
     assert len(groups) == pytest.approx(demand_factor * 52 * 12, abs=12 * 8)
 
 
+def test_a_generated_log_keeps_the_logged_notice(saved):
+    log = generate(load_scenario(saved, warm_up=0, days=60)).query("status == 'cancelled'")
+    assert set(log.start - log.cancelled) == {9 * DAY}
+    assert set(log.segment) == {"Group"}
+
+
 def test_a_dates_customers_depend_on_neither_the_warm_up_nor_the_length_of_the_run(year):
     whole, part = year(demand_cv=0.3), year(demand_cv=0.3, warm_up=10, dates=50)
     pd.testing.assert_frame_equal(part, whole[: len(part)])

@@ -5,6 +5,7 @@ import numpy as np
 from rmsystem.core.errors import require
 from rmsystem.core.network import YEAR
 from rmsystem.logs.booking_log import BookingLog, Dates
+from rmsystem.logs.span import complete_until
 
 MIN_DATES, MIN_BOOKINGS = 28, 100
 MAX_DATES = 4 * YEAR
@@ -16,7 +17,7 @@ STRAY_GAP, STRAY_SHARE = 60, 0.01
 def complete_dates(log: BookingLog) -> Dates:
     """Return the last start dates, up to four years, whose booking window lies within the log."""
     log = _without_strays(log)
-    last = min(log.start.max(), np.nanmax(np.r_[log.booked, log.cancelled]))
+    last = min(log.start.max(), np.nanmax(np.r_[log.booked, log.cancelled, complete_until(log)]))
     first = max(log.start.min(), last - MAX_DATES + 1)
     # An export by date of booking starts abruptly, with no bookings from long before.
     usual_lead = int(np.quantile(log.lead_time, 0.95))
