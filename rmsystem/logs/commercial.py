@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Self
+from unicodedata import normalize
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -36,8 +37,8 @@ Texts = Annotated[list[str], BeforeValidator(_texts)]
 
 
 def label_key(label: str) -> str:
-    """Return what is compared of a log's label: neither case nor spacing counts."""
-    return " ".join(label.split()).casefold()
+    """Return what is compared of a log's label: not its case, spacing or Unicode form."""
+    return " ".join(normalize("NFKC", label).split()).casefold()
 
 
 def is_among(label: str, names: Iterable[str]) -> bool:

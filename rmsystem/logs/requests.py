@@ -77,7 +77,7 @@ def within_days(requests: Requests, moments: Floats) -> Requests:
 
 def check_labels(log: BookingLog, settings: CommercialSettings) -> None:
     """Refuse a label, such as a segment or a channel, that the settings name and the log lacks."""
-    channel = "channel" if log.sold_through is log.channel else "segment"
+    channel = "segment" if log.segment.any() and not log.channel.any() else "channel"
     for at, each in enumerate(settings.room_types):
         _check_among(log, f"room_types.{at}.codes", [*filter(None, each.codes)], "room_type")
     _check_among(log, "must_accept", settings.must_accept, "segment")

@@ -57,7 +57,8 @@ def _parts(thing: Any, library_of: Libraries) -> Iterable[object]:
     """Return the components that determine an object's behaviour, each to be digested in turn."""
     match thing:
         case np.ndarray() if thing.dtype.kind in "OT":
-            return thing.tolist(), thing.shape
+            items = thing.tolist()  # a log's labels are far quicker to digest as one text
+            return repr(items) if {*map(type, thing.flat)} == {str} else items, thing.shape
         case np.ndarray():
             return str(thing.dtype), thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()
         case _ if type(thing) in (list, tuple, set, frozenset):
