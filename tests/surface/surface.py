@@ -52,7 +52,8 @@ HANDED = {
 }
 # Of the scenarios that are no TOML file, only these keys are.
 SETTABLE = {
-    Replay: "capacity capacity_factor walk_cost",
+    Replay: "capacity capacity_factor walk_cost history ceiling room_cost elasticity price_factor "
+    "price_range commissions cancellation_fees",
     HubAndSpoke: "capacity_factor demand_factor",
 }
 BUILT_BY_USERS = rmsystem.Curves, rmsystem.Unconstrained, rmsystem.Forecast, rmsystem.Control
