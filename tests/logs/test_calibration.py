@@ -92,6 +92,18 @@ def test_rooms_on_hand_are_counted_night_by_night(short):
     assert months.loc[2, ("on_hand_30", "log")] == pytest.approx(np.sum(held) / 28)
 
 
+def test_with_ample_rooms_every_month_keeps_its_nights(short):
+    spec = calibrate(short, 1000).scenario.model_copy(update={"restored_factor": 0})
+    log = generate(spec.model_copy(update={"start": spec.sample_start, "warm_up": 0, "days": 59}))
+
+    def nights_in_january(rows):
+        nights = (pd.Timestamp("2023-02-01") - rows.start).dt.days.clip(0, rows.length)
+        return nights.sum()
+
+    assert nights_in_january(log) == nights_in_january(short)
+    assert (log.start == "2023-01-16").sum() != (short.start == "2023-01-16").sum()
+
+
 def test_the_demand_that_a_full_hotel_turned_away_is_restored(log):
     sold = generate(TRUTH.model_copy(update={"rooms": 85}))
     fitted, true = calibrate(sold), last_year(log).segment.value_counts() / 364

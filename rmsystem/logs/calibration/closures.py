@@ -81,7 +81,7 @@ def find_closures(
     day, lead, party = day_numbers(log), log.lead_time.clip(max=YEAR), parties(log)
     band, share = BANDS.searchsorted(lead, "right") - 1, 1 / np.bincount(party)[party]
     alike = (day[:, None] + SHIFTS).clip(0, len(dates) - 1)
-    probabilities = shift_probabilities(log, dates)[day]
+    probabilities = shift_probabilities(log, dates)
     was_open, closed, had_filled = np.zeros((3, len(log)))
     open_share = np.zeros((len(dates), len(BANDS) - 1))  # over the stays that each band asks for
     for at, product in enumerate(network.products):

@@ -26,25 +26,28 @@ UNLIKE = 5.99  # the 95th percentile of chi-squared with two degrees of freedom
 
 
 def shift_probabilities(log: BookingLog, dates: Dates) -> Floats:
-    """Return the probability that a party moves by each of `SHIFTS`, by its day of arrival.
+    """Return the probability that each booking moves by each of `SHIFTS`.
 
-    Each shift is equally likely, but a party stays where it is if the other date is in another
-    month or is unlike its own. Two dates are unlike if their parties in house and their arrivals'
-    mean rates differ significantly, which keeps holidays and closed weeks in place. The
-    probabilities are symmetric, so each date receives as large a share as it gives.
+    The shifts are equally likely, but a party stays where it is if the move would take a night into
+    or out of its month, or if the other date is unlike its own. Two dates are unlike if their
+    parties in house and their arrivals' mean rates differ significantly, which keeps holidays and
+    closed weeks in place. The rule is symmetric, so a date receives as large a share as it gives.
 
     Args:
         log: The bookings of a `Sample`.
         dates: The calendar date of each of its days.
     """
-    day, months = np.arange(len(dates))[:, None], dates.astype("datetime64[M]")
+    day = day_numbers(log)[:, None]
     other = (day + SHIFTS).clip(0, len(dates) - 1)
-    is_peer = (other == day + SHIFTS) & (months[other] == months[day])
+    nights = [dates[first] + n for first in (day, other) for n in (0, log.length[:, None] - 1)]
+    month, *months = (night.astype("datetime64[M]") for night in nights)
+    is_allowed = other == day + SHIFTS
+    for each in months:
+        is_allowed &= each == month
     in_house, rate, variance = _date_statistics(log, len(dates))
     chi_squared = ratio((in_house[day] - in_house[other]) ** 2, in_house[day] + in_house[other])
-    has_rates = (variance[day] < np.inf) & (variance[other] < np.inf)
-    chi_squared += has_rates * (rate[day] - rate[other]) ** 2 / (variance[day] + variance[other])
-    probabilities = (is_peer & (chi_squared <= UNLIKE)) / len(SHIFTS)
+    chi_squared += (rate[day] - rate[other]) ** 2 / (variance[day] + variance[other])
+    probabilities = (is_allowed & (chi_squared <= UNLIKE)) / len(SHIFTS)
     probabilities[:, SHIFTS == 0] += 1 - probabilities.sum(axis=1, keepdims=True)
     return np.asarray(probabilities)
 
@@ -74,7 +77,7 @@ class ResampledDemand:
     requests: Requests  # of the days 0 to 363, in order of party; their times are whole days
     party: Ints  # by request
     weight: Floats  # by request
-    shifts: Floats  # as `shift_probabilities` returns them
+    shifts: Floats  # by request, as `shift_probabilities` returns them
     demand_factors: Floats  # by date and segment, at the lowest price of `price_range`
     price_factors: Floats  # by date and segment
     price_range: tuple[float, float]  # as in `Repricing`
@@ -124,7 +127,7 @@ class ResampledDemand:
         weight, threshold = self.weight[rows], 1 - rng.random(len(rows))[leader]
         copies = math.ceil(weight.max(initial=0) * factors.max())
         where, moment = np.moveaxis(rng.random((copies, 2, len(rows))), 1, 0)
-        shift = self.shifts[day].cumsum()[:-1].searchsorted(where[:, leader], "right")
+        shift = (self.shifts[rows, :-1].cumsum(axis=1) <= where[:, leader, None]).sum(axis=2)
         wanted = weight * factors[shift, self.requests.segment[rows]]
         rank = ratio(np.arange(copies)[:, None] + threshold, wanted, np.inf)
         comes = np.nonzero(rank <= 1)

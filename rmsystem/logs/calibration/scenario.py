@@ -144,6 +144,7 @@ class FittedHotel(CommercialSettings, CalendarKeys):
         network, requests = network_and_requests(on_sale, self, EPOCH)
         requests = requests.select(np.argsort(party[requests.row], kind="stable"))
         weight = 1 + self.restored_factor * (year.weight[requests.row] - 1)
+        calendar = np.datetime64(self.sample_start) + np.arange(YEAR)
         demand, prices = self._factors()
         check_requests(np.bincount(requests.segment, weight) @ demand.sum(axis=0) / YEAR)
         network = replace(network, periods=tuple(self.booking_bands), denied_cost=self.denied_cost)
@@ -151,7 +152,7 @@ class FittedHotel(CommercialSettings, CalendarKeys):
             requests,
             party[requests.row],
             weight,
-            shift_probabilities(log, np.datetime64(self.sample_start) + np.arange(YEAR)),
+            shift_probabilities(log, calendar)[requests.row],
             demand,
             prices,
             self.price_range,
