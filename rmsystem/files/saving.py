@@ -64,6 +64,7 @@ def save_new(files: Mapping[Path, bytes], overwrite: bool, mode: int = PUBLIC) -
             file = renames.enter_context(_replacing(path, mode))
             file.write(data)
             file.flush()
+            os.fsync(file.fileno())
 
 
 def make_folder(folder: Path, mode: int) -> None:

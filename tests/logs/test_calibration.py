@@ -1,6 +1,8 @@
 """Fitting a scenario to a log, held against logs whose true demand is known."""
 
+import errno
 import json
+import os
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -240,6 +242,21 @@ def test_nothing_is_saved_unless_everything_is(short):
     with pytest.raises(InputError, match=r"twin-sample\.csv exists already"):
         fitted.save("twin.toml")
     assert [file.name for file in Path().iterdir()] == ["twin-sample.csv"]
+
+
+def test_a_full_disk_leaves_all_the_old_files(short, monkeypatch):
+    calibrate(short, 90).save("twin.toml")
+    old, synced = {file: file.read_bytes() for file in Path().iterdir()}, []
+
+    def fsync(descriptor):
+        synced.append(descriptor)
+        if len(synced) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(OSError, match="No space"):
+        calibrate(short[::2], 80).save("twin.toml", overwrite=True)
+    assert {file: file.read_bytes() for file in Path().iterdir()} == old
 
 
 @pytest.mark.filterwarnings("ignore:.*skipped")
