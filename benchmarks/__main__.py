@@ -4,6 +4,8 @@ from benchmarks import (
     choice_networks,
     correlated,
     engine,
+    first_run,
+    large_network,
     learning,
     markets,
     morning,
@@ -17,6 +19,7 @@ from benchmarks.command import main
 
 main(
     {
+        "first_run": first_run.run,
         "car_rental": car_rental.run,
         "engine": engine.run,
         "unconstraining": unconstraining.run,
@@ -28,6 +31,7 @@ main(
         "morning": morning.run,
         "optimizers": optimizers.run,
         "markets": markets.run,
+        "large_network": large_network.run,
         "learning": learning.run,
         "scaling": scaling.run,
     }

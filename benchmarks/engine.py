@@ -34,7 +34,7 @@ def selling(days: int | None) -> Iterator[Figure]:
         ours = cpu_seconds(partial(replication.run, plan, "fcfs", requests, seeds), 7)
         bare = cpu_seconds(partial(timeouts, made), 7)
         yield Figure(f"{name}: requests a second", made / ours, "{:,.0f}")
-        yield Figure("  times bare SimPy timeouts", bare / ours, "{:.2f}", at_least=1)
+        yield Figure("  times bare SimPy timeouts", bare / ours, "{:.2f}", at_least=2)
 
 
 def timeouts(count: int) -> None:

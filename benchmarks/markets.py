@@ -1,11 +1,11 @@
-"""What a request costs in the network scenarios, and how an airline network scales."""
+"""What a request costs in the network scenarios, and what a long run of one takes in memory."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.command import main
-from benchmarks.hubs import hub
 from benchmarks.measuring import Figure, cpu_seconds, peak_megabytes
+from benchmarks.release import ROOT, python, release
 from rmsystem import load_scenario
 from rmsystem.demand.model import Seeds
 from rmsystem.industries.spec import Spec
@@ -14,6 +14,17 @@ from rmsystem.study.running.replication import replicate
 
 SCENARIOS = ("airline-network", "airline-competition", "rental-network")
 PLAIN = "emsr-b/moving-average/em"
+TIMED_STUDY = """
+import sys, time, warnings
+from rmsystem import compare, load_scenario
+warnings.simplefilter("ignore")
+file, policy, days = sys.argv[1:]
+scenario = load_scenario(file, days=int(days), **{"rivals.0.policy": policy})
+for _ in range(2):  # the first compiles
+    start = time.process_time()
+    compare(scenario, policy, jobs=1)
+print(time.process_time() - start)
+"""
 
 
 def run(days: int | None) -> Iterator[Figure]:
@@ -29,13 +40,19 @@ def run(days: int | None) -> Iterator[Figure]:
     rate = 1 / seconds_a_request(both, PLAIN)
     yield Figure("Two sellers, EM and EMSR-b: requests a second", rate, "{:,.0f}")
 
-    small, large = (
-        cpu_seconds(partial(replication, hub(legs, **span), "recommended"), 1) for legs in (40, 400)
+    file = release() / "rmsystem/industries/builtin/airline-competition.toml"
+    study = "-c", TIMED_STUDY, file, PLAIN, both.days
+    rounds = [[python(code, *study)[1] for code in (release(), ROOT)] for _ in range(3)]
+    released, ours = (min(float(x.split()[-1]) for x in each) for each in zip(*rounds, strict=True))
+    yield Figure("  a study of the first release's file", ours, "{:.2f} s")
+    yield Figure("  times as fast as the first release", released / ours, "{:.2f}", at_least=2)
+
+    short, long = (
+        peak_megabytes(partial(replication, spec, "fcfs", "recommended"))
+        for spec in (load_scenario("airline-network", days=k * (days or 120)) for k in (1, 10))
     )
-    yield Figure("40 legs, recommended", small, "{:.1f} s")
-    yield Figure("400 legs, times as long", large / small, "{:.1f}", at_most=15)
-    job = partial(replication, hub(400, **span), "fcfs", "recommended")
-    yield Figure("400 legs, peak memory", peak_megabytes(job), "{:.0f} MB", at_most=2000)
+    yield Figure(f"airline-network, {days or 120} days: peak memory", short, "{:.0f} MB")
+    yield Figure("  10 x days, times as much", long / short, "{:.2f}", at_most=2)
 
 
 def replication(spec: Spec, *policies: str) -> None:

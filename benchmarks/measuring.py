@@ -60,12 +60,16 @@ def cpu_seconds(job: Callable[[], object], repeats: int = 5) -> float:
 
 def peak_megabytes(job: Callable[[], object]) -> float:
     """The most memory held by a new process that does only this job, its imports included."""
+    return with_peak_megabytes(job)[1]
+
+
+def with_peak_megabytes(job: Callable[[], Result]) -> tuple[Result, float]:
+    """The job's result, and its `peak_megabytes`."""
     # A process forked or spawned from this one would start with this one's peak.
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(_peak_after, job).result()
+        return pool.submit(_with_peak, job).result()
 
 
-def _peak_after(job: Callable[[], object]) -> float:
-    job()
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+def _with_peak(job: Callable[[], Result]) -> tuple[Result, float]:
+    result, unit = job(), 1 if sys.platform == "darwin" else 1024
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6

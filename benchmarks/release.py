@@ -1,6 +1,7 @@
 """The first release, run beside the current code as a baseline."""
 
 import io
+import os
 import resource
 import subprocess
 import sys
@@ -21,13 +22,20 @@ def release() -> Path:
     return folder
 
 
-def command_seconds(code: Path, *arguments: object) -> float:
-    """Return the CPU time of one `rmsystem` command, with the package in the folder `code`."""
+def python(code: Path, *arguments: object, **environment: str) -> tuple[float, str]:
+    """Run Python with the package in the folder `code`. Return its CPU time and what it printed."""
 
     def used() -> float:
         children = resource.getrusage(resource.RUSAGE_CHILDREN)
         return children.ru_utime + children.ru_stime
 
-    before, command = used(), [sys.executable, "-m", "rmsystem", *map(str, arguments)]
-    subprocess.run(command, cwd=code, check=True, capture_output=True)
-    return used() - before
+    before, command = used(), [sys.executable, *map(str, arguments)]
+    printed = subprocess.check_output(
+        command, cwd=code, env=os.environ | environment, stderr=subprocess.STDOUT, text=True
+    )
+    return used() - before, printed
+
+
+def command_seconds(code: Path, *arguments: object) -> float:
+    """Return the CPU time of one `rmsystem` command, with the package in the folder `code`."""
+    return python(code, "-m", "rmsystem", *arguments)[0]

@@ -40,6 +40,7 @@ from .core.fallbacks import fall_back as fall_back
 from .core.forecast import Forecast as Forecast
 from .core.history import History as History
 from .core.protocols import Forecaster as Forecaster
+from .core.protocols import Lookback as Lookback
 from .core.protocols import Optimizer as Optimizer
 from .core.protocols import Unconstrainer as Unconstrainer
 from .core.stock import Stock as Stock

@@ -40,6 +40,23 @@ def request(time, date, product=0, units=1, fare=100.0, cancel_time=np.inf, show
     return Requests.for_one_product(*(np.array([value]) for value in values))
 
 
+def option_tables(requests):
+    """The products and the willingness to pay by request and rank, padded with minus infinity."""
+    start, stop = (
+        requests.further.T if requests.has_choice else np.zeros((2, len(requests.time)), int)
+    )
+    rows = stop[:, None] - 1 - np.arange((stop - start).max(initial=0))
+    is_listed, first = rows >= start[:, None], requests.product[:, None]
+    products = np.where(is_listed, requests.further_product.take(rows, mode="clip"), first)
+    wtp = np.where(is_listed, requests.further_wtp.take(rows, mode="clip"), -np.inf)
+    return np.c_[first, products], np.c_[requests.wtp, wtp]
+
+
+def in_full(requests):
+    """The columns of the requests, free of where their further options are kept."""
+    return *requests[:-3], *option_tables(requests)
+
+
 def scenario_of(network, capacity, days, fare=100.0, **settings):
     fares = fare * network.lengths[None, :]
     return Scenario(network, None, np.reshape(capacity, (-1, 1)), fares, days, **settings)

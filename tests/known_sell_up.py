@@ -50,8 +50,11 @@ class World:
         only_its_own = np.where(kind[:, None] == np.arange(4), 1e6, -np.inf)
         wtp = np.where(kind[:, None] == 4, willing[:, None], only_its_own)
         options, ones = np.arange(4) * markets + market[:, None], np.ones(len(date), int)
-        columns = date + 1 - to_go, date, options, wtp, self.party * ones, FARES[0] * ones
-        return Requests(*columns, np.inf * ones, ones > 0).select(np.argsort(columns[0]))
+        ranks = np.argsort(FARES - wtp, axis=1, kind="stable")
+        options, wtp = (np.take_along_axis(each, ranks, axis=1) for each in (options, wtp))
+        columns = date + 1 - to_go, date, market, self.party * ones, FARES[ranks[:, 0]] * 1.0
+        requests = Requests.for_one_product(*columns, np.inf * ones, ones > 0)
+        return requests.with_options(options, wtp).select(np.argsort(requests.time))
 
     def history(self, policy, seed=0):
         fares, seats = np.repeat(FARES, len(self.sizes)), np.full(len(self.sizes), self.seats)

@@ -16,7 +16,7 @@ Array = TypeVar("Array", bound=NDArray[Any])
 def read_only(array: Array) -> Array:
     """Return a view of the array that cannot be written to."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(False)
     return view
 
 
@@ -30,9 +30,15 @@ def ratio(
     return np.where(known, top / np.where(known, bottom, 1), otherwise)
 
 
+def rows_of(table: Array, rows: Bools | Ints | slice) -> Array:
+    """Return `table[rows]`, by `take` where it applies, which is several times quicker."""
+    is_numbered = isinstance(rows, np.ndarray) and rows.dtype != bool
+    return cast(Array, table.take(rows, axis=0) if is_numbered else table[rows])
+
+
 def repeating(table: Array, rows: Ints | range) -> Array:
     """Return rows of a cyclic table. NumPy's own wrapping slows down as the indices grow."""
-    return cast(Array, table[np.asarray(rows, dtype=np.int64) % len(table)])
+    return cast(Array, table.take(np.asarray(rows, dtype=np.int64) % len(table), axis=0))
 
 
 def mix(new: Floats, old: Floats, rows: Ints) -> Floats:
@@ -46,8 +52,10 @@ def mix(new: Floats, old: Floats, rows: Ints) -> Floats:
 def sum_by(values: Floats | Ints | Bools, *axes: tuple[Ints, int]) -> Floats:
     """Sum values by group. Each axis of the result is a pair: the values' indices, and its size."""
     indices, shape = zip(*axes, strict=True)
-    cells = np.ravel_multi_index(indices, shape) if len(axes) > 1 else indices[0]
-    return np.bincount(cells, values, int(np.prod(shape))).reshape(shape) * 1.0
+    cells = indices[0]
+    for index, size in axes[1:]:
+        cells = cells * np.int64(size) + index
+    return np.bincount(cells, values, math.prod(shape)).reshape(shape).astype(float, copy=False)
 
 
 def sum_over_stays(by_day: Floats, first: Ints, length: Ints) -> Floats:

@@ -6,15 +6,18 @@ code includes the functions and constants of other files. It also trusts whateve
 
 import hashlib
 import pickle
+import sys
+import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
+from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 
 from rmsystem.core.sources import OUR_FOLDER, source_digest
@@ -22,6 +25,8 @@ from rmsystem.core.sources import OUR_FOLDER, source_digest
 # No compiled code lies in these layers, and none can import them.
 UPPER_LAYERS = ("cli", "api", "reporting", "files", "logs", "study", "industries")
 CHECKSUM_BYTES = hashlib.sha256().digest_size
+LONGEST_WAIT = 60  # seconds, for another process to compile
+NOTICE = "Compiling to machine code, which takes some seconds. Later runs will load it."
 
 
 class CodeCache(FunctionCache):  # type: ignore[misc]
@@ -31,6 +36,21 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
         super().__init__(function)
         owner = self._impl.filename_base, self._impl.locator.get_source_stamp(), numba.__version__
         self._cache_file = _CacheFiles(Path(self.cache_path), owner)
+        self.locks = ExitStack()
+
+    def load_overload(self, signature: object, context: object) -> object:
+        """Load the machine code, or return None to compile it, which one process does at a time.
+
+        So a study's other workers wait and load the code, where each would compile its own.
+        """
+        if found := super().load_overload(signature, context):
+            return found
+        from filelock import FileLock  # it is slow to load
+
+        with suppress(OSError):  # a folder that takes no lock, or a holder that has been stopped
+            lock = Path(self.cache_path, f"{self._impl.filename_base}.lock")
+            self.locks.enter_context(FileLock(lock, timeout=LONGEST_WAIT))
+        return super().load_overload(signature, context)
 
     def save_overload(self, signature: object, compiled: object) -> None:
         """Store the machine code for one signature, if the disk allows."""
@@ -79,6 +99,30 @@ def _source_digest() -> str:
     return source_digest(OUR_FOLDER, without=UPPER_LAYERS)
 
 
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says why a first run is slow."""
+
+    def on_start(self, compiling: Any) -> None:
+        if isinstance(compiling.data["dispatcher"], _Dispatcher):
+            _announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@cache
+def _announce() -> None:
+    """Print the notice, unless another process has just done so, as a study's other workers do."""
+    with suppress(OSError, RuntimeError):
+        mark = Path(CodeCache(_checksum).cache_path, "compiling")
+        if mark.exists() and time.time() - mark.stat().st_mtime < LONGEST_WAIT:
+            return
+        mark.touch()
+    print(NOTICE, file=sys.stderr, flush=True)
+
+
+event.register("numba:compile", _Notice())
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -92,56 +136,45 @@ def compiled_in_place(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
+def subroutine(function: Function) -> Function:
+    """Compile like `compiled_in_place`, for a function that only compiled code calls.
+
+    It gets no Python wrapper, which is slow to compile.
+    """
+    return _dispatcher(function, _nrt=False, no_cpython_wrapper=True, forceinline=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compile like `subroutine`, into each caller: quicker to run, and slower to compile."""
+    return _dispatcher(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
 def _cached(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(**options)(function)
+    dispatcher: Any = _dispatcher(function, **options)
     with suppress(RuntimeError):  # no folder can be written, so each process compiles anew
         dispatcher._cache = CodeCache(function)  # as `cache=True` does with Numba's own class
     return cast(Function, dispatcher)
 
 
-def subroutine(function: Function) -> Function:
-    """Compile like `compiled_in_place`, for a function that only compiled code calls.
-
-    It gets no Python wrapper, which is slow to compile. It is inlined, since passing tuples of
-    arrays costs more than the work itself.
-    """
-    options = {
-        "_nrt": False,
-        "no_cpython_wrapper": True,
-        "no_cfunc_wrapper": True,
-        "forceinline": True,
-    }
-    return cast(Function, numba.njit(**options)(function))
-
-
-def for_one_type(function: Function) -> Function:
-    """Bind a compiled function to the argument types of its first call, which must never change.
-
-    This skips Numba's dispatch, which is slow to infer the type of a tuple.
-    """
+def _dispatcher(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    machine_code = None
-
-    def call(*arguments: object) -> object:
-        nonlocal machine_code
-        if machine_code is None:
-            key = function, _outline(arguments)
-            if key not in _bound:
-                _bound[key] = cast(Any, function).compile(tuple(map(numba.typeof, arguments)))
-            machine_code = _bound[key]
-        return machine_code(*arguments)
-
-    return cast(Function, call)
+    options |= {"nopython": True, "no_cfunc_wrapper": True}
+    return cast(Function, _Dispatcher(function, targetoptions=options))
 
 
-_bound: dict[object, Any] = {}
+class _Dispatcher(CPUDispatcher):  # type: ignore[misc]
+    """A function that is compiled as seldom as possible."""
 
+    def compile(self, signature: Any) -> Any:
+        """Load or compile the code, and then free the lock that the cache may have taken."""
+        with getattr(self._cache, "locks", nullcontext()):
+            return super().compile(signature)
 
-def _outline(value: object) -> object:
-    """Describe all that decides a value's Numba type, far more quickly than `typeof`."""
-    if isinstance(value, tuple):
-        return type(value), *map(_outline, value)
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.num
-    return type(value)
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        """Widen each integer, since Numba would compile anew for each width and each constant."""
+        kinds = (
+            numba.int64 if isinstance(x, numba.types.Integer) else numba.types.unliteral(x)
+            for x in arguments
+        )
+        return super().get_call_template(tuple(kinds), keywords)

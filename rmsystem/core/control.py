@@ -106,7 +106,7 @@ class Control:
                 continue
             if np.shape(values) != shape:
                 raise PolicyError(f"the control's {name} has shape {np.shape(values)}, not {shape}")
-            if not np.min(values) >= 0:
+            if not np.asarray(values).min() >= 0:
                 raise PolicyError(f"the control's {name} holds {np.min(values)}")
         if not (self.offer_sets is None or callable(self.offer_sets)):
             raise PolicyError("the control's offer_sets must be a function of (left, days, dates)")

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmsystem.core.arrays import Bools, Floats
+from rmsystem.core.arrays import Bools, Floats, Ints, read_only
+from rmsystem.core.compiling import compiled_in_place
 from rmsystem.core.errors import InputError, PolicyError, require
 
 WHOLLY_OPEN = 1 - 1e-9  # open time is a sum of fractions of days
@@ -82,28 +83,61 @@ class Curves:
 class CurvesByProduct:
     """An iterable of each product's `Curves`, from the engine's records, which need no checks.
 
-    The records are given by curve, product and period.
+    The records are given by date, product and period, and the curves are those of `dates`.
     """
 
     def __init__(
-        self, sales: Floats, open_days: Floats, days: Floats, offered: Bools, party_size: Floats
+        self,
+        sales: Floats,
+        open_days: Floats,
+        dates: Ints,
+        days: Floats,
+        offered: Bools,
+        party_size: Floats,
     ) -> None:
-        self._party_size = party_size.tolist()
-        self._sales, self._open, self._days, self._offered = sales, open_days / days, days, offered
+        self._sales, self._open_days, self._dates = sales, open_days, dates
+        self._days, self._offered, self._party_size = days, offered, party_size
         # By product and curve.
-        self.totals: Floats = np.einsum("cpb->pc", sales, order="C")
-        self.closed: Bools = np.einsum("cpb,pb->pc", self._open < WHOLLY_OPEN, offered, order="C")
+        self.totals: Floats = np.zeros((len(offered), len(dates)))
+        self.closed: Bools = np.zeros(self.totals.shape, dtype=bool)
+        records = map(read_only, (sales, open_days, offered, days))
+        _summarise(self.totals, self.closed, dates, *records)
 
     def __iter__(self) -> Iterator[Curves]:
+        sales, open = self._sales[self._dates], self._open_days[self._dates] / self._days
         # A sale at the very instant of opening can close the product again.
-        open = np.minimum(np.maximum(self._open, 1e-9 * (self._sales > 0)), 1)
-        for product, end in enumerate(self._offered.sum(axis=1).tolist()):
+        open = np.minimum(np.maximum(open, 1e-9 * (sales > 0)), 1)
+        ends, party_size = self._offered.sum(axis=1).tolist(), self._party_size.tolist()
+        for product, end in enumerate(ends):
             curves = Curves.__new__(Curves)
-            curves.sales = self._sales[:, product, :end].copy()
+            curves.sales = sales[:, product, :end].copy()
             curves.open, curves.days = open[:, product, :end].copy(), self._days[:end].copy()
             curves.totals, curves.closed = self.totals[product], self.closed[product]
-            curves.party_size = self._party_size[product]
+            curves.party_size = party_size[product]
             yield curves
+
+
+@compiled_in_place
+def _summarise(
+    totals: Floats,
+    closed: Bools,
+    dates: Ints,
+    sales: Floats,
+    open_days: Floats,
+    offered: Bools,
+    days: Floats,
+) -> None:
+    """Fill in each curve's total and whether it closed, without a copy of the records."""
+    for curve in range(len(dates)):
+        for product in range(len(offered)):
+            sold, on_sale = sales[dates[curve], product], open_days[dates[curve], product]
+            total, is_closed = 0.0, False
+            for period in range(len(days)):
+                total += sold[period]
+                is_closed |= offered[product, period] & (
+                    on_sale[period] < WHOLLY_OPEN * days[period]
+                )
+            totals[product, curve], closed[product, curve] = total, is_closed
 
 
 def _every_cell(holds: Bools, cause: str) -> None:

@@ -65,11 +65,11 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {name!r}; choose from {', '.join(choices) or 'nothing'}")
 
 
-def check_cells(cells: int, table: str, keys: str) -> None:
+def check_cells(cells: int, table: str, keys: str, most: int = MAX_CELLS) -> None:
     """Refuse a table that is too large, before it is allocated."""
     require(
-        cells <= MAX_CELLS,
-        f"{table} needs {cells:,} cells, above the limit of {MAX_CELLS:,}: reduce {keys}",
+        cells <= most,
+        f"{table} needs {cells:,} cells, above the limit of {most:,}: reduce {keys}",
     )
 
 

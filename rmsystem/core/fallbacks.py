@@ -57,6 +57,14 @@ def fall_back(warning: Fallback) -> None:
         warnings.warn(warning, stacklevel=3)
 
 
+def fall_back_for(count: int, warning: Fallback) -> None:
+    """Report the same fallback for each of so many products, if there are any."""
+    if count and (tally := _tally.get()):
+        tally.fallbacks[type(warning).__name__] += int(count)
+    elif count:
+        warnings.warn(warning, stacklevel=3)
+
+
 def note_pick(method: str) -> None:
     """Count a method that `auto` picked, if a tally is being kept."""
     if tally := _tally.get():

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
 
 import numpy as np
 
-from rmsystem.core.arrays import Floats, Ints, mix, ratio
+from rmsystem.core.arrays import Floats, Ints, mix
 from rmsystem.core.choice import Choice
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.network import Network
@@ -15,6 +15,7 @@ from rmsystem.core.shocks import Shocks
 from rmsystem.core.stays import ExpectedStays
 
 DemandKind = Literal["buy_down", "choice", "shocks", "stays"]
+TINY = 1e-300  # keeps a divisor above 0
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ class Forecast:
     @cached_property
     def mean(self) -> Floats:
         """The expected requests, by date and product."""
-        return np.asarray(np.einsum("dpb->dp", self.demand))  # far quicker than a sum
+        curves = self.demand if self.demand.strides[0] else self.demand[:1]  # dates may share a row
+        means = _weighted_sum(curves, np.ones(curves.shape[::2]))
+        return means if curves is self.demand else means.repeat(len(self.demand), axis=0)
 
     @property
     def kind(self) -> DemandKind | None:
@@ -60,9 +63,11 @@ class Forecast:
 
     def for_dates(self, dates: slice) -> Self:
         """Return the forecast for some of its dates."""
-        return self._with_curves(
+        part = self._with_curves(
             lambda curves: curves[dates], variance=self.variance[dates], fares=self.fares[dates]
         )
+        vars(part)["mean"] = self.mean[dates]
+        return part
 
     def scaled(self, scale: Floats) -> Self:
         """Multiply the demand of each date and product."""
@@ -82,23 +87,34 @@ class Forecast:
     def to_come(self, network: Network, days_to_go: Floats) -> Self:
         """Drop the demand whose time has passed, given each date's days to go."""
         ahead = network.share_ahead(days_to_go)
+        mean, by_cell = _weighted_sum(self.demand, ahead), ahead[:, None, :]
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
-        return self._with_curves(
-            lambda curves: curves * ahead[:, None, :],
-            variance=self.thinned_variance(np.einsum("dpb,db->dp", self.demand, ahead)),
+        later = replace(
+            self,
+            variance=self.thinned_variance(mean),
             fares=self.fares.copy(),
             show_chance=np.copy(self.show_chance),
+            buy_down=None if self.buy_down is None else self.buy_down * by_cell,
         )
+        # Most optimizers read only the mean, so the far larger curves wait until they are read.
+        vars(later).update(mean=mean, _factors=(vars(later).pop("demand"), by_cell))
+        return later
+
+    if not TYPE_CHECKING:  # a type checker would then allow any name
+
+        def __getattr__(self, name: str) -> Floats:
+            if name != "demand" or "_factors" not in vars(self):
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            return vars(self).setdefault(name, np.multiply(*self._factors))
 
     def thinned_variance(self, mean: Floats) -> Floats:
         """Return the variance if each party is kept with the probability s that leaves this mean.
 
         It is s^2 V + s (1 - s) M k, for the variance V, mean M and `party_size` k of all demand.
         """
-        share = np.minimum(ratio(mean, self.mean), 1)
-        return np.asarray(
-            share**2 * self.variance + (1 - share) * share * self.mean * self.party_size
-        )
+        share = np.minimum(mean / np.maximum(self.mean, TINY), 1)
+        poisson = self.mean * self.party_size
+        return np.asarray(share * (share * (self.variance - poisson) + poisson))
 
     def keeping(self, old: "Forecast", dates: Ints) -> Self:
         """Put back an older forecast's demand on some dates."""
@@ -133,10 +149,13 @@ class Forecast:
             if not isinstance(values, np.ndarray):
                 raise PolicyError(f"the forecast's {name} must be a NumPy array")
             network.check_amounts(f"the forecast's {name}", values)
-        try:
-            shows = np.broadcast_to(self.show_chance, (products, periods))
-        except ValueError:
-            raise PolicyError("the forecast's show_chance must be by product and period") from None
+        shows = np.asarray(self.show_chance)
+        axes_fit = (
+            size in (1, due)
+            for size, due in zip(shows.shape[::-1], (periods, products), strict=False)
+        )
+        if shows.ndim > 2 or not all(axes_fit):
+            raise PolicyError("the forecast's show_chance must be by product and period")
         if not (shows.min() >= 0 and shows.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
         party = np.asarray(self.party_size)
@@ -146,6 +165,11 @@ class Forecast:
             np.shape(self.buy_down) == shapes["demand"] and np.isfinite(self.buy_down.sum())
         ):
             raise PolicyError("the forecast's buy_down must be finite, and shaped like its demand")
+
+
+def _weighted_sum(curves: Floats, weights: Floats) -> Floats:
+    """Sum curves over their periods, with weights by date and period, far quicker than `sum`."""
+    return np.asarray(np.matmul(curves, weights[..., None])[..., 0])
 
 
 class DemandModel(Protocol):

@@ -110,7 +110,7 @@ class History:
         """E[size^2] / E[size] by product: the variance-to-mean ratio of compound Poisson demand."""
         if not len(self.party_shares):
             return np.ones(len(self.network.products))
-        return np.asarray((1 - self.party_shares).sum(axis=1)[self.network.fare_class])
+        return np.asarray((1 - self.party_shares).sum(axis=1).take(self.network.fare_class))
 
     def curves(self, dates: Ints, product: int) -> Curves:
         """Return a product's finished booking curves, up to its advance-purchase deadline.
@@ -125,8 +125,9 @@ class History:
     def curves_of_each(self, dates: Ints, products: slice = slice(None)) -> CurvesByProduct:
         """Return what `curves` does, for each of several products."""
         return CurvesByProduct(
-            self.sales[: self.served, products][dates],
-            self.open_days[: self.served, products][dates],
+            self.sales[: self.served, products],
+            self.open_days[: self.served, products],
+            np.arange(self.served)[dates],
             self.network.period_days,
             self.network.offered[products],
             self.party_size[products],

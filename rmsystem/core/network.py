@@ -107,7 +107,8 @@ class Network:
 
     def share_ahead(self, days_to_go: Floats) -> Floats:
         """Return the share of each booking period that is still to come, by date and period."""
-        return np.clip((days_to_go[:, None] - self.period_ends) / self.period_days, 0, 1)
+        share = (days_to_go[:, None] - self.period_ends) / self.period_days
+        return np.asarray(np.minimum(np.maximum(share, 0), 1))
 
     @cached_property
     def offered(self) -> Bools:
@@ -156,6 +157,13 @@ class Network:
         return np.searchsorted(self.uses.product, np.arange(len(self.products) + 1))
 
     @cached_property
+    def uses_by_resource(self) -> list[Ints]:
+        """Tables of the rows of `uses`, a row a resource. Rows of equal length share a table."""
+        order = np.argsort(self.uses.resource, kind="stable")
+        counts = np.bincount(self.uses.resource)[self.uses.resource[order]]
+        return [order[counts == count].reshape(-1, count) for count in np.unique(counts)]
+
+    @cached_property
     def moves(self) -> Moves:
         """The units that one-way rentals move between resources, in order of product."""
         rows = [
@@ -172,6 +180,11 @@ class Network:
         """Whether any product is a one-way rental."""
         return len(self.moves.product) > 0
 
+    @property
+    def has_separate_dates(self) -> bool:
+        """Whether no sale for one date affects the stock of another, as with flights."""
+        return self.longest == 1 and not self.has_moves
+
     @cached_property
     def families(self) -> Ints:
         """Each product's family number, which products share if they differ only in class."""
@@ -186,6 +199,12 @@ class Network:
         for index, product in enumerate(self.products):
             found.setdefault(product.market, []).append(index)
         return {name: read_only(np.array(products)) for name, products in found.items()}
+
+    @cached_property
+    def market_of(self) -> Ints:
+        """Each product's place among `markets`."""
+        places = {name: place for place, name in enumerate(self.markets)}
+        return read_only(np.array([places[each.market] for each in self.products]))
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -302,6 +321,7 @@ class Network:
 
     def check_amounts(self, name: str, values: Floats) -> None:
         """Refuse a method's table by date and product if any value is negative or not finite."""
+        values = values if values.strides[0] else values[:1]  # one row may stand for all dates
         if not (values.min() >= 0 and values.max() < np.inf):
             where = tuple(np.argwhere(~(np.isfinite(values) & (values >= 0)))[0])
             raise PolicyError(f"{name} for {self.products[where[1]].name!r} is {values[where]}")

@@ -3,6 +3,7 @@
 No method is ever given a request, the demand model or the simulation.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, Protocol
@@ -54,6 +55,20 @@ class Optimizer(Protocol):
 
 
 @dataclass(frozen=True)
+class Lookback:
+    """The part of the `History` that a forecaster reads. A study may drop the rest, to save memory.
+
+    Args:
+        dates: The number of served dates that it looks back at. Earlier dates keep their place in
+            the tables and logs, but may read as 0.
+        logs: Whether it reads the logs `bookings` and `offers`, which may otherwise lack rows.
+    """
+
+    dates: float = math.inf
+    logs: bool = True
+
+
+@dataclass(frozen=True)
 class Capabilities:
     """What a method needs and gives. It declares each as an attribute of the same name.
 
@@ -68,6 +83,8 @@ class Capabilities:
         with_truth: Given the true demand model, it returns a forecaster that uses it. Only an
             oracle has it, and reports label the policy so.
         check: It raises `InputError` to refuse a network before the run.
+        looks_back: Given the network, it returns a forecaster's `Lookback`. A subclass may read
+            more than its parent, so it does not inherit this, and by default gets everything.
     """
 
     needs_curves: bool = True
@@ -79,6 +96,7 @@ class Capabilities:
     posts_control: bool = True
     with_truth: Callable[[Any], Forecaster] | None = None
     check: Callable[[Network], None] = lambda network: None
+    looks_back: Callable[[Network], Lookback] = lambda network: Lookback()
 
 
 def capabilities(method: object) -> Capabilities:
@@ -86,7 +104,10 @@ def capabilities(method: object) -> Capabilities:
     declared = (field.name for field in fields(Capabilities) if hasattr(method, field.name))
     found = {name: getattr(method, name) for name in declared}
     # A user's class may keep a setting of its own under the name of one of the functions.
-    is_setting = {name for name in ("check", "with_truth") if not callable(found.get(name))}
+    functions = "check", "with_truth", "looks_back"
+    is_setting = {name for name in functions if not callable(found.get(name))}
+    if "looks_back" not in vars(type(method)):
+        found.pop("looks_back", None)
     return Capabilities(**{name: each for name, each in found.items() if name not in is_setting})
 
 

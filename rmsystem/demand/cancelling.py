@@ -32,6 +32,8 @@ class Cancelling:
         A booking is cancelled when its cumulative hazard reaches its value in `draws`, which are
         unit exponentials.
         """
+        if not self._hazard.any():
+            return np.full(len(product), np.inf)
         in_period = self._hazard[product, period] * (days_to_go - self._period_ends[period])
         left = self._ahead[product, period] + in_period - draws
         rows = np.flatnonzero(left > 0)

@@ -67,7 +67,7 @@ class Repricing:
             highest = (1 - np.log(place) / self.elasticity) / self.price_factor
         fare = requests.fare[row] * self.price_factor
         wtp = fare * highest.clip(*self.price_range)
-        return requests.select(row)._replace(fare=fare, wtp=wtp[:, None])
+        return requests.select(row)._replace(fare=fare, wtp=wtp)
 
 
 def _draws_by_party(requests: Requests) -> Floats:

@@ -55,8 +55,8 @@ class LogitDemand:
         most_considered = np.isfinite(self.constants).sum(axis=1).max()
         options = np.argsort(self.fares - wtp, axis=1, kind="stable")[:, :most_considered]
         wtp = np.take_along_axis(wtp, options, axis=1)
-        choosers = arrivals._replace(options=options, wtp=wtp, fare=self.fares[options[:, 0]])
-        return choosers.select(np.isfinite(wtp[:, 0]))
+        choosers = arrivals.with_options(options, wtp)._replace(fare=self.fares[options[:, 0]])
+        return choosers.select(np.isfinite(choosers.wtp))
 
     def expect(self, dates: Ints) -> Forecast:
         """Return the true choice model for `dates`, and the demand if every product is open."""

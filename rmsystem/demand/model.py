@@ -7,8 +7,20 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from rmsystem.core.arrays import Ints
+from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.demand.requests import Requests
+
+MAX_REQUESTS = 20_000_000  # held at once
+
+
+def check_requests(expected: float, most: int = MAX_REQUESTS, doing: str = "hold") -> None:
+    """Refuse a replication that would hold, or draw, too many requests."""
+    require(
+        expected <= most,
+        f"a replication would {doing} about {expected:,.0f} requests, above the limit of "
+        f"{most:,}: reduce demand_factor, days or warm_up",
+    )
 
 
 class Stream(IntEnum):
@@ -31,9 +43,9 @@ class Seeds:
     seed: int
     replication: int
 
-    def rng(self, stream: Stream, date: int = 0) -> np.random.Generator:
-        """Return a new generator at the start of this stream for this date."""
-        key = (self.replication, int(stream), date)
+    def rng(self, stream: Stream, date: int = 0, *seller: int) -> np.random.Generator:
+        """Return a new generator at the start of this stream for this date, or a seller's own."""
+        key = (self.replication, int(stream), date, *seller)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 
@@ -42,6 +54,18 @@ class Demand(Protocol):
 
     def draw(self, dates: int, seeds: Seeds) -> Requests:
         """Draw the requests for the first `dates` dates, in time order."""
+
+
+@runtime_checkable
+class SeparateDates(Protocol):
+    """A demand model that can draw any dates without the earlier ones."""
+
+    @property
+    def requests_a_date(self) -> float:
+        """The mean number of requests for a date."""
+
+    def draw(self, dates: int, seeds: Seeds, first: int = 0) -> Requests:
+        """Draw the requests for the dates from `first` until `dates`, in time order."""
 
 
 @runtime_checkable

@@ -1,6 +1,5 @@
 """Independent demand: each customer wants one product, and leaves if it is closed."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +9,7 @@ from rmsystem.core.arrays import Floats, Ints, repeating
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
 from rmsystem.demand.cancelling import Cancelling
-from rmsystem.demand.model import Seeds, Stream
+from rmsystem.demand.model import Seeds, Stream, check_requests
 from rmsystem.demand.requests import Requests, in_time_order
 
 BATCH = 20_000  # requests drawn at once: enough to be fast, and few enough to use little memory
@@ -46,11 +45,17 @@ class PoissonDemand:
     def _cancelling(self) -> Cancelling:
         return Cancelling(self.network, self.cancel_rate)
 
-    def draw(self, dates: int, seeds: Seeds) -> Requests:
-        """Draw the requests for the first `dates` dates, in time order."""
-        per_date = self.means.sum(axis=1).max() + 1
-        batches = np.array_split(np.arange(dates), math.ceil(dates / max(BATCH // per_date, 1)))
+    def draw(self, dates: int, seeds: Seeds, first: int = 0) -> Requests:
+        """Draw the requests for the dates from `first` until `dates`, in time order."""
+        check_requests(self.requests_a_date * (dates - first))
+        size = max(int(BATCH // (self.requests_a_date + 1)), 1)
+        batches = np.split(np.arange(first, dates), range(size, dates - first, size))
         return in_time_order([self._draw_dates(batch, seeds) for batch in batches])
+
+    @cached_property
+    def requests_a_date(self) -> float:
+        """The mean number of requests for a date."""
+        return float(self.means.sum(axis=1).mean())
 
     def _counts(self, date: int, rng: np.random.Generator) -> Ints:
         """Draw the number of requests for one date, by product and period."""

@@ -66,9 +66,9 @@ class Preferences:
 
     def factors(self, stream: Ints, draws: Floats) -> Floats:
         """Return the random factors on mean disutilities, with a row for each customer."""
-        sd = self.cost_sd[stream, None]
         if np.isnan(self.cost_sd).all():
             return draws
+        sd = self.cost_sd[stream, None]
         return np.where(np.isnan(sd), draws, np.maximum(1 + sd * ndtri(-np.expm1(-draws)), 0))
 
     def path_costs(self, stream: Ints, draws: Floats) -> Floats:
@@ -113,14 +113,24 @@ class Catalog:
                 table[market, path, : len(family)] = family
         return table
 
+    @cached_property
+    def options_by_market(self) -> Ints:
+        """The number of products in each market."""
+        return np.asarray((self.products >= 0).sum(axis=(1, 2)))
+
     @property
     def most_options(self) -> int:
         """The largest number of products in any one market."""
-        return int((self.products >= 0).sum(axis=(1, 2)).max())
+        return int(self.options_by_market.max())
+
+    @cached_property
+    def last_period(self) -> Ints:
+        """The last booking period in which each product is on sale."""
+        return np.asarray(self.network.offered.sum(axis=1) - 1)
 
     def fares_on(self, date: int) -> Floats:
         """Return each product's fare for this date."""
-        return np.asarray(self.fares[date % len(self.fares)])
+        return np.ascontiguousarray(self.fares[date % len(self.fares)])
 
     def prices(self, date: int) -> Floats:
         """Return fares by period and product, with infinity after the advance purchase deadline."""

@@ -1,14 +1,17 @@
 """Booking requests, with every random draw made in advance, so that all policies meet the same."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Bools, Floats, Ints, rows_of
 from rmsystem.core.network import Network
 
-OPTION = np.int32  # options are much of a large run's memory
+COMPACT = np.int32  # for the columns that are much of a large run's memory
+POOLED = 2  # the last columns of `Requests` have a row for each further option
 
 
 class Requests(NamedTuple):
@@ -20,9 +23,8 @@ class Requests(NamedTuple):
 
     time: Floats
     date: Ints
-    options: Ints  # products by request and rank, the best at list fares first
-    # The willingness to pay for each. Minus infinity pads a short row.
-    wtp: Floats
+    product: Ints  # its first option, which is the best at list fares
+    wtp: Floats  # the willingness to pay for it; minus infinity if it would buy nothing
     units: Ints  # all or nothing
     # The reference price of the first option, for one unit and the whole stay: what it pays unless
     # a control changes the price. That of any other option is the list fare.
@@ -37,6 +39,11 @@ class Requests(NamedTuple):
     # These are empty unless passengers have them.
     budget: Floats = np.zeros(0)  # the most that the price may be, whatever the surplus
     extras: Floats = np.zeros(0)  # what it pays this seller for ancillaries, for each unit
+    # Where customers may have several options, each one's others are a span of rows of the last two
+    # columns, the best last. Some markets have many products, so a rectangle would be mostly empty.
+    further: NDArray[COMPACT] = np.zeros((0, 0), dtype=COMPACT)  # by request, start and stop
+    further_product: NDArray[COMPACT] = np.zeros(0, dtype=COMPACT)
+    further_wtp: Floats = np.zeros(0)
 
     @staticmethod
     def for_one_product(
@@ -49,23 +56,49 @@ class Requests(NamedTuple):
         shows: Bools,
     ) -> "Requests":
         """Build requests that take one product at any allowed price, or leave if it is closed."""
-        wtp = np.full((len(time), 1), np.inf)
-        return Requests(time, date, product[:, None].copy(), wtp, units, fare, cancel_time, shows)
+        wtp = np.full(len(time), np.inf)
+        return Requests(time, date, product, wtp, units, fare, cancel_time, shows)
+
+    def with_options(self, options: Ints, wtp: Floats) -> "Requests":
+        """Return the requests with these products and willingness to pay, by request and rank.
+
+        A willingness to pay of minus infinity pads a short row.
+        """
+        first = self._replace(product=options[:, 0].astype(np.int64), wtp=wtp[:, 0].copy())
+        if options.shape[1] == 1:
+            return first
+        options, wtp = options[:, :0:-1], wtp[:, :0:-1]
+        is_listed = wtp > -np.inf
+        counts = is_listed.sum(axis=1)
+        return first._replace(
+            further=np.c_[counts.cumsum() - counts, counts.cumsum()].astype(COMPACT),
+            further_product=options[is_listed].astype(COMPACT),
+            further_wtp=wtp[is_listed],
+        )
 
     @property
-    def product(self) -> Ints:
-        """Each request's first choice."""
-        return self.options[:, 0]
+    def has_choice(self) -> bool:
+        """Whether a request may have more than one option."""
+        return self.further.shape[1] > 0
+
+    def options(self, rows: Ints) -> "Options":
+        """List the options of some requests: their first ones, and then the further ones."""
+        place = np.flatnonzero(self.wtp[rows] > -np.inf)
+        product, wtp, firsts = self.product[rows[place]], self.wtp[rows[place]], len(place)
+        if self.has_choice:
+            start, stop = self.further.take(rows, axis=0).T
+            counts = stop - start
+            others = np.repeat(np.arange(len(rows)), counts)
+            pooled = np.arange(len(others)) + (stop - counts.cumsum())[others]
+            place, product = np.r_[place, others], np.r_[product, self.further_product[pooled]]
+            wtp = np.r_[wtp, self.further_wtp[pooled]]
+        most = np.minimum(wtp, self.budget[rows[place]]) if len(self.budget) else wtp
+        return Options(place, product, most, np.arange(len(place)) < firsts)
 
     @property
     def wants_list_fare(self) -> Bools:
         """Whether each request is willing to pay the reference price of its first choice."""
-        return self.most_payable(slice(None), 0) >= self.fare
-
-    def most_payable(self, rows: Ints | slice, rank: Ints | int) -> Floats:
-        """Return the highest price that some requests would pay, for their options of this rank."""
-        wtp = self.wtp[rows, rank]
-        return np.minimum(wtp, self.budget[rows]) if len(self.budget) else wtp
+        return (np.minimum(self.wtp, self.budget) if len(self.budget) else self.wtp) >= self.fare
 
     def with_extras(self, fare: Floats, rows: Ints | slice = slice(None)) -> Floats:
         """Return what some requests pay for one unit at these fares, with their ancillaries."""
@@ -90,6 +123,10 @@ class Requests(NamedTuple):
         """Mark the requests that came in time for their first choice's advance purchase."""
         return self.days_before >= network.advance_purchase[self.product]
 
+    def is_demand(self, network: Network) -> Bools:
+        """Mark the requests that would book their first choice at its reference price, if open."""
+        return self.is_offered(network) & self.wants_list_fare
+
     def terms_in(self, network: Network) -> Ints:
         """Return the index in `network.terms` of each request's first option."""
         return self.terms if len(self.terms) else network.product_terms[self.product]
@@ -97,8 +134,8 @@ class Requests(NamedTuple):
     def days_within(self, network: Network, span: slice) -> Ints:
         """Count each request's days of service that lie in the span."""
         leaving = self.date + network.lengths[self.product]
-        days: Ints = np.clip(leaving, span.start, span.stop) - np.clip(
-            self.date, span.start, span.stop
+        days: Ints = np.maximum(
+            np.minimum(leaving, span.stop) - np.maximum(self.date, span.start), 0
         )
         return days
 
@@ -107,24 +144,23 @@ class Requests(NamedTuple):
         short = np.min_scalar_type(self.date.max(initial=0))  # which NumPy sorts in linear time
         return np.argsort(self.date.astype(short), kind="stable")
 
-    def in_full(self, network: Network) -> "Requests":
-        """Return the requests with the columns and types that the compiled selling loop needs."""
-        count = len(self.time)
-        return self._replace(
-            options=self.options.astype(OPTION, copy=False),
-            segment=self.segment if len(self.segment) else np.zeros(count, dtype=np.int64),
-            must_accept=self.must_accept if len(self.must_accept) else np.zeros(count, dtype=bool),
-            terms=self.terms_in(network),
-        )
-
     def select(self, rows: Bools | Ints | slice) -> "Requests":
         """Return the given rows."""
-        return Requests._make(column[rows] if len(column) else column for column in self)
+        return _with_rows(iter(self), rows)
+
+
+class Options(NamedTuple):
+    """A row for each option of some requests."""
+
+    place: Ints  # of the request, among those asked for
+    product: Ints
+    most_payable: Floats  # the highest price that it would pay
+    is_first: Bools
 
 
 def joined(batches: Sequence[Requests]) -> Requests:
     """Concatenate batches of requests, in the order given."""
-    return Requests._make(np.concatenate(column) for column in zip(*batches, strict=True))
+    return Requests._make(_joined_columns(batches))
 
 
 def in_time_order(batches: Sequence[Requests]) -> Requests:
@@ -133,5 +169,19 @@ def in_time_order(batches: Sequence[Requests]) -> Requests:
     order = np.argsort(time)
     if not np.diff(time[order]).all():  # only ties need the stable sort, which is far slower
         order = np.argsort(time, kind="stable")
-    columns = (np.concatenate(column) for column in zip(*batches, strict=True))  # one at a time
-    return Requests._make(column[order] if len(column) else column for column in columns)
+    return _with_rows(_joined_columns(batches), order)
+
+
+def _joined_columns(batches: Sequence[Requests]) -> Iterator[NDArray[Any]]:
+    """Yield the columns one at a time, so that a caller need not hold two copies of all."""
+    starts = np.cumsum([0, *(len(batch.further_wtp) for batch in batches)], dtype=COMPACT)
+    batches = [
+        batch._replace(further=batch.further + start) if start else batch
+        for batch, start in zip(batches, starts, strict=False)
+    ]
+    return (np.concatenate(column) for column in zip(*batches, strict=True))
+
+
+def _with_rows(columns: Iterator[NDArray[Any]], rows: Bools | Ints | slice) -> Requests:
+    by_request = islice(columns, len(Requests._fields) - POOLED)
+    return Requests(*(rows_of(each, rows) if len(each) else each for each in by_request), *columns)

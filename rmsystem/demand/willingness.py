@@ -2,18 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.core.forecast import Forecast
+from rmsystem.core.memory import lazy_zeros
+from rmsystem.core.references import by_reference
 from rmsystem.demand.itineraries import Itineraries
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.demand.preferences import Catalog, Preferences, Tastes
-from rmsystem.demand.requests import OPTION, Requests
+from rmsystem.demand.requests import COMPACT, Requests
 from rmsystem.demand.sell_up import Shares, shares_of
+
+NO_FURTHER = Requests._field_defaults["further"]
 
 
 @dataclass(frozen=True)
@@ -33,9 +38,14 @@ class WillingnessDemand:
         default_factory=dict, init=False, repr=False, compare=False
     )
 
-    def draw(self, dates: int, seeds: Seeds) -> Requests:
-        """Draw the requests for the first `dates` dates, with this seller's options."""
-        return draw_for_all([self], dates, seeds)[0]
+    def draw(self, dates: int, seeds: Seeds, first: int = 0) -> Requests:
+        """Draw the requests from the date `first` until `dates`, with this seller's options."""
+        return draw_for_all([self], dates, seeds, first)[0]
+
+    @property
+    def requests_a_date(self) -> float:
+        """The mean number of requests for a date, to all sellers."""
+        return self.arrivals.requests_a_date
 
     def expect(self, dates: Ints) -> Forecast:
         """Return the true incremental demand and buy-down of each class, for `dates`."""
@@ -71,96 +81,144 @@ class WillingnessDemand:
         return self._shares[key]
 
 
-def draw_for_all(sellers: Sequence[WillingnessDemand], dates: int, seeds: Seeds) -> list[Requests]:
+def draw_for_all(
+    sellers: Sequence[WillingnessDemand], dates: int, seeds: Seeds, first: int = 0
+) -> list[Requests]:
     """Draw the customers once, and return them with each seller's options in turn.
 
     A seller's requests include the customers who would buy nothing from it, so the rows align.
     """
-    everyone, preferences = sellers[0].arrivals.draw(dates, seeds), sellers[0].preferences
+    everyone, preferences = sellers[0].arrivals.draw(dates, seeds, first), sellers[0].preferences
     periods = sellers[0].catalog.network.period_of[everyone.days_before]
     itineraries, count = sellers[0].itineraries, len(periods)
+    markets = preferences.market[everyone.product]
     # These arrays take most of a large run's memory, so fill them in place, one date at a time.
     budget = np.empty(count * preferences.has_budget.any())
-    drawn = [
-        everyone._replace(
-            options=np.empty((count, each.catalog.most_options), OPTION),
-            wtp=np.empty((count, each.catalog.most_options)),
-            fare=np.empty(count),
-            budget=budget,
-            extras=np.empty(count * each.catalog.ancillaries.any()),
-        )
-        for each in sellers
-    ]
-    ends = np.bincount(everyone.date, minlength=dates).cumsum()
-    for date, rows in enumerate(np.split(everyone.by_date(), ends[:-1])):
-        shared = seeds.rng(Stream.CHOICE, date)
-        own = shared.spawn(max(each.seller for each in sellers) + 1)
-        stream, period, size = everyone.product[rows], periods[rows], len(rows)
-        draw = shared.standard_exponential
+    drawn = [_unranked(everyone._replace(budget=budget), markets, each.catalog) for each in sellers]
+    rankings = [_ranking(*each) for each in zip(drawn, sellers, strict=True)]
+    listed = [0] * len(sellers)
+    is_logit, no_errors = preferences.logit_scale.any(), np.zeros((0, 0, 0))
+    ends = np.bincount(everyone.date, minlength=dates)[first:].cumsum()
+    for date, rows in enumerate(np.split(everyone.by_date(), ends[:-1]), start=first):
+        stream, period, size = everyone.product.take(rows), periods.take(rows), len(rows)
+        market = preferences.market.take(stream)
+        draw = seeds.rng(Stream.CHOICE, date).standard_exponential
         tastes = preferences.tastes(
             stream, period, draw(size), draw((size, preferences.costs.shape[1]))
         )
-        if is_logit := preferences.logit_scale.any():  # not to buy has an error of its own
+        if is_logit:  # not to buy has an error of its own
             tastes = tastes._replace(worth=tastes.worth - preferences.errors(stream, draw(size)))
         if itineraries:
             trips = itineraries.trips(stream, draw((size, itineraries.draws)))
         if len(budget):
             budget[rows] = tastes.budget
-        for each, requests in zip(sellers, drawn, strict=True):
-            catalog, draw = each.catalog, own[each.seller].standard_exponential
+        for at, (each, requests) in enumerate(zip(sellers, drawn, strict=True)):
+            catalog = each.catalog
+            draw = seeds.rng(Stream.CHOICE, date, each.seller).standard_exponential
             shape = size, *catalog.products.shape[1:]
             by_path = preferences.path_costs(stream, draw(shape[:2]))
-            errors = preferences.errors(stream, draw(shape)) if is_logit else np.zeros((0, 0, 0))
+            errors = preferences.errors(stream, draw(shape)) if is_logit else no_errors
             if itineraries:
                 by_path += itineraries.path_costs(trips, each.seller)
                 if len(requests.extras):
                     requests.extras[rows] = itineraries.extras(trips, each.seller)
-            _rank(
-                requests,
-                (rows, preferences.market[stream], period, by_path, np.ascontiguousarray(errors)),
-                tastes,
-                (catalog.products, catalog.restrictions, catalog.prices(date)),
-                catalog.lowest_prices(date),
-            )
-            requests.fare[rows] = catalog.fares_on(date)[requests.product[rows]]
-    return drawn
+            customers = rows, market, period, by_path, np.ascontiguousarray(errors)
+            prices = catalog.fares_on(date), catalog.lowest_prices(date)
+            listed[at] = _rank(rankings[at], listed[at], customers, tastes, prices)
+    return [
+        requests._replace(
+            further=requests.further if each.catalog.most_options > 1 else NO_FURTHER,
+            further_product=requests.further_product[:rows],
+            further_wtp=requests.further_wtp[:rows],
+        )
+        for each, requests, rows in zip(sellers, drawn, listed, strict=True)
+    ]
+
+
+def _unranked(everyone: Requests, markets: Ints, catalog: Catalog) -> Requests:
+    """Return the requests with room for their options, of which only what is used takes memory."""
+    count, room = len(markets), int(catalog.options_by_market[markets].sum())
+    return everyone._replace(
+        product=np.empty(count, np.int64),
+        wtp=np.empty(count),
+        fare=np.empty(count),
+        extras=np.empty(count * catalog.ancillaries.any()),
+        further=np.empty((count, 2), COMPACT),
+        further_product=lazy_zeros((room,), COMPACT),
+        further_wtp=lazy_zeros((room,)),
+    )
+
+
+class Ranking(NamedTuple):
+    """What `_rank` reads of a seller's catalog, and the requests that it fills in."""
+
+    requests: Requests
+    products: Ints
+    restrictions: Floats
+    last_period: Ints
+    surpluses: Floats  # room for those of one customer
+
+
+def _ranking(requests: Requests, seller: WillingnessDemand) -> Ranking:
+    catalog, room = seller.catalog, np.empty(seller.catalog.most_options)
+    tables = catalog.products, catalog.restrictions, catalog.last_period
+    return by_reference(Ranking(requests, *tables, room))
 
 
 @compiled_in_place
 def _rank(
-    requests: Requests,
+    ranking: Ranking,
+    start: int,
     customers: tuple[Ints, Ints, Ints, Floats, Floats],
     tastes: Tastes,
-    catalog: tuple[Ints, Floats, Floats],
-    lowest: Floats,
-) -> None:
+    prices: tuple[Floats, Floats],
+) -> int:
     """List the options that each customer would take at some price, by an insertion sort.
 
-    Those within its budget at list fares come first, in order of surplus.
+    Those within its budget at list fares rank first, in order of surplus. The further options are
+    written from the row `start` on, and the next free row is returned.
     """
-    rows, markets, periods, path_costs, errors = customers
-    products, restrictions, prices = catalog
-    options, wtps = requests.options, requests.wtp
-    for at, row in enumerate(rows):
-        market, fares, budget, listed = markets[at], prices[periods[at]], tastes.budget[at], 0
-        for place in range(options.shape[1]):  # pad with a product of the customer's market
-            options[row, place], wtps[row, place] = max(products[market, 0, 0], 0), -np.inf
+    (rows, markets, periods, path_costs, errors), (fares, lowest) = customers, prices
+    requests, products, surpluses = ranking.requests, ranking.products, ranking.surpluses
+    options, wtps = requests.further_product, requests.further_wtp
+    for at in range(len(rows)):
+        row, market, period, budget, listed = (
+            rows[at],
+            markets[at],
+            periods[at],
+            tastes.budget[at],
+            0,
+        )
         for path in range(products.shape[1]):
+            worth = tastes.worth[at] - path_costs[at, path]
             for rank in range(products.shape[2]):
                 product = products[market, path, rank]
-                wtp = tastes.worth[at] - path_costs[at, path]
-                wtp += errors[at, path, rank] if len(errors) else 0.0
-                for kind in range(restrictions.shape[1]):
-                    wtp -= restrictions[product, kind] * tastes.restrictions[at, kind]
-                if product < 0 or fares[product] == np.inf or min(wtp, budget) < lowest[product]:
+                if product < 0:
+                    break
+                if period > ranking.last_period[product]:
                     continue
+                wtp = worth + errors[at, path, rank] if len(errors) else worth
+                for kind in range(ranking.restrictions.shape[1]):
+                    wtp -= ranking.restrictions[product, kind] * tastes.restrictions[at, kind]
+                if wtp < lowest[product] or budget < lowest[product]:
+                    continue
+                # The list ends with the best option, which is then taken off as the first.
                 surplus, place = _surplus(wtp, fares[product], budget), listed
-                while place and (
-                    _surplus(wtps[row, place - 1], fares[options[row, place - 1]], budget) < surplus
-                ):
-                    options[row, place] = options[row, place - 1]
-                    wtps[row, place], place = wtps[row, place - 1], place - 1
-                options[row, place], wtps[row, place], listed = product, wtp, listed + 1
+                while place and surpluses[place - 1] >= surplus:
+                    surpluses[place], pooled = surpluses[place - 1], start + place
+                    options[pooled], wtps[pooled] = options[pooled - 1], wtps[pooled - 1]
+                    place -= 1
+                surpluses[place], listed = surplus, listed + 1
+                options[start + place], wtps[start + place] = product, wtp
+        stop = start + listed - 1 if listed else start
+        if listed:
+            requests.product[row], requests.wtp[row] = options[stop], wtps[stop]
+        else:  # a product of the customer's market, if the seller has any
+            product = products[market, 0, 0]
+            requests.product[row], requests.wtp[row] = product if product > 0 else 0, -np.inf
+        requests.fare[row] = fares[requests.product[row]]
+        requests.further[row, 0], requests.further[row, 1], start = start, stop, stop
+    return start
 
 
 @subroutine

@@ -4,30 +4,38 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, read_only, repeating
-from rmsystem.core.compiling import for_one_type
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells
-from rmsystem.core.history import Bookings, History
+from rmsystem.core.history import Bookings, History, Offers
+from rmsystem.core.memory import lazy_zeros, lengthened, release
 from rmsystem.core.network import Network
+from rmsystem.core.protocols import Lookback
+from rmsystem.core.references import by_reference
 from rmsystem.core.stock import Stock
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import COMPACT
 from rmsystem.engine import selling
-from rmsystem.engine.ledger import empty_decisions
+from rmsystem.engine.blocks import Block
 from rmsystem.engine.offer_rules import PostedRule
 from rmsystem.engine.scenario import Capacity, Scenario
 from rmsystem.engine.shopping import OpenFares, lowest_open_fares
 from rmsystem.engine.state import (
     InventoryState,
     empty_inventory,
-    offers_in,
+    open_dates,
     party_shares,
-    with_room_for_offers,
+    release_controls,
+    release_records,
 )
 
+Log = TypeVar("Log", Bookings, Offers)
+
+FEWEST_ROWS = 2**14  # of a log
+NOBODY = np.zeros(0, COMPACT)
 RECENT_DAYS = 91  # of sales, from which fares are estimated where there is no list of them
 PRIOR_DAYS = 20  # a date that has sold little is shrunk to the mean rate of all dates
 
@@ -37,15 +45,21 @@ class InventoryController:
 
     Args:
         scenario: The seller's network, capacity and fares.
-        requests: Every request that the seller may meet.
         dates: The number of dates that the tables must hold.
+        lookback: The history that must be kept.
     """
 
-    def __init__(self, scenario: Scenario, requests: Requests, dates: int) -> None:
-        self.network = scenario.network
-        self._inventory = empty_inventory(scenario, dates)
-        self.requests = requests.in_full(self.network)
-        self.decisions = empty_decisions(len(requests.time))
+    def __init__(self, scenario: Scenario, dates: int, lookback: Lookback) -> None:
+        self.network, self._list_fares, self._lookback = (
+            scenario.network,
+            scenario.fares * 1.0,
+            lookback,
+        )
+        self.blocks: list[Block] = []
+        self.sides: list[selling.SellerState] = []  # of each block, for the compiled loop
+        self._dates = range(0)  # whose stock and control are in memory
+        self._bookings_from = self._offers_from = 0  # the logs' first rows in memory
+        self.inventory = empty_inventory(scenario, dates, lookback.logs)
         self._has_list_fares = scenario.has_list_fares
         self.asked = None if self._has_list_fares else self._empty_record_of_bid_prices()
         self.now = float(scenario.opening)
@@ -54,28 +68,12 @@ class InventoryController:
         self._later_bid_prices: dict[int, Floats] = {}  # each day's tables, from tomorrow's on
         self._later_reserves: dict[int, Floats] = {}  # likewise, each date's
         self.rules: list[PostedRule] = []
-        self.capacity = Capacity.uncut(self._inventory.capacity)  # changed in place
+        self.capacity = Capacity.uncut(self.inventory.capacity)  # changed in place
         # This may go below 0, so that a change and its reverse cancel out.
         self._planned_capacity = self.inventory.capacity.copy()
         self._revisions, self._ceiling = scenario.revisions, scenario.ceiling
         days = range(len(self._planned_capacity))
         self._blocked = 0 if scenario.blocked is None else repeating(scenario.blocked, days)
-
-        self._turn_day = for_one_type(selling.turn_day)
-        self._review_all = for_one_type(selling.review_all)
-        self._by_date = requests.by_date()
-        self._first_arrival = [0, *np.bincount(requests.date, minlength=dates).cumsum().tolist()]
-
-    @property
-    def inventory(self) -> InventoryState:
-        """The inventory's state, with its log of offers grown if it was nearly full."""
-        self._inventory = with_room_for_offers(self._inventory)
-        return self._inventory
-
-    @property
-    def seller_state(self) -> selling.SellerState:
-        """The arrays that the compiled selling loop needs."""
-        return selling.SellerState(self.inventory, self.requests, self.decisions)
 
     @property
     def is_controlled(self) -> bool:
@@ -87,17 +85,48 @@ class InventoryController:
         """The number of finished dates."""
         return max(math.floor(self.now), 0)
 
-    def arrivals(self, first: int, stop: int) -> Ints:
-        """Return the requests for these dates, in order of date and then of booking."""
-        return self._by_date[self._first_arrival[first] : self._first_arrival[stop]]
+    def add(self, block: Block, dates: int) -> None:
+        """Take a block of requests, and make the tables usable for the first so many dates."""
+        new = range(self._dates.stop, min(dates, len(self.inventory.held)))
+        open_dates(self.inventory, self._list_fares, new)
+        self._dates = range(self._dates.start, new.stop)
+        self.blocks.append(block)
+        self.inventory = self._with_room_for_offers()
+        logged = self.inventory.bookings_logged.item()
+        needed = logged + sum(len(each.requests.time) for each in self.blocks)
+        log = _with_room(self.inventory.bookings, slice(self._bookings_from, logged), needed)
+        self._use(self.inventory._replace(bookings=log))
+
+    def drop_block(self) -> None:
+        """Drop the first block, whose dates are served, and the history that nobody will read."""
+        inventory, stop = self.inventory, self.blocks.pop(0).dates.stop
+        self.sides = self.sides[1:]
+        self._dates = range(stop, self._dates.stop)
+        release_controls(inventory, stop)
+        kept = int(max(min(stop, self.served - self._lookback.dates), 0))
+        release_records(inventory, kept)
+        # A log is searched by time, so the rows that read as 0 must all be before those kept.
+        if (since := (kept if self._lookback.logs else stop) - self.network.horizon) > 0:
+            self._offers_from = _release_until(since, inventory.offers, inventory.offers_logged)
+            if not self.network.commissions.any():  # their mean is over all sales
+                log = inventory.bookings
+                self._bookings_from = _release_until(since, log, inventory.bookings_logged)
+
+    def make_room(self) -> None:
+        """Lengthen the log of offers if it is nearly full, which compiled code cannot do."""
+        if (roomy := self._with_room_for_offers()).offers is not self.inventory.offers:
+            self._use(roomy)
 
     def end_day(self, day: int) -> None:
         """Serve the day's arrivals, and put the next date on sale."""
-        self.now = day + 1.0
-        start, stop = self._first_arrival[day : day + 2] if day >= 0 else (0, 0)
-        while (waiting := self._turn_day(self.seller_state, day, self._by_date[start:stop])) >= 0:
-            start = stop - waiting
-        inventory = self._inventory
+        self.now, at = day + 1.0, 0
+        while day >= self.blocks[at].dates.stop:
+            at += 1
+        arrivals = self.blocks[at].arrivals(day, day + 1) if day >= 0 else NOBODY
+        while (served := selling.turn_day(self.sides[at], day, arrivals)) != selling.DONE:
+            arrivals = arrivals[served:]
+            self.make_room()
+        inventory = self.inventory
         if inventory.largest_sold.item() > 1:
             inventory.party_shares[:] = party_shares(inventory.parties_sold, inventory.parties_room)
 
@@ -108,15 +137,15 @@ class InventoryController:
                 days = range(len(self._planned_capacity))
                 self.change_capacity(slice(None), repeating(revision.change, days))
         if self._later_bid_prices or self._later_reserves:
-            self._later_bid_prices = _advance(self._inventory.bid_prices, self._later_bid_prices)
-            self._later_reserves = _advance(self._inventory.reserves, self._later_reserves)
-            self._review_all(self.inventory, float(day))
+            self._later_bid_prices = _advance(self.inventory.bid_prices, self._later_bid_prices)
+            self._later_reserves = _advance(self.inventory.reserves, self._later_reserves)
+            self._review_all(float(day))
 
     def choose_offer_sets(self) -> None:
         """Consult the posted rules, after a sale or at the start of a day."""
         for rule in self.rules:
-            if rule.apply(self._inventory, math.floor(self.now)):
-                self._review_all(self.inventory, self.now)
+            if rule.apply(self.inventory, math.floor(self.now)):
+                self._review_all(self.now)
 
     def record_bid_prices(self, day: int) -> None:
         """Note each day's bid price for its next unit, as the day's customers are about to come."""
@@ -134,7 +163,7 @@ class InventoryController:
     def history(self, dates: int) -> History:
         """Return the seller's records as of now, up to so many coming dates."""
         inventory, known = self.inventory, slice(self.served + dates)
-        selling.add_open_time(inventory, math.floor(self.now), self.now)
+        selling.add_open_time(self.state, math.floor(self.now), self.now, True)
         days = self.served + dates + self.network.longest - 1
         return History(
             self.network,
@@ -143,9 +172,9 @@ class InventoryController:
             cancellations=read_only(inventory.cancellations[known]),
             open_days=read_only(inventory.open_days[known]),
             no_shows=read_only(inventory.no_shows[known]),
-            fares=self._fares(len(inventory.fares[known]) - self.served),
+            fares=self._fares(len(inventory.held[known]) - self.served),
             bookings=self._bookings(),
-            offers=offers_in(inventory),
+            offers=_written(inventory.offers, inventory.offers_logged),
             now=self.now,
             party_shares=inventory.party_shares.copy(),
             logged=inventory.first_stocked,
@@ -156,12 +185,12 @@ class InventoryController:
 
     def stock(self, dates: int) -> Stock:
         """Return the inventory of so many coming dates."""
-        inventory, first = self._inventory, self.served
+        inventory, first = self.inventory, self.served
         days = slice(first, first + dates + self.network.longest - 1)
         held = inventory.held[first : first + dates].copy()
         if first < inventory.first_stocked:
             held[: inventory.first_stocked - first] = 0
-        fares = read_only(inventory.fares[first : first + dates])
+        fares = read_only(self._list_fares_of(len(held)))
         moved = inventory.moved_away[days]
         return Stock(
             self.network,
@@ -183,7 +212,7 @@ class InventoryController:
         show fares that no customer is ever offered.
         """
         dates = slice(self.served, math.floor(self.now) + self.network.horizon - 1)
-        return OpenFares(self.network.markets, self._inventory.on_offer[dates].copy())
+        return OpenFares(self.network.markets, self.inventory.on_offer[dates].copy())
 
     def post(self, control: Control, due: Bools) -> None:
         """Replace the control on the coming days that are due. Counts are rounded to units."""
@@ -194,8 +223,8 @@ class InventoryController:
         days = dates = due.nonzero()[0]
         if self.network.longest > 1:
             dates = dates[dates <= len(due) - self.network.longest]
-        if first < self._inventory.first_stocked:
-            dates = dates[first + dates >= self._inventory.first_stocked]
+        if first < self.inventory.first_stocked:
+            dates = dates[first + dates >= self.inventory.first_stocked]
         if control.forced_open is not None:
             control = _with_openings(control, self.network)
         if "reserves" in parts:
@@ -214,33 +243,61 @@ class InventoryController:
                 table[rows] = default if part is None else np.rint(part).take(rows, axis=0)
         if "offer_sets" in parts:
             self._post_rule(control, len(due), dates)
-        self._review_all(inventory, self.now)
+        self._review_all(self.now)
 
     def change_capacity(self, days: slice, change: Ints) -> None:
         """Add to the capacity of some days. The change is by resource, or by day and resource."""
         self._planned_capacity[days] += change
         units = np.maximum(self._planned_capacity[days], 0)
         self.capacity.change(math.floor(self.now), self.network.longest, days, units)
-        self._review_all(self.inventory, self.now)
+        self._review_all(self.now)
+
+    def _with_room_for_offers(self) -> InventoryState:
+        inventory, on_sale = self.inventory, (self.network.horizon + 1) * len(self.network.products)
+        logged = inventory.offers_logged.item()
+        needed = (logged + 2 * on_sale) * inventory.logs_offers
+        log = _with_room(inventory.offers, slice(self._offers_from, logged), needed)
+        return inventory._replace(offers=log)
+
+    def _use(self, inventory: InventoryState) -> None:
+        """Take a state with other arrays, and point the compiled loop at them."""
+        self.inventory, self.state = inventory, by_reference(inventory)
+        self.sides = [
+            by_reference(selling.SellerState(self.state, *each.references)) for each in self.blocks
+        ]
+
+    def _widen(self, name: str, shape: tuple[int, ...]) -> None:
+        """Enlarge a table of the control by repeating its last entries, when it is first needed."""
+        old, new = getattr(self.inventory, name), lazy_zeros(shape)
+        rows = slice(self._dates.start, self._dates.stop + self.network.longest - 1)
+        if old.any():
+            new[rows] = _widened(old[rows] if len(old) == len(new) else old, shape[-1])
+        self._use(self.inventory._replace(**{name: new}))
+
+    def _review_all(self, now: float) -> None:
+        while selling.review_all(self.state, now) != selling.DONE:
+            self.make_room()
 
     def _bookings(self) -> Bookings:
-        count = self.decisions.booked[0]
-        return Bookings._make(read_only(column[:count]) for column in self.decisions.bookings)
+        return _written(self.inventory.bookings, self.inventory.bookings_logged)
 
     def _fares(self, dates: int) -> Floats:
         """Return the coming dates' fares, as far as the seller knows them."""
         if self._has_list_fares:
-            return self._inventory.fares[self.served : self.served + dates].copy()
+            return self._list_fares_of(dates)
         return mean_fares(self._bookings(), self.network, self.served, dates)
 
+    def _list_fares_of(self, dates: int) -> Floats:
+        return repeating(self._list_fares, np.arange(self.served, self.served + dates))
+
     def _empty_record_of_bid_prices(self) -> Floats:
-        shape = *self._inventory.capacity.shape, self.network.horizon + self.network.longest - 1
+        shape = *self.inventory.capacity.shape, self.network.horizon + self.network.longest - 1
         check_cells(math.prod(shape), "the record of bid prices", "the span of the log")
         return np.zeros(shape, dtype=np.float32)
 
     def _post_prices(self, control: Control, dates: Ints) -> None:
-        rows, inventory = self.served + dates, self._inventory
-        prices = inventory.fares[rows]
+        rows, inventory = self.served + dates, self.inventory
+        prices = repeating(self._list_fares, rows)
         factors: Floats | float = 1.0
         if control.prices is not None or control.price_factors is not None:
             bounds = self.network.price_bounds(prices)
@@ -251,9 +308,9 @@ class InventoryController:
             )
             _check_prices(prices, *bounds, self.network)
             if len(inventory.price_factors) == 1:
-                self._inventory = inventory._replace(price_factors=np.ones(inventory.prices.shape))
-        if len(self._inventory.price_factors) > 1:
-            self._inventory.price_factors[rows] = factors if control.prices is None else np.nan
+                self._widen("price_factors", inventory.prices.shape)
+        if len(self.inventory.price_factors) > 1:
+            self.inventory.price_factors[rows] = factors if control.prices is None else np.nan
         inventory.prices[rows], inventory.buy_down[rows] = prices, 0
         if control.values is not None:
             if control.prices is None:
@@ -271,16 +328,14 @@ class InventoryController:
         for row in rows.tolist() if later else ():
             later.pop(row, None)
         if bid_prices is None:
-            self._inventory.bid_prices[rows] = 0
+            self.inventory.bid_prices[rows] = 0
             return
         posted = np.expand_dims(bid_prices, tuple(range(np.ndim(bid_prices), 4)))
         tables = np.moveaxis(posted[days], 3, 1)  # by day, days from now, resource and units left
-        stored, units = self._inventory.bid_prices, tables.shape[3]
+        stored, units = self.inventory.bid_prices, tables.shape[3]
         if units > stored.shape[2]:
-            self._inventory = self._inventory._replace(bid_prices=_widened(stored, units))
-        self._inventory.bid_prices[rows] = _widened(
-            tables[:, 0], self._inventory.bid_prices.shape[2]
-        )
+            self._widen("bid_prices", (*stored.shape[:2], units))
+        self.inventory.bid_prices[rows] = _widened(tables[:, 0], self.inventory.bid_prices.shape[2])
         if tables.shape[1] > 1:
             later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
 
@@ -290,27 +345,28 @@ class InventoryController:
         for rule in self.rules:
             rule.dates = np.setdiff1d(rule.dates, first + dates - rule.days.start)
         self.rules = [rule for rule in self.rules if len(rule.dates)]
-        self._inventory.in_offer_set[first + dates] = True
+        self.inventory.in_offer_set[first + dates] = True
         if control.offer_sets is not None:
             forced = None if control.forced_open is None else np.asarray(control.forced_open) > 0
             span = slice(first, first + days)
             self.rules.append(PostedRule(control.offer_sets, today, span, dates, forced))
-            self.rules[-1].apply(self._inventory, today)
+            self.rules[-1].apply(self.inventory, today)
 
     def _post_reserves(self, reserves: Floats | None, dates: Ints) -> None:
         rows, later = self.served + dates, self._later_reserves
         for row in rows.tolist() if later else ():
             later.pop(row, None)
-        has_table = len(self._inventory.reserves) == len(self._inventory.held)
+        has_table = len(self.inventory.reserves) == len(self.inventory.held)
         if reserves is None:
-            self._inventory.reserves[rows if has_table else []] = 0
+            self.inventory.reserves[rows if has_table else []] = 0
             return
         if not has_table:
-            shape = len(self._inventory.held), self._inventory.reserves.shape[1]
-            check_cells(math.prod(shape), "the table of reserves", "days, or the lengths of stay")
-            self._inventory = self._inventory._replace(reserves=np.zeros(shape))
-        tables = np.rint(np.atleast_3d(reserves)[dates]).swapaxes(1, 2)  # by date, days from now
-        self._inventory.reserves[rows] = tables[:, 0]
+            shape = len(self.inventory.held), self.inventory.reserves.shape[1]
+            cells = len(self._dates) * shape[1]
+            check_cells(cells, "the table of reserves", "days, or the lengths of stay")
+            self._widen("reserves", shape)
+        tables = np.rint(np.atleast_3d(reserves).take(dates, 0)).swapaxes(1, 2)  # by date and day
+        self.inventory.reserves[rows] = tables[:, 0]
         if tables.shape[1] > 1:
             later.update(zip(rows.tolist(), tables[:, 1:], strict=True))
 
@@ -324,6 +380,30 @@ def mean_fares(bookings: Bookings, network: Network, first: int, dates: int) -> 
     days = np.bincount(date, recent.units * network.lengths[recent.product], dates + 1)
     rate = (paid + PRIOR_DAYS * paid.sum() / max(days.sum(), 1)) / (days + PRIOR_DAYS)
     return np.outer(rate[1 : dates + 1], network.lengths)
+
+
+def _written(log: Log, logged: Ints) -> Log:
+    """Return a read-only view of a log's rows so far."""
+    rows = slice(logged.item())
+    columns = [column[rows] for column in log]
+    for column in columns:
+        column.setflags(False)
+    return log._make(columns)
+
+
+def _with_room(log: Log, in_use: slice, rows: int) -> Log:
+    """Return a log of at least so many rows. Doubling it makes the copies rare."""
+    if rows <= len(log.time):
+        return log
+    return log._make(lengthened(column, max(2 * rows, FEWEST_ROWS), in_use) for column in log)
+
+
+def _release_until(time: float, log: Log, logged: Ints) -> int:
+    """Give up the memory of a log's rows before a time, and return how many there are."""
+    rows = int(log.time[: logged.item()].searchsorted(time))
+    for column in log:
+        release(column, rows)
+    return rows
 
 
 def _with_openings(control: Control, network: Network) -> Control:

@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rmsystem.core.arrays import Bools, Floats, Ints, sum_by
+from rmsystem.core.arrays import Bools, Floats, Ints, rows_of, sum_by
 from rmsystem.core.compiling import compiled
 from rmsystem.core.history import Bookings
 from rmsystem.core.network import Network
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import COMPACT, Requests
+from rmsystem.engine.state import InventoryState
 
 
 class RequestStatus(IntEnum):
@@ -41,21 +43,15 @@ class Ledger:
 
     network: Network
     sold: Requests  # each with the product and fare that it booked, or else its first option
-    statuses: Ints
+    statuses: NDArray[np.int8]
     bid_prices: Floats  # that each met, for a unit and the whole stay; NaN if no unit was left
     first_closed: Bools  # it would have taken its first option, which was closed
     went_elsewhere: Bools  # it booked with another seller
 
-    def rows(self, rows: Ints) -> "Ledger":
+    def rows(self, rows: Ints | slice) -> "Ledger":
         """Return the ledger of some requests."""
-        return Ledger(
-            self.network,
-            self.sold.select(rows),
-            self.statuses[rows],
-            self.bid_prices[rows],
-            self.first_closed[rows],
-            self.went_elsewhere[rows],
-        )
+        columns = self.statuses, self.bid_prices, self.first_closed, self.went_elsewhere
+        return Ledger(self.network, self.sold.select(rows), *(rows_of(x, rows) for x in columns))
 
     @cached_property
     def length(self) -> Ints:
@@ -103,8 +99,11 @@ class Ledger:
     @cached_property
     def denial_cost(self) -> Floats:
         """What each denied request costs on its first day, beyond the fare that is refunded."""
+        is_denied = self.statuses == RequestStatus.DENIED
+        if not is_denied.any():
+            return np.zeros(len(is_denied))
         penalty = self.network.penalty(self.sold.fare, self.length)
-        return np.asarray(self.sold.units * penalty * (self.statuses == RequestStatus.DENIED))
+        return np.asarray(self.sold.units * penalty * is_denied)
 
     def revenue(self, span: slice | None = None) -> Floats:
         """Return each request's net revenue, within a span of days or over its whole stay."""
@@ -129,47 +128,41 @@ class Ledger:
 class Decisions(NamedTuple):
     """The ledger while it is being written, as arrays that compiled code can change."""
 
-    statuses: Ints
+    statuses: NDArray[np.int8]
     bid_prices: Floats
     first_closed: Bools
-    entries: Ints  # each request's row of `bookings`, or -1
-    bookings: Bookings
-    booked: Ints  # how many of those rows are written
+    entries: NDArray[COMPACT]  # each request's row of the seller's bookings, or -1
 
     def ledger(
         self,
         network: Network,
         requests: Requests,
+        bookings: Bookings,
         rows: Ints | slice,
         has_booked: Bools | bool = False,
     ) -> Ledger:
         """Return the ledger of some requests, given which of those have booked with any seller."""
         requests, entries = requests.select(rows), self.entries[rows]
-        product = np.where(entries >= 0, self.bookings.product[entries], requests.product)
-        fare = np.where(entries >= 0, self.bookings.fare[entries], requests.fare)
-        terms = np.where(entries >= 0, self.bookings.terms[entries], requests.terms)
-        sold = requests._replace(
-            options=product[:, None], wtp=fare[:, None], fare=fare, terms=terms
+        buyers = np.flatnonzero(entries >= 0)
+        booked, sold = entries.take(buyers).astype(np.int64), {}
+        asked = requests.product, requests.fare, requests.terms_in(network)
+        for name, column in zip(("product", "fare", "terms"), asked, strict=True):
+            sold[name] = column.copy()
+            sold[name][buyers] = getattr(bookings, name).take(booked)
+        statuses, others = self.statuses[rows], (self.bid_prices[rows], self.first_closed[rows])
+        return Ledger(
+            network, requests._replace(**sold), statuses, *others, has_booked & (entries < 0)
         )
-        columns = self.statuses[rows], self.bid_prices[rows], self.first_closed[rows]
-        return Ledger(network, sold, *columns, went_elsewhere=has_booked & (entries < 0))
 
 
 @compiled
-def on_the_books(
-    bookings: Bookings,
-    count: int,
-    lengths: Ints,
-    commissions: Floats,
-    first_date: int,
-    first: int,
-    end: int,
-) -> float:
-    """Sum the net fares that live bookings from `first_date` on bring from day `first` to `end`."""
-    total = 0.0
-    for row in range(count):
-        date, length = bookings.date[row], lengths[bookings.product[row]]
-        if date >= first_date and bookings.cancel_time[row] == np.inf and not bookings.no_show[row]:
+def on_the_books(inventory: InventoryState, first: int, end: int) -> float:
+    """Sum the net fares that the live bookings in stock bring from day `first` to `end`."""
+    total, bookings, commissions = 0.0, inventory.bookings, inventory.commissions
+    for row in range(inventory.bookings_logged[0]):
+        date, length = bookings.date[row], inventory.lengths[bookings.product[row]]
+        is_live = bookings.cancel_time[row] == np.inf and not bookings.no_show[row]
+        if is_live and date >= inventory.first_stocked:
             days = max(min(date + length, end) - max(date, first), 0)
             fare = bookings.fare[row] * (1 - commissions[bookings.terms[row]])
             total += bookings.units[row] * fare * days / length
@@ -178,16 +171,9 @@ def on_the_books(
 
 def empty_decisions(size: int) -> Decisions:
     """Return the decisions on so many requests, before any is made."""
-    time, fare, cancel_time = np.zeros((3, size))
-    date, product, units, segment, terms = np.zeros((5, size), dtype=np.int64)
-    no_show, must_accept = np.zeros((2, size), dtype=bool)
     return Decisions(
-        statuses=np.zeros(size, dtype=np.int64),
+        statuses=np.zeros(size, dtype=np.int8),
         bid_prices=np.full(size, np.nan),
         first_closed=np.zeros(size, dtype=bool),
-        entries=np.full(size, -1),
-        bookings=Bookings(
-            time, date, product, units, fare, cancel_time, no_show, segment, must_accept, terms
-        ),
-        booked=np.zeros(1, dtype=np.int64),
+        entries=np.full(size, -1, dtype=COMPACT),
     )

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, repeating
 from rmsystem.core.network import Network
-from rmsystem.demand.model import Demand
+from rmsystem.demand.model import Demand, SeparateDates
 from rmsystem.demand.requests import Requests
+
+BLOCK_CELLS = 1_000_000  # requests and cells of history, over all sellers; about 100 MB
+MOST_BLOCKS = 8  # on sale at once, since each request costs a look at each
 
 
 class Revision(NamedTuple):
@@ -63,7 +67,7 @@ class Scenario:
         """The day on which date 0 goes on sale."""
         return 1 - self.network.horizon
 
-    @property
+    @cached_property
     def takeover(self) -> int:
         """The day on which the compared policy replaces the warm-up policy."""
         return max(self.warm_up - self.head_start, self.opening)
@@ -77,6 +81,20 @@ class Scenario:
     def dates_sold(self) -> int:
         """The number of dates that go on sale, including those that are never served."""
         return self.network.dates or self.end + self.network.horizon - 1
+
+    @property
+    def dates_a_block(self) -> int:
+        """The number of dates whose requests are drawn, and later accounted for, together."""
+        if not (self.network.has_separate_dates and isinstance(self.demand, SeparateDates)):
+            return self.dates_sold
+        networks = [self.network, *(each.scenario.network for each in self.rivals)]
+        cells = sum(self.demand.requests_a_date + each.offered.size for each in networks)
+        size = max(int(BLOCK_CELLS // cells), self.network.horizon // MOST_BLOCKS, 1)
+        return min(size, self.dates_sold)
+
+    def last_day(self, dates: range) -> int:
+        """Return the day that a run can reach before it needs the requests of later dates."""
+        return self.end if dates.stop >= self.dates_sold else dates.stop + self.opening
 
     def capacity_for(self, days: int) -> Ints:
         """Return the capacity of the first so many days, by day and resource."""

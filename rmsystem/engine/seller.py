@@ -7,21 +7,26 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints
-from rmsystem.core.compiling import for_one_type
 from rmsystem.core.fallbacks import Tally, counting
+from rmsystem.core.protocols import Lookback
 from rmsystem.demand.requests import Requests, joined
+from rmsystem.engine.blocks import Block
 from rmsystem.engine.controller import InventoryController
 from rmsystem.engine.ledger import Ledger, on_the_books
 from rmsystem.engine.scenario import Capacity, Scenario
 from rmsystem.policy.journal import Journal
 from rmsystem.policy.manager import RevenueManager
-from rmsystem.policy.policy import Policy
+from rmsystem.policy.policy import Policy, lookback_of
 
 
 @dataclass(frozen=True)
 class Run(Ledger):
-    """The ledger of a finished run, with the records of what was offered and decided."""
+    """The ledger of a block of served dates, with the records of what was offered and decided.
 
+    The tables count dates and days from 0, and hold the block's until the run goes on.
+    """
+
+    dates: range
     open_days: Floats  # by date, product and period
     # By day and resource, as it stood when the day was served and before any one-way move. After a
     # cut, it includes the units that stays under way kept.
@@ -38,35 +43,56 @@ class Seller:
 
     Args:
         scenario: Its network, capacity and fares.
-        requests: The market's customers, each with the options that this seller has for it.
+        requests: The market's customers, each with the options that this seller has for it. If they
+            are None, they come in blocks through `Simulation.add`, and the seller keeps only the
+            history that its policies declare a need for.
         policy: It is in charge from the scenario's takeover. If it is None, only the caller of
             `Simulation.post` sets controls from then on.
         warm_up_policy: It is in charge until then, and may be None likewise.
         rng: The policies' source of random numbers.
+        keeps_journal: Whether to record the forecasts and controls. No report shows a rival's.
     """
 
     def __init__(
         self,
         scenario: Scenario,
-        requests: Requests,
+        requests: Requests | None,
         policy: Policy | None,
         warm_up_policy: Policy | None,
         rng: np.random.Generator,
+        keeps_journal: bool = True,
     ) -> None:
         network, policies = scenario.network, (warm_up_policy, policy)
         ahead = (each.dates_to_forecast(network) for each in policies if each)
-        dates = scenario.end + max(ahead, default=network.horizon + network.longest - 1)
-        self.scenario, self._drawn = scenario, len(requests.time)
-        everyone = requests if scenario.past is None else joined([requests, scenario.past])
-        self.controller = InventoryController(scenario, everyone, dates)
-        self.journal, self.tally = Journal(network, scenario.end), Tally(Counter(), Counter())
+        self.scenario = scenario
+        self._ahead = max(ahead, default=network.horizon + network.longest - 1)
+        dates = scenario.end + self._ahead
+        lookback = lookback_of(filter(None, policies), network) if requests is None else Lookback()
+        self.controller = InventoryController(scenario, dates, lookback)
+        self.journal = Journal(network, scenario.end * keeps_journal)
+        self.tally = Tally(Counter(), Counter())
         self.manager, self._successor = (
             RevenueManager(each, self.controller, self.journal, rng) if each else None
             for each in policies
         )
-        self._on_the_books = for_one_type(on_the_books)
         self.is_deciding = False  # it stays true if a method raises
         self._revenue_by_day, self._dates_counted = np.zeros(dates + network.longest), 0
+        self._past = 0 if scenario.past is None else len(scenario.past.time)
+        if requests is not None:
+            self.add(range(scenario.dates_sold), requests)
+
+    def add(self, dates: range, requests: Requests) -> None:
+        """Take the requests for the next dates. The scenario's past follows the first of them."""
+        if self.scenario.past is not None:
+            requests = joined([requests, self.scenario.past])
+        self.controller.add(
+            Block(dates, requests), max(self.scenario.last_day(dates), 0) + self._ahead
+        )
+
+    def drop_block(self) -> None:
+        """Give up the memory of the first block, whose dates are served."""
+        self.journal.release(self.controller.blocks[0].dates.stop)
+        self.controller.drop_block()
 
     @property
     def is_warming_up(self) -> bool:
@@ -85,9 +111,10 @@ class Seller:
         controller, earned = self.controller, self._revenue_by_day
         if not controller.served:
             return 0.0
-        rows = controller.arrivals(self._dates_counted, controller.served)
-        rows = rows[rows < self._drawn]  # past bookings earn nothing
-        ledger = controller.decisions.ledger(controller.network, controller.requests, rows)
+        [block] = controller.blocks
+        rows = block.arrivals(self._dates_counted, controller.served).astype(np.int64)
+        rows = rows[rows < len(block.requests.time) - self._past]  # past bookings earn nothing
+        ledger = self._ledger(block, rows)
         earned += ledger.revenue_by_day(len(earned))
         self._dates_counted = controller.served
         return float(earned[self.scenario.warm_up : controller.served].sum())
@@ -95,10 +122,8 @@ class Seller:
     @property
     def on_the_books(self) -> float:
         """The fares after commission that the bookings on hand would bring on measured days."""
-        inventory, decisions = self.controller.inventory, self.controller.decisions
-        first, end = max(self.controller.served, self.scenario.warm_up), self.scenario.end
-        rules = inventory.lengths, inventory.commissions, inventory.first_stocked
-        return self._on_the_books(decisions.bookings, decisions.booked.item(), *rules, first, end)
+        first = max(self.controller.served, self.scenario.warm_up)
+        return on_the_books(self.controller.state, first, self.scenario.end)
 
     def hand_over(self) -> RevenueManager:
         """Return the policy's manager, for the caller to run from the takeover in our place."""
@@ -111,24 +136,22 @@ class Seller:
         self.controller.start_day(day)
         if day == self.scenario.takeover:
             self.manager = self._successor
-        self._decide(RevenueManager.start_day)
+        if self.manager is None or not self.manager.is_idle:
+            self._decide(RevenueManager.start_day)
 
     def after_sale(self) -> None:
         """Let a policy that reacts to sales decide again."""
         self._decide(RevenueManager.after_sale)
 
     def result(self, has_booked: Bools) -> Run:
-        """Return the finished run, given which requests booked with any seller."""
-        controller, inventory, drawn = (
-            self.controller,
-            self.controller.inventory,
-            slice(self._drawn),
-        )
-        network = controller.network
-        ledger = controller.decisions.ledger(network, controller.requests, drawn, has_booked[drawn])
-        days = self.scenario.end + network.longest - 1
+        """Return the first block's run, given which of its requests booked with any seller."""
+        controller, inventory = self.controller, self.controller.inventory
+        block = controller.blocks[0]
+        drawn = slice(len(block.requests.time) - self._past)
+        days = self.scenario.end + controller.network.longest - 1
         return Run(
-            **vars(ledger),
+            **vars(self._ledger(block, drawn, has_booked[drawn])),
+            dates=block.dates,
             open_days=inventory.open_days,
             capacity=np.maximum(inventory.capacity, inventory.in_service)[:days],
             offered_capacity=Capacity._make(table[:days] for table in controller.capacity),
@@ -136,6 +159,10 @@ class Seller:
             tally=self.tally,
             asked=controller.asked,
         )
+
+    def _ledger(self, block: Block, rows: Ints | slice, has_booked: Bools | bool = False) -> Ledger:
+        network, bookings = self.controller.network, self.controller.inventory.bookings
+        return block.decisions.ledger(network, block.requests, bookings, rows, has_booked)
 
     def _decide(self, job: Callable[[RevenueManager], None]) -> None:
         if self.manager is None and not self.controller.rules:

@@ -7,25 +7,46 @@ of open time and offers stay up to date.
 import math
 from typing import NamedTuple
 
-from rmsystem.core.arrays import Ints
-from rmsystem.core.compiling import compiled_in_place, subroutine
+import numpy as np
+from numpy.typing import NDArray
+
+from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.compiling import compiled_in_place, inlined, subroutine
 from rmsystem.core.history import ANY_PARTY
-from rmsystem.demand.requests import Requests
+from rmsystem.demand.requests import COMPACT, Requests
+from rmsystem.engine.blocks import Events
 from rmsystem.engine.ledger import Decisions, RequestStatus
 from rmsystem.engine.state import InventoryState
 
 TIE = 1 - 1e-7  # a fare that equals its bid price is accepted, whatever the solver's noise
+DONE, LOG_FULL = -1, -2
 
 
 class SellerState(NamedTuple):
-    """One seller's side of the market. Every seller has the same customers, row for row."""
+    """One seller's side of a block. Every seller has the same customers, row for row."""
 
     inventory: InventoryState
     requests: Requests
     decisions: Decisions
 
 
-@subroutine
+class Queue(NamedTuple):
+    """The events of one block of dates, and each seller's side of it."""
+
+    events: Events
+    sellers: list[SellerState]
+
+
+class MarketState(NamedTuple):
+    """All that the selling loop reads and changes. One-element arrays are mutable scalars."""
+
+    queues: list[Queue]  # in order of date
+    pauses: Bools  # by seller: whether it decides again after each of its sales
+    now: Floats  # the time of the last event
+    customers: Ints  # how many have come
+
+
+@inlined
 def decide(
     inventory: InventoryState, today: int, date: int, product: int, units: int, fare: float
 ) -> tuple[RequestStatus, float]:
@@ -44,8 +65,11 @@ def decide(
         if left < units:
             return RequestStatus.SOLD_OUT, math.nan
         is_protected |= left - units < reserve(inventory, date, use)
-        for taken in range(units):
-            price += bid_price(inventory, day, resource, left - taken) / units
+        if units == 1:  # the usual case, without a division
+            price += bid_price(inventory, day, resource, left)
+        else:
+            for taken in range(units):
+                price += bid_price(inventory, day, resource, left - taken) / units
     for move in range(inventory.first_move[product], inventory.first_move[product + 1]):
         day, resource = date + inventory.lengths[product], inventory.move_resource[move]
         if day < len(inventory.capacity):
@@ -109,115 +133,148 @@ def bid_price(inventory: InventoryState, day: int, resource: int, left: int) -> 
 
 
 @compiled_in_place
-def sell(
-    seller_states: tuple[SellerState, ...],
-    pauses: tuple[bool, ...],
-    events: Ints,
-    start: int,
-    stop: int,
-) -> tuple[int, int]:
-    """Handle events `start` to `stop`: request i is the event i, and its cancellation is ~i.
+def sell(market: MarketState, until: float) -> int:
+    """Handle the requests and cancellations before a time, in order.
 
-    Stop early if a log of offers could overflow, or after a sale by a seller that `pauses`.
-    Returns the next event, and that seller or -1.
+    Returns:
+        `DONE`; or `LOG_FULL` if a log of offers needs more room first; or the number of a seller
+            that `pauses`, after its sale.
     """
-    for position in range(start, stop):
-        for seller_state in seller_states:
-            if log_is_full(seller_state.inventory):
-                return position, -1
-        event = events[position]
+    while True:
+        earliest = earliest_queue(market.queues, until)
+        if earliest < 0:
+            return DONE
+        queue = market.queues[earliest]
+        sellers, events = queue.sellers, queue.events
+        for seller in range(len(sellers)):
+            if log_is_full(sellers[seller].inventory):
+                return LOG_FULL
+        event, market.now[0] = next_event(queue)
+        events.sent[0] += 1
         if event < 0:
-            for seller_state in seller_states:
-                cancel(seller_state, ~event)
+            for seller in range(len(sellers)):
+                cancel(sellers[seller], ~event)
         else:
-            seller = choose(seller_states, event)
-            if seller >= 0 and pauses[seller]:
-                return position + 1, seller
-    return stop, -1
+            seller = choose(sellers, event, market.customers[0])
+            market.customers[0] += 1
+            if seller >= 0 and market.pauses[seller]:
+                return seller
+
+
+@inlined
+def next_event(queue: Queue) -> tuple[int, float]:
+    """Return a queue's next event and its time, which is infinite if there is none."""
+    events, requests = queue.events, queue.sellers[0].requests
+    if events.sent[0] == len(events.order):
+        return 0, math.inf
+    event = np.int64(events.order[events.sent[0]])
+    return event, requests.time[event] if event >= 0 else requests.cancel_time[~event]  # type: ignore[return-value]
+
+
+@inlined
+def earliest_queue(queues: list[Queue], until: float) -> int:
+    """Return the queue with the first event before a time, or -1. Cancellations win a tie."""
+    earliest, is_request = -1, False
+    for at in range(len(queues)):
+        event, time = next_event(queues[at])
+        if time < until or (time == until and is_request and event < 0):
+            earliest, until, is_request = at, time, event >= 0
+    return earliest
 
 
 @subroutine
 def log_is_full(inventory: InventoryState) -> bool:
-    """Tell whether the log of offers lacks room for every date and product to change once."""
-    return bool(inventory.offers_logged[0] + inventory.prices.size > len(inventory.offer_time))
+    """Tell whether the log of offers lacks room for everything on sale to change twice."""
+    on_sale = (len(inventory.period_of) + 1) * len(inventory.lengths)
+    room = len(inventory.offers.time) - inventory.offers_logged[0]
+    return bool(inventory.logs_offers and room < 2 * on_sale)
 
 
-@subroutine
-def choose(seller_states: tuple[SellerState, ...], index: int) -> int:
+@inlined
+def choose(sellers: list[SellerState], index: int, customer: int) -> int:
     """Book the open option with the largest consumer surplus. Return its seller, or -1."""
     best, winner, chosen, paid = -1.0, -1, 0, 0.0
-    for turn in range(len(seller_states)):
-        seller = (index + turn) % len(seller_states)  # so that ties favour nobody
-        surplus, product, price = best_offer(seller_states[seller], index)
+    seller = customer % len(sellers) if len(sellers) > 1 else 0  # so that ties favour nobody
+    for _ in range(len(sellers)):
+        surplus, product, price = best_offer(sellers[seller], index)
         if surplus > best:
             best, winner, chosen, paid = surplus, seller, product, price
+        seller = seller + 1 if seller + 1 < len(sellers) else 0
     if winner >= 0:
-        book(seller_states[winner], index, chosen, paid)
+        book(sellers[winner], index, chosen, paid)
     return winner
 
 
-@subroutine
-def best_offer(seller_state: SellerState, index: int) -> tuple[float, int, float]:
+@inlined
+def best_offer(seller: SellerState, index: int) -> tuple[float, int, float]:
     """Return the surplus, product and price of a request's best open option at one seller.
 
     The surplus is -1 if there is none. This also records the status that the request keeps unless
     it books here. Of several refusals, the first counts.
     """
-    inventory, requests, decisions = seller_state
+    inventory, requests, decisions = seller.inventory, seller.requests, seller.decisions
     date, today = requests.date[index], math.floor(requests.time[index])
     best, chosen, paid, outcome = -1.0, 0, 0.0, RequestStatus.TOO_DEAR
     budget = requests.budget[index] if len(requests.budget) else math.inf
-    for rank in range(requests.options.shape[1]):
-        product, wtp = requests.options[index, rank], requests.wtp[index, rank]
+    must_accept = len(requests.must_accept) > 0 and requests.must_accept[index]
+    start, stop = 0, 0
+    if len(requests.further):
+        start, stop = requests.further[index, 0], requests.further[index, 1]
+    for rank in range(1 + stop - start):
+        product, wtp = requests.product[index], requests.wtp[index]
+        if rank:
+            product, wtp = requests.further_product[stop - rank], requests.further_wtp[stop - rank]
         factor, price = price_factor(inventory, date, product), inventory.prices[date, product]
         if rank == 0 and not math.isnan(factor):  # the other options' reference is the list fare
             price = requests.fare[index] * factor
-        if requests.must_accept[index]:  # as under a contract, its price cannot be raised
-            price = min(price, requests.fare[index])
+        if must_accept and price > requests.fare[index]:  # as under a contract
+            price = requests.fare[index]
         surplus = wtp - price
         if surplus < 0 or surplus <= best or price > budget:
             continue
-        net = net_fare(inventory, product, terms_of(seller_state, index, product), price)
+        net = net_fare(inventory, product, terms_of(seller, index, product), price)
         status, bid = decide(inventory, today, date, product, requests.units[index], net)
-        if requests.must_accept[index] and not math.isnan(bid):
+        if must_accept and not math.isnan(bid):
             status = RequestStatus.BOOKED
         if status == RequestStatus.BOOKED:
             best, chosen, paid, outcome = surplus, product, price, RequestStatus.BOUGHT_ELSEWHERE
             decisions.bid_prices[index] = bid
+            if len(inventory.price_factors) == 1:  # at list fares, no later option is better
+                break
         elif outcome == RequestStatus.TOO_DEAR:
-            outcome, decisions.bid_prices[index], decisions.first_closed[index] = (
-                status,
-                bid,
-                rank == 0,
-            )
+            outcome, decisions.bid_prices[index] = status, bid
+            decisions.first_closed[index] = rank == 0
     decisions.statuses[index] = outcome.value
     return best, chosen, paid
 
 
 @subroutine
-def terms_of(seller_state: SellerState, index: int, product: int) -> int:
+def terms_of(seller: SellerState, index: int, product: int) -> int:
     """Return the terms on which a request would book a product: its own, for its first option."""
-    inventory, requests, _ = seller_state
-    is_first = product == requests.options[index, 0]
-    return int(requests.terms[index] if is_first else inventory.product_terms[product])
+    requests = seller.requests
+    if len(requests.terms) and product == requests.product[index]:
+        return requests.terms[index]  # type: ignore[no-any-return]
+    return seller.inventory.product_terms[product]  # type: ignore[no-any-return]
 
 
 @subroutine
-def book(seller_state: SellerState, index: int, product: int, fare: float) -> None:
+def book(seller: SellerState, index: int, product: int, fare: float) -> None:
     """Record a request's booking, and take its units."""
-    inventory, requests, decisions = seller_state
+    inventory, requests, decisions = seller.inventory, seller.requests, seller.decisions
     now, date, units = requests.time[index], requests.date[index], requests.units[index]
-    row, bookings = decisions.booked[0], decisions.bookings
-    decisions.statuses[index], decisions.entries[index], decisions.booked[0] = (
-        RequestStatus.BOOKED.value,
-        row,
-        row + 1,
-    )
+    row, bookings = inventory.bookings_logged[0], inventory.bookings
+    decisions.statuses[index], decisions.entries[index] = RequestStatus.BOOKED.value, row
+    inventory.bookings_logged[0] = row + 1
     bookings.time[row], bookings.date[row], bookings.product[row] = now, date, product
     bookings.units[row], bookings.fare[row], bookings.cancel_time[row] = units, fare, math.inf
-    bookings.segment[row] = requests.segment[index]
-    bookings.must_accept[row] = requests.must_accept[index]
-    bookings.terms[row] = terms_of(seller_state, index, product)
+    # A column that is never written to takes no memory.
+    if len(requests.segment):
+        bookings.segment[row] = requests.segment[index]
+    if len(requests.must_accept):
+        bookings.must_accept[row] = requests.must_accept[index]
+    terms = terms_of(seller, index, product)
+    if terms:
+        bookings.terms[row] = terms
     inventory.sales[date, product, inventory.period_of[date - math.floor(now)]] += units
     inventory.limits[date, product] -= units
     size, fare_class = min(units, ANY_PARTY), inventory.fare_class[product]
@@ -228,50 +285,47 @@ def book(seller_state: SellerState, index: int, product: int, fare: float) -> No
 
 
 @subroutine
-def cancel(seller_state: SellerState, index: int) -> None:
+def cancel(seller: SellerState, index: int) -> None:
     """Cancel a request's booking and release its units, if it booked with this seller."""
-    inventory, requests, decisions = seller_state
+    inventory, requests, decisions = seller.inventory, seller.requests, seller.decisions
     if decisions.statuses[index] != RequestStatus.BOOKED.value:
         return
     now, date, row = requests.cancel_time[index], requests.date[index], decisions.entries[index]
-    product, units = decisions.bookings.product[row], requests.units[index]
-    decisions.statuses[index], decisions.bookings.cancel_time[row] = (
-        RequestStatus.CANCELLED.value,
-        now,
-    )
+    product, units = inventory.bookings.product[row], requests.units[index]
+    decisions.statuses[index] = RequestStatus.CANCELLED.value
+    inventory.bookings.cancel_time[row] = now
     inventory.cancellations[date, product, inventory.period_of[date - math.floor(now)]] += units
     take(inventory, now, date, product, -units)
 
 
 @compiled_in_place
-def turn_day(seller_state: SellerState, day: int, arrivals: Ints) -> int:
+def turn_day(seller: SellerState, day: int, arrivals: NDArray[COMPACT]) -> int:
     """End a day, serve its arrivals in the order of booking, and open the next.
 
-    Stops early if the log of offers could overflow. Returns the arrivals still to serve, or -1.
+    Stops early if the log of offers could overflow. Returns the arrivals served by then, or `DONE`.
     """
-    add_open_time(seller_state.inventory, day, day + 1.0)
+    # Without parties, whose shares change daily, only the end of a booking period needs a count.
+    add_open_time(seller.inventory, day, day + 1.0, seller.inventory.largest_sold[0] > 1)
     for done in range(len(arrivals) + 1):
-        if log_is_full(seller_state.inventory):
-            return len(arrivals) - done
+        if log_is_full(seller.inventory):
+            return done
         if done < len(arrivals):
-            serve(seller_state, arrivals[done])
-    review_calendar(seller_state.inventory, day + 1)
-    return -1
+            serve(seller, arrivals[done])
+    review_calendar(seller.inventory, day + 1)
+    return DONE
 
 
-@subroutine
-def serve(seller_state: SellerState, index: int) -> None:
+@inlined
+def serve(seller: SellerState, index: int) -> None:
     """Settle a booking on its date, as a no-show, served or denied."""
-    inventory, requests, decisions = seller_state
+    inventory, requests, decisions = seller.inventory, seller.requests, seller.decisions
     if decisions.statuses[index] != RequestStatus.BOOKED.value:
         return
     date, units, row = requests.date[index], requests.units[index], decisions.entries[index]
-    product = decisions.bookings.product[row]
+    product = inventory.bookings.product[row]
     if not requests.shows[index]:
-        decisions.statuses[index], decisions.bookings.no_show[row] = (
-            RequestStatus.NO_SHOW.value,
-            True,
-        )
+        decisions.statuses[index] = RequestStatus.NO_SHOW.value
+        inventory.bookings.no_show[row] = True
         inventory.no_shows[date, product] += units
     elif admit(inventory, date, product, units):
         decisions.statuses[index] = RequestStatus.SERVED.value
@@ -281,7 +335,7 @@ def serve(seller_state: SellerState, index: int) -> None:
     take(inventory, date + 1.0, date, product, -units)
 
 
-@subroutine
+@inlined
 def admit(inventory: InventoryState, date: int, product: int, units: int) -> bool:
     """Put a booking's units in service if physical capacity allows, and tell whether it did."""
     uses = uses_of(inventory, date, product)
@@ -339,13 +393,14 @@ def review_users(
     )
     if not repriced and fewer > 0 and len(inventory.reserves) == 1:
         return
+    today = max(math.floor(now), 0)
     for user in range(inventory.first_user[resource], inventory.first_user[resource + 1]):
         use = inventory.users[user]
         date = day - inventory.use_day[use]
-        if max(math.floor(now), 0) <= date < len(inventory.held) and (
-            repriced or fewer <= reserve(inventory, date, use) < more
-        ):
-            review(inventory, now, date, inventory.use_product[use])
+        if today <= date < len(inventory.held):
+            level = reserve(inventory, date, use)
+            if repriced | ((fewer <= level) & (level < more)):  # one branch, which is seldom taken
+                review(inventory, now, date, inventory.use_product[use])
 
 
 @subroutine
@@ -415,7 +470,11 @@ def review_movers(inventory: InventoryState, now: float, resource: int, last_day
 @subroutine
 def review(inventory: InventoryState, now: float, date: int, product: int) -> None:
     """Open or close a product, as one more request at its posted price would find it."""
-    today = math.floor(now)
+    _review(inventory, math.floor(now), now, date, product)
+
+
+@inlined
+def _review(inventory: InventoryState, today: int, now: float, date: int, product: int) -> None:
     open_to = largest_accepted(inventory, today, date, product)
     price = inventory.prices[date, product] if open_to else math.inf
     is_changed = open_to != inventory.open_to[date, product]
@@ -423,15 +482,15 @@ def review(inventory: InventoryState, now: float, date: int, product: int) -> No
         count_open_time(inventory, today, now, date, product)
         inventory.open_to[date, product] = open_to
         inventory.open_since[date, product] = now if open_to else math.inf
-    if is_changed or price != inventory.on_offer[date, product]:
-        row = inventory.offers_logged[0]
-        inventory.offer_time[row], inventory.offer_price[row] = now, price
-        inventory.offer_date[row], inventory.offer_product[row] = date, product
-        inventory.offer_largest_party[row] = open_to
-        inventory.on_offer[date, product], inventory.offers_logged[0] = price, row + 1
+    if inventory.logs_offers and (is_changed or price != inventory.on_offer[date, product]):
+        offers, row = inventory.offers, inventory.offers_logged[0]
+        offers.time[row], offers.date[row], offers.product[row] = now, date, product
+        offers.price[row], offers.largest_party[row] = price, open_to
+        inventory.offers_logged[0] = row + 1
+    inventory.on_offer[date, product] = price
 
 
-@subroutine
+@inlined
 def largest_accepted(inventory: InventoryState, today: int, date: int, product: int) -> int:
     """Return the largest party that would be accepted, or ANY_PARTY if any size sold would be."""
     fare = inventory.prices[date, product]
@@ -449,7 +508,7 @@ def largest_accepted(inventory: InventoryState, today: int, date: int, product: 
     return ANY_PARTY if accepted == largest else accepted
 
 
-@subroutine
+@inlined
 def count_open_time(
     inventory: InventoryState, today: int, now: float, date: int, product: int
 ) -> None:
@@ -466,8 +525,10 @@ def count_open_time(
 
 
 @compiled_in_place
-def review_all(inventory: InventoryState, now: float) -> None:
-    """Review every product on every date that is on sale."""
+def review_all(inventory: InventoryState, now: float) -> int:
+    """Review every product on every date that is on sale. Return `DONE`, or else `LOG_FULL`."""
+    if log_is_full(inventory):
+        return LOG_FULL
     today = math.floor(now)
     for resource in range(inventory.capacity.shape[1] if len(inventory.movers) else 0):
         look_onwards(inventory, today, resource)
@@ -485,11 +546,15 @@ def review_all(inventory: InventoryState, now: float) -> None:
         ):
             full += 1
         for product in range(len(inventory.advance_purchase)):
+            is_over = date - today < inventory.advance_purchase[product]
+            if is_over and not inventory.open_to[date, product]:
+                continue
             is_open = is_plain and inventory.open_to[date, product] == ANY_PARTY
             fits = is_open and date + inventory.lengths[product] <= full
             fits = fits and inventory.in_offer_set[date, product]
             if not (fits and inventory.limits[date, product] >= largest):
-                review(inventory, now, date, product)
+                _review(inventory, today, now, date, product)
+    return DONE
 
 
 @subroutine
@@ -504,8 +569,10 @@ def review_calendar(inventory: InventoryState, today: int) -> None:
 
 
 @compiled_in_place
-def add_open_time(inventory: InventoryState, today: int, now: float) -> None:
-    """Bring the open time of every date on sale up to `now`."""
-    for date in range(max(today, 0), min(today + len(inventory.period_of), len(inventory.held))):
-        for product in range(len(inventory.advance_purchase)):
-            count_open_time(inventory, today, now, date, product)
+def add_open_time(inventory: InventoryState, today: int, now: float, every_date: bool) -> None:
+    """Bring the open time up to `now`, of every date on sale or of those whose period ends."""
+    period_of = inventory.period_of
+    for date in range(max(today, 0), min(today + len(period_of), len(inventory.held))):
+        if every_date or date == today or period_of[date - today] != period_of[date - today - 1]:
+            for product in range(len(inventory.advance_purchase)):
+                count_open_time(inventory, today, now, date, product)

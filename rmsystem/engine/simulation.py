@@ -4,12 +4,12 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from operator import is_not
 from typing import NamedTuple
 
 import numpy as np
 import simpy
 
-from rmsystem.core.compiling import for_one_type
 from rmsystem.core.control import Control
 from rmsystem.core.errors import (
     FAILURES,
@@ -21,9 +21,11 @@ from rmsystem.core.errors import (
 )
 from rmsystem.core.fallbacks import counting
 from rmsystem.core.history import History
+from rmsystem.core.references import by_reference
 from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import Requests
 from rmsystem.engine import selling
+from rmsystem.engine.blocks import Events, events_of
 from rmsystem.engine.desk import Desk, UserProcess
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.seller import Run, Seller
@@ -50,7 +52,7 @@ class Simulation:
     def __init__(
         self,
         scenario: Scenario,
-        requests: Requests,
+        requests: Requests | None,
         policy: Policy | None,
         warm_up_policy: Policy | None,
         rng: np.random.Generator,
@@ -62,6 +64,7 @@ class Simulation:
         self.rivals: dict[str, Seller] = {}
         self._joined: list[Callable[[], Process]] = []
         self._customers: Process | None = None
+        self._events: list[Events] = []  # of each block
 
     @property
     def today(self) -> int:
@@ -73,6 +76,25 @@ class Simulation:
         """The first seller's net revenue on the measured days so far."""
         return self.seller.revenue
 
+    @property
+    def sellers(self) -> list[Seller]:
+        """The first seller, and then its rivals."""
+        return [self.seller, *self.rivals.values()]
+
+    def add(self, dates: range, requests: Sequence[Requests]) -> None:
+        """Give the sellers their requests for the next dates, before any of those goes on sale."""
+        for seller, its in zip(self.sellers, requests, strict=True):
+            seller.add(dates, its)
+
+    def settle(self) -> Iterator[Run]:
+        """Yield the run of each block that has been served, and then give up its memory."""
+        blocks, end = self.controller.blocks, self.scenario.end
+        while blocks and blocks[0].dates.start < min(blocks[0].dates.stop, end) <= self.today:
+            yield self._result()
+            del self._events[0]
+            for seller in self.sellers:
+                seller.drop_block()
+
     def join(self, process: UserProcess, rng: np.random.Generator) -> None:
         """Add a user's process, with its own source of random numbers."""
         require(self._customers is None, "a process must join before the run starts")
@@ -80,7 +102,7 @@ class Simulation:
 
     def advance(self, days: int = 1) -> None:
         """Sell for so many days, or until the end. Each is served at midnight."""
-        sellers, end = [self.seller, *self.rivals.values()], self.scenario.end
+        sellers, end = self.sellers, self.scenario.end
         with counting(self.seller.tally), self.naming_failures():
             if self._customers is None:
                 self._open(sellers)
@@ -117,18 +139,21 @@ class Simulation:
         """Sell until the end, and return the first seller's ledger and records."""
         self.advance_to(self.scenario.end)
         self.close()
-        sellers = [self.seller, *self.rivals.values()]
-        has_booked = np.any([each.controller.decisions.entries >= 0 for each in sellers], axis=0)
-        rivals = {name: each.result(has_booked) for name, each in self.rivals.items()}
-        return replace(self.seller.result(has_booked), rivals=rivals)
+        return self._result()
 
     def close(self) -> None:
         """Send no more customers. SimPy's reference cycles would hold on to the sellers' arrays."""
         if self._customers is not None:
             self._customers.close()
 
+    def _result(self) -> Run:
+        entries = [each.controller.blocks[0].decisions.entries for each in self.sellers]
+        has_booked = np.any([each >= 0 for each in entries], axis=0)
+        rivals = {name: each.result(has_booked) for name, each in self.rivals.items()}
+        return replace(self.seller.result(has_booked), rivals=rivals)
+
     def _open(self, sellers: Sequence[Seller]) -> None:
-        self._customers = customers(self.env, sellers)
+        self._customers = customers(self.env, sellers, self._events)
         for process in self._joined:
             events = process()
             require(isinstance(events, Generator), "a process must yield SimPy events")
@@ -168,39 +193,36 @@ def shop(sellers: Sequence[Seller]) -> None:
             seller.controller.rivals = shown[:index] + shown[index + 1 :]
 
 
-def customers(env: simpy.Environment, sellers: Sequence[Seller]) -> Process:
+def customers(env: simpy.Environment, sellers: Sequence[Seller], events: list[Events]) -> Process:
     """Send the market's requests and cancellations to the sellers, in time order.
 
     Nothing else can happen before the next SimPy event, so all up to it go in one batch. Whatever
     is scheduled for an instant comes before the customers of that instant.
     """
     controllers = [seller.controller for seller in sellers]
-    times, events = _in_time_order(controllers[0].requests)
-    sell, sent = for_one_type(selling.sell), 0
+    pauses, now, count = np.zeros(len(sellers), bool), np.zeros(1), np.zeros(1, np.int64)
+    sides: list[list[selling.SellerState]] = [[]]
     while True:
         next_event = env.peek()
-        stop, pauses = (
-            int(times.searchsorted(next_event)),
-            tuple(s.reacts_to_sales for s in sellers),
-        )
-        while sent < stop:
-            states = tuple(controller.seller_state for controller in controllers)
-            sent, winner = sell(states, pauses, events, sent, stop)
+        for at, seller in enumerate(sellers):
+            pauses[at] = seller.reacts_to_sales
+        while True:
+            if any(map(is_not, sides, [each.sides for each in controllers])):  # arrays are new
+                sides = [each.sides for each in controllers]
+                events += [
+                    events_of(each.requests) for each in controllers[0].blocks[len(events) :]
+                ]
+                by_block = zip(events, *sides, strict=True)
+                queues = [selling.Queue(its, states) for its, *states in by_block]
+                market = by_reference(selling.MarketState(queues, pauses, now, count))
+            if (stopped := selling.sell(market, float(next_event))) == selling.DONE:
+                break
             for controller in controllers:
-                controller.now = float(times[sent - 1])
-            if winner >= 0:
+                if stopped == selling.LOG_FULL:
+                    controller.make_room()
+                else:
+                    controller.now = now.item()
+            if stopped >= 0:
                 shop(sellers)
-                sellers[winner].after_sale()
+                sellers[stopped].after_sale()
         yield env.timeout(next_event - env.now)
-
-
-def _in_time_order(requests: Requests) -> tuple[np.ndarray, np.ndarray]:
-    """Return the times and the events: i for request i, and ~i for its cancellation."""
-    cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
-    times = np.concatenate([requests.cancel_time[cancelling], requests.time])
-    events = np.argsort(times, kind="stable")  # at one instant, cancellations come first
-    times = times[events]
-    events -= len(cancelling)
-    is_cancellation = events < 0
-    events[is_cancellation] = ~cancelling[events[is_cancellation]]
-    return times, events

@@ -4,15 +4,22 @@ A product with three units left is open to a couple and closed to a party of fou
 is therefore weighted by the share of demand that comes in parties small enough to be accepted.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rmsystem.core.arrays import Bools, Floats, Ints, read_only, repeating
-from rmsystem.core.history import ANY_PARTY, Offers
+from rmsystem.core.arrays import Bools, Floats, Ints, repeating
+from rmsystem.core.history import ANY_PARTY, Bookings, Offers
+from rmsystem.core.memory import lazy_zeros, release
 from rmsystem.engine.scenario import Scenario
 
 SIZES = np.arange(ANY_PARTY + 1)
+BOOKING_TYPES = float, np.int64, np.int64, np.int64, float, float, bool, np.int64, bool, np.int64
+OFFER_TYPES = float, np.int64, np.int64, float, np.int8
+CONTROLS_BY_DATE = (
+    *("bid_prices", "reserves", "limits", "in_offer_set", "prices", "price_factors"),
+    *("buy_down", "held", "open_since", "on_offer", "open_to"),
+)
 
 
 def party_shares(sold: Floats, room: Floats) -> Floats:
@@ -61,7 +68,6 @@ class InventoryState(NamedTuple):
     product_terms: Ints
     commissions: Floats  # by terms
     costs: Floats  # of serving one unit, by product
-    fares: Floats
     highest_markup: float  # the most by which a reference price exceeds the list fare, as a factor
     first_stocked: int  # earlier dates are history: their bookings take no units
     # The stock, by day and resource.
@@ -97,21 +103,20 @@ class InventoryState(NamedTuple):
     parties_sold: Floats
     parties_room: Floats
     party_shares: Floats
-    # The log of offers, with room to spare, and how many rows are written.
-    offer_time: Floats
-    offer_date: Ints
-    offer_product: Ints
-    offer_price: Floats
-    offer_largest_party: Ints
+    # The logs, with room to spare, and how many rows of each are written.
+    bookings: Bookings
+    bookings_logged: Ints
+    offers: Offers
     offers_logged: Ints
+    logs_offers: bool
 
 
-def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
-    """Return the state of so many dates before any sale, with no control in force."""
+def empty_inventory(scenario: Scenario, dates: int, logs_offers: bool = True) -> InventoryState:
+    """Return the state of so many dates before any sale. `open_dates` then makes them usable."""
     network, uses = scenario.network, scenario.network.uses
     products, periods = network.offered.shape
     capacity = scenario.capacity_for(dates + network.longest - 1)
-    fares = repeating(scenario.fares, range(dates))
+    by_product, by_period = (dates, products), (dates, products, periods)
     users = np.argsort(uses.resource, kind="stable")
     moves, resources = network.moves, range(len(network.resources) + 1)
     movers = np.argsort(moves.resource, kind="stable")
@@ -137,8 +142,7 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
         product_terms=network.product_terms.copy(),
         commissions=network.commissions.copy(),
         costs=network.unit_cost * network.unit_days.astype(float),
-        fares=fares,
-        highest_markup=scenario.highest_markup,
+        highest_markup=float(scenario.highest_markup),
         first_stocked=0 if scenario.past is None else scenario.warm_up,
         capacity=capacity,
         booked=np.zeros_like(capacity),
@@ -149,49 +153,53 @@ def empty_inventory(scenario: Scenario, dates: int) -> InventoryState:
         price_onwards=np.zeros(capacity.shape),
         bid_prices=np.zeros((*capacity.shape, 1)),
         reserves=np.zeros((1, len(users))),
-        limits=np.full((dates, products), np.inf),
-        in_offer_set=np.ones((dates, products), dtype=bool),
+        limits=lazy_zeros(by_product),
+        in_offer_set=lazy_zeros(by_product, bool),
         overbooking=np.zeros(capacity.shape),
-        prices=fares.copy(),
+        prices=lazy_zeros(by_product),
         price_factors=np.ones((1, products)),
-        buy_down=np.zeros((dates, products)),
-        sales=np.zeros((dates, products, periods)),
-        cancellations=np.zeros((dates, products, periods)),
-        open_days=np.zeros((dates, products, periods)),
-        no_shows=np.zeros((dates, products)),
-        held=np.zeros((dates, products), dtype=np.int64),
-        open_since=np.full((dates, products), np.inf),
-        on_offer=np.full((dates, products), np.inf),
-        open_to=np.zeros((dates, products), dtype=np.int8),
+        buy_down=lazy_zeros(by_product),
+        sales=lazy_zeros(by_period),
+        cancellations=lazy_zeros(by_period),
+        open_days=lazy_zeros(by_period),
+        no_shows=lazy_zeros(by_product),
+        held=lazy_zeros(by_product, np.int64),
+        open_since=lazy_zeros(by_product),
+        on_offer=lazy_zeros(by_product),
+        open_to=lazy_zeros(by_product, np.int8),
         largest_sold=np.ones(1, dtype=np.int64),
         parties_sold=np.zeros(by_size),
         parties_room=np.zeros(by_size),
         party_shares=party_shares(np.zeros(by_size), np.zeros(by_size)),
-        offer_time=np.zeros(0),
-        offer_date=np.zeros(0, dtype=np.int64),
-        offer_product=np.zeros(0, dtype=np.int64),
-        offer_price=np.zeros(0),
-        offer_largest_party=np.zeros(0, dtype=np.int8),
+        bookings=Bookings._make(np.zeros(0, kind) for kind in BOOKING_TYPES),
+        bookings_logged=np.zeros(1, dtype=np.int64),
+        offers=Offers._make(np.zeros(0, kind) for kind in OFFER_TYPES),
         offers_logged=np.zeros(1, dtype=np.int64),
+        logs_offers=logs_offers,
     )
 
 
-def offers_in(inventory: InventoryState) -> Offers:
-    """Return a read-only view of the offers logged so far."""
-    columns = (getattr(inventory, f"offer_{name}") for name in Offers._fields)
-    return Offers._make(read_only(column[: inventory.offers_logged[0]]) for column in columns)
+def open_dates(inventory: InventoryState, fares: Floats, dates: range) -> None:
+    """Give some dates their list fares, from a calendar that repeats, and no control."""
+    rows = slice(dates.start, dates.stop)
+    inventory.prices[rows] = repeating(fares, dates)
+    inventory.limits[rows] = inventory.open_since[rows] = inventory.on_offer[rows] = np.inf
+    inventory.in_offer_set[rows] = inventory.price_factors[rows] = True
 
 
-def with_room_for_offers(inventory: InventoryState) -> InventoryState:
-    """Return the state with room in its log of offers for every date and product to change twice.
+def release_controls(inventory: InventoryState, dates: int) -> None:
+    """Give up the memory of the stock and control of so many served dates."""
+    for name in CONTROLS_BY_DATE:
+        if len(table := getattr(inventory, name)) > 1:  # one row would stand for every date
+            release(table, dates)
 
-    Compiled code cannot grow an array, so this is done before it is called.
-    """
-    needed = inventory.offers_logged.item() + 2 * inventory.prices.size
-    if needed <= len(inventory.offer_time):
-        return inventory
-    grown: dict[str, Any] = {}
-    for name, column in offers_in(inventory)._asdict().items():
-        grown[f"offer_{name}"] = np.zeros(2 * needed, column.dtype)  # no memory until written to
-        grown[f"offer_{name}"][: len(column)] = column
-    return inventory._replace(**grown)
+
+def release_records(inventory: InventoryState, dates: int) -> None:
+    """Give up the memory of the tables of sales and open time of so many served dates."""
+    for table in (
+        inventory.sales,
+        inventory.cancellations,
+        inventory.open_days,
+        inventory.no_shows,
+    ):
+        release(table, dates)

@@ -13,7 +13,7 @@ from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Unconstrainer, require_method
+from rmsystem.core.protocols import Lookback, Unconstrainer, require_method
 from rmsystem.core.registry import named
 from rmsystem.forecasting.history_statistics.checks import require_history, require_length
 from rmsystem.forecasting.history_statistics.on_hand import update_from_bookings
@@ -22,7 +22,7 @@ from rmsystem.forecasting.history_statistics.past_demand import (
     DemandRecord,
     seasonal_index,
 )
-from rmsystem.forecasting.history_statistics.uncertainty import Spread, show_chance, spread_of
+from rmsystem.forecasting.history_statistics.uncertainty import Spread, show_chance
 from rmsystem.unconstraining.exposure import Exposure
 
 FEWEST_FOR_VARIANCE = 10  # booking curves of each weekday, even if `window` is smaller
@@ -76,15 +76,22 @@ class WeightedAverage(ABC):
             update_from_bookings(forecast, basis.history, basis.spread) if self.update else forecast
         )
 
+    def looks_back(self, network: Network) -> Lookback:
+        """Return the dates that are used, and those that are unconstrained along with them."""
+        batch = self.window * network.cycle
+        return Lookback(math.ceil(self._days(network.cycle) / batch) * batch, logs=False)
+
+    def _days(self, cycle: int) -> int:
+        for_variance = max(self.window, FEWEST_FOR_VARIANCE) * cycle
+        return max(for_variance, self.memory(cycle), self.seasonal * SEASON_DAYS)
+
     def forecast(self, history: History) -> Forecast:
         """Unconstrain the recent booking curves, average them and estimate the variance."""
         cycle, coming = history.network.cycle, history.coming
         recent = max(self.window, FEWEST_FOR_VARIANCE) * cycle
-        past = self._record.recent(
-            history, max(recent, self.memory(cycle), self.seasonal * SEASON_DAYS)
-        )
+        past = self._record.recent(history, self._days(cycle))
         dates = np.arange(history.served - len(past.demand), history.served)
-        totals = np.einsum("dpb->dp", past.demand)
+        totals = past.demand @ np.ones(past.demand.shape[2])
         index = seasonal_index(dates, totals.sum(axis=1)) if self.seasonal else np.ones(1)
         then, ahead = repeating(index, dates), repeating(index, coming)
 
@@ -93,9 +100,9 @@ class WeightedAverage(ABC):
             fall_back(NoHistory("a weekday has no served date yet, so the other days stand in"))
             weights[is_unknown] = 1
         weights = ratio(weights, weights.sum(axis=1, keepdims=True))
-        demand = np.tensordot(ahead[:, None] * weights / then, past.demand, axes=1)
+        demand, mean = _averages(ahead[:, None] * weights / then, past.demand)
 
-        spread = spread_of(
+        spread = Spread(
             (totals / then[:, None])[-recent:],
             past.variance[-recent:],
             dates[-recent:] % cycle,
@@ -103,10 +110,19 @@ class WeightedAverage(ABC):
         )
         # Add the sampling error of the average to the variance of a single date's demand.
         errors = 1 + (weights**2).sum(axis=1, keepdims=True)
-        variance = spread.dispersion * np.einsum("dpb->dp", demand) * errors
+        variance = spread.dispersion * mean * errors
         shows = show_chance(history, recent)
         forecast = Forecast(demand, variance, history.fares, shows, party_size=history.party_size)
         return self.adjust(forecast, Basis(history, past.demand, index, spread))
+
+
+def _averages(weights: Floats, curves: Floats) -> tuple[Floats, Floats]:
+    """Return weighted sums of past curves by coming date, and their totals over the periods."""
+    rows = 1 if (weights == weights[0]).all() else len(weights)  # all alike, without weekdays
+    flat = weights[:rows] @ curves.reshape(len(curves), math.prod(curves.shape[1:]))
+    demand = flat.reshape(rows, *curves.shape[1:])
+    shape, mean = (len(weights), *curves.shape[1:]), np.einsum("dpb->dp", demand)
+    return (np.broadcast_to(demand, shape) if rows == 1 else demand), mean
 
 
 def weeks_back(history: History, past: Ints) -> Floats:
@@ -116,8 +132,8 @@ def weeks_back(history: History, past: Ints) -> Floats:
     weekday.
     """
     cycle = history.network.cycle
-    is_same_weekday = history.coming[:, None] % cycle == past % cycle
-    return np.where(is_same_weekday, (history.served - 1 - past) // cycle, np.inf)
+    age = ((history.served - 1 - past) // cycle).astype(float)
+    return np.where((history.coming % cycle)[:, None] == past % cycle, age, np.inf)
 
 
 @named("moving-average")
@@ -135,6 +151,8 @@ class MovingAverage(WeightedAverage):
             by it. This needs a year of history.
         update: Whether to scale each date by how its bookings so far compare with the forecast.
     """
+
+    looks_back = WeightedAverage.looks_back
 
     def weights(self, history: History, past: Ints) -> Floats:
         """Give equal weight to the last `window` dates of the same weekday."""
@@ -159,6 +177,8 @@ class ExpSmoothing(WeightedAverage):
     """
 
     alpha: float = 0.15
+
+    looks_back = WeightedAverage.looks_back
 
     def __post_init__(self) -> None:
         super().__post_init__()

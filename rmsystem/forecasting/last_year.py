@@ -36,6 +36,8 @@ class LastYear(MovingAverage):
     weeks: int = 3
     growth: bool = True
 
+    looks_back = MovingAverage.looks_back
+
     def __post_init__(self) -> None:
         super().__post_init__()
         require(0 <= self.weeks <= 26, "weeks must be from 0 to 26")

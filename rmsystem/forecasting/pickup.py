@@ -38,6 +38,8 @@ class Pickup(MovingAverage):
 
     multiplicative: bool = False
 
+    looks_back = MovingAverage.looks_back
+
     def __post_init__(self) -> None:
         super().__post_init__()
         require(

@@ -10,6 +10,7 @@ from rmsystem.core.fallbacks import NoHistory, TooLittleOpen, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.protocols import Lookback
 from rmsystem.core.registry import named
 from rmsystem.forecasting.history_statistics.checks import require_history, require_length
 from rmsystem.forecasting.history_statistics.on_hand import shrunk
@@ -53,6 +54,10 @@ class PoissonRates:
     def check(self, network: Network) -> None:
         """Refuse a single departure, which has no history."""
         require_history(network)
+
+    def looks_back(self, network: Network) -> Lookback:
+        """Return the dates that are fitted."""
+        return Lookback(self.window * network.cycle, logs=False)
 
     def forecast(self, history: History) -> Forecast:
         """Fit the rates, and return each coming date's demand if it were always open."""

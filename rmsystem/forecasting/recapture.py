@@ -49,6 +49,8 @@ class Recapture(MovingAverage):
     unconstrainer: Unconstrainer = field(default=DEFAULT_UNCONSTRAINER, init=False, repr=False)
     pool: bool = field(default=True, init=False, repr=False)
 
+    looks_back = MovingAverage.looks_back
+
     def __post_init__(self) -> None:
         super().__post_init__()
         require(0 < self.share < 1, "share must lie between 0 and 1")

@@ -12,9 +12,9 @@ from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import check_cells, require
 from rmsystem.core.network import YEAR, Network, Product
 from rmsystem.core.upgrades import with_upgrades
-from rmsystem.demand.model import Demand
+from rmsystem.demand.model import Demand, check_requests
 from rmsystem.demand.poisson import PoissonDemand
-from rmsystem.engine.scenario import Scenario
+from rmsystem.engine.scenario import MOST_BLOCKS, Scenario
 from rmsystem.industries.keys import SharedKeys
 from rmsystem.industries.schema.events import capacity_with_events, peak_demand, with_events
 from rmsystem.industries.schema.fields import (
@@ -27,16 +27,7 @@ from rmsystem.industries.schema.fields import (
 )
 from rmsystem.industries.schema.offers import Offer, Resource, party_shares
 
-MAX_REQUESTS = 20_000_000
-
-
-def check_requests(expected: float) -> None:
-    """Refuse a scenario whose replications would draw too many requests."""
-    require(
-        expected <= MAX_REQUESTS,
-        f"a replication would draw about {expected:,.0f} requests, above the limit of "
-        f"{MAX_REQUESTS:,}: reduce demand_factor, days or warm_up",
-    )
+MOST_DRAWN = 200_000_000  # requests in a replication, if it holds only the dates on sale
 
 
 def by_day(by_month: Sequence[float]) -> Floats:
@@ -74,8 +65,16 @@ class Business(SharedKeys):
             is_alone = party_shares(offers, self.party_sizes) is None
             require(is_alone, "give party_sizes or a shock, not both")
             a_date += self.shock.check(_classes(offers), len(self.booking_bands))
-        check_requests(self.demand_factor * a_date * self.dates_sold)
+        check_requests(self.demand_factor * a_date * self.dates_sold, MOST_DRAWN, "draw")
+        check_requests(self.demand_factor * a_date * self.dates_held(offers))
         return self
+
+    def dates_held(self, offers: Sequence[Offer]) -> int:
+        """Return the most dates whose requests a large run holds at once."""
+        if any(each.product.length > 1 or each.product.returns_to for each in offers):
+            return self.dates_sold
+        horizon = self.booking_bands[0]
+        return min(horizon + max(horizon // MOST_BLOCKS, 1), self.dates_sold)
 
     def build(self) -> Scenario:
         """Build a scenario with independent demand, in which each request is for one product."""
@@ -156,8 +155,9 @@ class Business(SharedKeys):
         return YEAR * (self.dates_sold // YEAR + 2) if self.events else YEAR
 
     def _by_date(self, by_weekday: Floats, season: Sequence[float]) -> Floats:
-        check_cells(self._calendar * by_weekday.shape[1], "the calendar", "days or the products")
-        date = np.arange(self._calendar)
+        dates = self._calendar if self.events or len(set(season)) > 1 else len(by_weekday)
+        check_cells(dates * by_weekday.shape[1], "the calendar", "days or the products")
+        date = np.arange(dates)
         return by_day(season)[date % YEAR, None] * by_weekday[date % len(by_weekday)]
 
 

@@ -33,6 +33,9 @@ class Spec(Model):
     half-width."""
     max_replications: Annotated[Number[int], Field(ge=1, le=1_000_000)] = 1_000
     """The most replications that `precision` may ask for."""
+    hindsight: bool | None = None
+    """Whether to find the revenue with perfect hindsight, and so the revenue opportunity. By
+    default it is found unless its linear programme would be very large."""
     methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Parameters for the compared policies, by a method's name or kind."""
 

@@ -11,11 +11,10 @@ from rmsystem.core.arrays import Ints
 from rmsystem.core.errors import require
 from rmsystem.core.network import Network
 from rmsystem.demand.elasticity import Repricing
-from rmsystem.demand.model import Seeds, Stream
+from rmsystem.demand.model import MAX_REQUESTS, Seeds, Stream
 from rmsystem.demand.requests import Requests, joined
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.simulation import Simulation
-from rmsystem.industries.business import MAX_REQUESTS
 from rmsystem.industries.schema.fields import Count, Number
 from rmsystem.industries.spec import Spec
 from rmsystem.logs.booking_log import BookingLog

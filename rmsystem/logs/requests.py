@@ -58,7 +58,7 @@ def network_and_requests(
     segments, segment = np.unique(log.segment.astype(str), return_inverse=True)
     must_accept = np.array([is_among(name, settings.must_accept) for name in segments])[segment]
     # All that a log shows of a guest's willingness to pay is the rate that was accepted.
-    wtp = requests.fare[:, None].copy()
+    wtp = requests.fare.copy()
     return network, requests._replace(
         wtp=wtp, row=row, segment=segment, must_accept=must_accept, terms=terms_index
     )

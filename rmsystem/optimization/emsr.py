@@ -1,11 +1,14 @@
 """Expected marginal seat revenue (EMSR): protection levels for the classes of one resource."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
 
-from rmsystem.core.arrays import Floats, ratio
+from rmsystem.core.arrays import Floats
+from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
@@ -14,7 +17,8 @@ from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.marginal_fares import MarginalFares
 from rmsystem.optimization.requirements import require_no_moves
-from rmsystem.optimization.solvers.nesting import littlewood, nest
+from rmsystem.optimization.solvers.nesting import as_rows, nest
+from rmsystem.unconstraining.models.normal import quantile
 
 
 @named("emsr-a")
@@ -37,12 +41,17 @@ class EMSRa:
 
 def emsr_a(fares: Floats, means: Floats, variances: Floats) -> Floats:
     """Return EMSR-a levels for all classes but the last, given the highest fare first."""
-    levels = np.zeros_like(fares[..., 1:])
-    for low in range(1, fares.shape[-1]):
-        levels[..., low - 1] = littlewood(
-            fares[..., :low], fares[..., low, None], means[..., :low], variances[..., :low]
-        ).sum(axis=-1)
-    return levels
+    return _by_row(_emsr_a, fares, means, variances)
+
+
+@compiled_in_place
+def _emsr_a(levels: Floats, fares: Floats, means: Floats, variances: Floats) -> None:
+    for row in range(len(fares)):
+        for low in range(1, fares.shape[1]):
+            for high in range(low):
+                levels[row, low - 1] += littlewood(
+                    fares[row, high], fares[row, low], means[row, high], variances[row, high]
+                )
 
 
 @named("emsr-b")
@@ -66,10 +75,34 @@ class EMSRb:
 
 def emsr_b(fares: Floats, means: Floats, variances: Floats) -> Floats:
     """Return EMSR-b levels for all classes but the last, given the highest fare first."""
-    mean, variance, revenue = (
-        values[..., :-1].cumsum(axis=-1) for values in (means, variances, fares * means)
-    )
-    return littlewood(ratio(revenue, mean), fares[..., 1:], mean, variance)
+    return _by_row(_emsr_b, fares, means, variances)
+
+
+@compiled_in_place
+def _emsr_b(levels: Floats, fares: Floats, means: Floats, variances: Floats) -> None:
+    for row in range(len(fares)):
+        mean = variance = revenue = 0.0
+        for high in range(fares.shape[1] - 1):
+            mean, variance = mean + means[row, high], variance + variances[row, high]
+            revenue += fares[row, high] * means[row, high]
+            fare = revenue / mean if mean else 0.0
+            levels[row, high] = littlewood(fare, fares[row, high + 1], mean, variance)
+
+
+@subroutine
+def littlewood(high: float, low: float, mean: float, variance: float) -> float:
+    """Return Littlewood's protection level y, at which high * P(normal demand > y) = low."""
+    if high == 0 or low / high >= 1 - 1e-12:
+        return 0.0
+    sd = math.sqrt(variance) if variance > 0 else 0.0  # covariances can cancel to a rounding error
+    level = mean - sd * quantile(low / high if low / high > 1e-16 else 1e-16)
+    return float(level) if level > 0 else 0.0
+
+
+def _by_row(fill: Callable[..., None], fares: Floats, means: Floats, variances: Floats) -> Floats:
+    levels = np.zeros((*fares.shape[:-1], fares.shape[-1] - 1))
+    fill(*map(as_rows, (levels, fares, means, variances)))
+    return levels
 
 
 @named("emsr-b-mr")

@@ -5,9 +5,8 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads `signal` and `stats` when they are first used, since that is slow
 from numpy.random import Generator
-from scipy.signal import convolve
-from scipy.stats import binom
 
 from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.forecast import Forecast, StayForecast
@@ -89,7 +88,9 @@ def by_dynamic_programme(group: Group, forecast: Forecast, stock: Stock) -> Disp
     ]
 
     held = zip(stock.held[date], show_rate[:, stock.period[date]], strict=True)
-    shows = reduce(convolve, (binom.pmf(np.arange(n + 1), n, p) for n, p in held))
+    shows = reduce(
+        scipy.signal.convolve, (scipy.stats.binom.pmf(np.arange(n + 1), n, p) for n, p in held)
+    )
     over = np.append(shows[::-1].cumsum()[::-1], 0)  # P(shows >= k), for k from 0
     denial = fares.max() + network.penalty(fares.max(), network.lengths[0])
 
@@ -115,7 +116,7 @@ def _limits(stages: list[Stage], costs: Floats) -> list[int]:
     for stage in reversed(stages):
         margins = np.maximum(stage.fare - costs, 0)
         limits.append(int((margins > 1e-9 * stage.fare).sum()) if stage.fare > 0 else 0)
-        gain = convolve(margins[::-1], stage.at_least)[: len(costs)][::-1]
+        gain = scipy.signal.convolve(margins[::-1], stage.at_least)[: len(costs)][::-1]
         costs = costs - np.diff(gain, append=0)
     return limits[::-1]
 
@@ -128,7 +129,7 @@ def _follow(
     for stage, limit in zip(stages, limits, strict=True):
         if limit:
             # This is the probability that the stage makes the first sale overall, the second, etc.
-            makes = convolve(probability[:limit], stage.at_least)[:limit]
+            makes = scipy.signal.convolve(probability[:limit], stage.at_least)[:limit]
             probability[:limit] -= makes
             probability[1 : limit + 1] += makes
             sold[stage.product] += makes.sum()

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.compiling import compiled
+from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.control import Control
 from rmsystem.core.fallbacks import NotConverged, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.solvers.decomposition import even_share, follows
+from rmsystem.optimization.solvers.unit_value import Claims, next_unit_values
 
 MAX_ITERATIONS = 200
 TOLERANCE = 0.01  # of the highest bid price
@@ -41,15 +41,16 @@ class ProBP:
     def optimize(self, forecast: Forecast, stock: Stock, rng: Generator) -> Control:
         """Alternate proration and EMSR valuation, starting near the previous bid prices."""
         usage, left = stock.network.usage(len(stock.held)), stock.left.ravel()
-        claims = usage.indptr.astype(np.int64), usage.indices.astype(np.int64)
-        fares = forecast.fares.ravel()
-        demand = forecast.mean.flatten(), forecast.variance.flatten()
-        evenly, prices = even_share(forecast.fares, stock.network).ravel(), self._start(stock)
-        by_claim = usage.T
+        # A product with no demand to come changes no value, and on a large network many have none.
+        live = np.flatnonzero((forecast.mean > 0) | (forecast.variance > 0))
+        usage, evenly = usage[:, live], even_share(forecast.fares, stock.network)
+        columns = forecast.fares, evenly, forecast.mean, forecast.variance
+        cells = (each.astype(np.int64, copy=False) for each in (usage.indptr, usage.indices))
+        claims = Claims(*cells, *(np.asarray(each.take(live), float) for each in columns))
+        prices, by_claim = self._start(stock), usage.T
         for _ in range(MAX_ITERATIONS):
             totals = by_claim @ prices
-            shares = ratio(fares, totals), evenly * (totals == 0)
-            last, prices = prices, next_unit_values(*claims, left, prices, *shares, *demand)
+            last, prices = prices, next_unit_values(claims, left, prices, totals)
             if np.abs(prices - last).max() <= TOLERANCE * prices.max():
                 break
         else:
@@ -59,7 +60,7 @@ class ProBP:
             return Control(bid_prices=self._last[1].copy())
         # Only the units that may sell before the next solve need a value of their own.
         later = [
-            next_unit_values(*claims, np.maximum(left - sold, 1), last, *shares, *demand)
+            next_unit_values(claims, np.maximum(left - sold, 1), last, totals)
             for sold in range(1, _most_sales(forecast, stock))
         ]
         sold = left[:, None] - np.arange(1, max(left.max(), 1) + 1)
@@ -86,46 +87,3 @@ def _most_sales(forecast: Forecast, stock: Stock) -> int:
     mean = network.load(soon).max()
     most = math.ceil(mean + 4 * math.sqrt(mean * np.max(forecast.party_size)))
     return min(most, int(stock.left.max()))
-
-
-@compiled
-def next_unit_values(
-    first_claim: Ints,
-    classes: Ints,
-    left: Ints,
-    prices: Floats,
-    for_each_price: Floats,
-    evenly: Floats,
-    means: Floats,
-    variances: Floats,
-) -> Floats:
-    """Return, for each cell (a day of a resource), the lowest fare that EMSR-b would accept.
-
-    A claim is a date's product that uses the cell. Its prorated fare is the cell's price *
-    `for_each_price` + `evenly`. The k highest claims value the unit at their mean fare * P(their
-    demand reaches it), but never above the lowest of their fares.
-
-    `classes` lists each cell's claims, from `first_claim`. It is sorted in place, which speeds up
-    the next call.
-    """
-    values, shares = np.zeros(len(left)), np.empty(len(classes))
-    for cell in range(len(left)):
-        start, stop = first_claim[cell], first_claim[cell + 1]
-        for end in range(start, stop):
-            claim, place = classes[end], end
-            share = prices[cell] * for_each_price[claim] + evenly[claim]
-            while place > start and shares[place - 1] < share:
-                classes[place], shares[place] = classes[place - 1], shares[place - 1]
-                place -= 1
-            classes[place], shares[place] = claim, share
-        mean, variance, revenue = 0.0, 1e-12, 0.0
-        for place in range(start, stop):
-            if shares[place] <= values[cell]:
-                break
-            mean, variance = mean + means[classes[place]], variance + variances[classes[place]]
-            revenue += means[classes[place]] * shares[place]
-            z = (mean - left[cell] + 0.5) / math.sqrt(variance)
-            if mean > 0 and z > -8:
-                value = revenue / mean * math.erfc(-z / math.sqrt(2)) / 2
-                values[cell] = max(values[cell], min(value, shares[place]))
-    return values

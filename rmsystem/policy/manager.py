@@ -62,11 +62,16 @@ class RevenueManager:
         """Whether the policy refits or re-optimises after each sale."""
         return self.policy.refit.after_sale or self.policy.reoptimize.after_sale
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has nothing to do: it never posts a control, and none stands to be lifted."""
+        return (
+            self._never_controls and self.days_in_charge >= 0 and not self.inventory.is_controlled
+        )
+
     def start_day(self) -> None:
         """Refit and re-optimise if that is due. On the first day, do both for every date."""
         self.next_day()
-        if self.days_in_charge and self._never_controls and not self.inventory.is_controlled:
-            return
         if self.policy.reoptimize.is_due(self.days_in_charge):
             self._reoptimize(every_date=self.days_in_charge == 0)
 
@@ -93,14 +98,17 @@ class RevenueManager:
         if not isinstance(forecast, Forecast):
             raise PolicyError(f"the forecaster returned {type(forecast).__name__}, not a Forecast")
         forecast.check(inventory.network, dates)
-        due = self.policy.refit.dates_due(inventory.stock(1), dates) | every_date
-        if not due.all():
-            forecast = forecast.keeping(self._coming(dates), np.flatnonzero(~due))
+        if self.policy.refit.days_before is not None and not every_date:
+            due = self.policy.refit.dates_due(inventory.stock(1), dates)
+            if not due.all():
+                forecast = forecast.keeping(self._coming(dates), np.flatnonzero(~due))
         self.forecast, self.forecast_from = forecast, inventory.served
         self.commissions = history.bookings.commissions(inventory.network)
 
     def _coming(self, dates: int) -> Forecast:
         passed = self.inventory.served - self.forecast_from
+        if not passed and dates == len(self.forecast.fares):
+            return self.forecast
         return self.forecast.for_dates(slice(passed, passed + dates))
 
     def forecast_for(self, stock: Stock) -> Forecast:

@@ -1,11 +1,12 @@
 """A revenue management policy, which is what a study compares."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rmsystem.core.errors import InputError, require
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Forecaster, Optimizer, capabilities, require_method
+from rmsystem.core.protocols import Forecaster, Lookback, Optimizer, capabilities, require_method
 from rmsystem.optimization.requirements import fewest_dates
 from rmsystem.policy.schedule import Schedule
 
@@ -53,6 +54,12 @@ class Policy:
         """Count the dates of a forecast, which must cover every solve until the next refit."""
         is_rolling = network.dates != 1  # a run ends when its only date is served
         return self.dates_to_control(network) + (self.refit.every - 1) * is_rolling
+
+
+def lookback_of(policies: Iterable[Policy], network: Network) -> Lookback:
+    """Return the history that any of a seller's policies may read."""
+    each = [capabilities(x.forecaster).looks_back(network) for x in policies if x.forecaster]
+    return Lookback(max((x.dates for x in each), default=0), any(x.logs for x in each))
 
 
 def _describe(method: object) -> str:

@@ -66,7 +66,7 @@ class Sweep:
         return {
             cell: contenders(each)
             for cell, each in self.cells.items()
-            if each.hindsight.any() and not is_too_short(each)
+            if each.can_earn and not is_too_short(each)
         }
 
     def verdict(self) -> list[str]:

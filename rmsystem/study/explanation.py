@@ -1,5 +1,6 @@
 """The explanation of one date in one run: what was forecast, posted, sold and refused."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,8 @@ from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.seller import Run
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.plan import Plan
-from rmsystem.study.running.replication import run
+from rmsystem.study.running.customers import Customers
+from rmsystem.study.running.replication import run_by_block
 
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 OUTCOMES = [
@@ -50,11 +52,16 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
         f"day must be from 0 to {scenario.end - 1}, the last that is served",
     )
     require(replication >= 0, "replication must be 0 or more")
-    network, everyone = scenario.network, scenario.demand.draw(scenario.dates_sold, seeds)
-    finished = run(plan, policy, everyone, seeds)
-    best = hindsight(scenario, everyone, finished.offered_capacity, slice(0, scenario.end))
-    is_today = (everyone.date == day) & (everyone.wtp[:, 0] > -np.inf)  # the rest want nothing
-    is_demand = (everyone.is_offered(network) & everyone.wants_list_fare)[is_today]
+    network, blocks = scenario.network, run_by_block(plan, policy, Customers(plan, seeds), seeds)
+    with closing(blocks):
+        finished, (everyone, *_) = next(each for each in blocks if day in each[0].dates)
+    span = slice(day, day + 1) if network.has_separate_dates else slice(0, scenario.end)
+    best = hindsight(scenario, everyone, finished.offered_capacity, span)
+    accepted = np.bincount(best.product, best.units * (best.date == day), len(network.products))
+    is_under_way = (best.date <= day) & (day < best.date + network.lengths[best.product])
+    kinds = network.takes.sum(axis=1)
+    is_today = (everyone.date == day) & (everyone.wtp > -np.inf)  # the rest want nothing
+    is_demand = everyone.is_demand(network)[is_today]
     everyone = finished.sold
     requests, statuses = everyone.select(is_today), finished.statuses[is_today]
 
@@ -70,10 +77,10 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
                 status.name.lower(): _units(requests, is_asked & (statuses == status))
                 for status in OUTCOMES
             },
-            "hindsight": round(float(best.accepted[day, index]), 6),
+            "hindsight": round(float(accepted[index]), 6),
         }
         for index, product in enumerate(network.products)
-        if (is_asked := requests.product == index).any() or best.accepted[day, index] > 0
+        if (is_asked := requests.product == index).any() or accepted[index] > 0
     ]
     in_service = everyone.days_within(network, slice(day, day + 1)) * finished.is_served
     return DateExplanation(
@@ -83,10 +90,10 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
         scenario.takeover,
         inherited=day + 1 - network.horizon < scenario.takeover,
         capacity=int(network.unpooled(finished.capacity[day]).sum()),
-        used=int(in_service @ (everyone.units * network.takes.sum(axis=1)[everyone.product])),
-        used_in_hindsight=round(float(network.unpooled(network.load(best.accepted)[day]).sum()), 6),
+        used=int(in_service @ (everyone.units * kinds[everyone.product])),
+        used_in_hindsight=round(float(is_under_way @ (best.units * kinds[best.product])), 6),
         revenue=float(finished.revenue()[is_today].sum()),
-        revenue_in_hindsight=float(best.fares[day]),
+        revenue_in_hindsight=float(best.earned[best.date == day].sum()),
         periods=_periods(network, finished, day, requests, statuses, is_demand),
         products=products,
     )
@@ -97,7 +104,7 @@ def _periods(
 ) -> list[dict[str, Any]]:
     """Return a row for each booking period: its opening forecast and control, and its sales."""
     period = network.period_of[requests.days_before]
-    notes = {"forecast": finished.journal.forecast[day].sum(axis=0)}
+    notes = {"forecast": finished.journal.forecasts(slice(day, day + 1))[0].sum(axis=(0, 1))}
     notes |= {name: table[day] for name, table in finished.journal.controls.items()}
     return [
         {

@@ -28,6 +28,6 @@ class Outcome:
 class Replication:
     """One demand realisation: its perfect-hindsight revenue and each policy's outcome."""
 
-    hindsight: float
+    hindsight: float  # NaN if it was skipped
     demand: dict[str, Floats]  # the series that are the same under every policy
     outcomes: dict[str, Outcome]  # by policy

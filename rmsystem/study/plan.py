@@ -10,9 +10,10 @@ from rmsystem.engine.desk import UserProcess
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.spec import Spec
 from rmsystem.policy.policy import Policy
+from rmsystem.study.accounts.hindsight import is_affordable
 from rmsystem.study.naming.policy_text import in_full, parse_policy, with_parameters
 from rmsystem.study.naming.shipped import named_policies, warm_up_policy
-from rmsystem.study.validation import require_copyable, validated
+from rmsystem.study.validation import check_history, require_copyable, validated
 
 Policies = Mapping[Any, Policy | str] | Iterable[Policy | str] | Policy
 
@@ -31,11 +32,17 @@ class Plan:
     processes: tuple[UserProcess, ...] = ()
     rivals: dict[str, "Plan"] = field(default_factory=dict)  # each with one policy, its baseline
     label: str = ""  # starts its errors, to name the scenario in a study of several
+    finds_hindsight: bool = True
 
     @property
     def whole_run(self) -> Scenario:
         """The scenario, with its measured days extended over all the batches."""
         return replace(self.scenario, days=self.scenario.days * self.batches)
+
+    @property
+    def all_policies(self) -> list[Policy]:
+        """The compared policies and that of the warm-up."""
+        return [*self.policies.values(), self.warm_up_policy]
 
     def is_oracle(self, name: str) -> bool:
         """Tell whether the named policy is given the true demand model."""
@@ -112,7 +119,11 @@ def make_plan(
         processes=tuple(processes),
     )
     rivals = {rival.name: _plan_of(rival, plan, named) for rival in plan.scenario.rivals}
-    return replace(_validated(plan), rivals=rivals)
+    wanted = is_affordable(plan.whole_run if plan.scenario.network.has_moves else plan.scenario)
+    wanted = wanted if spec.hindsight is None else spec.hindsight
+    plan = replace(_validated(plan), rivals=rivals, finds_hindsight=wanted)
+    check_history([(each.whole_run, each.all_policies) for each in (plan, *rivals.values())])
+    return plan
 
 
 def with_policy(plan: Plan, name: str, policy: Policy) -> Plan:

@@ -80,8 +80,19 @@ class Results:
 
     @property
     def hindsight(self) -> Floats:
-        """The revenue with perfect hindsight, by replication."""
+        """The revenue with perfect hindsight, by replication. It is NaN if it was skipped."""
         return np.array([replication.hindsight for replication in self.replications])
+
+    @property
+    def has_hindsight(self) -> bool:
+        """Whether the study found the revenue with perfect hindsight."""
+        return not np.isnan(self.hindsight).any()
+
+    @property
+    def can_earn(self) -> bool:
+        """Whether there was revenue to earn, with hindsight or else for some policy."""
+        earned = (self.total(policy, "revenue") for policy in self.setting.policies)
+        return bool(self.hindsight.any() if self.has_hindsight else any(map(np.any, earned)))
 
     @remembered
     def total(self, policy: str, name: str) -> Floats:
@@ -148,7 +159,7 @@ class Results:
         """
         fcfs = self.total("fcfs", "revenue")
         gap = self.hindsight - fcfs
-        if gap.mean() < SMALLEST_GAP * fcfs.mean():
+        if not self.has_hindsight or gap.mean() < SMALLEST_GAP * fcfs.mean():
             return None
         if not self.setting.is_replay:
             return estimate_ratio(self.total(policy, "revenue") - fcfs, gap)
@@ -157,11 +168,13 @@ class Results:
         shares = base / base.sum() if base.any() else np.full(len(base), 1 / len(base))
         return self._ratio(self._revenues(policy) - base, gap.mean() * shares)
 
-    def hindsight_revenue(self) -> Estimate:
-        """Estimate the revenue with perfect hindsight.
+    def hindsight_revenue(self) -> Estimate | None:
+        """Estimate the revenue with perfect hindsight, or return None if it was skipped.
 
         A replay has no confidence interval for it, since every shuffle gives the same bound.
         """
+        if not self.has_hindsight:
+            return None
         found = estimate_mean(self.hindsight)
         return Estimate(found.mean) if self.setting.is_replay else found
 

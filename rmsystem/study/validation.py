@@ -1,5 +1,6 @@
 """The check that a policy can run in a scenario."""
 
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 
@@ -10,19 +11,17 @@ from rmsystem.core.network import Network
 from rmsystem.core.protocols import capabilities
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
-from rmsystem.policy.policy import Policy
+from rmsystem.policy.policy import Policy, lookback_of
 from rmsystem.study.naming.methods import METHODS, forecaster_for
+
+MOST_KEPT = 200_000_000  # cells by date, product and period, over all sellers; each takes 30 bytes
+MOST_ADDRESSED = 500_000_000  # for one seller; those that are not kept take addresses alone
 
 
 def validated(label: str, policy: Policy, scenario: Scenario) -> Policy:
     """Check that the policy can run in the scenario, and give an oracle the true demand model."""
     require_copyable(label, policy)
     network, demand = scenario.network, scenario.demand
-    dates = scenario.end + policy.dates_to_forecast(network)
-    keys = "days, warm_up, or the number of periods or products"
-    check_cells(
-        dates * network.offered.size, "the history", keys if scenario.has_list_fares else "the log"
-    )
     forecaster, optimizer = capabilities(policy.forecaster), capabilities(policy.optimizer)
     gives, lack = forecaster.gives, "its forecaster does not give"
     if forecaster.with_truth:
@@ -48,6 +47,27 @@ def validated(label: str, policy: Policy, scenario: Scenario) -> Policy:
     except FAILURES as error:
         raise PolicyError(f"{label}: {describe(error)}") from error
     return policy
+
+
+def check_history(sellers: Sequence[tuple[Scenario, Sequence[Policy]]]) -> None:
+    """Refuse a run whose sellers would keep too large a history under any of their policies."""
+    first, kept = sellers[0][0], 0.0
+    keys = "days, warm_up, or the number of periods or products"
+    for scenario, policies in sellers:
+        network = scenario.network
+        ahead = max(each.dates_to_forecast(network) for each in policies)
+        dates, cells = scenario.end + ahead, network.offered.size
+        check_cells(dates * cells, "the history of the whole run", keys, MOST_ADDRESSED)
+        kept += cells * min(
+            dates, lookback_of(policies, network).dates + first.dates_a_block + ahead
+        )
+    if first.dates_a_block < first.dates_sold:
+        keys = "the forecasters' windows, or the number of periods or products"
+        check_cells(int(kept), "the history that is kept", keys, MOST_KEPT)
+    else:
+        check_cells(
+            int(kept), "the history", keys if first.has_list_fares else "the log", MOST_KEPT
+        )
 
 
 def require_copyable(label: str, thing: object) -> None:

@@ -1,11 +1,11 @@
 """Unconstraining by a gamma-Poisson model of sales during the time on sale (the exposure)."""
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints
-from rmsystem.core.compiling import compiled
 from rmsystem.core.curves import Curves, Unconstrained
 from rmsystem.core.fallbacks import NotConverged, TooLittleOpen, fall_back
 from rmsystem.core.registry import named
@@ -74,20 +74,16 @@ class Exposure:
         return Unconstrained(curves.totals + party * missed, party**2 * variance)
 
 
-@compiled
 def bucket_starts(sales: Floats, open_days: Floats, enough: int) -> Ints:
     """Merge periods into buckets from the last backwards, and return each one's first period.
 
     A bucket is complete once it holds `enough` sales, or the open time in which that many are
     expected. Periods left over at the start join the first bucket.
     """
-    is_start = np.zeros(len(sales), dtype=np.bool_)
     enough_days = enough * open_days.sum() / sales.sum()
-    sold, days, earliest = 0.0, 0.0, 0
-    for period in range(len(sales) - 1, -1, -1):
-        sold, days = sold + sales[period], days + open_days[period]
+    sold, days, starts = 0.0, 0.0, []
+    for period, its_sales, its_days in [*zip(count(), sales.tolist(), open_days.tolist())][::-1]:
+        sold, days = sold + its_sales, days + its_days
         if sold >= enough or days >= enough_days:
-            is_start[period], sold, days, earliest = True, 0.0, 0.0, period
-    is_start[earliest] = False
-    is_start[0] = True
-    return np.flatnonzero(is_start)
+            sold, days, starts = 0.0, 0.0, [period, *starts]
+    return np.array([0, *starts[1:]])

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from builders import Posting, simulation_of
+from builders import Posting, option_tables, simulation_of
 
 from rmsystem import InputError, Policy, PolicyError, compare, explain, load_scenario
 from rmsystem.demand.model import Seeds
@@ -64,7 +64,7 @@ def test_the_true_forecast_is_what_sells_with_everything_open(inn):
 
 def test_a_dates_customers_do_not_depend_on_the_length_of_the_run(inn):
     short, long = (inn().build().demand.draw(dates, Seeds(1, 0)) for dates in (5, 9))
-    np.testing.assert_array_equal(short.wtp, long.wtp[long.date < 5])
+    np.testing.assert_array_equal(option_tables(short)[1], option_tables(long)[1][long.date < 5])
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -73,7 +73,7 @@ def test_hindsight_is_the_best_of_all_assignments(inn, seed):
     scenario = inn(guests, capacity=1, warm_up=0, days=3).build()
     network, requests = scenario.network, scenario.demand.draw(3, Seeds(seed, 0))
     _, high = network.price_bounds(scenario.fares[0])
-    paid = np.minimum(requests.wtp, high[requests.options]).max(axis=1)
+    paid = np.minimum(option_tables(requests)[1], high[option_tables(requests)[0]]).max(axis=1)
     nights = network.lengths[requests.product]
     uses = (requests.date[:, None] <= range(3)) & ((requests.date + nights)[:, None] > range(3))
     earned = paid / nights * uses.sum(axis=1)

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from rmsystem.core.compiling import UPPER_LAYERS, compiled
+from rmsystem.core.compiling import NOTICE, UPPER_LAYERS, compiled
 from rmsystem.core.sources import OUR_FOLDER
 
 
@@ -54,7 +54,7 @@ def answer_and_hits(package, **options):
         text=True,
         **options,
     )
-    assert done.stderr == ""
+    assert done.stderr in ("", NOTICE + "\n")
     return tuple(map(int, done.stdout.split()))
 
 
@@ -94,3 +94,15 @@ def test_the_layers_that_the_cache_ignores_hold_no_compiled_code():
     files = [file for layer in UPPER_LAYERS for file in (OUR_FOLDER / layer).rglob("*.py")]
     assert files
     assert [file for file in files if b"core.compiling" in file.read_bytes()] == []
+
+
+def test_workers_compile_once_between_them_and_say_so_once(package):
+    command = [sys.executable, "-B", "-c", PROGRAM]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA")}
+    workers = [
+        subprocess.Popen(command, cwd=package.parent, env=environment, **pipes) for _ in range(3)
+    ]
+    printed, errors = zip(*(each.communicate() for each in workers), strict=True)
+    assert sorted(printed) == ["1 0\n", "1 1\n", "1 1\n"]
+    assert sorted(errors) == ["", "", NOTICE + "\n"]

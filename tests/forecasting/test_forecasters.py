@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from builders import NO_BOOKINGS, network_of, small_hotel
@@ -7,7 +9,7 @@ from rmsystem import ExpSmoothing, Forecast, History, LastYear, MovingAverage, P
 from rmsystem.core.fallbacks import NoHistory
 from rmsystem.forecasting.averages import WeightedAverage
 from rmsystem.forecasting.history_statistics.on_hand import update_from_bookings
-from rmsystem.forecasting.history_statistics.uncertainty import Spread, spread_of
+from rmsystem.forecasting.history_statistics.uncertainty import Spread
 from rmsystem.study.accounts.accuracy import accuracy_of, error_sums
 from rmsystem.study.naming.methods import METHODS
 
@@ -94,7 +96,7 @@ def test_the_update_is_the_gamma_poisson_posterior():
     prior = Forecast(
         np.tile([10.0, 5.0], (3, 1, 1)), np.full((3, 1), 15 + 0.09 * 15**2), history.fares
     )
-    posterior = update_from_bookings(prior, history, Spread(np.ones(1), 0.09))
+    posterior = update_from_bookings(prior, history, SimpleNamespace(shared=0.09))
     rest = posterior.to_come(history.network, np.array([1.0, 2, 3]))
     assert (rest.mean[0, 0], rest.variance[0, 0]) == pytest.approx(
         (later.mean(), later.var()), rel=0.03
@@ -104,7 +106,7 @@ def test_the_update_is_the_gamma_poisson_posterior():
 def test_the_spread_recovers_a_shared_shock():
     rng, weekday = np.random.default_rng(0), np.arange(7000) % 7
     totals = rng.poisson(rng.gamma(25, 0.04, (7000, 1)) * (1 + weekday[:, None]) * [2, 10])
-    assert spread_of(totals, 0.0 * totals, weekday).shared == pytest.approx(0.04, rel=0.1)
+    assert Spread(totals, 0.0 * totals, weekday).shared == pytest.approx(0.04, rel=0.1)
 
 
 def test_accuracy_by_lead_time():

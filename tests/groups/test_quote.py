@@ -30,7 +30,7 @@ def test_the_seller_holds_what_the_whole_run_had_sold_by_then():
     )
     by_date = np.bincount(requests.date[held], minlength=17 + len(stock.held))[17:]
     assert stock.held.sum(axis=1).tolist() == by_date.tolist()
-    assert forecast.mean[3] == pytest.approx(finished.journal.forecast[20, :, 1])
+    assert forecast.mean[3] == pytest.approx(finished.journal.forecasts(slice(21))[0][20, :, 1])
 
 
 def test_only_an_oracle_prices_demand_that_is_still_to_show_itself():

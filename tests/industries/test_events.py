@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from builders import small_hotel
+from builders import in_full, small_hotel
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -76,8 +76,7 @@ def test_other_dates_keep_the_same_customers(name, factor):
         for each in ([], events)
     )
     during, during_shock = (np.isin(each.date, (2, 3)) for each in (plain, shocked))
-    for column, same in zip(plain.select(~during), shocked.select(~during_shock), strict=True):
-        np.testing.assert_array_equal(column, same)
+    np.testing.assert_equal(in_full(plain.select(~during)), in_full(shocked.select(~during_shock)))
     assert during_shock.sum() / during.sum() == pytest.approx(factor, rel=0.25)
 
 

@@ -146,7 +146,7 @@ def test_a_posted_price_finds_the_customers_of_a_scenario_at_that_price(saved):
     wide = requests(price_factor=1.1, price_range=[0.5, 2])
     for factor in (0.6, 1, 1.5):
         fixed = requests(price_factor=1.1 * factor)
-        assert np.array_equal(wide.time[wide.wtp[:, 0] >= factor * wide.fare], fixed.time)
+        assert np.array_equal(wide.time[wide.wtp >= factor * wide.fare], fixed.time)
 
 
 def test_a_change_of_rates_is_shown_at_three_elasticities(saved):

@@ -74,7 +74,7 @@ def test_a_bad_row_is_refused_by_file_and_line(mine, table, row, message):
         ),
         ({"legs": "a\0b"}, "legs: .* is no file name"),
         ({"demand_factor": 1000}, "above the limit of 20,000,000"),
-        ({"demand_factor": 100}, "the table of choices needs .* reduce demand_factor"),
+        ({"demand_factor": 450}, "the table of choices needs .* reduce demand_factor"),
     ],
 )
 def test_a_bad_key_is_refused(mine, settings, message):

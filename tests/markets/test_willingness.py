@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from builders import in_full, option_tables
 from small_markets import airline, fares, hotel
 
 from rmsystem.demand.model import Seeds
@@ -24,7 +25,10 @@ def test_sell_up_follows_its_closed_form_in_each_band():
     for band, frat5 in enumerate([1.8, 3]):
         pays = 2 ** -((prices / 100 - 1) / (frat5 - 1))
         rows = (requests.days_before < 3) == band
-        takes = np.bincount(requests.options[rows][requests.wtp[rows] > 0]) / rows.sum()
+        takes = (
+            np.bincount(option_tables(requests)[0][rows][option_tables(requests)[1][rows] > 0])
+            / rows.sum()
+        )
         np.testing.assert_allclose(takes, pays, atol=0.008)
         np.testing.assert_allclose(expected.demand[0, :, band].cumsum(), 2000 * pays)
         buy_down = 2000 * pays[:-1] * -np.diff(prices)
@@ -49,13 +53,21 @@ def test_the_oracle_gives_the_mean_of_what_drawn_customers_buy(make):
     scenario = make(demand_factor=100, party_sizes=[3, 1], rivals=rivals).build()
     network, rival, dates = scenario.network, scenario.rivals[0].scenario, 40
     ours, theirs = (each.demand.draw(dates, SEEDS) for each in (scenario, rival))
-    outside = (theirs.wtp - rival.fares[0, theirs.options]).max(axis=1).clip(min=0)
+    outside = (
+        (option_tables(theirs)[1] - rival.fares[0, option_tables(theirs)[0]])
+        .max(axis=1)
+        .clip(min=0)
+    )
     expected, prices = scenario.demand.expect(np.arange(1)), scenario.fares[0]
     for product, family in enumerate(network.families):
         kin = network.families == family
         is_open = kin & (prices >= prices[product])
-        surplus = np.where((is_open | ~kin)[ours.options], ours.wtp - prices[ours.options], -1)
-        chosen = ours.options[np.arange(len(surplus)), surplus.argmax(axis=1)]
+        surplus = np.where(
+            (is_open | ~kin)[option_tables(ours)[0]],
+            option_tables(ours)[1] - prices[option_tables(ours)[0]],
+            -1,
+        )
+        chosen = option_tables(ours)[0][np.arange(len(surplus)), surplus.argmax(axis=1)]
         sold = ours.units * (kin[chosen] & (surplus.max(axis=1) > outside)) / dates
         revenue = expected.mean[0] * prices - expected.buy_down[0].sum(axis=1)
         assert sold.sum() == pytest.approx(expected.mean[0, is_open].sum(), rel=0.05, abs=3)
@@ -67,7 +79,8 @@ def test_the_oracle_gives_the_variance_of_shocks_and_parties():
     requests = demand.draw(1000, SEEDS)
     sold = np.bincount(
         requests.date,
-        requests.units * np.any((requests.options == 0) & (requests.wtp > 0), axis=1),
+        requests.units
+        * np.any((option_tables(requests)[0] == 0) & (option_tables(requests)[1] > 0), axis=1),
     )
     expected = demand.expect(np.arange(1))
     assert sold.mean() == pytest.approx(expected.mean[0, 0], rel=0.05)
@@ -77,14 +90,19 @@ def test_the_oracle_gives_the_variance_of_shocks_and_parties():
 def test_options_are_acceptable_and_the_best_comes_first():
     scenario = airline(events=[{"start": 3, "price_factor": 1.4}]).build()
     requests = scenario.demand.draw(30, SEEDS)
-    prices = scenario.fares[requests.date[:, None], requests.options]
-    surplus, listed = requests.wtp - prices, requests.wtp > -np.inf
-    in_time = requests.days_before[:, None] >= scenario.network.advance_purchase[requests.options]
+    prices = scenario.fares[requests.date[:, None], option_tables(requests)[0]]
+    surplus, listed = option_tables(requests)[1] - prices, option_tables(requests)[1] > -np.inf
+    in_time = (
+        requests.days_before[:, None]
+        >= scenario.network.advance_purchase[option_tables(requests)[0]]
+    )
     assert (surplus[:, :-1] >= surplus[:, 1:]).all()
     assert ((surplus >= 0) & in_time)[listed].all()
     assert 0 < listed[:, 0].mean() < 1
     np.testing.assert_array_equal(requests.fare, prices[:, 0])
-    markets = np.array([each.market for each in scenario.network.products])[requests.options]
+    markets = np.array([each.market for each in scenario.network.products])[
+        option_tables(requests)[0]
+    ]
     assert (markets == markets[:, :1]).all()
 
 
@@ -93,8 +111,8 @@ def test_customers_do_not_depend_on_rivals_or_the_length_of_the_run():
     rival = {"name": "other", "price_factor": 0.5, "paths": [{"market": "A-C", "legs": "AC"}]}
     scenario = airline(rivals=[rival]).build()
     ours, theirs = (s.demand.draw(12, SEEDS) for s in (scenario, scenario.rivals[0].scenario))
-    np.testing.assert_equal(ours.select(ours.date < 8), alone)
+    np.testing.assert_equal(in_full(ours.select(ours.date < 8)), in_full(alone))
     np.testing.assert_array_equal(theirs.time, ours.time)
     is_unserved = np.array([p.market == "A-B" for p in scenario.network.products])[ours.product]
-    assert np.isinf(theirs.wtp[is_unserved]).all()
-    assert np.isfinite(theirs.wtp[~is_unserved, 0]).mean() > 0.9
+    assert np.isinf(option_tables(theirs)[1][is_unserved]).all()
+    assert np.isfinite(option_tables(theirs)[1][~is_unserved, 0]).mean() > 0.9

@@ -35,7 +35,9 @@ def test_refitting_and_solving_keep_their_own_schedules():
     forecaster = Stamping()
     journal = run(Policy(forecaster, DLP(), Schedule(every=7), Schedule(every=2))).journal
     assert forecaster.days[-2:] == [2, 9]  # counted from the opening, on day -5
-    np.testing.assert_array_equal(journal.forecast[10, 0], [2, np.nan, 2, np.nan, 9, np.nan])
+    np.testing.assert_array_equal(
+        journal.forecasts(slice(11))[0][10, 0], [2, np.nan, 2, np.nan, 9, np.nan]
+    )
 
 
 def test_a_schedule_takes_numbers_in_any_form():
@@ -45,7 +47,7 @@ def test_a_schedule_takes_numbers_in_any_form():
 
 def test_a_date_is_refitted_when_it_opens_and_at_the_given_days_before():
     journal = run(Policy(Stamping(), DLP(), refit=Schedule(days_before=[3, 0]))).journal
-    assert journal.forecast[10, 0].tolist() == [5, 5, 7, 7, 7, 10]
+    assert journal.forecasts(slice(11))[0][10, 0].tolist() == [5, 5, 7, 7, 7, 10]
 
 
 @pytest.mark.parametrize(

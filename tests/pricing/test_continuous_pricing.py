@@ -229,7 +229,8 @@ def test_hindsight_bounds_every_replication(choice, is_fenced, seats):
 def test_hindsight_charges_each_customer_all_that_it_would_pay(choice):
     plan = make_plan(flight(choice), {"fcfs": "fcfs"}, "fcfs")
     requests = plan.scenario.demand.draw(plan.scenario.dates_sold, Seeds(plan.seed, 0))
-    most = requests.most_payable(requests.date < 10, 0).clip(max=FARES[0]).sum()
+    options = requests.options(np.flatnonzero(requests.date < 10))
+    most = options.most_payable[options.is_first].clip(max=FARES[0]).sum()
     assert replicate(plan, 0)[0].hindsight == pytest.approx(most)
 
 

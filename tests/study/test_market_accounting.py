@@ -32,11 +32,9 @@ def customers(*worths):
     """Each gives the most that it would pay for each of PATHS."""
     wtp = np.array(worths, dtype=float)
     options = np.argsort(FARES - wtp, axis=1, kind="stable")
-    return in_time_order([request(n / 100, 0) for n in range(len(wtp))])._replace(
-        options=options,
-        wtp=np.take_along_axis(wtp, options, axis=1),
-        fare=np.array(FARES, dtype=float)[options[:, 0]],
-    )
+    requests = in_time_order([request(n / 100, 0) for n in range(len(wtp))])
+    requests = requests.with_options(options, np.take_along_axis(wtp, options, axis=1))
+    return requests._replace(fare=np.array(FARES, dtype=float)[requests.product])
 
 
 def series(scenario, requests, rival=None, **parts):

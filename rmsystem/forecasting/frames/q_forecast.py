@@ -60,6 +60,7 @@ class QForecast(FrameForecaster):
     scale: float = 1.0
 
     gives: ClassVar[str] = "buy_down"
+    looks_back = FrameForecaster.looks_back
 
     def __post_init__(self) -> None:
         super().__post_init__()

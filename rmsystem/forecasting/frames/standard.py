@@ -13,7 +13,7 @@ from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import Unconstrainer, capabilities, require_method
+from rmsystem.core.protocols import Lookback, Unconstrainer, capabilities, require_method
 from rmsystem.core.registry import named
 from rmsystem.forecasting.frames.censoring import (
     Censored,
@@ -61,6 +61,10 @@ class FrameForecaster(ABC):
     def check(self, network: Network) -> None:
         """Refuse a single departure, which has no history."""
         require_history(network)
+
+    def looks_back(self, network: Network) -> Lookback:
+        """Return the dates that are used."""
+        return Lookback(self.window * network.cycle)
 
     @abstractmethod
     def estimate(self, history: History, dates: Ints) -> Estimate:
@@ -113,6 +117,8 @@ class TimeFrames(FrameForecaster):
 
     level: Literal["path", "leg"] = "path"
     alpha: float = 0.0
+
+    looks_back = FrameForecaster.looks_back
 
     def __post_init__(self) -> None:
         super().__post_init__()

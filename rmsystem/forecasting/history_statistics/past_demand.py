@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from rmsystem.core.arrays import Floats, Ints, ratio
-from rmsystem.core.curves import check_estimates, well_formed
+from rmsystem.core.arrays import Bools, Floats, Ints, read_only
+from rmsystem.core.compiling import compiled_in_place, inlined
+from rmsystem.core.curves import CurvesByProduct, check_estimates, well_formed
 from rmsystem.core.errors import PolicyError
 from rmsystem.core.fallbacks import NoHistory, fall_back
 from rmsystem.core.history import History
-from rmsystem.core.network import YEAR
+from rmsystem.core.network import YEAR, Network
 from rmsystem.core.protocols import Unconstrainer
 
 
@@ -53,50 +54,106 @@ class DemandRecord:
         ]
         for last in sorted(lasts):
             dates = np.arange(last, -1, -step)[:size][::-1]
-            found = past_demand(history, dates, self.unconstrainer)
-            too_old = np.count_nonzero(dates < first)
-            for table, rows in zip(past, found, strict=True):
-                table[dates[too_old:] - first] = rows[too_old:]
+            _unconstrain(past, first, history, dates, self.unconstrainer)
         self._served, self._past = served, past
         return past
 
 
-def past_demand(history: History, dates: Ints, unconstrainer: Unconstrainer) -> PastDemand:
-    """Unconstrain these served dates together, a product at a time."""
-    network, sales = history.network, history.sales[dates]
-    totals, variance = _totals(history, dates, unconstrainer)
+def _unconstrain(
+    past: PastDemand, first: int, history: History, dates: Ints, unconstrainer: Unconstrainer
+) -> None:
+    """Unconstrain these served dates together, into a table that starts at the date `first`."""
+    network, curves = history.network, history.curves_of_each(dates)
+    sold = curves.totals.copy()  # which a user's method could change
+    totals, variance = _totals(network, curves, unconstrainer)
+    kept = slice(int(dates.searchsorted(first)), None)
+    past.variance[dates[kept] - first] = variance.T[kept]
+    past.demand[dates[kept] - first] = history.sales.take(dates[kept], axis=0)
+    records = map(read_only, (history.sales, history.open_days))
+    periods, room = (network.offered, network.period_days), np.empty((2, len(network.periods)))
+    censored = np.flatnonzero((totals != sold).any(axis=1))
+    _spread(past.demand, first, dates, censored, totals, sold, *records, *periods, room)
 
-    # Spread the censored demand over the closed time, in proportion to each period's sales rate.
-    open_days = history.open_days[dates]
-    sold, on_sale = sales.sum(axis=0), open_days.sum(axis=0)
-    overall = ratio(sold.sum(axis=1), on_sale.sum(axis=1))
-    rate = network.offered * (sold + 0.5) / (on_sale + ratio(0.5, overall, 1.0)[:, None])
-    weight = rate * np.maximum(network.period_days - open_days, 1e-12)
-    missed = totals - np.einsum("dpb->dp", sales)
-    added = np.maximum(missed, 0) / np.einsum("dpb->dp", weight)
-    kept = np.minimum(ratio(totals, totals - missed), 1)
-    return PastDemand(sales * kept[..., None] + weight * added[..., None], variance)
+
+@compiled_in_place
+def _spread(
+    demand: Floats,
+    first: int,
+    dates: Ints,
+    products: Ints,
+    totals: Floats,
+    sold: Floats,
+    sales: Floats,
+    open_days: Floats,
+    offered: Bools,
+    days: Floats,
+    room: Floats,
+) -> None:
+    """Spread the censored demand over the closed time, in proportion to each period's sales rate.
+
+    `demand` holds the sales of the dates from `first` on, and is brought to `totals`. Those and
+    `sold` are by product and curve.
+    """
+    rates, weights = room[0], room[1]
+    for product in products:
+        _fill_rates(rates, weights, sales, open_days, dates, product)
+        for curve in range(len(dates)):
+            missed = totals[product, curve] - sold[product, curve]
+            if dates[curve] < first or missed == 0:
+                continue
+            row, on_sale = demand[dates[curve] - first, product], open_days[dates[curve], product]
+            whole = 0.0
+            for period in range(len(days)):
+                closed = days[period] - on_sale[period]
+                weights[period] = rates[period] * (closed if closed > 1e-12 else 1e-12)
+                weights[period] *= offered[product, period]
+                whole += weights[period]
+            kept = totals[product, curve] / sold[product, curve] if missed < 0 else 1.0
+            added = missed / whole if missed > 0 else 0.0
+            for period in range(len(days)):
+                row[period] = row[period] * kept + weights[period] * added
 
 
-def _totals(history: History, dates: Ints, unconstrainer: Unconstrainer) -> tuple[Floats, Floats]:
-    """Return total demand and its variance, by date and product.
+@inlined
+def _fill_rates(
+    rates: Floats, on_sale: Floats, sales: Floats, open_days: Floats, dates: Ints, product: int
+) -> None:
+    """Find each period's sales a day. Half a sale at the overall rate helps one seldom open."""
+    all_sold = all_on_sale = 0.0
+    for period in range(len(rates)):
+        sold = days = 0.0
+        for date in dates:
+            sold, days = (
+                sold + sales[date, product, period],
+                days + open_days[date, product, period],
+            )
+        rates[period], on_sale[period] = sold + 0.5, days
+        all_sold, all_on_sale = all_sold + sold, all_on_sale + days
+    prior_days = 0.5 * all_on_sale / all_sold if all_sold and all_on_sale else 1.0
+    for period in range(len(rates)):
+        rates[period] /= on_sale[period] + prior_days
+
+
+def _totals(
+    network: Network, by_product: CurvesByProduct, unconstrainer: Unconstrainer
+) -> tuple[Floats, Floats]:
+    """Return total demand and its variance, by product and curve.
 
     On a network, a call for each product can cost more than the fits. So a built-in method may
     have `_by_row(totals, closed)`, which takes them all. A subclass does not inherit it, since
     it may have changed `unconstrain`.
     """
-    network, by_product = history.network, history.curves_of_each(dates)
     if by_row := vars(type(unconstrainer)).get("_by_row"):
         totals, variance = by_row(unconstrainer, by_product.totals, by_product.closed)
-        return totals.T.copy(), variance.T.copy()
-    totals, variance = np.empty((2, len(dates), len(network.products)))
+        return totals, variance
+    totals, variance = np.empty((2, *by_product.totals.shape))
     try:
         for product, curves in enumerate(by_product):
             estimate = well_formed(unconstrainer.unconstrain(curves), curves)
-            totals[:, product], variance[:, product] = estimate.demand, estimate.variance
-        is_usable = (np.isfinite(totals + variance) & (totals >= 0) & (variance >= 0)).all(axis=0)
+            totals[product], variance[product] = estimate.demand, estimate.variance
+        is_usable = (np.isfinite(totals + variance) & (totals >= 0) & (variance >= 0)).all(axis=1)
         for product in np.flatnonzero(~is_usable).tolist():
-            check_estimates(totals[:, product], variance[:, product])
+            check_estimates(totals[product], variance[product])
     except PolicyError as error:
         raise PolicyError(f"{network.products[product].name!r}: {error}") from None
     return totals, variance

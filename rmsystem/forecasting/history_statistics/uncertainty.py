@@ -1,6 +1,6 @@
 """Estimates of the variance of demand, and of the probability that a booking shows up."""
 
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -8,34 +8,41 @@ from rmsystem.core.arrays import Floats, Ints, ratio
 from rmsystem.core.history import History
 
 
-class Spread(NamedTuple):
-    """The variability of demand, for each product and in common to a date's products."""
+class Spread:
+    """The variability of demand, for each product and in common to a date's products.
 
-    dispersion: Floats  # variance over mean, by product; 1 is Poisson
-    shared: float  # the variance of a factor, with mean 1, on all of a date's demand
+    Weekdays are pooled, since ten dates alone say little.
 
-
-def spread_of(
-    totals: Floats, variance: Floats, weekday: Ints, party: Floats | float = 1.0
-) -> Spread:
-    """Estimate the spread from demand by date and product.
-
-    Weekdays are pooled, since ten dates alone say little. `variance` is that of the unconstrained
-    estimates, and is added because imputed values vary too little. `party` is `History.party_size`,
-    the dispersion that demand would have with no shared factor.
+    Args:
+        totals: The demand by date and product.
+        variance: That of the unconstrained estimates. It is added because imputed values vary too
+            little.
+        weekday: Each date's.
+        party: `History.party_size`, the dispersion that demand would have with no shared factor.
     """
-    alike = (weekday[:, None] == np.unique(weekday)).astype(float)
-    count = alike.sum(axis=0)
-    mean = alike @ (alike.T @ totals / count[:, None])
-    freedom = alike @ (1 - 1 / count)  # each weekday's mean costs one degree of freedom
-    residual = totals - mean
-    dispersion = ratio(
-        (residual**2).sum(axis=0) + freedom @ variance, freedom @ mean, otherwise=party
-    )
-    whole = mean.sum(axis=1)
-    excess = (residual.sum(axis=1) ** 2).sum() + freedom @ (variance - party * mean).sum(axis=1)
-    shared = max(float(ratio(excess, np.asarray(freedom @ whole**2))), 0.0)
-    return Spread(dispersion, shared)
+
+    def __init__(
+        self, totals: Floats, variance: Floats, weekday: Ints, party: Floats | float = 1.0
+    ) -> None:
+        alike = (weekday[:, None] == np.flatnonzero(np.bincount(weekday))).astype(float)
+        count = alike.sum(axis=0)
+        self._mean = alike @ (alike.T @ totals / count[:, None])
+        self._freedom = alike @ (1 - 1 / count)  # each weekday's mean costs one degree of freedom
+        self._residual, self._variance, self._party = totals - self._mean, variance, party
+
+    @cached_property
+    def dispersion(self) -> Floats:
+        """The variance over the mean, by product. It is 1 for Poisson demand."""
+        squares = (self._residual**2).sum(axis=0) + self._freedom @ self._variance
+        return ratio(squares, self._freedom @ self._mean, otherwise=self._party)
+
+    @cached_property
+    def shared(self) -> float:
+        """The variance of a factor, with mean 1, on all of a date's demand."""
+        poisson = (self._party * self._mean - self._variance).sum(axis=1)
+        excess = (self._residual.sum(axis=1) ** 2).sum() - self._freedom @ poisson
+        size = np.asarray(self._freedom @ self._mean.sum(axis=1) ** 2)
+        return max(float(ratio(excess, size)), 0.0)
 
 
 PRIOR_BOOKINGS = 20  # shrinks a product with few sales towards the rates of all products
@@ -48,9 +55,10 @@ def show_chance(history: History, recent: int) -> Floats:
     period shows up if it is not cancelled in a later period and is not a no-show.
     """
     dates = slice(max(history.served - recent, 0), history.served)
-    cancelled, no_shows = (x[dates].sum(axis=0) for x in (history.cancellations, history.no_shows))
-    if not (cancelled.any() or no_shows.any()):
-        return np.ones(cancelled.shape)
+    records = history.cancellations[dates], history.no_shows[dates]
+    if not any(each.max(initial=0) for each in records):
+        return np.ones(history.cancellations.shape[1:])
+    cancelled, no_shows = (each.sum(axis=0) for each in records)
     sales = history.sales[dates].sum(axis=0)
     held = np.cumsum(sales - cancelled, axis=1)
     at_risk = held + cancelled - sales / 2  # a period's own sales are at risk for half of it

@@ -10,6 +10,7 @@ from rmsystem.core.fallbacks import NoHistory, Unidentified, fall_back
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
 from rmsystem.core.network import Network
+from rmsystem.core.protocols import Lookback
 from rmsystem.core.registry import named
 from rmsystem.forecasting.history_statistics.checks import require_history, require_length
 from rmsystem.forecasting.history_statistics.uncertainty import show_chance
@@ -60,6 +61,10 @@ class Hybrid:
         require_history(network)
         if self.frat5 is not None:
             by_period(self.frat5, network)
+
+    def looks_back(self, network: Network) -> Lookback:
+        """Return the dates that are fitted."""
+        return Lookback(self.lookback)
 
     def forecast(self, history: History) -> Forecast:
         """Fit both kinds of demand, and return each class's added sales and buy-down."""

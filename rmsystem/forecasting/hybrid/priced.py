@@ -9,6 +9,7 @@ from rmsystem.core.compiling import compiled
 from rmsystem.core.fallbacks import counting
 from rmsystem.core.history import History, Offers
 from rmsystem.core.ladders import Ladders
+from rmsystem.core.memory import lazy_zeros
 from rmsystem.core.registry import named
 from rmsystem.forecasting.hybrid.cheapest import CheapestRecord
 from rmsystem.forecasting.hybrid.forecaster import Hybrid
@@ -32,6 +33,8 @@ class PricedHybrid(Hybrid):
             `Hybrid`. By default it is estimated.
         lookback: The number of days of served dates to fit, along with the dates still on sale.
     """
+
+    looks_back = Hybrid.looks_back
 
     def _fit(
         self, history: History, record: CheapestRecord, first: int, party: float
@@ -58,8 +61,8 @@ class PricedHybrid(Hybrid):
             offers, history.now, first, fares, slope, ladders, network.period_of
         )
         while_open, while_cheapest = ratio(weighted, days, otherwise=1.0)
-        open_days = history.open_days.copy()
-        open_days[first:] *= while_open
+        open_days = lazy_zeros(history.open_days.shape)
+        open_days[first:] = history.open_days[first:] * while_open
         return super()._fit(
             replace(history, open_days=open_days), _Weighted(record, while_cheapest), first, party
         )

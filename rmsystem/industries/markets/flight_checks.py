@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from rmsystem.core.errors import InputError, check_cells, require
-from rmsystem.core.network import YEAR
 from rmsystem.industries.markets.flight_tables import CityPair, Fare, Passengers
 from rmsystem.industries.schema.classes import check_booked, check_kinds
 from rmsystem.industries.schema.fields import check_band_starts, check_distinct, check_known
@@ -77,7 +76,8 @@ def check_airline(airline: "AirlineNetwork") -> None:
     _check_schedule(airline)
     paths = airline.routes()
     require(paths, "paths: no legs serve a market with a fare, named ORIGIN-DESTINATION")
-    check_cells(YEAR * len(paths) * len(airline.classes), "paths: their fares", "the paths")
+    cells = len(paths) * len(airline.classes) * airline.booking_bands[0]
+    check_cells(cells, "paths: their fares", "the paths")
     check_distinct("paths", ((each.market, *each.legs) for each in paths))
     check_distinct("fares", ((each.market, each.fare_class) for each in airline.fares))
     legs, markets, classes = (

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, field_serializer, model_validator
 
 from rmsystem.core.arrays import Ints
-from rmsystem.core.errors import InputError, require
+from rmsystem.core.errors import InputError, check_cells, require
 from rmsystem.core.network import Product
 from rmsystem.demand.itineraries import Itineraries
 from rmsystem.demand.model import Demand
@@ -39,7 +39,8 @@ Cost = Annotated[Amount, Field(le=1e6)]
 Signed = Annotated[Number[float], Field(ge=-1e12, le=1e12)]
 Disutility = Cost | tuple[Signed, Signed]  # a share of the reference fare, or a sum and a share
 Frat5 = Annotated[Number[float], Field(gt=1, le=100)]
-MAX_CHOICES = 200_000_000  # requests times the options of all sellers; each takes 12 bytes
+MAX_CHOICES = 400_000_000  # requests held times their markets' products; each takes up to 12 bytes
+SELLER_CELLS = 5  # what else a seller holds of each request, counted as so many products
 COST_SD = {"surplus": np.nan, "pods": 0.3, "logit": 0.0}
 
 
@@ -236,14 +237,12 @@ class Market(SeveralMarkets):
             with _under(f"rivals.{index}."):
                 seller = self._as_seller(rival)
                 sellers.append(seller._alone(rival.price_factor, arrivals, markets, restrictions))
-        options = sum(catalog.most_options for _, catalog in sellers)
-        a_date = arrivals.means.sum(axis=1).mean() * options
-        require(
-            a_date * self.dates_sold <= MAX_CHOICES,
-            f"the table of choices needs {a_date * self.dates_sold:,.0f} cells, above the limit of "
-            f"{MAX_CHOICES:,}, which holds {MAX_CHOICES // max(a_date, 1):,.0f} dates of warm_up, "
-            "days and horizon: reduce demand_factor, or run more replications of fewer days",
+        options = np.sum(
+            [catalog.options_by_market + SELLER_CELLS for _, catalog in sellers], axis=0
         )
+        a_date = arrivals.means.mean(axis=0) @ options[preferences.market]
+        cells = int(a_date * self.dates_held(self.offers()))
+        check_cells(cells, "the table of choices", "demand_factor, days or the fares", MAX_CHOICES)
         selling = {
             at: catalog for at, (alone, catalog) in enumerate(sellers) if alone.capacity.any()
         }

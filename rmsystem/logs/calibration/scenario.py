@@ -11,8 +11,8 @@ from rmsystem.core.arrays import Floats, ratio
 from rmsystem.core.errors import check_cells, require
 from rmsystem.core.network import YEAR, Network
 from rmsystem.demand.elasticity import demand_at
+from rmsystem.demand.model import check_requests
 from rmsystem.engine.scenario import Scenario
-from rmsystem.industries.business import check_requests
 from rmsystem.industries.keys import CalendarKeys
 from rmsystem.industries.schema.customers import Named
 from rmsystem.industries.schema.events import Date, capacity_with_events, with_factors

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.random import Generator
 
 from rmsystem.core.arrays import Bools, Floats, Ints
-from rmsystem.core.compiling import compiled, for_one_type
+from rmsystem.core.compiling import compiled
 from rmsystem.core.control import Control
 from rmsystem.core.errors import require
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
+from rmsystem.core.references import by_reference
 from rmsystem.core.registry import named
 from rmsystem.core.stock import Stock
 from rmsystem.optimization.choice.cdlp import solve_cdlp
@@ -116,15 +117,13 @@ class BestSets:
     def __init__(
         self, groups: Groups, network: Network, adding: Ints, table: Floats, period: Ints
     ) -> None:
-        self._groups, self._adding = groups, adding
-        self._prices = BidPrices(table, period, *(each.copy() for each in network.uses))
-        self._choose = for_one_type(_choose)
+        prices = BidPrices._make(map(np.ascontiguousarray, (table, period, *network.uses)))
+        self._groups = by_reference(Groups._make(map(np.ascontiguousarray, groups)))
+        self._prices, self._adding = by_reference(prices), adding
 
     def __call__(self, left: Ints, days: int, dates: Ints) -> Bools:
         """Return whether each product is open on these dates, as `OfferRule` describes."""
-        found, is_proved = self._choose(
-            self._groups, self._prices, left @ self._adding, days, dates
-        )
+        found, is_proved = _choose(self._groups, self._prices, left @ self._adding, days, dates)
         count_unproved(is_proved)
         return found
 

@@ -18,8 +18,8 @@ CHARTS: tuple[Chart[Results], ...] = (
         "Gain over the baseline",
         gains.gains,
         "Bars are mean gains on the same customers; with two or more {runs}, whiskers are 95% "
-        "intervals, and one that crosses zero means no detectable difference. Hindsight knows "
-        "every request in advance, so it shows the scale and no policy can beat it.",
+        "intervals, and one that crosses zero means no detectable difference. Hindsight, where "
+        "it was found, knows every request in advance, so no policy can beat it.",
         gains.has_gains,
         in_replay="Bars are mean gains on the log's requests. Given eight weeks, whiskers are 95% "
         "confidence intervals from resampling the weeks. Hindsight knows "

@@ -41,7 +41,8 @@ def _ranked(results: Results) -> list[tuple[PolicyStyle, Estimate]]:
     """Return the gains with their styles, largest first, or none if the baseline earns nothing."""
     baseline = results.setting.baseline
     base = results.total(baseline, "revenue")
-    found = [(HINDSIGHT, results.share_of_baseline(results.hindsight - base))] + [
+    bound = results.share_of_baseline(results.hindsight - base) if results.has_hindsight else None
+    found = [(HINDSIGHT, bound)] + [
         (look, results.gain(name, baseline))
         for name, look in looks(results.setting).items()
         if name != baseline

@@ -166,5 +166,4 @@ def has_welch(results: Results) -> bool:
     """Tell whether Welch's plot applies: revenue can settle, in separate runs of some length."""
     setting = results.setting
     is_long = setting.warm_up + setting.days >= 2 * WEEK
-    earns = bool(results.hindsight.any())
-    return setting.can_settle and not setting.batch_means and is_long and earns
+    return setting.can_settle and not setting.batch_means and is_long and results.can_earn

@@ -102,6 +102,7 @@ def render_study(template: str, point: Point, alternatives: Sequence[Point]) -> 
         sellers=sellers.sellers_table(results),
         traffic=traffic_table(results),
         network=markets.market_tables(results),
+        has_hindsight=results.has_hindsight,
     )
 
 

@@ -1,6 +1,7 @@
 """The table of scenarios by policies, as a panel for each measure, and the notes on it."""
 
 from collections.abc import Callable, Iterable
+from math import isnan
 from statistics import fmean
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def _estimate(estimate: Estimate | None, style: str, is_best: bool) -> Cell:
 
 
 def _money(bound: float) -> str:
-    return ",.0f" if bound >= 1000 else ",.2f"
+    return ",.2f" if bound < 1000 else ",.0f"
 
 
 MEASURES: dict[str, tuple[str, Callable[[Score, float], Cell]]] = {
@@ -69,7 +70,8 @@ def _panel(standings: Standings, measure: str) -> Panel:
 
     def row(name: str, bound: float, scores: dict[str, Score]) -> list[Cell]:
         figures = (cell(scores[x], bound) if x in scores else Cell("-") for x in standings.policies)
-        return [Cell(name), *[Cell(f"{bound:{_money(bound)}}")] * has_bound, *figures]
+        shown = "-" if isnan(bound) else f"{bound:{_money(bound)}}"
+        return [Cell(name), *[Cell(shown)] * has_bound, *figures]
 
     rows = [row(line.name, line.bound.value, line.scores) for line in standings.lines]
     means = row(MEAN, fmean(line.bound.value for line in standings.lines), standings.means)

@@ -57,7 +57,7 @@ def pairs_table(results: Results) -> Table:
     rows = [
         [label[pair.better], label[pair.worse], *_judge(pair)]
         for pair in all_pairs(results)
-        if results.hindsight.any()
+        if results.can_earn
     ]
     return [["Policy", "Against", "Gain", "Interval", "Clear?"], *rows] if rows else []
 

@@ -24,13 +24,12 @@ def table_notes(results: Results) -> list[str]:
 def reading_notes(results: Results) -> list[str]:
     """Return the notes that say what was measured and define the table's columns."""
     setting, count = results.setting, len(results.replications)
-    hindsight = estimate_cell(results.hindsight_revenue(), ",.0f").replace("\n", " ")
     one, several = run_nouns(setting)
     runs = f"Means of {count:,} {several}" if count > 1 else f"One {one}"
     span = f"{setting.measured_days:,} days" if setting.measured_days > 1 else "one day"
     notes = [
         f"{runs} of {span}{'; ± gives a 95% interval' if results.has_intervals else ''}. "
-        f"Perfect hindsight earns {hindsight}.",
+        + _hindsight_note(results),
         f"Gain is over {setting.baseline}, on the same customers. Gap won is the share of the way "
         f"from fcfs to hindsight. Yield is revenue per {setting.unit_day} used. Spill is the share "
         "of requests refused. Spoilage is the share of capacity left idle on days for which "
@@ -85,3 +84,12 @@ def fallback_meanings(results: Results) -> list[str]:
     seen = {cause for counts in fallbacks_by_name(results).values() for cause in counts}
     meanings = {kind.__name__: kind.__doc__ for kind in Fallback.__subclasses__() if kind.__doc__}
     return [f"{cause}: {meanings[cause]}" for cause in sorted(seen & meanings.keys())]
+
+
+def _hindsight_note(results: Results) -> str:
+    if found := results.hindsight_revenue():
+        return f"Perfect hindsight earns {estimate_cell(found, ',.0f')}.".replace("\n", " ")
+    skipped = "Perfect hindsight was skipped, and with it the revenue opportunity"
+    if results.setting.scenario["hindsight"] is None:
+        return f"{skipped}, since the scenario is large: set hindsight = true to find it."
+    return f"{skipped}, as the scenario asks."

@@ -24,8 +24,8 @@ def verdict(results: Results) -> list[str]:
     setting, oracles = results.setting, unranked(results.setting)
     best, *tied = contenders(results)
     rivals = [name for name in ranked(results) if name not in (best, *oracles)]
-    if not results.hindsight.any():
-        return [NOTHING_TO_EARN]
+    if not results.can_earn:
+        return [NOTHING_TO_EARN if results.has_hindsight else "No policy earned anything."]
     if is_too_short(results):
         return [f"The replay {TOO_SHORT}"]
     if not results.has_intervals:
@@ -53,7 +53,7 @@ def verdict(results: Results) -> list[str]:
         sentences += _for_rivals(results, best)
     elif won is not None and best != "fcfs" and "fcfs" not in tied:
         sentences.append(f"{best} wins {won.mean:.0%} of the gap from fcfs to perfect hindsight.")
-    elif fcfs > 0:
+    elif fcfs > 0 and results.has_hindsight:
         more = max(results.hindsight.mean() / fcfs - 1, 0)
         sentences.append(f"Perfect hindsight would earn {more:.1%} more than fcfs.")
     if setting.oracles and not oracles:

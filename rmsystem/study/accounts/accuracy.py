@@ -10,6 +10,7 @@ from rmsystem.core.ladders import ladders_of
 from rmsystem.core.network import Network
 
 Z_95 = 1.959964
+ERROR_SUMS = 5  # the rows of `error_sums`
 
 
 class Accuracy(NamedTuple):

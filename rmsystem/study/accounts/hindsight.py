@@ -5,21 +5,27 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rmsystem.core.arrays import Bools, Floats, Ints
+from rmsystem.core.arrays import Floats, Ints
 from rmsystem.core.network import Network
+from rmsystem.demand.model import SeparateDates
 from rmsystem.demand.requests import Requests
+from rmsystem.demand.willingness import WillingnessDemand
 from rmsystem.engine.scenario import Capacity, Scenario
-from rmsystem.optimization.solvers.linear_program import LinearProgram
+from rmsystem.optimization.solvers.linear_program import MAX_VARIABLES, LinearProgram
 
 NEXT_TO_NOTHING = 1e-4  # units; a stand-in for a capacity of 0 that the solver can divide by
+MOST_VARIABLES = 100_000  # by default, where choice or one-way moves make the programme slow
+CUSTOMERS_AT_ONCE = 10_000  # where dates are separate: enough to outweigh the cost of a solve
 
 
 class Hindsight(NamedTuple):
-    """The value and the solution of the perfect-hindsight linear programme."""
+    """The value of the perfect-hindsight programme, and a row for each kind of sale in it."""
 
     revenue: float
-    accepted: Floats  # units by date and product
-    fares: Floats  # of each date's arrivals, over their whole stays
+    date: Ints
+    product: Ints
+    units: Floats  # that are served
+    earned: Floats  # over their whole stays, or in fees
 
 
 class Sales(NamedTuple):
@@ -31,6 +37,20 @@ class Sales(NamedTuple):
     fare: Floats  # what one unit would earn: its net fare, or its fee if it would not stay
 
 
+def is_affordable(scenario: Scenario) -> bool:
+    """Tell whether the scenario is small enough for a study to find hindsight by default."""
+    network, demand = scenario.network, scenario.demand
+    if not isinstance(demand, SeparateDates):
+        return True
+    dates = (
+        1 if network.has_separate_dates else scenario.end if network.has_moves else scenario.days
+    )
+    if isinstance(demand, WillingnessDemand):  # nearly every customer is a kind of its own
+        return dates * demand.requests_a_date <= MOST_VARIABLES
+    variables = dates * min(demand.requests_a_date, len(network.products))
+    return variables <= (MOST_VARIABLES if network.has_moves else MAX_VARIABLES)
+
+
 def hindsight(scenario: Scenario, requests: Requests, capacity: Capacity, span: slice) -> Hindsight:
     """Solve the LP that knows every request, its willingness to pay and whether it would stay.
 
@@ -38,30 +58,44 @@ def hindsight(scenario: Scenario, requests: Requests, capacity: Capacity, span: 
     booking that will not stay needs no unit.
     """
     # A move before the span earns nothing there, but changes the fleet.
-    network = scenario.network
+    network, stays = scenario.network, requests.would_stay
     reach = network.lengths + span.start * np.isin(range(len(network.products)), network.moves[0])
-    stays = _possible_sales(scenario, requests, requests.would_stay, span, reach)
-    best = _best_stays(network, requests, stays, capacity, span)
-    if not network.has_fees:
-        return best
-    gone = _possible_sales(scenario, requests, ~requests.would_stay, span, np.ones_like(reach))
-    fees = np.zeros(len(requests.time))
-    np.maximum.at(fees, gone.customer, gone.fare * requests.units[gone.customer])
-    by_date = np.bincount(requests.date, fees, span.stop)[: span.stop]
-    return Hindsight(best.revenue + float(fees.sum()), best.accepted, best.fares + by_date)
+    matters = (requests.date < span.stop) & (requests.date + reach.max() > span.start)
+    parts = [Hindsight(0.0, *np.zeros((2, 0), np.int64), *np.zeros((2, 0)))]
+    for rows in _apart(network, requests.date, np.flatnonzero(matters & stays)):
+        sales = _possible_sales(scenario, requests, rows, span, reach)
+        parts += [_best_stays(network, requests, sales, capacity, span)] if len(sales.date) else []
+    if network.has_fees:
+        rows = np.flatnonzero(matters & ~stays)
+        gone = _possible_sales(scenario, requests, rows, span, np.ones_like(reach))
+        fees = np.zeros(len(requests.time))
+        np.maximum.at(fees, gone.customer, gone.fare * requests.units[gone.customer])
+        kinds = requests.date[rows], requests.product[rows]
+        parts.append(Hindsight(float(fees.sum()), *kinds, np.zeros(len(rows)), fees[rows]))
+    revenues, *columns = zip(*parts, strict=True)
+    return Hindsight(sum(revenues), *map(np.concatenate, columns))
+
+
+def _apart(network: Network, date: Ints, rows: Ints) -> list[Ints]:
+    """Split the rows into programmes that share no capacity, since small ones are quicker."""
+    if not (network.has_separate_dates and len(rows)):
+        return [rows]
+    counts = np.bincount(date[rows])
+    part = ((counts.cumsum() - counts) // CUSTOMERS_AT_ONCE)[date[rows]]
+    order = np.argsort(part.astype(np.min_scalar_type(part.max())), kind="stable")
+    return np.split(rows[order], np.flatnonzero(np.diff(part[order])) + 1)
 
 
 def _best_stays(
     network: Network, requests: Requests, sales: Sales, capacity: Capacity, span: slice
 ) -> Hindsight:
     products = len(network.products)
-    if not len(sales.date):
-        return Hindsight(0.0, np.zeros((span.stop, products)), np.zeros(span.stop))
-
     # Customers who could be sold just the same things are one group, with a variable for each.
     first = int(sales.date.min())
     cell = (sales.date - first) * products + sales.product
-    group, examples = _groups(sales.customer, _numbered(cell + 1j * sales.fare))
+    group, examples = _groups(
+        sales.customer, _numbered(cell, np.unique(sales.fare, return_inverse=True)[1])
+    )
     is_first = np.diff(sales.customer, prepend=-1) > 0
     units = np.bincount(group[is_first], requests.units[sales.customer[is_first]]) * 1.0
     group, cell = group[examples], cell[examples]
@@ -70,17 +104,16 @@ def _best_stays(
     choosers, row = np.unique(group[choices], return_inverse=True)
     one_each = sparse.csr_array((np.ones(len(row)), (row, choices)), (len(choosers), len(group)))
 
-    dates, length = span.stop - first, network.lengths[product]
+    dates = (int(date.max()) + 1 if network.has_separate_dates else span.stop) - first
     usage, flows = network.usage(dates)[:, cell], network.flows(dates)[:, cell]
+    length = network.lengths[product]
     usage, room = _capacity_rows(network, capacity, first, usage, date, units[group])
     days = np.clip(date + length, span.start, span.stop) - np.maximum(date, span.start)
     matrix = sparse.csr_array(sparse.vstack([usage, one_each]))
     solution = LinearProgram(
         matrix, flows, len(network.resources), presolve=network.has_moves
     ).solve(fare * days / length, units[group], np.concatenate([room, units[choosers]]))
-    accepted = np.bincount(date * products + product, solution.amounts, span.stop * products)
-    fares = np.bincount(date, solution.amounts * fare, span.stop)
-    return Hindsight(solution.value, accepted.reshape(-1, products) * 1.0, fares * 1.0)
+    return Hindsight(solution.value, date, product, solution.amounts, solution.amounts * fare)
 
 
 def _capacity_rows(
@@ -121,20 +154,16 @@ def _capacity_rows(
 
 
 def _possible_sales(
-    scenario: Scenario, requests: Requests, chosen: Bools, span: slice, reach: Ints
+    scenario: Scenario, requests: Requests, rows: Ints, span: slice, reach: Ints
 ) -> Sales:
-    """List each option that a chosen customer would take, at the most that it could be charged.
+    """List each option that these customers would take, at the most that they could be charged.
 
     Of its options in one family, only the one that earns most is kept. `reach` gives the days from
     its date for which each product matters.
     """
     network = scenario.network
-    rows = np.flatnonzero(
-        chosen & (requests.date < span.stop) & (requests.date + reach.max() > span.start)
-    )
-    place, rank = np.nonzero(requests.wtp[rows] > -np.inf)
+    place, product, wtp, is_first = requests.options(rows)
     customer = rows[place]
-    product, wtp = requests.options[customer, rank], requests.most_payable(customer, rank)
     date, fare = requests.date[customer], requests.fare[customer]
     is_possible = requests.days_before[customer] >= network.advance_purchase[product]
     is_possible &= date + reach[product] > span.start
@@ -142,7 +171,7 @@ def _possible_sales(
     low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
     is_possible &= wtp >= low
     fare = np.where(wtp == np.inf, fare, np.minimum(wtp, high))
-    terms = np.where(rank, network.product_terms[product], requests.terms_in(network)[customer])
+    terms = np.where(is_first, requests.terms_in(network)[customer], network.product_terms[product])
     fare = np.where(
         requests.would_stay[customer],
         network.net_fare(requests.with_extras(fare, customer), network.unit_days[product], terms),
@@ -150,8 +179,11 @@ def _possible_sales(
     )
 
     family = customer * len(network.products) + network.families[product]
-    order = np.lexsort((-fare, family))
-    order = order[is_possible[order]]
+    order = np.flatnonzero(is_possible)
+    order = order[np.argsort(family[order], kind="stable")]
+    is_new = np.diff(family[order], prepend=-1) > 0
+    most = np.maximum.reduceat(fare[order], np.flatnonzero(is_new))
+    order = order[fare[order] == most[is_new.cumsum() - 1]]
     kept = order[np.diff(family[order], prepend=-1) > 0]
     return Sales(customer[kept], date[kept], product[kept], fare[kept])
 
@@ -167,12 +199,13 @@ def _groups(customer: Ints, item: Ints) -> tuple[Ints, Ints]:
     group = item[starts]
     for place in range(1, counts.max()):
         next_item = np.where(place < counts, item.take(starts + place, mode="clip"), -1)
-        group = _numbered(group + 1j * next_item)
+        group = _numbered(group, next_item + 1)
     _, example, group = np.unique(group, return_index=True, return_inverse=True)
     is_example = np.zeros(len(group), dtype=bool)
     is_example[example] = True
     return np.repeat(group, counts), np.flatnonzero(np.repeat(is_example, counts))
 
 
-def _numbered(pairs: np.ndarray) -> Ints:
-    return np.unique(pairs, return_inverse=True)[1]
+def _numbered(first: Ints, second: Ints) -> Ints:
+    """Number the distinct pairs of two columns of numbers from 0 up, in their order."""
+    return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]

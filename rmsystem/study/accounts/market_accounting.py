@@ -18,8 +18,7 @@ def kinds_of(network: Network) -> list[str]:
 
 def markets_of(network: Network) -> list[str]:
     """Return the names of the markets, or an empty list if no product names one."""
-    names = list(dict.fromkeys(product.market for product in network.products))
-    return names if any(names) else []
+    return list(network.markets) if any(network.markets) else []
 
 
 class Journey(IntEnum):
@@ -41,14 +40,14 @@ class Response(IntEnum):
 
 
 class MarketAccounts:
-    """The splits of revenue and units, for the given `rows` of the requests.
+    """The splits of revenue and units of some requests.
 
     Revenue is net of denial costs, so each split adds up to the run's total.
     """
 
-    def __init__(self, scenario: Scenario, requests: Requests, rows: Ints, is_measured: Bools):
+    def __init__(self, scenario: Scenario, requests: Requests, is_measured: Bools):
         self.network, self.fares = scenario.network, scenario.fares
-        self.requests, self.rows, self.is_measured = requests, rows, is_measured
+        self.requests, self.is_measured = requests, is_measured
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -59,7 +58,7 @@ class MarketAccounts:
         """Split the ledger's revenue within the span.
 
         Args:
-            ledger: The same rows of the requests.
+            ledger: What became of the same requests.
             span: The measured days.
             used: The unit-days within it, by product.
             spare: The units left idle, by day and kind of resource.
@@ -96,24 +95,23 @@ class MarketAccounts:
         return np.where(fares > 0, fares, fares[fares > 0].mean() if fares.any() else 1.0)
 
     def _by_market(self, sold: Requests, is_booked: Bools, earned: Floats) -> dict[str, Floats]:
-        places = {name: place for place, name in enumerate(markets_of(self.network))}
-        market = np.array([places[each.market] for each in self.network.products])[sold.product]
+        market, markets = self.network.market_of[sold.product], len(self.network.markets)
         columns: dict[str, Floats | Bools | Ints] = {
-            "requests": self.is_measured & (self.requests.wtp[self.rows, 0] > -np.inf),
+            "requests": self.is_measured & (self.requests.wtp > -np.inf),
             "bookings": is_booked,
             "units": sold.units * is_booked,
             "fares": sold.units * sold.fare * is_booked,
             "revenue": earned,
         }
         return {
-            f"{name}_by_market": sum_by(column, (market, len(places)))
+            f"{name}_by_market": sum_by(column, (market, markets))
             for name, column in columns.items()
         }
 
     def _by_response(self, ledger: Ledger, earned: Floats) -> dict[str, Floats]:
         sold, is_booked = ledger.sold, ledger.is_booked
         family, rank = self.network.families, self.network.fare_class
-        first, taken = self.requests.product[self.rows], sold.product
+        first, taken = self.requests.product, sold.product
         cases = {
             Response.NOT_CLOSED: ~ledger.first_closed,
             Response.SOLD_UP: (family[taken] == family[first]) & (rank[taken] < rank[first]),
@@ -122,7 +120,7 @@ class MarketAccounts:
         }
         response = np.select(list(cases.values()), list(cases), Response.LEFT)
         buyers = np.flatnonzero(is_booked & self.is_measured)
-        saved = self._bought_down(self.rows[buyers], taken[buyers], sold.fare[buyers])
+        saved = self._bought_down(buyers, taken[buyers], sold.fare[buyers])
         return {
             "customers_by_response": sum_by(self.is_measured, (response, len(Response))),
             "revenue_by_response": sum_by(earned, (response, len(Response))),
@@ -132,12 +130,10 @@ class MarketAccounts:
     def _bought_down(self, buyers: Ints, taken: Ints, paid: Floats) -> Floats:
         """Return each buyer's saving on the highest fare in that family that it would accept."""
         network, requests = self.network, self.requests
-        date, lead = requests.date[buyers] % len(self.fares), requests.days_before[buyers]
-        family, highest = network.families[taken], paid
-        for rank, options in enumerate(requests.options.T):
-            option, wtp = options[buyers], requests.most_payable(buyers, rank)
-            fare = self.fares[date, option]
-            accepts = (wtp >= fare) & (lead >= network.advance_purchase[option])
-            is_other_class = (network.families[option] == family) & (option != taken)
-            highest = np.maximum(highest, fare * (accepts & is_other_class))
+        place, option, most, _ = requests.options(buyers)
+        rows, bought, highest = buyers[place], taken[place], paid.copy()
+        fare = self.fares[requests.date[rows] % len(self.fares), option]
+        accepts = (most >= fare) & (requests.days_before[rows] >= network.advance_purchase[option])
+        is_other_class = (network.families[option] == network.families[bought]) & (option != bought)
+        np.maximum.at(highest, place, fare * (accepts & is_other_class))
         return highest - paid

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from rmsystem.core.errors import InputError
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.history import History
+from rmsystem.core.network import Network
+from rmsystem.core.protocols import Lookback
 from rmsystem.core.registry import named
 from rmsystem.demand.model import KnownDemand
 
@@ -19,6 +21,10 @@ class TrueRates:
     def with_truth(self, truth: KnownDemand) -> "TrueRates":
         """Return a copy that knows the demand model. Only a study calls this."""
         return replace(self, _truth=truth)
+
+    def looks_back(self, network: Network) -> Lookback:
+        """Return no history at all."""
+        return Lookback(0, logs=False)
 
     def forecast(self, history: History) -> Forecast:
         """Return the true expected demand of the coming dates."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rmsystem.study.rows.row import Row, as_cells, spread
 from rmsystem.study.running.campaign import SCENARIO
+from rmsystem.study.statistics.bounds import NO_BOUND
 from rmsystem.study.statistics.standings import Score, Standings
 
 MEAN = "Mean"
@@ -14,7 +15,8 @@ def score_rows(standings: Standings) -> Iterator[Row]:
     for point, bound, scores in standings.lines:
         place = {SCENARIO: point.setting.name, **as_cells(point.settings)}
         for name, score in scores.items():
-            yield place | _row(name, score) | {"bound": bound.value, "bound_from": bound.source}
+            value = None if bound is NO_BOUND else bound.value
+            yield place | _row(name, score) | {"bound": value, "bound_from": bound.source}
 
 
 def mean_rows(standings: Standings) -> Iterator[Row]:

@@ -35,7 +35,7 @@ def replication_rows(results: Results) -> Iterator[Row]:
         for policy, outcome in replication.outcomes.items():
             extra = {
                 "fallbacks": sum(outcome.fallbacks.values()),
-                "hindsight": replication.hindsight,
+                "hindsight": replication.hindsight if results.has_hindsight else None,
             }
             yield {"policy": policy, "replication": index, **outcome.totals, **extra}
 
@@ -97,7 +97,7 @@ def document(results: Results) -> Row:
         "warm_up": setting.warm_up,
         "days": setting.days,
         "replications": len(results.replications),
-        "hindsight": results.hindsight_revenue()._asdict(),
+        "hindsight": hindsight._asdict() if (hindsight := results.hindsight_revenue()) else None,
         "policies": policies,
         **({"sellers": _sellers_by_name(sellers)} if sellers else {}),
         "best": contenders(results),

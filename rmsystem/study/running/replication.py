@@ -1,27 +1,29 @@
 """One replication: every policy meets the same customers, which gives common random numbers."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import math
+from collections import deque
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing, contextmanager
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache, lru_cache, partial
-from typing import cast
+from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
+from rmsystem.core.arrays import Floats
 from rmsystem.core.errors import InputError, PolicyError
 from rmsystem.core.stopwatch import Stopwatch
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.requests import Requests
-from rmsystem.demand.willingness import WillingnessDemand, draw_for_all
 from rmsystem.engine.scenario import Capacity
 from rmsystem.engine.seller import Run, Seller
 from rmsystem.engine.simulation import Simulation
-from rmsystem.study.accounts.accounting import Accounts
+from rmsystem.study.accounts.accounting import Accounts, added, combined
 from rmsystem.study.accounts.hindsight import hindsight
 from rmsystem.study.accounts.log_accounting import LogAccounts, Logged
 from rmsystem.study.outcome import Outcome, Replication
 from rmsystem.study.plan import Plan
+from rmsystem.study.running.customers import Customers, draw_block
 
 DETAILED = 20  # so many replications keep the tables that only figures use
 
@@ -34,50 +36,74 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     Returns:
         The results by index: of this one replication, or of every batch of a long run.
     """
-    seeds, whole = Seeds(plan.seed, index), plan.whole_run
-    requests, theirs = draw(plan, seeds)
-    accounts_of = lru_cache(1)(partial(_accounts, plan, requests, seeds))
-    outcomes: list[dict[str, Outcome]] = [{} for _ in range(plan.batches)]
-    capacities = []
+    seeds, batches = Seeds(plan.seed, index), range(plan.batches)
+    customers, whole = Customers(plan, seeds), plan.whole_run
+    outcomes: list[dict[str, Outcome]] = [{} for _ in batches]
+    demand: list[dict[str, Floats]] = [{} for _ in batches]
+    best = [0.0 if plan.finds_hindsight else math.nan for _ in batches]
+    capacities: dict[str, Capacity] = {}  # they differ only if a user's process reacts to sales
     for name in plan.policies:
-        accounts_of.cache_clear()  # quick to remake, and they would add to the run's peak memory
-        with Stopwatch() as watch:
-            finished = run(plan, name, requests, seeds, theirs)
-        seconds = watch.seconds / plan.batches
-        capacities.append(finished.offered_capacity)
-        for batch, found in enumerate(outcomes):
-            rivals = {
-                rival: Accounts(its.scenario, theirs[rival], batch).sales(finished.rivals[rival])
-                for rival, its in plan.rivals.items()
-            }
-            found[name] = replace(
-                accounts_of(batch).outcome(finished), rivals=rivals, seconds=seconds
-            )
-        del finished  # before the next run takes as much memory again
-    capacity = Capacity.most(capacities)  # they differ only if a user's process reacts to sales
-    replications = {}
-    for batch, found in enumerate(outcomes):
-        accounts = accounts_of(batch)
-        best = hindsight(whole, requests, capacity, accounts.span)
-        replications[index + batch] = Replication(best.revenue, accounts.demand(), found)
-    return replications
+        watch = Stopwatch()
+        for run, (requests, *theirs) in run_by_block(plan, name, customers, seeds, watch):
+            capacities[name] = run.offered_capacity
+            for batch in batches_of(plan, run.dates):
+                accounts = _accounts(plan, requests, seeds, batch, run.dates)
+                rivals = {
+                    rival: Accounts(its.scenario, asked, batch, dates=run.dates).sales(done)
+                    for (rival, its), asked, done in zip(
+                        plan.rivals.items(), theirs, run.rivals.values(), strict=True
+                    )
+                }
+                outcome = replace(accounts.outcome(run), rivals=rivals)
+                outcomes[batch][name] = combined(outcomes[batch].get(name), outcome)
+                if len(capacities) == len(plan.policies):  # what is the same under every policy
+                    demand[batch] = added(demand[batch], accounts.demand())
+                    if plan.finds_hindsight:
+                        capacity = Capacity.most(list(capacities.values()))
+                        best[batch] += hindsight(whole, requests, capacity, accounts.span).revenue
+            del run, requests, theirs, accounts  # before the next block takes as much memory
+        for found in outcomes:
+            found[name] = replace(found[name], seconds=watch.seconds / plan.batches)
+    return {index + at: Replication(best[at], demand[at], outcomes[at]) for at in batches}
+
+
+def batches_of(plan: Plan, dates: range) -> list[int]:
+    """Return the batches that measure any of the dates, and the first, which counts fallbacks."""
+    warm_up, days = plan.scenario.warm_up, plan.scenario.days
+    first, last = (dates[0] - warm_up) // days, (dates[-1] - warm_up) // days
+    return [0, *range(max(first, 1), min(last + 1, plan.batches))]
+
+
+def run_by_block(
+    plan: Plan, name: str, customers: Customers, seeds: Seeds, watch: Stopwatch | None = None
+) -> Generator[tuple[Run, list[Requests]], None, None]:
+    """Run a policy to the end, and yield each served block with its requests for each seller.
+
+    The stopwatch counts the run alone, without the draw or the caller's work.
+    """
+    with (watch := watch or Stopwatch()):
+        simulation = simulation_of(plan, name, None, {}, seeds)
+    on_sale: deque[list[Requests]] = deque()
+    with _running(plan, name, seeds), closing(simulation):
+        for dates, requests in customers:
+            on_sale.append(requests)
+            with watch:
+                simulation.add(dates, requests)
+                simulation.advance_to(simulation.scenario.last_day(dates))
+            yield from ((run, on_sale.popleft()) for run in simulation.settle())
 
 
 def draw(plan: Plan, seeds: Seeds) -> tuple[Requests, dict[str, Requests]]:
-    """Draw the customers as the first seller meets them, and as each rival does."""
-    demand, dates = plan.scenario.demand, plan.whole_run.dates_sold
-    if not plan.rivals:
-        return demand.draw(dates, seeds), {}
-    sellers = [demand, *(its.scenario.demand for its in plan.rivals.values())]
-    ours, *theirs = draw_for_all(cast(list[WillingnessDemand], sellers), dates, seeds)
+    """Draw a whole run's customers as the first seller meets them, and as each rival does."""
+    ours, *theirs = draw_block(plan, seeds, range(plan.whole_run.dates_sold))
     return ours, dict(zip(plan.rivals, theirs, strict=True))
 
 
-def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int) -> Accounts:
+def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int, dates: range) -> Accounts:
     scenario, detail = plan.scenario, seeds.replication + batch < DETAILED
     if isinstance(scenario.demand, Logged):
         return LogAccounts(scenario, requests, scenario.demand.log, detail, seeds.replication == 0)
-    return Accounts(scenario, requests, batch, detail)
+    return Accounts(scenario, requests, batch, detail, dates)
 
 
 def run(
@@ -111,9 +137,16 @@ def simulating(
     """
     theirs = theirs or (draw(plan, seeds)[1] if plan.rivals else {})
     simulation = simulation_of(plan, name, requests, theirs, seeds)
+    with _running(plan, name, seeds):
+        yield simulation
+
+
+@contextmanager
+def _running(plan: Plan, name: str, seeds: Seeds) -> Iterator[None]:
+    """Meanwhile, use one thread, and name the policy in any error."""
     try:
         with _thread_pools().limit(limits=1):  # how BLAS rounds can depend on its threads
-            yield simulation
+            yield
     except InputError as error:
         raise InputError(f"{plan.label}policy {name!r}: {error}") from None
     except PolicyError as error:
@@ -122,19 +155,23 @@ def simulating(
 
 
 def simulation_of(
-    plan: Plan, name: str, requests: Requests, theirs: Mapping[str, Requests], seeds: Seeds
+    plan: Plan, name: str, requests: Requests | None, theirs: Mapping[str, Requests], seeds: Seeds
 ) -> Simulation:
-    """Return one policy's run before its first day. The arguments are those of `simulating`."""
+    """Return one policy's run before its first day.
+
+    The arguments are those of `simulating`. Without requests, the caller adds them in blocks.
+    """
     # Fresh copies, so that nothing learnt in one run reaches another.
     policies = deepcopy(plan.policies[name]), deepcopy(plan.warm_up_policy)
     simulation = Simulation(plan.whole_run, requests, *policies, seeds.rng(Stream.POLICY))
     for number, (rival, its) in enumerate(plan.rivals.items(), start=1):
         simulation.rivals[rival] = Seller(
             its.whole_run,
-            theirs[rival],
+            theirs.get(rival),
             deepcopy(its.policies[its.baseline]),
             deepcopy(its.warm_up_policy),
             seeds.rng(Stream.POLICY, number),
+            keeps_journal=False,
         )
     for number, process in enumerate(deepcopy(plan.processes)):
         simulation.join(process, seeds.rng(Stream.PROCESS, number))

@@ -24,6 +24,7 @@ def find_warm_up(business: Business, plan: Plan, workers: Workers) -> int:
         "season": [1.0] * 12,
         "days": max(business.days, PILOT_DAYS),
         "seed": business.seed + PILOT_SEED,
+        "hindsight": False,
     }
     pilot = business.model_copy(
         update={**changes, "batch_means": False, "precision": None, "methods": {}}

@@ -1,6 +1,6 @@
 """The tightest upper bound on expected revenue that a study knows."""
 
-from math import isclose
+from math import isclose, nan
 from typing import NamedTuple
 
 from rmsystem.study.results import Results
@@ -14,6 +14,9 @@ class Bound(NamedTuple):
 
     value: float
     source: str  # a policy's name, or "hindsight"
+
+
+NO_BOUND = Bound(nan, "none")  # where hindsight was skipped, and no optimizer gives one
 
 
 def best_bound(results: Results) -> Bound:
@@ -30,5 +33,5 @@ def best_bound(results: Results) -> Bound:
         if (value := results.bound(name)) is not None
         and (value >= earned or isclose(value, earned))
     ]
-    hindsight = Bound(float(results.hindsight.mean()), HINDSIGHT)
-    return min([hindsight, *claimed], key=lambda bound: bound.value)
+    hindsight = [Bound(float(results.hindsight.mean()), HINDSIGHT)] * results.has_hindsight
+    return min([*hindsight, *claimed], key=lambda bound: bound.value, default=NO_BOUND)

@@ -86,7 +86,7 @@ class Standings:
 
 def _line(point: Point) -> Line:
     results, bound = point.results, best_bound(point.results)
-    is_ranked = results.has_intervals and bound.value > 0
+    is_ranked = results.has_intervals and results.can_earn
     best = contenders(results) if is_ranked else []
     scores = {}
     for name in point.setting.policies:
@@ -96,7 +96,7 @@ def _line(point: Point) -> Line:
 
 
 def _share(revenue: Estimate, bound: Bound) -> Estimate | None:
-    if bound.value <= 0:
+    if not bound.value > 0:
         return None
     return Estimate._make(None if each is None else each / bound.value for each in revenue)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
 from rmsystem.core.curves import Curves, Unconstrained
-from rmsystem.core.fallbacks import AllClosed, TooLittleOpen, fall_back
+from rmsystem.core.fallbacks import AllClosed, TooLittleOpen, fall_back, fall_back_for
 
 
 def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstrained:
@@ -25,9 +25,12 @@ def fill(curves: Curves, missed: Floats, known: Bools | None = None) -> Unconstr
 
 
 def check_open_totals(closed: Bools) -> None:
-    """Report a fallback if only one of several curves is uncensored."""
-    if np.count_nonzero(closed) == len(closed) - 1 > 0:
-        fall_back(TooLittleOpen("only one curve stayed open, so the estimate rests on it"))
+    """Report a fallback if only one of several curves is uncensored, for each row of a table."""
+    curves = closed.shape[-1]
+    count = np.count_nonzero(closed.sum(axis=-1) == curves - 1) if curves > 1 else 0
+    fall_back_for(
+        int(count), TooLittleOpen("only one curve stayed open, so the estimate rests on it")
+    )
 
 
 def all_closed(totals: Floats) -> Unconstrained:
@@ -36,6 +39,6 @@ def all_closed(totals: Floats) -> Unconstrained:
     Queenan et al. (2007) also add 10% in this case. `totals` may have a row for each of several
     products, and each row counts as one fallback.
     """
-    for _ in range(totals.size // totals.shape[-1]):
-        fall_back(AllClosed("every curve closed, so demand is taken as sales plus 10%"))
+    reason = "every curve closed, so demand is taken as sales plus 10%"
+    fall_back_for(totals.size // totals.shape[-1], AllClosed(reason))
     return Unconstrained(1.1 * totals)

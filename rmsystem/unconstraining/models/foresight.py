@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats
-from rmsystem.core.compiling import compiled
+from rmsystem.core.compiling import compiled_in_place, subroutine
 from rmsystem.core.curves import WHOLLY_OPEN
 
 CLEARLY = 2.5  # the threshold of significance, in standard errors
 FEWEST_CLOSINGS = 5
 
 
-@compiled
 def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> float:
     """Return the ratio of censored to uncensored curves' demand, or 1 without clear evidence.
 
@@ -24,13 +23,24 @@ def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> fl
       sells out gives a smaller gap than that.
     - The closings were clearly not triggered by the curves' own sales.
     """
-    sold, time = np.zeros((2, len(days))), np.zeros((2, len(days)))  # row 1 is the censored
+    sold, time = np.zeros((2, 2, len(days)))  # row 1 is the censored
+    return _closed_level(sales, open, days, closed, sold, time)
+
+
+@compiled_in_place
+def _closed_level(
+    sales: Floats, open: Floats, days: Floats, closed: Bools, sold: Floats, time: Floats
+) -> float:
+    open_sales, open_curves = 0.0, 0
     for curve in range(len(sales)):
+        row = 1 if closed[curve] else 0
+        open_curves += 1 - row
         for period in range(len(days)):
-            sold[int(closed[curve]), period] += sales[curve, period]
-            time[int(closed[curve]), period] += open[curve, period] * days[period]
+            sold[row, period] += sales[curve, period]
+            time[row, period] += open[curve, period] * days[period]
+            open_sales += (1 - row) * sales[curve, period]
     ratio, error = rate_ratio(sold, time)
-    open_mean = sold[0].sum() / max(len(sales) - closed.sum(), 1)
+    open_mean = open_sales / open_curves if open_curves else 0.0
     stands_apart = (ratio - 1) * open_mean > math.sqrt(open_mean * (1 + ratio) / 2)
     if ratio <= math.exp(CLEARLY * error) or not stands_apart:
         return 1.0
@@ -53,7 +63,7 @@ def closed_level(sales: Floats, open: Floats, days: Floats, closed: Bools) -> fl
     return ratio if can_tell and at_a_sale - expected < gap / 3 else 1.0
 
 
-@compiled
+@subroutine
 def rate_ratio(sold: Floats, time: Floats) -> tuple[float, float]:
     """Return the Mantel-Haenszel rate ratio of row 1 to row 0, and its log's standard error."""
     top = bottom = spread = 0.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rmsystem.core.arrays import Floats
-from rmsystem.core.compiling import compiled, subroutine
+from rmsystem.core.compiling import compiled_in_place, subroutine
 
 MAX_ITERATIONS = 2_000
 MAX_SEARCHES = 20  # after this many, k only alternates between two values 1% apart
@@ -22,24 +22,40 @@ def gamma_poisson(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Flo
         open_days: The time on sale, by curve and bucket.
     """
     order = np.lexsort((open_days[:, -1], totals))  # so that equal curves reuse their logarithms
-    return _fit(totals[order], sales, open_days[order])
+    rates, work = sales / open_days.sum(axis=0), (np.empty(len(totals)), np.empty(len(sales)))
+    return rates, *_fit(totals[order], sales, open_days[order], rates, *work)
 
 
-@compiled
-def _fit(totals: Floats, sales: Floats, open_days: Floats) -> tuple[Floats, float, bool]:
-    rates = sales / open_days.sum(axis=0)
+@compiled_in_place
+def _fit(
+    totals: Floats, sales: Floats, open_days: Floats, rates: Floats, expected: Floats, days: Floats
+) -> tuple[float, bool]:
+    """Improve `rates` in place. The last two arrays are room to work in, by curve and by bucket.
+
+    Loops take a fifth as long to compile as NumPy's functions do.
+    """
     shape, settled, searches = 1.0, True, 0
     for _ in range(MAX_ITERATIONS):
-        expected = open_days @ rates
+        for curve in range(len(totals)):
+            expected[curve] = 0.0
+            for bucket in range(len(rates)):
+                expected[curve] += open_days[curve, bucket] * rates[bucket]
         # The search for k is the slowest step, so let the rates converge between searches.
         if settled and searches < MAX_SEARCHES:
             shape, searches = likeliest_shape(totals, expected), searches + 1
-        level = (shape + totals) / (shape + expected)
-        last, rates = rates, level.mean() * sales / (level @ open_days)
-        was_settled, settled = settled, bool((np.abs(rates - last) <= TOLERANCE * last).all())
+        mean_level = 0.0
+        for curve in range(len(totals)):
+            level = (shape + totals[curve]) / (shape + expected[curve])
+            mean_level += level / len(totals)
+            for bucket in range(len(rates)):
+                days[bucket] = (days[bucket] if curve else 0.0) + level * open_days[curve, bucket]
+        was_settled, settled = settled, True
+        for bucket in range(len(rates)):
+            last, rates[bucket] = rates[bucket], mean_level * sales[bucket] / days[bucket]
+            settled = settled and abs(rates[bucket] - last) <= TOLERANCE * last
         if settled and was_settled:
-            return rates, shape, True
-    return rates, shape, False
+            return shape, True
+    return shape, False
 
 
 @subroutine

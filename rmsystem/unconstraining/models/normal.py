@@ -1,8 +1,26 @@
-"""Tail functions of the normal distribution that compiled code can call."""
+"""Functions of the normal distribution that compiled code can call."""
 
 import math
+from typing import Any
 
-from rmsystem.core.compiling import compiled
+import numba
+from llvmlite.binding import add_symbol
+from scipy.special import cython_special
+
+from rmsystem.core.compiling import compiled, subroutine
+
+# Compiled code calls SciPy's function by a name, since its cache cannot store an address.
+_ndtri: Any = cython_special.ndtri
+if not numba.config.DISABLE_JIT:
+    address = numba.extending.get_cython_function_address(cython_special.__name__, "ndtri")
+    add_symbol("rmsystem_ndtri", address)
+    _ndtri = numba.types.ExternalFunction("rmsystem_ndtri", numba.float64(numba.float64))
+
+
+@subroutine
+def quantile(probability: float) -> float:
+    """Return the z at which P(Z < z) is the probability, for a standard normal Z."""
+    return float(_ndtri(probability))
 
 
 @compiled

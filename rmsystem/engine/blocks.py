@@ -1,0 +1,47 @@
+"""The requests that a seller holds at one time, in blocks of consecutive dates."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmsystem.core.arrays import Ints
+from rmsystem.core.references import by_reference
+from rmsystem.demand.requests import COMPACT, Requests
+from rmsystem.engine.ledger import empty_decisions
+
+
+class Block:
+    """The requests for some consecutive dates, and one seller's decisions on them.
+
+    A short run is one block. A long one gets each block as its dates go on sale, and drops it once
+    they are served, so its memory does not grow with its length.
+    """
+
+    def __init__(self, dates: range, requests: Requests) -> None:
+        self.dates, self.requests = dates, requests
+        self.decisions = empty_decisions(len(requests.time))
+        self.references = by_reference(requests), by_reference(self.decisions)
+        self._by_date = requests.by_date().astype(COMPACT)
+        counts = np.bincount(requests.date - dates.start, minlength=len(dates))
+        self._first_arrival = [0, *counts.cumsum().tolist()]
+
+    def arrivals(self, first: int, stop: int) -> NDArray[COMPACT]:
+        """Return the requests for these of its dates, in order of date and then of booking."""
+        starts, offset = self._first_arrival, self.dates.start
+        return self._by_date[starts[first - offset] : starts[stop - offset]]
+
+
+class Events(NamedTuple):
+    """A block's requests and cancellations in time order, which all sellers share."""
+
+    order: NDArray[COMPACT]  # i for request i, and ~i for its cancellation
+    sent: Ints  # how many have been handled
+
+
+def events_of(requests: Requests) -> Events:
+    """Put the requests and their cancellations in order. Cancellations win a tie."""
+    cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
+    times = np.concatenate([requests.cancel_time[cancelling], requests.time])
+    events = np.concatenate([~cancelling, np.arange(len(requests.time))], dtype=COMPACT)
+    return Events(events[np.argsort(times, kind="stable")], np.zeros(1, dtype=np.int64))
