@@ -16,7 +16,7 @@ Array = TypeVar("Array", bound=NDArray[Any])
 def read_only(array: Array) -> Array:
     """Return a view of the array that cannot be written to."""
     view = array.view()
-    view.setflags(False)
+    view.setflags(write=False)
     return view
 
 
@@ -32,8 +32,9 @@ def ratio(
 
 def rows_of(table: Array, rows: Bools | Ints | slice) -> Array:
     """Return `table[rows]`, by `take` where it applies, which is several times quicker."""
-    is_numbered = isinstance(rows, np.ndarray) and rows.dtype != bool
-    return cast(Array, table.take(rows, axis=0) if is_numbered else table[rows])
+    if isinstance(rows, np.ndarray) and rows.dtype != bool:
+        return cast(Array, table.take(rows, axis=0))
+    return cast(Array, table[rows])
 
 
 def repeating(table: Array, rows: Ints | range) -> Array:

@@ -100,8 +100,8 @@ class CurvesByProduct:
         # By product and curve.
         self.totals: Floats = np.zeros((len(offered), len(dates)))
         self.closed: Bools = np.zeros(self.totals.shape, dtype=bool)
-        records = map(read_only, (sales, open_days, offered, days))
-        _summarise(self.totals, self.closed, dates, *records)
+        records = read_only(sales), read_only(open_days)  # as the engine's are, to compile once
+        _summarise(self.totals, self.closed, dates, *records, offered, days)
 
     def __iter__(self) -> Iterator[Curves]:
         sales, open = self._sales[self._dates], self._open_days[self._dates] / self._days

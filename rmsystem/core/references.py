@@ -37,6 +37,9 @@ def by_reference(value: Value) -> Value:
 class Reference:
     """A table of words: each array's address and shape, each number, and each part's address."""
 
+    address: int
+    _numba_type_: Any  # which Numba looks for
+
     def __init__(self, value: Any) -> None:
         self._value = value
         self._parts = [by_reference(x) if isinstance(x, tuple | list) else x for x in value]

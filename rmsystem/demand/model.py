@@ -46,6 +46,8 @@ class Seeds:
     def rng(self, stream: Stream, date: int = 0, *seller: int) -> np.random.Generator:
         """Return a new generator at the start of this stream for this date, or a seller's own."""
         key = (self.replication, int(stream), date, *seller)
+        if max(self.seed, *key) < 2**32:  # the words that NumPy makes of them, in half the time
+            return np.random.default_rng(np.array([self.seed, 0, 0, 0, *key], dtype=np.uint32))
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 

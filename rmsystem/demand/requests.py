@@ -11,6 +11,7 @@ from rmsystem.core.arrays import Bools, Floats, Ints, rows_of
 from rmsystem.core.network import Network
 
 COMPACT = np.int32  # for the columns that are much of a large run's memory
+NO_FURTHER = np.zeros((0, 0), dtype=COMPACT)
 POOLED = 2  # the last columns of `Requests` have a row for each further option
 
 
@@ -41,7 +42,7 @@ class Requests(NamedTuple):
     extras: Floats = np.zeros(0)  # what it pays this seller for ancillaries, for each unit
     # Where customers may have several options, each one's others are a span of rows of the last two
     # columns, the best last. Some markets have many products, so a rectangle would be mostly empty.
-    further: NDArray[COMPACT] = np.zeros((0, 0), dtype=COMPACT)  # by request, start and stop
+    further: NDArray[COMPACT] = NO_FURTHER  # by request, start and stop
     further_product: NDArray[COMPACT] = np.zeros(0, dtype=COMPACT)
     further_wtp: Floats = np.zeros(0)
 
@@ -79,7 +80,7 @@ class Requests(NamedTuple):
     @property
     def has_choice(self) -> bool:
         """Whether a request may have more than one option."""
-        return self.further.shape[1] > 0
+        return bool(self.further.shape[1])
 
     def options(self, rows: Ints) -> "Options":
         """List the options of some requests: their first ones, and then the further ones."""

@@ -15,10 +15,8 @@ from rmsystem.demand.itineraries import Itineraries
 from rmsystem.demand.model import Seeds, Stream
 from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.demand.preferences import Catalog, Preferences, Tastes
-from rmsystem.demand.requests import COMPACT, Requests
+from rmsystem.demand.requests import COMPACT, NO_FURTHER, Requests
 from rmsystem.demand.sell_up import Shares, shares_of
-
-NO_FURTHER = Requests._field_defaults["further"]
 
 
 @dataclass(frozen=True)

@@ -15,21 +15,30 @@ class Block:
     """The requests for some consecutive dates, and one seller's decisions on them.
 
     A short run is one block. A long one gets each block as its dates go on sale, and drops it once
-    they are served, so its memory does not grow with its length.
+    they are served, so its memory does not grow with its length. It shares the order of service
+    with another seller's block of the `same` customers, if that is given.
     """
 
-    def __init__(self, dates: range, requests: Requests) -> None:
+    _by_date: NDArray[COMPACT]
+    _first_arrival: list[int]
+
+    def __init__(self, dates: range, requests: Requests, same: "Block | None" = None) -> None:
         self.dates, self.requests = dates, requests
         self.decisions = empty_decisions(len(requests.time))
         self.references = by_reference(requests), by_reference(self.decisions)
-        self._by_date = requests.by_date().astype(COMPACT)
-        counts = np.bincount(requests.date - dates.start, minlength=len(dates))
-        self._first_arrival = [0, *counts.cumsum().tolist()]
+        self._by_date, self._first_arrival = (
+            (same._by_date, same._first_arrival) if same else _by_date(dates, requests)
+        )
 
     def arrivals(self, first: int, stop: int) -> NDArray[COMPACT]:
         """Return the requests for these of its dates, in order of date and then of booking."""
         starts, offset = self._first_arrival, self.dates.start
         return self._by_date[starts[first - offset] : starts[stop - offset]]
+
+
+def _by_date(dates: range, requests: Requests) -> tuple[NDArray[COMPACT], list[int]]:
+    counts = np.bincount(requests.date, minlength=dates.stop)[dates.start :]
+    return requests.by_date().astype(COMPACT), [0, *counts.cumsum().tolist()]
 
 
 class Events(NamedTuple):

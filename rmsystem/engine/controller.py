@@ -4,21 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
 from rmsystem.core.arrays import Bools, Floats, Ints, read_only, repeating
 from rmsystem.core.control import Control
 from rmsystem.core.errors import PolicyError, check_cells
-from rmsystem.core.history import Bookings, History, Offers
-from rmsystem.core.memory import lazy_zeros, lengthened, release
+from rmsystem.core.history import Bookings, History
+from rmsystem.core.memory import lazy_zeros
 from rmsystem.core.network import Network
 from rmsystem.core.protocols import Lookback
 from rmsystem.core.references import by_reference
 from rmsystem.core.stock import Stock
 from rmsystem.demand.requests import COMPACT
-from rmsystem.engine import selling
+from rmsystem.engine import logs, selling
 from rmsystem.engine.blocks import Block
 from rmsystem.engine.offer_rules import PostedRule
 from rmsystem.engine.scenario import Capacity, Scenario
@@ -32,9 +32,6 @@ from rmsystem.engine.state import (
     release_records,
 )
 
-Log = TypeVar("Log", Bookings, Offers)
-
-FEWEST_ROWS = 2**14  # of a log
 NOBODY = np.zeros(0, COMPACT)
 RECENT_DAYS = 91  # of sales, from which fares are estimated where there is no list of them
 PRIOR_DAYS = 20  # a date that has sold little is shrunk to the mean rate of all dates
@@ -91,11 +88,14 @@ class InventoryController:
         open_dates(self.inventory, self._list_fares, new)
         self._dates = range(self._dates.start, new.stop)
         self.blocks.append(block)
-        self.inventory = self._with_room_for_offers()
-        logged = self.inventory.bookings_logged.item()
-        needed = logged + sum(len(each.requests.time) for each in self.blocks)
-        log = _with_room(self.inventory.bookings, slice(self._bookings_from, logged), needed)
-        self._use(self.inventory._replace(bookings=log))
+        inventory, most = (
+            self._with_room_for_offers(),
+            sum(len(x.requests.time) for x in self.blocks),
+        )
+        log = logs.with_room(
+            inventory.bookings, self._bookings_from, inventory.bookings_logged, most
+        )
+        self._use(inventory._replace(bookings=log))
 
     def drop_block(self) -> None:
         """Drop the first block, whose dates are served, and the history that nobody will read."""
@@ -105,12 +105,11 @@ class InventoryController:
         release_controls(inventory, stop)
         kept = int(max(min(stop, self.served - self._lookback.dates), 0))
         release_records(inventory, kept)
-        # A log is searched by time, so the rows that read as 0 must all be before those kept.
-        if (since := (kept if self._lookback.logs else stop) - self.network.horizon) > 0:
-            self._offers_from = _release_until(since, inventory.offers, inventory.offers_logged)
-            if not self.network.commissions.any():  # their mean is over all sales
-                log = inventory.bookings
-                self._bookings_from = _release_until(since, log, inventory.bookings_logged)
+        since = (kept if self._lookback.logs else stop) - self.network.horizon
+        self._offers_from = logs.release_until(since, inventory.offers, inventory.offers_logged)
+        if not self.network.commissions.any():  # their mean is over all sales
+            log, logged = inventory.bookings, inventory.bookings_logged
+            self._bookings_from = logs.release_until(since, log, logged)
 
     def make_room(self) -> None:
         """Lengthen the log of offers if it is nearly full, which compiled code cannot do."""
@@ -174,7 +173,7 @@ class InventoryController:
             no_shows=read_only(inventory.no_shows[known]),
             fares=self._fares(len(inventory.held[known]) - self.served),
             bookings=self._bookings(),
-            offers=_written(inventory.offers, inventory.offers_logged),
+            offers=logs.written(inventory.offers, inventory.offers_logged),
             now=self.now,
             party_shares=inventory.party_shares.copy(),
             logged=inventory.first_stocked,
@@ -254,9 +253,8 @@ class InventoryController:
 
     def _with_room_for_offers(self) -> InventoryState:
         inventory, on_sale = self.inventory, (self.network.horizon + 1) * len(self.network.products)
-        logged = inventory.offers_logged.item()
-        needed = (logged + 2 * on_sale) * inventory.logs_offers
-        log = _with_room(inventory.offers, slice(self._offers_from, logged), needed)
+        more = 2 * on_sale * inventory.logs_offers
+        log = logs.with_room(inventory.offers, self._offers_from, inventory.offers_logged, more)
         return inventory._replace(offers=log)
 
     def _use(self, inventory: InventoryState) -> None:
@@ -272,14 +270,15 @@ class InventoryController:
         rows = slice(self._dates.start, self._dates.stop + self.network.longest - 1)
         if old.any():
             new[rows] = _widened(old[rows] if len(old) == len(new) else old, shape[-1])
-        self._use(self.inventory._replace(**{name: new}))
+        change: dict[str, Any] = {name: new}
+        self._use(self.inventory._replace(**change))
 
     def _review_all(self, now: float) -> None:
         while selling.review_all(self.state, now) != selling.DONE:
             self.make_room()
 
     def _bookings(self) -> Bookings:
-        return _written(self.inventory.bookings, self.inventory.bookings_logged)
+        return logs.written(self.inventory.bookings, self.inventory.bookings_logged)
 
     def _fares(self, dates: int) -> Floats:
         """Return the coming dates' fares, as far as the seller knows them."""
@@ -380,30 +379,6 @@ def mean_fares(bookings: Bookings, network: Network, first: int, dates: int) -> 
     days = np.bincount(date, recent.units * network.lengths[recent.product], dates + 1)
     rate = (paid + PRIOR_DAYS * paid.sum() / max(days.sum(), 1)) / (days + PRIOR_DAYS)
     return np.outer(rate[1 : dates + 1], network.lengths)
-
-
-def _written(log: Log, logged: Ints) -> Log:
-    """Return a read-only view of a log's rows so far."""
-    rows = slice(logged.item())
-    columns = [column[rows] for column in log]
-    for column in columns:
-        column.setflags(False)
-    return log._make(columns)
-
-
-def _with_room(log: Log, in_use: slice, rows: int) -> Log:
-    """Return a log of at least so many rows. Doubling it makes the copies rare."""
-    if rows <= len(log.time):
-        return log
-    return log._make(lengthened(column, max(2 * rows, FEWEST_ROWS), in_use) for column in log)
-
-
-def _release_until(time: float, log: Log, logged: Ints) -> int:
-    """Give up the memory of a log's rows before a time, and return how many there are."""
-    rows = int(log.time[: logged.item()].searchsorted(time))
-    for column in log:
-        release(column, rows)
-    return rows
 
 
 def _with_openings(control: Control, network: Network) -> Control:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from rmsystem.core.arrays import Bools, Floats, Ints, rows_of, sum_by
 from rmsystem.core.compiling import compiled
 from rmsystem.core.history import Bookings
 from rmsystem.core.network import Network
-from rmsystem.demand.requests import COMPACT, Requests
+from rmsystem.demand.requests import COMPACT, NO_FURTHER, Requests
 from rmsystem.engine.state import InventoryState
 
 
@@ -50,8 +50,14 @@ class Ledger:
 
     def rows(self, rows: Ints | slice) -> "Ledger":
         """Return the ledger of some requests."""
-        columns = self.statuses, self.bid_prices, self.first_closed, self.went_elsewhere
-        return Ledger(self.network, self.sold.select(rows), *(rows_of(x, rows) for x in columns))
+        return Ledger(
+            self.network,
+            self.sold.select(rows),
+            rows_of(self.statuses, rows),
+            rows_of(self.bid_prices, rows),
+            rows_of(self.first_closed, rows),
+            rows_of(self.went_elsewhere, rows),
+        )
 
     @cached_property
     def length(self) -> Ints:
@@ -144,7 +150,8 @@ class Decisions(NamedTuple):
         """Return the ledger of some requests, given which of those have booked with any seller."""
         requests, entries = requests.select(rows), self.entries[rows]
         buyers = np.flatnonzero(entries >= 0)
-        booked, sold = entries.take(buyers).astype(np.int64), {}
+        booked = entries.take(buyers).astype(np.int64)
+        sold: dict[str, Any] = {"further": NO_FURTHER}
         asked = requests.product, requests.fare, requests.terms_in(network)
         for name, column in zip(("product", "fare", "terms"), asked, strict=True):
             sold[name] = column.copy()

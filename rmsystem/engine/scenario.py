@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, repeating
+from rmsystem.core.errors import MAX_CELLS, check_cells
 from rmsystem.core.network import Network
 from rmsystem.demand.model import Demand, SeparateDates
 from rmsystem.demand.requests import Requests
@@ -95,6 +96,12 @@ class Scenario:
     def last_day(self, dates: range) -> int:
         """Return the day that a run can reach before it needs the requests of later dates."""
         return self.end if dates.stop >= self.dates_sold else dates.stop + self.opening
+
+    def check_history(self, ahead: int, most: int = MAX_CELLS) -> None:
+        """Refuse a history of too many cells, for the whole run and so many dates beyond it."""
+        cells = (self.end + ahead) * self.network.offered.size
+        keys = "days, warm_up, or the number of periods or products"
+        check_cells(cells, "the history", keys if self.has_list_fares else "the log", most)
 
     def capacity_for(self, days: int) -> Ints:
         """Return the capacity of the first so many days, by day and resource."""

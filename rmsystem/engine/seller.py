@@ -79,15 +79,16 @@ class Seller:
         self._revenue_by_day, self._dates_counted = np.zeros(dates + network.longest), 0
         self._past = 0 if scenario.past is None else len(scenario.past.time)
         if requests is not None:
+            scenario.check_history(self._ahead)
             self.add(range(scenario.dates_sold), requests)
 
-    def add(self, dates: range, requests: Requests) -> None:
-        """Take the requests for the next dates. The scenario's past follows the first of them."""
+    def add(self, dates: range, requests: Requests, same: Block | None = None) -> Block:
+        """Take the requests for the next dates, as a `Block`. Any past bookings follow them."""
         if self.scenario.past is not None:
             requests = joined([requests, self.scenario.past])
-        self.controller.add(
-            Block(dates, requests), max(self.scenario.last_day(dates), 0) + self._ahead
-        )
+        block = Block(dates, requests, same)
+        self.controller.add(block, max(self.scenario.last_day(dates), 0) + self._ahead)
+        return block
 
     def drop_block(self) -> None:
         """Give up the memory of the first block, whose dates are served."""

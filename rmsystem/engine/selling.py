@@ -7,7 +7,6 @@ of open time and offers stay up to date.
 import math
 from typing import NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from rmsystem.core.arrays import Bools, Floats, Ints
@@ -43,7 +42,7 @@ class MarketState(NamedTuple):
     queues: list[Queue]  # in order of date
     pauses: Bools  # by seller: whether it decides again after each of its sales
     now: Floats  # the time of the last event
-    customers: Ints  # how many have come
+    turn: Ints  # the seller that the next customer asks first, so that ties favour nobody
 
 
 @inlined
@@ -140,46 +139,44 @@ def sell(market: MarketState, until: float) -> int:
         `DONE`; or `LOG_FULL` if a log of offers needs more room first; or the number of a seller
             that `pauses`, after its sale.
     """
+    may_be_full = True
     while True:
-        earliest = earliest_queue(market.queues, until)
+        earliest, event, time = earliest_event(market.queues, until)
         if earliest < 0:
             return DONE
         queue = market.queues[earliest]
-        sellers, events = queue.sellers, queue.events
-        for seller in range(len(sellers)):
+        sellers = queue.sellers
+        for seller in range(len(sellers) if may_be_full else 0):
             if log_is_full(sellers[seller].inventory):
                 return LOG_FULL
-        event, market.now[0] = next_event(queue)
-        events.sent[0] += 1
+        queue.events.sent[0] += 1
+        market.now[0], may_be_full = time, event < 0
         if event < 0:
             for seller in range(len(sellers)):
                 cancel(sellers[seller], ~event)
         else:
-            seller = choose(sellers, event, market.customers[0])
-            market.customers[0] += 1
+            seller = choose(sellers, event, market.turn[0])
+            market.turn[0] = market.turn[0] + 1 if market.turn[0] + 1 < len(sellers) else 0
             if seller >= 0 and market.pauses[seller]:
                 return seller
+            may_be_full = seller >= 0 and sellers[seller].inventory.logs_offers != 0
 
 
 @inlined
-def next_event(queue: Queue) -> tuple[int, float]:
-    """Return a queue's next event and its time, which is infinite if there is none."""
-    events, requests = queue.events, queue.sellers[0].requests
-    if events.sent[0] == len(events.order):
-        return 0, math.inf
-    event = np.int64(events.order[events.sent[0]])
-    return event, requests.time[event] if event >= 0 else requests.cancel_time[~event]  # type: ignore[return-value]
+def earliest_event(queues: list[Queue], until: float) -> tuple[int, int, float]:
+    """Return the queue, event and time that come first before a time. Cancellations win a tie.
 
-
-@inlined
-def earliest_queue(queues: list[Queue], until: float) -> int:
-    """Return the queue with the first event before a time, or -1. Cancellations win a tie."""
-    earliest, is_request = -1, False
+    The queue is -1 if there is none.
+    """
+    earliest, first = -1, -1
     for at in range(len(queues)):
-        event, time = next_event(queues[at])
-        if time < until or (time == until and is_request and event < 0):
-            earliest, until, is_request = at, time, event >= 0
-    return earliest
+        events, requests = queues[at].events, queues[at].sellers[0].requests
+        if events.sent[0] < len(events.order):
+            event = int(events.order[events.sent[0]])
+            time = requests.time[event] if event >= 0 else requests.cancel_time[~event]
+            if time < until or (time == until and event < 0 <= first):
+                earliest, first, until = at, event, time
+    return earliest, first, until
 
 
 @subroutine
@@ -191,10 +188,13 @@ def log_is_full(inventory: InventoryState) -> bool:
 
 
 @inlined
-def choose(sellers: list[SellerState], index: int, customer: int) -> int:
-    """Book the open option with the largest consumer surplus. Return its seller, or -1."""
+def choose(sellers: list[SellerState], index: int, turn: int) -> int:
+    """Book the open option with the largest consumer surplus. Return its seller, or -1.
+
+    The seller whose `turn` it is wins a tie.
+    """
     best, winner, chosen, paid = -1.0, -1, 0, 0.0
-    seller = customer % len(sellers) if len(sellers) > 1 else 0  # so that ties favour nobody
+    seller = turn
     for _ in range(len(sellers)):
         surplus, product, price = best_offer(sellers[seller], index)
         if surplus > best:

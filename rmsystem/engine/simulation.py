@@ -83,8 +83,9 @@ class Simulation:
 
     def add(self, dates: range, requests: Sequence[Requests]) -> None:
         """Give the sellers their requests for the next dates, before any of those goes on sale."""
+        block = None
         for seller, its in zip(self.sellers, requests, strict=True):
-            seller.add(dates, its)
+            block = seller.add(dates, its, block)
 
     def settle(self) -> Iterator[Run]:
         """Yield the run of each block that has been served, and then give up its memory."""
@@ -200,7 +201,7 @@ def customers(env: simpy.Environment, sellers: Sequence[Seller], events: list[Ev
     is scheduled for an instant comes before the customers of that instant.
     """
     controllers = [seller.controller for seller in sellers]
-    pauses, now, count = np.zeros(len(sellers), bool), np.zeros(1), np.zeros(1, np.int64)
+    pauses, now, turn = np.zeros(len(sellers), bool), np.zeros(1), np.zeros(1, np.int64)
     sides: list[list[selling.SellerState]] = [[]]
     while True:
         next_event = env.peek()
@@ -214,7 +215,7 @@ def customers(env: simpy.Environment, sellers: Sequence[Seller], events: list[Ev
                 ]
                 by_block = zip(events, *sides, strict=True)
                 queues = [selling.Queue(its, states) for its, *states in by_block]
-                market = by_reference(selling.MarketState(queues, pauses, now, count))
+                market = by_reference(selling.MarketState(queues, pauses, now, turn))
             if (stopped := selling.sell(market, float(next_event))) == selling.DONE:
                 break
             for controller in controllers:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rmsystem.core.arrays import Floats
-from rmsystem.core.compiling import compiled_in_place, subroutine
+from rmsystem.core.compiling import compiled_in_place, inlined
 from rmsystem.core.control import Control
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.network import Network
@@ -85,11 +85,11 @@ def _emsr_b(levels: Floats, fares: Floats, means: Floats, variances: Floats) -> 
         for high in range(fares.shape[1] - 1):
             mean, variance = mean + means[row, high], variance + variances[row, high]
             revenue += fares[row, high] * means[row, high]
-            fare = revenue / mean if mean else 0.0
-            levels[row, high] = littlewood(fare, fares[row, high + 1], mean, variance)
+            # Both fares are multiplied by the mean, since only their ratio matters.
+            levels[row, high] = littlewood(revenue, mean * fares[row, high + 1], mean, variance)
 
 
-@subroutine
+@inlined
 def littlewood(high: float, low: float, mean: float, variance: float) -> float:
     """Return Littlewood's protection level y, at which high * P(normal demand > y) = low."""
     if high == 0 or low / high >= 1 - 1e-12:

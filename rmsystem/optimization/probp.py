@@ -45,7 +45,7 @@ class ProBP:
         live = np.flatnonzero((forecast.mean > 0) | (forecast.variance > 0))
         usage, evenly = usage[:, live], even_share(forecast.fares, stock.network)
         columns = forecast.fares, evenly, forecast.mean, forecast.variance
-        cells = (each.astype(np.int64, copy=False) for each in (usage.indptr, usage.indices))
+        cells = np.asarray(usage.indptr, np.int64), np.asarray(usage.indices, np.int64)
         claims = Claims(*cells, *(np.asarray(each.take(live), float) for each in columns))
         prices, by_claim = self._start(stock), usage.T
         for _ in range(MAX_ITERATIONS):

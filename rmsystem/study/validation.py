@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsystem.core.errors import FAILURES, InputError, PolicyError, check_cells, describe
+from rmsystem.core.errors import FAILURES, MAX_CELLS, InputError, PolicyError, check_cells, describe
 from rmsystem.core.network import Network
 from rmsystem.core.protocols import capabilities
 from rmsystem.demand.model import KnownDemand
@@ -14,7 +14,7 @@ from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.policy import Policy, lookback_of
 from rmsystem.study.naming.methods import METHODS, forecaster_for
 
-MOST_KEPT = 200_000_000  # cells by date, product and period, over all sellers; each takes 30 bytes
+MOST_KEPT = 200_000_000  # cells by date, product and period, over all sellers
 MOST_ADDRESSED = 500_000_000  # for one seller; those that are not kept take addresses alone
 
 
@@ -52,22 +52,15 @@ def validated(label: str, policy: Policy, scenario: Scenario) -> Policy:
 def check_history(sellers: Sequence[tuple[Scenario, Sequence[Policy]]]) -> None:
     """Refuse a run whose sellers would keep too large a history under any of their policies."""
     first, kept = sellers[0][0], 0.0
-    keys = "days, warm_up, or the number of periods or products"
+    is_whole = first.dates_a_block == first.dates_sold
     for scenario, policies in sellers:
         network = scenario.network
         ahead = max(each.dates_to_forecast(network) for each in policies)
-        dates, cells = scenario.end + ahead, network.offered.size
-        check_cells(dates * cells, "the history of the whole run", keys, MOST_ADDRESSED)
-        kept += cells * min(
-            dates, lookback_of(policies, network).dates + first.dates_a_block + ahead
-        )
-    if first.dates_a_block < first.dates_sold:
-        keys = "the forecasters' windows, or the number of periods or products"
-        check_cells(int(kept), "the history that is kept", keys, MOST_KEPT)
-    else:
-        check_cells(
-            int(kept), "the history", keys if first.has_list_fares else "the log", MOST_KEPT
-        )
+        scenario.check_history(ahead, MAX_CELLS if is_whole else MOST_ADDRESSED)
+        dates = lookback_of(policies, network).dates + first.dates_a_block
+        kept += network.offered.size * (min(dates, scenario.end) + ahead)
+    keys = "the forecasters' windows, or the number of periods or products"
+    check_cells(int(kept), "the history that is kept", keys, MOST_KEPT)
 
 
 def require_copyable(label: str, thing: object) -> None:

@@ -81,7 +81,8 @@ def bucket_starts(sales: Floats, open_days: Floats, enough: int) -> Ints:
     expected. Periods left over at the start join the first bucket.
     """
     enough_days = enough * open_days.sum() / sales.sum()
-    sold, days, starts = 0.0, 0.0, []
+    starts: list[int] = []
+    sold, days = 0.0, 0.0
     for period, its_sales, its_days in [*zip(count(), sales.tolist(), open_days.tolist())][::-1]:
         sold, days = sold + its_sales, days + its_days
         if sold >= enough or days >= enough_days:

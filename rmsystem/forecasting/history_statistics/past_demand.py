@@ -69,7 +69,7 @@ def _unconstrain(
     kept = slice(int(dates.searchsorted(first)), None)
     past.variance[dates[kept] - first] = variance.T[kept]
     past.demand[dates[kept] - first] = history.sales.take(dates[kept], axis=0)
-    records = map(read_only, (history.sales, history.open_days))
+    records = read_only(history.sales), read_only(history.open_days)
     periods, room = (network.offered, network.period_days), np.empty((2, len(network.periods)))
     censored = np.flatnonzero((totals != sold).any(axis=1))
     _spread(past.demand, first, dates, censored, totals, sold, *records, *periods, room)

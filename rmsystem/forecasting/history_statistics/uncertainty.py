@@ -56,7 +56,7 @@ def show_chance(history: History, recent: int) -> Floats:
     """
     dates = slice(max(history.served - recent, 0), history.served)
     records = history.cancellations[dates], history.no_shows[dates]
-    if not any(each.max(initial=0) for each in records):
+    if not any(np.vdot(each, each) for each in records):  # far quicker than `any` on floats
         return np.ones(history.cancellations.shape[1:])
     cancelled, no_shows = (each.sum(axis=0) for each in records)
     sales = history.sales[dates].sum(axis=0)

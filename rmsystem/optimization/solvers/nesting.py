@@ -102,7 +102,7 @@ def _ranked_classes(network: Network, shares: Floats) -> list[tuple[Ints, Ints, 
         For each group of resources, three tables by day, resource and rank: of the rows of
             `network.uses`, and of the flat indices into tables by padded date and product or use.
     """
-    for its_network, its_shares, found in _latest:  # fares seldom change from one solve to the next
+    for its_network, its_shares, found in tuple(_latest):  # fares seldom change between solves
         if its_network is network and np.array_equal(its_shares, shares):
             return found
     uses, products, margin = network.uses, len(network.products), network.longest - 1

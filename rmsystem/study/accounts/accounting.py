@@ -197,7 +197,7 @@ class Accounts:
     def _booking_curves(self, requests: Requests, rows: Bools) -> Floats:
         """Return the mean units for a measured date, by class and days before."""
         network = self.network
-        by_class = network.fare_class[requests.product], len(network.classes)
+        by_class = network.fare_class.take(requests.product), len(network.classes)
         by_day = requests.days_before, network.horizon
         return (
             self._units(requests, rows & (requests.date >= self.span.start), by_class, by_day)
@@ -239,7 +239,7 @@ class Accounts:
 
 def added(first: Mapping[str, Amount], second: Mapping[str, Amount]) -> dict[str, Amount]:
     """Add two parts of the same totals or series. The first may be empty."""
-    return {name: part + first[name] if first else part for name, part in second.items()}  # type: ignore[misc]
+    return {name: part + first[name] if first else part for name, part in second.items()}
 
 
 def combined(earlier: Outcome | None, later: Outcome) -> Outcome:

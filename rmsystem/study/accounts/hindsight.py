@@ -158,27 +158,26 @@ def _possible_sales(
 ) -> Sales:
     """List each option that these customers would take, at the most that they could be charged.
 
-    Of its options in one family, only the one that earns most is kept. `reach` gives the days from
-    its date for which each product matters.
+    Either all of them would stay or none. Of a customer's options in one family, only the one that
+    earns most is kept. `reach` gives the days from its date for which each product matters.
     """
     network = scenario.network
-    place, product, wtp, is_first = requests.options(rows)
-    customer = rows[place]
-    date, fare = requests.date[customer], requests.fare[customer]
-    is_possible = requests.days_before[customer] >= network.advance_purchase[product]
-    is_possible &= date + reach[product] > span.start
-    cell = date % len(scenario.fares), product
-    low, high = (bound[cell] for bound in network.price_bounds(scenario.fares))
-    is_possible &= wtp >= low
-    fare = np.where(wtp == np.inf, fare, np.minimum(wtp, high))
-    terms = np.where(is_first, requests.terms_in(network)[customer], network.product_terms[product])
-    fare = np.where(
-        requests.would_stay[customer],
-        network.net_fare(requests.with_extras(fare, customer), network.unit_days[product], terms),
-        network.net_fee(fare, network.lengths[product], terms, requests.leaves_at[customer]),
-    )
+    asking = requests.select(rows)
+    place, product, wtp, is_first = asking.options(np.arange(len(rows)))
+    customer, date = rows.take(place), asking.date.take(place)
+    cell = (asking.date % len(scenario.fares) * len(network.products)).take(place) + product
+    low, high = (bound.take(cell) for bound in network.price_bounds(scenario.fares))
+    is_possible = asking.days_before.take(place) >= network.advance_purchase.take(product)
+    is_possible &= (date + reach.take(product) > span.start) & (wtp >= low)
+    fare = np.where(wtp == np.inf, asking.fare.take(place), np.minimum(wtp, high))
+    terms = network.product_terms.take(product)
+    terms[is_first] = asking.terms_in(network).take(place[is_first])
+    if asking.would_stay.all():
+        fare = network.net_fare(asking.with_extras(fare, place), network.unit_days[product], terms)
+    else:
+        fare = network.net_fee(fare, network.lengths[product], terms, asking.leaves_at[place])
 
-    family = customer * len(network.products) + network.families[product]
+    family = place * len(network.products) + network.families.take(product)
     order = np.flatnonzero(is_possible)
     order = order[np.argsort(family[order], kind="stable")]
     is_new = np.diff(family[order], prepend=-1) > 0
