@@ -47,9 +47,10 @@ class Forecast:
     @cached_property
     def mean(self) -> Floats:
         """The expected requests, by date and product."""
-        curves = self.demand if self.demand.strides[0] else self.demand[:1]  # dates may share a row
-        means = _weighted_sum(curves, np.ones(curves.shape[::2]))
-        return means if curves is self.demand else means.repeat(len(self.demand), axis=0)
+        curves = self._curves
+        rows = curves if curves.strides[0] else curves[:1]  # the dates may share one row
+        means = _weighted_sum(rows, np.ones(rows.shape[::2]))
+        return means if rows is curves else means.repeat(len(curves), axis=0)
 
     @property
     def kind(self) -> DemandKind | None:
@@ -63,11 +64,9 @@ class Forecast:
 
     def for_dates(self, dates: slice) -> Self:
         """Return the forecast for some of its dates."""
-        part = self._with_curves(
-            lambda curves: curves[dates], variance=self.variance[dates], fares=self.fares[dates]
-        )
-        vars(part)["mean"] = self.mean[dates]
-        return part
+        buy_down = None if self.buy_down is None else self.buy_down[dates]
+        parts = {"variance": self.variance[dates], "fares": self.fares[dates], "buy_down": buy_down}
+        return self.deferring(self._curves[dates], **parts)
 
     def scaled(self, scale: Floats) -> Self:
         """Multiply the demand of each date and product."""
@@ -87,25 +86,41 @@ class Forecast:
     def to_come(self, network: Network, days_to_go: Floats) -> Self:
         """Drop the demand whose time has passed, given each date's days to go."""
         ahead = network.share_ahead(days_to_go)
-        mean, by_cell = _weighted_sum(self.demand, ahead), ahead[:, None, :]
+        mean, by_cell = _weighted_sum(self._curves, ahead), ahead[:, None, :]
         # Copies throughout, so that an optimizer cannot change the forecast of later days.
-        later = replace(
-            self,
+        later = self.deferring(
+            self._curves,
+            by_cell,
             variance=self.thinned_variance(mean),
             fares=self.fares.copy(),
             show_chance=np.copy(self.show_chance),
             buy_down=None if self.buy_down is None else self.buy_down * by_cell,
         )
-        # Most optimizers read only the mean, so the far larger curves wait until they are read.
-        vars(later).update(mean=mean, _factors=(vars(later).pop("demand"), by_cell))
+        vars(later)["mean"] = mean
         return later
+
+    def deferring(self, curves: Floats, scale: Floats | None = None, **changes: Any) -> Self:
+        """Return a forecast whose `demand` becomes a scaled copy of the curves when it is read.
+
+        The curves are most of a large forecast, and most optimizers read only their `mean`.
+        """
+        later = replace(self, demand=curves, **changes)
+        vars(later)["_deferred"] = vars(later).pop("demand"), scale
+        return later
+
+    @property
+    def _curves(self) -> Floats:
+        """The demand, only to be read, without making a deferred copy if that can be avoided."""
+        curves, scale = vars(self).get("_deferred", (None, None))
+        return self.demand if "demand" in vars(self) or scale is not None else curves
 
     if not TYPE_CHECKING:  # a type checker would then allow any name
 
         def __getattr__(self, name: str) -> Floats:
-            if name != "demand" or "_factors" not in vars(self):
+            if name != "demand" or "_deferred" not in vars(self):
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            return vars(self).setdefault(name, np.multiply(*self._factors))
+            curves, scale = self._deferred
+            return vars(self).setdefault(name, curves.copy() if scale is None else curves * scale)
 
     def thinned_variance(self, mean: Floats) -> Floats:
         """Return the variance if each party is kept with the probability s that leaves this mean.
@@ -133,6 +148,7 @@ class Forecast:
 
     def check(self, network: Network, dates: int) -> None:
         """Raise `PolicyError` unless it holds sound figures for so many dates of the network."""
+        vars(self).pop("mean", None)  # a method may have changed the curves since it was read
         products, periods = network.offered.shape
         shapes = {
             "demand": (dates, products, periods),
@@ -140,7 +156,7 @@ class Forecast:
             "fares": (dates, products),
         }
         for name, shape in shapes.items():
-            values = getattr(self, name)
+            values = self._curves if name == "demand" else getattr(self, name)
             if np.shape(values) != shape:
                 axes = ", ".join(["coming dates", "products", "periods"][: len(shape)])
                 raise PolicyError(

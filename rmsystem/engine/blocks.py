@@ -23,9 +23,9 @@ class Block:
     _first_arrival: list[int]
 
     def __init__(self, dates: range, requests: Requests, same: "Block | None" = None) -> None:
-        self.dates, self.requests = dates, requests
+        self.dates, self.requests = dates, Requests._make(map(np.ascontiguousarray, requests))
         self.decisions = empty_decisions(len(requests.time))
-        self.references = by_reference(requests), by_reference(self.decisions)
+        self.references = by_reference(self.requests), by_reference(self.decisions)
         self._by_date, self._first_arrival = (
             (same._by_date, same._first_arrival) if same else _by_date(dates, requests)
         )

@@ -1,4 +1,4 @@
-"""The logs of bookings and of offers, which grow at their end and may be released at their start."""
+"""The logs of bookings and of offers, which grow at the end and are released at the start."""
 
 from typing import Any, TypeVar
 

@@ -113,6 +113,8 @@ class WeightedAverage(ABC):
         variance = spread.dispersion * mean * errors
         shows = show_chance(history, recent)
         forecast = Forecast(demand, variance, history.fares, shows, party_size=history.party_size)
+        if not demand.flags.writeable:  # the dates share one row, until a method needs its own
+            forecast = forecast.deferring(demand)
         return self.adjust(forecast, Basis(history, past.demand, index, spread))
 
 

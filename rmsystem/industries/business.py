@@ -65,8 +65,8 @@ class Business(SharedKeys):
             is_alone = party_shares(offers, self.party_sizes) is None
             require(is_alone, "give party_sizes or a shock, not both")
             a_date += self.shock.check(_classes(offers), len(self.booking_bands))
-        check_requests(self.demand_factor * a_date * self.dates_sold, MOST_DRAWN, "draw")
         check_requests(self.demand_factor * a_date * self.dates_held(offers))
+        check_requests(self.demand_factor * a_date * self.dates_sold, MOST_DRAWN, "draw")
         return self
 
     def dates_held(self, offers: Sequence[Offer]) -> int:

@@ -1,7 +1,7 @@
 """A run in blocks of dates, which drops old history, gives what the run in one piece does."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -187,3 +187,20 @@ def test_a_study_without_hindsight_says_so_and_keeps_all_else(tmp_path):
     assert "Perfect hindsight was skipped" in page
     for text in (study.to_json(), str(study), study.benchmark().to_markdown()):
         assert not {"nan", "NaN", "nan%"} & set(text.replace(",", " ").split())
+
+
+def test_a_method_may_change_a_forecast_in_place():
+    class InPlace(MovingAverage):
+        def forecast(self, history):
+            forecast = super().forecast(history)
+            assert forecast.mean.shape == forecast.fares.shape
+            forecast.demand[::2] *= 2
+            return forecast
+
+    class Anew(MovingAverage):
+        def forecast(self, history):
+            forecast = super().forecast(history)
+            factors = np.resize([2, 1], len(forecast.fares))[:, None, None]
+            return replace(forecast, demand=forecast.demand * factors)
+
+    assert_same(*(replicated(two_airlines(), Policy(x(), EMSRb())) for x in (InPlace, Anew)))

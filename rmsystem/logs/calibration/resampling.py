@@ -108,7 +108,7 @@ class ResampledDemand:
             date=date,
             cancel_time=logged.cancel_time + later,
             fare=fare,
-            wtp=(fare * highest.clip(*self.price_range))[:, None],
+            wtp=fare * highest.clip(*self.price_range),
         )
         return within_days(requests, 0.1 + 0.8 * moment)
 
