@@ -108,6 +108,12 @@ class Forecast:
         vars(later)["_deferred"] = vars(later).pop("demand"), scale
         return later
 
+    def copied(self) -> Self:
+        """Return the forecast with curves of its own, which its maker can no longer change."""
+        curves = self._curves
+        rows = curves if curves.strides[0] else curves[:1]
+        return self.deferring(np.broadcast_to(rows.copy(), curves.shape))
+
     @property
     def _curves(self) -> Floats:
         """The demand, only to be read, without making a deferred copy if that can be avoided."""
@@ -148,7 +154,6 @@ class Forecast:
 
     def check(self, network: Network, dates: int) -> None:
         """Raise `PolicyError` unless it holds sound figures for so many dates of the network."""
-        vars(self).pop("mean", None)  # a method may have changed the curves since it was read
         products, periods = network.offered.shape
         shapes = {
             "demand": (dates, products, periods),

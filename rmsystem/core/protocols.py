@@ -67,6 +67,9 @@ class Lookback:
     dates: float = math.inf
     logs: bool = True
 
+    def __post_init__(self) -> None:
+        require(self.dates >= 0, f"a Lookback's dates must be 0 or more, not {self.dates}")
+
 
 @dataclass(frozen=True)
 class Capabilities:

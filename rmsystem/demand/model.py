@@ -19,7 +19,7 @@ def check_requests(expected: float, most: int = MAX_REQUESTS, doing: str = "hold
     require(
         expected <= most,
         f"a replication would {doing} about {expected:,.0f} requests, above the limit of "
-        f"{most:,}: reduce demand_factor, days or warm_up",
+        f"{most:,}: reduce demand_factor, days, warm_up or the booking horizon",
     )
 
 

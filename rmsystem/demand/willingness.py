@@ -8,6 +8,7 @@ import numpy as np
 
 from rmsystem.core.arrays import Floats, Ints, ratio, repeating
 from rmsystem.core.compiling import compiled_in_place, subroutine
+from rmsystem.core.errors import check_cells
 from rmsystem.core.forecast import Forecast
 from rmsystem.core.memory import lazy_zeros
 from rmsystem.core.references import by_reference
@@ -17,6 +18,9 @@ from rmsystem.demand.poisson import PoissonDemand
 from rmsystem.demand.preferences import Catalog, Preferences, Tastes
 from rmsystem.demand.requests import COMPACT, NO_FURTHER, Requests
 from rmsystem.demand.sell_up import Shares, shares_of
+
+MAX_CHOICES = 400_000_000  # requests times their markets' products; each takes up to 12 bytes
+SELLER_CELLS = 5  # what else a seller holds of each request, counted as so many products
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,14 @@ class WillingnessDemand:
         return self._shares[key]
 
 
+def check_choices(sellers: Sequence[WillingnessDemand], dates: int) -> None:
+    """Refuse to hold so many dates' requests if their options would take too much memory."""
+    options = np.sum([each.catalog.options_by_market + SELLER_CELLS for each in sellers], axis=0)
+    a_date = sellers[0].arrivals.means.mean(axis=0) @ options[sellers[0].preferences.market]
+    keys = "demand_factor, the fares, or the dates held, which in a study are those on sale"
+    check_cells(int(a_date * dates), "the table of choices", keys, MAX_CHOICES)
+
+
 def draw_for_all(
     sellers: Sequence[WillingnessDemand], dates: int, seeds: Seeds, first: int = 0
 ) -> list[Requests]:
@@ -86,6 +98,7 @@ def draw_for_all(
 
     A seller's requests include the customers who would buy nothing from it, so the rows align.
     """
+    check_choices(sellers, dates - first)
     everyone, preferences = sellers[0].arrivals.draw(dates, seeds, first), sellers[0].preferences
     periods = sellers[0].catalog.network.period_of[everyone.days_before]
     itineraries, count = sellers[0].itineraries, len(periods)

@@ -47,11 +47,8 @@ class InventoryController:
     """
 
     def __init__(self, scenario: Scenario, dates: int, lookback: Lookback) -> None:
-        self.network, self._list_fares, self._lookback = (
-            scenario.network,
-            scenario.fares * 1.0,
-            lookback,
-        )
+        self.network, self._lookback = scenario.network, lookback
+        self._list_fares = np.asarray(scenario.fares, dtype=float)
         self.blocks: list[Block] = []
         self.sides: list[selling.SellerState] = []  # of each block, for the compiled loop
         self._dates = range(0)  # whose stock and control are in memory
@@ -88,10 +85,8 @@ class InventoryController:
         open_dates(self.inventory, self._list_fares, new)
         self._dates = range(self._dates.start, new.stop)
         self.blocks.append(block)
-        inventory, most = (
-            self._with_room_for_offers(),
-            sum(len(x.requests.time) for x in self.blocks),
-        )
+        inventory = self._with_room_for_offers()
+        most = sum(len(each.requests.time) for each in self.blocks)
         log = logs.with_room(
             inventory.bookings, self._bookings_from, inventory.bookings_logged, most
         )

@@ -102,7 +102,7 @@ class RevenueManager:
             due = self.policy.refit.dates_due(inventory.stock(1), dates)
             if not due.all():
                 forecast = forecast.keeping(self._coming(dates), np.flatnonzero(~due))
-        self.forecast, self.forecast_from = forecast, inventory.served
+        self.forecast, self.forecast_from = forecast.copied(), inventory.served
         self.commissions = history.bookings.commissions(inventory.network)
 
     def _coming(self, dates: int) -> Forecast:

@@ -37,9 +37,9 @@ class DateExplanation:
     inherited: bool  # the date went on sale before the policy took over
     capacity: int
     used: int  # on the day, earlier arrivals included
-    used_in_hindsight: float
+    used_in_hindsight: float | None  # None where hindsight is skipped
     revenue: float  # of the day's arrivals, over their whole stays
-    revenue_in_hindsight: float
+    revenue_in_hindsight: float | None
     periods: list[dict[str, Any]]
     products: list[dict[str, Any]]
 
@@ -55,11 +55,15 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
     network, blocks = scenario.network, run_by_block(plan, policy, Customers(plan, seeds), seeds)
     with closing(blocks):
         finished, (everyone, *_) = next(each for each in blocks if day in each[0].dates)
-    span = slice(day, day + 1) if network.has_separate_dates else slice(0, scenario.end)
-    best = hindsight(scenario, everyone, finished.offered_capacity, span)
-    accepted = np.bincount(best.product, best.units * (best.date == day), len(network.products))
-    is_under_way = (best.date <= day) & (day < best.date + network.lengths[best.product])
-    kinds = network.takes.sum(axis=1)
+    kinds, accepted = network.takes.sum(axis=1), np.zeros(len(network.products))
+    used_in_hindsight = revenue_in_hindsight = None
+    if plan.finds_hindsight:
+        span = slice(day, day + 1) if network.has_separate_dates else slice(0, scenario.end)
+        best = hindsight(scenario, everyone, finished.offered_capacity, span)
+        accepted += np.bincount(best.product, best.units * (best.date == day), len(accepted))
+        is_under_way = (best.date <= day) & (day < best.date + network.lengths[best.product])
+        used_in_hindsight = round(float(is_under_way @ (best.units * kinds[best.product])), 6)
+        revenue_in_hindsight = float(best.earned[best.date == day].sum())
     is_today = (everyone.date == day) & (everyone.wtp > -np.inf)  # the rest want nothing
     is_demand = everyone.is_demand(network)[is_today]
     everyone = finished.sold
@@ -77,7 +81,7 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
                 status.name.lower(): _units(requests, is_asked & (statuses == status))
                 for status in OUTCOMES
             },
-            "hindsight": round(float(accepted[index]), 6),
+            "hindsight": round(float(accepted[index]), 6) if plan.finds_hindsight else None,
         }
         for index, product in enumerate(network.products)
         if (is_asked := requests.product == index).any() or accepted[index] > 0
@@ -91,9 +95,9 @@ def explain_date(plan: Plan, policy: str, day: int, replication: int) -> DateExp
         inherited=day + 1 - network.horizon < scenario.takeover,
         capacity=int(network.unpooled(finished.capacity[day]).sum()),
         used=int(in_service @ (everyone.units * kinds[everyone.product])),
-        used_in_hindsight=round(float(is_under_way @ (best.units * kinds[best.product])), 6),
+        used_in_hindsight=used_in_hindsight,
         revenue=float(finished.revenue()[is_today].sum()),
-        revenue_in_hindsight=float(best.earned[best.date == day].sum()),
+        revenue_in_hindsight=revenue_in_hindsight,
         periods=_periods(network, finished, day, requests, statuses, is_demand),
         products=products,
     )

@@ -6,9 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsystem.core.errors import FAILURES, MAX_CELLS, InputError, PolicyError, check_cells, describe
+from rmsystem.core.errors import (
+    FAILURES,
+    MAX_CELLS,
+    InputError,
+    PolicyError,
+    check_cells,
+    describe,
+    require,
+)
 from rmsystem.core.network import Network
-from rmsystem.core.protocols import capabilities
+from rmsystem.core.protocols import Lookback, capabilities
 from rmsystem.demand.model import KnownDemand
 from rmsystem.engine.scenario import Scenario
 from rmsystem.policy.policy import Policy, lookback_of
@@ -42,6 +50,8 @@ def validated(label: str, policy: Policy, scenario: Scenario) -> Policy:
                 f"a single departure has no history: {_remedy(policy.optimizer, scenario)}"
             )
         forecaster.check(network)
+        lookback = forecaster.looks_back(network)
+        require(isinstance(lookback, Lookback), f"looks_back returned {lookback!r}, not a Lookback")
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     except FAILURES as error:

@@ -18,6 +18,7 @@ from rmsystem import (
     load_study,
 )
 from rmsystem.core.protocols import capabilities
+from rmsystem.demand.model import Seeds
 from rmsystem.engine import scenario as scenarios
 from rmsystem.study.accounts import hindsight
 from rmsystem.study.naming.methods import METHODS
@@ -204,3 +205,50 @@ def test_a_method_may_change_a_forecast_in_place():
             return replace(forecast, demand=forecast.demand * factors)
 
     assert_same(*(replicated(two_airlines(), Policy(x(), EMSRb())) for x in (InPlace, Anew)))
+
+
+def test_a_kept_forecast_does_not_change_when_its_forecaster_reuses_an_array():
+    kept = []
+
+    class Reusing(MovingAverage):
+        curves = None
+
+        def forecast(self, history):
+            forecast = super().forecast(history)
+            self.curves = forecast.demand if self.curves is None else self.curves
+            self.curves[:] = forecast.demand
+            return replace(forecast, demand=self.curves)
+
+    class Keeping(EMSRb):
+        def optimize(self, forecast, stock, rng):
+            kept.append(forecast)
+            return super().optimize(forecast, stock, rng)
+
+    replicated(two_airlines(), Policy(Reusing(), Keeping()))
+    np.testing.assert_allclose(kept[0].demand.sum(axis=2), kept[0].mean)
+
+
+@pytest.mark.parametrize(
+    ("declare", "message"),
+    [(lambda: 10, "returned 10, not a Lookback"), (lambda: Lookback(-5), "must be 0 or more")],
+)
+def test_a_faulty_lookback_is_refused_by_name(declare, message):
+    faulty = type("Faulty", (MovingAverage,), {"looks_back": lambda self, network: declare()})
+    with pytest.raises(InputError, match=f"policy 'it': .*{message}"):
+        replicated(two_airlines(), Policy(faulty(), EMSRb()))
+
+
+def test_a_draw_of_a_whole_run_is_refused_where_its_blocks_would_fit():
+    scenario = load_scenario("airline-network", demand_factor=10, days=5_000).build()
+    with pytest.raises(InputError, match="the table of choices needs"):
+        scenario.demand.draw(scenario.dates_sold, Seeds(0, 0))
+
+
+def test_a_date_is_explained_without_hindsight():
+    usual, found = (
+        explain(load_scenario("littlewood", hindsight=each), "exact", day=40)
+        for each in (True, False)
+    )
+    assert "Hindsight was skipped" in str(found)
+    usual, found = (json.loads(each.to_json()) for each in (usual, found))
+    assert (found["revenue"], found["revenue_in_hindsight"]) == (usual["revenue"], None)

@@ -10,12 +10,12 @@ import numpy as np
 from pydantic import Field, field_serializer, model_validator
 
 from rmsystem.core.arrays import Ints
-from rmsystem.core.errors import InputError, check_cells, require
+from rmsystem.core.errors import InputError, require
 from rmsystem.core.network import Product
 from rmsystem.demand.itineraries import Itineraries
 from rmsystem.demand.model import Demand
 from rmsystem.demand.preferences import AMPLE_WORTH, Catalog, Preferences
-from rmsystem.demand.willingness import WillingnessDemand
+from rmsystem.demand.willingness import WillingnessDemand, check_choices
 from rmsystem.engine.scenario import Rival, Scenario
 from rmsystem.industries.business import SeveralMarkets
 from rmsystem.industries.schema.customers import Customers, Named
@@ -39,8 +39,6 @@ Cost = Annotated[Amount, Field(le=1e6)]
 Signed = Annotated[Number[float], Field(ge=-1e12, le=1e12)]
 Disutility = Cost | tuple[Signed, Signed]  # a share of the reference fare, or a sum and a share
 Frat5 = Annotated[Number[float], Field(gt=1, le=100)]
-MAX_CHOICES = 400_000_000  # requests held times their markets' products; each takes up to 12 bytes
-SELLER_CELLS = 5  # what else a seller holds of each request, counted as so many products
 COST_SD = {"surplus": np.nan, "pods": 0.3, "logit": 0.0}
 
 
@@ -237,20 +235,17 @@ class Market(SeveralMarkets):
             with _under(f"rivals.{index}."):
                 seller = self._as_seller(rival)
                 sellers.append(seller._alone(rival.price_factor, arrivals, markets, restrictions))
-        options = np.sum(
-            [catalog.options_by_market + SELLER_CELLS for _, catalog in sellers], axis=0
-        )
-        a_date = arrivals.means.mean(axis=0) @ options[preferences.market]
-        cells = int(a_date * self.dates_held(self.offers()))
-        check_cells(cells, "the table of choices", "demand_factor, days or the fares", MAX_CHOICES)
         selling = {
             at: catalog for at, (alone, catalog) in enumerate(sellers) if alone.capacity.any()
         }
-        scenarios, itineraries = [], self.itineraries(preferences, sellers)
-        for at, (alone, catalog) in enumerate(sellers):
+        demands, itineraries = [], self.itineraries(preferences, sellers)
+        for at, (_, catalog) in enumerate(sellers):
             others = {other: each for other, each in selling.items() if other != at}
-            demand = WillingnessDemand(arrivals, preferences, catalog, at, others, itineraries)
-            scenarios.append(replace(alone, demand=demand))
+            demands.append(
+                WillingnessDemand(arrivals, preferences, catalog, at, others, itineraries)
+            )
+        check_choices(demands, self.dates_held(self.offers()))
+        scenarios = [replace(x, demand=each) for (x, _), each in zip(sellers, demands, strict=True)]
         theirs = zip(self.rivals, scenarios[1:], strict=True)
         rivals = tuple(Rival(rival.name, scenario, rival.policy) for rival, scenario in theirs)
         return replace(scenarios[0], seller=self.seller, rivals=rivals)

@@ -129,6 +129,7 @@ class ResampledDemand:
         where, moment = np.moveaxis(rng.random((copies, 2, len(rows))), 1, 0)
         shift = (self.shifts[rows, :-1].cumsum(axis=1) <= where[:, leader, None]).sum(axis=2)
         wanted = weight * factors[shift, self.requests.segment[rows]]
-        rank = ratio(np.arange(copies)[:, None] + threshold, wanted, np.inf)
+        with np.errstate(over="ignore"):  # next to no demand gives an infinite rank, as none does
+            rank = ratio(np.arange(copies)[:, None] + threshold, wanted, np.inf)
         comes = np.nonzero(rank <= 1)
         return rows[comes[1]], source + SHIFTS[shift[comes]], moment[comes], rank[comes]

@@ -22,8 +22,8 @@ CHARTS: tuple[Chart[Results], ...] = (
         "it was found, knows every request in advance, so no policy can beat it.",
         gains.has_gains,
         in_replay="Bars are mean gains on the log's requests. Given eight weeks, whiskers are 95% "
-        "confidence intervals from resampling the weeks. Hindsight knows "
-        "every request in advance, so it shows the scale and no policy can beat it.",
+        "confidence intervals from resampling the weeks. Hindsight, where it was found, knows "
+        "every request in advance, so no policy can beat it.",
     ),
     Chart(
         "rate-and-volume",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rmsystem.reporting.text.table import Table, estimate_cell, figure_cell
 from rmsystem.study.rows.benchmark import MEAN
+from rmsystem.study.statistics.bounds import NO_BOUND
 from rmsystem.study.statistics.intervals import Estimate
 from rmsystem.study.statistics.standings import Score, Standings
 
@@ -45,7 +46,9 @@ def _time(score: Score, _: float) -> Cell:
 
 
 def _estimate(estimate: Estimate | None, style: str, is_best: bool) -> Cell:
-    return Cell(estimate_cell(estimate, style).replace("\n±", " ± "), is_best)
+    return Cell(
+        estimate_cell(estimate, style).replace("\n±", " ± "), is_best and estimate is not None
+    )
 
 
 def _money(bound: float) -> str:
@@ -86,13 +89,18 @@ def _panel(standings: Standings, measure: str) -> Panel:
 def notes(standings: Standings, mark: str, measures: Iterable[str] = MEASURES) -> list[str]:
     """Explain the table. `mark` says how the best figures are shown, as in "Bold type"."""
     lines = standings.lines
-    sources = ", ".join(dict.fromkeys(line.bound.source for line in lines))
+    sources = ", ".join(
+        dict.fromkeys(line.bound.source for line in lines if line.bound is not NO_BOUND)
+    )
+    origin = f" Here it comes from: {sources}." if sources else ""
     found = [
         f"{mark} marks the best policy and those that are not significantly worse, by paired "
         "differences on common random numbers, at 5% with Bonferroni's correction in each row.",
         "The bound is the least of the mean revenue with perfect hindsight and the optimizers' "
-        f"bounds from the true demand model. Here it comes from: {sources}.",
+        f"bounds from the true demand model.{origin}",
     ]
+    if not all(line.point.results.has_hindsight for line in lines):
+        found.append("Where hindsight was skipped, a row may have no bound and so no shares.")
     if not all(line.point.results.has_intervals for line in lines):
         found.append("A row without confidence intervals has no marks.")
     if any(x.share and x.share.mean > 1 for line in lines for x in line.scores.values()):

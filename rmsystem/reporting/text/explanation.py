@@ -48,6 +48,9 @@ def _sentences(explanation: DateExplanation) -> Iterator[str]:
         f"{explanation.revenue:,.0f}. The day used {explanation.used:,} of "
         f"{explanation.capacity:,} units."
     )
+    if explanation.revenue_in_hindsight is None:
+        yield "Hindsight was skipped: set hindsight = true to find it."
+        return
     yield (
         f"Hindsight would have served {total('hindsight'):,.0f} for "
         f"{explanation.revenue_in_hindsight:,.0f}, and used "

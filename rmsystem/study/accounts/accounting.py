@@ -12,7 +12,7 @@ from rmsystem.demand.requests import Requests
 from rmsystem.engine.ledger import RequestStatus
 from rmsystem.engine.scenario import Scenario
 from rmsystem.engine.seller import Run
-from rmsystem.study.accounts.accuracy import ERROR_SUMS, error_sums, error_sums_by_family
+from rmsystem.study.accounts.accuracy import COUNT, ERROR_SUMS, error_sums, error_sums_by_family
 from rmsystem.study.accounts.market_accounting import MarketAccounts, markets_of
 from rmsystem.study.outcome import Outcome
 
@@ -252,7 +252,7 @@ def combined(earlier: Outcome | None, later: Outcome) -> Outcome:
     series = added(earlier.series, later.series)
     if "forecast_by_class" in series:  # a mean, so it is weighted by the number of forecasts
         means = [each.series["forecast_by_class"] for each in (earlier, later)]
-        counts = [each.series["forecast_errors"][0] for each in (earlier, later)]
+        counts = [each.series["forecast_errors"][COUNT] for each in (earlier, later)]
         total = np.nansum([mean * count for mean, count in zip(means, counts, strict=True)], axis=0)
         series["forecast_by_class"] = ratio(total, counts[0] + counts[1], np.fmax(*means))
     rivals = {name: combined(earlier.rivals[name], each) for name, each in later.rivals.items()}

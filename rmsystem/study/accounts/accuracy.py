@@ -10,7 +10,7 @@ from rmsystem.core.ladders import ladders_of
 from rmsystem.core.network import Network
 
 Z_95 = 1.959964
-ERROR_SUMS = 5  # the rows of `error_sums`
+ERROR_SUMS, COUNT = 5, 0  # the rows of `error_sums`, and the one that counts the forecasts
 
 
 class Accuracy(NamedTuple):

@@ -36,35 +36,57 @@ def replicate(plan: Plan, index: int) -> dict[int, Replication]:
     Returns:
         The results by index: of this one replication, or of every batch of a long run.
     """
-    seeds, batches = Seeds(plan.seed, index), range(plan.batches)
-    customers, whole = Customers(plan, seeds), plan.whole_run
-    outcomes: list[dict[str, Outcome]] = [{} for _ in batches]
-    demand: list[dict[str, Floats]] = [{} for _ in batches]
-    best = [0.0 if plan.finds_hindsight else math.nan for _ in batches]
+    seeds = Seeds(plan.seed, index)
+    customers, last = Customers(plan, seeds), list(plan.policies)[-1]
+    batches = [Batch(plan, seeds, number) for number in range(plan.batches)]
     capacities: dict[str, Capacity] = {}  # they differ only if a user's process reacts to sales
     for name in plan.policies:
         watch = Stopwatch()
-        for run, (requests, *theirs) in run_by_block(plan, name, customers, seeds, watch):
+        for run, requests in run_by_block(plan, name, customers, seeds, watch):
             capacities[name] = run.offered_capacity
-            for batch in batches_of(plan, run.dates):
-                accounts = _accounts(plan, requests, seeds, batch, run.dates)
-                rivals = {
-                    rival: Accounts(its.scenario, asked, batch, dates=run.dates).sales(done)
-                    for (rival, its), asked, done in zip(
-                        plan.rivals.items(), theirs, run.rivals.values(), strict=True
-                    )
-                }
-                outcome = replace(accounts.outcome(run), rivals=rivals)
-                outcomes[batch][name] = combined(outcomes[batch].get(name), outcome)
-                if len(capacities) == len(plan.policies):  # what is the same under every policy
-                    demand[batch] = added(demand[batch], accounts.demand())
-                    if plan.finds_hindsight:
-                        capacity = Capacity.most(list(capacities.values()))
-                        best[batch] += hindsight(whole, requests, capacity, accounts.span).revenue
-            del run, requests, theirs, accounts  # before the next block takes as much memory
-        for found in outcomes:
-            found[name] = replace(found[name], seconds=watch.seconds / plan.batches)
-    return {index + at: Replication(best[at], demand[at], outcomes[at]) for at in batches}
+            capacity = Capacity.most(list(capacities.values())) if name == last else None
+            for number in batches_of(plan, run.dates):
+                batches[number].add(name, run, requests, capacity)
+            del run, requests  # before the next block takes as much memory
+        for batch in batches:
+            seconds = watch.seconds / plan.batches
+            batch.outcomes[name] = replace(batch.outcomes[name], seconds=seconds)
+    return {index + x.number: Replication(x.hindsight, x.demand, x.outcomes) for x in batches}
+
+
+class Batch:
+    """The results of one measured span, which are added up as the blocks of each run are served."""
+
+    def __init__(self, plan: Plan, seeds: Seeds, number: int) -> None:
+        self.plan, self.seeds, self.number = plan, seeds, number
+        self.outcomes: dict[str, Outcome] = {}
+        self.demand: dict[str, Floats] = {}
+        self.hindsight = 0.0 if plan.finds_hindsight else math.nan
+
+    def add(self, name: str, run: Run, requests: list[Requests], capacity: Capacity | None) -> None:
+        """Account for a block of a policy's run.
+
+        The most `capacity` that any policy had comes with the last policy. Demand and hindsight,
+        which are the same under all, are then added too.
+        """
+        plan, (ours, *theirs) = self.plan, requests
+        accounts, rivals = self._accounts(ours, run.dates), {}
+        for (rival, its), asked in zip(plan.rivals.items(), theirs, strict=True):
+            its_accounts = Accounts(its.scenario, asked, self.number, dates=run.dates)
+            rivals[rival] = its_accounts.sales(run.rivals[rival])
+        outcome = replace(accounts.outcome(run), rivals=rivals)
+        self.outcomes[name] = combined(self.outcomes.get(name), outcome)
+        if capacity is not None:
+            self.demand = added(self.demand, accounts.demand())
+            if plan.finds_hindsight:
+                self.hindsight += hindsight(plan.whole_run, ours, capacity, accounts.span).revenue
+
+    def _accounts(self, requests: Requests, dates: range) -> Accounts:
+        scenario, index = self.plan.scenario, self.seeds.replication + self.number
+        if isinstance(scenario.demand, Logged):
+            log = scenario.demand.log
+            return LogAccounts(scenario, requests, log, index < DETAILED, keeps_rows=index == 0)
+        return Accounts(scenario, requests, self.number, index < DETAILED, dates)
 
 
 def batches_of(plan: Plan, dates: range) -> list[int]:
@@ -97,13 +119,6 @@ def draw(plan: Plan, seeds: Seeds) -> tuple[Requests, dict[str, Requests]]:
     """Draw a whole run's customers as the first seller meets them, and as each rival does."""
     ours, *theirs = draw_block(plan, seeds, range(plan.whole_run.dates_sold))
     return ours, dict(zip(plan.rivals, theirs, strict=True))
-
-
-def _accounts(plan: Plan, requests: Requests, seeds: Seeds, batch: int, dates: range) -> Accounts:
-    scenario, detail = plan.scenario, seeds.replication + batch < DETAILED
-    if isinstance(scenario.demand, Logged):
-        return LogAccounts(scenario, requests, scenario.demand.log, detail, seeds.replication == 0)
-    return Accounts(scenario, requests, batch, detail, dates)
 
 
 def run(
