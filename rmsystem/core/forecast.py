@@ -109,10 +109,10 @@ class Forecast:
         return later
 
     def copied(self) -> Self:
-        """Return the forecast with curves of its own, which its maker can no longer change."""
-        curves = self._curves
-        rows = curves if curves.strides[0] else curves[:1]
-        return self.deferring(np.broadcast_to(rows.copy(), curves.shape))
+        """Return the forecast with curves that its maker can no longer change."""
+        if "demand" not in vars(self):  # nobody has been given its curves
+            return self
+        return self.deferring(self.demand.copy())
 
     @property
     def _curves(self) -> Floats:

@@ -56,10 +56,11 @@ class Preferences:
 
     def tastes(self, stream: Ints, period: Ints | int, own: Floats, costs: Floats) -> Tastes:
         """Return the tastes, from one draw for W and a row of draws for the restrictions."""
-        markup = (self.frat5[stream, period] - 1) / np.log(2) * own
-        willing, has_budget = self.reference[stream] * (1 + markup), self.has_budget[stream]
+        markup = (self.frat5.take(stream * self.frat5.shape[1] + period) - 1) / np.log(2) * own
+        willing = self.reference.take(stream) * (1 + markup)
+        has_budget = self.has_budget.take(stream)
         return Tastes(
-            np.where(has_budget, self.worth[stream], willing),
+            np.where(has_budget, self.worth.take(stream), willing),
             np.where(has_budget, willing, np.inf),
             self.costs.take(stream, axis=0) * self.factors(stream, costs),
         )
@@ -74,7 +75,7 @@ class Preferences:
     def path_costs(self, stream: Ints, draws: Floats) -> Floats:
         """Return each customer's own disutility of each path."""
         mean = self.reference * (self.preference + LEAST_PREFERENCE)
-        return np.asarray(mean[stream, None] * draws)
+        return np.asarray(mean.take(stream)[:, None] * draws)
 
     def errors(self, stream: Ints, draws: Floats) -> Floats:
         """Return the logit's Gumbel errors, in money, with the customers on the first axis."""

@@ -122,7 +122,7 @@ class Requests(NamedTuple):
 
     def is_offered(self, network: Network) -> Bools:
         """Mark the requests that came in time for their first choice's advance purchase."""
-        return self.days_before >= network.advance_purchase[self.product]
+        return self.days_before >= network.advance_purchase.take(self.product)
 
     def is_demand(self, network: Network) -> Bools:
         """Mark the requests that would book their first choice at its reference price, if open."""
@@ -130,11 +130,11 @@ class Requests(NamedTuple):
 
     def terms_in(self, network: Network) -> Ints:
         """Return the index in `network.terms` of each request's first option."""
-        return self.terms if len(self.terms) else network.product_terms[self.product]
+        return self.terms if len(self.terms) else network.product_terms.take(self.product)
 
     def days_within(self, network: Network, span: slice) -> Ints:
         """Count each request's days of service that lie in the span."""
-        leaving = self.date + network.lengths[self.product]
+        leaving = self.date + network.lengths.take(self.product)
         days: Ints = np.maximum(
             np.minimum(leaving, span.stop) - np.maximum(self.date, span.start), 0
         )

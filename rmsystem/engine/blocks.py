@@ -53,4 +53,6 @@ def events_of(requests: Requests) -> Events:
     cancelling = np.flatnonzero(np.isfinite(requests.cancel_time))
     times = np.concatenate([requests.cancel_time[cancelling], requests.time])
     events = np.concatenate([~cancelling, np.arange(len(requests.time))], dtype=COMPACT)
-    return Events(events[np.argsort(times, kind="stable")], np.zeros(1, dtype=np.int64))
+    if (np.diff(times) < 0).any():
+        events = events.take(np.argsort(times, kind="stable"))
+    return Events(events, np.zeros(1, dtype=np.int64))

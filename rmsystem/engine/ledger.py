@@ -62,7 +62,7 @@ class Ledger:
     @cached_property
     def length(self) -> Ints:
         """The days of each request's product."""
-        return self.network.lengths[self.sold.product]
+        return self.network.lengths.take(self.sold.product)
 
     @cached_property
     def is_booked(self) -> Bools:
@@ -83,6 +83,8 @@ class Ledger:
     @cached_property
     def daily_revenue(self) -> Floats:
         """What each request earns on each of its days, after commission and unit costs."""
+        if not self.network.has_deductions:
+            return self.daily_gross
         sold, paid = self.sold, self.sold.with_extras(self.sold.fare)
         net = self.network.net_fare(paid, self.network.unit_days[sold.product], sold.terms)
         return np.asarray(sold.units * net / self.length * self.is_served)

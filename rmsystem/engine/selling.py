@@ -498,6 +498,9 @@ def largest_accepted(inventory: InventoryState, today: int, date: int, product: 
         fare *= inventory.highest_markup
     fare = net_fare(inventory, product, inventory.product_terms[product], fare)
     size = largest = inventory.largest_sold[0]
+    if largest == 1:  # nobody has come in a party
+        status, _ = decide(inventory, today, date, product, 1, fare)
+        return ANY_PARTY if status == RequestStatus.BOOKED else 0
     accepted, refused = 0, largest + 1
     while size > accepted:  # a bisection, which tries the usual answer first
         if decide(inventory, today, date, product, size, fare)[0] == RequestStatus.BOOKED:

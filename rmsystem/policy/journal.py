@@ -48,7 +48,7 @@ class Journal:
         """Record the control of the dates that are due and that enter a booking period now."""
         if stock.network.dates and stock.days_to_go[0] == stock.network.horizon:
             self.bound = control.bound
-        if control.is_empty or stock.first_date >= len(self._is_noted):
+        if stock.first_date >= len(self._is_noted) or control.is_empty:
             return
         date, period = self._entering(stock)
         date, period = date[due[date]], period[due[date]]

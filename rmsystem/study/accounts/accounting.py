@@ -211,7 +211,10 @@ class Accounts:
     @cached_property
     def _to_come(self) -> Floats:
         """True demand from the start of each period on, by each of `dates`, product and period."""
-        by_period = self.network.period_of[self.requests.days_before], len(self.network.periods)
+        by_period = (
+            self.network.period_of.take(self.requests.days_before),
+            len(self.network.periods),
+        )
         demand = self._units(
             self.requests, self._is_demand, *self._date_and_product(self.requests), by_period
         )
