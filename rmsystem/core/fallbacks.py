@@ -51,18 +51,20 @@ def fall_back(warning: Fallback) -> None:
         warning: An instance of a subclass of `Fallback`, which says what happened and what is used
             instead. A study counts it under the name of its class.
     """
-    if tally := _tally.get():
-        tally.fallbacks[type(warning).__name__] += 1
-    else:
-        warnings.warn(warning, stacklevel=3)
+    _report(warning, 1)
 
 
 def fall_back_for(count: int, warning: Fallback) -> None:
     """Report the same fallback for each of so many products, if there are any."""
-    if count and (tally := _tally.get()):
-        tally.fallbacks[type(warning).__name__] += int(count)
-    elif count:
-        warnings.warn(warning, stacklevel=3)
+    if count:
+        _report(warning, int(count))
+
+
+def _report(warning: Fallback, count: int) -> None:
+    if tally := _tally.get():
+        tally.fallbacks[type(warning).__name__] += count
+    else:
+        warnings.warn(warning, stacklevel=4)
 
 
 def note_pick(method: str) -> None:

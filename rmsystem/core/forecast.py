@@ -170,13 +170,10 @@ class Forecast:
             if not isinstance(values, np.ndarray):
                 raise PolicyError(f"the forecast's {name} must be a NumPy array")
             network.check_amounts(f"the forecast's {name}", values)
-        shows = np.asarray(self.show_chance)
-        axes_fit = (
-            size in (1, due)
-            for size, due in zip(shows.shape[::-1], (periods, products), strict=False)
-        )
-        if shows.ndim > 2 or not all(axes_fit):
-            raise PolicyError("the forecast's show_chance must be by product and period")
+        try:
+            shows = np.broadcast_to(self.show_chance, (products, periods))
+        except ValueError:
+            raise PolicyError("the forecast's show_chance must be by product and period") from None
         if not (shows.min() >= 0 and shows.max() <= 1):
             raise PolicyError("the forecast's show_chance must lie between 0 and 1")
         party = np.asarray(self.party_size)

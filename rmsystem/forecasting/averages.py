@@ -82,13 +82,15 @@ class WeightedAverage(ABC):
         return Lookback(math.ceil(self._days(network.cycle) / batch) * batch, logs=False)
 
     def _days(self, cycle: int) -> int:
-        for_variance = max(self.window, FEWEST_FOR_VARIANCE) * cycle
-        return max(for_variance, self.memory(cycle), self.seasonal * SEASON_DAYS)
+        return max(self._variance_days(cycle), self.memory(cycle), self.seasonal * SEASON_DAYS)
+
+    def _variance_days(self, cycle: int) -> int:
+        return max(self.window, FEWEST_FOR_VARIANCE) * cycle
 
     def forecast(self, history: History) -> Forecast:
         """Unconstrain the recent booking curves, average them and estimate the variance."""
         cycle, coming = history.network.cycle, history.coming
-        recent = max(self.window, FEWEST_FOR_VARIANCE) * cycle
+        recent = self._variance_days(cycle)
         past = self._record.recent(history, self._days(cycle))
         dates = np.arange(history.served - len(past.demand), history.served)
         totals = past.demand @ np.ones(past.demand.shape[2])

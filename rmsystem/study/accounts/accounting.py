@@ -170,19 +170,14 @@ class Accounts:
         return slice(span.start - self.dates.start, span.stop - self.dates.start)
 
     def _units(self, requests: Requests, chosen: Bools, *axes: tuple[Ints, int]) -> Floats:
-        """Sum the units of the chosen requests, in a table with the given (index, size) axes."""
-        return sum_by(requests.units * chosen, *axes)
-
-    def _date_and_product(self, requests: Requests) -> tuple[tuple[Ints, int], ...]:
+        """Sum the units of the chosen requests by each of `dates`, product and any further axes."""
         by_date = requests.date - self.dates.start, self.dates.stop - self.dates.start
-        return by_date, (requests.product, len(self.network.products))
+        by_product = requests.product, len(self.network.products)
+        return sum_by(requests.units * chosen, by_date, by_product, *axes)
 
     def _load(self, requests: Requests, rows: Bools) -> Floats:
         """Return the units that these rows use, by day and by the kind that they booked."""
-        network, units = (
-            self.network,
-            self._units(requests, rows, *self._date_and_product(requests)),
-        )
+        network, units = self.network, self._units(requests, rows)
         days = self.whole_span.stop + network.longest - 1
         return self._padded(network.unpooled(network.load(units)), days)
 
@@ -190,19 +185,15 @@ class Accounts:
         """Return the units that these rows move away for good, by day and resource."""
         if not self.network.has_moves:
             return np.zeros((self.span.stop, 1))
-        return self.network.moved_away(
-            self._units(requests, rows, *self._date_and_product(requests))
-        )
+        return self.network.moved_away(self._units(requests, rows))
 
     def _booking_curves(self, requests: Requests, rows: Bools) -> Floats:
         """Return the mean units for a measured date, by class and days before."""
         network = self.network
         by_class = network.fare_class.take(requests.product), len(network.classes)
         by_day = requests.days_before, network.horizon
-        return (
-            self._units(requests, rows & (requests.date >= self.span.start), by_class, by_day)
-            / self.scenario.days
-        )
+        units = requests.units * (rows & (requests.date >= self.span.start))
+        return sum_by(units, by_class, by_day) / self.scenario.days
 
     @cached_property
     def _is_demand(self) -> Bools:
@@ -211,13 +202,8 @@ class Accounts:
     @cached_property
     def _to_come(self) -> Floats:
         """True demand from the start of each period on, by each of `dates`, product and period."""
-        by_period = (
-            self.network.period_of.take(self.requests.days_before),
-            len(self.network.periods),
-        )
-        demand = self._units(
-            self.requests, self._is_demand, *self._date_and_product(self.requests), by_period
-        )
+        period = self.network.period_of.take(self.requests.days_before)
+        demand = self._units(self.requests, self._is_demand, (period, len(self.network.periods)))
         return demand[..., ::-1].cumsum(axis=2)[..., ::-1]
 
     def _closed_by_class(self, open_days: Floats) -> Floats:
